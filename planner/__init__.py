@@ -1,0 +1,1 @@
+"""Master planning for ceramic tile supply chains that counts tones and gages."""

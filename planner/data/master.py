@@ -1,0 +1,270 @@
+"""MasterData: checked tables, and the answers they give once defaults and wildcards are applied."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from planner.data.schema import ALL, SCHEMA, Tables, beta_columns
+
+
+class Line(NamedTuple):
+    plant: str
+    capacity_hours: float
+    opening_product: str | None
+    keeps_setup: bool
+
+
+class Routing(NamedTuple):
+    product: str
+    line: str
+    cost_per_m2: float
+    m2_per_hour: float
+    setup_cost: float
+    setup_hours: float
+    min_lot_m2: float
+    shares: tuple[float, ...]
+    """β in column order, zeros left out, summing to 1. Sub-lot n is `shares[n - 1]`."""
+
+
+class FamilySetup(NamedTuple):
+    setup_cost: float
+    setup_hours: float
+    min_run_periods: int
+
+
+class MaterialStock(NamedTuple):
+    opening_units: float
+    safety_units: float
+
+
+class Price(NamedTuple):
+    price_per_m2: float
+    backorder_cost_per_m2: float
+
+
+class _Lookup:
+    """The rows of a table with wildcards: of those that match a key, the one with the fewest * holds."""
+
+    def __init__(self, rows: list[tuple[Any, ...]], width: int) -> None:
+        self._rows = {row[:width]: row[width:] for row in rows}
+        self._patterns = sorted({tuple(part == ALL for part in key) for key in self._rows}, key=lambda p: (sum(p), p))
+
+    def __call__(self, *key: str) -> tuple[Any, ...] | None:
+        for pattern in self._patterns:
+            values = self._rows.get(tuple(ALL if star else part for star, part in zip(pattern, key, strict=True)))
+            if values is not None:
+                return values
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class MasterData:
+    """Master data that passed the checks. Get one from `read_workbook` or `from_tables`; never change it in place."""
+
+    tables: Tables
+    _lookups: dict[str, _Lookup] = field(default_factory=dict, init=False, repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MasterData, (dict(self.tables),)
+
+    def __repr__(self) -> str:
+        return f"MasterData({len(self.products)} products, {len(self.lines)} lines, {len(self.periods)} periods)"
+
+    def _rows(self, table: str) -> list[tuple[Any, ...]]:
+        """A table's declared columns as plain tuples, with defaults in place of blanks."""
+        frame = self.tables[table]
+        columns = [
+            [column.default if blank else value for value, blank in _cells(frame[column.name])]
+            for column in SCHEMA[table].columns
+        ]
+        return list(zip(*columns, strict=True))
+
+    def _find(self, table: str, *key: str) -> tuple[Any, ...] | None:
+        if table not in self._lookups:
+            self._lookups[table] = _Lookup(self._rows(table), len(key))
+        return self._lookups[table](*key)
+
+    def _values(self, table: str, *key: str) -> tuple[Any, ...]:
+        return self._find(table, *key) or tuple(column.default for column in SCHEMA[table].columns[len(key) :])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal tables, so it tells whether a plan's inputs have changed."""
+        digest = hashlib.sha256()
+        for name in SCHEMA:
+            rows = list(self.routings.values()) if name == "routings" else self._rows(name)
+            digest.update(repr([name, *map(tuple, rows)]).encode())
+        return digest.hexdigest()
+
+    # Time and orders
+
+    @cached_property
+    def periods(self) -> tuple[str, ...]:
+        return tuple(period for period, _ in self._rows("periods"))
+
+    @cached_property
+    def frozen_periods(self) -> frozenset[str]:
+        return frozenset(period for period, frozen in self._rows("periods") if frozen == "yes")
+
+    @cached_property
+    def _classes(self) -> dict[str, tuple[float, ...]]:
+        return {row[0]: row[1:] for row in self._rows("order_classes")}
+
+    @cached_property
+    def order_classes(self) -> tuple[str, ...]:
+        return tuple(self._classes)
+
+    def order_size(self, product: str, order_class: str) -> float:
+        return float((self._find("order_sizes", product, order_class) or self._classes[order_class])[0])
+
+    def smallest_class(self, product: str) -> str:
+        """The class whose transport and holding rates the product's remnants pay; the first of equals."""
+        return min(self.order_classes, key=lambda order_class: self.order_size(product, order_class))
+
+    def backorder_limit(self, location: str, order_class: str) -> float:
+        """α, or infinity where there is no limit."""
+        return self._classes[order_class][1 if self.kind[location] == "warehouse" else 2]
+
+    # Products and lines
+
+    @cached_property
+    def family(self) -> dict[str, str]:
+        return {product: family for product, family, _, _ in self._rows("products")}
+
+    @cached_property
+    def products(self) -> tuple[str, ...]:
+        return tuple(self.family)
+
+    @cached_property
+    def first_quality(self) -> dict[str, float]:
+        """First-quality m² from one gross m² of each product."""
+        return {product: (1 - loss) * share for product, _, loss, share in self._rows("products")}
+
+    @cached_property
+    def lines(self) -> dict[str, Line]:
+        return {
+            line: Line(plant, hours, opening, keeps == "yes")
+            for line, plant, hours, opening, keeps in self._rows("lines")
+        }
+
+    @cached_property
+    def plants(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(line.plant for line in self.lines.values()))
+
+    def line_hours(self, line: str, period: str) -> float:
+        found = self._find("line_calendar", line, period)
+        return float(found[0]) if found else self.lines[line].capacity_hours
+
+    @cached_property
+    def routings(self) -> dict[tuple[str, str], Routing]:
+        """By (product, line)."""
+        frame = self.tables["routings"]
+        routings = {}
+        for row, betas in zip(self._rows("routings"), frame[beta_columns(frame)].to_numpy(float).tolist(), strict=True):
+            shares = [beta for beta in betas if beta > 0] or [1.0]
+            total = math.fsum(shares)
+            routings[row[0], row[1]] = Routing._make((*row, tuple(share / total for share in shares)))
+        return routings
+
+    def family_setup(self, family: str, line: str) -> FamilySetup:
+        cost, hours, run = self._values("family_setups", family, line)
+        return FamilySetup(cost, hours, int(run))
+
+    @cached_property
+    def fixed_lots(self) -> dict[tuple[str, str, str], float]:
+        """Gross m² by (product, line, period), as listed."""
+        return {row[:3]: row[3] for row in self._rows("fixed_lots")}
+
+    def fixed_lot(self, product: str, line: str, period: str) -> float | None:
+        """The size a lot must have, frozen periods included; None where the plan is free to choose."""
+        return self.fixed_lots.get((product, line, period), 0.0 if period in self.frozen_periods else None)
+
+    # Materials
+
+    @cached_property
+    def recipes(self) -> dict[str, dict[str, float]]:
+        """Units of each material in a gross m², for every product."""
+        recipes: dict[str, dict[str, float]] = {product: {} for product in self.products}
+        for product, material, units in self._rows("recipes"):
+            recipes[product][material] = units
+        return recipes
+
+    @cached_property
+    def materials(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.tables["recipes"]["material"], *self.tables["supply"]["material"]]))
+
+    @cached_property
+    def supply(self) -> dict[tuple[str, str, str], float]:
+        """Cost of a unit by (material, supplier, plant)."""
+        offers = dict.fromkeys(row[:2] for row in self._rows("supply"))
+        found = {(*offer, plant): self._find("supply", *offer, plant) for offer in offers for plant in self.plants}
+        return {key: values[0] for key, values in found.items() if values}
+
+    def supplier_capacity(self, material: str, supplier: str, period: str) -> float:
+        return float(self._values("supplier_capacity", material, supplier, period)[0])
+
+    def material_stock(self, material: str, plant: str) -> MaterialStock:
+        return MaterialStock(*self._values("material_stock", material, plant))
+
+    # The network
+
+    @cached_property
+    def kind(self) -> dict[str, str]:
+        """Each location's kind: warehouse, centre or shop."""
+        return {location: kind for location, kind, _ in self._rows("locations")}
+
+    @cached_property
+    def warehouses(self) -> dict[str, float]:
+        """Each warehouse's capacity in m², or infinity."""
+        return {location: capacity for location, kind, capacity in self._rows("locations") if kind == "warehouse"}
+
+    @cached_property
+    def lanes(self) -> tuple[tuple[str, str], ...]:
+        """Each (origin, destination) with a row. The destination's kind says what the origin is."""
+        return tuple(dict.fromkeys((row[0], row[1]) for row in self._rows("lanes")))
+
+    def lane_cost(self, origin: str, destination: str, product: str, order_class: str) -> float | None:
+        """None where there is no lane for this product and class."""
+        found = self._find("lanes", origin, destination, product, order_class)
+        return found[0] if found else None
+
+    def price(self, product: str, location: str, order_class: str) -> Price | None:
+        found = self._find("prices", product, location, order_class)
+        return Price(*found) if found else None
+
+    def holding_cost(self, product: str, warehouse: str, order_class: str) -> float:
+        return float(self._values("holding_costs", product, warehouse, order_class)[0])
+
+    def safety_stock(self, product: str, warehouse: str) -> float:
+        return float(self._values("safety_stock", product, warehouse)[0])
+
+    @cached_property
+    def opening_stock(self) -> dict[str, dict[tuple[str, str], float]]:
+        """For every product, m² by (warehouse, sub-lot label)."""
+        stock: dict[str, dict[tuple[str, str], float]] = {product: {} for product in self.products}
+        for product, warehouse, label, m2 in self._rows("opening_stock"):
+            stock[product][warehouse, label] = m2
+        return stock
+
+    @cached_property
+    def demand(self) -> dict[str, dict[tuple[str, str], list[float]]]:
+        """For every product, m² in each period by (location, order class), where there is any."""
+        position = {period: t for t, period in enumerate(self.periods)}
+        demand: dict[str, dict[tuple[str, str], list[float]]] = {
+            product: defaultdict(lambda: [0.0] * len(position)) for product in self.products
+        }
+        for product, location, order_class, period, m2 in self._rows("demand"):
+            if m2 > 0:
+                demand[product][location, order_class][position[period]] += m2
+        return {product: dict(series) for product, series in demand.items()}
+
+
+def _cells(column: pd.Series) -> zip[tuple[Any, bool]]:
+    return zip(column.tolist(), column.isna().tolist(), strict=True)

@@ -1,0 +1,318 @@
+"""The workbook, declared once. Reading, checking, the editor, the template and the docs all follow it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+FORMAT_VERSION = 1
+ALL = "*"
+NO_LIMIT = math.inf
+BETA_PREFIX = "beta_"
+
+Kind = Literal["name", "number", "whole", "ratio", "choice"]
+Tables = Mapping[str, pd.DataFrame]
+"""Sheets by name. Names and choices are text, the other kinds are floats, and a blank cell is missing (NaN)."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. `defines` and `refers_to` name a kind of thing, such as "product" or "warehouse"."""
+
+    name: str
+    kind: Kind
+    help: str
+    unit: str = ""
+    key: bool = False
+    wildcard: bool = False
+    required: bool = False
+    default: float | str | None = None
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    defines: str | None = None
+    refers_to: tuple[str, ...] = ()
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind in ("name", "choice")
+
+
+@dataclass(frozen=True)
+class Table:
+    """One sheet. With `has_betas` it also takes any number of columns beta_1, beta_2, …"""
+
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    has_betas: bool = False
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.key)
+
+    def column(self, name: str) -> Column:
+        if self.has_betas and name.startswith(BETA_PREFIX):
+            number = name.removeprefix(BETA_PREFIX)
+            return Column(name, "ratio", f"Share of a lot's first quality that falls in sub-lot {number}.")
+        return {column.name: column for column in self.columns}[name]
+
+
+def beta_columns(frame: pd.DataFrame) -> list[str]:
+    """The β columns of a routings table, in number order."""
+    names = [name for name in frame.columns if name.startswith(BETA_PREFIX)]
+    return sorted(names, key=lambda name: int(name.removeprefix(BETA_PREFIX)))
+
+
+def _new(name: str, help: str, key: bool = True) -> Column:
+    return Column(name, "name", help, key=key, required=True, defines=name)
+
+
+def _key(name: str, *refers_to: str) -> Column:
+    kinds = refers_to or (name,)
+    help = f"The {' or '.join(kinds).replace('_', ' ')}."
+    return Column(name, "name", help, key=True, required=True, refers_to=kinds)
+
+
+def _any(name: str, *refers_to: str) -> Column:
+    kinds = refers_to or (name,)
+    help = f"The {' or '.join(kinds).replace('_', ' ')}, or * for all."
+    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds)
+
+
+def _number(name: str, unit: str, help: str, default: float | None = None, positive: bool = False) -> Column:
+    return Column(name, "number", help, unit, required=default is None, default=default, positive=positive)
+
+
+def _flag(name: str, help: str, default: str) -> Column:
+    return Column(name, "choice", help, default=default, choices=("yes", "no"))
+
+
+_TABLES = (
+    Table(
+        "periods",
+        "The weeks or months to plan, in time order.",
+        (
+            _new("period", "The period's name."),
+            _flag("frozen", "In a frozen period the fixed lots are made, and no others.", "no"),
+        ),
+        required=True,
+    ),
+    Table(
+        "order_classes",
+        "Customer orders grouped by size.",
+        (
+            _new("order_class", "The class's name."),
+            _number("order_size_m2", "m²", "The average order, which must come from one sub-lot.", positive=True),
+            Column(
+                "max_backorder_warehouse",
+                "ratio",
+                "The most backlog at a warehouse, as a share of that period's demand.",
+                default=NO_LIMIT,
+            ),
+            Column(
+                "max_backorder_shop",
+                "ratio",
+                "The most backlog at a shop, as a share of that period's demand.",
+                default=NO_LIMIT,
+            ),
+        ),
+        required=True,
+    ),
+    Table(
+        "order_sizes",
+        "Order sizes that differ from their class's.",
+        (_any("product"), _any("order_class"), _number("order_size_m2", "m²", "The average order.", positive=True)),
+    ),
+    Table(
+        "products",
+        "The tiles.",
+        (
+            _new("product", "The product's name or code."),
+            _new("family", "Products of one family share the long setup of a line.", key=False),
+            Column("loss_ratio", "ratio", "The share of a lot that is scrap.", default=0.0),
+            Column(
+                "first_quality_share",
+                "ratio",
+                "The share of the rest that is first quality.",
+                default=1.0,
+                positive=True,
+            ),
+        ),
+        required=True,
+    ),
+    Table(
+        "lines",
+        "The production lines.",
+        (
+            _new("line", "The line's name."),
+            _new("plant", "The plant it stands in.", key=False),
+            _number("capacity_hours", "h", "Hours for production and setups in each period."),
+            Column("opening_product", "name", "What the line is set up for at the start.", refers_to=("product",)),
+            _flag("keeps_setup", "Whether a setup lasts into the next period.", "yes"),
+        ),
+        required=True,
+    ),
+    Table(
+        "line_calendar",
+        "Hours that differ from a line's usual ones.",
+        (_any("line"), _any("period"), _number("capacity_hours", "h", "Hours in that period.")),
+    ),
+    Table(
+        "routings",
+        "Which line can make which product, and how its lots split into tones and gages.",
+        (
+            _key("product"),
+            _key("line"),
+            _number("cost_per_m2", "money/m²", "Production cost of a gross m², materials apart."),
+            _number("m2_per_hour", "m²/h", "Gross output in an hour.", positive=True),
+            _number("setup_cost", "money", "Cost of changing to this product.", 0.0),
+            _number("setup_hours", "h", "Time to change to this product.", 0.0),
+            _number("min_lot_m2", "m²", "The smallest gross lot.", 0.0),
+        ),
+        required=True,
+        has_betas=True,
+    ),
+    Table(
+        "family_setups",
+        "Changing a line from one family to another.",
+        (
+            _any("family"),
+            _any("line"),
+            _number("setup_cost", "money", "Cost of changing to this family.", 0.0),
+            _number("setup_hours", "h", "Time to change to this family.", 0.0),
+            Column("min_run_periods", "whole", "The shortest run.", "periods", default=1.0, positive=True),
+        ),
+    ),
+    Table(
+        "recipes",
+        "The materials in each product.",
+        (
+            _key("product"),
+            _new("material", "The material's name."),
+            _number("units_per_m2", "units/m²", "Material used for a gross m²."),
+        ),
+    ),
+    Table(
+        "supply",
+        "Who delivers which material to which plant.",
+        (
+            _new("material", "The material's name."),
+            _new("supplier", "The supplier's name."),
+            _any("plant"),
+            _number("cost_per_unit", "money/unit", "Price, delivered."),
+        ),
+    ),
+    Table(
+        "supplier_capacity",
+        "What suppliers can deliver.",
+        (
+            _any("material"),
+            _any("supplier"),
+            _any("period"),
+            _number("capacity_units", "units", "The most in one period, over all plants.", NO_LIMIT),
+        ),
+    ),
+    Table(
+        "material_stock",
+        "Materials held at the plants.",
+        (
+            _any("material"),
+            _any("plant"),
+            _number("opening_units", "units", "Stock at the start.", 0.0),
+            _number("safety_units", "units", "The least stock at the end of each period.", 0.0),
+        ),
+    ),
+    Table(
+        "locations",
+        "Warehouses, logistics centres and shops.",
+        (
+            _new("location", "The place's name."),
+            Column(
+                "kind",
+                "choice",
+                "Warehouses stock and sell, centres pass tile on, shops sell.",
+                required=True,
+                choices=("warehouse", "centre", "shop"),
+            ),
+            _number("capacity_m2", "m²", "The most a warehouse holds, remnants included.", NO_LIMIT),
+        ),
+        required=True,
+    ),
+    Table(
+        "lanes",
+        "Transport from plant to warehouse, warehouse to centre, and centre to shop.",
+        (
+            _key("origin", "plant", "warehouse", "centre"),
+            _key("destination", "warehouse", "centre", "shop"),
+            _any("product"),
+            _any("order_class"),
+            _number("cost_per_m2", "money/m²", "Cost of moving a m²."),
+        ),
+        required=True,
+    ),
+    Table(
+        "prices",
+        "What a sale earns and what lateness costs.",
+        (
+            _any("product"),
+            _any("location", "warehouse", "shop"),
+            _any("order_class"),
+            _number("price_per_m2", "money/m²", "Selling price."),
+            _number("backorder_cost_per_m2", "money/m²", "Charged on the backlog at the end of each period.", 0.0),
+        ),
+        required=True,
+    ),
+    Table(
+        "holding_costs",
+        "What stock costs.",
+        (
+            _any("product"),
+            _any("warehouse"),
+            _any("order_class"),
+            _number("cost_per_m2", "money/m²", "Charged on the stock at the end of each period.", 0.0),
+        ),
+    ),
+    Table(
+        "safety_stock",
+        "Stock to keep in hand.",
+        (
+            _any("product"),
+            _any("warehouse"),
+            _number("safety_stock_m2", "m²", "The least stock over all classes; remnants do not count.", 0.0),
+        ),
+    ),
+    Table(
+        "opening_stock",
+        "Tile in the warehouses at the start, a row for each tone and gage.",
+        (
+            _key("product"),
+            _key("warehouse"),
+            Column("sub_lot", "name", "The tone and gage label.", key=True, required=True),
+            _number("stock_m2", "m²", "First-quality stock."),
+        ),
+    ),
+    Table(
+        "demand",
+        "The forecast.",
+        (
+            _key("product"),
+            _key("location", "warehouse", "shop"),
+            _key("order_class"),
+            _key("period"),
+            _number("demand_m2", "m²", "Demand; it need not be a whole number of orders."),
+        ),
+        required=True,
+    ),
+    Table(
+        "fixed_lots",
+        "Lots that the planner has decided.",
+        (_key("product"), _key("line"), _key("period"), _number("lot_m2", "m²", "The gross lot; 0 forbids it.")),
+    ),
+)
+
+SCHEMA: Mapping[str, Table] = {table.name: table for table in _TABLES}

@@ -1,0 +1,1 @@
+"""The rules of planning, stated once in Pyomo."""

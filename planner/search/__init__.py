@@ -1,0 +1,1 @@
+"""How a good plan and a true bound are found in time."""

@@ -1,0 +1,1 @@
+"""Questions answered with several plans: comparisons, sweeps and stress tests."""
