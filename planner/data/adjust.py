@@ -1,0 +1,167 @@
+"""What-if changes to β, order sizes and backorder limits. Each gives new master data and leaves the old as it was."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.data.schema import BETA_PREFIX, beta_columns
+
+Shares = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The part of the data that a change touches. None means all.
+
+    Order sizes belong to products, so for them a line stands for the products it can make. β ignores `order_class`.
+    """
+
+    family: str | None = None
+    product: str | None = None
+    line: str | None = None
+    order_class: str | None = None
+
+    def __str__(self) -> str:
+        return ", ".join(f"{kind.replace('_', ' ')} {name}" for kind, name in self._named()) or "everything"
+
+    def _named(self) -> list[tuple[str, str]]:
+        return [(kind, name) for kind, name in vars(self).items() if name is not None]
+
+    def products(self, data: MasterData) -> list[str]:
+        """Raises InputError if the scope names something that the data lacks."""
+        known = {
+            "family": data.family.values(),
+            "product": data.products,
+            "line": data.lines,
+            "order_class": data.order_classes,
+        }
+        for kind, name in self._named():
+            if name not in known[kind]:
+                examples = ", ".join(list(dict.fromkeys(known[kind]))[:8])
+                raise InputError(f"There is no {kind.replace('_', ' ')} {name!r}; use one such as {examples}.")
+        return [
+            product
+            for product, family in data.family.items()
+            if self.family in (None, family)
+            and self.product in (None, product)
+            and (self.line is None or (product, self.line) in data.routings)
+        ]
+
+    def routings(self, data: MasterData) -> list[tuple[str, str]]:
+        products = set(self.products(data))
+        return [(product, line) for product, line in data.routings if product in products and self.line in (None, line)]
+
+
+EVERYTHING = Scope()
+
+
+def normalised(shares: Sequence[float]) -> Shares:
+    """The shares above 0, scaled to sum to 1."""
+    if not all(0 <= share < math.inf for share in shares) or not any(shares):
+        raise InputError(f"The shares are {list(shares)}; give shares of 0 or more, at least one of them above 0.")
+    total = math.fsum(shares)
+    return tuple(round(share / total, 12) for share in shares if share > 0)
+
+
+def with_share(shares: Shares, index: int, share: float) -> Shares:
+    """Give one sub-lot `share`; the others keep their proportions. What a lone sub-lot gives up becomes a second."""
+    if not 0 < share <= 1:
+        raise InputError(f"A sub-lot's share is {share:g}; give a share above 0 and at most 1.")
+    if len(shares) == 1:
+        return normalised((share, 1 - share))
+    scale = (1 - share) / math.fsum(old for n, old in enumerate(shares) if n != index)
+    return normalised([share if n == index else old * scale for n, old in enumerate(shares)])
+
+
+def with_main_share(shares: Shares, share: float) -> Shares:
+    """`with_share` for the main sub-lot, which is the largest."""
+    return with_share(shares, shares.index(max(shares)), share)
+
+
+def set_routing_shares(data: MasterData, shares: Mapping[tuple[str, str], Sequence[float]]) -> MasterData:
+    """New β for the routings listed by (product, line)."""
+    frame = data.tables["routings"]
+    old_columns = beta_columns(frame)
+    keys = zip(frame["product"], frame["line"], strict=True)
+    rows = [
+        normalised(shares[key]) if key in shares else old
+        for key, old in zip(keys, frame[old_columns].to_numpy(float).tolist(), strict=True)
+    ]
+    betas = pd.DataFrame(rows, index=frame.index, dtype=float)
+    betas.columns = [f"{BETA_PREFIX}{n + 1}" for n in range(betas.shape[1])]
+    return _replace(data, routings=frame.drop(columns=old_columns).join(betas))
+
+
+def change_shares(
+    data: MasterData, change: Callable[[Shares], Sequence[float]], scope: Scope = EVERYTHING
+) -> MasterData:
+    """Pass the β of each routing in scope through `change`."""
+    return set_routing_shares(data, {key: change(data.routings[key].shares) for key in scope.routings(data)})
+
+
+def set_shares(data: MasterData, shares: Sequence[float], scope: Scope = EVERYTHING) -> MasterData:
+    """The same β for every routing in scope. `[1] * n` gives n equal sub-lots."""
+    return change_shares(data, lambda _: shares, scope)
+
+
+def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:
+    return change_shares(data, lambda shares: with_main_share(shares, share), scope)
+
+
+def set_order_size(data: MasterData, size_m2: float, scope: Scope) -> MasterData:
+    return _change_order_sizes(data, lambda _: size_m2, scope)
+
+
+def scale_order_sizes(data: MasterData, factor: float, scope: Scope = EVERYTHING) -> MasterData:
+    """Demand in m² stays as it is, so larger orders are fewer."""
+    return _change_order_sizes(data, lambda size: round(size * factor, 9), scope)
+
+
+def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, shop: float) -> MasterData:
+    """A class's α at warehouses and at shops; infinity is no limit."""
+    Scope(order_class=order_class).products(data)
+    classes = data.tables["order_classes"].copy()
+    for column, limit in (("max_backorder_warehouse", warehouse), ("max_backorder_shop", shop)):
+        if not (0 <= limit <= 1 or limit == math.inf):
+            raise InputError(f"The backorder limit of {order_class} is {limit:g}; give a share from 0 to 1.")
+        classes.loc[classes["order_class"] == order_class, column] = math.nan if limit == math.inf else limit
+    return _replace(data, order_classes=classes)
+
+
+def _change_order_sizes(data: MasterData, change: Callable[[float], float], scope: Scope) -> MasterData:
+    """Change the class itself where the scope holds every product, and list the products that differ from it."""
+    products = set(scope.products(data))
+
+    def new_size(old: float, order_class: str, in_scope: bool) -> float:
+        size = change(old) if in_scope and scope.order_class in (None, order_class) else old
+        if not 0 < size < math.inf:
+            raise InputError(f"The order size of {order_class} would be {size:g} m²; give a size above 0.")
+        return float(size)
+
+    classes = data.tables["order_classes"]
+    usual = {
+        name: new_size(size, name, len(products) == len(data.products))
+        for name, size in zip(classes["order_class"], classes["order_size_m2"], strict=True)
+    }
+    rows = [
+        (product, name, size)
+        for product in data.products
+        for name in usual
+        if (size := new_size(data.order_size(product, name), name, product in products)) != usual[name]
+    ]
+    types = {"product": "str", "order_class": "str", "order_size_m2": "float"}
+    return _replace(
+        data,
+        order_classes=classes.assign(order_size_m2=list(usual.values())),
+        order_sizes=pd.DataFrame(rows, columns=list(types)).astype(types),
+    )
+
+
+def _replace(data: MasterData, **tables: pd.DataFrame) -> MasterData:
+    return MasterData({**data.tables, **tables})
