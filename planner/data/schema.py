@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -54,6 +55,10 @@ class Table:
     @property
     def keys(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.key)
+
+    def has_column(self, name: str) -> bool:
+        is_beta = self.has_betas and re.fullmatch(rf"{BETA_PREFIX}[1-9][0-9]*", name)
+        return bool(is_beta) or any(column.name == name for column in self.columns)
 
     def column(self, name: str) -> Column:
         if self.has_betas and name.startswith(BETA_PREFIX):

@@ -1,0 +1,162 @@
+"""Turn columns of raw cells into a typed table, keeping aside the cells that cannot be read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from planner.data.cells import (
+    BadCell,
+    CellError,
+    Mark,
+    ambiguity,
+    cell_text,
+    is_ambiguous,
+    number_readings,
+    quoted,
+    read_choice,
+)
+from planner.data.problems import Problem
+from planner.data.schema import ALL, BETA_PREFIX, NO_LIMIT, Column, Table
+
+BadCells = Mapping[tuple[int, str], BadCell]
+"""By row and column."""
+
+
+@dataclass
+class RawTable:
+    """Cells as they were found, under the table's own column names. `rows` numbers them as Excel does.
+
+    `usual_mark` is the decimal mark that the kind of file suggests, for want of anything better.
+    """
+
+    table: Table
+    rows: Sequence[int]
+    cells: dict[str, Sequence[object]]
+    remarks: list[Problem] = field(default_factory=list)
+    usual_mark: Mark | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TypedTable:
+    """`frame` is indexed by row number, and is blank where `bad_cells` has a cell. `remarks` come from reading."""
+
+    frame: pd.DataFrame
+    bad_cells: BadCells = field(default_factory=dict)
+    remarks: tuple[Problem, ...] = ()
+
+
+def raw_frame(table: Table, rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> RawTable:
+    """A table given in code. Its rows are numbered from 2, as they would be under a header."""
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
+    raw = RawTable(table, range(2, len(frame) + 2), {})
+    for name in frame.columns:
+        if table.has_column(str(name)):
+            raw.cells[name] = frame[name].to_numpy(dtype=object, na_value=None).tolist()
+        else:
+            known = ", ".join(column.name for column in table.columns)
+            raw.remarks.append(Problem("error", f"no column {quoted(str(name))}; the columns are {known}.", table.name))
+    return raw
+
+
+def type_tables(raws: Sequence[RawTable]) -> list[TypedTable]:
+    """Type tables that came together. What settles `1,200` is sought in its column, then its table, then the rest."""
+    marks = [{name: _marks(raw.table.column(name), cells) for name, cells in raw.cells.items()} for raw in raws]
+    everywhere = _union(found for by_column in marks for found in by_column.values())
+    return [_type_table(raw, by_column, everywhere) for raw, by_column in zip(raws, marks, strict=True)]
+
+
+def _union(sets: Iterable[set[Mark]]) -> set[Mark]:
+    return set().union(*sets)
+
+
+def _marks(column: Column, cells: Sequence[object]) -> set[Mark]:
+    """The decimal marks that the column's texts show beyond doubt."""
+    marks: set[Mark] = set()
+    for text in () if column.is_text else {cell for cell in cells if isinstance(cell, str)}:
+        try:
+            readings = number_readings(cell_text(text), column)
+        except CellError:
+            continue
+        if len(readings) == 1:
+            marks.update(readings)
+    return marks
+
+
+def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[Mark]) -> TypedTable:
+    table = raw.table
+    betas = sorted((name for name in raw.cells if name.startswith(BETA_PREFIX)), key=lambda name: (len(name), name))
+    nearby = _union(marks.values()) or everywhere
+    index = pd.Index(raw.rows, dtype="int64")
+    columns, bad_cells, remarks = {}, {}, list(raw.remarks)
+    for column in (*table.columns, *map(table.column, betas)):
+        cells = raw.cells.get(column.name, [ALL if column.wildcard else None] * len(index))
+        reader = _ColumnReader(column, marks.get(column.name) or nearby, raw.usual_mark)
+        values = list(map(reader.read, cells))
+        if reader.failed:
+            for position, value in enumerate(values):
+                if isinstance(value, BadCell):
+                    bad_cells[raw.rows[position], column.name] = value
+                    values[position] = None
+        if reader.settled and not marks.get(column.name):
+            cell, number = reader.settled
+            basis = "the other numbers are written" if nearby else "is usual in this kind of file"
+            message = f"{quoted(cell)} was read as {cell_text(number)}, as {basis}; check that this is meant."
+            remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
+        columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
+    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks))
+
+
+class _ColumnReader:
+    """Reads the cells of one column, each distinct text once. `settled` is the first ambiguous text that it decided."""
+
+    def __init__(self, column: Column, marks: set[Mark], usual_mark: Mark | None) -> None:
+        self.failed = False
+        self.settled: tuple[str, float] | None = None
+        self._column = column
+        self._is_text = column.is_text
+        self._marks = marks
+        self._usual_mark = usual_mark
+        self._seen: dict[str, object] = {}
+
+    def read(self, cell: object) -> object:
+        """Text, a float, None for a blank, or a BadCell."""
+        if isinstance(cell, str):
+            if cell not in self._seen:
+                self._seen[cell] = self._read_text(cell)
+            return self._seen[cell]
+        if isinstance(cell, BadCell):
+            self.failed = True
+            return cell
+        if not self._is_text and isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
+            return None if cell == self._column.default == NO_LIMIT else float(cell)
+        return self.read(cell_text(cell))
+
+    def _read_text(self, cell: str) -> object:
+        text = cell_text(cell)
+        try:
+            if not text or self._column.kind == "name":
+                return text or None
+            return read_choice(text, self._column) if self._is_text else self._read_number(cell, text)
+        except CellError as error:
+            self.failed = True
+            return BadCell(text, str(error))
+
+    def _read_number(self, cell: str, text: str) -> float:
+        readings = number_readings(text, self._column)
+        if not is_ambiguous(readings):
+            return next(iter(readings.values()), math.nan)
+        if len(self._marks) == 1:
+            (mark,) = self._marks
+        elif not self._marks and self._usual_mark and self._usual_mark in text:
+            mark = self._usual_mark
+        else:
+            raise CellError(ambiguity(text, readings))
+        self.settled = self.settled or (cell, readings[mark])
+        return readings[mark]

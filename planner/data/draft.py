@@ -1,0 +1,164 @@
+"""Draft: master data as it was brought or typed, errors and all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from planner.data.cells import BadCell, quoted
+from planner.data.columns import TypedTable, raw_frame, type_tables
+from planner.data.errors import table_errors
+from planner.data.master import MasterData
+from planner.data.names import defined_names, unify_names
+from planner.data.problems import InputError, Problem
+from planner.data.schema import FORMAT_VERSION, SCHEMA, Tables
+
+Rows = pd.DataFrame | Sequence[Mapping[str, object]]
+_SEVERITIES = ("error", "warning", "note")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Draft:
+    """Every table of the schema, typed but not necessarily valid. `remarks` concern the files that were read."""
+
+    sheets: Mapping[str, TypedTable]
+    remarks: tuple[Problem, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Draft, (dict(self.sheets), self.remarks)
+
+    @staticmethod
+    def of(data: MasterData) -> Draft:
+        return Draft(
+            {name: TypedTable(frame.set_axis(range(2, len(frame) + 2))) for name, frame in data.tables.items()}
+        )
+
+    @staticmethod
+    def blank() -> Draft:
+        """A draft to which no sheet has been given yet."""
+        raws = [raw_frame(table, []) for table in SCHEMA.values()]
+        for raw in raws:
+            if raw.table.required:
+                columns = ", ".join(column.name for column in raw.table.columns if column.required)
+                message = f"this required sheet is missing; add it, with the columns {columns}."
+                raw.remarks.append(Problem("error", message, raw.table.name))
+        return Draft(dict(zip(SCHEMA, type_tables(raws), strict=True)))
+
+    @staticmethod
+    def from_tables(tables: Mapping[str, Rows]) -> Draft:
+        return Draft.blank().with_tables(**tables)
+
+    def with_tables(self, **tables: Rows) -> Draft:
+        """This draft with some tables replaced by data frames or lists of rows."""
+        if unknown := [name for name in tables if name not in SCHEMA]:
+            raise InputError(f"There is no table {quoted(unknown[0])}; the tables are {', '.join(SCHEMA)}.")
+        typed = type_tables([raw_frame(SCHEMA[name], rows) for name, rows in tables.items()])
+        return self.with_sheets(dict(zip(tables, typed, strict=True)))
+
+    def with_sheets(self, changed: Mapping[str, TypedTable]) -> Draft:
+        """This draft with some sheets replaced, and every name spelt as where it is defined."""
+        sheets = {**self.sheets, **changed}
+        names = defined_names({name: sheet.frame for name, sheet in sheets.items()})
+        for name, sheet in sheets.items():
+            frame, notes = unify_names(SCHEMA[name], sheet.frame, names)
+            if frame is not sheet.frame:
+                sheets[name] = replace(sheet, frame=frame, remarks=(*sheet.remarks, *notes))
+        return Draft(sheets, self.remarks)
+
+    @cached_property
+    def tables(self) -> Tables:
+        """Indexed by row number, as in Excel."""
+        return {name: sheet.frame for name, sheet in self.sheets.items()}
+
+    @cached_property
+    def names(self) -> dict[str, list[str]]:
+        """The names in use, by kind of thing, such as "product" or "warehouse"."""
+        return defined_names(self.tables)
+
+    @cached_property
+    def _unchecked(self) -> MasterData:
+        return MasterData({name: frame.reset_index(drop=True) for name, frame in self.tables.items()})
+
+    @property
+    def _all_remarks(self) -> list[Problem]:
+        return [*self.remarks, *(remark for sheet in self.sheets.values() for remark in sheet.remarks)]
+
+    @cached_property
+    def errors(self) -> tuple[Problem, ...]:
+        """What must be mended before a solve."""
+        errors = [remark for remark in self._all_remarks if remark.severity == "error"]
+        for name, sheet in self.sheets.items():
+            errors += table_errors(SCHEMA[name], sheet, self.names)
+        return _in_order(errors)
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        """Errors, then warnings, then notes."""
+        problems = [*self.errors, *(remark for remark in self._all_remarks if remark.severity != "error")]
+        return _in_order(problems)
+
+    @property
+    def data(self) -> MasterData | None:
+        """None while there are errors."""
+        return None if self.errors else self._unchecked
+
+    def require(self) -> MasterData:
+        """The data, or an InputError with every problem."""
+        if self.errors:
+            raise InputError(self.problems)
+        return self._unchecked
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain lists and dictionaries, from which `from_json` makes the same draft again."""
+        return {
+            "format": FORMAT_VERSION,
+            "remarks": [asdict(remark) for remark in self.remarks],
+            "sheets": {
+                name: {
+                    "rows": sheet.frame.index.tolist(),
+                    "columns": {
+                        column: values.to_numpy(dtype=object, na_value=None).tolist()
+                        for column, values in sheet.frame.items()
+                    },
+                    "bad_cells": [[*place, cell.text, cell.message] for place, cell in sheet.bad_cells.items()],
+                    "remarks": [asdict(remark) for remark in sheet.remarks],
+                }
+                for name, sheet in self.sheets.items()
+            },
+        }
+
+    @staticmethod
+    def from_json(stored: Mapping[str, Any]) -> Draft:
+        if stored["format"] > FORMAT_VERSION:
+            raise InputError("This data was saved by a newer Tile Planner; update the program to open it.")
+        sheets = {}
+        for name, table in SCHEMA.items():
+            sheet = stored["sheets"][name]
+            types = {column: "str" if table.column(column).is_text else "float" for column in sheet["columns"]}
+            rows = pd.Index(sheet["rows"], dtype="int64")
+            sheets[name] = TypedTable(
+                pd.DataFrame(
+                    {column: pd.Series(sheet["columns"][column], rows, kind) for column, kind in types.items()}
+                ),
+                {(row, column): BadCell(text, message) for row, column, text, message in sheet["bad_cells"]},
+                tuple(Problem(**remark) for remark in sheet["remarks"]),
+            )
+        return Draft(sheets, tuple(Problem(**remark) for remark in stored["remarks"]))
+
+
+def _in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    position: dict[str | None, int] = {name: number for number, name in enumerate(SCHEMA)}
+    return tuple(
+        sorted(
+            dict.fromkeys(problems),
+            key=lambda problem: (
+                _SEVERITIES.index(problem.severity),
+                position.get(problem.sheet, -1),
+                problem.row or 0,
+            ),
+        )
+    )

@@ -1,0 +1,16 @@
+"""The largest inputs that are accepted."""
+
+FILE_BYTES = 50 * 2**20
+UNPACKED_BYTES = 300 * 2**20
+FILES = 200
+ROWS = 500_000
+"""In one table."""
+SHEET_CELLS = 20_000_000
+"""In the rectangle that holds a sheet's values."""
+LOT_DECISIONS = 2_000_000
+"""Routings × periods × sub-lots × order classes."""
+FLOWS = 20_000_000
+"""Products × lanes × order classes × periods."""
+LARGEST_NUMBER = 1e12
+SMALLEST_POSITIVE = 0.0001
+"""For order sizes, line speeds and the other numbers that must be above 0."""

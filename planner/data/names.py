@@ -1,0 +1,124 @@
+"""The names that tables define, and which of them a reference means."""
+
+from __future__ import annotations
+
+import datetime as dt
+import difflib
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from planner.data.cells import cell_text, quoted
+from planner.data.problems import Problem
+from planner.data.schema import ALL, SCHEMA, Column, Table, Tables
+
+Names = Mapping[str, Sequence[str]]
+"""Names by kind of thing, such as "product" or "warehouse"."""
+
+_LOCATION_KINDS = SCHEMA["locations"].column("kind").choices
+_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+
+
+def distinct(column: pd.Series) -> list[str]:
+    return list(column.dropna().unique())
+
+
+def defined_names(tables: Tables) -> dict[str, list[str]]:
+    """Every name in its first spelling. A location of no valid kind counts as each, so that its fault is told once."""
+    spellings: dict[str, dict[str, str]] = defaultdict(dict)
+    for table in SCHEMA.values():
+        for column in table.columns:
+            if column.defines:
+                found = spellings[column.defines]
+                for name in distinct(tables[table.name][column.name]):
+                    found.setdefault(name.casefold(), name)
+    names = {kind: [name for name in found.values() if name != ALL] for kind, found in spellings.items()}
+    locations = tables["locations"]
+    for kind in _LOCATION_KINDS:
+        names[kind] = distinct(locations["location"][locations["kind"].fillna(kind) == kind])
+    return names
+
+
+def allowed_names(column: Column, names: Names) -> list[str]:
+    """What a reference column may hold, * apart."""
+    return list(dict.fromkeys(name for kind in column.refers_to for name in names.get(kind, ())))
+
+
+def unify_names(table: Table, frame: pd.DataFrame, names: Names) -> tuple[pd.DataFrame, list[Problem]]:
+    """Spell each name as where it is defined. A match that rests on more than case is noted."""
+    notes = []
+    for column in table.columns:
+        known = names.get(column.defines, ()) if column.defines else allowed_names(column, names)
+        exact = {ALL, *known}
+        strangers = [name for name in distinct(frame[column.name]) if name not in exact] if known else []
+        if not strangers:
+            continue
+        by_case = {name.casefold(): name for name in known}
+        meant = {name: by_case[name.casefold()] for name in strangers if name.casefold() in by_case}
+        rest = [name for name in strangers if name not in meant]
+        inferred = _same_codes(rest, known) | (same_dates(rest, known) if "period" in column.refers_to else {})
+        if inferred:
+            name = next(iter(inferred))
+            likewise = f", and {len(inferred) - 1} more likewise" if len(inferred) > 1 else ""
+            row = int(frame.index[frame[column.name] == name][0])
+            message = f"{quoted(name)} was read as {quoted(inferred[name])}{likewise}."
+            notes.append(Problem("note", message, table.name, row, column.name))
+        if meant := meant | inferred:
+            frame = frame.assign(**{column.name: frame[column.name].map(meant).fillna(frame[column.name])})
+    return frame, notes
+
+
+def _as_number(name: str) -> str | None:
+    """What Excel makes of a code that looks like a number: '007' becomes 7."""
+    return cell_text(float(name)) if re.fullmatch(r"\d{1,15}(\.\d+)?", name, re.ASCII) else None
+
+
+def _same_codes(strangers: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """Match a code with the one known code that is the same but for having been stored as a number, or the reverse."""
+    numbers = {name: _as_number(name) for name in known}
+    count = Counter(numbers.values())
+    only = {number: name for name, number in numbers.items() if number and count[number] == 1}
+    return {
+        name: only[number]
+        for name in strangers
+        if (number := _as_number(name)) in only and number in (name, only[number])
+    }
+
+
+def as_date(name: str, day_first: bool) -> dt.date | None:
+    """The date that a name spells in figures, or that Excel stores as this number."""
+    if re.fullmatch(r"[3-6]\d{4}", name):
+        return _EXCEL_DAY_ZERO + dt.timedelta(int(name))
+    found = re.fullmatch(r"(\d{4}|\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?:[ T]0?0:00(?::00)?Z?)?", name)
+    if not found:
+        return None
+    first, second, third = map(int, found.groups())
+    if len(found[1]) == 4:
+        year, month, day = first, second, third
+    else:
+        year = third if third > 99 else 2000 + third
+        month, day = (second, first) if day_first else (first, second)
+    try:
+        return dt.date(year, month, day)
+    except ValueError:
+        return None
+
+
+def same_dates(strangers: Sequence[str], known: Collection[str]) -> dict[str, str]:
+    """Match dates that are written in two ways, if one order of day and month matches more of them than any other."""
+    matchings = []
+    for theirs, ours in itertools.product((True, False), repeat=2):
+        periods = {date: name for name in known if (date := as_date(name, ours))}
+        matchings.append({name: periods[date] for name in strangers if (date := as_date(name, theirs)) in periods})
+    best = max(matchings, key=len)
+    return best if all(other == best for other in matchings if len(other) == len(best)) else {}
+
+
+def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    by_case = {other.casefold(): other for other in known}
+    found = difflib.get_close_matches(name.casefold()[:200], by_case, n=1, cutoff=cutoff)
+    return by_case[found[0]] if found else None
