@@ -1,0 +1,96 @@
+"""Where a plan's tables fall short of the four rules that a compromise may breach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import product as each
+
+import pandas as pd
+
+from planner.data.master import MasterData
+from planner.plan.plan import Breach
+from planner.plan.rows import rows, totals
+from planner.plan.words import number
+
+Frames = Mapping[str, pd.DataFrame]
+
+
+def find_breaches(data: MasterData, tables: Frames) -> tuple[Breach, ...]:
+    """Every breach, rule by rule. An amount under 1e-4, or under a millionth of its limit, is rounding."""
+    rules = (_backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity)
+    return tuple(breach for rule in rules for breach in rule(data, tables))
+
+
+def _counts(amount: float, limit: float) -> bool:
+    return amount >= 1e-4 and amount >= 1e-6 * limit
+
+
+def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
+    """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
+    service = rows(tables["service"], "product", "location", "order_class", "period", "demand_m2", "backlog_m2")
+    for product, location, order_class, period, demand, backlog in service:
+        if backlog <= 0 or (share := data.backorder_limit(location, order_class)) == float("inf"):
+            continue
+        limit = share * demand
+        if _counts(backlog - limit, limit):
+            yield Breach(
+                "backorder_limit",
+                {"product": product, "location": location, "order_class": order_class},
+                period,
+                backlog - limit,
+                f"{number(backlog)} m² of {order_class} orders for {product} are still waiting at {location} at the "
+                f"end of {period}; the limit is {number(limit)} m².",
+            )
+
+
+def _safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]:
+    """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
+    held = totals(tables["stock"], "m2", "product", "warehouse", "period")
+    for product, warehouse in each(data.products, data.warehouses):
+        if not (safety := data.safety_stock(product, warehouse)):
+            continue
+        for period in data.periods:
+            stock = held[product, warehouse, period]
+            if _counts(safety - stock, safety):
+                yield Breach(
+                    "safety_stock",
+                    {"product": product, "warehouse": warehouse},
+                    period,
+                    safety - stock,
+                    f"{warehouse} holds {number(stock)} m² of {product} at the end of {period}; its safety stock is "
+                    f"{number(safety)} m².",
+                )
+
+
+def _material_safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]:
+    """Material stock is at least its safety stock (1.3)."""
+    held = totals(tables["material_stock"], "units", "material", "plant", "period")
+    for material, plant in each(data.materials, data.plants):
+        safety = data.material_stock(material, plant).safety_units
+        for period in data.periods:
+            stock = held[material, plant, period]
+            if safety and _counts(safety - stock, safety):
+                yield Breach(
+                    "material_safety_stock",
+                    {"material": material, "plant": plant},
+                    period,
+                    safety - stock,
+                    f"{plant} holds {number(stock)} units of {material} at the end of {period}; its safety stock is "
+                    f"{number(safety)} units.",
+                )
+
+
+def _warehouse_capacity(data: MasterData, tables: Frames) -> Iterator[Breach]:
+    """Stock over all products, remnants included, is at most the capacity (1.25)."""
+    held = totals(tables["stock"], "m2", "warehouse", "period")
+    remnants = totals(tables["remnant_stock"], "m2", "warehouse", "period")
+    for (warehouse, capacity), period in each(data.warehouses.items(), data.periods):
+        stock = held[warehouse, period] + remnants[warehouse, period]
+        if _counts(stock - capacity, capacity):
+            yield Breach(
+                "warehouse_capacity",
+                {"warehouse": warehouse},
+                period,
+                stock - capacity,
+                f"{warehouse} holds {number(stock)} m² at the end of {period}; it has room for {number(capacity)} m².",
+            )

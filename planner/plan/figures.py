@@ -1,0 +1,180 @@
+"""The figures a planner reads off a plan: service, remnants, line load, stock and flows."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from planner.plan.lines import line_slots, running_order
+from planner.plan.plan import COLUMNS, Plan
+from planner.plan.rows import Row, rows, totals
+
+NEGLIGIBLE_M2 = 1e-3
+_SERVICE_SUMS = ["demand_m2", "on_time_m2", "late_m2", "unserved_m2", "orders", "orders_on_time"]
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A plan at a glance. `late_m2` is served after its period, and `unserved_m2` not within the horizon."""
+
+    margin: float
+    margin_before_backorder: float
+    orders: float
+    orders_on_time: float
+    late_m2: float
+    unserved_m2: float
+    made_m2: float
+    first_quality_m2: float
+    remnant_m2: float
+    """Of new lots; the opening stock's remnants are in `opening_remnant_m2`."""
+    opening_remnant_m2: float
+    spare_m2: float
+    """Whole orders still in stock at the end, beyond the safety stock: the overproduction."""
+    line_load: float
+
+    @property
+    def on_time_share(self) -> float:
+        return self.orders_on_time / self.orders if self.orders else 1.0
+
+
+def headline(plan: Plan) -> Headline:
+    served, load = service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
+    closing = totals(plan.stock[plan.stock["period"] == plan.data.periods[-1]], "m2", "product", "warehouse")
+    return Headline(
+        margin=plan.margin,
+        margin_before_backorder=plan.margin + plan.money.backorder,
+        orders=float(served["orders"]),
+        orders_on_time=float(served["orders_on_time"]),
+        late_m2=float(served["late_m2"]),
+        unserved_m2=float(served["unserved_m2"]),
+        made_m2=float(plan.lots["lot_m2"].sum()),
+        first_quality_m2=float(plan.sub_lots["m2"].sum()),
+        remnant_m2=float(plan.sub_lots["remnant_m2"].sum()),
+        opening_remnant_m2=float(plan.opening_stock["remnant_m2"].sum()),
+        spare_m2=sum((max(0.0, m2 - plan.data.safety_stock(*key)) for key, m2 in closing.items()), 0.0),
+        line_load=float(load["used_hours"].sum() / (load["capacity_hours"].sum() or 1.0)),
+    )
+
+
+def service(plan: Plan) -> pd.DataFrame:
+    """The service table, with each period's demand split into `on_time_m2`, `late_m2` and `unserved_m2`.
+
+    The oldest demand is served first. `orders` and `orders_on_time` are m² over the class's order size.
+    """
+    table = plan.service.copy()
+    series = ["product", "location", "order_class"]
+    demand = table["demand_m2"]
+    backlog = table["backlog_m2"].where(table["backlog_m2"] > NEGLIGIBLE_M2, 0.0)
+    time = table["period"].map({period: t for t, period in enumerate(plan.data.periods)})
+    keys = [table[column] for column in series]
+    closing_backlog = backlog.where(time == len(plan.data.periods) - 1, 0.0).groupby(keys).transform("sum")
+    from_now_on = demand[time.sort_values(ascending=False).index].groupby(keys).cumsum().reindex(table.index)
+    waiting = backlog.clip(upper=demand)
+    unserved = (closing_backlog - (from_now_on - demand)).clip(lower=0.0).clip(upper=waiting)
+    order_size = cache(plan.data.order_size)
+    sizes = [order_size(*key) for key in rows(table, "product", "order_class")]
+    table["on_time_m2"] = demand - waiting
+    table["unserved_m2"] = unserved.where(unserved > NEGLIGIBLE_M2, 0.0)
+    table["late_m2"] = (waiting - unserved).where(waiting - unserved > NEGLIGIBLE_M2, 0.0)
+    table["orders"] = demand / sizes
+    table["orders_on_time"] = table["on_time_m2"] / sizes
+    return table[[*COLUMNS["service"], *_SERVICE_SUMS[1:]]]
+
+
+def service_by(plan: Plan, *keys: str) -> pd.DataFrame:
+    """Demand, on-time, late and unserved m² and orders, summed by any of product, location, order_class, period."""
+    summed = service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
+    summed["on_time_share"] = (summed["orders_on_time"] / summed["orders"]).fillna(1.0)
+    return in_order(plan, summed, *keys)
+
+
+def schedule(plan: Plan) -> pd.DataFrame:
+    """Each line's setups and lots in running order. `start_hour` counts from the start of the period."""
+    data = plan.data
+    steps = []
+    lots, family_runs = (rows(getattr(plan, name), *COLUMNS[name]) for name in ("lots", "family_runs"))
+    for line, slots in line_slots(data, lots, family_runs).items():
+        for t, period in enumerate(data.periods, start=1):
+            hour = 0.0
+            for number, step in enumerate(running_order(data, line, slots[t], slots[t + 1]), start=1):
+                steps.append((line, period, number, *step[:3], hour, step.hours, step.lot_m2))
+                hour += step.hours
+    columns = {"line": "str", "period": "str", "step": "int", "activity": "str", "family": "str", "product": "str"}
+    columns |= {"start_hour": "float", "hours": "float", "lot_m2": "float"}
+    return pd.DataFrame(steps, columns=list(columns)).astype(columns)
+
+
+def line_load(plan: Plan) -> pd.DataFrame:
+    """Hours of every line in every period; `load` is the share of them in use."""
+    data = plan.data
+    running: defaultdict[Row, float] = defaultdict(float)
+    setting: defaultdict[Row, float] = defaultdict(float)
+    for product, line, period, lot_m2, setup in rows(plan.lots, *COLUMNS["lots"]):
+        running[line, period] += lot_m2 / data.routings[product, line].m2_per_hour
+        setting[line, period] += setup * data.routings[product, line].setup_hours
+    for family, line, period, setup in rows(plan.family_runs, *COLUMNS["family_runs"]):
+        setting[line, period] += setup * data.family_setup(family, line).setup_hours
+    keys = [(line, period) for line in data.lines for period in data.periods]
+    table = pd.DataFrame(
+        [(*key, data.line_hours(*key), running[key], setting[key]) for key in keys],
+        columns=["line", "period", "capacity_hours", "production_hours", "setup_hours"],
+    )
+    table["used_hours"] = table["production_hours"] + table["setup_hours"]
+    table["load"] = (table["used_hours"] / table["capacity_hours"].where(table["capacity_hours"] > 0)).fillna(0.0)
+    return table
+
+
+def stock_and_backlog(plan: Plan, product: str | None = None) -> pd.DataFrame:
+    """Stock, remnants and backlog at the end of each period, of one product or of all."""
+
+    def by_period(table: pd.DataFrame, column: str) -> list[float]:
+        sums = totals(of_product(table, product), column, "period")
+        return [sums[period,] for period in plan.data.periods]
+
+    return pd.DataFrame(
+        {
+            "period": plan.data.periods,
+            "stock_m2": by_period(plan.stock, "m2"),
+            "remnant_m2": by_period(plan.remnant_stock, "m2"),
+            "backlog_m2": by_period(plan.service, "backlog_m2"),
+        }
+    )
+
+
+def availability(plan: Plan) -> pd.DataFrame:
+    """The homogeneous m² and the orders of each class that new lots make available, by product and period."""
+    keys = ["product", "period", "order_class"]
+    table = plan.orders.groupby(keys, as_index=False)[["orders", "m2"]].sum()
+    return in_order(plan, table, *keys)
+
+
+def network_flows(plan: Plan, product: str | None = None, period: str | None = None) -> pd.DataFrame:
+    """The m² on each lane, remnants included, of one product or period or of all."""
+    moves = of_product(pd.concat([plan.shipments, plan.remnant_shipments]), product)
+    if period is not None:
+        moves = moves[moves["period"] == period]
+    return moves.groupby(["origin", "destination"], as_index=False)[["m2"]].sum()
+
+
+def of_product(table: pd.DataFrame, product: str | None) -> pd.DataFrame:
+    return table if product is None else table[table["product"] == product]
+
+
+def in_order(plan: Plan, table: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """Sorted by `keys` as the master data lists them, so that Week 2 comes before Week 10."""
+    data = plan.data
+    listed = {
+        "period": data.periods,
+        "product": data.products,
+        "order_class": data.order_classes,
+        "line": tuple(data.lines),
+    }
+
+    def rank(column: pd.Series) -> pd.Series:
+        names = listed.get(str(column.name))
+        return column if names is None else column.map({name: n for n, name in enumerate(names)})
+
+    return table.sort_values(list(keys), key=rank, kind="stable", ignore_index=True)

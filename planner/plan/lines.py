@@ -1,0 +1,71 @@
+"""What each line is set up for in each period, and the order in which it runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from planner.data.master import MasterData
+from planner.plan.rows import Row
+
+
+@dataclass
+class Slot:
+    """One line in one period. `products` (X) and `families` (Y) say of each whether it is set up anew (ZI, ZF)."""
+
+    products: dict[str, bool] = field(default_factory=dict)
+    families: dict[str, bool] = field(default_factory=dict)
+    lots: dict[str, float] = field(default_factory=dict)
+
+
+class Step(NamedTuple):
+    """One stretch of a line's time: "family setup", "product setup" or "lot"."""
+
+    activity: str
+    family: str
+    product: str | None
+    hours: float
+    lot_m2: float = 0.0
+
+
+def carried(setups: dict[str, bool]) -> list[str]:
+    """Those of a slot's products or families whose setup is carried in from the period before."""
+    return [name for name, setup in setups.items() if not setup]
+
+
+def line_slots(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dict[str, list[Slot]]:
+    """For each line: its state before the plan, a slot for each period, and an empty one after the last."""
+    position = {period: t for t, period in enumerate(data.periods, start=1)}
+    slots = {line: [Slot() for _ in range(len(position) + 2)] for line in data.lines}
+    for name, line in data.lines.items():
+        if line.opening_product is not None:
+            slots[name][0] = Slot({line.opening_product: True}, {data.family[line.opening_product]: True})
+    for product, name, period, lot_m2, setup in lots:
+        slot = slots[name][position[period]]
+        slot.products[product], slot.lots[product] = setup, lot_m2
+    for family, name, period, setup in family_runs:
+        slots[name][position[period]].families[family] = setup
+    return slots
+
+
+def running_order(data: MasterData, line: str, slot: Slot, following: Slot) -> Iterator[Step]:
+    """A slot's steps: what is carried in runs first, what is carried on runs last, and a family stays together.
+
+    Under the paper's setup rules no such order may exist; the steps and their hours are still all there.
+    """
+    for family in _first_to_last(slot.families, following.families):
+        if slot.families[family]:
+            yield Step("family setup", family, None, data.family_setup(family, line).setup_hours)
+        for product in _first_to_last(slot.products, following.products):
+            if data.family[product] == family:
+                routing, lot_m2 = data.routings[product, line], slot.lots[product]
+                if slot.products[product]:
+                    yield Step("product setup", family, product, routing.setup_hours)
+                if lot_m2 > 0:
+                    yield Step("lot", family, product, lot_m2 / routing.m2_per_hour, lot_m2)
+
+
+def _first_to_last(setups: dict[str, bool], following: dict[str, bool]) -> list[str]:
+    carried_on = carried(following)
+    return sorted(setups, key=lambda name: (setups[name], name in carried_on, name))

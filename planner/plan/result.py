@@ -1,0 +1,53 @@
+"""A plan as the JSON object that `solve --json` prints."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+from planner.plan.audit import require_audit
+from planner.plan.figures import in_order
+from planner.plan.plan import COLUMNS, Plan
+from planner.plan.rows import Row, all_rows, rows
+
+
+def plan_json(plan: Plan) -> dict[str, Any]:
+    """Plain values for `json.dumps`, none of them rounded. Raises AuditError for a plan that does not pass."""
+    tables = all_rows(require_audit(plan).tables)
+    orders, opening_orders = _orders(plan, tables["orders"]), _orders(plan, tables["opening_orders"])
+    sub_lots: defaultdict[Row, list[dict[str, Any]]] = defaultdict(list)
+    for row in sorted(tables["sub_lots"]):
+        sub_lots[row[:3]].append({"m2": row[4], "orders": orders[row[:4]], "remnant_m2": row[5]})
+    lots = in_order(plan, plan.lots[plan.lots["lot_m2"] > 0], "period", "line", "product")
+    return {
+        "status": plan.status,
+        "margin": plan.margin,
+        "bound": None if plan.bound is None else float(plan.bound),
+        "gap": None if plan.gap is None else float(plan.gap),
+        "seconds": float(plan.seconds),
+        "model": plan.settings.model,
+        "money": {figure: float(amount) for figure, amount in asdict(plan.money).items()},
+        "lots": [
+            {**dict(zip(COLUMNS["lots"], row, strict=True)), "sub_lots": sub_lots[row[:3]]}
+            for row in rows(lots, *COLUMNS["lots"])
+        ],
+        "opening_stock": [
+            {**dict(zip(COLUMNS["opening_stock"], row, strict=True)), "orders": opening_orders[row[:3]]}
+            for row in tables["opening_stock"]
+        ],
+        "breaches": [
+            {"rule": b.rule, **b.names, "period": b.period, "amount": float(b.amount), "message": b.message}
+            for b in plan.breaches
+        ],
+        "breaches_proved": bool(plan.breaches and plan.breaches_proved),
+    }
+
+
+def _orders(plan: Plan, orders: list[Row]) -> defaultdict[Row, dict[str, float]]:
+    """Each sub-lot's orders by class: integers, but for a classic plan."""
+    counts: defaultdict[Row, dict[str, float]] = defaultdict(dict)
+    for row in orders:
+        if count := row[-2] if plan.settings.model == "classic" else round(row[-2]):
+            counts[row[:-3]][row[-3]] = count
+    return counts

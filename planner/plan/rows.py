@@ -1,0 +1,32 @@
+"""Quick row-by-row reading of a plan's tables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from planner.plan.plan import COLUMNS
+
+Row = tuple[Any, ...]
+Rows = Mapping[str, list[Row]]
+"""A plan's tables by name, each row a plain tuple in the order of `COLUMNS`."""
+
+
+def rows(frame: pd.DataFrame, *columns: str) -> list[Row]:
+    """The named columns as plain tuples, many times faster than `itertuples`."""
+    return list(zip(*(frame[column].to_numpy().tolist() for column in columns), strict=True))
+
+
+def all_rows(tables: Mapping[str, pd.DataFrame]) -> Rows:
+    return {name: rows(tables[name], *columns) for name, columns in COLUMNS.items()}
+
+
+def totals(frame: pd.DataFrame, value: str, *keys: str) -> defaultdict[Row, float]:
+    """`value` summed by `keys`; 0 for a key that has no row."""
+    sums: defaultdict[Row, float] = defaultdict(float)
+    for row in rows(frame, value, *keys):
+        sums[row[1:]] += row[0]
+    return sums

@@ -1,0 +1,64 @@
+"""A plan as JSON-ready values and back, with nothing lost. Its master data is stored apart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.plan.audit import AuditError, require_audit
+from planner.plan.plan import COLUMNS, Breach, Money, Plan
+from planner.settings import Settings
+
+FORMAT = 1
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
+    """Raises AuditError for a plan that does not pass, so that none is saved."""
+    require_audit(plan)
+    return {
+        "format": FORMAT,
+        "settings": asdict(plan.settings),
+        "money": {figure: float(amount) for figure, amount in asdict(plan.money).items()},
+        "bound": None if plan.bound is None else float(plan.bound),
+        "seconds": float(plan.seconds),
+        "tables": {
+            name: {column: table[column].tolist() for column in COLUMNS[name]} for name, table in plan.tables.items()
+        },
+        "breaches": [asdict(breach) for breach in plan.breaches],
+        "breaches_proved": bool(plan.breaches_proved),
+        "replayed": bool(plan.replayed),
+        "splits": [[*lot, list(map(float, shares))] for lot, shares in plan.splits.items()],
+    }
+
+
+def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
+    """`data` is what the plan was made for. Raises InputError if the plan is damaged or does not fit it."""
+    try:
+        if stored["format"] != FORMAT:
+            raise InputError("This plan was saved by a newer Tile Planner; update the program to open it.")
+        tables: dict[str, Any] = {
+            name: pd.DataFrame(stored["tables"][name])[list(columns)].astype(dict(columns))
+            for name, columns in COLUMNS.items()
+        }
+        plan = Plan(
+            data=data,
+            settings=Settings(**stored["settings"]),
+            money=Money(**stored["money"]),
+            bound=stored["bound"],
+            seconds=stored["seconds"],
+            breaches=tuple(Breach(**breach) for breach in stored["breaches"]),
+            breaches_proved=stored["breaches_proved"],
+            replayed=stored["replayed"],
+            splits={(product, line, period): tuple(shares) for product, line, period, shares in stored["splits"]},
+            **tables,
+        )
+        return require_audit(plan)
+    except InputError:
+        raise
+    except (AuditError, KeyError, TypeError, ValueError) as error:
+        raise InputError("The saved plan is damaged, or was not made for this data; solve again.") from error
