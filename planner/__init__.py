@@ -1,1 +1,41 @@
-"""Master planning for ceramic tile supply chains that counts tones and gages."""
+"""Master planning for ceramic tile supply chains that counts tones and gages.
+
+    data = planner.read_workbook("company.xlsx")
+    plan = planner.solve(data, time_limit=30)
+    plan.lots
+
+The names in `__all__` are the library's public surface. Each is loaded when first used.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "read_workbook": "planner.data.read",
+    "from_tables": "planner.data.check",
+    "sample": "planner.data.sample",
+    "MasterData": "planner.data.master",
+    "InputError": "planner.data.problems",
+    "Settings": "planner.settings",
+    "solve": "planner.search.solve",
+    "replay": "planner.search.solve",
+    "NoPlanError": "planner.search.solve",
+    "Plan": "planner.plan.plan",
+    "audit": "planner.plan.audit",
+    "AuditError": "planner.plan.audit",
+    "plan_json": "planner.plan.result",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'planner' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
