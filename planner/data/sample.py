@@ -1,0 +1,15 @@
+"""The sample company. It is invented: its products, places and figures are nobody's."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from planner.data.master import MasterData
+from planner.data.read import read_workbook
+from planner.paths import shipped
+
+
+@cache
+def sample() -> MasterData:
+    """Five tiles on three lines over six weeks, sold from two warehouses and four shops."""
+    return read_workbook(shipped("sample_data") / "sample.xlsx")
