@@ -1,0 +1,4 @@
+from planner.ui import page
+
+page.begin("Start")
+page.solve_button()

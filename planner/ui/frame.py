@@ -1,0 +1,58 @@
+"""The frame around every page: the logo, and a sidebar with the open scenario, Undo and the running solve."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import streamlit as st
+
+from planner import text
+from planner.ui import page, session
+from planner.ui.escape import md
+from planner.ui.progress import closeness, time_bar
+from planner.workspace.job import warm_up
+from planner.workspace.solving import Solve
+from planner.workspace.workspace import Workspace
+
+_HERE = Path(__file__).parent
+
+
+def show(current_page: st.Page) -> None:
+    st.set_page_config(f"{current_page.title} · Tile Planner", str(_HERE / "icon.svg"), layout="wide")
+    st.logo(str(_HERE / "logo.svg"), icon_image=str(_HERE / "icon.svg"), size="large")
+    st.html(_HERE / "style.css")
+    with page.guarded():
+        workspace = session.connect()
+        drawn = workspace.revision, workspace.last_solve
+        with st.sidebar:
+            _sidebar(workspace)
+        if not workspace.busy:
+            warm_up()
+        current_page.run()
+        if drawn != (workspace.revision, workspace.last_solve):
+            st.rerun()
+
+
+def _sidebar(workspace: Workspace) -> None:
+    if workspace.last_solve and workspace.solving:
+        _solve_panel(workspace.last_solve, workspace.last_solve.plan is not None)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container(gap=None):
+            st.markdown(f"**{md(workspace.name)}**")
+            st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
+        if label := workspace.undo_label:
+            st.button("Undo", "undo", f"Undo: {md(label)}", workspace.undo, icon=":material/undo:", type="tertiary")
+
+
+@st.fragment(run_every=page.REFRESH_SECONDS / 2)
+def _solve_panel(solve: Solve, had_plan: bool) -> None:
+    """Redraws only itself, but for the first plan and the last, so that it disturbs no click."""
+    if not solve.running or (solve.plan is not None and not had_plan):
+        st.rerun()
+    with st.container(border=True, gap="xsmall"):
+        time_bar(solve)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(f"**{md(text.money(solve.plan.margin))}**" if solve.plan else "No plan yet", width="stretch")
+            st.button("Stop", "stop_solve", on_click=solve.stop, disabled=solve.stopped, icon=":material/stop:")
+        if solve.plan and (words := closeness(solve.gap)):
+            st.caption(words)

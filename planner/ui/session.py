@@ -1,0 +1,78 @@
+"""Tie a Streamlit session, which a reload ends, to the workspace of its browser tab, which goes on.
+
+The tab keeps a random secret in its sessionStorage. That is never in the address, so a link that is passed on shows
+nobody's unsaved work.
+"""
+
+from __future__ import annotations
+
+import secrets
+from functools import cache
+
+import streamlit as st
+from streamlit.components.v2 import component
+from streamlit.runtime.pages_manager import PagesManager
+
+from planner.data.draft import Draft
+from planner.data.sample import sample
+from planner.workspace.scenario import Scenario
+from planner.workspace.tabs import Tabs
+from planner.workspace.workspace import Workspace
+
+SAMPLE_NAME = "Sample company"
+
+_TELL_SECRET = """
+export default function ({ data: fresh, setStateValue }) {
+  if (!window.tilePlannerTab) {
+    const tab = (window.tilePlannerTab = { secret: fresh, copy_of: null })
+    try {
+      // A duplicated tab inherits the storage of one that is still open.
+      const known = sessionStorage.getItem("tile-planner-tab")
+      if (sessionStorage.getItem("tile-planner-open")) tab.copy_of = known
+      else if (known) tab.secret = known
+      sessionStorage.setItem("tile-planner-tab", tab.secret)
+      sessionStorage.setItem("tile-planner-open", "yes")
+      addEventListener("pagehide", () => sessionStorage.removeItem("tile-planner-open"))
+      addEventListener("pageshow", () => sessionStorage.setItem("tile-planner-open", "yes"))
+    } catch {} // With storage blocked, the work lasts until a reload.
+  }
+  setStateValue("tab", window.tilePlannerTab)
+}
+"""
+
+
+@cache
+def _sample_scenario() -> Scenario:
+    return Scenario(Draft.of(sample()))
+
+
+_tabs = Tabs(lambda: Workspace(_sample_scenario(), SAMPLE_NAME))
+
+
+def connect() -> Workspace:
+    """Find this tab's workspace. A session's first run only asks the browser for its secret."""
+    state = st.session_state
+    if "workspace" not in state:
+        fresh = state.setdefault("tab_secret", secrets.token_urlsafe(24))
+        tab = {"secret": fresh}
+        if st.context.headers:  # There are none without a browser, as under Streamlit's AppTest.
+            ask = component("tab_secret", js=_TELL_SECRET)
+            tab = ask(key="tab", data=fresh, on_tab_change=lambda: None).tab
+            if not tab:
+                st.stop()
+        state.tab_secret = tab["secret"]
+        state.workspace = _tabs.find(tab["secret"], tab.get("copy_of"))
+        st.rerun()
+    _tabs.keep(state.tab_secret, state.workspace)
+    return workspace()
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        if PagesManager.uses_pages_directory:
+            # Until app.py has run once, Streamlit answers a link to a page by running that file of pages/ alone.
+            PagesManager.uses_pages_directory = False
+            st.rerun()
+        return connect()
+    found: Workspace = st.session_state.workspace
+    return found

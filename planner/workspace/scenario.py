@@ -1,0 +1,51 @@
+"""A Scenario: data, settings, plans and an order book that belong together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from planner.data.draft import Draft
+from planner.plan.plan import Plan
+from planner.settings import Settings
+
+CURRENT = "current"
+"""The name, among a scenario's plans, of the one that the Plan page shows."""
+
+USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005)
+"""For someone who waits at the screen."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Each plan carries the data it was made for, which the draft may since have left behind."""
+
+    draft: Draft
+    settings: Settings = USUAL_SETTINGS
+    plans: Mapping[str, Plan] = field(default_factory=dict)
+    order_book: pd.DataFrame | None = None
+
+    @staticmethod
+    def of_plan(plan: Plan, settings: Settings = USUAL_SETTINGS) -> Scenario:
+        """The plan with its data and its rules. How long to look next time is taken from `settings`."""
+        return Scenario(Draft.of(plan.data), _with_rules(settings, plan.settings), {CURRENT: plan})
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.plans.get(CURRENT)
+
+    @property
+    def plan_is_stale(self) -> bool:
+        """Whether the data, or a switch that changes the rules, differs from what the plan was made for."""
+        if self.plan is None:
+            return False
+        data = self.draft.data
+        if data is None or data.fingerprint != self.plan.data.fingerprint:
+            return True
+        return _with_rules(self.settings, self.plan.settings) != self.settings
+
+
+def _with_rules(settings: Settings, source: Settings) -> Settings:
+    return replace(settings, fit=source.fit, setups=source.setups, usable_share=source.usable_share)

@@ -1,0 +1,62 @@
+"""A solve in the background, and how far it has come."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from planner.data.master import MasterData
+from planner.plan.plan import Plan, relative_gap
+from planner.settings import Settings
+from planner.workspace.job import Job
+
+if TYPE_CHECKING:
+    from planner.search.solve import Progress
+
+
+class Step(NamedTuple):
+    seconds: float
+    margin: float | None
+    bound: float | None
+
+
+class Solve(Job):
+    """Hands each better plan to `on_plan` as it is found. `plan` is the best so far, and `steps` the way there."""
+
+    def __init__(self, data: MasterData, settings: Settings, start: Plan | None, on_plan: Callable[[Plan], None]):
+        self.settings = settings
+        self.plan: Plan | None = None
+        self.steps: list[Step] = []
+        self._on_plan = on_plan
+        super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
+
+    @property
+    def gap(self) -> float | None:
+        """Of the best plan, against the latest bound, which may have tightened since that plan was found."""
+        bound = self.steps[-1].bound if self.steps else None
+        return None if self.plan is None or bound is None else max(0.0, relative_gap(self.plan.margin, bound))
+
+    def _note(self, progress: Progress) -> None:
+        if progress.plan is not None:
+            self._take(progress.plan)
+        self.steps.append(Step(progress.seconds, progress.margin, progress.bound))
+
+    def _finish(self, plan: Plan | None) -> None:
+        if plan is not None:
+            self._take(plan)
+            self.steps.append(Step(plan.seconds, plan.margin, plan.bound))
+
+    def _take(self, plan: Plan) -> None:
+        self._on_plan(plan)
+        self.plan = plan
+
+
+def _solve(data: MasterData, settings: Settings, *, should_stop: Callable[[], bool], **options: Any) -> Plan | None:
+    """Runs in the job's process, the only one that needs to load the solver. None if stopped before any plan."""
+    from planner.search.solve import NoPlanError, solve
+
+    try:
+        return solve(data, settings, should_stop=should_stop, **options)
+    except NoPlanError:
+        return None

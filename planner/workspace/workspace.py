@@ -1,0 +1,195 @@
+"""What one browser tab is working on: a scenario, the changes that can be undone, and its background jobs."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from planner.data.draft import Draft
+from planner.data.master import MasterData
+from planner.plan.plan import Plan
+from planner.settings import Settings
+from planner.workspace.job import Job
+from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.solving import Solve
+
+if TYPE_CHECKING:
+    from planner.workspace.store import Entry
+
+UNDO_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The scenario as it was loaded or last saved. `entry` is its place in the store, if it has one."""
+
+    name: str
+    scenario: Scenario
+    entry: Entry | None = None
+
+
+class _Change(NamedTuple):
+    label: str
+    before: Scenario
+    origin: Origin | None
+    """Set where the whole scenario was replaced, and not just edited."""
+
+
+class Workspace:
+    """`revision` goes up whenever the inputs change. `memo` holds what a page wants to find again after a reload."""
+
+    def __init__(self, scenario: Scenario, name: str) -> None:
+        self.scenario = scenario
+        self.origin = Origin(name, scenario)
+        self.revision = 0
+        self.previous_plan: Plan | None = None
+        self.last_solve: Solve | None = None
+        self.jobs: dict[str, Job] = {}
+        self.memo: dict[str, Any] = {}
+        self._changes: deque[_Change] = deque(maxlen=UNDO_STEPS)
+        self._solve_token = object()
+        self._lock = threading.RLock()  # A solve delivers its plans from another thread.
+
+    @property
+    def name(self) -> str:
+        return self.origin.name
+
+    @property
+    def draft(self) -> Draft:
+        return self.scenario.draft
+
+    @property
+    def data(self) -> MasterData | None:
+        return self.draft.data
+
+    @property
+    def order_book(self) -> pd.DataFrame | None:
+        return self.scenario.order_book
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.scenario.plan
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        return dict(self.scenario.plans)
+
+    @property
+    def plan_is_stale(self) -> bool:
+        return self.scenario.plan_is_stale
+
+    @property
+    def settings(self) -> Settings:
+        return self.scenario.settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self._update(settings=settings)
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether anything differs from the scenario as it was loaded or last saved."""
+        now, then = self.scenario, self.origin.scenario
+        same_inputs = now.draft is then.draft and now.order_book is then.order_book and now.settings == then.settings
+        return not (same_inputs and now.plans == then.plans)
+
+    def _update(self, **parts: Any) -> None:
+        with self._lock:
+            self.scenario = replace(self.scenario, **parts)
+
+    # Changes
+
+    def edit(self, label: str, data: Draft | MasterData | None = None, order_book: pd.DataFrame | None = None) -> None:
+        """Change the data, the order book or both. An empty order book clears it. `label` names the step for Undo."""
+        draft = self.draft if data is None else _as_draft(data)
+        with self._lock:
+            self._changes.append(_Change(label, self.scenario, None))
+            self._update(draft=draft, order_book=self.order_book if order_book is None else order_book)
+            self.revision += 1
+
+    def load(self, data: Draft | MasterData, name: str) -> None:
+        """Start on other data, with no plans and no order book."""
+        self.open(Origin(name, Scenario(_as_draft(data), self.settings)))
+
+    def open(self, origin: Origin) -> None:
+        with self._lock:
+            self._changes.append(_Change(f"Open {origin.name}", self.scenario, self.origin))
+            self._switch(origin.scenario, origin)
+
+    def open_plan(self, plan: Plan, label: str) -> None:
+        """Make a plan current, with the data and the rules it was made for."""
+        scenario = Scenario.of_plan(plan, self.settings)
+        with self._lock:
+            self._changes.append(_Change(label, self.scenario, self.origin))
+            self._switch(replace(scenario, order_book=self.order_book), self.origin)
+
+    def keep_plan(self, name: str, plan: Plan) -> None:
+        with self._lock:
+            self._update(plans={**self.scenario.plans, name: plan})
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._changes[-1].label if self._changes else None
+
+    def undo(self) -> None:
+        with self._lock:
+            if not self._changes:
+                return
+            _, before, origin = self._changes.pop()
+            if origin:
+                self._switch(before, origin)
+            else:
+                self._update(draft=before.draft, order_book=before.order_book)
+                self.revision += 1
+
+    def _switch(self, scenario: Scenario, origin: Origin) -> None:
+        self._drop_solve()
+        self.scenario, self.origin, self.previous_plan = scenario, origin, None
+        self.revision += 1
+
+    # Background work
+
+    @property
+    def solving(self) -> bool:
+        return self.last_solve is not None and self.last_solve.running
+
+    @property
+    def busy(self) -> bool:
+        return self.solving or any(job.running for job in list(self.jobs.values()))
+
+    def solve(self, **changes: Any) -> Solve:
+        """Solve in the background, from the last plan. Better plans become `plan` as they are found."""
+        data, settings = self.draft.require(), replace(self.settings, **changes)
+
+        def deliver(plan: Plan) -> None:
+            with self._lock:
+                if self._solve_token is token:
+                    self.keep_plan(CURRENT, plan)
+
+        with self._lock:
+            self._drop_solve()
+            token, self.previous_plan = self._solve_token, self.plan
+            self.last_solve = Solve(data, settings, self.plan, deliver)
+            return self.last_solve
+
+    def _drop_solve(self) -> None:
+        """Stop the solve, and take no more plans from it."""
+        if self.last_solve:
+            self.last_solve.stop()
+        self.last_solve, self._solve_token = None, object()
+
+    def start_job(self, name: str, work: Callable[..., Any]) -> Job:
+        """Run `work` as `jobs[name]`, in place of any job of that name."""
+        if name in self.jobs:
+            self.jobs[name].stop()
+        self.jobs[name] = Job(work)
+        return self.jobs[name]
+
+
+def _as_draft(data: Draft | MasterData) -> Draft:
+    return data if isinstance(data, Draft) else Draft.of(data)

@@ -1,0 +1,129 @@
+"""A real server and a real browser tab, driven as a user would."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_MS = 90_000
+"""Only a failing test waits this long."""
+
+expect.set_options(timeout=PATIENCE_MS)
+
+_SETTLED = """() => new Promise(done => {
+  let since = performance.now()
+  const timer = setInterval(() => {
+    const busy = !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] h1')
+      || document.querySelector('[data-testid=stMain] [data-stale=true], [data-testid=stSkeleton]')
+    if (busy) since = performance.now()
+    else if (performance.now() - since > QUIET) { clearInterval(timer); done(true) }
+  }, 20)
+})"""
+
+
+class Server:
+    """`tile-planner app` on a free port of this machine, started in `home` and keeping its scenarios there."""
+
+    def __init__(self, home, port=None):
+        self.home = Path(home)
+        self.port = port or _free_port()
+        self.url = f"http://localhost:{self.port}"
+        self.log = self.home / "server.log"
+        self.start()
+
+    def start(self):
+        code = f"from planner.ui.launch import launch; launch(port={self.port}, open_browser=False)"
+        env = {**os.environ, "TILE_PLANNER_HOME": str(self.home), "PYTHONPATH": str(ROOT)}
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", code], cwd=self.home, env=env, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                socket.create_connection(("localhost", self.port)).close()
+                return
+            except OSError:
+                time.sleep(0.1)
+        self.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class App:
+    """One tab. `page` is Playwright's, and `main` and `sidebar` are its two parts."""
+
+    def __init__(self, context, url):
+        self.url = url
+        self.page = context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.page.goto(url)
+        self.settle()
+
+    def settle(self):
+        """Wait until the page is drawn, and fail if it crashed. While a job runs, wait with `expect` instead."""
+        self.page.wait_for_function(_SETTLED.replace("QUIET", "250"))
+        crashes = self.page.get_by_test_id("stException").or_(self.page.get_by_text("Something went wrong"))
+        assert crashes.all_inner_texts() == []
+
+    def go(self, title):
+        """Open a page from the menu."""
+        link = self.page.get_by_test_id("stSidebarNavLink").filter(has=self.page.get_by_text(title, exact=True))
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
+        self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.settle()
+
+    def button(self, label, within=None):
+        """The visible button with this label, whatever its icon."""
+        buttons = (within or self.page).get_by_role("button").filter(visible=True)
+        return buttons.filter(has=self.page.get_by_text(label, exact=True)).first
+
+    def click(self, label, within=None):
+        self.button(label, within).click()
+        self.settle()
+
+    def fill(self, label, value):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        field.fill(str(value))
+        field.press("Enter")
+        self.settle()
+
+    def upload(self, *paths):
+        """Give files to the first uploader on the page."""
+        with self.page.expect_response(re.compile("upload_file")):
+            self.main.locator("input[type=file]").first.set_input_files([str(path) for path in paths])
+        self.settle()
+
+    def download(self, label):
+        """Press a download button, and return the file's bytes."""
+        with self.page.expect_download() as download:
+            self.button(label).click()
+        return Path(download.value.path()).read_bytes()
+
+    def solve(self):
+        """Solve on the Solve page, to the end."""
+        self.go("Solve")
+        self.button("Solve", self.main).click()
+        expect(self.main.get_by_text(re.compile("^Finished after"))).to_be_visible()
+        self.settle()
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
