@@ -20,12 +20,16 @@ USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005)
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Each plan carries the data it was made for, which the draft may since have left behind."""
+    """Each plan carries the data it was made for, which the draft may since have left behind.
+
+    `lost_plans` names saved plans that failed their audit when the scenario was opened.
+    """
 
     draft: Draft
     settings: Settings = USUAL_SETTINGS
     plans: Mapping[str, Plan] = field(default_factory=dict)
     order_book: pd.DataFrame | None = None
+    lost_plans: tuple[str, ...] = ()
 
     @staticmethod
     def of_plan(plan: Plan, settings: Settings = USUAL_SETTINGS) -> Scenario:
