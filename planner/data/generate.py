@@ -75,7 +75,7 @@ class _Chain:
             columns = [column.name for column in SCHEMA[name].columns] + [f"{BETA_PREFIX}{n}" for n in (1, 2, 3)]
             tables[name] = pd.DataFrame(rows, columns=columns[: len(rows[0])])
         tables["routings"] = tables["routings"].sort_values(["product", "line"])
-        return from_tables(tables)
+        return from_tables({"demand": [], **tables})
 
     def _between(self, low: float, high: float, digits: int = 2) -> float:
         return round(float(self.random.uniform(low, high)), digits)
@@ -146,23 +146,22 @@ class _Chain:
         """Give each product, the largest first, to the less busy of its lines."""
         homes: dict[str, list[Product]] = {line: [] for line in self.lines}
         m2 = dict.fromkeys(self.lines, 0.0)
-        for both in sorted(options, key=lambda both: -_volume(both[0])):
+        for both in sorted(options, key=lambda both: -both[0].volume):
             home = min(both, key=lambda option: m2[option.routing.line])
             homes[home.routing.line].append(home)
-            m2[home.routing.line] += _volume(home)
+            m2[home.routing.line] += home.volume
         return homes
 
     def _fit_line(self, line: str, able: list[Product], home: list[Product], load: float) -> None:
         hours = {family: self._between(6, 9, 0) for family in sorted({product.family for product in able})}
-        speed, turns = 50.0, {}
+        speed, short_runs = 50.0, set()
         if home:
             rotation = Rotation(home, hours, len(self.periods), load)
-            speed, turns = rotation.speed, rotation.turns
+            speed, short_runs = rotation.speed, rotation.short_runs
             self.lots += rotation.lots
             self.left_over |= rotation.left_over
         for family in hours:
-            may_run_long = len(turns.get(family, ())) != 1
-            run = 2 if self.random.random() < 0.4 and may_run_long else 1
+            run = 2 if self.random.random() < 0.4 and family not in short_runs else 1
             self.rows["family_setups"].append((family, line, self._between(900, 1400, 0), hours[family], run))
         for product in able:
             *values, shares = product.routing._replace(m2_per_hour=math.ceil(speed * product.routing.m2_per_hour))
@@ -179,7 +178,7 @@ class _Chain:
         for product in products:
             name = product.routing.product
             smallest = self.sizes[name]["retail"]
-            safety = max(50, round(0.1 * _volume(product) / len(self.periods), -1))
+            safety = max(50, round(0.1 * product.volume / len(self.periods), -1))
             for order in product.orders:
                 change[order.period] -= order.m2
             for warehouse in self.warehouses:
@@ -214,7 +213,3 @@ class _Chain:
                     self.rows["supply"].append((material, supplier, plant, price))
             reserve = round(0.01 * use.max())
             self.rows["material_stock"].append((material, ALL, reserve, reserve))
-
-
-def _volume(product: Product) -> float:
-    return sum(order.m2 for order in product.orders)

@@ -27,6 +27,10 @@ class Product(NamedTuple):
     first_quality: float
     orders: Sequence[Order]
 
+    @property
+    def volume(self) -> float:
+        return sum(order.m2 for order in self.orders)
+
 
 @dataclass
 class Lot:
@@ -43,6 +47,7 @@ class Rotation:
 
     `speed` is such that this takes the share `load` of the line's hours. The orders that come too early, or that a
     full period has no room for, are `left_over` for the opening stock. So every order is served on time.
+    The heaviest products are made in every period. The families in `short_runs` may run for a single period.
     """
 
     def __init__(self, products: Sequence[Product], family_hours: Mapping[str, float], periods: int, load: float):
@@ -50,16 +55,19 @@ class Rotation:
         cycle = min(3, math.ceil(len(products) / 4), periods)
         self.lots: list[Lot] = []
         self.left_over: dict[str, list[Order]] = defaultdict(list)
-        self.turns: dict[str, set[int]] = defaultdict(set)
+        turns: dict[str, set[int]] = defaultdict(set)
 
-        volumes = [sum(order.m2 for order in product.orders) for product in products]
+        total = sum(product.volume for product in products)
+        heavy = [product.volume > 0.4 * total / cycle for product in products]
+        volumes = [0 if is_heavy else product.volume for product, is_heavy in zip(products, heavy, strict=True)]
         for position, product in enumerate(products):
             turn = int(cycle * (sum(volumes[:position]) + volumes[position] / 2) / (sum(volumes) + 1))
-            self.turns[product.family].add(turn)
-            self._make(product, range(turn, periods, cycle))
+            turns[product.family].update(range(cycle) if heavy[position] else [turn])
+            self._make(product, range(periods) if heavy[position] else range(turn, periods, cycle))
+        self.short_runs = {family for family in turns if len(turns) > 1 and (any(heavy) or len(turns[family]) == 1)}
 
         setups = [
-            sum(hours for family, hours in family_hours.items() if period % cycle in self.turns.get(family, ()))
+            sum(family_hours[family] for family in turns if period % cycle in turns[family])
             for period in range(periods)
         ]
         work = [0.0] * periods
