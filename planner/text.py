@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 CURRENCY = os.environ.get("TILE_PLANNER_CURRENCY", "€")
 """Only a label: a workbook names no currency, and nothing is converted."""
@@ -39,6 +42,33 @@ def duration(seconds: float) -> str:
     if not minutes:
         return f"{rest} s"
     return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that "within" stays true."""
+    decimals = 2 if gap < 0.001 else 1
+    scale = 10 ** (decimals + 2)
+    return percent(math.ceil(round(gap * scale, 6)) / scale, decimals)
+
+
+def quantity(value: float) -> str:
+    """Whole if large, and with the decimals that a small shortfall needs in order not to read as 0."""
+    return number(value, 4).rstrip("0") if 5e-5 < abs(value) < 0.05 else _amount(value)
+
+
+def listing(names: Sequence[str], most: int = 4) -> str:
+    """As in "A, B and C", cut short after `most` names."""
+    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def spans(periods: Iterable[str], horizon: Sequence[str]) -> str:
+    """As in "Week 1 to Week 3 and Week 5"."""
+    wanted, parts = set(periods), []
+    for inside, run in groupby(horizon, key=wanted.__contains__):
+        names = list(run) if inside else []
+        parts += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
+    return listing(parts)
 
 
 def _amount(value: float) -> str:
