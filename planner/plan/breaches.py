@@ -10,7 +10,7 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.plan.plan import Breach
 from planner.plan.rows import rows, totals
-from planner.plan.words import number
+from planner.text import quantity
 
 Frames = Mapping[str, pd.DataFrame]
 
@@ -21,8 +21,8 @@ def find_breaches(data: MasterData, tables: Frames) -> tuple[Breach, ...]:
     return tuple(breach for rule in rules for breach in rule(data, tables))
 
 
-def _counts(amount: float, limit: float) -> bool:
-    return amount >= 1e-4 and amount >= 1e-6 * limit
+def _counts(excess: float, limit: float) -> bool:
+    return excess >= 1e-4 and excess >= 1e-6 * limit
 
 
 def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
@@ -38,8 +38,8 @@ def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
                 {"product": product, "location": location, "order_class": order_class},
                 period,
                 backlog - limit,
-                f"{number(backlog)} m² of {order_class} orders for {product} are still waiting at {location} at the "
-                f"end of {period}; the limit is {number(limit)} m².",
+                f"{quantity(backlog)} m² of {order_class} orders for {product} are still waiting at {location} at the "
+                f"end of {period}; the limit is {quantity(limit)} m².",
             )
 
 
@@ -57,8 +57,8 @@ def _safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]:
                     {"product": product, "warehouse": warehouse},
                     period,
                     safety - stock,
-                    f"{warehouse} holds {number(stock)} m² of {product} at the end of {period}; its safety stock is "
-                    f"{number(safety)} m².",
+                    f"{warehouse} holds {quantity(stock)} m² of {product} at the end of {period}; its safety stock is "
+                    f"{quantity(safety)} m².",
                 )
 
 
@@ -75,8 +75,8 @@ def _material_safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]
                     {"material": material, "plant": plant},
                     period,
                     safety - stock,
-                    f"{plant} holds {number(stock)} units of {material} at the end of {period}; its safety stock is "
-                    f"{number(safety)} units.",
+                    f"{plant} holds {quantity(stock)} units of {material} at the end of {period}; its safety stock is "
+                    f"{quantity(safety)} units.",
                 )
 
 
@@ -92,5 +92,6 @@ def _warehouse_capacity(data: MasterData, tables: Frames) -> Iterator[Breach]:
                 {"warehouse": warehouse},
                 period,
                 stock - capacity,
-                f"{warehouse} holds {number(stock)} m² at the end of {period}; it has room for {number(capacity)} m².",
+                f"{warehouse} holds {quantity(stock)} m² at the end of {period}; it has room for "
+                f"{quantity(capacity)} m².",
             )

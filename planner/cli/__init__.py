@@ -1,0 +1,69 @@
+"""The command line.
+
+Each command is a module with a one-line docstring, `add_arguments(parser)` and `run(args) -> Exit`. Commands import
+the rest of the program inside `run`, so that start-up pays only for the one that is used.
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from planner.cli.console import Exit, tell
+from planner.data.problems import InputError
+
+COMMANDS = (
+    "app",
+    "check",
+    "template",
+    "solve",
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every console can write β or m²
+    args = _parser().parse_args(argv)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        tell(str(error))
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails too
+        return Exit.FAULT
+    except Exception as error:
+        return _report(error)
+
+
+def _report(error: Exception) -> Exit:
+    from planner.plan.audit import AuditError
+    from planner.search.solve import NoPlanError
+
+    if not isinstance(error, AuditError | NoPlanError):
+        raise error
+    tell(str(error))
+    return Exit.NO_PLAN if isinstance(error, NoPlanError) else Exit.FAULT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tile-planner",
+        description="Master planning for ceramic tile supply chains that counts tones and gages.",
+        epilog="Exit status: 0 done, 2 bad input, 3 a compromise, 4 no plan within the time limit.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = import_module(f"planner.cli.{name}")
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser

@@ -1,0 +1,106 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+from planner.cli.console import tell
+from planner.data.problems import InputError
+from planner.settings import Fit, Settings, Setups
+
+if TYPE_CHECKING:
+    from planner.data.master import MasterData
+
+_WARNINGS_SHOWN = 10
+
+
+def add_book(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("book", type=Path, metavar="BOOK", help="a workbook, or a folder or zip of CSV files")
+
+
+def add_settings(parser: argparse.ArgumentParser, time_limit: float = Settings.time_limit) -> None:
+    """--fit, --setups, --time-limit, --gap and --workers; `settings_from` reads them back."""
+    parser.add_argument(
+        "--fit",
+        choices=get_args(Fit),
+        default=Settings.fit,
+        help="whether a sub-lot may leave a remnant (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--setups",
+        choices=get_args(Setups),
+        default=Settings.setups,
+        help="setups that a line can really run, or the paper's looser rules (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--time-limit", type=float, default=time_limit, metavar="S", help="seconds for each plan (default: %(default)g)"
+    )
+    parser.add_argument(
+        "--gap",
+        type=share,
+        default=Settings.gap,
+        metavar="G",
+        help="stop once this close to the best possible, as 0.01 or 1%% (default: %(default)g)",
+    )
+    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: those there are)")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+
+def share(text: str) -> float:
+    """0.05 or 5%."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share; write 0.05 or 5%") from None
+
+
+def settings_from(args: argparse.Namespace) -> Settings:
+    """From every argument that is named after a field of Settings."""
+    return Settings(**{field.name: getattr(args, field.name) for field in fields(Settings) if field.name in args})
+
+
+def read_book(path: Path) -> MasterData:
+    """Tells the warnings; raises InputError with every error."""
+    from planner.data.read import read_draft
+
+    draft = read_draft(path)
+    data = draft.require()
+    warnings = [problem for problem in draft.problems if problem.severity == "warning"]
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        tell(f"warning: {warning}")
+    if len(warnings) > _WARNINGS_SHOWN:
+        tell(f"… and {len(warnings) - _WARNINGS_SHOWN:,} more warnings, which the command `check` lists.")
+    return data
+
+
+def check_out(path: Path | None, *inputs: Path, suffixes: tuple[str, ...] = (".xlsx",)) -> None:
+    """Refuses, before the work starts, a file that could not or should not be written at the end of it."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write {path}: give a name that ends in {' or '.join(suffixes)}.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is a folder or is read-only. Give another name.")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path} is the input, and would be overwritten. Give another name.")
+
+
+def write_out(path: Path, content: bytes) -> None:
+    """Writes the whole file or leaves the old one as it was."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"Cannot write {path}: {error.strerror}. If it is open in Excel, close it.") from error
+    tell(f"Wrote {path}")

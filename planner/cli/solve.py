@@ -1,0 +1,123 @@
+"""Make a plan from a workbook."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+from planner import text
+from planner.cli import options
+from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
+from planner.data.problems import InputError
+from planner.settings import Method, ModelName, Settings
+
+if TYPE_CHECKING:
+    from planner.plan.plan import Plan
+    from planner.search.solve import Progress
+
+_BREACHES_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_book(parser)
+    parser.add_argument(
+        "--model",
+        choices=get_args(ModelName),
+        default=Settings.model,
+        help="count tones and whole orders, or be blind to them (default: %(default)s)",
+    )
+    options.add_settings(parser)
+    parser.add_argument(
+        "--method",
+        choices=get_args(Method),
+        default=Settings.method,
+        help="search, or hand the whole model to the solver (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--reserve",
+        type=options.share,
+        default=0.0,
+        metavar="R",
+        help="the share of each new sub-lot not to count on, as 0.05 or 5%% (default: none)",
+    )
+    parser.add_argument("--mend", action="store_true", help="for a compromise, find and check what would mend it")
+    parser.add_argument("--out", type=Path, metavar="PLAN.xlsx", help="write the plan as an Excel workbook")
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> Exit:
+    if not 0 <= args.reserve < 1:
+        raise InputError(f"The reserve is {text.percent(args.reserve)}; give a share under 100%, such as 0.05 or 5%.")
+    if args.reserve and args.model == "classic":
+        raise InputError("A classic plan has no sub-lots to keep a reserve of; leave out --reserve or --model.")
+    settings = replace(options.settings_from(args), usable_share=1 - args.reserve)
+    options.check_out(args.out, args.book)
+    data = options.read_book(args.book)
+
+    from planner.search.solve import solve
+
+    with stop_on_ctrl_c() as should_stop:
+        plan = solve(data, settings, on_progress=_progress_printer(), should_stop=should_stop)
+        cures = _cures(plan, should_stop) if args.mend and plan.breaches else None
+    if args.json:
+        _print_json(plan, cures)
+    else:
+        _print_summary(plan, cures)
+    if args.out:
+        from planner.plan.export import plan_excel
+
+        options.write_out(args.out, plan_excel(plan))
+    return Exit.COMPROMISE if plan.breaches else Exit.OK
+
+
+def _progress_printer() -> Callable[[Progress], None]:
+    """A line for the first plan, and then at most one a second, when there is news."""
+    last_news, last_seconds = "", -1.0
+
+    def show(progress: Progress) -> None:
+        nonlocal last_news, last_seconds
+        if progress.margin is None:
+            return
+        news = f"margin {text.money(progress.margin)}"
+        if progress.gap is not None:
+            news += f", within {text.gap_percent(progress.gap)} of the best possible"
+        if news != last_news and progress.seconds >= last_seconds + 1:
+            last_news, last_seconds = news, progress.seconds
+            tell(f"{progress.seconds:6.1f} s  {news}")
+
+    return show
+
+
+def _cures(plan: Plan, should_stop: Callable[[], bool]) -> list[str] | None:
+    from planner.studies.mend import mend
+
+    found = mend(plan, on_progress=tell, should_stop=should_stop)
+    return found.sentences if found else None
+
+
+def _print_json(plan: Plan, cures: list[str] | None) -> None:
+    from planner.plan.result import plan_json
+
+    print_json(plan_json(plan) | ({"mend": cures} if cures else {}))
+
+
+def _print_summary(plan: Plan, cures: list[str] | None) -> None:
+    from planner.plan import summary
+    from planner.plan.figures import headline
+    from planner.plan.why import breach_reasons
+
+    print(summary.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
+    for figure, amount in {**asdict(plan.money), "margin": plan.margin}.items():
+        print(f"  {figure:<12}{text.money(amount if figure in ('revenue', 'margin') else -amount):>16}")
+    if not plan.breaches:
+        return
+    print(f"\n{summary.compromise(plan)}")
+    for breach in breach_reasons(plan).head(_BREACHES_SHOWN).itertuples():
+        print(f"- {breach.message!s} {breach.reason!s}")
+    if len(plan.breaches) > _BREACHES_SHOWN:
+        print(f"- and {len(plan.breaches) - _BREACHES_SHOWN:,} more, which --out and --json list.")
+    if cures:
+        print("\nWhat would mend it, checked by solving:", *(f"- {cure}" for cure in cures), sep="\n")

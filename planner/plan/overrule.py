@@ -1,0 +1,69 @@
+"""The planner's own decisions about lots: pin, resize, forbid and freeze.
+
+Each function gives new master data, checked like any other, or raises InputError and changes nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from planner.data.draft import Draft
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.data.schema import SCHEMA
+from planner.plan.plan import Plan
+from planner.plan.rows import rows
+
+Lot = tuple[str, str, str]
+"""Product, line and period."""
+
+
+def fix_lots(data: MasterData, sizes: Mapping[Lot, float]) -> MasterData:
+    """Make these lots at these gross m²; 0 forbids one."""
+    return _with_decisions(data, {**data.fixed_lots, **sizes}, data.frozen_periods)
+
+
+def release_lots(data: MasterData, lots: Iterable[Lot]) -> MasterData:
+    """Leave these lots to the plan again. In a frozen period that means that they are not made."""
+    released = set(lots)
+    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot not in released}
+    return _with_decisions(data, kept, data.frozen_periods)
+
+
+def freeze(data: MasterData, plan: Plan, through: str) -> MasterData:
+    """Freeze the periods up to `through` as the plan has them; a lot that is already fixed stays as it is.
+
+    Later periods that were frozen are thawed, and their lots released.
+    """
+    if through not in data.periods:
+        raise InputError(f"There is no period {through!r}; the periods are {', '.join(data.periods)}.")
+    frozen = set(data.periods[: data.periods.index(through) + 1])
+    newly_frozen, thawed = frozen - data.frozen_periods, data.frozen_periods - frozen
+    lots = rows(plan.lots, "product", "line", "period", "lot_m2")
+    planned = {row[:3]: row[3] for row in lots if row[2] in newly_frozen and row[3] > 0}
+    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in thawed}
+    return _with_decisions(data, planned | kept, frozen)
+
+
+def thaw(data: MasterData) -> MasterData:
+    """Unfreeze every period, and release the lots in those that were frozen."""
+    return _with_decisions(
+        data, {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in data.frozen_periods}, ()
+    )
+
+
+def differs_only_in_decisions(one: MasterData, other: MasterData) -> bool:
+    """Whether the difference between two plans for these data is the price of overruling."""
+    if (one.fixed_lots, one.frozen_periods) == (other.fixed_lots, other.frozen_periods):
+        return False
+    rest = (name for name in SCHEMA if name not in ("fixed_lots", "periods"))
+    return one.periods == other.periods and all(one.tables[name].equals(other.tables[name]) for name in rest)
+
+
+def _with_decisions(data: MasterData, fixed: Mapping[Lot, float], frozen: Iterable[str]) -> MasterData:
+    columns, frozen = [column.name for column in SCHEMA["fixed_lots"].columns], set(frozen)
+    draft = Draft.of(data).with_tables(
+        fixed_lots=[dict(zip(columns, (*lot, m2), strict=True)) for lot, m2 in fixed.items()],
+        periods=[{"period": period, "frozen": "yes" if period in frozen else None} for period in data.periods],
+    )
+    return draft.require()

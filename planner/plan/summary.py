@@ -1,0 +1,46 @@
+"""A plan in a few sentences, the same on the screen, in the terminal and in Excel."""
+
+from __future__ import annotations
+
+from planner import text
+from planner.plan.figures import Headline
+from planner.plan.plan import Plan
+
+
+def verdict(plan: Plan, figures: Headline) -> str:
+    """What the plan earns and how well it serves."""
+    earns = f"earns {text.money(plan.margin)}" if plan.margin >= 0 else f"loses {text.money(-plan.margin)}"
+    if not figures.orders:
+        return f"The plan {earns}; there is no demand to serve."
+    if not figures.late_m2 and not figures.unserved_m2:
+        return f"The plan {earns} and serves every order on time."
+    fates = ((figures.late_m2, "come late"), (figures.unserved_m2, "stay unserved"))
+    missed = " and ".join(f"{text.m2(m2)} {fate}" for m2, fate in fates if m2)
+    return f"The plan {earns} and serves {on_time(figures)} of orders on time; {missed}."
+
+
+def on_time(figures: Headline) -> str:
+    """Never rounded up to 100% while something is late."""
+    share = figures.on_time_share
+    return text.percent(min(share, 0.999), 1) if figures.late_m2 or figures.unserved_m2 else text.percent(share)
+
+
+def quality(plan: Plan) -> str:
+    """How close the plan is proved to be to the best one."""
+    rivals = "plan with these lots" if plan.replayed else "such compromise" if plan.breaches else "possible"
+    if plan.gap is None:
+        return "How far it is from the best possible is not known."
+    if plan.gap <= 1e-6:
+        return f"It is proved to be the best {rivals}."
+    return f"It is within {text.gap_percent(plan.gap)} of the best {rivals}."
+
+
+def compromise(plan: Plan) -> str:
+    """For a plan with breaches: how many, and whether they could be avoided."""
+    breaches = text.count(len(plan.breaches), "breach", "breaches")
+    if plan.breaches_proved:
+        proof = "No plan with these lots" if plan.replayed else "No plan"
+        return f"This is a compromise with {breaches} of the rules. {proof} can meet them all."
+    return (
+        f"This is a compromise with {breaches} of the rules. A plan without any may exist, but was not found in time."
+    )
