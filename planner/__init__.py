@@ -26,6 +26,10 @@ _HOMES = {
     "audit": "planner.plan.audit",
     "AuditError": "planner.plan.audit",
     "plan_json": "planner.plan.result",
+    "plan_excel": "planner.plan.export",
+    "late_demand": "planner.plan.why",
+    "breach_reasons": "planner.plan.why",
+    "mend": "planner.studies.mend",
 }
 
 __all__ = list(_HOMES)
