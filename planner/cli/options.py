@@ -6,7 +6,7 @@ import argparse
 import os
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from planner.cli.console import tell
 from planner.data.problems import InputError
@@ -22,8 +22,11 @@ def add_book(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("book", type=Path, metavar="BOOK", help="a workbook, or a folder or zip of CSV files")
 
 
-def add_settings(parser: argparse.ArgumentParser, time_limit: float = Settings.time_limit) -> None:
-    """--fit, --setups, --time-limit, --gap and --workers; `settings_from` reads them back."""
+def add_settings(
+    parser: argparse.ArgumentParser, time_limit: float | None = Settings.time_limit, gap: float = Settings.gap
+) -> None:
+    """--fit, --setups, --time-limit, --gap and --workers, with these defaults; `settings_from` reads them back."""
+    usual_time = "fitted to the size of the data" if time_limit is None else f"{time_limit:g}"
     parser.add_argument(
         "--fit",
         choices=get_args(Fit),
@@ -37,12 +40,16 @@ def add_settings(parser: argparse.ArgumentParser, time_limit: float = Settings.t
         help="setups that a line can really run, or the paper's looser rules (default: %(default)s)",
     )
     parser.add_argument(
-        "--time-limit", type=float, default=time_limit, metavar="S", help="seconds for each plan (default: %(default)g)"
+        "--time-limit",
+        type=float,
+        default=time_limit,
+        metavar="S",
+        help=f"seconds for each plan (default: {usual_time})",
     )
     parser.add_argument(
         "--gap",
         type=share,
-        default=Settings.gap,
+        default=gap,
         metavar="G",
         help="stop once this close to the best possible, as 0.01 or 1%% (default: %(default)g)",
     )
@@ -61,9 +68,10 @@ def share(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a share; write 0.05 or 5%") from None
 
 
-def settings_from(args: argparse.Namespace) -> Settings:
-    """From every argument that is named after a field of Settings."""
-    return Settings(**{field.name: getattr(args, field.name) for field in fields(Settings) if field.name in args})
+def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
+    """From every argument that is named after a field of Settings; `defaults` stand in for those that are None."""
+    given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    return Settings(**defaults | {name: value for name, value in given.items() if value is not None})
 
 
 def read_book(path: Path) -> MasterData:

@@ -20,7 +20,7 @@ _GAP = 0.01
 
 @dataclass(frozen=True)
 class Mend:
-    """Changes that together are enough, though smaller ones may be. `plan` is for the changed data, and has no breach."""
+    """Changes that together are enough, though smaller ones may be, and the plan without breaches that proves it."""
 
     sentences: list[str]
     plan: Plan

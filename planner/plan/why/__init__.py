@@ -36,8 +36,11 @@ def late_demand(plan: Plan) -> pd.DataFrame:
     explain = TileReasons(Ways(plan)).explain
     breached = {(*map(b.names.get, _KEYS[:3]), b.period) for b in plan.breaches if b.rule == "backorder_limit"}
     reasons = [
-        explain(Need(*row[:3], plan.data.periods.index(row[3]), row[4]), optional=row[:4] not in breached)
-        for row in rows(table, *_KEYS, "backlog_m2")
+        explain(
+            Need(product, location, order_class, plan.data.periods.index(period), backlog),
+            optional=(product, location, order_class, period) not in breached,
+        )
+        for product, location, order_class, period, backlog in rows(table, *_KEYS, "backlog_m2")
     ]
     return _with_reasons(table[[*_KEYS, "demand_m2", "late_m2", "unserved_m2"]], reasons)
 

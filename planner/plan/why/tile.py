@@ -37,15 +37,13 @@ class TileReasons:
             return Reason("cost", f"Serving it {self._loss(deal)}")
         if deal is not None or any(not way.lacks for way in ways):
             return self.not_established(optional=optional)
-        if not self._ways.routings[need.product]:
+        if not (routings := self._ways.routings[need.product]):
             return Reason("no_routing", f"No line has a routing for {need.product}.")
         if not ways:
-            plants = dict.fromkeys(
-                self._data.lines[routing.line].plant for routing in self._ways.routings[need.product]
-            )
+            plants = list(dict.fromkeys(self._data.lines[routing.line].plant for routing in routings))
             return Reason(
                 "no_lane",
-                f"No lane leads from {text.listing(list(plants))}, where {need.product} is made, to {need.location} for "
+                f"No lane leads from {text.listing(plants)}, where {need.product} is made, to {need.location} for "
                 f"{need.order_class} orders.",
             )
         return self._blocked(need, ways)
@@ -97,13 +95,14 @@ class TileReasons:
                 )
             case "line_full":
                 sentence = (
-                    f"{lack.name} is full in {when}: {more} takes at least {text.quantity(lack.needed)} h in {latest}, and "
-                    f"{text.quantity(lack.free)} h are free."
+                    f"{lack.name} is full in {when}: {more} takes at least {text.quantity(lack.needed)} h in "
+                    f"{latest}, and {text.quantity(lack.free)} h are free."
                 )
             case "material":
                 sentence = (
                     f"{lack.name} is short at {data.lines[way.routing.line].plant} in {when}: {more} takes "
-                    f"{text.quantity(lack.needed)} units, and stock and suppliers have {text.quantity(lack.free)} to spare."
+                    f"{text.quantity(lack.needed)} units, and stock and suppliers have "
+                    f"{text.quantity(lack.free)} to spare."
                 )
             case "warehouse_full":
                 sentence = (
