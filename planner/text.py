@@ -10,6 +10,13 @@ from itertools import groupby
 CURRENCY = os.environ.get("TILE_PLANNER_CURRENCY", "€")
 """Only a label: a workbook names no currency, and nothing is converted."""
 
+PLAN_NAMES = {
+    "lhp": "Tone-aware (LHP)",
+    "classic": "Classic, on paper",
+    "classic_replayed": "Classic, with real tones",
+    "reserve": "Tone-aware, with a reserve",
+}
+
 
 def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
     return _sign(value, decimals, signed) + f"{abs(value):,.{decimals}f}"

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import pandas as pd
 
 from planner.data.master import MasterData
 from planner.data.problems import InputError
-from planner.data.schema import BETA_PREFIX, beta_columns
+from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 
 Shares = tuple[float, ...]
 
@@ -84,6 +85,11 @@ def with_main_share(shares: Shares, share: float) -> Shares:
     return with_share(shares, shares.index(max(shares)), share)
 
 
+def with_another_sub_lot(shares: Shares) -> Shares:
+    """A new last sub-lot, half as large as the smallest; the others keep their proportions."""
+    return normalised([*shares, min(shares) / 2])
+
+
 def set_routing_shares(data: MasterData, shares: Mapping[tuple[str, str], Sequence[float]]) -> MasterData:
     """New β for the routings listed by (product, line)."""
     frame = data.tables["routings"]
@@ -93,8 +99,8 @@ def set_routing_shares(data: MasterData, shares: Mapping[tuple[str, str], Sequen
         normalised(shares[key]) if key in shares else old
         for key, old in zip(keys, frame[old_columns].to_numpy(float).tolist(), strict=True)
     ]
-    betas = pd.DataFrame(rows, index=frame.index, dtype=float)
-    betas.columns = [f"{BETA_PREFIX}{n + 1}" for n in range(betas.shape[1])]
+    columns = enumerate(zip_longest(*rows, fillvalue=math.nan), start=1)
+    betas = pd.DataFrame({f"{BETA_PREFIX}{n}": column for n, column in columns}, index=frame.index)
     return _replace(data, routings=frame.drop(columns=old_columns).join(betas))
 
 
@@ -123,6 +129,12 @@ def scale_order_sizes(data: MasterData, factor: float, scope: Scope = EVERYTHING
     return _change_order_sizes(data, lambda size: round(size * factor, 9), scope)
 
 
+def backorder_limits(data: MasterData, order_class: str) -> dict[str, float]:
+    """The arguments of `set_backorder_limits` that would change nothing."""
+    row = data.tables["order_classes"].set_index("order_class").fillna(math.inf).to_dict("index")[order_class]
+    return {place: float(row[f"max_backorder_{place}"]) for place in ("warehouse", "shop")}
+
+
 def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, shop: float) -> MasterData:
     """A class's α at warehouses and at shops; infinity is no limit."""
     Scope(order_class=order_class).products(data)
@@ -132,6 +144,29 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
             raise InputError(f"The backorder limit of {order_class} is {limit:g}; give a share from 0 to 1.")
         classes.loc[classes["order_class"] == order_class, column] = math.nan if limit == math.inf else limit
     return _replace(data, order_classes=classes)
+
+
+def restore(data: MasterData, original: MasterData) -> MasterData:
+    """β, order sizes and backorder limits as in `original`. What it does not know by name stays as it is."""
+    routings, classes, sizes = (data.tables[name] for name in ("routings", "order_classes", "order_sizes"))
+    old_routings, old_classes, old_sizes = (
+        original.tables[name] for name in ("routings", "order_classes", "order_sizes")
+    )
+
+    def first_rows(frames: list[pd.DataFrame], wanted: pd.DataFrame) -> pd.DataFrame:
+        return wanted.merge(pd.concat(frames).drop_duplicates(list(wanted.columns)), how="left")
+
+    def known(frame: pd.DataFrame, where: MasterData) -> pd.Series:
+        return frame["product"].isin([ALL, *where.products]) & frame["order_class"].isin([ALL, *where.order_classes])
+
+    betas = first_rows([old_routings, routings], routings[["product", "line"]])
+    columns = [name for name in beta_columns(betas) if name in old_routings or betas[name].notna().any()]
+    return _replace(
+        data,
+        routings=routings.drop(columns=beta_columns(routings)).join(betas[columns]),
+        order_classes=first_rows([old_classes, classes], classes[["order_class"]]),
+        order_sizes=pd.concat([old_sizes[known(old_sizes, data)], sizes[~known(sizes, original)]], ignore_index=True),
+    )
 
 
 def _change_order_sizes(data: MasterData, change: Callable[[float], float], scope: Scope) -> MasterData:

@@ -26,6 +26,8 @@ def show(current_page: st.Page) -> None:
         drawn = workspace.revision, workspace.last_solve
         with st.sidebar:
             _sidebar(workspace)
+        for message in st.session_state.pop("announcements", []):
+            st.toast(message)
         if not workspace.busy:
             warm_up()
         current_page.run()

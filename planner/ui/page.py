@@ -21,6 +21,7 @@ from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 
 __all__ = [
+    "announce",
     "begin",
     "figures",
     "follow",
@@ -28,6 +29,7 @@ __all__ = [
     "need_data",
     "need_plan",
     "show_error",
+    "showing",
     "solve_button",
     "solve_outcome",
     "stale_notice",
@@ -51,6 +53,17 @@ def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> N
     """A row of headline figures, each a label, a value and perhaps a help text."""
     for column, (label, value, *help) in zip(st.columns(len(items)), items, strict=True):
         column.metric(label, md(value), help=help[0] if help else None, border=True, height="stretch")
+
+
+def showing(key: str, value: object) -> str:
+    """Make the widget with this key show `value`, for a widget whose callback writes to the workspace."""
+    st.session_state[key] = value
+    return key
+
+
+def announce(message: str) -> None:
+    """Show a passing note, in Markdown, when the page is next drawn."""
+    st.session_state.setdefault("announcements", []).append(message)
 
 
 def need_data() -> MasterData:

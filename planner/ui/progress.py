@@ -9,10 +9,13 @@ import streamlit as st
 
 from planner import text
 from planner.ui import theme
+from planner.ui.escape import md
 from planner.workspace.solving import Solve
 
+_PROVED = 1e-7
 
-def gap_percent(gap: float) -> str:
+
+def _gap_percent(gap: float) -> str:
     """Rounded up, so that "within" stays true."""
     decimals = 2 if gap < 0.001 else 1
     scale = 10 ** (decimals + 2)
@@ -22,7 +25,27 @@ def gap_percent(gap: float) -> str:
 def closeness(gap: float | None) -> str | None:
     if gap is None:
         return None
-    return "the best possible" if gap < 1e-7 else f"within {gap_percent(gap)} of the best possible"
+    return "the best possible" if gap < _PROVED else f"within {_gap_percent(gap)} of the best possible"
+
+
+def within(gap: float | None) -> str:
+    if gap is None:
+        return "–"
+    return "0%" if gap < _PROVED else f"within {_gap_percent(gap)}"
+
+
+def verdict(solve: Solve) -> str:
+    """How a solve ended, in Markdown."""
+    ending = f"{'Stopped' if solve.stopped else 'Finished'} after {text.duration(solve.seconds)}."
+    if (plan := solve.plan) is None:
+        return ending
+    earns = f"earns **{md(text.money(plan.margin))}**"
+    if plan.breaches:
+        cause = "No plan can meet every rule" if plan.breaches_proved else "No plan that meets every rule was found"
+        return f"{ending} {cause}: this compromise {earns} with {text.count(len(plan.breaches), 'breach', 'breaches')}."
+    near = closeness(solve.gap)
+    more = " More time may narrow that." if near and plan.status == "feasible" else ""
+    return f"{ending} The plan {earns}{f', {near}' if near else ''}.{more}"
 
 
 def time_bar(solve: Solve) -> None:
@@ -33,7 +56,7 @@ def time_bar(solve: Solve) -> None:
 
 def progress_chart(solve: Solve) -> go.Figure:
     """The best margin and the proven limit closing in on each other."""
-    steps = [step for step in solve.steps if step.margin is not None]
+    steps = solve.margins
     if solve.running:
         steps.append(steps[-1]._replace(seconds=max(solve.seconds, steps[-1].seconds)))
     seconds, margins, bounds = zip(*steps, strict=True)

@@ -21,8 +21,7 @@ GREY = "#8E969D"
 
 CATEGORIES = (BLUE, AMBER, GREEN, ROSE, SKY, CLAY, VIOLET, OLIVE)
 GOOD, WARNING, BAD, NEUTRAL, REMNANT = GREEN, AMBER, CLAY, GREY, GREY
-PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER}
-PLAN_NAMES = {"lhp": "Tone-aware (LHP)", "classic": "Classic, on paper", "classic_replayed": "Classic, with real tones"}
+PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER, "reserve": GREEN}
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:

@@ -32,6 +32,11 @@ class Solve(Job):
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
+    def margins(self) -> list[Step]:
+        """The steps from the first plan on."""
+        return [step for step in self.steps if step.margin is not None]
+
+    @property
     def gap(self) -> float | None:
         """Of the best plan, against the latest bound, which may have tightened since that plan was found."""
         bound = self.steps[-1].bound if self.steps else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -52,6 +52,7 @@ class Workspace:
         self.jobs: dict[str, Job] = {}
         self.memo: dict[str, Any] = {}
         self._changes: deque[_Change] = deque(maxlen=UNDO_STEPS)
+        self._first_sound: MasterData | None = None
         self._solve_token = object()
         self._lock = threading.RLock()  # A solve delivers its plans from another thread.
 
@@ -98,6 +99,11 @@ class Workspace:
         same_inputs = now.draft is then.draft and now.order_book is then.order_book and now.settings == then.settings
         return not (same_inputs and now.plans == then.plans)
 
+    @property
+    def baseline(self) -> MasterData | None:
+        """What Reset goes back to: the data as loaded or saved, or, if that had errors, as first mended."""
+        return self.origin.scenario.draft.data or self._first_sound
+
     def _update(self, **parts: Any) -> None:
         with self._lock:
             self.scenario = replace(self.scenario, **parts)
@@ -106,15 +112,24 @@ class Workspace:
 
     def edit(self, label: str, data: Draft | MasterData | None = None, order_book: pd.DataFrame | None = None) -> None:
         """Change the data, the order book or both. An empty order book clears it. `label` names the step for Undo."""
-        draft = self.draft if data is None else _as_draft(data)
+        draft = self._edited(data) if isinstance(data, MasterData) else data or self.draft
         with self._lock:
             self._changes.append(_Change(label, self.scenario, None))
             self._update(draft=draft, order_book=self.order_book if order_book is None else order_book)
+            self._first_sound = self.baseline or draft.data
             self.revision += 1
+
+    def _edited(self, data: MasterData) -> Draft:
+        """The tables that were not touched keep their row numbers and remarks."""
+        old = self.data.tables if self.data else {}
+        changed = {
+            name: sheet for name, sheet in Draft.of(data).sheets.items() if data.tables[name] is not old.get(name)
+        }
+        return self.draft.with_sheets(changed)
 
     def load(self, data: Draft | MasterData, name: str) -> None:
         """Start on other data, with no plans and no order book."""
-        self.open(Origin(name, Scenario(_as_draft(data), self.settings)))
+        self.open(Origin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
 
     def open(self, origin: Origin) -> None:
         with self._lock:
@@ -127,6 +142,25 @@ class Workspace:
         with self._lock:
             self._changes.append(_Change(label, self.scenario, self.origin))
             self._switch(replace(scenario, order_book=self.order_book), self.origin)
+
+    def save(self, write: Callable[[Scenario], Entry]) -> Entry:
+        """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
+        scenario = self.scenario
+        entry = write(scenario)
+        self.origin = Origin(entry.name, scenario, entry)
+        return entry
+
+    def follow_store(self, entries: Iterable[Entry]) -> bool:
+        """Take note if the open scenario has been renamed or deleted. True if it has."""
+        origin = self.origin
+        if origin.entry is None:
+            return False
+        stored = next((entry for entry in entries if entry.id == origin.entry.id), None)
+        if stored is None:
+            self.origin = replace(origin, entry=None)
+        elif stored.name != origin.name:
+            self.origin = replace(origin, name=stored.name)
+        return self.origin is not origin
 
     def keep_plan(self, name: str, plan: Plan) -> None:
         with self._lock:
@@ -150,6 +184,7 @@ class Workspace:
     def _switch(self, scenario: Scenario, origin: Origin) -> None:
         self._drop_solve()
         self.scenario, self.origin, self.previous_plan = scenario, origin, None
+        self._first_sound = scenario.draft.data
         self.revision += 1
 
     # Background work
@@ -189,7 +224,3 @@ class Workspace:
             self.jobs[name].stop()
         self.jobs[name] = Job(work)
         return self.jobs[name]
-
-
-def _as_draft(data: Draft | MasterData) -> Draft:
-    return data if isinstance(data, Draft) else Draft.of(data)

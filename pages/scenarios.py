@@ -1,0 +1,40 @@
+"""Save the work in hand, and open, copy, rename, export or delete saved work."""
+
+import streamlit as st
+
+from planner.data.sample import sample
+from planner.ui import page, scenarios
+from planner.ui.escape import md
+from planner.ui.session import SAMPLE_NAME
+
+MOST_SHOWN = 20
+
+workspace = page.begin("Scenarios")
+store = scenarios.store()
+entries = store.list()
+if workspace.follow_store(entries):
+    st.rerun()
+
+if workspace.origin.entry is None:
+    state = "is not saved yet"
+else:
+    state = "has unsaved changes" if workspace.unsaved else "is saved"
+st.markdown(f"**{md(workspace.name)}** {state}. A scenario keeps the data, the settings, the plans and the order book.")
+with st.container(horizontal=True):
+    scenarios.save_controls()
+    st.space("stretch")
+    if st.button("Import", icon=":material/upload:", type="tertiary"):
+        scenarios.import_dialog()
+    st.button("Open the sample", on_click=workspace.load, args=(sample(), SAMPLE_NAME), type="tertiary")
+
+st.subheader("Saved scenarios", anchor=False)
+if not entries:
+    st.info("Nothing is saved yet. Press **Save as…** to keep the work in hand.", icon=":material/info:")
+if len(entries) > MOST_SHOWN // 2:
+    wanted = st.text_input("Find by name", width=320).casefold()
+    entries = [entry for entry in entries if wanted in entry.name.casefold()]
+for entry in entries[:MOST_SHOWN]:
+    scenarios.scenario_row(entry)
+if len(entries) > MOST_SHOWN:
+    st.caption(f"These are the latest {MOST_SHOWN} of {len(entries):,}. Find the others by name.")
+st.caption(f"They are kept in {md(store.path)}")

@@ -1,0 +1,164 @@
+"""The widgets and dialogs that save, open and manage scenarios."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta, timezone
+from functools import partial
+
+import streamlit as st
+
+from planner import text
+from planner.ui import page
+from planner.ui.escape import md
+from planner.workspace.archive import read_archive, write_archive
+from planner.workspace.scenario import Scenario
+from planner.workspace.store import LONGEST_NAME, ConflictError, Entry, Store
+from planner.workspace.workspace import Origin
+
+
+def store() -> Store:
+    """Behind a login, saves are signed with the name that Streamlit was given."""
+    user = st.user.get("name") or st.user.get("email")
+    return Store(user=str(user) if user else None)
+
+
+def save_dialog(scenario: Scenario, name: str) -> None:
+    """Ask for a name and save any scenario under it, leaving the workspace as it is."""
+    _ask_name("Save as a scenario", "Save", store().suggest_name(name), partial(store().create, scenario=scenario))
+
+
+def save_controls() -> None:
+    workspace = page.workspace()
+    entry = workspace.origin.entry
+    if entry and st.button("Save", type="primary", icon=":material/save:", disabled=not workspace.unsaved):
+        try:
+            _done(workspace.save(partial(store().save, entry)), "Saved")
+        except ConflictError as conflict:
+            _settle_conflict(str(conflict), next((now for now in store().list() if now.id == entry.id), None))
+    if st.button("Save as…", type="secondary" if entry else "primary", icon=":material/save_as:"):
+        _ask_name("Save as a new scenario", "Save", store().suggest_name(workspace.name), _save_as)
+
+
+def scenario_row(entry: Entry) -> None:
+    opened = page.workspace().origin.entry
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"scenario_{entry.id}"):
+        with st.container(gap=None):
+            st.markdown(f"**{md(entry.name)}**" + (" :blue-badge[open]" if opened and opened.id == entry.id else ""))
+            sizes = ((entry.products, "product"), (entry.lines, "line"), (entry.periods, "period"))
+            st.caption(f"{', '.join(text.count(*size) for size in sizes)} · saved {_saved(entry)}")
+        st.markdown(_result(entry), width="content")
+        if st.button("Open", f"open_{entry.id}"):
+            _open(entry.id)
+        action = st.menu_button("More", list(_ACTIONS), key=f"more_{entry.id}", type="tertiary")
+    if action:
+        _ACTIONS[action](entry)
+
+
+@st.dialog("Import a scenario")
+def import_dialog() -> None:
+    if file := st.file_uploader("A zip file that Export made", type="zip"):
+        with page.guarded():
+            scenario = read_archive(file.getvalue())
+            _warn_of_lost_plans(scenario)
+            _done(
+                store().create(store().suggest_name(file.name.rpartition(".")[0] or "Imported"), scenario), "Imported"
+            )
+
+
+def _result(entry: Entry) -> str:
+    if entry.errors:
+        return f":orange-badge[{text.count(entry.errors, 'error')} in the data]"
+    if entry.margin is None:
+        return ":gray[No plan]"
+    notes = {"compromise": entry.compromise, "inputs changed since": entry.stale}
+    badges = "".join(f":orange-badge[{note}] " for note, applies in notes.items() if applies)
+    return f"{badges}Margin **{md(text.money(entry.margin))}**"
+
+
+def _saved(entry: Entry) -> str:
+    """When, by the visitor's clock, and by whom."""
+    local = entry.saved_at.astimezone(timezone(timedelta(minutes=-(st.context.timezone_offset or 0))))
+    return f"{local.day} {local:%b %Y, %H:%M}" + (f" by {md(entry.saved_by)}" if entry.saved_by else "")
+
+
+def _done(entry: Entry, verb: str) -> None:
+    page.announce(f"{verb} “{md(entry.name)}”.")
+    st.rerun()
+
+
+def _save_as(name: str) -> Entry:
+    return page.workspace().save(partial(store().create, name))
+
+
+def _open(id: int) -> None:
+    workspace = page.workspace()
+    entry = store().entry(id)  # Read first: should a save come between, the next save here is a conflict, not a loss.
+    scenario = store().open(id)
+    if workspace.unsaved:
+        page.announce("Undo, in the sidebar, brings back the work you had not saved.")
+    workspace.open(Origin(entry.name, scenario, entry))
+    _warn_of_lost_plans(scenario)
+    _done(entry, "Opened")
+
+
+def _warn_of_lost_plans(scenario: Scenario) -> None:
+    if scenario.lost_plans:
+        page.announce(f"{text.count(len(scenario.lost_plans), 'saved plan')} failed the audit; solve again.")
+
+
+def _ask_name(title: str, verb: str, suggestion: str, act: Callable[[str], Entry], done: str = "Saved") -> None:
+    @st.dialog(title)
+    def ask() -> None:
+        with st.form("name", border=False):
+            name = st.text_input("Name", suggestion, max_chars=LONGEST_NAME)
+            if st.form_submit_button(verb, type="primary"):
+                with page.guarded():
+                    _done(act(name), done)
+
+    ask()
+
+
+@st.dialog("Not saved yet")
+def _settle_conflict(message: str, theirs: Entry | None) -> None:
+    workspace = page.workspace()
+    st.warning(md(message) + (f" That was on {_saved(replace(theirs, saved_by=None))}." if theirs else ""))
+    with page.guarded(), st.container(horizontal=True):
+        if st.button("Save mine as a new scenario", type="primary"):
+            _done(_save_as(store().suggest_name(workspace.name)), "Saved")
+        if theirs and st.button("Replace theirs"):
+            _done(workspace.save(partial(store().save, theirs)), "Saved")
+
+
+def _copy(entry: Entry) -> None:
+    _ask_name("Copy the scenario", "Copy", store().suggest_name(entry.name), partial(store().copy, entry.id), "Made")
+
+
+def _rename(entry: Entry) -> None:
+    _ask_name("Rename the scenario", "Rename", entry.name, partial(store().rename, entry.id), "Renamed it")
+
+
+@st.dialog("Export the scenario")
+def _export(entry: Entry) -> None:
+    st.markdown("One zip file with the data and each plan as Excel workbooks. Import reads it back, settings included.")
+    with page.guarded():
+        with st.spinner("Packing…"):
+            archive = write_archive(store().open(entry.id))
+        name = re.sub(r"[^\w\- ()]+", "_", entry.name) + ".zip"
+        st.download_button("Download", archive, name, on_click="ignore", type="primary", icon=":material/download:")
+
+
+@st.dialog("Delete the scenario?")
+def _delete(entry: Entry) -> None:
+    st.markdown(f"**{md(entry.name)}**, saved {_saved(entry)}, will be deleted for everyone. This cannot be undone.")
+    with page.guarded(), st.container(horizontal=True):
+        if st.button("Delete", type="primary"):
+            store().delete(entry)
+            _done(entry, "Deleted")
+        if st.button("Keep it"):
+            st.rerun()
+
+
+_ACTIONS: dict[str, Callable[[Entry], None]] = {"Copy": _copy, "Rename": _rename, "Export": _export, "Delete": _delete}

@@ -1,0 +1,67 @@
+"""The settings of a solve, in a planner's words."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from planner import text
+from planner.ui import page
+
+_TIME_LIMITS = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0)
+_GAPS = (0.0, 0.001, 0.005, 0.01, 0.02, 0.05)
+_USABLE_SHARES = (1.0, 0.98, 0.95, 0.9, 0.85, 0.8)
+_SWITCHES = {
+    "fit": (
+        "What is left of a sub-lot after whole orders",
+        {
+            "remnants": ("Stays in stock as a remnant", "It is never sold, and costs transport and storage."),
+            "exact": ("Nothing may be left", "As in the paper. It finds a plan only with round numbers."),
+        },
+    ),
+    "setups": (
+        "Changeovers on a line",
+        {
+            "runnable": ("As a line can really run them", "Every line gets a true running order."),
+            "paper": ("As in the paper", "Looser: it can miss a changeover that a line needs."),
+        },
+    ),
+}
+
+
+def settings_controls() -> None:
+    settings = page.workspace().settings
+    times = sorted({*_TIME_LIMITS, settings.time_limit})
+    st.select_slider("Time limit", times, format_func=text.duration, **_bound("time_limit"))
+    for name, (label, options) in _SWITCHES.items():
+        names = {value: words for value, (words, _) in options.items()}
+        captions = [caption for _, caption in options.values()]
+        st.radio(label, list(options), format_func=names.__getitem__, captions=captions, **_bound(name))
+    with st.expander("More settings", expanded=settings.usable_share < 1):
+        st.selectbox(
+            "Finish early when the plan is",
+            sorted({*_GAPS, settings.gap}),
+            format_func=lambda gap: f"within {100 * gap:g}% of the best possible" if gap else "proved the best",
+            **_bound("gap"),
+        )
+        st.selectbox(
+            "Count on",
+            sorted({*_USABLE_SHARES, settings.usable_share}, reverse=True),
+            format_func=lambda share: f"{100 * share:g}% of each new sub-lot",
+            help="Below 100% the rest is a reserve against a lot that splits otherwise than planned.",
+            **_bound("usable_share"),
+        )
+
+
+def _bound(name: str) -> dict[str, Any]:
+    """The arguments that tie a widget to one setting."""
+    workspace = page.workspace()
+    key = page.showing(f"setting_{name}", getattr(workspace.settings, name))
+
+    @page.guarded()
+    def change() -> None:
+        workspace.settings = replace(workspace.settings, **{name: st.session_state[key]})
+
+    return {"key": key, "on_change": change, "disabled": workspace.solving}
