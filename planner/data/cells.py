@@ -7,7 +7,9 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import pandas as pd
 
 from planner.data.schema import BETA_PREFIX, NO_LIMIT, Column
 
@@ -46,6 +48,11 @@ _NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
+
+
+def cells_of(column: pd.Series) -> list[Any]:
+    """A column as plain values, with None for a blank."""
+    return [None if value is pd.NA or value != value else value for value in column.tolist()]
 
 
 def cell_text(cell: object) -> str:
@@ -108,6 +115,8 @@ def number_readings(text: str, column: Column) -> dict[Mark, float]:
     if not readings:
         blank = "" if column.required else ", or leave the cell blank"
         raise CellError(f"{quoted(text)} is not a number; write one such as 1200 or 12.5{blank}.")
+    if any(map(math.isinf, readings.values())):
+        raise CellError(f"{quoted(text)} is too large to plan with; give a smaller number.")
     if percent and column.kind != "ratio":
         raise CellError(f"{quoted(text)} is a percentage; write a plain number of {column.unit or 'units'}.")
     if column.kind == "ratio":

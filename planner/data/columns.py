@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,16 +18,19 @@ from planner.data.cells import (
     Mark,
     ambiguity,
     cell_text,
+    cells_of,
     is_ambiguous,
     number_readings,
     quoted,
     read_choice,
 )
 from planner.data.problems import Problem
-from planner.data.schema import ALL, BETA_PREFIX, NO_LIMIT, Column, Table
+from planner.data.schema import ALL, BETA_PREFIX, Column, Table
 
 BadCells = Mapping[tuple[int, str], BadCell]
 """By row and column."""
+Places = Mapping[int, tuple[int, str]]
+"""For demand that came with a column for each period: the row in Excel, and the header, that each row came from."""
 
 
 @dataclass
@@ -41,6 +45,7 @@ class RawTable:
     cells: dict[str, Sequence[object]]
     remarks: list[Problem] = field(default_factory=list)
     usual_mark: Mark | None = None
+    places: Places = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,17 @@ class TypedTable:
     frame: pd.DataFrame
     bad_cells: BadCells = field(default_factory=dict)
     remarks: tuple[Problem, ...] = ()
+    places: Places = field(default_factory=dict)
+
+    def excel_row(self, row: int) -> int:
+        return self.places[row][0] if row in self.places else row
+
+    def locate(self, problem: Problem) -> Problem:
+        """The problem, placed where its cell stood in the file."""
+        if problem.row is None or problem.row not in self.places:
+            return problem
+        row, header = self.places[problem.row]
+        return replace(problem, row=row, column=header if problem.column in ("period", "demand_m2") else problem.column)
 
 
 def raw_frame(table: Table, rows: pd.DataFrame | Sequence[Mapping[str, object]]) -> RawTable:
@@ -58,7 +74,7 @@ def raw_frame(table: Table, rows: pd.DataFrame | Sequence[Mapping[str, object]])
     raw = RawTable(table, range(2, len(frame) + 2), {})
     for name in frame.columns:
         if table.has_column(str(name)):
-            raw.cells[name] = frame[name].to_numpy(dtype=object, na_value=None).tolist()
+            raw.cells[name] = cells_of(frame[name])
         else:
             known = ", ".join(column.name for column in table.columns)
             raw.remarks.append(Problem("error", f"no column {quoted(str(name))}; the columns are {known}.", table.name))
@@ -94,11 +110,12 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
     betas = sorted((name for name in raw.cells if name.startswith(BETA_PREFIX)), key=lambda name: (len(name), name))
     nearby = _union(marks.values()) or everywhere
     index = pd.Index(raw.rows, dtype="int64")
-    columns, bad_cells, remarks = {}, {}, list(raw.remarks)
+    columns: dict[str, Any] = {}
+    bad_cells, remarks = {}, list(raw.remarks)
     for column in (*table.columns, *map(table.column, betas)):
         cells = raw.cells.get(column.name, [ALL if column.wildcard else None] * len(index))
         reader = _ColumnReader(column, marks.get(column.name) or nearby, raw.usual_mark)
-        values = list(map(reader.read, cells))
+        values: list[Any] = list(map(reader.read, cells))
         if reader.failed:
             for position, value in enumerate(values):
                 if isinstance(value, BadCell):
@@ -110,7 +127,7 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
             message = f"{quoted(cell)} was read as {cell_text(number)}, as {basis}; check that this is meant."
             remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
         columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
-    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks))
+    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places)
 
 
 class _ColumnReader:
@@ -135,7 +152,8 @@ class _ColumnReader:
             self.failed = True
             return cell
         if not self._is_text and isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
-            return None if cell == self._column.default == NO_LIMIT else float(cell)
+            if math.isfinite(cell):
+                return float(cell)
         return self.read(cell_text(cell))
 
     def _read_text(self, cell: str) -> object:

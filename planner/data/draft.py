@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
 
-from planner.data.cells import BadCell, quoted
+from planner.data.cells import BadCell, cells_of, quoted
+from planner.data.chain_errors import chain_errors, size_errors
 from planner.data.columns import TypedTable, raw_frame, type_tables
 from planner.data.errors import table_errors
+from planner.data.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
+from planner.data.outlook import outlook, table_warnings
 from planner.data.problems import InputError, Problem
 from planner.data.schema import FORMAT_VERSION, SCHEMA, Tables
 
@@ -38,6 +41,7 @@ class Draft:
         )
 
     @staticmethod
+    @cache
     def blank() -> Draft:
         """A draft to which no sheet has been given yet."""
         raws = [raw_frame(table, []) for table in SCHEMA.values()]
@@ -93,13 +97,18 @@ class Draft:
         errors = [remark for remark in self._all_remarks if remark.severity == "error"]
         for name, sheet in self.sheets.items():
             errors += table_errors(SCHEMA[name], sheet, self.names)
-        return _in_order(errors)
+        errors += chain_errors(self.sheets, self.names, self._unchecked)
+        errors = errors or size_errors(self._unchecked)
+        return self._listed(errors or fixed_lot_errors(self._unchecked, rows=self.tables["fixed_lots"].index.tolist()))
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
-        """Errors, then warnings, then notes."""
-        problems = [*self.errors, *(remark for remark in self._all_remarks if remark.severity != "error")]
-        return _in_order(problems)
+        """Errors, then warnings, then notes. What a solve will disappoint in is known only once there are no errors."""
+        others = [remark for remark in self._all_remarks if remark.severity != "error"]
+        others += table_warnings(self.sheets)
+        if self.data:
+            others += outlook(self.data, self.tables)
+        return self.errors + self._listed(others)
 
     @property
     def data(self) -> MasterData | None:
@@ -120,12 +129,10 @@ class Draft:
             "sheets": {
                 name: {
                     "rows": sheet.frame.index.tolist(),
-                    "columns": {
-                        column: values.to_numpy(dtype=object, na_value=None).tolist()
-                        for column, values in sheet.frame.items()
-                    },
+                    "columns": {column: cells_of(values) for column, values in sheet.frame.items()},
                     "bad_cells": [[*place, cell.text, cell.message] for place, cell in sheet.bad_cells.items()],
                     "remarks": [asdict(remark) for remark in sheet.remarks],
+                    "places": [[row, *place] for row, place in sheet.places.items()],
                 }
                 for name, sheet in self.sheets.items()
             },
@@ -146,19 +153,17 @@ class Draft:
                 ),
                 {(row, column): BadCell(text, message) for row, column, text, message in sheet["bad_cells"]},
                 tuple(Problem(**remark) for remark in sheet["remarks"]),
+                {row: (excel_row, header) for row, excel_row, header in sheet.get("places", ())},
             )
         return Draft(sheets, tuple(Problem(**remark) for remark in stored["remarks"]))
 
-
-def _in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
-    position: dict[str | None, int] = {name: number for number, name in enumerate(SCHEMA)}
-    return tuple(
-        sorted(
-            dict.fromkeys(problems),
-            key=lambda problem: (
-                _SEVERITIES.index(problem.severity),
-                position.get(problem.sheet, -1),
-                problem.row or 0,
-            ),
+    def _listed(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
+        """Each once, placed as in the file, by severity and then by sheet and row."""
+        position: dict[str | None, int] = {name: number for number, name in enumerate(SCHEMA)}
+        located = (self.sheets[each.sheet].locate(each) if each.sheet else each for each in problems)
+        return tuple(
+            sorted(
+                dict.fromkeys(located),
+                key=lambda each: (_SEVERITIES.index(each.severity), position.get(each.sheet, -1), each.row or 0),
+            )
         )
-    )

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from planner.data.cells import cell_text, quoted
+from planner.data.cells import cell_text, cells_of, quoted
 from planner.data.columns import TypedTable
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
-from planner.data.names import Names, allowed_names, as_date, closest
+from planner.data.names import Names, allowed_names, as_date, closest, home_of
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA, Column, Table
+from planner.data.schema import ALL, Column, Table
 
 MOST_OF_A_KIND = 50
 """One fault repeated down a column is listed for this many rows, and counted for the rest."""
@@ -33,53 +34,52 @@ def at_rows(
 
 def table_errors(table: Table, typed: TypedTable, names: Names) -> Iterator[Problem]:
     """What is wrong within one table, and with its references to the kinds of thing in `names`."""
+    if typed.frame.empty:
+        return
     for column in map(table.column, typed.frame.columns):
         yield from _column_errors(table, column, typed, names)
     if table.keys and table.name != "demand":
         yield from _repeated_keys(table, typed.frame)
     if any(column.wildcard for column in table.columns):
-        yield from _rival_wildcards(table, typed.frame)
+        yield from _rival_wildcards(table, typed.frame, names)
 
 
 def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names) -> Iterator[Problem]:
-    values, place = typed.frame[column.name], (table.name, column.name)
+    cells = dict(zip(typed.frame.index.tolist(), cells_of(typed.frame[column.name]), strict=True))
+    values, place = set(cells.values()), (table.name, column.name)
     bad = {row: cell.message for (row, name), cell in typed.bad_cells.items() if name == column.name}
     yield from at_rows(bad, bad.__getitem__, *place)
 
-    if column.required or column.key:
-        blank = [row for row in values.index[values.isna()] if row not in bad]
+    if None in values and (column.required or column.key):
+        blank = [row for row, cell in cells.items() if cell is None and row not in bad]
         wanted = column.help[0].lower() + column.help[1:] if column.refers_to else f"a value. {column.help}"
-        if len(blank) == len(values) > 1:
-            yield Problem(
-                "error", f"the column is missing or empty; give each row {wanted}", table.name, None, place[1]
-            )
+        if len(blank) == len(cells) > 1:
+            message = f"the column is missing or empty; give each row {wanted}"
+            yield Problem("error", message, table.name, None, column.name)
         else:
             yield from at_rows(blank, lambda _: f"the cell is blank; give {wanted}", *place)
 
+    def rows_with(faulty: Container[object]) -> list[int]:
+        return [row for row, cell in cells.items() if cell in faulty] if faulty else []
+
+    values.discard(None)
     if not column.is_text:
-        faults = {row: fault for row, value in _suspects(column, values) if (fault := _number_fault(column, value))}
-        yield from at_rows(faults, faults.__getitem__, *place)
+        faults = {value: fault for value in values if (fault := _number_fault(column, value))}
+        yield from at_rows(rows_with(faults), lambda row: faults[cells[row]], *place)
     elif column.defines:
-        yield from at_rows(values.index[values == ALL], lambda _: "'*' stands for all; give a name.", *place)
-    elif any(names.get(kind) for kind in column.refers_to) or (column.refers_to and not _told_empty(column, names)):
-        known = allowed_names(column, names) + [ALL] * column.wildcard
-        unknown = values.index[values.notna() & ~values.isin(known)]
-        yield from at_rows(unknown, lambda row: _unknown_name(values[row], column, names), *place)
+        yield from at_rows(rows_with(values & {ALL}), lambda _: "'*' stands for all; give a name.", *place)
+    elif column.refers_to and _can_check(column, names):
+        unknown = values.difference(allowed_names(column, names), [ALL] * column.wildcard)
+        explain = cache(lambda name: _unknown_name(name, column, names))
+        yield from at_rows(rows_with(unknown), lambda row: explain(cells[row]), *place)
 
 
-def _told_empty(column: Column, names: Names) -> bool:
-    """Whether references go unchecked: their kind was not given, or its required table is empty, which is told once."""
-    kind = column.refers_to[-1]
-    if kind not in names:
-        return True
-    return not names.get("location") if kind in ("warehouse", "shop") else kind not in ("material", "supplier")
-
-
-def _suspects(column: Column, values: pd.Series) -> Iterable[tuple[Any, float]]:
-    """The cells that may be out of range, so that a long column of sound ones costs little."""
-    numbers = values.to_numpy()
-    low, high = SMALLEST_POSITIVE * column.positive, 1 if column.kind == "ratio" else LARGEST_NUMBER
-    return values[(numbers < low) | (numbers >= high) | (column.kind == "whole")].dropna().items()
+def _can_check(column: Column, names: Names) -> bool:
+    """A required table that is empty is reported once, and not again by each row that refers to it."""
+    table, defining = home_of(column.refers_to[-1])
+    return column.refers_to[-1] in names and (
+        not table.required or bool(allowed_names(column, names) or names.get(defining))
+    )
 
 
 def _number_fault(column: Column, value: float) -> str | None:
@@ -114,33 +114,27 @@ def _unknown_name(name: str, column: Column, names: Names) -> str:
         return f"the date {quoted(name)} is ambiguous, as its day may come first or second; write it as the period is."
     if guess := closest(name, known):
         return f"no {wanted} {quoted(name)}; did you mean {quoted(guess)}?"
-    kind = "location" if column.refers_to[-1] in ("warehouse", "shop") else column.refers_to[-1]
-    sheets = [table.name for table in SCHEMA.values() if any(other.defines == kind for other in table.columns)]
-    return f"no {wanted} {quoted(name)}; correct the name, or add it to the sheet {sheets[-1]}."
+    home, _ = home_of(column.refers_to[-1])
+    return f"no {wanted} {quoted(name)}; correct the name, or add it to the sheet {home.name}."
 
 
 def keyed_rows(table: Table, frame: pd.DataFrame) -> Iterator[tuple[int, tuple[str, ...]]]:
     """The row number and key of each row whose key is filled in."""
-    keys = frame[list(table.keys)].dropna()
-    return zip(keys.index.tolist(), zip(*(keys[name].tolist() for name in table.keys), strict=True), strict=True)
-
-
-def repeats(table: Table, frame: pd.DataFrame) -> dict[int, str]:
-    """For each row with the key of an earlier one, words that say so."""
-    first: dict[tuple[str, ...], int] = {}
-    return {
-        row: f"{', '.join(map(quoted, key))} is also in row {first[key]}"
-        for row, key in keyed_rows(table, frame)
-        if first.setdefault(key, row) != row
-    }
+    keys = zip(*(cells_of(frame[name]) for name in table.keys), strict=True)
+    return ((row, key) for row, key in zip(frame.index.tolist(), keys, strict=True) if None not in key)
 
 
 def _repeated_keys(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
-    found = repeats(table, frame)
-    return at_rows(found, lambda row: f"{found[row]}; keep one of the two rows.", table.name, table.keys[0])
+    first: dict[tuple[str, ...], int] = {}
+    found = {
+        row: f"{', '.join(map(quoted, key))} is also in row {first[key]}; keep one of the two rows."
+        for row, key in keyed_rows(table, frame)
+        if first.setdefault(key, row) != row
+    }
+    return at_rows(found, found.__getitem__, table.name, table.keys[0])
 
 
-def _rival_wildcards(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
+def _rival_wildcards(table: Table, frame: pd.DataFrame, names: Names) -> Iterator[Problem]:
     """Two rows with equally many * that cover the same case and disagree, where no closer row settles it."""
     rows = {key: row for row, key in keyed_rows(table, frame)}
     by_pattern: dict[tuple[bool, ...], list[tuple[str, ...]]] = defaultdict(list)
@@ -153,14 +147,18 @@ def _rival_wildcards(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
     filled = frame.fillna({column.name: column.default or 0 for column in columns})
     values = dict(zip(frame.index, filled[[column.name for column in columns]].to_numpy().tolist(), strict=True))
 
+    members = [allowed_names(table.column(key), names) for key in table.keys]
     found = {}
     for one, other in pairs:
         closer = [pattern for pattern in by_pattern if sum(pattern) < sum(one)]
         for left, right in _overlaps(by_pattern[one], by_pattern[other]):
             if values[rows[left]] == values[rows[right]]:
                 continue
-            case = tuple(a if b == ALL else b for a, b in zip(left, right, strict=True))
-            if open_case := _unsettled(case, closer, rows):
+            parts = (a if b == ALL else b for a, b in zip(left, right, strict=True))
+            cases = itertools.product(
+                *(every if part == ALL else [part] for part, every in zip(parts, members, strict=True))
+            )
+            if open_case := next((case for case in cases if not _is_settled(case, closer, rows)), None):
                 earlier, later = sorted((rows[left], rows[right]))
                 found[later] = (
                     f"rows {earlier} and {later} both cover {', '.join(map(quoted, open_case))} and disagree; "
@@ -178,8 +176,5 @@ def _overlaps(ones: list[tuple[str, ...]], others: list[tuple[str, ...]]) -> Ite
     return ((key, other) for key in ones for other in index[tuple(key[i] for i in named)])
 
 
-def _unsettled(
-    case: tuple[str, ...], closer: list[tuple[bool, ...]], rows: Mapping[tuple[str, ...], int]
-) -> tuple[str, ...] | None:
-    covering = (tuple(ALL if star else part for star, part in zip(p, case, strict=True)) for p in closer)
-    return None if any(key in rows for key in covering) else case
+def _is_settled(case: tuple[str, ...], closer: list[tuple[bool, ...]], keys: Container[tuple[str, ...]]) -> bool:
+    return any(tuple(ALL if star else part for star, part in zip(p, case, strict=True)) in keys for p in closer)

@@ -13,10 +13,18 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from planner.data.cells import cells_of
 from planner.data.problems import InputError
 
 _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E5F", "valign": "vcenter"}
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 digits, and some need 17 to read back unchanged."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).removesuffix(".0").upper()
 
 
 def excel_bytes(sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None) -> bytes:
@@ -41,7 +49,7 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
     sheet = book.add_worksheet(_sheet_name(book, name))
     header = book.add_format(_HEADER)
     for position, (title, column) in enumerate(frame.items()):
-        values = column.to_numpy(dtype=object, na_value=None).tolist()
+        values = cells_of(column)
         style = book.add_format({"num_format": formats.get(str(title)) or _number_format(values)})
         longest = max((len(value) if isinstance(value, str) else 10 for value in values[:1000]), default=10)
         sheet.set_column(position, position, min(max(longest + 2, len(str(title)) + 4), 100), style)
@@ -51,7 +59,7 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
                 sheet.write_string(row, position, "yes" if value else "no")
             elif isinstance(value, float | Real):
                 if math.isfinite(value):
-                    sheet.write_number(row, position, value)
+                    sheet.write_number(row, position, _Exact(value))
             elif value is not None:
                 _write_text(sheet, row, position, str(value))
     sheet.freeze_panes(1, 0)

@@ -5,7 +5,7 @@ UNPACKED_BYTES = 300 * 2**20
 FILES = 200
 ROWS = 500_000
 """In one table."""
-SHEET_CELLS = 20_000_000
+SHEET_CELLS = 30_000_000
 """In the rectangle that holds a sheet's values."""
 LOT_DECISIONS = 2_000_000
 """Routings × periods × sub-lots × order classes."""

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from planner.data.cells import cell_text, quoted
+from planner.data.cells import cell_text, cells_of, quoted
 from planner.data.problems import Problem
 from planner.data.schema import ALL, SCHEMA, Column, Table, Tables
 
@@ -23,7 +23,7 @@ _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
 def distinct(column: pd.Series) -> list[str]:
-    return list(column.dropna().unique())
+    return [name for name in dict.fromkeys(column.tolist()) if isinstance(name, str)]
 
 
 def defined_names(tables: Tables) -> dict[str, list[str]]:
@@ -36,10 +36,16 @@ def defined_names(tables: Tables) -> dict[str, list[str]]:
                 for name in distinct(tables[table.name][column.name]):
                     found.setdefault(name.casefold(), name)
     names = {kind: [name for name in found.values() if name != ALL] for kind, found in spellings.items()}
-    locations = tables["locations"]
+    places = list(zip(cells_of(tables["locations"]["location"]), cells_of(tables["locations"]["kind"]), strict=True))
     for kind in _LOCATION_KINDS:
-        names[kind] = distinct(locations["location"][locations["kind"].fillna(kind) == kind])
+        names[kind] = list(dict.fromkeys(name for name, its_kind in places if name and its_kind in (kind, None)))
     return names
+
+
+def home_of(kind: str) -> tuple[Table, str]:
+    """The table, and the column in it, where names of this kind are defined."""
+    column = "location" if kind in _LOCATION_KINDS else kind
+    return [table for table in SCHEMA.values() if any(other.defines == column for other in table.columns)][-1], column
 
 
 def allowed_names(column: Column, names: Names) -> list[str]:

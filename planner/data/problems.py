@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+Severity = Literal["error", "warning", "note"]
+
 
 @dataclass(frozen=True)
 class Problem:
     """`message` gives the value, the cause and the cure. `row` is counted as in Excel."""
 
-    severity: Literal["error", "warning", "note"]
+    severity: Severity
     message: str
     sheet: str | None = None
     row: int | None = None

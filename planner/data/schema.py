@@ -14,6 +14,7 @@ FORMAT_VERSION = 1
 ALL = "*"
 NO_LIMIT = math.inf
 BETA_PREFIX = "beta_"
+HELP_SHEET = "read me"
 
 Kind = Literal["name", "number", "whole", "ratio", "choice"]
 Tables = Mapping[str, pd.DataFrame]
@@ -22,7 +23,10 @@ Tables = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `defines` and `refers_to` name a kind of thing, such as "product" or "warehouse"."""
+    """One column. `defines` and `refers_to` name a kind of thing, such as "product" or "warehouse".
+
+    `aliases` are other headers under which a file may bring it.
+    """
 
     name: str
     kind: Kind
@@ -36,6 +40,7 @@ class Column:
     choices: tuple[str, ...] = ()
     defines: str | None = None
     refers_to: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
 
     @property
     def is_text(self) -> bool:
@@ -55,6 +60,12 @@ class Table:
     @property
     def keys(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.key)
+
+    @property
+    def documented_columns(self) -> tuple[Column, ...]:
+        """The columns, with one that stands for all the β columns."""
+        help = "The share of a lot's first quality in each sub-lot, that is in each tone and gage."
+        return self.columns + (Column(f"{BETA_PREFIX}1, {BETA_PREFIX}2, …", "ratio", help),) * self.has_betas
 
     def has_column(self, name: str) -> bool:
         is_beta = self.has_betas and re.fullmatch(rf"{BETA_PREFIX}[1-9][0-9]*", name)

@@ -1,0 +1,131 @@
+"""Whether one line can make its fixed lots, found by trying each setup that it could carry from period to period."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from planner.data.master import MasterData
+
+TOLERANCE = 1e-6
+_MOST_STEPS = 100_000
+"""After this many the walk gives up, and the lots get the benefit of the doubt."""
+
+
+class DeadEnd(NamedTuple):
+    """`hours_needed` is the least that the period's lots take. It is None if minimum runs are what stops them."""
+
+    period: int
+    hours_needed: float | None
+
+
+class _Carried(NamedTuple):
+    product: str | None
+    family: str | None
+
+
+class _State(NamedTuple):
+    """The line at the start of a period. `runs` has each family in a minimum run, and the last period of that run."""
+
+    period: int
+    carried: _Carried
+    runs: frozenset[tuple[str, int]]
+
+
+def first_dead_end(data: MasterData, line: str, sizes: Sequence[Mapping[str, float]], runnable: bool) -> DeadEnd | None:
+    """The first period whose fixed lots cannot be made after the earlier ones. `sizes` has m² by period and product."""
+    with_runs = _Walk(data, line, sizes, runnable, keep_runs=True).dead_end()
+    if with_runs is None:
+        return None
+    without = _Walk(data, line, sizes, runnable, keep_runs=False).dead_end()
+    return without if without and without.period == with_runs.period else DeadEnd(with_runs.period, None)
+
+
+class _Walk:
+    """A depth-first search. A line makes its fixed lots, and beyond them only the minimum lot that holds a setup."""
+
+    def __init__(
+        self, data: MasterData, line: str, sizes: Sequence[Mapping[str, float]], runnable: bool, keep_runs: bool
+    ) -> None:
+        self.data, self.line, self.sizes = data, line, sizes
+        self.runnable, self.keep_runs = runnable, keep_runs
+        self.end = max((t + 1 for t, lots in enumerate(sizes) if lots), default=0)
+        self.routings = {product: data.routings[product, line] for lots in sizes for product in lots}
+        families = dict.fromkeys(data.family[product] for product in self.routings)
+        self.setups = {family: data.family_setup(family, line) for family in families}
+        self.least_hours = [math.inf] * len(sizes)
+        self.steps = 0
+
+    def dead_end(self) -> DeadEnd | None:
+        opening = self.data.lines[self.line].opening_product
+        starts = [
+            _State(0, carried, frozenset())
+            for carried in self._choices(0)
+            if carried.product in (None, opening) and carried.family in (None, self.data.family.get(opening or ""))
+        ]
+        stack, seen = [iter(starts)], set()
+        while stack:
+            state = next(stack[-1], None)
+            if state is None:
+                stack.pop()
+            elif state.period == self.end or self.steps > _MOST_STEPS:
+                return None
+            elif state not in seen:
+                seen.add(state)
+                stack.append(self._next_states(state))
+        furthest = max(state.period for state in seen)
+        period = next(t for t in range(furthest, self.end) if self.sizes[t])
+        return DeadEnd(period, self.least_hours[period])
+
+    def _choices(self, t: int) -> Iterator[_Carried]:
+        """What may be carried into period t, the most promising first."""
+        if self.data.lines[self.line].keeps_setup:
+            later = dict.fromkeys(product for lots in self.sizes[t:] for product in lots)
+            for product in (product for product in later if self._lot(product, t) is not None):
+                families = (
+                    [self.data.family[product]] if self.runnable else [self.data.family[product], *self.setups, None]
+                )
+                yield from (_Carried(product, family) for family in dict.fromkeys(families))
+            yield from (_Carried(None, family) for family in self.setups)
+        yield _Carried(None, None)
+
+    def _lot(self, product: str, t: int) -> float | None:
+        """The least that is made if the line is set up for the product; None if it cannot be."""
+        if product in self.sizes[t]:
+            return self.sizes[t][product]
+        least = self.routings[product].min_lot_m2
+        return None if least and self.data.fixed_lot(product, self.line, self.data.periods[t]) == 0 else least
+
+    def _next_states(self, state: _State) -> Iterator[_State]:
+        t, before = state.period, state.carried
+        available = self.data.line_hours(self.line, self.data.periods[t])
+        running = {family for family, _ in state.runs}
+        for after in self._choices(t + 1):
+            self.steps += 1
+            if after.product and self._lot(after.product, t) is None:
+                continue
+            products = {product for product in (*self.sizes[t], before.product, after.product) if product}
+            families = {
+                family for family in (*map(self.data.family.get, products), before.family, after.family) if family
+            }
+            new_products, new_families = products - {before.product}, families - {before.family}
+            if self.runnable and (
+                (before.product and before.product == after.product and new_products)
+                or (before.family and before.family == after.family and new_families)
+            ):
+                continue
+
+            needed = sum((self._lot(product, t) or 0.0) / self.routings[product].m2_per_hour for product in products)
+            needed += sum(self.routings[product].setup_hours for product in new_products)
+            needed += sum(self.setups[family].setup_hours for family in new_families)
+            self.least_hours[t] = min(self.least_hours[t], needed)
+            if needed > available + TOLERANCE * max(1.0, available) or running & new_families:
+                continue
+
+            begun = ((family, t + self.setups[family].min_run_periods - 1) for family in new_families)
+            runs = frozenset(
+                run for run in (*state.runs, *begun) if self.keep_runs and t < min(run[1], len(self.sizes) - 1)
+            )
+            if not self.runnable or all(family == after.family for family, _ in runs):
+                yield _State(t + 1, after, runs)
