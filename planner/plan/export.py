@@ -17,7 +17,7 @@ from planner.plan.plan import Plan
 from planner.plan.why import CAUSES, breach_reasons, late_demand
 
 _WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
-_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin"), _MONEY)}
+_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost"), _MONEY)}
 _SORT_KEYS = ("line", "material", "product", "period")
 
 
@@ -61,7 +61,7 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
         "margin_by_period": ("The seven money figures of each period", margin_by(plan, "period")),
         "margin_by_product": ("The same by product, with materials shared by use", margin_by(plan, "product")),
         "margin_by_class": ("The same by order class, with making shared by m²", margin_by(plan, "order_class")),
-        "purchases": ("Materials to buy", own("purchases")),
+        "purchases": ("Materials to buy", figures.purchases(plan)),
         "material_stock": ("Materials at the end of each period", own("material_stock")),
         "shipments": ("Tile moved on each lane", own("shipments")),
         "remnant_shipments": ("Remnants moved from plant to warehouse", own("remnant_shipments")),

@@ -151,6 +151,23 @@ def availability(plan: Plan) -> pd.DataFrame:
     return in_order(plan, table, *keys)
 
 
+def lot_cuts(plan: Plan, product: str) -> pd.DataFrame:
+    """A row for each of the product's new sub-lots, with its lot and its `orders` as a count by class."""
+    keys = ["period", "line", "sub_lot"]
+    orders: defaultdict[Row, dict[str, float]] = defaultdict(dict)
+    for row in rows(of_product(plan.orders, product), *keys, "order_class", "orders"):
+        orders[row[:3]][row[3]] = row[4]
+    table = in_order(plan, of_product(plan.sub_lots, product).merge(plan.lots, on=["product", *keys[:2]]), *keys)
+    table["orders"] = pd.Series([orders[key] for key in rows(table, *keys)], dtype=object)
+    return table[["period", "line", "lot_m2", "sub_lot", "m2", "orders", "remnant_m2"]]
+
+
+def purchases(plan: Plan) -> pd.DataFrame:
+    """The purchases with their `cost`."""
+    prices = [plan.data.supply[key] for key in rows(plan.purchases, "material", "supplier", "plant")]
+    return in_order(plan, plan.purchases.assign(cost=plan.purchases["units"] * prices), "material", "period")
+
+
 def network_flows(plan: Plan, product: str | None = None, period: str | None = None) -> pd.DataFrame:
     """The m² on each lane, remnants included, of one product or period or of all."""
     moves = of_product(pd.concat([plan.shipments, plan.remnant_shipments]), product)

@@ -66,4 +66,5 @@ def _with_decisions(data: MasterData, fixed: Mapping[Lot, float], frozen: Iterab
         fixed_lots=[dict(zip(columns, (*lot, m2), strict=True)) for lot, m2 in fixed.items()],
         periods=[{"period": period, "frozen": "yes" if period in frozen else None} for period in data.periods],
     )
-    return draft.require()
+    checked = draft.require().tables
+    return MasterData({**data.tables, "fixed_lots": checked["fixed_lots"], "periods": checked["periods"]})

@@ -35,6 +35,23 @@ def quality(plan: Plan) -> str:
     return f"It is within {text.gap_percent(plan.gap)} of the best {rivals}."
 
 
+def price_of_overruling(before: Plan, after: Plan) -> str:
+    """For two plans whose data differ only in fixed lots and frozen periods."""
+    change = after.margin - before.margin
+    if abs(change) < 0.5:
+        return f"Your change cost nothing: the margin is still {text.money(after.margin)}."
+    words = (
+        f"Your change {'gained' if change > 0 else 'cost'} {text.money(abs(change))}: the margin went from "
+        f"{text.money(before.margin)} to {text.money(after.margin)}."
+    )
+    if len(before.breaches) != len(after.breaches):
+        words += f" Breaches went from {len(before.breaches):,} to {len(after.breaches):,}."
+    lower, higher = sorted((before, after), key=lambda plan: plan.margin)
+    if lower.bound is None or lower.bound >= higher.margin:
+        words += " That is within what a longer solve might still find, so it may not be due to the change."
+    return words
+
+
 def compromise(plan: Plan) -> str:
     """For a plan with breaches: how many, and whether they could be avoided."""
     breaches = text.count(len(plan.breaches), "breach", "breaches")

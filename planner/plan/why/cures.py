@@ -176,7 +176,7 @@ def sentence(data: MasterData, key: Row, amount: float) -> str:
         case "space":
             return f"{first} needs room for {figure} m² more."
         case "lane":
-            cost = f"{text.money(amount, 2)} a m², like the dearest lane"
+            cost = f"{text.money(amount, 2)} a m²"
             return f"A lane is needed from {first} to {rest[0]} for {rest[2]} orders of {rest[1]} (taken at {cost})."
         case "release":
             thaw = f", and {rest[1]} no longer frozen" if rest[1] in data.frozen_periods else ""
@@ -199,7 +199,7 @@ def _growth(plan: Plan) -> Iterator[tuple[Breach, float]]:
 
 
 def _missing_lanes(ways: Ways, need: Need) -> Cures:
-    """The fewest new lanes that link a plant that makes the product to the place."""
+    """The fewest new lanes that link a plant that makes the product to the place, each at the dearest lane's cost."""
     data = ways.data
     plants = [data.lines[routing.line].plant for routing in ways.routings[need.product]]
     centres = [place for place, kind in data.kind.items() if kind == "centre"]

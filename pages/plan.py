@@ -1,0 +1,33 @@
+"""The plan: what it earns, what to make and when, and how to question or overrule it."""
+
+import streamlit as st
+
+from planner.ui import page
+from planner.ui.plan import goods, lots, money, overrule, overview, schedule, why
+
+TABS = {
+    "Money": money.show,
+    "Schedule": schedule.show,
+    "Lots": lots.show,
+    "Available": goods.show_availability,
+    "Stock": goods.show_stock,
+    "Flows": goods.show_flows,
+    "Purchases": goods.show_purchases,
+    "Ask why": why.show,
+    "Overrule": overrule.show,
+}
+
+heading = st.container(horizontal=True, vertical_alignment="center")
+with heading:
+    page.begin("Plan")
+plan = page.need_plan()
+with heading:
+    overview.download_button(plan)
+with st.container():  # Notices come and go in here, so that the tabs keep their place.
+    page.stale_notice()
+    overview.show(plan)
+
+for tab, show in zip(st.tabs(list(TABS), key="tab", bind="query-params"), TABS.values(), strict=True):
+    if tab.open:
+        with tab, page.guarded():
+            show(plan)

@@ -1,0 +1,111 @@
+"""The goods: what becomes available, what lies in stock, where it travels, and the materials to buy."""
+
+from __future__ import annotations
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner import text
+from planner.plan import figures
+from planner.plan.plan import Plan
+from planner.plan.rows import rows
+from planner.ui import theme
+from planner.ui.escape import md
+from planner.ui.plan.parts import M2_AXIS, by_period, labels, pick, remember, show_table
+
+_PLACE_COLOURS = {"plant": theme.CLAY, "warehouse": theme.BLUE, "centre": theme.GREY, "shop": theme.GREEN}
+
+
+def _pick_product(plan: Plan) -> str | None:
+    product: str | None = pick("Product", plan.data.products, "plan_product", "All products")
+    return product
+
+
+def _row() -> st.delta_generator.DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def show_availability(plan: Plan) -> None:
+    with _row():
+        table = figures.of_product(remember(figures.availability, plan), _pick_product(plan))
+        kind = "homogeneous tile" if plan.settings.model == "lhp" else "tile, tones not counted"
+        st.markdown(
+            f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for "
+            f"{text.count(table['orders'].sum(), 'order')}."
+        )
+    if len(table):
+        figure = by_period(plan, table, "order_class", "m2", theme.class_colours(plan.data))
+        theme.show_chart(figure.update_yaxes(M2_AXIS), 300, alt="The m² that become available, by period and class")
+        show_table(table)
+
+
+def show_stock(plan: Plan) -> None:
+    with _row():
+        table = remember(figures.stock_and_backlog, plan, _pick_product(plan))
+        _, stock, remnants, backlog = rows(table, *table.columns)[-1]
+        st.markdown(
+            f"The plan ends with {text.m2(stock)} in stock, {text.m2(remnants)} of remnants and a backlog of "
+            f"{text.m2(backlog)}."
+        )
+    figure, periods = go.Figure(), labels(table["period"])
+    figure.add_bar(x=periods, y=table["stock_m2"], name="Stock", marker_color=theme.BLUE)
+    figure.add_bar(x=periods, y=table["remnant_m2"], name="Remnants", marker_color=theme.REMNANT)
+    figure.add_scatter(x=periods, y=table["backlog_m2"], name="Backlog", mode="lines+markers", line_color=theme.AMBER)
+    figure.update_layout(barmode="stack", hovermode="x unified", xaxis_type="category", yaxis=M2_AXIS)
+    theme.show_chart(figure, 300, alt="Stock, remnants and backlog at the end of each period")
+    show_table(table)
+
+
+def show_flows(plan: Plan) -> None:
+    with _row():
+        product = _pick_product(plan)
+        period = pick("Period", plan.data.periods, "plan_period", "All periods")
+        flows = remember(figures.network_flows, plan, product, period)
+        shipped = flows[flows["destination"].isin(list(plan.data.warehouses))]["m2"].sum()
+        st.markdown(f"{text.m2(shipped)} leave the plants, and {text.count(len(flows), 'lane')} are in use.")
+    if len(flows):
+        height = max(320, 26 * flows["destination"].nunique())
+        theme.show_chart(_sankey(plan, flows), height, alt="Tile flowing from plants through warehouses to shops")
+        st.caption("Plants, warehouses, centres and shops. What a warehouse does not pass on, it sells or keeps.")
+        show_table(flows)
+
+
+def _sankey(plan: Plan, flows: pd.DataFrame) -> go.Figure:
+    """A plant may share its name with a warehouse, so places are told apart by kind."""
+    kinds = list(_PLACE_COLOURS)
+    nodes: dict[tuple[str, str], int] = {}
+    sources, targets, colours = [], [], []
+    for origin, destination in rows(flows, "origin", "destination"):
+        kind = plan.data.kind[destination]
+        origin_kind = kinds[kinds.index(kind) - 1]
+        sources.append(nodes.setdefault((origin_kind, origin), len(nodes)))
+        targets.append(nodes.setdefault((kind, destination), len(nodes)))
+        colours.append(theme.faded(_PLACE_COLOURS[origin_kind]))
+    node = {"label": labels(name for _, name in nodes), "color": [_PLACE_COLOURS[kind] for kind, _ in nodes]}
+    sankey = go.Sankey(
+        node={**node, "line": {"width": 0}, "pad": 14, "thickness": 14, "align": "left"},
+        link={"source": sources, "target": targets, "value": flows["m2"], "color": colours},
+        valueformat=",.0f",
+        valuesuffix=" m²",
+        textfont={"shadow": "none", "size": 13},
+    )
+    return go.Figure(sankey, {"margin": {"l": 0, "r": 0, "t": 8, "b": 8}})
+
+
+def show_purchases(plan: Plan) -> None:
+    table = remember(figures.purchases, plan)
+    if table.empty:
+        st.info("The plan buys no materials.", icon=":material/info:")
+        return
+    with _row():
+        material = pick("Material", list(table["material"].unique()), "plan_material")
+        table = table[table["material"] == material]
+        st.markdown(
+            f"Buy {text.count(table['units'].sum(), 'unit')} of {md(material)} for "
+            f"{md(text.money(table['cost'].sum()))}."
+        )
+    figure = by_period(plan, table, "supplier", "units", theme.colours(key[1] for key in plan.data.supply))
+    figure.update_yaxes(tickformat=",.0f", ticksuffix=" units")
+    theme.show_chart(figure, 300, alt="Units bought from each supplier, by period")
+    show_table(table)

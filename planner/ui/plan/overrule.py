@@ -1,0 +1,96 @@
+"""Overrule: pin, resize or forbid a lot, or freeze the first periods."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from planner import text
+from planner.data.master import MasterData
+from planner.plan import overrule
+from planner.plan.overrule import Lot
+from planner.plan.plan import Plan
+from planner.plan.rows import rows, totals
+from planner.ui import page
+from planner.ui.escape import md
+from planner.ui.plan.parts import pick, show_table
+
+
+def show(plan: Plan) -> None:
+    data = page.need_data()
+    left, right = st.columns((7, 3))
+    with left, st.container(border=True, height="stretch"):
+        _one_lot(plan, data)
+    with right, st.container(border=True, height="stretch"):
+        _freezing(plan, data)
+    _decisions(data)
+
+
+def _change(label: str, change: Callable[[], MasterData]) -> None:
+    with page.guarded():
+        page.workspace().edit(label, change())
+
+
+def _one_lot(plan: Plan, data: MasterData) -> None:
+    planned = totals(plan.lots, "lot_m2", "product", "line", "period")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        product = pick("Product", list(dict.fromkeys(product for product, _ in data.routings)), "plan_fix_product")
+        lots = [(product, line, t) for t in data.periods for line in data.lines if (product, line) in data.routings]
+
+        def describe(lot: Lot) -> str:
+            return f"{lot[2]}, {lot[1]}: {text.m2(planned[lot]) if planned[lot] else 'no lot'}"
+
+        first = next((number for number, lot in enumerate(lots) if planned[lot]), 0)
+        lot = st.selectbox("Lot", lots, first, format_func=describe, key=f"plan_fix_lot {product}")
+    if lot is None:
+        return
+    name, now = f"{product} on {lot[1]} in {lot[2]}", planned[lot]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        start = data.fixed_lots.get(lot) or now or data.routings[lot[:2]].min_lot_m2
+        key = f"plan_fix_size {lot} {start}"
+        size = st.number_input("New size (gross m²)", 0.0, value=start, step=100.0, format="%.0f", key=key, width=170)
+        if st.button("Resize", icon=":material/straighten:", help="Make this lot at the new size, whatever it costs."):
+            _change(f"Resize {name}", lambda: overrule.fix_lots(data, {lot: size}))
+        if st.button("Pin", icon=":material/push_pin:", disabled=not now, help="Keep this lot as it is planned."):
+            _change(f"Pin {name}", lambda: overrule.fix_lots(data, {lot: now}))
+        if st.button("Forbid", icon=":material/block:", help="Make no such lot."):
+            _change(f"Forbid {name}", lambda: overrule.fix_lots(data, {lot: 0.0}))
+
+
+def _freezing(plan: Plan, data: MasterData) -> None:
+    through = pick("Freeze as planned, up to", data.periods, "plan_freeze")
+    with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
+        if st.button("Freeze", icon=":material/ac_unit:", help="These periods keep their lots and get no others."):
+            _change(f"Freeze up to {through}", lambda: overrule.freeze(data, plan, through))
+        if data.frozen_periods and st.button("Unfreeze", help="Also releases the lots in the frozen periods."):
+            _change("Unfreeze", lambda: overrule.thaw(data))
+
+
+def _decisions(data: MasterData) -> None:
+    if not data.fixed_lots and not data.frozen_periods:
+        st.caption("Nothing is overruled yet. Make a change, then solve again to see what it costs.")
+        return
+    forbidden = sum(not m2 for m2 in data.fixed_lots.values())
+    facts = [
+        f"{text.count(number, 'lot')} {state}"
+        for number, state in ((len(data.fixed_lots) - forbidden, "fixed"), (forbidden, "forbidden"))
+        if number
+    ]
+    if data.frozen_periods:
+        facts.append(f"{text.spans(data.frozen_periods, data.periods)} frozen")
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    bar.markdown(f"**Your decisions:** {md(text.listing(facts))}.", width="stretch")
+    if not data.fixed_lots:
+        return
+    table = data.tables["fixed_lots"]
+    key = f"plan_fixed {page.workspace().revision}"
+    chosen = show_table(table, on_select="rerun", key=key).selection.rows
+    lots = rows(table.iloc[chosen] if chosen else table, "product", "line", "period")
+    label = f"Release {text.count(len(chosen), 'lot')}" if chosen else "Release all"
+    if bar.button(label, icon=":material/lock_open:", help="Tick rows to release only those."):
+        _change(label, lambda: overrule.release_lots(data, lots) if chosen else _release_all(data))
+
+
+def _release_all(data: MasterData) -> MasterData:
+    return overrule.release_lots(overrule.thaw(data), data.fixed_lots)

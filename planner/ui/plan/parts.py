@@ -1,0 +1,83 @@
+"""What the tabs of the Plan page share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner import text
+from planner.plan.margins import FIGURES
+from planner.plan.plan import Plan
+from planner.ui.escape import chart_text
+
+T = TypeVar("T")
+MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}
+M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
+
+_answers: WeakKeyDictionary[Plan, dict[Hashable, Any]] = WeakKeyDictionary()
+_UNITS = {"_m2": "m²", "_hours": "h"}
+_TITLES = {"m2": "m²", "order_class": "Class", "on_time_share": "On time", "sub_lot": "Sub-lot", "hours": "Hours"}
+
+
+def remember(work: Callable[..., T], plan: Plan, *arguments: Hashable) -> T:
+    """`work(plan, *arguments)`, worked out once and kept for as long as the plan is. Do not change the answer."""
+    answers = _answers.setdefault(plan, {})
+    if (work, arguments) not in answers:
+        answers[work, arguments] = work(plan, *arguments)
+    answer: T = answers[work, arguments]
+    return answer
+
+
+def pick(label: str, names: Sequence[str], key: str, everything: str | None = None) -> Any:
+    """One of the names, or None for `everything` where that is offered."""
+    if st.session_state.get(key) not in names:
+        st.session_state.pop(key, None)
+    options: list[str | None] = [*([None] if everything else []), *names]
+    return st.selectbox(
+        label, options, key=key, format_func=lambda name: str(name or everything), persist_state="session", width=240
+    )
+
+
+def show_table(table: pd.DataFrame, **options: Any) -> Any:
+    """With headings and units in place of column names, and numbers rounded for reading."""
+    config: dict[str, Any] = {}
+    for name, column in table.items():
+        title = _title(str(name))
+        if name in ("load", "on_time_share"):
+            config[str(name)] = st.column_config.NumberColumn(title, format="percent", step=0.001)
+        elif column.dtype == float:
+            whole = "hour" not in str(name) and (column.abs().max() >= 100 or (column % 1 == 0).all())
+            config[str(name)] = st.column_config.NumberColumn(title, format="%,.0f" if whole else "%,.1f")
+        else:
+            config[str(name)] = st.column_config.Column(title)
+    config |= options.pop("column_config", {})
+    return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def _title(column: str) -> str:
+    if column in _TITLES:
+        return _TITLES[column]
+    unit = text.CURRENCY if column in (*FIGURES, "margin", "cost") else ""
+    for suffix, symbol in _UNITS.items():
+        if column.endswith(suffix):
+            column, unit = column.removesuffix(suffix), symbol
+    return column.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
+
+
+def labels(names: Iterable[object]) -> list[str]:
+    return [chart_text(name) for name in names]
+
+
+def by_period(plan: Plan, table: pd.DataFrame, series: str, value: str, colours: dict[str, str]) -> go.Figure:
+    """Stacked bars over the whole horizon, one colour for each name in the column `series`."""
+    figure = go.Figure()
+    for name, colour in colours.items():
+        if len(part := table[table[series] == name]):
+            sums = part.groupby("period")[value].sum().reindex(plan.data.periods, fill_value=0.0)
+            figure.add_bar(x=labels(plan.data.periods), y=sums, name=chart_text(name), marker_color=colour)
+    return figure.update_layout(barmode="stack", showlegend=True, hovermode="x unified", xaxis_type="category")

@@ -1,0 +1,119 @@
+"""Ask why: the reasons for breaches and for late demand, and what would mend a compromise."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner import text
+from planner.plan.figures import of_product, service_by
+from planner.plan.plan import Plan
+from planner.plan.rows import rows
+from planner.plan.why import CAUSES, breach_reasons, late_demand
+from planner.studies.mend import Mend, mend
+from planner.ui import page, theme
+from planner.ui.escape import md
+from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
+from planner.workspace.scenario import CURRENT
+
+_IN_FULL = 5
+
+
+def show(plan: Plan) -> None:
+    if plan.breaches:
+        st.subheader("Rules that are not met", anchor=False)
+        breaches = remember(breach_reasons, plan)
+        _explained(rows(breaches, "message", "reason"), breaches[["period", "cause", "message", "reason"]])
+        if not plan.replayed:
+            _mending(plan)
+
+    late = remember(late_demand, plan)
+    if late.empty:
+        st.success("Every order is served on time, so there is nothing late to explain.", icon=":material/check:")
+        return
+    late = late.assign(missed=late["late_m2"] + late["unserved_m2"]).sort_values("missed", ascending=False)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Why demand waits", anchor=False)
+        theme.show_chart(_causes(late), 70 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
+    with right:
+        st.subheader("Service by class", anchor=False)
+        by_class = remember(service_by, plan, "order_class")
+        show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
+
+    with st.container(horizontal=True):
+        product = pick("Product", list(late["product"].unique()), "plan_late_product", "All products")
+        cause = pick("Cause", [CAUSES[cause] for cause in late["cause"].unique()], "plan_cause", "All causes")
+    late = of_product(late, product)
+    late = late[late["cause"].map(CAUSES) == cause] if cause else late
+    facts = rows(late.head(_IN_FULL + 1), "product", "location", "order_class", "period", "late_m2", "unserved_m2")
+    told = [(_fate(*fact), reason) for fact, reason in zip(facts, late["reason"], strict=False)]
+    _explained(told, late.drop(columns=["missed", "demand_m2"]))
+
+
+def _fate(product: str, location: str, order_class: str, period: str, late_m2: float, unserved_m2: float) -> str:
+    fates = [f"{text.m2(m2)} {fate}" for m2, fate in ((late_m2, "late"), (unserved_m2, "unserved")) if m2]
+    return f"{product}, {order_class} orders at {location} in {period}: {' and '.join(fates)}."
+
+
+def _explained(told: list[tuple[Any, ...]], table: pd.DataFrame) -> None:
+    """The first few facts with their reasons, and the whole table if there are more."""
+    st.markdown("\n".join(f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_IN_FULL]))
+    if len(table) > _IN_FULL:
+        with st.expander(f"All {len(table):,}"):
+            wide = {name: st.column_config.TextColumn(name.capitalize(), width=520) for name in ("message", "reason")}
+            show_table(table.assign(cause=table["cause"].map(CAUSES)), column_config=wide, row_height=64)
+
+
+def _causes(late: pd.DataFrame) -> go.Figure:
+    sums = late.groupby("cause")[["late_m2", "unserved_m2", "missed"]].sum().sort_values("missed")
+    figure = go.Figure()
+    for column, name, colour in (("late_m2", "Late", theme.WARNING), ("unserved_m2", "Unserved", theme.BAD)):
+        figure.add_bar(y=sums.index.map(CAUSES), x=sums[column], name=name, orientation="h", marker_color=colour)
+    return figure.update_layout(barmode="stack", xaxis=M2_AXIS, legend_traceorder="normal")
+
+
+def _mending(plan: Plan) -> None:
+    workspace = page.workspace()
+    job = workspace.jobs.get("mend") if workspace.memo.get("mend_of") is plan else None
+
+    def progress() -> None:
+        if job and job.running:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.info(job.events[-1] if job.events else "Starting…", icon="spinner")
+                st.button("Stop", key="stop_mend", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
+
+    if job:
+        running = job.running
+        page.follow(job, progress)
+        if running:
+            return
+        if job.result:
+            _show_mend(job.result)
+            return
+        if not job.error:
+            st.info("No change was confirmed before the search ended. Allow more time on the Solve page, or try again.")
+    if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
+        workspace.memo["mend_of"] = plan
+        workspace.start_job("mend", partial(mend, plan))
+        st.rerun()
+
+
+def _show_mend(found: Mend) -> None:
+    workspace = page.workspace()
+    with st.container(border=True):
+        st.subheader("What would mend it", anchor=False)
+        with st.container(height=260 if len(found.sentences) > 8 else "content", border=False):
+            st.markdown("\n".join(f"- **{md(sentence)}**" for sentence in found.sentences))
+        st.markdown(
+            f"Checked by solving: the plan then meets every rule and earns {md(text.money(found.plan.margin))}."
+        )
+        if workspace.plan_is_stale:
+            st.caption("The inputs have changed since, so this cannot be applied as it stands.")
+        elif st.button("Apply to the data", type="primary", icon=":material/check:"):
+            workspace.edit("Mend the compromise", found.plan.data)
+            workspace.keep_plan(CURRENT, found.plan)

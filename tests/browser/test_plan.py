@@ -1,0 +1,70 @@
+import io
+
+import openpyxl
+from playwright.sync_api import expect
+
+from planner.data.check import from_tables
+from planner.data.write import workbook_bytes
+from tests.builders import short_of_hours, tiny
+
+ODD_NAME = "<b>*Slate*</b> $1$"
+
+
+def open_plan(app, data, folder):
+    (folder / "book.xlsx").write_bytes(workbook_bytes(data))
+    app.go("Data")
+    app.upload(folder / "book.xlsx")
+    app.go("Plan")
+    app.button("Make a plan").click()
+    expect(app.main.get_by_text("It is proved to be the best")).to_be_visible()
+    app.settle()
+
+
+def open_tab(app, name):
+    app.main.get_by_role("tab", name=name).click()
+    app.settle()
+
+
+def test_read_download_and_overrule_a_plan(app, tmp_path):
+    tables = {name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}
+    open_plan(app, from_tables(tables), tmp_path)
+    expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
+    summary = openpyxl.load_workbook(io.BytesIO(app.download("Download for Excel")))["summary"]
+    assert round(dict(summary.iter_rows(max_col=2, values_only=True))["margin"]) == 10_850
+
+    for tab, words in {
+        "Schedule": ODD_NAME,
+        "Lots": f"1 lot of {ODD_NAME}, 2,000 m² gross",
+        "Available": "New lots bring 2,000 m² of homogeneous tile",
+        "Stock": "The plan ends with 500 m² in stock",
+        "Flows": "2,000 m² leave the plants",
+        "Purchases": "The plan buys no materials.",
+        "Ask why": "Every order is served on time",
+        "Overrule": "Nothing is overruled yet.",
+    }.items():
+        open_tab(app, tab)
+        expect(app.main.get_by_text(words).first).to_be_visible()
+
+    app.fill("New size (gross m²)", 99_000)
+    app.click("Resize")
+    expect(app.main.get_by_role("alert").filter(has_text="Kiln 1")).to_be_visible()
+    expect(app.main.get_by_text("Nothing is overruled yet.")).to_be_visible()
+
+    app.fill("New size (gross m²)", 1500)
+    app.click("Resize")
+    expect(app.main.get_by_text("The inputs have changed")).to_be_visible()
+    app.button("Solve again").click()
+    expect(app.main.get_by_text("Your change cost €5,610")).to_be_visible()
+    open_tab(app, "Ask why")
+    expect(app.main.get_by_text("splits into 750, 450 and 300 m²")).to_be_visible()
+
+
+def test_mend_a_compromise(app, tmp_path):
+    open_plan(app, short_of_hours(), tmp_path)
+    open_tab(app, "Ask why")
+    expect(app.main.get_by_text("Kiln 1 is full in Week 1").first).to_be_visible()
+    app.button("Find what would mend it").click()
+    expect(app.main.get_by_text("Kiln 1 needs 4 more hours in Week 1.")).to_be_visible()
+    app.click("Apply to the data")
+    expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
+    expect(app.main.get_by_text("The inputs have changed")).to_be_hidden()
