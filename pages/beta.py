@@ -25,9 +25,8 @@ if lot is None:
     st.stop()
 
 st.session_state.setdefault("lot_m2", lot.telling_size)
-lot_m2 = choices.number_input(
-    "Lot to picture, m²", 1.0, 1e9, step=100.0, format="%g", key="lot_m2", persist_state="session", width=170
-)
+choices.space("stretch")
+lot_m2 = choices.number_input("Lot to picture, m²", 1, step=100, key="lot_m2", persist_state="session", width=150)
 with st.container(border=True):
     st.markdown(
         lot_sentence(lot, lot_m2), help="The picture cuts the largest orders first; a plan cuts to suit demand."

@@ -15,7 +15,7 @@ def show_progress(solve: Solve) -> None:
     if solve.running:
         progress.time_bar(solve)
     elif solve.plan:
-        st.markdown(progress.verdict(solve))
+        st.markdown(md(progress.ending(solve, solve.plan)))
     page.figures(
         [
             ("Time", text.duration(solve.seconds)),

@@ -141,7 +141,7 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
     classes = data.tables["order_classes"].copy()
     for column, limit in (("max_backorder_warehouse", warehouse), ("max_backorder_shop", shop)):
         if not (0 <= limit <= 1 or limit == math.inf):
-            raise InputError(f"The backorder limit of {order_class} is {limit:g}; give a share from 0 to 1.")
+            raise InputError(f"The backorder limit of {order_class} is {limit:.0%}; give one from 0% to 100%.")
         classes.loc[classes["order_class"] == order_class, column] = math.nan if limit == math.inf else limit
     return _replace(data, order_classes=classes)
 

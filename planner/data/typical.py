@@ -29,7 +29,6 @@ class Spread(NamedTuple):
 class TypicalLot:
     """Plain averages over the routings and products of a scope."""
 
-    routings: int
     shares: Shares
     shares_differ: bool
     first_quality: float
@@ -40,10 +39,10 @@ class TypicalLot:
         return max(self.order_sizes, key=lambda name: self.order_sizes[name].mean)
 
     @property
-    def telling_size(self) -> float:
+    def telling_size(self) -> int:
         """A round gross lot that would hold two and a half of the largest orders if it were all one tone."""
         size = 2.5 * self.order_sizes[self.largest_class].mean / (self.first_quality or 1)
-        return max(1.0, round(size, 1 - math.floor(math.log10(size))))
+        return math.ceil(round(size, 1 - math.floor(math.log10(size))))
 
     def split(self, lot_m2: float) -> list[SubLot]:
         return [self.cut(lot_m2 * self.first_quality * share) for share in self.shares]
@@ -71,7 +70,6 @@ def typical_lot(data: MasterData, scope: Scope) -> TypicalLot | None:
     products = scope.products(data)
     sizes = {name: [data.order_size(product, name) for product in products] for name in data.order_classes}
     return TypicalLot(
-        routings=len(splits),
         shares=normalised([fmean(column) for column in zip_longest(*splits, fillvalue=0.0)]),
         shares_differ=len({normalised(shares) for shares in splits}) > 1,
         first_quality=fmean(data.first_quality[product] for product in products),

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from planner import text
 from planner.data import adjust
 from planner.data.adjust import Scope
+from planner.data.cells import CellError, ambiguity, is_ambiguous, number_readings, number_text
 from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.data.schema import SCHEMA
 from planner.data.typical import TypicalLot, whole_percents
 from planner.ui import page
 from planner.ui.escape import md
@@ -79,27 +84,26 @@ def share_controls(lot: TypicalLot, scope: Scope) -> None:
         type="tertiary",
     )
     if lot.shares_differ:
-        st.caption(f"The average of {lot.routings:,} products and lines that differ. A change makes them all alike.")
+        st.caption("Averages of products and lines that differ. A change makes them all alike.")
     else:
         st.caption("Move one share and the others follow, so that they sum to 100%.")
 
 
 def class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
-    widths = (3, 3, 4, 4)
     limit = "The most backlog at {}, as a share of that period's demand, for all products. Leave it empty for no limit."
-    headings = (
-        ("Class", None),
-        ("Order, m²", None),
-        ("Late at warehouses, %", limit.format("a warehouse")),
-        ("Late at shops, %", limit.format("a shop")),
-    )
-    for column, (heading, help) in zip(st.columns(widths, vertical_alignment="bottom"), headings, strict=True):
+    headings = {
+        "Class": None,
+        "Order size, m²": None,
+        "Warehouse limit": limit.format("a warehouse"),
+        "Shop limit": limit.format("a shop"),
+    }
+    for column, (heading, help) in zip(_class_row(), headings.items(), strict=True):
         column.caption(heading, help=help)
     for name, size in lot.order_sizes.items():
-        label, size_column, *limit_columns = st.columns(widths, vertical_alignment="center", gap="xsmall")
+        label, size_column, *limit_columns = _class_row()
         label.markdown(md(name))
         with size_column:
-            _size_input(Scope(scope.family, scope.product, scope.line, name), size.mean)
+            _size_input(replace(scope, order_class=name), size.mean if size.least == size.most else round(size.mean, 1))
         limits = adjust.backorder_limits(data, name)
         for column, place in zip(limit_columns, limits, strict=True):
             with column:
@@ -108,37 +112,46 @@ def class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
         st.caption("Order sizes are averages of products that differ. A change makes them all alike.")
 
 
+def _class_row() -> Sequence[DeltaGenerator]:
+    return st.columns((3, 4, 4, 4), vertical_alignment="center", gap="xsmall", wrap=False)
+
+
 def _size_input(scope: Scope, size: float) -> None:
-    key = page.showing(f"size_{scope.order_class}", round(size, 1) or size)
+    def change(data: MasterData, typed: str) -> MasterData:
+        return adjust.set_order_size(data, _read_number(typed, "order_size_m2"), scope)
 
-    def change() -> None:
-        _edit(f"Order size of {scope}", partial(adjust.set_order_size, size_m2=st.session_state[key], scope=scope))
-
-    label = f"Order size of {md(scope.order_class)}"
-    st.number_input(label, step=10.0, format="%g", key=key, on_change=change, label_visibility="collapsed")
+    _number_field(f"Order size of {scope.order_class}", number_text(round(size, 6)), change)
 
 
 def _limit_input(order_class: str, place: str, limits: dict[str, float]) -> None:
-    shown = None if limits[place] == math.inf else round(100 * limits[place], 4)
-    key = page.showing(f"limit_{place}_{order_class}", shown)
+    def change(data: MasterData, typed: str) -> MasterData:
+        limit = _read_number(f"{typed.rstrip('%')}%", f"max_backorder_{place}") if typed else math.inf
+        return adjust.set_backorder_limits(data, order_class, **{**limits, place: limit})
 
-    def change() -> None:
-        typed = st.session_state[key]
-        new = {**limits, place: math.inf if typed is None else typed / 100}
-        _edit(f"Backorder limit of {order_class}", partial(adjust.set_backorder_limits, order_class=order_class, **new))
+    shown = "" if limits[place] == math.inf else f"{100 * limits[place]:g}%"
+    _number_field(f"Backorder limit of {order_class} at {place}s", shown, change, placeholder="No limit")
 
-    st.number_input(
-        f"Backorder limit of {md(order_class)} at {place}s",
-        0.0,
-        100.0,
-        None,
-        step=5.0,
-        format="%g",
-        key=key,
-        on_change=change,
-        placeholder="No limit",
-        label_visibility="collapsed",
-    )
+
+def _number_field(
+    label: str, shown: str, change: Callable[[MasterData, str], MasterData], placeholder: str | None = None
+) -> None:
+    """A text field, because a browser's number field turns 12,5 into 125."""
+    key = page.showing(label, shown)
+
+    def apply() -> None:
+        _edit(label, lambda data: change(data, st.session_state[key].strip()))
+
+    st.text_input(md(label), key=key, on_change=apply, placeholder=placeholder, label_visibility="collapsed")
+
+
+def _read_number(typed: str, column: str) -> float:
+    try:
+        readings = number_readings(typed, SCHEMA["order_classes"].column(column))
+    except CellError as error:
+        raise InputError(str(error)) from error
+    if is_ambiguous(readings):
+        raise InputError(ambiguity(typed, readings))
+    return next(iter(readings.values()))
 
 
 def reset_button(data: MasterData) -> None:

@@ -18,7 +18,9 @@ _HERE = Path(__file__).parent
 
 
 def show(current_page: st.Page) -> None:
-    st.set_page_config(f"{current_page.title} · Tile Planner", str(_HERE / "icon.svg"), layout="wide")
+    st.set_page_config(
+        f"{current_page.title} · Tile Planner", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=250
+    )
     st.logo(str(_HERE / "logo.svg"), icon_image=str(_HERE / "icon.svg"), size="large")
     st.html(_HERE / "style.css")
     with page.guarded():

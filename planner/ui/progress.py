@@ -2,50 +2,37 @@
 
 from __future__ import annotations
 
-import math
-
 import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan import summary
+from planner.plan.figures import headline
+from planner.plan.plan import Plan
 from planner.ui import theme
-from planner.ui.escape import md
 from planner.workspace.solving import Solve
 
-_PROVED = 1e-7
-
-
-def _gap_percent(gap: float) -> str:
-    """Rounded up, so that "within" stays true."""
-    decimals = 2 if gap < 0.001 else 1
-    scale = 10 ** (decimals + 2)
-    return text.percent(math.ceil(round(gap * scale, 6)) / scale, decimals)
+_PROVED = 1e-6
 
 
 def closeness(gap: float | None) -> str | None:
     if gap is None:
         return None
-    return "the best possible" if gap < _PROVED else f"within {_gap_percent(gap)} of the best possible"
+    return "the best possible" if gap < _PROVED else f"within {text.gap_percent(gap)} of the best possible"
 
 
 def within(gap: float | None) -> str:
     if gap is None:
         return "–"
-    return "0%" if gap < _PROVED else f"within {_gap_percent(gap)}"
+    return "0%" if gap < _PROVED else f"within {text.gap_percent(gap)}"
 
 
-def verdict(solve: Solve) -> str:
-    """How a solve ended, in Markdown."""
-    ending = f"{'Stopped' if solve.stopped else 'Finished'} after {text.duration(solve.seconds)}."
-    if (plan := solve.plan) is None:
-        return ending
-    earns = f"earns **{md(text.money(plan.margin))}**"
-    if plan.breaches:
-        cause = "No plan can meet every rule" if plan.breaches_proved else "No plan that meets every rule was found"
-        return f"{ending} {cause}: this compromise {earns} with {text.count(len(plan.breaches), 'breach', 'breaches')}."
-    near = closeness(solve.gap)
-    more = " More time may narrow that." if near and plan.status == "feasible" else ""
-    return f"{ending} The plan {earns}{f', {near}' if near else ''}.{more}"
+def ending(solve: Solve, plan: Plan) -> str:
+    """How a solve ended."""
+    sentences = [f"{'Stopped' if solve.stopped else 'Finished'} after {text.duration(solve.seconds)}."]
+    sentences.append(summary.verdict(plan, headline(plan)))
+    sentences.append(summary.compromise(plan) if plan.breaches else summary.quality(plan))
+    return " ".join(sentences)
 
 
 def time_bar(solve: Solve) -> None:

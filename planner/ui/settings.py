@@ -18,14 +18,14 @@ _SWITCHES = {
         "What is left of a sub-lot after whole orders",
         {
             "remnants": ("Stays in stock as a remnant", "It is never sold, and costs transport and storage."),
-            "exact": ("Nothing may be left", "As in the paper. It finds a plan only with round numbers."),
+            "exact": ("Nothing may be left", "The published rule. It suits round numbers only."),
         },
     ),
     "setups": (
         "Changeovers on a line",
         {
             "runnable": ("As a line can really run them", "Every line gets a true running order."),
-            "paper": ("As in the paper", "Looser: it can miss a changeover that a line needs."),
+            "paper": ("As in the published model", "Looser: it can miss a changeover that a line needs."),
         },
     ),
 }

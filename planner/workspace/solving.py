@@ -38,9 +38,11 @@ class Solve(Job):
 
     @property
     def gap(self) -> float | None:
-        """Of the best plan, against the latest bound, which may have tightened since that plan was found."""
-        bound = self.steps[-1].bound if self.steps else None
-        return None if self.plan is None or bound is None else max(0.0, relative_gap(self.plan.margin, bound))
+        """Of the best plan. While the solve runs, the bound may have tightened since that plan was found."""
+        if self.plan is None:
+            return None
+        bound = self.steps[-1].bound if self.running and self.steps else self.plan.bound
+        return None if bound is None else max(0.0, relative_gap(self.plan.margin, bound))
 
     def _note(self, progress: Progress) -> None:
         if progress.plan is not None:

@@ -62,12 +62,14 @@ class Server:
 class App:
     """One tab. `page` is Playwright's, and `main` and `sidebar` are its two parts."""
 
-    def __init__(self, context, url):
+    def __init__(self, context, url, first_script=None):
         self.url = url
         self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        if first_script:
+            self.page.add_init_script(first_script)
         self.page.goto(url)
         self.settle()
 
@@ -83,6 +85,12 @@ class App:
         link.click()
         expect(link).to_have_attribute("aria-current", "page")
         self.settle()
+
+    def duplicate(self):
+        """A second tab that inherits this one's storage, as the browser's "Duplicate" does."""
+        stored = self.page.evaluate("JSON.stringify(sessionStorage)")
+        script = f"if (!sessionStorage.length) Object.assign(sessionStorage, {stored})"
+        return App(self.page.context, self.url, script)
 
     def reload(self):
         self.page.reload()
@@ -101,6 +109,12 @@ class App:
         field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
         field.fill(str(value))
         field.press("Enter")
+        self.settle()
+
+    def choose(self, label, option):
+        """Pick from a drop-down."""
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
     def upload(self, *paths):

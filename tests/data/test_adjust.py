@@ -99,7 +99,7 @@ def test_restore_leaves_what_the_original_does_not_know(data):
         (lambda data: adjust.set_shares(data, [1.5, -0.5]), "0 or more"),
         (lambda data: adjust.set_main_share(data, 1.2), "at most 1"),
         (lambda data: adjust.scale_order_sizes(data, 0), "above 0"),
-        (lambda data: adjust.set_backorder_limits(data, "retail", 2, 0), "from 0 to 1"),
+        (lambda data: adjust.set_backorder_limits(data, "retail", 2, 0), "from 0% to 100%"),
     ],
 )
 def test_bad_changes_are_refused(data, change, words):
