@@ -27,6 +27,8 @@ from planner.data.cells import (
 from planner.data.problems import Problem
 from planner.data.schema import ALL, BETA_PREFIX, Column, Table
 
+_NUMBERS = (float, Real, Decimal)
+
 BadCells = Mapping[tuple[int, str], BadCell]
 """By row and column."""
 Places = Mapping[int, tuple[int, str]]
@@ -109,7 +111,7 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
     table = raw.table
     betas = sorted((name for name in raw.cells if name.startswith(BETA_PREFIX)), key=lambda name: (len(name), name))
     nearby = _union(marks.values()) or everywhere
-    index = pd.Index(raw.rows, dtype="int64")
+    index = pd.Index(list(raw.rows), dtype="int64")
     columns: dict[str, Any] = {}
     bad_cells, remarks = {}, list(raw.remarks)
     for column in (*table.columns, *map(table.column, betas)):
@@ -151,9 +153,8 @@ class _ColumnReader:
         if isinstance(cell, BadCell):
             self.failed = True
             return cell
-        if not self._is_text and isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
-            if math.isfinite(cell):
-                return float(cell)
+        if not self._is_text and isinstance(cell, _NUMBERS) and not isinstance(cell, bool) and math.isfinite(cell):
+            return float(cell)
         return self.read(cell_text(cell))
 
     def _read_text(self, cell: str) -> object:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -48,16 +49,16 @@ def csv_grid(name: str, content: bytes, labels: Collection[str]) -> Grid:
 
 
 def _decode(name: str, content: bytes) -> str:
-    encodings = [encoding for mark, encoding in _MARKED if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content[:200]:
-        encodings = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding).lstrip("\ufeff")
-        except UnicodeError:
-            continue
+    """Without a byte-order mark it is UTF-8, and whatever is not valid as that is Windows-1252."""
+    encoding = next((encoding for mark, encoding in _MARKED if content.startswith(mark)), None)
+    even, odd = content[:200:2], content[1:200:2]
+    if not encoding and 2 * max(even.count(0), odd.count(0)) > len(even):
+        encoding = "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    with contextlib.suppress(UnicodeError):
+        text = content.decode(encoding) if encoding else content.decode(errors="surrogateescape")
+        text = re.sub("[\udc80-\udcff]+", lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
         if not re.search(r"[\x00-\x08]", text):
-            return text
+            return text.lstrip("\ufeff")
     raise InputError(f"{quoted(name)} is not readable text; save it again from Excel as CSV UTF-8 or as .xlsx.")
 
 

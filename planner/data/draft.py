@@ -18,7 +18,7 @@ from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
 from planner.data.outlook import outlook, table_warnings
 from planner.data.problems import InputError, Problem
-from planner.data.schema import FORMAT_VERSION, SCHEMA, Tables
+from planner.data.schema import BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
 
 Rows = pd.DataFrame | Sequence[Mapping[str, object]]
 _SEVERITIES = ("error", "warning", "note")
@@ -51,6 +51,12 @@ class Draft:
                 message = f"this required sheet is missing; add it, with the columns {columns}."
                 raw.remarks.append(Problem("error", message, raw.table.name))
         return Draft(dict(zip(SCHEMA, type_tables(raws), strict=True)))
+
+    @staticmethod
+    def empty() -> Draft:
+        """Every sheet, with no rows."""
+        betas = pd.DataFrame(columns=[f"{BETA_PREFIX}{number}" for number in (1, 2, 3)])
+        return Draft.from_tables({**dict.fromkeys(SCHEMA, ()), "routings": betas})
 
     @staticmethod
     def from_tables(tables: Mapping[str, Rows]) -> Draft:

@@ -52,7 +52,7 @@ def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names
 
     if None in values and (column.required or column.key):
         blank = [row for row, cell in cells.items() if cell is None and row not in bad]
-        wanted = column.help[0].lower() + column.help[1:] if column.refers_to else f"a value. {column.help}"
+        wanted = _wanted(column)
         if len(blank) == len(cells) > 1:
             message = f"the column is missing or empty; give each row {wanted}"
             yield Problem("error", message, table.name, None, column.name)
@@ -72,6 +72,14 @@ def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names
         unknown = values.difference(allowed_names(column, names), [ALL] * column.wildcard)
         explain = cache(lambda name: _unknown_name(name, column, names))
         yield from at_rows(rows_with(unknown), lambda row: explain(cells[row]), *place)
+
+
+def _wanted(column: Column) -> str:
+    if column.choices:
+        return f"one of {', '.join(column.choices)}."
+    if column.kind == "name":
+        return f"a name{', or * for all' * column.wildcard}."
+    return "a number."
 
 
 def _can_check(column: Column, names: Names) -> bool:

@@ -87,6 +87,8 @@ class _Opener:
         return True
 
     def _sheets(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
+        if not content:
+            raise InputError(f"{quoted(name)} is empty; save or export it again.")
         if content.startswith(_OLD_OFFICE):
             if "EncryptedPackage".encode("utf-16-le") in content:
                 raise _encrypted(name)

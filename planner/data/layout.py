@@ -41,7 +41,7 @@ def _unit_keys(unit: str) -> tuple[str, ...]:
 
 
 def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, str]]:
-    """The first row that names the most columns, and those columns by position. None are found if there is no header."""
+    """The first row that names the most columns, and those columns by position: none if there is no header."""
     labels = column_labels(table)
     best: tuple[int, dict[int, str]] = (0, {})
     for row, cells in itertools.islice(grid.rows.items(), _HEADER_WITHIN):

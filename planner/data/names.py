@@ -123,8 +123,10 @@ def same_dates(strangers: Sequence[str], known: Collection[str]) -> dict[str, st
     return best if all(other == best for other in matchings if len(other) == len(best)) else {}
 
 
-def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that `name` is most likely a slip for."""
+def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The known name that `name` is most likely a slip for. None if two are equally likely, as for 'Week 9'."""
     by_case = {other.casefold(): other for other in known}
-    found = difflib.get_close_matches(name.casefold()[:200], by_case, n=1, cutoff=cutoff)
-    return by_case[found[0]] if found else None
+    slip = name.casefold()[:200]
+    found = difflib.get_close_matches(slip, by_case, n=2, cutoff=cutoff)
+    likeness = {difflib.SequenceMatcher(None, other, slip).ratio() for other in found}
+    return by_case[found[0]] if found and len(likeness) == len(found) else None

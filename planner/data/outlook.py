@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
+
+import pandas as pd
 
 from planner.data.cells import quoted
 from planner.data.chain_errors import SHARE_TOLERANCE, share_sums
@@ -49,7 +52,15 @@ def table_warnings(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
         warning=True,
     )
 
-    periods = sheets["periods"].frame["period"].dropna()
+    yield from _odd_periods(sheets["periods"].frame["period"].dropna())
+
+
+def _odd_periods(periods: pd.Series) -> Iterator[Problem]:
+    """Any text under the header is a period, so a footnote or a total would lengthen the plan unseen."""
+    shapes = [re.sub(r"\d+", "#", period) for period in periods]
+    if len(shapes) > 2 and len(set(shapes[:-1])) == 1 and shapes[-1] != shapes[0]:
+        message = f"{quoted(periods.iloc[-1])} is planned as a period; if it is a note or a total, delete the row."
+        yield Problem("warning", message, "periods", int(periods.index[-1]), "period")
     calendars = [[as_date(period, day_first) for period in periods] for day_first in (True, False)]
     dated = [dates for dates in calendars if dates and all(dates)]
     if dated and all(dates != sorted(filter(None, dates)) for dates in dated):

@@ -19,7 +19,7 @@ RULES = (
 
 def heading(column: Column) -> str:
     """The name, with the unit where the name does not say it."""
-    return f"{column.name} ({column.unit.replace('money', CURRENCY)})" if "money" in column.unit else column.name
+    return f"{column.name} ({CURRENCY})" if "money" in column.unit else column.name
 
 
 def describe(column: Column) -> str:

@@ -14,7 +14,7 @@ from planner.data.excel import add_sheet, new_workbook
 from planner.data.master import MasterData
 from planner.data.names import home_of
 from planner.data.reference import RULES, describe, heading
-from planner.data.schema import BETA_PREFIX, FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
+from planner.data.schema import FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
 
 _LAST_ROW = 99_999
 """Drop-downs and help reach this far down."""
@@ -42,8 +42,7 @@ def workbook_bytes(data: MasterData | Draft) -> bytes:
 
 def template_bytes() -> bytes:
     """A workbook with every sheet and no rows."""
-    routings = pd.DataFrame(columns=[f"{BETA_PREFIX}{number}" for number in (1, 2, 3)])
-    return workbook_bytes(Draft.from_tables({"routings": routings}))
+    return workbook_bytes(Draft.empty())
 
 
 def _with_bad_cells(sheet: TypedTable) -> pd.DataFrame:

@@ -1,0 +1,188 @@
+"""The grid in which any table is edited.
+
+Streamlit starts a grid afresh whenever its data or its settings change, and loses the edit under way. So a grid keeps
+the rows and settings that it was opened with, and its edits flow one way, to the workspace. Numbers are edited as text,
+since Streamlit's number cells read 12,5 as 125.
+"""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from planner import text
+from planner.data.cells import cell_text
+from planner.data.draft import Draft
+from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, renamed_in, rows_naming
+from planner.data.names import allowed_names, distinct
+from planner.data.problems import InputError
+from planner.data.reference import describe, heading
+from planner.data.schema import ALL, SCHEMA, Column
+from planner.plan.promise_book import ORDER_BOOK
+from planner.ui import page
+from planner.ui.escape import md
+from planner.workspace.workspace import Workspace
+
+_ROW = "Row"
+_ROW_PIXELS = 30
+_MOST_ROWS = 50_000
+
+
+class _View(NamedTuple):
+    """What the grid shows. It is kept in the workspace, to outlast a reload."""
+
+    table: str = "products"
+    names: tuple[str, ...] = ()
+    only_problems: bool = False
+
+
+def _view(workspace: Workspace) -> _View:
+    view: _View = workspace.memo.get("data_view", _View())
+    return view
+
+
+def go_to(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
+    workspace.memo["data_view"] = _View(table or _view(workspace).table, (), only_problems)
+
+
+class _Grid:
+    """One opening of the grid. `shown` is what it holds now, by row number."""
+
+    def __init__(self, workspace: Workspace, view: _View) -> None:
+        draft, table = workspace.draft, SCHEMA[view.table]
+        self.view, self.revision, self.key = view, workspace.revision, f"grid_{secrets.token_hex(4)}"
+        sheet, everything = draft.sheets[view.table], as_text(draft, view.table)
+        rows = rows_naming(everything, table, view.names)
+        if view.only_problems:
+            troubled = {problem.row for problem in draft.problems if problem.sheet == view.table}
+            rows = rows[rows.index.map(sheet.excel_row).isin(troubled)]
+        self.opened = self.shown = rows.head(_MOST_ROWS)
+        self.hidden = len(everything) - len(self.opened)
+        self.first_new_row = max(everything.index, default=1) + 1
+        self.data = self.opened.reset_index(drop=True)
+        self.data.insert(0, _ROW, pd.array([sheet.excel_row(row) for row in self.opened.index], dtype="Int64"))
+        self.columns = {
+            _ROW: st.column_config.NumberColumn(
+                width=52, disabled=True, pinned=True, format="%d", help="As in the file."
+            ),
+            **{name: _column(table.column(name), draft, everything[name]) for name in everything.columns},
+        }
+        self.height = _ROW_PIXELS * ((5 if draft.problems else 9) + 2) + 7
+
+    def after(self, changes: Mapping[str, Any]) -> pd.DataFrame:
+        """The rows with Streamlit's record of all changes since the grid was opened."""
+        rows = self.opened.copy()
+        for position, cells in changes["edited_rows"].items():
+            for column, cell in cells.items():
+                if column in rows:
+                    rows.at[rows.index[int(position)], column] = cell_text(cell) or None
+        numbers = range(self.first_new_row, self.first_new_row + len(changes["added_rows"]))
+        added = [[cell_text(cells.get(column)) or None for column in rows] for cells in changes["added_rows"]]
+        rows = rows.drop(rows.index[changes["deleted_rows"]])
+        return pd.concat([rows, pd.DataFrame(added, numbers, rows.columns, dtype="str")])
+
+
+def _column(column: Column, draft: Draft, cells: pd.Series) -> Any:
+    label, help = heading(column), md(describe(column))
+    if column.choices or column.refers_to:
+        options = [*[ALL] * column.wildcard, *column.choices, *allowed_names(column, draft.names), *distinct(cells)]
+        default = ALL if column.wildcard else None
+        return st.column_config.SelectboxColumn(label, help=help, options=list(dict.fromkeys(options)), default=default)
+    return st.column_config.TextColumn(label, help=help, alignment="left" if column.is_text else "right")
+
+
+def show_editor(workspace: Workspace) -> None:
+    view = _choose_view(workspace)
+    grid: _Grid | None = st.session_state.get("grid")
+    if not grid or grid.key not in st.session_state or (grid.view, grid.revision) != (view, workspace.revision):
+        grid = st.session_state.grid = _Grid(workspace, view)
+
+    size = text.count(len(workspace.draft.tables[view.table]), "row")
+    hidden = f", of which {grid.hidden:,} are hidden and stay as they are" if grid.hidden else ""
+    st.caption(f"{md(SCHEMA[view.table].help)} {size}{hidden}. Point at a heading for its meaning.")
+    st.data_editor(
+        grid.data,
+        key=grid.key,
+        column_config=grid.columns,
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="",
+        height=grid.height,
+        row_height=_ROW_PIXELS,
+        on_change=_take_edits,
+        args=(workspace, grid),
+        alt=f"The table {view.table}",
+    )
+
+
+def _choose_view(workspace: Workspace) -> _View:
+    draft, view = workspace.draft, _view(workspace)
+    columns = [column.name for column in SCHEMA[view.table].columns if column.kind == "name"]
+    names = dict.fromkeys(name for column in columns for name in distinct(draft.tables[view.table][column]))
+    names.pop(ALL, None)
+
+    def narrow() -> None:
+        workspace.memo["data_view"] = _View(view.table, tuple(st.session_state.names), st.session_state.only_problems)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.selectbox(
+            "Table",
+            list(SCHEMA),
+            key=page.showing("table", view.table),
+            on_change=lambda: go_to(workspace, st.session_state.table),
+            label_visibility="collapsed",
+            icon=":material/table:",
+            width=220,
+        )
+        st.multiselect(
+            "Show only",
+            list(dict.fromkeys([*names, *view.names])),
+            key=page.showing("names", list(view.names)),
+            on_change=narrow,
+            placeholder="Show only the rows for…",
+            label_visibility="collapsed",
+        )
+        st.toggle("Rows with problems", key=page.showing("only_problems", view.only_problems), on_change=narrow)
+        with st.popover("Rename", icon=":material/edit:"):
+            _rename_form(workspace)
+    return view
+
+
+@page.guarded()
+def _take_edits(workspace: Workspace, grid: _Grid) -> None:
+    if grid.revision != workspace.revision:
+        return  # The data was replaced under the grid, which is about to be opened anew.
+    after = grid.after(st.session_state[grid.key])
+    draft, renamings = apply_edits(workspace.draft, grid.view.table, grid.shown, after)
+    if draft is not workspace.draft:
+        _commit(workspace, f"Edit {grid.view.table}", draft, renamings)
+    grid.shown, grid.revision = after, workspace.revision
+
+
+def _commit(workspace: Workspace, label: str, draft: Draft, renamings: list[Renaming]) -> None:
+    book = workspace.order_book
+    for renaming in renamings:
+        book = None if book is None else renamed_in(ORDER_BOOK, book, renaming)
+    workspace.edit(label, draft, book)
+    if renamings:
+        changes = text.listing([f"{md(old)} to {md(new)}" for _, old, new in renamings])
+        page.announce(f"Renamed {changes} in every table.")
+
+
+def _rename_form(workspace: Workspace) -> None:
+    kind = st.selectbox("What", KINDS, KINDS.index("product"), lambda kind: kind.replace("_", " "), key="rename_kind")
+    with st.form("rename", clear_on_submit=True, border=False, width=300):
+        old = st.selectbox("Name now", workspace.draft.names[kind])
+        new = st.text_input("New name")
+        if st.form_submit_button("Rename everywhere", type="primary", disabled=old is None):
+            try:
+                draft = rename(workspace.draft, kind, old, new)
+            except InputError as error:
+                page.show_error(error)
+            else:
+                _commit(workspace, f"Rename {old}", draft, [Renaming(kind, old, cell_text(new))])
+                go_to(workspace, None)

@@ -1,0 +1,58 @@
+"""Whether the data is ready, and the list of what is wrong with it."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import streamlit as st
+
+from planner import text
+from planner.data.problems import Problem
+from planner.ui.data.editor import go_to
+from planner.ui.escape import md
+from planner.workspace.workspace import Workspace
+
+_BADGES = {"error": ":red-badge[Error]", "warning": ":orange-badge[Warning]", "note": ":gray-badge[Note]"}
+_AT_A_TIME = 25
+
+
+def show_verdict(workspace: Workspace) -> None:
+    """Always one line, so that the grid below does not move while it is edited."""
+    counts = Counter(problem.severity for problem in workspace.draft.problems)
+    found = text.listing([text.count(number, severity) for severity, number in counts.items()])
+    name = f"**{md(workspace.name)}**"
+    if workspace.data is None:
+        st.error(f"{name} cannot be planned yet: mend its errors. {found}, listed below.", icon=":material/build:")
+        return
+    size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
+    show = st.warning if counts["warning"] else st.success
+    ending = f"{found}, listed below." if found else "No problems were found."
+    show(
+        f"{name} is ready to plan: {size}. {ending}",
+        icon=":material/warning:" if counts["warning"] else ":material/check:",
+    )
+
+
+def show_problems(workspace: Workspace) -> None:
+    problems = workspace.draft.problems
+    most = st.session_state.setdefault("problems_shown", _AT_A_TIME)
+    with st.container(key="problems", gap="xsmall"):
+        for number, problem in enumerate(problems[:most]):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f"{_BADGES[problem.severity]} {_place(problem)}{md(problem.message)}", width="stretch")
+                if problem.sheet:
+                    show = (workspace, problem)
+                    st.button("Show", f"problem_{number}", "Show it in the table.", _show, show, type="tertiary")
+        if len(problems) > most:
+            label = f"Show more ({len(problems) - most:,} left)"
+            st.button(label, on_click=st.session_state.update, args=({"problems_shown": 4 * most},))
+
+
+def _place(problem: Problem) -> str:
+    parts = [problem.sheet, problem.row and f"row {problem.row}", problem.column]
+    return f"**{md(', '.join(str(part) for part in parts if part))}:** " if problem.sheet else ""
+
+
+def _show(workspace: Workspace, problem: Problem) -> None:
+    go_to(workspace, problem.sheet, only_problems=problem.row is not None)
+    st.session_state.data_tab = "Tables"
