@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from planner.paths import shipped
 from planner.ui import frame
 
 PAGES = {
@@ -24,11 +23,7 @@ PAGES = {
 }
 
 menu = {
-    section: [
-        st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:")
-        for name, title, icon in pages
-        if shipped(f"pages/{name}.py").exists()
-    ]
+    section: [st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:") for name, title, icon in pages]
     for section, pages in PAGES.items()
 }
 frame.show(st.navigation(menu, expanded=True))
