@@ -1,0 +1,107 @@
+"""β, first quality and order classes from a company's records, applied only when confirmed."""
+
+import pandas as pd
+import streamlit as st
+
+from planner.data.master import MasterData
+from planner.studies.learn_classes import MAX_CLASSES, learn_classes
+from planner.studies.learn_records import read_order_lines, read_sorting_records
+from planner.studies.learn_splits import MIN_LOTS, LearnedSplits, learn_splits, usual_labels
+from planner.ui import learn as view
+from planner.ui import page, theme
+from planner.ui.escape import md
+
+
+def confirm(label: str, applied: MasterData, proposal: object) -> bool:
+    """Nothing changes until this button is pressed. It rests while the data is what this `proposal` made it."""
+    if workspace.memo.get(label) == (proposal, data.fingerprint):
+        st.button("Applied", icon=":material/check:", disabled=True)
+        return False
+    if pressed := st.button(label, type="primary", icon=":material/check:"):
+        workspace.edit(label, data=applied)
+        workspace.memo[label] = proposal, applied.fingerprint
+        page.announce("Applied. Solve again to plan with it; Undo takes it back.")
+    return pressed
+
+
+def ask_estimate(records: pd.DataFrame) -> LearnedSplits:
+    labels = sorted(records["quality"].unique())
+    usual_first, usual_scrap = usual_labels(records)
+    columns = st.columns([3, 3, 2])
+    first = columns[0].multiselect(
+        "First quality is", labels, usual_first, key=f"first_{labels}", persist_state="session"
+    )
+    scrap = columns[1].multiselect("Scrap is", labels, usual_scrap, key=f"scrap_{labels}", persist_state="session")
+    help = "With fewer lots of its own, a product takes its family's figures."
+    least = columns[2].number_input("Lots needed", 2, 1000, MIN_LOTS, help=help, key="lots", persist_state="session")
+    return learn_splits(data, records, first=first, scrap=scrap, min_lots=least)
+
+
+def show_splits(records: pd.DataFrame) -> None:
+    lead = st.container()
+    learned = ask_estimate(records)
+    lead.markdown(f"##### {learned.verdict}", anchors=False)
+    shown = learned.estimated
+    if len(shown) > view.MOST_BARS:
+        family = st.selectbox("Family", dict.fromkeys(shown["product"].map(data.family)), index=None, placeholder="All")
+        shown = learned.most_changed(view.MOST_BARS, family)
+        st.caption(f"The {len(shown)} whose main sub-lot differs most from the data. The table has them all.")
+    if len(shown):
+        theme.show_chart(view.splits_chart(learned, shown), 110 + 27 * len(shown), alt="Estimated β and first quality")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button = st.container(horizontal=True, width="content", vertical_alignment="center")
+        betas = st.checkbox("β, and its spread for the stress test", True)
+        first_quality = st.checkbox("First-quality share", True)
+    with button:
+        applied = learned.apply(betas=betas, first_quality=first_quality)
+        if confirm("Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
+            if betas:
+                workspace.memo["learned_spread"] = learned.spread
+            st.rerun()
+    view.show_splits(learned.routings)
+    with st.expander("First quality over all lines, as it is applied"):
+        view.show_qualities(learned)
+
+
+def show_classes(lines: pd.DataFrame) -> None:
+    lead = st.container()
+    proposed = learn_classes(data, lines)
+    counts = range(1, MAX_CLASSES + 1)
+    count = st.segmented_control("Number of classes", counts, default=len(proposed.classes), required=True)
+    learned = proposed if count == len(proposed.classes) else learn_classes(data, lines, count=count)
+    lead.markdown(f"##### {md(learned.verdict)}", anchors=False)
+    sizes, shares = st.columns([3, 1])
+    with sizes:
+        theme.show_chart(view.sizes_chart(learned), 290, alt="Past orders by size")
+    with shares:
+        theme.show_chart(view.shares_chart(learned), 290, alt="Each class's share of the m²")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button = st.container(horizontal=True, width="content", vertical_alignment="center")
+        help = "Each product, place and period keeps its total, and gets no kind of order that it does not have now."
+        move = st.checkbox("Move the forecast towards these shares", True, help=help)
+    applied = learned.apply(shares=move)
+    with button:
+        if confirm("Apply these classes", applied, (learned.classes.to_json(), move)):
+            st.rerun()
+    view.show_classes(learned, applied)
+    with st.expander("By product, as it is applied"):
+        view.show_product_classes(learned)
+
+
+workspace = page.begin("Learn from records")
+data = page.need_data()
+splits_tab, classes_tab = st.tabs(["β and first quality", "Order classes"], key="learn_tab", on_change="rerun")
+if splits_tab.open:
+    with splits_tab:
+        label = "Sorting-line records, as Excel or CSV, with the columns lot, product, line, quality, tone, gage and m2"
+        if (records := view.ask_records("sorting_records", label, read_sorting_records, data)) is not None:
+            show_splits(records)
+        else:
+            st.caption("You will see how lots of each product split on each line. Nothing changes until you apply it.")
+else:
+    with classes_tab:
+        label = "Past order lines, as Excel or CSV, with the columns product and m2"
+        if (lines := view.ask_records("order_lines", label, read_order_lines, data)) is not None:
+            show_classes(lines)
+        else:
+            st.caption("You will see order classes that fit these sizes. Nothing changes until you apply them.")

@@ -1,0 +1,65 @@
+"""Taking a file of orders or records: the user's own, or the invented example that ships with the sample."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+
+import streamlit as st
+
+from planner import text
+from planner.data.master import MasterData
+from planner.data.problems import Problem
+from planner.data.sample import sample
+from planner.paths import shipped
+from planner.ui.escape import md
+
+_MOST_REMARKS = 20
+
+
+def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
+    """The file that was chosen just now, once. The example `name` can be tried if `data` has the sample's products."""
+    example = shipped("sample_data") / "records" / f"{name}.csv"
+    turn = st.session_state.setdefault(f"{name}_turn", 0)
+
+    def take_upload() -> None:
+        st.session_state[f"{name}_file"] = st.session_state[f"{name}_upload_{turn}"]
+        st.session_state[f"{name}_turn"] += 1  # a new, empty uploader
+
+    upload, buttons = st.columns([3, 2], vertical_alignment="bottom")
+    types = ["xlsx", "xlsm", "csv", "txt", "zip"]
+    upload.file_uploader(label, types, key=f"{name}_upload_{turn}", on_change=take_upload)
+    with buttons:
+        fits = set(_sample_products()) <= set(data.products)
+        tried = fits and st.button("Try the invented example", icon=":material/science:", key=f"{name}_try")
+        st.download_button(
+            "Download the example",
+            example.read_bytes,
+            example.name,
+            icon=":material/download:",
+            type="tertiary",
+            on_click="ignore",
+            key=f"{name}_example",
+        )
+    if not tried:
+        return st.session_state.pop(f"{name}_file", None)
+    file = io.BytesIO(example.read_bytes())
+    file.name = example.name
+    return file
+
+
+@st.cache_resource(show_spinner=False)
+def _sample_products() -> tuple[str, ...]:
+    return sample().products
+
+
+def show_remarks(remarks: Sequence[Problem]) -> None:
+    """What the reader left out or had to decide. Open if any of it is a warning."""
+    if not remarks:
+        return
+    warned = any(remark.severity == "warning" for remark in remarks)
+    icon = ":material/warning:" if warned else ":material/info:"
+    with st.expander(f"{text.count(len(remarks), 'remark')} on the file", expanded=warned, icon=icon):
+        lines = [md(remark) for remark in remarks[:_MOST_REMARKS]]
+        more = [f"… and {len(remarks) - _MOST_REMARKS:,} more."] * (len(remarks) > _MOST_REMARKS)
+        st.markdown("\n".join(f"- {line}" for line in lines + more))
