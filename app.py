@@ -26,4 +26,5 @@ menu = {
     section: [st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:") for name, title, icon in pages]
     for section, pages in PAGES.items()
 }
+frame.prepare()
 frame.show(st.navigation(menu, expanded=True))

@@ -17,10 +17,13 @@ from planner.workspace.workspace import Workspace
 _HERE = Path(__file__).parent
 
 
+def prepare() -> None:
+    """Call before `st.navigation`: with no icon set by then, the browser fetches the page's own from Google."""
+    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=260)
+
+
 def show(current_page: st.Page) -> None:
-    st.set_page_config(
-        f"{current_page.title} · Tile Planner", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=250
-    )
+    st.set_page_config(f"{current_page.title} · Tile Planner")
     st.logo(str(_HERE / "logo.svg"), icon_image=str(_HERE / "icon.svg"), size="large")
     st.html(_HERE / "style.css")
     with page.guarded():

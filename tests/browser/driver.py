@@ -19,10 +19,10 @@ expect.set_options(timeout=PATIENCE_MS)
 _SETTLED = """() => new Promise(done => {
   let since = performance.now()
   const timer = setInterval(() => {
-    const busy = !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] h1')
+    const busy = !document.querySelector('[data-test-script-state=notRunning] :is(h1, [data-testid=stAlert])')
       || document.querySelector('[data-testid=stMain] [data-stale=true], [data-testid=stSkeleton]')
     if (busy) since = performance.now()
-    else if (performance.now() - since > QUIET) { clearInterval(timer); done(true) }
+    else if (performance.now() - since > 250) { clearInterval(timer); done(true) }
   }, 20)
 })"""
 
@@ -75,7 +75,7 @@ class App:
 
     def settle(self):
         """Wait until the page is drawn, and fail if it crashed. While a job runs, wait with `expect` instead."""
-        self.page.wait_for_function(_SETTLED.replace("QUIET", "250"))
+        self.page.wait_for_function(_SETTLED)
         crashes = self.page.get_by_test_id("stException").or_(self.page.get_by_text("Something went wrong"))
         assert crashes.all_inner_texts() == []
 
