@@ -30,6 +30,12 @@ _HOMES = {
     "late_demand": "planner.plan.why",
     "breach_reasons": "planner.plan.why",
     "mend": "planner.studies.mend",
+    "promise": "planner.plan.promise",
+    "read_order_book": "planner.plan.promise_book",
+    "read_sorting_records": "planner.studies.learn_records",
+    "read_order_lines": "planner.studies.learn_records",
+    "learn_splits": "planner.studies.learn_splits",
+    "learn_classes": "planner.studies.learn_classes",
 }
 
 __all__ = list(_HOMES)

@@ -21,6 +21,7 @@ COMMANDS = (
     "check",
     "template",
     "solve",
+    "promise",
 )
 
 
