@@ -107,7 +107,7 @@ def class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
         limits = adjust.backorder_limits(data, name)
         for column, place in zip(limit_columns, limits, strict=True):
             with column:
-                _limit_input(name, place, limits)
+                _limit_input(name, place, limits[place])
     if any(size.least < size.most for size in lot.order_sizes.values()):
         st.caption("Order sizes are averages of products that differ. A change makes them all alike.")
 
@@ -123,12 +123,14 @@ def _size_input(scope: Scope, size: float) -> None:
     _number_field(f"Order size of {scope.order_class}", number_text(round(size, 6)), change)
 
 
-def _limit_input(order_class: str, place: str, limits: dict[str, float]) -> None:
+def _limit_input(order_class: str, place: str, limit: float) -> None:
     def change(data: MasterData, typed: str) -> MasterData:
-        limit = _read_number(f"{typed.rstrip('%')}%", f"max_backorder_{place}") if typed else math.inf
-        return adjust.set_backorder_limits(data, order_class, **{**limits, place: limit})
+        new = _read_number(f"{typed.rstrip('%')}%", f"max_backorder_{place}") if typed else math.inf
+        return adjust.set_backorder_limits(
+            data, order_class, **(adjust.backorder_limits(data, order_class) | {place: new})
+        )
 
-    shown = "" if limits[place] == math.inf else f"{100 * limits[place]:g}%"
+    shown = "" if limit == math.inf else f"{100 * limit:g}%"
     _number_field(f"Backorder limit of {order_class} at {place}s", shown, change, placeholder="No limit")
 
 
@@ -187,3 +189,6 @@ def margin_note() -> None:
 def _edit(label: str, change: Callable[[MasterData], MasterData]) -> None:
     workspace = page.workspace()
     workspace.edit(label, change(workspace.draft.require()))
+    if errors := workspace.draft.errors:
+        workspace.undo()
+        raise InputError(errors)

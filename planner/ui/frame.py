@@ -19,7 +19,7 @@ _HERE = Path(__file__).parent
 
 def prepare() -> None:
     """Call before `st.navigation`: with no icon set by then, the browser fetches the page's own from Google."""
-    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=260)
+    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide")
 
 
 def show(current_page: st.Page) -> None:

@@ -57,7 +57,8 @@ def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> N
 
 def showing(key: str, value: object) -> str:
     """Make the widget with this key show `value`, for a widget whose callback writes to the workspace."""
-    st.session_state[key] = value
+    if st.session_state.get(key) != value:  # Setting it needlessly would wipe what the user is typing.
+        st.session_state[key] = value
     return key
 
 

@@ -66,7 +66,8 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     with contextlib.suppress(ImportError):  # Only a head start: work that needs the solver reports the error itself.
-        importlib.import_module("planner.search.solve")
+        for module in ("planner.search.solve", "planner.search.search"):
+            importlib.import_module(module)
     try:
         work = pickle.loads(inbox.get())
         send("result", work(on_progress=lambda event: send("event", event), should_stop=stop.is_set))

@@ -34,7 +34,7 @@ def test_typed_numbers_are_never_misread(app):
     size, limit = "Order size of retail", "Backorder limit of retail at shops"
     app.fill(size, "12,5")
     app.fill(limit, "37,5")
-    for typed, words in (("1,200", "ambiguous"), ("0", "above 0")):
+    for typed, words in (("1,200", "ambiguous"), ("0", "above 0"), ("1e20", "order_size_m2")):
         app.fill(size, typed)
         expect(app.main.get_by_test_id("stAlert")).to_contain_text(words)
     app.reload()

@@ -1,0 +1,119 @@
+from dataclasses import replace
+from functools import partial
+
+import pytest
+from pytest import approx
+
+from planner.data.adjust import set_shares
+from planner.data.draft import Draft
+from planner.workspace import solving, tabs
+from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.tabs import Tabs
+from planner.workspace.workspace import Workspace
+from tests.builders import carry_over, tiny
+
+
+def new_workspace():
+    return Workspace(Scenario(Draft.of(tiny())), "Tiny")
+
+
+@pytest.fixture
+def workspace():
+    return new_workspace()
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    """The arguments of each solve. No process starts, so the test plays the solver."""
+    started = []
+
+    def start(self, work, **callbacks):
+        self._ended = 0.0
+        started.append({**work.keywords, **callbacks})
+
+    monkeypatch.setattr(solving.Job, "__init__", start)
+    return started
+
+
+def test_a_solve_runs_in_the_background_and_a_change_of_beta_moves_the_margin(workspace):
+    assert workspace.solve(gap=0).wait(90)
+    assert workspace.plan.margin == approx(10_850)
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
+    assert workspace.plan_is_stale
+    solve = workspace.solve(gap=0)
+    assert solve.wait(90)
+    assert (workspace.previous_plan.margin, workspace.plan.margin) == approx((10_850, 11_900))
+    assert solve.margins[-1].margin == approx(11_900)
+    assert not workspace.plan_is_stale
+
+
+def test_a_solve_starts_from_the_last_plan(workspace, plan, jobs):
+    workspace.keep_plan(CURRENT, plan)
+    workspace.solve()
+    assert jobs[0]["start"] is plan
+
+
+def test_a_late_plan_for_other_data_is_not_taken(workspace, plan, jobs):
+    workspace.solve()
+    workspace.load(carry_over(), "Other")
+    jobs[0]["on_result"](plan)
+    assert workspace.plan is None
+
+
+def test_only_data_and_rules_make_a_plan_stale(workspace, plan):
+    workspace.keep_plan(CURRENT, plan)
+    workspace.settings = replace(workspace.settings, time_limit=1, gap=0.5)
+    assert not workspace.plan_is_stale
+    workspace.settings = replace(workspace.settings, fit="exact")
+    assert workspace.plan_is_stale
+
+
+def test_undoing_an_edit_keeps_the_plan_and_undoing_a_load_brings_it_back(workspace, plan):
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
+    workspace.keep_plan(CURRENT, plan)
+    workspace.load(carry_over(), "Other")
+    assert (workspace.name, workspace.plan, workspace.undo_label) == ("Other", None, "Open Other")
+    workspace.undo()
+    assert (workspace.name, workspace.plan, workspace.plan_is_stale) == ("Tiny", plan, True)
+    workspace.undo()
+    assert (workspace.plan, workspace.plan_is_stale, workspace.undo_label) == (plan, False, None)
+
+
+def test_unsaved_follows_edits_saves_and_deletion(workspace, store):
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
+    assert workspace.unsaved
+    entry = workspace.save(partial(store.create, "Kept"))
+    assert (workspace.unsaved, workspace.name) == (False, "Kept")
+    store.rename(entry.id, "Renamed")
+    assert workspace.follow_store(store.list()) and workspace.name == "Renamed"
+    store.delete(entry)
+    assert workspace.follow_store(store.list()) and workspace.origin.entry is None
+
+
+def test_reset_goes_back_to_the_data_as_first_mended(workspace):
+    workspace.load(Draft.of(tiny()).with_tables(lines=[]), "Broken")
+    workspace.edit("Mend", Draft.of(tiny()))
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
+    assert workspace.baseline.fingerprint == tiny().fingerprint
+
+
+def test_each_tab_has_its_own_workspace_and_a_duplicate_starts_as_a_copy():
+    open_tabs = Tabs(new_workspace)
+    first = open_tabs.find("a")
+    first.load(carry_over(), "Mine")
+    assert open_tabs.find("a") is first
+    assert open_tabs.find("b").name == "Tiny"
+    duplicate = open_tabs.find("c", copy_of="a")
+    assert duplicate.name == "Mine"
+    duplicate.load(tiny(), "Theirs")
+    assert first.name == "Mine"
+
+
+def test_passing_visitors_do_not_push_out_unsaved_work(monkeypatch):
+    monkeypatch.setattr(tabs, "MOST_KEPT", 2)
+    open_tabs = Tabs(new_workspace)
+    worked_in, looked_at = open_tabs.find("a"), open_tabs.find("b")
+    worked_in.load(carry_over(), "Mine")
+    open_tabs.find("c")
+    assert open_tabs.find("a") is worked_in
+    assert open_tabs.find("b") is not looked_at
