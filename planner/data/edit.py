@@ -127,7 +127,7 @@ def _renamed(sheets: Mapping[str, TypedTable], renaming: Renaming) -> dict[str, 
         frame = renamed_in(SCHEMA[name], sheet.frame, renaming)
         if name == "lanes" and renaming.kind in ("plant", "location"):
             frame = frame.assign(
-                origin=frame["origin"].where(_leaves(renaming.kind, frame, sheets), sheet.frame["origin"])
+                origin=frame["origin"].where(_leaves(renaming.kind, sheet.frame, sheets), sheet.frame["origin"])
             )
         renamed[name] = sheet if frame is sheet.frame else replace(sheet, frame=frame)
     return renamed

@@ -36,7 +36,7 @@ def show_files(workspace: Workspace) -> None:
     with right.container(horizontal=True, horizontal_alignment="right"):
         download = partial(st.download_button, mime=_XLSX, on_click="ignore")
         download(
-            "Download", partial(workbook_bytes, workspace.draft), f"{workspace.name}.xlsx", icon=":material/download:"
+            "Download", lambda: workbook_bytes(workspace.draft), f"{workspace.name}.xlsx", icon=":material/download:"
         )
         download(
             "Template", template_bytes, "template.xlsx", icon=":material/draft:", help="A blank workbook with help."
