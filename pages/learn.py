@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
+from planner import text
 from planner.data.master import MasterData
 from planner.studies.learn_classes import MAX_CLASSES, learn_classes
-from planner.studies.learn_records import read_order_lines, read_sorting_records
-from planner.studies.learn_splits import MIN_LOTS, LearnedSplits, learn_splits, usual_labels
+from planner.studies.learn_records import read_order_lines, read_sorting_records, usual_labels
+from planner.studies.learn_splits import MIN_LOTS, LearnedSplits, learn_splits
 from planner.ui import learn as view
 from planner.ui import page, theme
 from planner.ui.escape import md
@@ -34,6 +35,8 @@ def ask_estimate(records: pd.DataFrame) -> LearnedSplits:
     scrap = columns[1].multiselect("Scrap is", labels, usual_scrap, key=f"scrap_{labels}", persist_state="session")
     help = "With fewer lots of its own, a product takes its family's figures."
     least = columns[2].number_input("Lots needed", 2, 1000, MIN_LOTS, help=help, key="lots", persist_state="session")
+    if lower := [label for label in labels if label not in first + scrap]:
+        st.caption(f"Counted as lower quality: {md(text.listing(lower, 10))}.")
     return learn_splits(data, records, first=first, scrap=scrap, min_lots=least)
 
 

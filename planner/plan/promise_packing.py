@@ -190,12 +190,16 @@ def _fullest(sizes: list[float], capacity: float) -> list[int]:
 
 
 def _favour_earlier(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places) -> Places:
-    """Let an order that is left out take the place of one further down the book, wherever it fits there."""
+    """Let an order that is left out take the place of one further down the book: the last, or any it fits."""
     places, room = dict(places), _room(orders, sub_lots, places)
     for i, order in enumerate(orders):
         if i in places:
             continue
-        for later in sorted((j for j in places if j > i), reverse=True):
+        rivals = sorted((j for j in places if j > i), reverse=True)
+        if rivals and (moved := _repack(orders, sub_lots, [i, *(j for j in places if j != rivals[0])])) is not None:
+            places, room = moved, _room(orders, sub_lots, moved)
+            continue
+        for later in rivals:
             s = places[later]
             if _fits(order, Quantity(room[s] + orders[later].m2, sub_lots[s].period)):
                 places[i] = places.pop(later)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
+from planner.data.cells import label_key
 from planner.data.files import Source
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
@@ -33,6 +36,10 @@ SORTING_RECORDS = Table(
 )
 ORDER_LINES = Table("order_lines", "Past orders.", (PRODUCT, M2))
 
+_QUALITY = "(quality|grade|choice|calidad|qualita|scelta|q)?"
+_FIRST = re.compile(rf"{_QUALITY}(0?1(st|a|o|era)?|a|i|first|primera|prima){_QUALITY}")
+_SCRAP = re.compile("scrap|waste|loss|broken|rejects?|rotura|roto|tiesto|desecho|merma|scart[oi]")
+
 
 def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
     """The records and the warnings about them. Rows of other products or lines are left out. Raises InputError."""
@@ -45,6 +52,10 @@ def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame
             problems.append(
                 Problem("error" if name == "tone" else "warning", message, SORTING_RECORDS.name, None, name)
             )
+    toneless = records.index[records["quality"].isin(usual_labels(records)[0]) & records["tone"].isna()]
+    if len(toneless) and records["tone"].notna().any():
+        message = f"no tone in {count(len(toneless), 'first-quality row')}; a blank counts as a tone of its own."
+        problems.append(Problem("warning", message, SORTING_RECORDS.name, int(toneless[0]), "tone"))
     return _usable(SORTING_RECORDS, records, problems)
 
 
@@ -57,6 +68,13 @@ def read_order_lines(source: Source, data: MasterData) -> tuple[pd.DataFrame, li
         message = f"{count(len(returns), 'negative quantity', 'negative quantities')} taken for returns and left out."
         problems.append(Problem("warning", message, ORDER_LINES.name, int(returns[0]), "m2"))
     return _usable(ORDER_LINES, lines.drop(returns), problems)
+
+
+def usual_labels(records: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The quality labels in the records that usually mean first quality, and those that mean scrap."""
+    keys = {label: label_key(label.removesuffix(".0")) for label in sorted(records["quality"].dropna().unique())}
+    first, scrap = ([label for label, key in keys.items() if words.fullmatch(key)] for words in (_FIRST, _SCRAP))
+    return first, scrap
 
 
 def require_known(rows: pd.DataFrame, data: MasterData) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from planner.data.check import from_tables
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import BETA_PREFIX, beta_columns
-from planner.studies.learn_records import require_known
+from planner.studies.learn_records import require_known, usual_labels
 
 MIN_LOTS = 5
 TAIL_SHARE = 0.02
@@ -26,11 +25,6 @@ TAIL_SHARE = 0.02
 OWN, FAMILY_ON_LINE, FAMILY, TOO_FEW = "own lots", "family on this line", "family on all lines", "too few lots"
 
 _MAIN = f"{BETA_PREFIX}1"
-_FIRST = re.compile(
-    r"((quality|grade|calidad|scelta|q)\W*)?(0?1(st|a|ª|º|°|\^)?|a|i|first|primera|prima)"
-    r"(\W*(quality|choice|calidad|scelta))?"
-)
-_SCRAP = re.compile(r"scrap|waste|loss|broken|rejects?|rotura|roto|tiesto|desecho|merma|scart[oi]")
 
 
 class _Lot(NamedTuple):
@@ -104,13 +98,6 @@ class LearnedSplits:
         return from_tables({**data.tables, "products": products})
 
 
-def usual_labels(records: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """The quality labels in the records that usually mean first quality, and those that mean scrap."""
-    labels = sorted(records["quality"].unique())
-    first, scrap = ([label for label in labels if words.fullmatch(label.casefold())] for words in (_FIRST, _SCRAP))
-    return first, scrap
-
-
 def learn_splits(
     data: MasterData,
     records: pd.DataFrame,
@@ -167,7 +154,11 @@ def _lots(records: pd.DataFrame, first: Collection[str]) -> dict[tuple[str, str,
     """By (product, line, lot). A sub-lot is the first quality of one tone and gage."""
     totals: dict[tuple[str, str, str], float] = defaultdict(float)
     sub_lots: dict[tuple[str, str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
-    labels = [records[name].fillna("").str.casefold().tolist() for name in ("lot", "tone", "gage")]
+    # Case apart, and with gage 5 the same as 5.0.
+    labels = [
+        records[name].fillna("").str.casefold().str.replace(r"^(\d+)[.,]0$", r"\1", regex=True).tolist()
+        for name in ("lot", "tone", "gage")
+    ]
     columns = [records[name].tolist() for name in ("product", "line", "quality", "m2")]
     for product, line, quality, m2, lot, tone, gage in zip(*columns, *labels, strict=True):
         totals[product, line, lot] += m2

@@ -6,14 +6,14 @@ from pytest import approx
 from planner.data.problems import InputError
 from planner.data.sample import sample
 from planner.paths import shipped
-from planner.studies.learn_records import read_sorting_records
-from planner.studies.learn_splits import learn_splits, usual_labels
+from planner.studies.learn_records import read_sorting_records, usual_labels
+from planner.studies.learn_splits import learn_splits
 from tests.builders import changed, one_product
 from tests.studies.invented_records import sorting_records
 
 HEADER = "lot,product,line,quality,tone,gage,m2\n"
 TWO_LOTS = HEADER + (
-    "1,Slate,Kiln 1,first,A,5,300\n1,Slate,Kiln 1,first,A,6,200\n1,Slate,Kiln 1,First,a,5,500\n"
+    "1,Slate,Kiln 1,first,A,5,300\n1,Slate,Kiln 1,first,A,6,200\n1,Slate,Kiln 1,First,a,5.0,500\n"
     "1,Slate,Kiln 1,second,,,250\n1,Slate,Kiln 1,scrap,,,99\n"
     "2,Slate,Kiln 1,first,A,5,200\n2,Slate,Kiln 1,first,B,5,300\n2,Slate,Kiln 1,second,A,5,250\n"
 )
@@ -103,13 +103,18 @@ def test_a_lot_with_no_first_quality_lowers_that_share_and_leaves_beta_alone():
 
 
 def test_quality_labels():
-    first, scrap = ["1", "1ª", "A", "Prima scelta", "Q1", "primera"], ["Rotura", "scarto"]
+    first, scrap = ["1", "1.0", "1ª", "A", "Prima scelta", "Q1", "first.", "primera"], ["Rotura", "scarto"]
     others = ["2", "10", "B", "commercial", "II"]
     assert usual_labels(pd.DataFrame({"quality": first + scrap + others})) == (first, scrap)
     own = TWO_LOTS.replace("first", "gold").replace("First", "gold")
     with pytest.raises(InputError, match="'gold', 'scrap', 'second'; say which"):
         learn(one_product(), own)
     assert learn(one_product(), own, first=["gold"], min_lots=2).routings["beta_1"].tolist() == [0.7]
+
+
+def test_first_quality_without_a_tone_gets_a_warning():
+    _, (warning,) = read_sorting_records((TWO_LOTS + "2,Slate,Kiln 1,first,,5,50\n").encode(), one_product())
+    assert (warning.severity, warning.row, warning.column) == ("warning", 10, "tone")
 
 
 def test_a_spanish_export_reads_as_the_clean_file_does():
