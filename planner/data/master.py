@@ -211,7 +211,7 @@ class MasterData:
         return float(self._values("supplier_capacity", material, supplier, period)[0])
 
     def material_stock(self, material: str, plant: str) -> MaterialStock:
-        return MaterialStock(*self._values("material_stock", material, plant))
+        return MaterialStock._make(self._values("material_stock", material, plant))
 
     # The network
 

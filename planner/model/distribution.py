@@ -1,0 +1,107 @@
+"""Warehouses, centres, shops and demand.
+
+A sale is a flow along the whole route from a warehouse to the point of sale. So what enters a centre leaves it (1.26)
+and what enters a shop is sold (1.27) without a row for either.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+from pyomo.core import quicksum
+
+from planner.model.algebra import Model, declare, grouped, require
+from planner.model.case import Case
+from planner.model.sub_lots import opening_cut
+
+
+def declare_distribution(model: Model, case: Case) -> None:
+    """Stock (INVNAK), sales (VENAK, VENWK), backlog (DIFAK, DIFWK), and the amounts by which rules are breached."""
+    data, periods = case.data, case.periods
+    held = [(product, w) for product in data.products for w in data.warehouses]
+    declare(model, "stock", [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
+    declare(model, "remnant_stock", [(*key, t) for key in held for t in periods] if case.whole_orders else [])
+    declare(model, "safety_shortfall", [(*key, t) for key in held if data.safety_stock(*key) for t in periods])
+    declare(model, "overflow", [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
+    cells = {
+        (product, *key, t): series[t]
+        for product in data.products
+        for key, series in data.demand[product].items()
+        for t in periods[next(u for u in periods if series[u]) :]
+    }
+    limited = {key for key in cells if data.backorder_limit(*key[1:3]) < math.inf}
+    declare(model, "sell", [(p, w, at, k, t) for p, at, k, t in cells for w in case.outbound[p, at, k]])
+    declare(model, "backlog", [key for key, m2 in cells.items() if m2 or key not in limited])
+    declare(model, "excess_backlog", [key for key in cells if key in limited])
+
+
+def balance_stock(model: Model, case: Case) -> None:
+    """Stock by class = last stock + arrivals − sales − shipments (1.21)."""
+    stock = model.v.stock
+    arrivals = grouped(model.v.ship, lambda p, _, w, k, t: (p, w, k, t))
+    for (product, w, _, k), orders in model.v.opening_orders.items():
+        arrivals[product, w, k, 0].append(case.sizes[product][k] * orders)
+    for product, w, k, t in stock:
+        if t:
+            arrivals[product, w, k, t].append(stock[product, w, k, t - 1])
+    sold = grouped(model.v.sell, lambda p, w, _, k, t: (p, w, k, t))
+    rows = {key: quicksum([held, *sold[key], *(-m2 for m2 in arrivals[key])]) == 0 for key, held in stock.items()}
+    require(model, "stock_balance", rows)
+
+
+def keep_remnants(model: Model, case: Case) -> None:
+    """A remnant stays in its warehouse to the end of the horizon."""
+    stock = model.v.remnant_stock
+    arrivals = grouped(model.v.ship_remnant, lambda p, _, w, t: (p, w, t))
+    for product, opening in case.data.opening_stock.items():
+        for (w, label), m2 in opening.items():
+            arrivals[product, w, 0].append(m2 - opening_cut(model, case, product, w, label))
+    rows = {
+        (p, w, t): held - quicksum([stock.get((p, w, t - 1), 0), *arrivals[p, w, t]]) == 0
+        for (p, w, t), held in stock.items()
+    }
+    require(model, "remnant_balance", rows)
+
+
+def keep_safety_stock(model: Model, case: Case) -> None:
+    """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
+    data, stock = case.data, model.v.stock
+    rows = {
+        (p, w, t): quicksum([shortfall, *(stock[p, w, k, t] for k in data.order_classes)]) >= data.safety_stock(p, w)
+        for (p, w, t), shortfall in model.v.safety_shortfall.items()
+    }
+    require(model, "safety_stock", rows)
+
+
+def limit_warehouse_space(model: Model, case: Case) -> None:
+    """Stock over all products, remnants included, is within the warehouse's capacity (1.25)."""
+    orders = grouped(model.v.stock, lambda _, w, k, t: (w, t))
+    remnants = grouped(model.v.remnant_stock, lambda _, w, t: (w, t))
+    rows = {
+        key: quicksum([*orders[key], *remnants[key], -overflow]) <= case.data.warehouses[key[0]]
+        for key, overflow in model.v.overflow.items()
+    }
+    require(model, "warehouse_capacity", rows)
+
+
+def meet_demand(model: Model, case: Case) -> None:
+    """Sales + backlog − last backlog = demand (1.22, 1.28). The whole backlog is `backlog` + `excess_backlog`."""
+    owed = defaultdict(list)
+    for key, m2 in (*model.v.backlog.items(), *model.v.excess_backlog.items()):
+        owed[key].append(m2)
+    sold = grouped(model.v.sell, lambda p, _, at, k, t: (p, at, k, t))
+    rows = {}
+    for (p, at, k, t), now in owed.items():
+        last = owed.get((p, at, k, t - 1), ())
+        served = quicksum([*sold[p, at, k, t], *now, *(-m2 for m2 in last)])
+        rows[p, at, k, t] = served == case.data.demand[p][at, k][t]
+    require(model, "demand", rows)
+
+
+def limit_backlog(model: Model, case: Case) -> None:
+    """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
+    for (product, location, k, t), backlog in model.v.backlog.items():
+        share = case.data.backorder_limit(location, k)
+        if share < math.inf:
+            backlog.setub(share * case.data.demand[product][location, k][t])

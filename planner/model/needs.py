@@ -1,0 +1,95 @@
+"""One product with the network folded away: how much must have been made by when, and what that roughly costs."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.model.case import Case
+from planner.model.patterns import best_fill
+
+Floats = NDArray[np.float64]
+
+
+class Needs:
+    """Classes are in ascending order of size. Demand and safety stock that no plant can reach are left out.
+
+    `least_output` is a true limit. The rates are averages over places, good for guiding a search and for no more.
+    """
+
+    def __init__(self, case: Case, product: str, plants: list[str]) -> None:
+        data, periods = case.data, len(case.periods)
+        self.classes = sorted(data.order_classes, key=case.sizes[product].__getitem__)
+        self.sizes = np.array([case.sizes[product][k] for k in self.classes])
+        self.warehouses = list(data.warehouses)
+        reached = {(w, k) for plant in plants for k in self.classes for w in case.inbound[product, plant, k]}
+        self.series = [
+            (at, k) for at, k in data.demand[product] if any((w, k) in reached for w in case.outbound[product, at, k])
+        ]
+        self.guarded = [w for w in self.warehouses if any((w, k) in reached for k in self.classes)]
+        self.safety = np.array([data.safety_stock(product, w) * (w in self.guarded) for w in self.warehouses])
+
+        # Demand so far: by warehouse where only one can serve it, and otherwise pooled.
+        self._tied = np.zeros((len(self.warehouses), len(self.classes), periods))
+        self._pooled = np.zeros((len(self.classes), periods))
+        self.allowed_backlog = np.zeros((len(self.classes), periods))
+        rates = np.zeros((2, len(self.classes)))
+        freight = dict.fromkeys(plants, 0.0)
+        for at, k in self.series:
+            m2, j, routes = np.array(data.demand[product][at, k]), self.classes.index(k), case.outbound[product, at, k]
+            place = self._tied[self.warehouses.index(next(iter(routes)))] if len(routes) == 1 else self._pooled
+            place[j] += m2.cumsum()
+            share = data.backorder_limit(at, k)
+            self.allowed_backlog[j] += m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
+            price, backorder_cost = data.price(product, at, k) or (0.0, 0.0)
+            rates[:, j] += m2.sum() * price, m2.sum() * backorder_cost
+            for plant in plants:
+                lanes = case.inbound[product, plant, k]
+                costs = [lanes[w] + route.cost_per_m2 for w, route in routes.items() if w in lanes]
+                freight[plant] += m2.sum() * min(costs, default=price)  # without a route, the sale is lost
+        self.demand = self._tied.sum(axis=0) + self._pooled
+        volume = self.demand[:, -1]
+        self.mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
+        self.price, self.backorder_cost = rates / np.maximum(volume, 1e-9)
+        self.freight = {plant: cost / max(volume.sum(), 1e-9) for plant, cost in freight.items()}
+        self.holding_cost = np.array(
+            [np.mean([data.holding_cost(product, w, k) for w in self.guarded] or [0.0]) for k in self.classes]
+        )
+        self.least_output = self._least_output(case, product)
+
+    def _least_output(self, case: Case, product: str) -> Floats:
+        """By each period: the m² of orders made, plus backlog and missing safety stock, are at least this.
+
+        Each limit sets the demand of the classes from some size up against the most of them that the opening stock can
+        give, warehouse by warehouse or over all.
+        """
+        opening = np.zeros((*self._tied.shape[:2], 1))
+        for (w, _), m2 in case.data.opening_stock[product].items():
+            for j in range(len(self.sizes)):
+                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if case.whole_orders else m2
+                opening[self.warehouses.index(w), j] += fill
+        lack = self._tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
+        lack[:, 0] += self.safety[:, None]
+        apart = lack.max(axis=1).clip(0).sum(axis=0)
+        together = (lack.sum(axis=0) + self._pooled[::-1].cumsum(axis=0)[::-1]).max(axis=0)
+        least: Floats = np.maximum(apart, together)
+        return least
+
+    def after(self, opening: Floats) -> tuple[Floats, Floats]:
+        """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class)."""
+        left = opening[:, :, None] - self._tied
+        lack, spare = (-left).clip(0).sum(axis=0), left.clip(0)
+        by_class = lack + (self._pooled - spare.sum(axis=0)).clip(0)
+        above_safety = spare.sum(axis=1) - self.safety[:, None]
+        to_fill = (-above_safety).clip(0).sum(axis=0)
+        drawn = np.minimum(self._pooled, spare.sum(axis=0)).sum(axis=0)
+        return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)
+
+
+def needs_of(case: Case) -> dict[str, Needs]:
+    plants: dict[str, dict[str, None]] = {product: {} for product in case.data.products}
+    for product, line in case.data.routings:
+        plants[product][case.data.lines[line].plant] = None
+    return {product: Needs(case, product, list(made_at)) for product, made_at in plants.items()}

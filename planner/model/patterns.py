@@ -1,0 +1,65 @@
+"""The ways to cut a sub-lot of known size into whole orders."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import ConvexHull, QhullError
+
+SLACK_M2 = 1e-7
+"""An order still fits when it is this much too large, so that 0.3 × 2000 holds 600."""
+
+_MOST_PATTERNS = 3000
+_MOST_HULL_CLASSES = 4
+
+
+def orders_in(m2: float, size: float) -> int:
+    return math.floor((m2 + SLACK_M2) / size)
+
+
+def _full_patterns(sizes: tuple[float, ...], m2: float) -> NDArray[np.float64] | None:
+    """Every mix of the larger classes, filled up with the first and smallest. None if there are too many."""
+    counts, room = np.zeros((1, 0)), np.array([m2 + SLACK_M2])
+    for size in sizes[:0:-1]:
+        choices = np.floor(room / size).astype(int) + 1
+        if choices.sum() > _MOST_PATTERNS:
+            return None
+        parent = np.repeat(np.arange(len(room)), choices)
+        count = np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
+        counts, room = np.column_stack([count, counts[parent]]), room[parent] - count * size
+    return np.column_stack([np.floor(room / sizes[0]), counts])
+
+
+@lru_cache(maxsize=65536)
+def best_fill(sizes: tuple[float, ...], m2: float) -> float:
+    """An upper limit, exact for all but very large sub-lots, on the m² that whole orders take. Sizes ascend."""
+    patterns = _full_patterns(sizes, m2)
+    return m2 if patterns is None else min(m2, float((patterns @ sizes).max()))
+
+
+@lru_cache(maxsize=65536)
+def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], float], ...]:
+    """Rows (weights, limit) with weights · orders ≤ limit for every way to cut the sub-lot. Sizes ascend.
+
+    With up to four classes that fit they are the facets of the convex hull, and otherwise only the best fill. Each
+    limit is taken over the patterns themselves, so a row is valid whatever the rounding in its weights.
+    """
+    fitting = tuple(size for size in sizes if orders_in(m2, size))
+    patterns = _full_patterns(fitting, m2) if len(fitting) > 1 else None
+    if patterns is None:
+        return ()
+    normals = np.array([fitting])
+    if len(fitting) <= _MOST_HULL_CLASSES:
+        corners = np.array(list(itertools.product((0, 1), repeat=len(fitting))))
+        try:
+            normals = ConvexHull((patterns[:, None] * corners).reshape(-1, len(fitting))).equations[:, :-1]
+        except QhullError:
+            normals = np.array([fitting])
+    normals = normals[(normals > 1e-9).sum(axis=1) > 1].clip(0)
+    normals /= normals.max(axis=1, keepdims=True)
+    distinct = {tuple(row.round(9)): row * (row > 1e-9) for row in normals}.values()
+    return tuple((tuple(row.tolist()), float((patterns @ row).max())) for row in distinct)

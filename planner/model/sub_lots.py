@@ -1,0 +1,95 @@
+"""Cutting lots and opening stock into sub-lots and whole orders, and shipping them from the plant."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+from pyomo.core import NonNegativeIntegers, NonNegativeReals, quicksum
+
+from planner.model.algebra import Model, declare, grouped, require
+from planner.model.case import Case
+from planner.model.patterns import orders_in
+
+
+def declare_sub_lots(model: Model, case: Case) -> None:
+    """Orders cut from each sub-lot (NKL) and each row of opening stock, and what leaves the plants (CTAK)."""
+    data = case.data
+    domain = NonNegativeIntegers if case.whole_orders else NonNegativeReals
+
+    def fit(m2: float, size: float) -> tuple[float, float]:
+        return 0, orders_in(m2, size) if case.whole_orders else m2 / size
+
+    orders = {
+        (*slot, b, k): fit(most * share * data.first_quality[slot[0]] * case.usable_share, size)
+        for slot, (_, most) in case.slots.items()
+        for b, share in enumerate(case.shares(slot))
+        for k, size in case.sizes[slot[0]].items()
+    }
+    opening = {
+        (product, *row, k): fit(m2, size)
+        for product in data.products
+        for row, m2 in data.opening_stock[product].items()
+        for k, size in case.sizes[product].items()
+    }
+    declare(model, "orders", orders, domain, orders)
+    declare(model, "opening_orders", opening, domain, opening)
+    outputs = dict.fromkeys((product, data.lines[line].plant, t) for product, line, t in case.slots)
+    lanes = [(p, plant, w, k, t) for p, plant, t in outputs for k in case.sizes[p] for w in case.inbound[p, plant, k]]
+    declare(model, "ship", lanes)
+    remnant_lanes = [(p, plant, w, t) for p, plant, w, k, t in lanes if k == case.smallest_class[p]]
+    declare(model, "ship_remnant", remnant_lanes if case.lot_remnants else [])
+
+
+def opening_cut(model: Model, case: Case, product: str, warehouse: str, label: str) -> Any:
+    """The m² of a row of opening stock that are in whole orders."""
+    orders = model.v.opening_orders
+    return quicksum(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())
+
+
+def cut_sub_lots(model: Model, case: Case) -> None:
+    """The orders cut from a sub-lot fit in (1 − loss) × first-quality share × β × lot (1.15–1.17).
+
+    What is left is the remnant. Where there may be none, they fill it.
+    """
+    rows = {}
+    for slot, lot in model.v.lot.items():
+        sizes, usable = case.sizes[slot[0]], case.data.first_quality[slot[0]] * case.usable_share
+        for b, share in enumerate(case.shares(slot)):
+            over = quicksum([size * model.v.orders[(*slot, b, k)] for k, size in sizes.items()]) - usable * share * lot
+            rows[(*slot, b)] = over <= 0 if case.lot_remnants else over == 0
+    require(model, "sub_lot_cut", rows)
+
+
+def cut_opening_stock(model: Model, case: Case) -> None:
+    """Each row of opening stock is one sub-lot, cut in the same way."""
+    rows = {}
+    for product, stock in case.data.opening_stock.items():
+        for row, m2 in stock.items():
+            cut = opening_cut(model, case, product, *row)
+            rows[(product, *row)] = cut <= m2 if case.whole_orders else cut == m2
+    require(model, "opening_cut", rows)
+
+
+def ship_all_orders(model: Model, case: Case) -> None:
+    """A plant ships, class by class, all the orders that it made in the period (1.18–1.20)."""
+    lines = case.data.lines
+    made = grouped(model.v.orders, lambda p, line, t, _, k: (p, lines[line].plant, k, t))
+    shipped = grouped(model.v.ship, lambda p, plant, _, k, t: (p, plant, k, t))
+    rows = {
+        key: quicksum([*shipped[key], *(-case.sizes[key[0]][key[2]] * count for count in orders)]) == 0
+        for key, orders in made.items()
+    }
+    require(model, "orders_shipped", rows)
+
+
+def ship_all_remnants(model: Model, case: Case) -> None:
+    """The first quality that is in no order leaves the plant too, as remnant: nothing is thrown away."""
+    data = case.data
+    made = defaultdict(list)
+    for (product, line, t), lot in model.v.lot.items() if case.lot_remnants else ():
+        made[product, data.lines[line].plant, t].append(-data.first_quality[product] * lot)
+    orders = grouped(model.v.ship, lambda p, plant, _, k, t: (p, plant, t))
+    remnants = grouped(model.v.ship_remnant, lambda p, plant, _, t: (p, plant, t))
+    rows = {key: quicksum([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
+    require(model, "remnants_shipped", rows)
