@@ -21,6 +21,9 @@ COMMANDS = (
     "check",
     "template",
     "solve",
+    "compare",
+    "sweep",
+    "stress",
     "promise",
 )
 

@@ -1,0 +1,95 @@
+"""The classic plan's promise, what it really earns and what planning for tones gains; and two saved scenarios."""
+
+from functools import partial
+
+import streamlit as st
+
+from planner import text
+from planner.studies.compare import MEANINGS, Comparison, compare
+from planner.studies.report import comparison_html
+from planner.studies.side_by_side import as_text
+from planner.ui import page, scenario_differences, study, study_charts, theme
+from planner.ui.escape import md
+from planner.workspace.job import Job
+
+
+def show_progress(job: Job) -> None:
+    name, progress = job.events[-1] if job.events else ("classic", None)
+    step = list(MEANINGS).index(name)
+    best = f", best so far {text.money(progress.margin)}" if progress and progress.margin is not None else ""
+    st.progress((step + 0.5) / 3, md(f"Plan {step + 1} of 3: {text.PLAN_NAMES[name]}{best}"))
+
+
+def show_lots(result: Comparison) -> None:
+    data, lots = result.lhp.data, result.readable("lots")
+    product = st.selectbox("Product", data.products, index=None, placeholder="All products", width=320)
+    if product is None:
+        if len(data.products) > study_charts.MOST_BARS:
+            st.caption(f"The {study_charts.MOST_BARS} products whose gross production differs most.")
+        chart = study_charts.lots_chart(result.lots, "product", data.products)
+    else:
+        lots = lots[lots["Product"] == product]
+        chart = study_charts.lots_chart(result.lots.loc[lots.index], "period", data.periods)
+    theme.show_chart(chart, 260, alt="Gross m² of the classic and of the tone-aware lots")
+    study.show_table(lots)
+
+
+def show_comparison(result: Comparison) -> None:
+    study.outdated_notice(result.lhp)
+    study.show_answer(result.verdict)
+    theme.show_chart(study_charts.bridge_chart(result), 300, alt="From the classic promise to the tone-aware margin")
+    study.show_notes(result.verdict)
+    figures, failed, lots, breaches = st.tabs(["The three plans", "Orders that classic fails", "Lots", "Breaches"])
+    with figures:
+        study.show_figures(as_text(result.table).rename(columns=text.PLAN_NAMES))
+        st.caption("  \n".join(f"**{text.PLAN_NAMES[name]}.** {meaning}" for name, meaning in MEANINGS.items()))
+    with failed:
+        orders = text.count(result.failed_orders["failed_orders"].sum(), "order")
+        st.markdown(f"The classic plan promises {orders} on time that its lots do not serve on time.")
+        if len(result.failed_orders):
+            study.show_table(result.readable("failed_orders"))
+    with lots:
+        show_lots(result)
+    with breaches:
+        if len(result.breaches):
+            study.show_table(result.readable("breaches"))
+        else:
+            st.markdown("All three plans meet every rule.")
+
+
+def show_plans() -> None:
+    data, job = page.need_data(), workspace.jobs.get("compare")
+    result = job.result if job and not job.running else None
+    with st.container(horizontal=True):
+        button = st.container(width="content")
+        with st.popover("Time", icon=":material/timer:"):
+            settings = study.ask_settings(data, "compare", "Seconds for each of the three plans", factor=2)
+        with button:
+            study.run_button("compare", "Compare the plans", partial(compare, data, settings))
+        if result:
+            name = workspace.memo.setdefault(f"name of {result.lhp.data.fingerprint}", workspace.name)
+            study.download_button("Excel", result.to_excel, "comparison.xlsx")
+            study.download_button("Report to mail", partial(comparison_html, result, name), "comparison.html")
+            study.open_button("Open the tone-aware plan", result.lhp, "Open the comparison's plan")
+    if result:
+        show_comparison(result)
+    elif job and job.running:
+        page.follow(job, partial(show_progress, job))
+    elif job and job.error and not job.stopped:
+        page.show_error(job.error)
+    else:
+        st.info(
+            "A classic plan takes no account of tones. Press **Compare the plans** to see what it promises, what it "
+            "earns once its lots split into tones, and what planning for tones earns instead.",
+            icon=":material/info:",
+        )
+
+
+workspace = page.begin("Compare")
+plans, scenarios = st.tabs(["Tone-aware against classic", "Two saved scenarios"], key="compare_what", on_change="rerun")
+if scenarios.open:
+    with scenarios:
+        scenario_differences.show()
+else:
+    with plans:
+        show_plans()

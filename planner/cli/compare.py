@@ -1,0 +1,51 @@
+"""Set the tone-aware plan against the classic one, on paper and with real tones."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from planner.cli import options
+from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
+from planner.text import PLAN_NAMES
+
+if TYPE_CHECKING:
+    from planner.search.solve import Progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_book(parser)
+    options.add_settings(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write an .xlsx workbook, or an .html report to mail")
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> Exit:
+    settings = options.settings_from(args)
+    options.check_out(args.out, args.book, suffixes=(".xlsx", ".html"))
+    data = options.read_book(args.book)
+
+    from planner.plan.result import plan_json
+    from planner.studies.compare import compare
+    from planner.studies.report import comparison_html
+    from planner.studies.side_by_side import as_text
+
+    begun = set()
+
+    def show(event: tuple[str, Progress]) -> None:
+        if event[0] not in begun:
+            begun.add(event[0])
+            tell(f"Plan {len(begun)} of 3: {PLAN_NAMES[event[0]]}")
+
+    with stop_on_ctrl_c() as should_stop:
+        result = compare(data, settings, on_progress=show, should_stop=should_stop)
+    if args.json:
+        print_json({name: plan_json(plan) for name, plan in result.plans.items()})
+    else:
+        table = as_text(result.table).set_index("figure").rename_axis(None).rename(columns=PLAN_NAMES)
+        print(result.verdict, table.to_string(), sep="\n\n")
+    if args.out:
+        as_html = args.out.suffix.lower() == ".html"
+        options.write_out(args.out, comparison_html(result, args.book.stem).encode() if as_html else result.to_excel())
+    return Exit.COMPROMISE if result.lhp.breaches else Exit.OK

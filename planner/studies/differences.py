@@ -1,0 +1,112 @@
+"""Two scenarios: which inputs differ, and which results."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from planner.data.schema import ALL, NO_LIMIT, SCHEMA, Table, Tables
+from planner.plan.plan import Plan
+from planner.settings import Settings
+from planner.studies.evidence import NEGLIGIBLE_MONEY, breach_words, slack
+from planner.studies.side_by_side import side_by_side
+from planner.studies.verdict import Verdict
+from planner.text import money
+
+ABSENT = "(no row)"
+_COLUMNS = ["sheet", "row", "column", "first", "second"]
+_RULES = ("model", "fit", "setups", "usable_share")
+
+Cells = dict[str, Any]
+
+
+def input_differences(first: Tables, second: Tables, settings: tuple[Settings, Settings] | None = None) -> pd.DataFrame:
+    """A row for each cell that differs, and for each row that only one side has. Rows are matched by their keys.
+
+    A blank equals its default, and the order of rows counts only for periods.
+    """
+    rows = []
+    if settings:
+        switches = ((name, *(_text(getattr(side, name)) for side in settings)) for name in _RULES)
+        rows += [("settings", "", *switch) for switch in switches if switch[1] != switch[2]]
+    for name, table in SCHEMA.items():
+        if not first[name].equals(second[name]):
+            rows += _table_differences(table, _keyed(table, first[name]), _keyed(table, second[name]))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def result_differences(first: Plan, second: Plan) -> pd.DataFrame:
+    table = side_by_side({"first": first, "second": second})
+    return table.assign(difference=table["second"] - table["first"])
+
+
+def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdict:
+    change = second.margin - first.margin
+    if abs(change) < NEGLIGIBLE_MONEY:
+        answer = f"Both earn {money(first.margin)}."
+    else:
+        answer = (
+            f"“{names[1]}” earns {money(second.margin)}, which is {money(abs(change))} "
+            f"{'more' if change > 0 else 'less'} than “{names[0]}”."
+        )
+        if abs(change) <= slack(first if change > 0 else second):
+            answer += " That is within the solver's gap, so it is not proved."
+    notes = []
+    for name, plan in zip(names, (first, second), strict=True):
+        if plan.breaches:
+            notes.append(f"“{name}” has {breach_words(plan)}, at no charge, so the margins are not on equal terms.")
+        if plan.settings.model == "classic":
+            notes.append(f"“{name}” is a classic plan: its margin is a promise that takes no account of tones.")
+    return Verdict(answer, tuple(notes))
+
+
+def _table_differences(
+    table: Table, first: dict[tuple[str, ...], Cells], second: dict[tuple[str, ...], Cells]
+) -> Iterator[tuple[str, ...]]:
+    for key in first | second:
+        one, other = first.get(key), second.get(key)
+        if one is None or other is None:
+            yield table.name, " · ".join(key), "", _row_text(one), _row_text(other)
+        elif one != other:
+            for column in one | other:
+                if not _same(one.get(column), other.get(column)):
+                    yield table.name, " · ".join(key), column, _text(one.get(column)), _text(other.get(column))
+    if table.name == "periods":
+        orders = [[key[0] for key in side if key in first and key in second] for side in (first, second)]
+        if orders[0] != orders[1]:
+            yield table.name, "", "order", ", ".join(orders[0]), ", ".join(orders[1])
+
+
+def _keyed(table: Table, frame: pd.DataFrame) -> dict[tuple[str, ...], Cells]:
+    """Each row's values by its key, with defaults for blanks. Repeated demand adds up."""
+    defaults = {name: table.column(name).default for name in frame.columns.drop(list(table.keys))}
+    keys = zip(*(frame[name].fillna(ALL).tolist() for name in table.keys), strict=True)
+    cells = frame[list(defaults)].astype(object).where(frame.notna(), None).to_numpy().tolist()
+    keyed: dict[tuple[str, ...], Cells] = {}
+    for key, row in zip(keys, cells, strict=True):
+        filled: Cells = {
+            name: defaults[name] if cell is None else cell for name, cell in zip(defaults, row, strict=True)
+        }
+        if table.name == "demand" and key in keyed:
+            filled["demand_m2"] = (filled["demand_m2"] or 0.0) + (keyed[key]["demand_m2"] or 0.0)
+        keyed[key] = {name: value for name, value in filled.items() if value is not None}
+    return keyed
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, str) or isinstance(other, str):
+        return bool(one == other)
+    return math.isclose(one or 0.0, other or 0.0, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def _row_text(cells: Cells | None) -> str:
+    return ABSENT if cells is None else ", ".join(f"{name} {_text(value)}" for name, value in cells.items())
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or "(blank)"
+    return "no limit" if value == NO_LIMIT else f"{value:,.10g}"

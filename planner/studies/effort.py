@@ -1,0 +1,22 @@
+"""How hard a study looks for each of its many plans, unless it is told."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from planner.settings import Settings
+
+if TYPE_CHECKING:
+    from planner.data.master import MasterData
+
+GAP = 0.001
+
+
+def fitting_seconds(data: MasterData) -> float:
+    """A time limit that grows with the number of lots to decide."""
+    return float(min(120, max(2, round(len(data.products) * len(data.periods) / 20))))
+
+
+def study_settings(data: MasterData, settings: Settings | None, **changes: Any) -> Settings:
+    return replace(settings or Settings(time_limit=fitting_seconds(data), gap=GAP), **{**changes, "model": "lhp"})

@@ -1,0 +1,36 @@
+"""What two plans and their bounds do and do not show."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+
+from planner.plan.plan import Plan
+from planner.text import count
+
+NEGLIGIBLE_MONEY = 0.5
+"""Less than this rounds to nothing on the screen."""
+
+_RULES = {
+    "backorder_limit": "backorder limits",
+    "safety_stock": "safety stock",
+    "material_safety_stock": "material safety stock",
+    "warehouse_capacity": "warehouse capacity",
+}
+
+
+def slack(plan: Plan) -> float:
+    """The most that a longer search could add to the margin; infinity while there is no bound."""
+    return math.inf if plan.bound is None else max(0.0, plan.bound - plan.margin)
+
+
+def is_better(plan: Plan, than: Plan) -> bool:
+    """Of two plans for the same data, the one that breaches less; else the one that earns more."""
+    excess = sum(breach.amount for breach in plan.breaches) - sum(breach.amount for breach in than.breaches)
+    return excess < 0 if abs(excess) > 1e-3 or bool(plan.breaches) != bool(than.breaches) else plan.margin > than.margin
+
+
+def breach_words(plan: Plan) -> str:
+    """As in "3 breaches of backorder limits, 1 breach of safety stock"."""
+    rules = Counter(breach.rule for breach in plan.breaches)
+    return ", ".join(f"{count(n, 'breach', 'breaches')} of {_RULES[rule]}" for rule, n in rules.most_common())

@@ -1,0 +1,72 @@
+"""The figures of several plans in one table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from planner import text
+from planner.plan.figures import headline, service_by
+from planner.plan.plan import Plan
+
+MARGIN = "Margin"
+
+
+def side_by_side(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """A row for each figure, with its unit and a column for each plan. A figure that a plan lacks is blank."""
+    figures = {name: _figures(plan) for name, plan in plans.items()}
+    keys = dict.fromkeys(key for of_plan in figures.values() for key in of_plan)
+    rows = [(*key, *(of_plan.get(key, math.nan) for of_plan in figures.values())) for key in keys]
+    return pd.DataFrame(rows, columns=["figure", "unit", *plans])
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """A `side_by_side` table for reading: each number with its unit, and a `difference` with its sign."""
+    shown = table[["figure"]].copy()
+    for name in table.columns.drop(["figure", "unit"]):
+        cells = zip(table[name], table["unit"], strict=True)
+        shown[name] = [with_unit(value, unit, signed=name == "difference") for value, unit in cells]
+    return shown
+
+
+def records(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    """The rows as plain values for JSON, which has null where a table has a blank or infinity."""
+    finite = table.replace([math.inf, -math.inf], math.nan)
+    return finite.astype(object).where(finite.notna(), None).to_dict("records")
+
+
+def with_unit(value: float, unit: str, signed: bool = False) -> str:
+    if math.isnan(value):
+        return "–"
+    if unit == "money":
+        return text.money(value, signed=signed)
+    if unit == "share":
+        return text.percent(value, 1, signed=signed)
+    if unit == "m²":
+        return f"{text.number(value, signed=signed)} m²"
+    return text.number(value, 1, signed=signed).removesuffix(".0")
+
+
+def _figures(plan: Plan) -> dict[tuple[str, str], float]:
+    glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
+    revenue, backorder = money.pop("revenue"), money.pop("backorder")
+    classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
+    return {
+        ("Revenue", "money"): revenue,
+        **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
+        ("Margin before backorder cost", "money"): glance.margin_before_backorder,
+        ("Backorder cost", "money"): backorder,
+        (MARGIN, "money"): plan.margin,
+        ("Most that a longer search could reach", "money"): math.nan if plan.bound is None else plan.bound,
+        ("Orders in the forecast", "orders"): glance.orders,
+        ("Orders on time", "orders"): glance.orders_on_time,
+        **{(f"Orders on time: {name}", "orders"): on_time for name, on_time in classes},
+        ("Made, gross", "m²"): glance.made_m2,
+        ("Remnants of new lots", "m²"): glance.remnant_m2,
+        ("Overproduction", "m²"): glance.spare_m2,
+        ("Breaches", "breaches"): len(plan.breaches),
+    }

@@ -1,0 +1,160 @@
+"""Sensitivity: the tone-aware plan and the classic lots at several values of β or of the order sizes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from planner.data.adjust import EVERYTHING, Scope
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.plan.plan import Plan
+from planner.search.solve import NoPlanError, solve
+from planner.settings import Settings
+from planner.studies.axes import AXES
+from planner.studies.brief_replay import brief_replay
+from planner.studies.effort import study_settings
+from planner.studies.evidence import is_better
+from planner.studies.sweep_result import Point, Solved, Sweep
+from planner.studies.workers import ShouldStop, Task, Workers
+
+MOST_POINTS = 60
+_SECOND_LOOK = 0.4
+"""The part of a point's time that it gets for each further start."""
+
+Cell = tuple[int, int]
+
+
+def sweep(
+    data: MasterData,
+    settings: Settings | None = None,
+    *,
+    vary: str = "main_tone",
+    values: Sequence[float] | None = None,
+    order_sizes: Sequence[float] = (),
+    scope: Scope = EVERYTHING,
+    earlier: Sweep | None = None,
+    on_progress: Callable[[Sweep | Solved], None] | None = None,
+    should_stop: ShouldStop = None,
+    **changes: Any,
+) -> Sweep:
+    """Solve the data with `vary` at each of `values`, and at each factor of `order_sizes` too if any are given.
+
+    The time limit is for each point. Points that `earlier` has solved are taken from it. `on_progress` is given the
+    sweep before any new point, and then each point as it is solved or improved. A stopped sweep keeps what it has.
+    """
+    settings = study_settings(data, settings, **{**changes, "usable_share": 1.0})
+    grid = _grid(data, vary, values, order_sizes, scope)
+    variants = {cell: _variant(data, vary, point, scope) for cell, point in grid.items()}
+    if earlier and not earlier.answers_for(data, settings):
+        earlier = None
+    solved = dict(earlier.solved) if earlier else {}
+    new = {variant.fingerprint for variant in variants.values()} - set(solved)
+
+    with Workers(settings.workers, len(new), should_stop) as workers:
+        # Neither β nor order sizes touch the classic model, so one classic plan serves every point.
+        classic = earlier.classic if earlier else solve(data, settings, model="classic", should_stop=should_stop)
+        points = {grid[cell]: variant.fingerprint for cell, variant in variants.items()}
+        result = Sweep(data, settings, vary, scope, classic, points, dict(solved))
+        if on_progress:
+            on_progress(result)
+        rounds = _Rounds(variants, classic, replace(settings, workers=1) if workers.count > 1 else settings, solved)
+        for tasks in (rounds.first(), rounds.second()):
+            for found in workers.run(tasks):
+                if found and (kept := rounds.keep(found)) and on_progress:
+                    on_progress(kept)
+    return result.adding(solved.values())
+
+
+def _grid(
+    data: MasterData, vary: str, values: Sequence[float] | None, order_sizes: Sequence[float], scope: Scope
+) -> dict[Cell, Point]:
+    if vary not in AXES:
+        raise InputError(f"Cannot vary {vary!r}; use one of {', '.join(AXES)}.")
+    if vary == "order_size" and len(order_sizes):
+        raise InputError("Order sizes cannot be swept against themselves; vary β as well.")
+    if scope.order_class is not None and vary != "order_size" and not len(order_sizes):
+        raise InputError("β belongs to lots, not to order classes; leave the class out, or vary the order sizes.")
+    if not scope.routings(data):
+        raise InputError(f"Nothing is made for {scope}, so there is nothing to vary; widen the scope.")
+    columns = _checked(vary, AXES[vary].values if values is None else values)
+    rows = _checked("order_size", order_sizes) or [1.0]
+    if not 0 < len(columns) * len(rows) <= MOST_POINTS:
+        raise InputError(f"The sweep has {len(columns) * len(rows)} points; give from 1 to {MOST_POINTS}.")
+    return {(x, y): Point(value, factor) for y, factor in enumerate(rows) for x, value in enumerate(columns)}
+
+
+def _checked(axis: str, values: Sequence[float]) -> list[float]:
+    for value in values:
+        AXES[axis].check(value)
+    return sorted({round(float(value), 9) + 0.0 for value in values})
+
+
+def _variant(data: MasterData, vary: str, point: Point, scope: Scope) -> MasterData:
+    return AXES["order_size"].apply(AXES[vary].apply(data, point.value, scope), point.order_size, scope)
+
+
+class _Rounds:
+    """The tasks of a sweep. The first round solves each new point; the second offers it its other neighbours' plans."""
+
+    def __init__(
+        self, variants: Mapping[Cell, MasterData], classic: Plan, settings: Settings, solved: dict[str, Solved]
+    ) -> None:
+        self._variants, self._classic, self._settings, self._solved = variants, classic, settings, solved
+        self._keys = {cell: variant.fingerprint for cell, variant in variants.items()}
+        self._known = set(solved)
+        self._offered: set[tuple[str, str]] = set()
+
+    def first(self) -> Iterator[Task[Solved | None]]:
+        """From the middle outwards, each point starting from the nearest one that is solved by then."""
+        middle = [(last + 0.1) / 2 for last in max(self._keys)]
+        begun = set(self._known)
+        for cell in sorted(self._keys, key=partial(math.dist, middle)):
+            key = self._keys[cell]
+            if key not in begun:
+                begun.add(key)
+                done = [other for other in self._keys if self._keys[other] in self._solved]
+                start = self._offer(key, self._keys[min(done, key=partial(math.dist, cell))]) if done else None
+                yield partial(_solve_point, self._variants[cell], self._classic, start, self._settings)
+
+    def second(self) -> Iterator[Task[Solved | None]]:
+        for cell, key in self._keys.items():
+            neighbours = [other for near, other in self._keys.items() if math.dist(cell, near) == 1 and other != key]
+            for other in neighbours:
+                untried = (key, other) not in self._offered and not {key, other} <= self._known
+                if untried and {key, other} <= set(self._solved) and self._solved[key].lhp.status != "optimal":
+                    yield partial(_look_again, self._solved[key], self._offer(key, other), self._settings)
+
+    def keep(self, found: Solved) -> Solved | None:
+        """File a result. Returns what the point now has, or None if nothing changed."""
+        old = self._solved.get(found.key)
+        new = found if old is None else old.improved_by(found.lhp)
+        self._solved[found.key] = new
+        return None if new is old else new
+
+    def _offer(self, key: str, source: str) -> Plan:
+        self._offered.add((key, source))
+        return self._solved[source].lhp
+
+
+def _solve_point(
+    data: MasterData, classic: Plan, start: Plan | None, settings: Settings, *, should_stop: ShouldStop
+) -> Solved | None:
+    with suppress(NoPlanError):
+        replayed = brief_replay(data, classic, settings, should_stop)
+        found = Solved(solve(data, settings, start=start or replayed, should_stop=should_stop), replayed)
+        if start and is_better(replayed, found.lhp):
+            return _look_again(found, replayed, settings, should_stop=should_stop)
+        return found
+    return None
+
+
+def _look_again(point: Solved, start: Plan, settings: Settings, *, should_stop: ShouldStop) -> Solved:
+    brief = replace(settings, time_limit=_SECOND_LOOK * settings.time_limit)
+    with suppress(NoPlanError):
+        return point.improved_by(solve(point.lhp.data, brief, start=start, should_stop=should_stop))
+    return point

@@ -1,0 +1,72 @@
+"""Two saved scenarios: the inputs that differ, beside the results that differ."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from planner import text
+from planner.data.excel import excel_bytes
+from planner.studies.differences import input_differences, result_differences, scenario_verdict
+from planner.studies.side_by_side import as_text
+from planner.ui import page, study
+from planner.ui.escape import md
+from planner.ui.scenarios import store
+from planner.workspace.scenario import Scenario
+from planner.workspace.store import Entry
+
+
+def show() -> None:
+    entries = {entry.id: entry for entry in store().list()}
+    if len(entries) < 2:
+        st.info("Save at least two scenarios, and they can be compared here.", icon=":material/info:")
+        st.page_link("pages/scenarios.py", label="Go to Scenarios", icon=":material/arrow_forward:")
+        return
+    first, second = (
+        entries[
+            column.selectbox(label, entries, index, lambda id: entries[id].name, key=label, persist_state="session")
+        ]
+        for column, label, index in zip(st.columns(2), ("First scenario", "Second scenario"), (1, 0), strict=True)
+    )
+    scenarios, inputs, results = _compared(first, second)
+    sheets = {"inputs": inputs}
+    sentences = [f"First: {first.name}", f"Second: {second.name}"]
+    if scenarios[0].plan and scenarios[1].plan and results is not None:
+        verdict = scenario_verdict((first.name, second.name), scenarios[0].plan, scenarios[1].plan)
+        study.show_answer(verdict)
+        study.show_notes(verdict)
+        sheets["results"] = results
+        sentences += verdict.sentences
+    for entry, scenario in zip((first, second), scenarios, strict=True):
+        if scenario.plan is None or scenario.plan_is_stale:
+            fault = "has no plan" if scenario.plan is None else "has a plan that was made for earlier inputs"
+            sentences.append(f"“{entry.name}” {fault}. Open it, solve it and save it again.")
+            st.warning(md(sentences[-1]), icon=":material/history:")
+
+    left, right = st.columns(2)
+    with left:
+        counts = [f"{sheet} ({n:,})" for sheet, n in inputs["sheet"].value_counts(sort=False).items()]
+        st.markdown(
+            f"**Inputs:** {text.count(len(inputs), 'difference')}" + md(f" in {', '.join(counts)}" * any(counts))
+        )
+        if len(inputs):
+            st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)
+        sheets = {"summary": pd.DataFrame({"summary": sentences}), **sheets}
+        study.download_button("Excel", partial(excel_bytes, sheets), "scenarios compared.xlsx")
+    if results is not None:
+        with right:
+            st.markdown("**Results**")
+            study.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
+
+
+def _compared(first: Entry, second: Entry) -> tuple[tuple[Scenario, Scenario], pd.DataFrame, pd.DataFrame | None]:
+    """Kept until another pair, or a newer version of one, is chosen."""
+    memo = page.workspace().memo
+    if memo.get("compared_entries") != (first, second):
+        one, other = store().open(first.id), store().open(second.id)
+        inputs = input_differences(one.draft.tables, other.draft.tables, (one.settings, other.settings))
+        results = result_differences(one.plan, other.plan) if one.plan and other.plan else None
+        memo.update(compared_entries=(first, second), compared=((one, other), inputs, results))
+    return memo["compared"]

@@ -1,0 +1,98 @@
+"""What the study pages share: starting and stopping a study, its answer, its tables and its downloads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.data.master import MasterData
+from planner.plan.plan import Plan
+from planner.settings import Settings
+from planner.studies.effort import GAP, fitting_seconds
+from planner.studies.side_by_side import MARGIN
+from planner.studies.verdict import Verdict
+from planner.ui import page
+from planner.ui.escape import md
+
+
+def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.0) -> Settings:
+    """The Solve page's rules, with a time limit of the study's own. `factor` scales the one that fits the data."""
+    fitting = min(120.0, factor * fitting_seconds(data))
+    seconds = st.number_input(
+        label,
+        min_value=1,
+        max_value=3600,
+        value=round(fitting),
+        help="More time narrows the solver's gap, so that smaller differences can be proved.",
+        key=f"{study}_seconds_{fitting}",
+        persist_state="session",
+    )
+    return replace(page.workspace().settings, time_limit=float(seconds), gap=GAP, usable_share=1.0)
+
+
+def run_button(study: str, label: str, work: Callable[..., Any]) -> None:
+    """Starts `work` as the job named `study`, or stops that job while it runs."""
+    current = page.workspace()
+    job = current.jobs.get(study)
+    if job and job.running:
+        st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, key=f"{study}_stop")
+    elif st.button(label, type="primary", icon=":material/play_arrow:"):
+        current.start_job(study, work)
+        st.rerun()
+
+
+def so_far(study: str) -> Any:
+    """The newest state of a study whose job reports itself first and its parts afterwards; None before the first."""
+    current = page.workspace()
+    job = current.jobs.get(study)
+    if job and job.result is not None:
+        current.memo[study] = job.result
+    elif job and (events := list(job.events)):
+        current.memo[study] = events[0].adding(events[1:])
+    return current.memo.get(study)
+
+
+def outdated_notice(plan: Plan) -> None:
+    """Say so if the study that `plan` belongs to was made for other data or rules than the current ones."""
+    current, rules = page.workspace(), plan.settings
+    same_rules = (rules.fit, rules.setups) == (current.settings.fit, current.settings.setups)
+    if not (same_rules and current.data and current.data.fingerprint == plan.data.fingerprint):
+        st.warning("The inputs have changed since this study was made. Run it again.", icon=":material/history:")
+
+
+def show_answer(verdict: Verdict) -> None:
+    st.markdown(f"##### {md(verdict.answer)}", anchors=False)
+
+
+def show_notes(verdict: Verdict) -> None:
+    if verdict.notes:
+        st.markdown("\n".join(f"- {md(note)}" for note in verdict.notes))
+
+
+def show_figures(table: pd.DataFrame, name_width: int = 280) -> None:
+    """A short table of text, whole, with the figures' names in its first column."""
+    bold = table.style.apply(lambda row: ["font-weight: bold" * (row.iloc[0] == MARGIN)] * len(row), axis="columns")
+    columns = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
+    columns[table.columns[0]] = st.column_config.TextColumn("", width=name_width)
+    st.dataframe(bold, hide_index=True, height="content", row_height=28, column_config=columns)
+
+
+def show_table(table: pd.DataFrame) -> None:
+    """A long table, with thousands separators."""
+    formats = {name: "%,.0f" if str(name).endswith("m²") else "%,.1f" for name in table.select_dtypes("number")}
+    columns = {str(name): st.column_config.NumberColumn(format=form) for name, form in formats.items()}
+    st.dataframe(table, hide_index=True, column_config=columns)
+
+
+def download_button(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
+    st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore")
+
+
+def open_button(label: str, plan: Plan, undo_label: str) -> None:
+    if st.button(label, icon=":material/calendar_month:", help="Makes it, and its data, current. Undo goes back."):
+        page.workspace().open_plan(plan, undo_label)
+        st.switch_page("pages/plan.py")

@@ -1,0 +1,128 @@
+import io
+import re
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from planner.studies import compare as compare_module
+from planner.studies.compare import compare
+from planner.studies.report import comparison_html
+from planner.studies.verdict import comparison_verdict
+from tests.builders import changed, edited, one_product, short_of_hours, tiny
+
+
+@pytest.fixture(scope="module")
+def worked():
+    return compare(tiny())
+
+
+def figures(comparison, name):
+    return comparison.table.set_index("figure").loc[name, ["classic", "classic_replayed", "lhp"]].tolist()
+
+
+def test_the_worked_case(worked):
+    assert figures(worked, "Margin") == approx([11_900, 5_240, 10_850])
+    assert figures(worked, "Margin before backorder cost") == approx([11_900, 5_840, 10_850])
+    assert figures(worked, "Revenue") == approx([15_000, 9_000, 15_000])
+    assert figures(worked, "Orders on time: project") == approx([2, 1, 2])
+    assert figures(worked, "Orders on time: retail") == approx([3, 3, 3])
+    assert worked.gain == approx(5_610)
+    assert worked.verdict.answer == (
+        "The classic plan promises a margin of €11,900. Once tones are counted, it earns €5,240. "
+        "Planning for tones earns €10,850, a gain of €5,610."
+    )
+
+
+def test_the_bridge_adds_up_from_plan_to_plan(worked):
+    assert worked.bridge["amount"].tolist() == approx(
+        [11_900, -6_000, -600, -60, 5_240, 6_000, 600, -1_000, 10, 10_850]
+    )
+    assert worked.bridge["margin"][[3, 8]].tolist() == approx([5_240, 10_850])
+
+
+def test_the_classic_lot_fails_one_project_order(worked):
+    columns = ["product", "order_class", "period", "failed_orders", "lhp_on_time", "unserved_m2"]
+    assert worked.failed_orders[columns].to_numpy().tolist() == [approx(["Slate", "project", "Week 1", 1, 2, 600])]
+    assert worked.lots[["classic_lot_m2", "lhp_lot_m2", "difference_m2"]].to_numpy().tolist() == [
+        approx([1_500, 2_000, 500])
+    ]
+
+
+def test_orders_that_the_classic_plan_never_promised_are_not_its_failures():
+    comparison = compare(one_product(betas=(1,), demand=1000, hours=6))
+    assert figures(comparison, "Orders on time") == approx([6, 6, 6])
+    assert comparison.failed_orders.empty
+
+
+def test_with_one_sub_lot_and_tiny_orders_lhp_meets_classic():
+    comparison = compare(one_product(betas=(1,), order_size=0.01, demand=[333.33, 0, 777.77]), gap=0)
+    assert figures(comparison, "Margin") == approx([comparison.classic.margin] * 3, abs=0.2)
+    assert "it gains nothing here" in comparison.verdict.answer
+
+
+def test_the_search_starts_from_the_replay_and_keeps_no_reserve(monkeypatch):
+    solve, starts = compare_module.solve, []
+    monkeypatch.setattr(compare_module, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
+    comparison = compare(tiny(), usable_share=0.8)
+    assert starts == [None, comparison.classic_replayed]
+    assert comparison.lhp.margin == approx(10_850)
+
+
+def test_a_replay_with_breaches_is_not_on_equal_terms():
+    comparison = compare(edited(tiny(), "order_classes", max_backorder_warehouse=0))
+    assert figures(comparison, "Breaches") == [0, 1, 0]
+    assert "not on equal terms" in comparison.verdict.answer
+    assert "1 breach of backorder limits. The tone-aware plan meets them all." in comparison.verdict.notes[0]
+
+
+def test_a_tone_aware_compromise_is_called_one():
+    verdict = str(compare(short_of_hours()).verdict)
+    assert "The tone-aware plan is a compromise" in verdict
+    assert "meets them all" not in verdict
+
+
+def test_when_keeping_the_rules_costs_more_lhp_does_not_win():
+    data = edited(tiny(), "order_classes", max_backorder_warehouse=0)
+    comparison = compare(edited(edited(data, "routings", cost_per_m2=15), "prices", backorder_cost_per_m2=0))
+    assert comparison.gain == approx(-1_490)
+    assert "€1,490 less: it does not win" in comparison.verdict.answer
+
+
+def test_a_gain_that_is_all_backorder_cost_says_so():
+    comparison = compare(edited(edited(tiny(), "routings", cost_per_m2=15), "prices", backorder_cost_per_m2=50))
+    assert comparison.gain == approx(28_510)
+    assert "before that cost, the classic lots earn €1,490 more" in str(comparison.verdict)
+
+
+@pytest.mark.parametrize(
+    ("classic_bound", "replay_bound", "proved"),
+    [(11_900, 10_000, True), (11_900, 11_000, False), (11_900, None, False), (18_000, 5_240, False)],
+)
+def test_a_gain_within_the_gap_is_not_claimed(worked, classic_bound, replay_bound, proved):
+    plans = replace(worked.classic, bound=classic_bound), replace(worked.classic_replayed, bound=replay_bound)
+    answer = comparison_verdict(*plans, worked.lhp).answer
+    assert ("a gain of" in answer, "within the solver's gap" in answer) == (proved, not proved)
+
+
+def test_no_demand_compares_as_nothing():
+    comparison = compare(one_product(demand=0))
+    assert figures(comparison, "Margin") == [0, 0, 0]
+    assert comparison.lots.empty
+    assert comparison_html(comparison, "Idle").count("<p>None.</p>") == 3
+
+
+def test_the_workbook_has_the_same_figures(worked):
+    sheets = pd.read_excel(io.BytesIO(worked.to_excel()), sheet_name=None, engine="openpyxl")
+    assert sheets["summary"]["summary"][0] == worked.verdict.answer
+    assert sheets["figures"]["lhp"].tolist() == approx(worked.table["lhp"].tolist())
+    assert sheets["failed_orders"]["order_class"].tolist() == ["project"]
+
+
+def test_the_report_stands_alone_and_keeps_names_as_text():
+    data, name = tiny(), "<script>x</script>"
+    renamed = {sheet: table.replace({"Slate": name, "project": name}) for sheet, table in data.tables.items()}
+    report = comparison_html(compare(changed(data, **renamed)), name)
+    assert all(figure in report for figure in ("€11,900", "€5,240", "€10,850", "&lt;script&gt;x"))
+    assert not re.search(r"<script|<link|src=|href=|url\(|@import", report)
