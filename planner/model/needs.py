@@ -58,6 +58,7 @@ class Needs:
             [np.mean([data.holding_cost(product, w, k) for w in self.guarded] or [0.0]) for k in self.classes]
         )
         self.least_output = self._least_output(case, product)
+        self.least_stock = sum(data.opening_stock[product].values()) + self.least_output - self.demand.sum(axis=0)
 
     def _least_output(self, case: Case, product: str) -> Floats:
         """By each period: the m² of orders made, plus backlog and missing safety stock, are at least this.

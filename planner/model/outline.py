@@ -36,9 +36,7 @@ def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
 def pool_warehouses(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
     """All stock fits in all warehouses together."""
     data, v = case.data, model.v
-    room = np.full(len(case.periods), sum(data.warehouses.values()), dtype=float)
-    for product, need in needs.items():
-        room -= sum(data.opening_stock[product].values()) + need.least_output - need.demand.sum(axis=0)
+    room = sum(data.warehouses.values()) - np.sum([need.least_stock for need in needs.values()], axis=0)
     rows = {
         t: quicksum([*(v.surplus[p, t] for p in needs), *(-v.overflow[w, t] for w in data.warehouses)])
         <= room[t].item()

@@ -43,11 +43,23 @@ class Best:
         self.score = NOTHING
         self.least_breach = 0.0
         self.penalty = _penalty(matrix)
+        self.penalised = matrix.margin - self.penalty * matrix.breach
+        self._gains = threading.local()
         self._penalised_bound = math.inf
         self._bounds: dict[float, float] = {}
 
+    @property
+    def solution(self) -> Floats:
+        """`x`, once there is one."""
+        assert self.x is not None
+        return self.x
+
+    def gained(self) -> float:
+        """How much the calling thread's offers have added to the penalised objective."""
+        return float(getattr(self._gains, "total", 0.0))
+
     def rate(self, x: Floats) -> Score:
-        return Score(float(self.matrix.breach @ x), float(self.matrix.margin @ x))
+        return Score(float((self.matrix.breach * x).sum()), float((self.matrix.margin * x).sum()))
 
     def offer(self, x: Floats) -> bool:
         """Keep x if it is better and meets every row of the model."""
@@ -57,6 +69,9 @@ class Best:
         with self.lock:
             if not score.beats(self.score):
                 return False
+            if self.x is not None:
+                gain = score.margin - self.score.margin + self.penalty * (self.score.breach - score.breach)
+                self._gains.total = self.gained() + max(gain, 0.0)
             self.x, self.score = x, score
             self._stop_if_done()
         return True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 
 class TimeUp(Exception):
@@ -11,15 +12,15 @@ class TimeUp(Exception):
 
 
 class Clock:
-    """Runs out at the time limit, when `should_stop` says so, or when `stop` is called."""
+    """Runs out at the time limit, when `stop` is called, or when `poll` finds that `should_stop` says so."""
 
     def __init__(self, seconds: float, should_stop: Callable[[], bool] | None = None) -> None:
         self.limit = seconds
+        self.interrupted = False
         self._started = time.monotonic()
         self._should_stop = should_stop
-        self._next_question = 0.0
         self._stopped = False
-        self.interrupted = False
+        self._running: dict[int, Any] = {}
 
     @property
     def elapsed(self) -> float:
@@ -31,16 +32,29 @@ class Clock:
 
     @property
     def over(self) -> bool:
-        now = self.elapsed
-        if self._should_stop and now >= self._next_question:
-            self._next_question = now + 0.02
-            if self._should_stop():
-                self._stopped = self.interrupted = True
-        return self._stopped or now >= self.limit
+        return self._stopped or self.elapsed >= self.limit
 
     def stop(self) -> None:
+        """End the runs of HiGHS too. It reads its time limit as it goes; a callback would take the GIL at each step."""
         self._stopped = True
+        for highs in list(self._running.values()):
+            highs.setOptionValue("time_limit", 0.0)
 
     def check(self) -> None:
         if self.over:
             raise TimeUp
+
+    def poll(self) -> None:
+        """For the caller's thread, often: ask `should_stop`, and raise TimeUp if the time is over."""
+        if self._should_stop and not self._stopped and self._should_stop():
+            self.interrupted = self._stopped = True
+        self.check()
+
+    def run(self, highs: Any) -> None:
+        """Run HiGHS where `stop` can reach it."""
+        self._running[id(highs)] = highs
+        try:
+            self.check()
+            highs.run()
+        finally:
+            del self._running[id(highs)]

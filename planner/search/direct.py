@@ -71,7 +71,7 @@ def _offer_cleaned(best: Best, x: Floats) -> None:
     matrix = best.matrix
     if best.clock.over:
         return
-    rest = Program(matrix, matrix.plain, ~matrix.integer, matrix.margin - best.penalty * matrix.breach, best.clock)
+    rest = Program(matrix, matrix.plain, ~matrix.integer, best.penalised, best.clock)
     rest.hold_others(x)
     if rest.relax() > -math.inf:
         rest.into(x, rest.values())

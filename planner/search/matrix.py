@@ -34,7 +34,6 @@ class View:
     columns: Mask
     objective: Floats
     breach: Floats
-    offset: float = 0.0
 
 
 class Matrix:
@@ -70,7 +69,7 @@ class Matrix:
         self.tight = View(*of(*rules, "tighten"), self.margin, self.breach)
         if hasattr(model, "outline_cost"):
             rows, columns = of("supply", "lines", "outline")
-            rows[[i for name in self.row if name.startswith("cover_") for i in self.row[name].values()]] = True
+            rows |= self.rows_of(*(name for name in self.row if name.startswith("cover_")))
             columns |= self.mask("overflow", "short", "cover", "skip", "extend")
             cost = vector(model.outline_cost)[0] + sum(self.money[name] for name in ("supply", "production", "setup"))
             self.outline = View(rows, columns, -cost, self.breach + self.mask("overdue"))
@@ -128,6 +127,15 @@ class Matrix:
         chosen = np.zeros(len(self.lower), bool)
         for name in names:
             chosen[self.span.get(name, slice(0))] = True
+        return chosen
+
+    def rows_of(self, *names: str) -> Mask:
+        """The rows of these constraints."""
+        chosen = np.zeros(len(self.row_lower), bool)
+        for rows in (self.row.get(name) for name in names):
+            if rows:
+                first = next(iter(rows.values()))
+                chosen[first : first + len(rows)] = True
         return chosen
 
     def values(self, name: str, x: Floats, least: float = 1e-7) -> dict[Any, float]:

@@ -59,9 +59,7 @@ class Program:
             *(part.indptr.astype(np.int32), part.indices.astype(np.int32), part.data),
             np.zeros(len(self.columns), np.int32),
         )
-        if len(self.columns) > 4000:  # smaller ones end before a stop could be noticed
-            self.highs.cbSimplexInterrupt += lambda event: event.interrupt(clock.over)
-            self.highs.cbIpmInterrupt += lambda event: event.interrupt(clock.over)
+        self.highs.cbIpmInterrupt += lambda event: event.interrupt(clock.over)
 
     def among(self, columns: Mask) -> Ints:
         """The positions of these columns of the matrix."""
@@ -101,10 +99,9 @@ class Program:
 
         Raises TimeUp if the clock ends it.
         """
-        self.clock.check()
         self.highs.setOptionValue("solver", "ipm" if interior else "simplex")
         for _ in range(2):
-            self.highs.run()
+            self.clock.run(self.highs)
             status = self.highs.getModelStatus()
             if status in (_Status.kOptimal, _Status.kModelEmpty):
                 return float(self.highs.getObjectiveValue())
@@ -147,18 +144,13 @@ class Program:
         if start is not None:
             highs.setSolution(len(whole), whole, start[whole].round())
 
-        def interrupt(event: Any) -> None:
-            event.interrupt(bool(on_bound and on_bound(event.data_out.mip_dual_bound)) or clock.over)
-
-        def improve(event: Any) -> None:
-            if on_solution:
-                on_solution(np.array(event.data_out.mip_solution))
-
-        highs.cbMipInterrupt += interrupt
-        highs.cbMipImprovingSolution += improve
-        highs.run()
-        highs.cbMipInterrupt -= interrupt
-        highs.cbMipImprovingSolution -= improve
+        if on_bound:
+            highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound))
+        if on_solution:
+            highs.cbMipImprovingSolution += lambda event: on_solution(np.array(event.data_out.mip_solution))
+        clock.run(highs)
+        highs.cbMipInterrupt.clear()
+        highs.cbMipImprovingSolution.clear()
         info, status = highs.getInfo(), highs.getModelStatus()
         found = self.values() if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
         sound = status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)

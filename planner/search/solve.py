@@ -24,6 +24,7 @@ from planner.search.best import NO_BREACH, Best
 from planner.search.clock import Clock, TimeUp
 from planner.search.direct import Impossible, solve_whole
 from planner.search.matrix import Floats, Matrix
+from planner.search.search import Search
 from planner.search.vector import to_plan, to_vector
 from planner.settings import Settings
 
@@ -118,8 +119,6 @@ def _run(
     if needs is None:
         tasks = [partial(solve_whole, best, matrix.plain)]
     else:
-        from planner.search.search import Search
-
         search = Search(best, needs, hint, settings.workers or _cores())
         tasks = [partial(search.work, worker) for worker in range(search.workers)]
 
@@ -127,12 +126,17 @@ def _run(
     with ThreadPoolExecutor(len(tasks), "tile-planner") as pool:
         running = [pool.submit(task) for task in tasks]
         try:
-            while wait(running, 0.05, FIRST_EXCEPTION).not_done and not any(
-                f.done() and f.exception() for f in running
-            ):
+            while not (state := wait(running, 0.03, FIRST_EXCEPTION)).done.issuperset(running):
+                clock.poll()
+                if any(future.exception() for future in state.done):
+                    break
                 reporter.report()
+        except TimeUp:
+            pass
         finally:
             clock.stop()
+            while wait(running, 0.03).not_done:
+                clock.stop()
     try:
         for future in running:
             with suppress(TimeUp):
@@ -149,7 +153,7 @@ def _compile(case: Case, clock: Clock) -> tuple[Matrix, dict[str, Needs] | None]
     gc.disable()  # millions of objects are made and none is garbage yet
     try:
         needs = needs_of(case) if case.settings.method == "search" else None
-        return Matrix(build_model(case, needs, clock.check), case, clock.check), needs
+        return Matrix(build_model(case, needs, clock.poll), case, clock.poll), needs
     finally:
         if collecting:
             gc.enable()
