@@ -67,9 +67,9 @@ def apply_edits(draft: Draft, name: str, before: pd.DataFrame, after: pd.DataFra
 
     texts = after.loc[touched.index].where(touched)
     (typed,) = type_tables(
-        [RawTable(table, texts.index.tolist(), {column: cells_of(texts[column]) for column in texts})]
+        [RawTable(table, texts.index.tolist(), {column: cells_of(texts[column]) for column in texts.columns})]
     )
-    columns = [column for column in typed.frame if column in sheet.frame or touched[column].any()]
+    columns = [column for column in typed.frame.columns if column in sheet.frame or touched[column].any()]
     frame = sheet.frame.reindex(index=sheet.frame.index.difference(deleted).union(added), columns=columns)
     for column in columns:
         rows = touched.index[touched[column]]

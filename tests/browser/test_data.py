@@ -115,6 +115,8 @@ def test_no_edit_is_lost_or_garbled_and_all_outlast_clicks_pages_and_a_reload(de
 
 def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_grid):
     page = demand_grid
+    page.app.main.get_by_text("Drop-downs", exact=True).click()
+    page.until("Point at a heading")
     page.choose("Show only", "Week 2")
     page.choose("Show only", "Week 4")
     page.until("4 rows, of which 2 are hidden")
@@ -129,7 +131,7 @@ def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_
     expect(page.cell(1, 0)).to_have_attribute("aria-selected", "true")
     page.keys.press("ArrowRight")
     expect(page.cell(1, 1)).to_have_attribute("aria-selected", "true")
-    page.paste("Slate\tCentral\tretail\tWeek 2\t1.250,5")
+    page.paste("slate\tCENTRAL\tretail\tWeek 2\t1.250,5")
     page.until("4 rows, of which 2 are hidden")
 
     assert read_workbook(page.download()).demand["Slate"]["Central", "retail"] == [100, 1250.5, 300, 444]

@@ -38,6 +38,7 @@ class _View(NamedTuple):
     table: str = "products"
     names: tuple[str, ...] = ()
     only_problems: bool = False
+    drop_downs: bool = True
 
 
 def _view(workspace: Workspace) -> _View:
@@ -46,7 +47,8 @@ def _view(workspace: Workspace) -> _View:
 
 
 def go_to(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
-    workspace.memo["data_view"] = _View(table or _view(workspace).table, (), only_problems)
+    view = _view(workspace)
+    workspace.memo["data_view"] = _View(table or view.table, (), only_problems, view.drop_downs)
 
 
 class _Grid:
@@ -69,7 +71,10 @@ class _Grid:
             _ROW: st.column_config.NumberColumn(
                 width=52, disabled=True, pinned=True, format="%d", help="As in the file."
             ),
-            **{name: _column(table.column(name), draft, everything[name]) for name in everything.columns},
+            **{
+                name: _column(table.column(name), draft, everything[name], view.drop_downs)
+                for name in everything.columns
+            },
         }
         self.height = _ROW_PIXELS * ((5 if draft.problems else 9) + 2) + 7
 
@@ -86,13 +91,15 @@ class _Grid:
         return pd.concat([rows, pd.DataFrame(added, numbers, rows.columns, dtype="str")])
 
 
-def _column(column: Column, draft: Draft, cells: pd.Series) -> Any:
+def _column(column: Column, draft: Draft, cells: pd.Series, drop_downs: bool) -> Any:
     label, help = heading(column), md(describe(column))
-    if column.choices or column.refers_to:
+    default = ALL if column.wildcard else None
+    if drop_downs and (column.choices or column.refers_to):
         options = [*[ALL] * column.wildcard, *column.choices, *allowed_names(column, draft.names), *distinct(cells)]
-        default = ALL if column.wildcard else None
         return st.column_config.SelectboxColumn(label, help=help, options=list(dict.fromkeys(options)), default=default)
-    return st.column_config.TextColumn(label, help=help, alignment="left" if column.is_text else "right")
+    return st.column_config.TextColumn(
+        label, help=help, default=default, alignment="left" if column.is_text else "right"
+    )
 
 
 def show_editor(workspace: Workspace) -> None:
@@ -103,7 +110,9 @@ def show_editor(workspace: Workspace) -> None:
 
     size = text.count(len(workspace.draft.tables[view.table]), "row")
     hidden = f", of which {grid.hidden:,} are hidden and stay as they are" if grid.hidden else ""
-    st.caption(f"{md(SCHEMA[view.table].help)} {size}{hidden}. Point at a heading for its meaning.")
+    has_lists = view.drop_downs and any(column.refers_to for column in SCHEMA[view.table].columns)
+    hint = "Switch drop-downs off to paste names." if has_lists else "Point at a heading for its meaning."
+    st.caption(f"{md(SCHEMA[view.table].help)} {size}{hidden}. {hint}")
     st.data_editor(
         grid.data,
         key=grid.key,
@@ -126,7 +135,8 @@ def _choose_view(workspace: Workspace) -> _View:
     names.pop(ALL, None)
 
     def narrow() -> None:
-        workspace.memo["data_view"] = _View(view.table, tuple(st.session_state.names), st.session_state.only_problems)
+        state = st.session_state
+        workspace.memo["data_view"] = _View(view.table, tuple(state.names), state.only_problems, state.drop_downs)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.selectbox(
@@ -147,6 +157,13 @@ def _choose_view(workspace: Workspace) -> _View:
             label_visibility="collapsed",
         )
         st.toggle("Rows with problems", key=page.showing("only_problems", view.only_problems), on_change=narrow)
+        st.toggle(
+            "Drop-downs",
+            key=page.showing("drop_downs", view.drop_downs),
+            on_change=narrow,
+            help="A drop-down ignores a pasted name that is not exactly in its list. Without them, every name is "
+            "taken and checked, as in an upload.",
+        )
         with st.popover("Rename", icon=":material/edit:"):
             _rename_form(workspace)
     return view

@@ -22,11 +22,11 @@ def show_verdict(workspace: Workspace) -> None:
     found = text.listing([text.count(number, severity) for severity, number in counts.items()])
     name = f"**{md(workspace.name)}**"
     if workspace.data is None:
-        st.error(f"{name} cannot be planned yet: mend its errors. {found}, listed below.", icon=":material/build:")
+        st.error(f"{name} cannot be planned yet. It has {found}, listed below.", icon=":material/build:")
         return
     size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
     show = st.warning if counts["warning"] else st.success
-    ending = f"{found}, listed below." if found else "No problems were found."
+    ending = f"It has {found}, listed below." if found else "No problems were found."
     show(
         f"{name} is ready to plan: {size}. {ending}",
         icon=":material/warning:" if counts["warning"] else ":material/check:",
