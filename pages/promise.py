@@ -23,7 +23,7 @@ def ask_order() -> None:
     product, size, period, customer = st.columns([3, 2, 2, 3])
     typed = {
         "product": product.selectbox("Product", data.products, key="order_product", persist_state="session"),
-        "m2": size.text_input("Quantity in m²", placeholder="600", key=f"order_m2_{workspace.revision}"),
+        "m2": size.text_input("Quantity in m²", placeholder="such as 600", key=f"order_m2_{workspace.revision}"),
         "period": period.selectbox("Wanted in", data.periods, key="order_period", persist_state="session"),
         "customer": customer.text_input("Customer", placeholder="optional", key=f"customer_{workspace.revision}"),
     }
@@ -35,10 +35,14 @@ def ask_order() -> None:
     before = promise(plan, rivals, time_limit=0, start=allocation)
     after = promise(plan, join_books(rivals, order), time_limit=view.QUICK_SECONDS)
     show = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error}[after.orders["status"].iloc[-1]]
-    show(md(report.answer(after, -1)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show(md(report.answer(after, -1)))
+        add = st.button("Add to the order book", type="primary", icon=":material/add:")
     if losers := report.displaced(before, after):
         st.warning(f"With this order in the book, {md(text.listing(losers))} would be served later or not at all.")
-    if st.button("Add to the order book", type="primary", icon=":material/add:"):
+    elif not before.orders["sub_lot"].equals(after.orders["sub_lot"].iloc[:-1]):
+        st.caption("Other orders of this product would change sub-lot to make room. None would be later.")
+    if add:
         change_book("Add an order", join_books(whole_book, order))
 
 
@@ -126,5 +130,5 @@ for tab in orders_tab:
 with left_tab:
     show_left()
 with largest_tab:
-    st.caption("The most in one tone and gage that is still free by each period.")
+    st.caption("The most in one tone and gage that is still free by each period, without moving any order.")
     view.show_largest_left(report.largest_left(allocation))

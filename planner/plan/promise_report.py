@@ -19,7 +19,9 @@ def verdict(allocation: Allocation) -> str:
     if not rest:
         return f"{lead}."
     more = allocation.bound - on_time
-    proof = f"This is not proved best: up to {more:,} more might fit." if more > 0 else "No allocation does better."
+    proof = (
+        f"This is not proved best: up to {more:,} more might fit." if more > 0 else "No allocation has more on time."
+    )
     return f"{lead}; {text.listing(rest)}. {proof}"
 
 
@@ -44,8 +46,8 @@ def answer(allocation: Allocation, row: int) -> str:
 def displaced(before: Allocation, after: Allocation) -> list[str]:
     """The orders that are served later, or not at all, once more have been added to the end of the same book."""
     position = {period: t for t, period in enumerate(before.plan.data.periods)}
-    was, now = (each.orders["promised_period"].map(position).fillna(len(position)) for each in (before, after))
-    return before.orders["order"][now[: len(was)] > was].tolist()
+    was, now = ([position.get(p, len(position)) for p in each.orders["promised_period"]] for each in (before, after))
+    return [order for order, old, new in zip(before.orders["order"], was, now, strict=False) if new > old]
 
 
 def largest_left(allocation: Allocation) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner import text
 from planner.plan.plan import Plan
 from planner.plan.promise import LATE, NOT_SERVED, ON_TIME, Allocation, promise
 from planner.ui import page, theme
@@ -38,7 +39,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         "m2": st.column_config.NumberColumn("m²", format=_M2),
         "period": "Wanted",
         "status": "Answer",
-        "promised_period": "Earliest",
+        "promised_period": "Promised",
         "sub_lot": "From sub-lot",
         "offer_m2": st.column_config.NumberColumn(
             "Or on time, m²", format=_M2, help="The most in one tone that is still free by the period wanted."
@@ -82,7 +83,9 @@ def sub_lot_chart(sub_lots: pd.DataFrame, colour: str) -> go.Figure:
             customdata=labels,
             hovertemplate="%{customdata}<br>%{x:,.1f} m²",
         )
-    figure.update_traces(texttemplate="%{x:,.0f} m²", textposition="outside", cliponaxis=False, selector=1)
+    figure.update_traces(
+        text=(sub_lots["left_m2"] // 1).map(text.m2), textposition="outside", cliponaxis=False, selector=1
+    )
     figure.update_yaxes(tickvals=rows, ticktext=labels, autorange="reversed", showgrid=False, zeroline=False)
     figure.update_xaxes(ticksuffix=" m²", tickformat=",", range=[0, 1.12 * sub_lots["m2"].max()])
     return figure.update_layout(barmode="stack", legend_traceorder="normal")

@@ -56,9 +56,9 @@ def write_examples():
         "project": ("Hotel Mar de Sal", "Residencial Los Almeces", "Clínica Albor", "Torre Azahar"),
     }
     orders = []
-    for number in range(90):
+    for number in range(130):
         product, name = draw.choice(data.products), draw.choice(data.order_classes, p=(0.3, 0.3, 0.4))
-        m2 = round(data.order_size(product, name) * draw.lognormal(0.1, 0.35))
+        m2 = round(data.order_size(product, name) * draw.lognormal(0.1, 0.45))
         orders.append((f"SO-{4101 + number}", draw.choice(customers[name]), product, m2, draw.choice(data.periods)))
     columns = ["order", "customer", "product", "m2", "period"]
     pd.DataFrame(orders, columns=columns).to_csv(folder / "order_book.csv", index=False)
