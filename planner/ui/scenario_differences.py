@@ -48,9 +48,8 @@ def show() -> None:
     left, right = st.columns(2)
     with left:
         counts = [f"{sheet} ({n:,})" for sheet, n in inputs["sheet"].value_counts(sort=False).items()]
-        st.markdown(
-            f"**Inputs:** {text.count(len(inputs), 'difference')}" + md(f" in {', '.join(counts)}" * any(counts))
-        )
+        where = f" in {md(text.listing(counts))}" if counts else ""
+        st.markdown(f"**Inputs:** {text.count(len(inputs), 'difference')}{where}")
         if len(inputs):
             st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)
         sheets = {"summary": pd.DataFrame({"summary": sentences}), **sheets}

@@ -1,0 +1,76 @@
+import io
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from planner.data.write import workbook_bytes
+from tests.builders import changed, tiny
+
+NAME = "*a* <b>x</b>"
+
+
+@pytest.fixture
+def studies(app, tmp_path):
+    """The worked case, with a product whose name looks like markup."""
+    data = changed(tiny(), **{name: table.replace({"Slate": NAME}) for name, table in tiny().tables.items()})
+    (tmp_path / "worked.xlsx").write_bytes(workbook_bytes(data))
+    app.go("Data")
+    app.upload(tmp_path / "worked.xlsx")
+    expect(app.sidebar).to_contain_text("worked")
+    return app
+
+
+def run(app, page, button, answer):
+    app.go(page)
+    app.button(button).click()
+    expect(app.main).to_contain_text(answer)
+    app.settle()
+
+
+def sheets(app):
+    return openpyxl.load_workbook(io.BytesIO(app.download("Excel"))).sheetnames
+
+
+def save_point(app, name):
+    app.click("Save this point as a scenario")
+    app.fill("Name", name)
+    expect(app.page.get_by_role("dialog")).to_have_count(0)
+
+
+def test_compare_in_one_click_and_then_stress_the_plan(studies):
+    run(studies, "Compare", "Compare the plans", "Planning for tones earns €10,850, a gain of €5,610.")
+    assert "failed_orders" in sheets(studies)
+    assert "it earns €5,240" in studies.download("Report to mail").decode()
+
+    studies.go("Stress test")
+    studies.main.get_by_role("slider", name="strays from plan").press("Home")
+    studies.settle()
+    studies.main.get_by_role("slider", name="Count on only").press("Home")
+    studies.settle()
+    studies.click("Draws")
+    studies.fill("Number of draws", 2)
+    studies.page.keyboard.press("Escape")
+    run(studies, "Stress test", "Run the test", "Over 2 draws, the tone-aware lots earn €10,850")
+    expect(studies.main).to_contain_text("Counting on only 70% of each sub-lot costs €1,800")
+    assert "draws" in sheets(studies)
+    studies.click("Plan with this reserve")
+    expect(studies.main).to_contain_text("€9,050")
+
+
+def test_slide_through_a_sweep_save_two_points_and_compare_them(studies):
+    run(studies, "Sensitivity", "Run the sweep", "Five more points of main tone")
+    studies.reload()
+    margin = studies.main.get_by_test_id("stMetric").first
+    expect(margin).to_contain_text("€10,850")
+    assert "five_more_points" in sheets(studies)
+    save_point(studies, "Sweep today")
+
+    studies.main.get_by_role("slider", name="Main tone").press("End")
+    expect(margin).to_contain_text("€11,173")  # Both project orders from the main sub-lot: 1,200 ÷ 0.65.
+    save_point(studies, "Sweep best")
+    studies.go("Compare")
+    studies.main.get_by_role("tab", name="Two saved scenarios").click()
+    expect(studies.main).to_contain_text("“Sweep best” earns €11,173, which is €323 more than “Sweep today”.")
+    expect(studies.main).to_contain_text("3 differences in routings")
+    expect(studies.main.get_by_role("gridcell", name=f"{NAME} · Kiln 1", include_hidden=True)).to_have_count(3)
