@@ -54,8 +54,10 @@ GUIDES: tuple[GuideStep, ...] = (
     tighten.measure_shortage,
     tighten.cover_needs_with_lots,
     tighten.cut_known_sub_lots,
+    tighten.limit_large_orders,
     tighten.round_to_whole_orders,
     outline.balance_needs,
+    outline.leave_room_for_large_orders,
     outline.pool_warehouses,
     outline.estimate_distribution,
 )

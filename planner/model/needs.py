@@ -57,14 +57,14 @@ class Needs:
         self.holding_cost = np.array(
             [np.mean([data.holding_cost(product, w, k) for w in self.guarded] or [0.0]) for k in self.classes]
         )
-        self.least_output = self._least_output(case, product)
+        self.least_output, self.least_large = self._least_output(case, product)
         self.least_stock = sum(data.opening_stock[product].values()) + self.least_output - self.demand.sum(axis=0)
 
-    def _least_output(self, case: Case, product: str) -> Floats:
+    def _least_output(self, case: Case, product: str) -> tuple[Floats, Floats]:
         """By each period: the m² of orders made, plus backlog and missing safety stock, are at least this.
 
         Each limit sets the demand of the classes from some size up against the most of them that the opening stock can
-        give, warehouse by warehouse or over all.
+        give, warehouse by warehouse or over all. The second result is the same for the largest class alone.
         """
         opening = np.zeros((*self._tied.shape[:2], 1))
         for (w, _), m2 in case.data.opening_stock[product].items():
@@ -73,10 +73,16 @@ class Needs:
                 opening[self.warehouses.index(w), j] += fill
         lack = self._tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
         lack[:, 0] += self.safety[:, None]
-        apart = lack.max(axis=1).clip(0).sum(axis=0)
-        together = (lack.sum(axis=0) + self._pooled[::-1].cumsum(axis=0)[::-1]).max(axis=0)
-        least: Floats = np.maximum(apart, together)
-        return least
+        apart = lack.clip(0)
+        together = lack.sum(axis=0) + self._pooled[::-1].cumsum(axis=0)[::-1]
+        from_class = np.maximum(apart.sum(axis=0), together)
+        return np.maximum(apart.max(axis=1).sum(axis=0), from_class.max(axis=0)), from_class[-1]
+
+    def strains(self, first: int, shares: tuple[float, ...]) -> bool:
+        """Whether the classes from `first` up want nearly all the sub-lots that hold them in a lot of three periods."""
+        lot = 3 * self.demand[:, -1].sum() / self.demand.shape[1]
+        held = sum(max(0.0, share - 0.5 * self.sizes[first] / max(lot, 1e-9)) for share in shares)
+        return bool(self.mix[first:].sum() > held)
 
     def after(self, opening: Floats) -> tuple[Floats, Floats]:
         """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class)."""

@@ -5,6 +5,7 @@ It is a fifth of the model's size and chooses setups well. It is a guide only: n
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,6 +14,7 @@ from pyomo.core import Expression, quicksum
 from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
 from planner.model.needs import Needs
+from planner.model.patterns import large_order_loss
 
 
 def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
@@ -31,6 +33,23 @@ def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
             limit[product, t] = v.short[product, t] - overdue[product, t] <= allowed[t]
     require(model, "outline_balance", balance)
     require(model, "outline_backlog", limit)
+
+
+def leave_room_for_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
+    """Only part of a lot can go to the largest class. What cannot is taken as a fixed loss for each lot."""
+    v, rows = model.v, {}
+    output = defaultdict(list)
+    for slot, (_, most) in case.slots.items() if case.whole_orders else ():
+        need, usable = needs[slot[0]], case.data.first_quality[slot[0]] * case.usable_share
+        size, shares = float(need.sizes[-1]), case.shares(slot)
+        usual = max(1, round(3 * need.demand[-1, -1] / size / len(case.periods)))
+        loss = min(large_order_loss(shares, usual) * size, most * usable)
+        output[slot[0], slot[2]] += [usable * v.lot[slot], -loss * v.made[slot]]
+    for product, need in needs.items() if case.whole_orders else ():
+        for t in np.flatnonzero(np.diff(need.least_large, prepend=0) > 0).tolist():
+            made = [term for u in range(t + 1) for term in output[product, u]]
+            rows[product, t] = quicksum([*made, v.short[product, t]]) >= need.least_large[t].item()
+    require(model, "outline_large_orders", rows)
 
 
 def pool_warehouses(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:

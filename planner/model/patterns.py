@@ -15,6 +15,7 @@ SLACK_M2 = 1e-7
 
 _MOST_PATTERNS = 3000
 _MOST_HULL_CLASSES = 4
+_MOST_STEPS = 100
 
 
 def orders_in(m2: float, size: float) -> int:
@@ -63,3 +64,36 @@ def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], 
     normals /= normals.max(axis=1, keepdims=True)
     distinct = {tuple(row.round(9)): row * (row > 1e-9) for row in normals}.values()
     return tuple((tuple(row.tolist()), float((patterns @ row).max())) for row in distinct)
+
+
+@lru_cache(maxsize=65536)
+def envelope(shares: tuple[float, ...], size: float, least: float, most: float) -> tuple[tuple[float, float], ...]:
+    """Lines (slope, intercept) above the number of orders of one size that a lot holds, for lots of `least` to `most` m².
+
+    The number is a staircase in the lot's size, and these are the sides of its upper hull. Empty for a long staircase,
+    which is nearly a straight line.
+    """
+    if most / size > _MOST_STEPS:
+        return ()
+    steps = {count * size / share for share in shares for count in range(1, orders_in(most * share, size) + 1)}
+    corners: list[tuple[float, int]] = []
+    for m2 in sorted({least, most, *(step for step in steps if least < step < most)}):
+        point = (m2, sum(orders_in(m2 * share, size) for share in shares))
+        while len(corners) > 1 and _slope(corners[-2], corners[-1]) <= _slope(corners[-2], point) + 1e-12:
+            corners.pop()
+        if not corners or m2 > corners[-1][0] + 1e-9:
+            corners.append(point)
+    slopes = [_slope(left, right) for left, right in itertools.pairwise(corners)]
+    return tuple((slope, count - slope * m2) for slope, (m2, count) in zip(slopes, corners, strict=False))
+
+
+def _slope(left: tuple[float, int], right: tuple[float, int]) -> float:
+    return (right[1] - left[1]) / (right[0] - left[0])
+
+
+@lru_cache(maxsize=65536)
+def large_order_loss(shares: tuple[float, ...], usual: int) -> float:
+    """In order sizes: what is left over, on average, in the smallest lots that hold from one to `usual` orders."""
+    usual = min(usual, _MOST_STEPS)
+    steps = sorted(count / share for share in shares for count in range(1, usual + 1))[:usual]
+    return sum(steps) / usual - (usual + 1) / 2

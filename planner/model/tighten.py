@@ -13,7 +13,7 @@ from pyomo.core import quicksum
 from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
 from planner.model.needs import Needs
-from planner.model.patterns import hull
+from planner.model.patterns import envelope, hull, orders_in
 
 _LONGEST_COVER = 12
 """Covers stop at this many periods with a need, so that a long horizon adds columns in proportion."""
@@ -88,6 +88,30 @@ def cut_known_sub_lots(model: Model, case: Case, needs: Mapping[str, Needs]) -> 
             cut = quicksum(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
             rows[key[0], len(rows)] = cut <= limit
     require(model, "pattern_hull", rows)
+
+
+def limit_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
+    """A lot holds no more large orders than its sub-lots do one by one, which is fewer than its m² suggest.
+
+    Stated for each class that, with the larger ones, makes up enough of the demand to strain the sub-lots.
+    """
+    v, rows = model.v, {}
+    for slot, (least, most) in case.slots.items() if case.whole_orders else ():
+        need, shares = needs[slot[0]], case.shares(slot)
+        usable = case.data.first_quality[slot[0]] * case.usable_share
+        least = max(least, case.data.routings[slot[:2]].min_lot_m2)
+        for j, size in enumerate(need.sizes.tolist()):
+            if j and least < most and need.strains(j, shares):
+                orders = [
+                    orders_in(case.sizes[slot[0]][k], size) * v.orders[(*slot, b, k)]
+                    for b in range(len(shares))
+                    for k in need.classes[j:]
+                ]
+                for side, (slope, base) in enumerate(envelope(shares, size, least * usable, most * usable)):
+                    rows[(*slot, j, side)] = (
+                        quicksum([*orders, -slope * usable * v.lot[slot], -base * v.made[slot]]) <= 0
+                    )
+    require(model, "large_orders", rows)
 
 
 def round_to_whole_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:

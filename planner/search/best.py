@@ -43,9 +43,9 @@ class Best:
         self.score = NOTHING
         self.least_breach = 0.0
         self.penalty = _penalty(matrix)
-        self.penalised = matrix.margin - self.penalty * matrix.breach
+        self.penalised = self.objective(self.penalty)
         self._gains = threading.local()
-        self._penalised_bound = math.inf
+        self._penalised_bounds: dict[float, float] = {}
         self._bounds: dict[float, float] = {}
 
     @property
@@ -53,6 +53,9 @@ class Best:
         """`x`, once there is one."""
         assert self.x is not None
         return self.x
+
+    def objective(self, penalty: float) -> Floats:
+        return self.matrix.margin - penalty * self.matrix.breach
 
     def gained(self) -> float:
         """How much the calling thread's offers have added to the penalised objective."""
@@ -82,10 +85,10 @@ class Best:
             self._bounds[breach] = min(bound, self._bounds.get(breach, math.inf))
             self._stop_if_done()
 
-    def limit_penalised(self, bound: float) -> None:
+    def limit_penalised(self, bound: float, penalty: float) -> None:
         """No plan has margin − penalty × breach above `bound`."""
         with self.lock:
-            self._penalised_bound = min(bound, self._penalised_bound)
+            self._penalised_bounds[penalty] = min(bound, self._penalised_bounds.get(penalty, math.inf))
             self._stop_if_done()
 
     def limit_breach(self, least: float) -> None:
@@ -108,7 +111,8 @@ class Best:
         with self.lock:
             breach = self.score.breach if self.x is not None else 0.0
             limits = [bound for most, bound in self._bounds.items() if most >= breach - NO_BREACH]
-            bound = min([self._penalised_bound + self.penalty * breach, *limits])
+            limits += [bound + penalty * breach for penalty, bound in self._penalised_bounds.items()]
+            bound = min(limits, default=math.inf)
             if 0 < self.score.margin - bound <= 1e-6 * abs(bound) + 1e-2:
                 return self.score.margin  # rounding; anything more is left for the audit to refuse
         return bound if math.isfinite(bound) else None

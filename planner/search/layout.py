@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from planner.search.matrix import Floats, Ints, Mask, Matrix
 
+GROUP_SLOTS = 1500
+"""The most slots whose setups are chosen together."""
 _DATED = (
-    *("made", "product_carried", "family_on", "family_carried"),
+    *("lot", "made", "product_carried", "family_on", "family_carried"),
     *("stock", "remnant_stock", "excess_backlog", "safety_shortfall"),
 )
 
@@ -62,6 +65,10 @@ class Layout:
         self.product_setups = matrix.mask("made", "product_carried")
         self.setups = self.family_setups | self.product_setups
         self.common_rows = self.rows_with(self.common)
+        self.shared_rows = (self.rows_with(matrix.product < 0) & self.rows_with(matrix.product >= 0)) | matrix.rows_of(
+            "line_hours", "one_product_carried"
+        )
+        self.components = self._components()
 
     def rows_with(self, columns: Mask) -> Mask:
         touched = np.zeros(len(self.matrix.row_lower), bool)
@@ -96,7 +103,7 @@ class Layout:
     def group(self, products: Ints) -> Group:
         return Group(products, np.unique(self.line_of[np.isin(self.product_of, products)]))
 
-    def components(self) -> list[Group]:
+    def _components(self) -> list[Group]:
         """Groups that share no line. Products that no line makes form one more."""
         count = len(self.matrix.case.data.products)
         size = count + len(self.hours)
@@ -104,6 +111,13 @@ class Layout:
         labels = connected_components(links, directed=False)[1][:count]
         labels[~np.isin(np.arange(count), self.product_of)] = -1
         return [self.group(np.flatnonzero(labels == label)) for label in np.unique(labels)]
+
+    def split(self, component: Group) -> list[Group]:
+        """Groups small enough to plan at once, with families kept together."""
+        family = list(self.matrix.case.data.family.values())
+        products = np.array(sorted(component.products, key=family.__getitem__), np.intp)
+        parts = math.ceil(self.slots_of(products).sum() / GROUP_SLOTS)
+        return [self.group(part) for part in np.array_split(products, min(max(parts, 1), len(products)))]
 
     def slots_of(self, products: Ints) -> Ints:
         """How many slots each of these products has."""

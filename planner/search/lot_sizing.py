@@ -72,11 +72,11 @@ class LotSizing:
         self.sizes = needs.sizes
         self.edges = self._edges()
 
-    def best(self, known: dict[int, Floats], lots_to_try: int) -> list[Lot] | None:
+    def best(self, known: dict[int, Floats], lots_to_try: int, rng: np.random.Generator) -> list[Lot] | None:
         """`known` is an earlier solution, m² by class for each opening it used; its lots are always tried again."""
         reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
         wanted = np.unique(np.vstack([self.by_class, self.in_all]).T.round(6), axis=0)
-        wanted = wanted[wanted[:, -1] > 0]
+        wanted = self._with_steps(wanted[wanted[:, -1] > 0], rng)
         floors = np.vstack([np.zeros(len(self.sizes)), reached, wanted[:, :-1]])
         totals = np.concatenate([[0.0], reached.sum(axis=1), wanted[:, -1]])
         points = floors.copy()
@@ -88,6 +88,24 @@ class LotSizing:
         if self.cut == "any":
             return self._cheapest(points[:, None] / self.sizes, moves)
         return self._cheapest(self._windows(floors, totals, len(reached)), moves)
+
+    def _with_steps(self, wanted: Floats, rng: np.random.Generator) -> Floats:
+        """More levels, some way between one period's need and the next, in whole orders of the largest class."""
+        if self.cut == "any" or not len(wanted):
+            return wanted
+        wanted = wanted[np.argsort(wanted[:, -1])]
+        lower = np.vstack([np.zeros(wanted.shape[1]), wanted[:-1]])
+        gaps = np.floor((wanted - lower)[:, -2] / self.sizes[-1] + 0.5)
+        lower, upper, gaps = lower[gaps > 1], wanted[gaps > 1], gaps[gaps > 1]
+        steps = [wanted]
+        for _ in range(2):
+            part = (rng.integers(1, gaps) / gaps)[:, None]
+            step = lower + (upper - lower) * (part if rng.random() < 0.5 else 1)
+            large = lower[:, -2] + (upper - lower)[:, -2] * part[:, 0]
+            step[:, -1] += large - step[:, -2]
+            step[:, -2] = large
+            steps.append(step)
+        return np.unique(np.vstack(steps).round(6), axis=0)
 
     def _edges(self) -> list[_Edge]:
         """The stages in order: each period's openings, then its end."""

@@ -8,14 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.best import NOTHING, Best
+from planner.search.best import NO_BREACH, NOTHING, Best
 from planner.search.layout import Group, Layout
 from planner.search.matrix import Floats, Ints, Mask
 from planner.search.product import ProductPlanner
 from planner.search.program import Program
-from planner.search.setups import SetupPlanner
-
-Random = np.random.Generator
+from planner.search.setups import Random, SetupPlanner
 
 
 class Moves:
@@ -23,6 +21,7 @@ class Moves:
         self.best, self.layout, self.matrix = best, layout, best.matrix
         self.needs = list(needs.values())
         self.setups = SetupPlanner(best, layout, self.needs)
+        self._near = 0.15 * self.setups._setup_cost
         self._planners: dict[int, ProductPlanner] = {}
         self._common = Program(self.matrix, self.matrix.plain, layout.common, best.penalised, best.clock)
 
@@ -31,11 +30,11 @@ class Moves:
             self._planners[product] = ProductPlanner(self.best, self.layout, product, self.needs[product])
         return self._planners[product]
 
-    def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, hint: Floats | None, care: float) -> bool:
+    def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, hint: Floats | None) -> bool:
         """Put a first plan for the group into x. `waiting` are other products that have none yet."""
         if self.matrix.case.given is None:
             kept = hint is not None and self.setups.adopt(x, group, hint)
-            if not kept and not self.setups.first(x, group, waiting, care):
+            if not kept and not self.setups.first(x, group, waiting):
                 return False
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
@@ -46,10 +45,17 @@ class Moves:
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
         for product in products.tolist():
-            base, planner = self.best.solution, self.planner(product)
-            x = base.copy()
-            if planner.replan(x, rng, int(rng.choice((25, 60))), recut=rng.random() < 0.6).beats(planner.score(base)):
+            base = self.best.solution
+            if self._replan(x := base.copy(), product, rng):
                 self.merge(base, x)
+
+    def _replan(self, x: Floats, product: int, rng: Random) -> bool:
+        planner = self.planner(product)
+        kept, score = x[planner.program.columns], planner.score(x)
+        if planner.replan(x, rng, int(rng.choice((25, 60))), recut=rng.random() < 0.6).beats(score):
+            return True
+        x[planner.program.columns] = kept
+        return False
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""
@@ -58,17 +64,51 @@ class Moves:
         if planner.branch(x, seconds, True).beats(planner.score(base)):
             self.merge(base, x)
 
-    def reshuffle(self, group: Group, periods: range, rng: Random, by_branching: bool) -> None:
-        """Choose the group's setups in these periods again on the outline, and replan the products that this moves."""
+    def adopt(self, product: int, program: Program, values: Floats) -> None:
+        """Take the whole numbers that some other program chose for one product."""
+        base = self.best.solution
+        program.into(x := base.copy(), values)
+        x[~self.matrix.plain.columns] = 0
+        if self.planner(product).complete(x) is not NOTHING:
+            self.merge(base, x)
+
+    def rebuild(self, group: Group, rng: Random) -> None:
+        """Choose all the group's setups again, with more care than the first plan had time for."""
+        base = self.best.solution
+        if self.setups.afresh(sketch := base.copy(), group):
+            self._realise(base, sketch, group, rng)
+
+    def reshuffle(self, group: Group, periods: range, rng: Random, seconds: float | None = None) -> None:
+        """Choose the group's setups in these periods again."""
+        base = self.best.solution
+        if self.setups.vary(sketch := base.copy(), group, periods, rng, seconds):
+            self._realise(base, sketch, group, rng)
+
+    def favour(self, product: int, group: Group, rng: Random) -> None:
+        """Give one product the lots it would choose if the lines were its own, and fit the others around them."""
         base, layout = self.best.solution, self.layout
-        sketch = base.copy()
-        if not self.setups.again(sketch, group, periods, rng, by_branching):
-            return
+        lots = self.planner(product).wish(base, rng)
+        new = [column for column, m2 in lots.items() if m2 > base[column] + 1e-6]
+        if new:
+            late = self.breach_periods(base, product)
+            centre = layout.period[
+                min(new, key=lambda c: abs(layout.period[c] - late.min())) if len(late) else rng.choice(new)
+            ]
+            periods = range(max(0, centre - int(rng.integers(1, 4))), centre + int(rng.integers(2, 5)))
+            lots = {column: m2 for column, m2 in lots.items() if layout.period[column] in periods}
+            if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
+                self._realise(base, sketch, group, rng, product)
+
+    def _realise(self, base: Floats, sketch: Floats, group: Group, rng: Random, first: int | None = None) -> None:
+        """Turn setups and rough lots into whole orders, replanning only the products that they move."""
+        layout, best = self.layout, self.best
         on_lines = layout.columns(group) & (self.matrix.line >= 0)
         lots = on_lines & self.matrix.mask("lot")
         x = np.where(on_lines & ~lots, sketch, base)
         moved = np.unique(self.matrix.product[layout.product_setups & (x != base)])
-        if self.best.breached:
+        if first is not None:
+            moved = np.union1d(moved, [first])
+        if best.breached:
             moved = np.union1d(moved, np.intersect1d(self.breaching(base), group.products))
         while True:  # a product whose setups stay keeps its lots too, unless others now need its hours
             np.copyto(x, sketch, where=lots & layout.of_products(moved))
@@ -77,11 +117,15 @@ class Moves:
             if not len(crowded):
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
-        for product in rng.permutation(moved).tolist():
-            if self.planner(product).replan(x, rng, 25) is NOTHING:
-                return
-        self.tidy(x, group)
-        self.merge(base, x)
+        order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
+        if any(self.planner(product).replan(x, rng, 25) is NOTHING for product in order):
+            return
+        now, before = best.rate(x), best.rate(base)
+        if now.breach > before.breach + NO_BREACH or now.margin > before.margin - self._near * len(order):
+            for product in order:  # the first of them had to leave room for the rough lots of the last
+                self._replan(x, product, rng)
+            self.tidy(x, group)
+            self.merge(base, x)
 
     def tidy(self, x: Floats, group: Group) -> None:
         """With the lots as they are, choose the cheapest family runs and carry-overs on the group's lines."""
@@ -98,6 +142,9 @@ class Moves:
         """The products with a breach of their own."""
         owners = self.matrix.product[self.matrix.breach * x > 1e-6]
         return np.unique(owners[owners >= 0])
+
+    def breach_periods(self, x: Floats, product: int) -> Ints:
+        return self.layout.period[(self.matrix.product == product) & (self.matrix.breach * x > 1e-6)]
 
     def merge(self, base: Floats, x: Floats) -> None:
         """Offer x, which was made from `base`. If another thread has improved on that, offer the two changes together."""

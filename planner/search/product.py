@@ -31,7 +31,7 @@ class ProductPlanner:
 
         own = matrix.product == product
         alone = matrix.mask("line_product_alone") & layout.on_lines(layout.line_of[self.routings])
-        rows = matrix.plain.rows | matrix.rows_of("pattern_hull", "whole_orders")
+        rows = matrix.plain.rows | matrix.rows_of("pattern_hull", "large_orders", "whole_orders")
         self.program = Program(
             matrix, replace(matrix.plain, rows=rows), own | alone | layout.common, best.penalised, best.clock
         )
@@ -77,7 +77,8 @@ class ProductPlanner:
 
             score, found = NOTHING, None
             if self.best.matrix.case.given is None:
-                found = self._size_lots(x, values, material_prices, lots_to_try)
+                lots = self._size_lots(x, values, self._openings(x, material_prices), lots_to_try, rng)
+                found = None if lots is None else self._try(lots)
                 score = NOTHING if found is None else self._score(found)
             if recut and (score.breach > relaxed.breach + 1e-4 or (self.cut == "any" and relaxed.beats(score))):
                 self._reset(x)
@@ -86,6 +87,34 @@ class ProductPlanner:
                     found = program.values()
             return NOTHING if found is None else self._keep(x, found)
 
+    def wish(self, x: Floats, rng: np.random.Generator) -> dict[int, float]:
+        """The lots (m² by column) that the product would choose if it could push the others aside at some price."""
+        with self.lock:
+            self._reset(x)
+            if self.program.relax() == -math.inf:
+                return {}
+            openings = self._openings(x, self._material_prices())
+        layout, data = self.layout, self.best.matrix.case.data
+        push = rng.uniform(0, 0.05) * float(self.needs.price @ self.needs.mix)
+        for i, (opening, (r, t)) in enumerate(zip(openings, self.slots, strict=True)):
+            routing = layout.routings[r]
+            family = data.family_setup(data.family[routing.product], routing.line)
+            hours = layout.hours[opening.line, t] - routing.setup_hours - family.setup_hours
+            room = min(hours * routing.m2_per_hour, self.best.matrix.upper[layout.lot[r, t]]) * self.usable
+            if room > max(opening.room, 0):
+                openings[i] = replace(
+                    opening,
+                    room=room,
+                    cost_per_m2=opening.cost_per_m2 + push * rng.random() * (1 - max(opening.room, 0) / room),
+                    setup_cost=opening.setup_cost + family.setup_cost * rng.random() * (opening.room < 0),
+                )
+        lots = self._size_lots(x, x[self.program.columns], openings, 25, rng) or []
+        return {
+            int(layout.lot[self.slots[lot.opening]]): max(lot.orders @ self.needs.sizes / self.shares[lot.opening])
+            / self.usable
+            for lot in lots
+        }
+
     def branch(self, x: Floats, seconds: float, has_plan: bool) -> Score:
         """Leave the product, setups and all, to HiGHS."""
         with self.lock:
@@ -93,6 +122,12 @@ class ProductPlanner:
             self.program.release(self.whole)
             found = self.program.branch(seconds, x[self.program.columns] if has_plan else None).values
             return NOTHING if found is None else self._keep(x, found)
+
+    def complete(self, x: Floats) -> Score:
+        """Give the product's whole numbers in x their best flows."""
+        with self.lock:
+            self.program.hold_others(x)
+            return self._keep(x, x[self.program.columns])
 
     def score(self, x: Floats) -> Score:
         return self._score(x[self.program.columns])
@@ -131,8 +166,10 @@ class ProductPlanner:
         prices: Floats = (duals * layout.common_rows) @ self.best.matrix.by_column[:, lots]
         return prices
 
-    def _size_lots(self, x: Floats, values: Floats, material_prices: Floats, lots_to_try: int) -> Floats | None:
-        needs, program, layout = self.needs, self.program, self.layout
+    def _size_lots(
+        self, x: Floats, values: Floats, openings: list[Opening], lots_to_try: int, rng: np.random.Generator
+    ) -> list[Lot] | None:
+        needs, layout = self.needs, self.layout
         opening = np.zeros((len(needs.warehouses), len(needs.sizes)))
         np.add.at(opening, self.opening_at, values[self.opening] * needs.sizes)
         known = {
@@ -140,9 +177,7 @@ class ProductPlanner:
             for i, slot in enumerate(self.slots)
             if x[layout.made[slot]] > 0.5
         }
-        sizing = LotSizing(needs, *needs.after(opening), self._openings(x, material_prices), self.cut)
-        lots = sizing.best(known, lots_to_try)
-        return None if lots is None else self._try(lots)
+        return LotSizing(needs, *needs.after(opening), openings, self.cut).best(known, lots_to_try, rng)
 
     def _try(self, lots: list[Lot]) -> Floats | None:
         program, layout = self.program, self.layout

@@ -28,15 +28,27 @@ class Outcome(NamedTuple):
 class Program:
     """Maximises `objective` over `columns`, subject to the view's rows that they appear in, less those in `without`.
 
+    `rescale` gives some rows, and by column a factor on their coefficients.
     Values, bounds and positions passed in and out are in the order of `columns`.
     """
 
     def __init__(
-        self, matrix: Matrix, view: View, columns: Mask, objective: Floats, clock: Clock, without: Mask | None = None
+        self,
+        matrix: Matrix,
+        view: View,
+        columns: Mask,
+        objective: Floats,
+        clock: Clock,
+        without: Mask | None = None,
+        rescale: tuple[Mask, Floats] | None = None,
     ) -> None:
         self.matrix, self.clock = matrix, clock
         self.columns = np.flatnonzero(columns & view.columns)
         part = matrix.by_column[:, self.columns]
+        if rescale is not None:
+            part.data *= np.where(
+                rescale[0][part.indices], np.repeat(rescale[1][self.columns], np.diff(part.indptr)), 1
+            )
         touched = np.zeros(len(view.rows), bool)
         touched[part.indices] = True
         self.rows = np.flatnonzero(touched & view.rows if without is None else touched & view.rows & ~without)
@@ -85,10 +97,6 @@ class Program:
     def release(self, positions: Ints) -> None:
         self.limit(positions, self.matrix.lower[self.columns[positions]], self.matrix.upper[self.columns[positions]])
 
-    def aim(self, objective: Floats) -> None:
-        self.objective = objective[self.columns]
-        self.highs.changeColsCost(len(self.columns), np.arange(len(self.columns), dtype=np.int32), self.objective)
-
     def cap(self, weights: Floats, most: float) -> None:
         """Add the row weights · x ≤ most, with weights by column of the matrix."""
         used = np.flatnonzero(weights[self.columns])
@@ -110,6 +118,11 @@ class Program:
             self.clock.check()
             self.highs.clearSolver()  # numerical trouble seldom survives a cold start
         return -math.inf
+
+    def upper_limit(self, interior: bool = False) -> float:
+        """The relaxation's value, as a bound: where HiGHS fails on a part known to have a solution, there is none."""
+        value = self.relax(interior)
+        return value if value > -math.inf else math.inf
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)

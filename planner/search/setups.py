@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from planner.model.needs import Needs
 from planner.search.best import Best
 from planner.search.dive import dive
-from planner.search.layout import Group, Layout, read
+from planner.search.layout import Group, Layout
 from planner.search.matrix import Floats, Ints, Mask
 from planner.search.program import Program
 
 T = lambda n, d: float(os.environ.get(n, d))
+Random = np.random.Generator
+_REMNANT_PER_SUB_LOT = 0.25
+"""In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
+_LEFT_FOR_OTHERS = 0.9
+"""How much of their fair share of lines and suppliers is kept for the products that have no plan yet."""
 
 
 class SetupPlanner:
@@ -24,28 +29,23 @@ class SetupPlanner:
     def __init__(self, best: Best, layout: Layout, needs: Sequence[Needs]) -> None:
         self.best, self.layout, self.matrix = best, layout, best.matrix
         matrix, case = best.matrix, best.matrix.case
-        self.objective = matrix.outline.objective - best.penalty * matrix.outline.breach
-        self.setup_cost = float(np.mean([r.setup_cost for r in layout.routings] or [0]))
+        self._made = matrix.mask("made")
         self._least_stock = np.array([need.least_stock for need in needs])
         self._stock = np.flatnonzero(matrix.mask("stock", "remnant_stock"))
         self._space_rows = np.flatnonzero(matrix.rows_of("outline_space"))
-        self._supplier_rows = matrix.rows_of("supplier_capacity")
+        self._gross = np.array([need.least_output[-1] for need in needs]) / list(case.data.first_quality.values())
 
-        # What each product needs made, and the remnant that a lot leaves when sized with a little care.
-        self._gross = np.array(
-            [n.least_output[-1] / q for n, q in zip(needs, case.data.first_quality.values(), strict=True)]
-        )
-        for r, routing in enumerate(layout.routings):
-            if case.whole_orders:
-                remnant = T("WASTE", 0.25) * needs[layout.product_of[r]].sizes[0] * (len(routing.shares) - 1)
-                self.objective[layout.made[r][layout.made[r] >= 0]] -= remnant * routing.cost_per_m2
+        self.objective = matrix.outline.objective - best.penalty * matrix.outline.breach
+        for routing, product, made in zip(layout.routings, layout.product_of, layout.made, strict=True):
+            remnant = _REMNANT_PER_SUB_LOT * needs[product].sizes[0] * (len(routing.shares) - 1) * case.whole_orders
+            self.objective[made[made >= 0]] -= remnant * routing.cost_per_m2
+        self._setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
 
-    def first(self, x: Floats, group: Group, waiting: Ints, care: float) -> bool:
-        """From nothing, keeping for the products in `waiting` their share of the lines and suppliers."""
-        columns = self.layout.columns(group)
-        for reserve in (True, False):
-            program = self._program(x, group, columns, self.objective, waiting if reserve else waiting[:0])
-            if self._dive(program, care):
+    def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
+        """Quickly, from nothing, keeping for the products in `waiting` their share of the lines and suppliers."""
+        for others in (waiting, waiting[:0]):
+            program = self._program(x, group, waiting=others)
+            if self._dive(program, careful=False):
                 return self._write(x, program, program.values())
         program.release(np.flatnonzero(program.integer))
         outcome = program.branch(self.best.clock.left / 2, mip_rel_gap=0.05)
@@ -53,8 +53,7 @@ class SetupPlanner:
 
     def adopt(self, x: Floats, group: Group, hint: Floats) -> bool:
         """The setups of an earlier plan, if they can still be run and leave nothing overdue."""
-        columns = self.layout.columns(group)
-        program = self._program(x, group, columns, self.objective)
+        program = self._program(x, group)
         setups = program.among(self.layout.setups)
         wanted = hint[program.columns[setups]]
         if (wanted < program.lower[setups]).any() or not wanted.any():
@@ -64,39 +63,64 @@ class SetupPlanner:
             return False
         return self._write(x, program, program.values())
 
-    def again(self, x: Floats, group: Group, periods: range, rng: np.random.Generator, by_branching: bool) -> bool:
-        """Other setups in these periods, if some look about as good as those of x."""
-        layout = self.layout
-        outside = layout.setups & ((layout.period < periods.start) | (layout.period >= periods.stop))
-        noise = 1 + T("NOISE", 0.2) * rng.standard_normal(len(x)) * layout.product_setups * self.matrix.mask("made")
-        program = self._program(x, group, layout.columns(group) & ~outside, self.objective * noise)
-        setups, families = program.among(layout.setups), program.among(layout.family_setups)
+    def afresh(self, x: Floats, group: Group) -> bool:
+        """As `first`, but with care and in all the room that the other products leave."""
+        program = self._program(x, group)
+        return self._dive(program, careful=True) and self._write(x, program, program.values())
+
+    def vary(self, x: Floats, group: Group, periods: range, rng: Random, seconds: float | None = None) -> bool:
+        """Other setups in these periods that look about as good: by a random dive, or by branching for `seconds`."""
+        program = self._program(x, group, periods, rng)
+        setups, families = program.among(self.layout.setups), program.among(self.layout.family_setups)
         now = x[program.columns]
-        program.fix(setups, now[setups])
-        to_beat = program.relax()
-        program.release(setups)
-        if by_branching:
-            found = program.branch(T("BS", 2.0), now, mip_max_nodes=200).values
-        else:
+        if seconds is None:
+            program.relax()
+            program.fix(setups, now[setups])
+            to_beat = program.relax() - self._setup_cost * T("SL", 1)
+            program.release(setups)
             kicked = rng.choice(families, min(len(families), int(rng.integers(3))), replace=False)
             program.fix(kicked, 1 - now[kicked])
-            found = (
-                program.values()
-                if self._dive(program, T("CARE", 1.0), to_beat - self.setup_cost * T("SL", 1), rng)
-                else None
-            )
-        if found is None or (found[setups].round() == now[setups]).all() and not self.best.breached:
+            found = program.values() if self._dive(program, True, to_beat) else None
+        else:
+            found = program.branch(seconds, now, mip_max_nodes=300).values
+        if found is None or ((found[setups].round() == now[setups]).all() and rng.random() < 0.8):
             return False
         return self._write(x, program, found)
 
+    def make_room(self, x: Floats, group: Group, periods: range, lots: Mapping[int, float], rng: Random) -> bool:
+        """Setups in these periods under which the lots (m² by column) can be at least this large."""
+        program = self._program(x, group, periods, rng)
+        positions = np.searchsorted(program.columns, list(lots))
+        program.limit(positions, np.minimum(list(lots.values()), program.upper[positions]), program.upper[positions])
+        made = np.searchsorted(program.columns, self.layout.made[np.isin(self.layout.lot, list(lots))])
+        program.fix(made, 1.0)
+        return self._dive(program, careful=True) and self._write(x, program, program.values())
+
     def _program(
-        self, x: Floats, group: Group, columns: Mask, objective: Floats, waiting: Ints | None = None
+        self,
+        x: Floats,
+        group: Group,
+        periods: range | None = None,
+        rng: Random | None = None,
+        waiting: Ints | None = None,
     ) -> Program:
+        """The group's outline, with its setups free only in `periods`. With `rng`, its estimates are shaken a little."""
         matrix, layout = self.matrix, self.layout
-        program = Program(matrix, matrix.outline, columns | layout.common, objective, self.best.clock)
+        columns: Mask = layout.columns(group) | layout.common
+        if periods is not None:
+            columns &= ~(layout.setups & ((layout.period < periods.start) | (layout.period >= periods.stop)))
+        objective, losses = self.objective, None
+        if rng is not None:
+            made = np.flatnonzero(columns & self._made)
+            objective, factors = objective.copy(), np.ones(len(x))
+            objective[made] *= 1 + rng.uniform(0, T("NOISE", 0.3)) * rng.standard_normal(len(made))
+            factors[made] = rng.uniform(0.4, 1.7, len(self._gross))[matrix.product[made]]
+            losses = (matrix.rows_of("outline_large_orders"), factors)
+        program = Program(matrix, matrix.outline, columns, objective, self.best.clock, rescale=losses)
+
         reserved = np.zeros(len(matrix.row_lower))
         if len(self._space_rows):
-            others = self._stock[~layout.of_products(group.products)[self._stock]]
+            others = self._stock[~np.isin(matrix.product[self._stock], group.products)]
             held = np.zeros(self._least_stock.shape)
             np.add.at(held, (matrix.product[others], layout.period[others]), x[others])
             reserved[self._space_rows] = (held - self._least_stock)[held.any(axis=1)].sum(axis=0)
@@ -108,32 +132,25 @@ class SetupPlanner:
     def _reserve(self, reserved: Floats, x: Floats, group: Group, waiting: Ints) -> None:
         """Share what is free between the group and the waiting products, by what each has to make."""
         layout, matrix = self.layout, self.matrix
-        rates = np.array([routing.m2_per_hour for routing in layout.routings])
-        hours = (self._gross / np.bincount(layout.product_of, minlength=len(self._gross)).clip(1))[
-            layout.product_of
-        ] / rates
+        per_routing = self._gross / np.bincount(layout.product_of, minlength=len(self._gross)).clip(1)
+        hours = per_routing[layout.product_of] / [routing.m2_per_hour for routing in layout.routings]
         own, theirs = (
             np.bincount(layout.line_of, hours * np.isin(layout.product_of, products), len(layout.hours))
             for products in (group.products, waiting)
         )
-        share = theirs / np.maximum(own + theirs, 1e-9)
+        share = _LEFT_FOR_OTHERS * theirs / np.maximum(own + theirs, 1e-9)
         rows = layout.hours_row
-        reserved[rows[rows >= 0]] = (0.9 * share[:, None] * layout.free_hours(x))[rows >= 0]
-        everything = max(self._gross.sum(), 1e-9)
-        reserved[self._supplier_rows] = (
-            matrix.row_upper[self._supplier_rows] * self._gross[waiting].sum() / everything * 0.9
-        )
+        reserved[rows[rows >= 0]] = (share[:, None] * layout.free_hours(x))[rows >= 0]
+        suppliers = matrix.rows_of("supplier_capacity")
+        share = _LEFT_FOR_OTHERS * self._gross[waiting].sum() / max(self._gross.sum(), 1e-9)
+        reserved[suppliers] = share * matrix.row_upper[suppliers]
 
-    def _dive(
-        self, program: Program, care: float, floor: float = -math.inf, rng: np.random.Generator | None = None
-    ) -> bool:
-        """Families first, then products, each in time order. More `care` tries more roundings both ways."""
+    def _dive(self, program: Program, careful: bool, floor: float = -math.inf) -> bool:
+        """Families first, then products, each in time order. Care tries more roundings both ways."""
         layout, columns = self.layout, program.columns
-        tolerance = self.setup_cost / max(care, 0.03)
-        for setups, share, owner in (
-            (layout.family_setups, 0.5, None),
-            (layout.product_setups, 0.15, self.matrix.product),
-        ):
+        tolerance = self._setup_cost * (T("CARE", 1) if careful else 20)
+        stages = ((layout.family_setups, 0.5, None), (layout.product_setups, 0.15, self.matrix.product))
+        for setups, share, owner in stages:
             positions = program.among(setups)
             positions = positions[np.argsort(layout.period[columns[positions]], kind="stable")]
             groups = None if owner is None else owner[columns[positions]]

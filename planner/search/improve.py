@@ -1,0 +1,121 @@
+"""Which move to try next, and where."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from planner.search.layout import GROUP_SLOTS, Group
+from planner.search.moves import Moves
+from planner.search.setups import Random
+
+T = lambda n, d: float(os.environ.get(n, d))
+_WORTHWHILE = 1e-4
+"""A gain each second, as a share of the margin, that earns a kind of move much more time."""
+_WINDOW_SLOTS = 100
+"""About how many slots HiGHS can branch on in a second."""
+
+
+@dataclass
+class _Kind:
+    """A kind of move, the share of time it always gets, and how it has done."""
+
+    run: Callable[[int, Group, Random], None]
+    share: float
+    turn: float = 0.0
+    seconds: float = 0.0
+    recent_gain: float = 0.0
+    recent_seconds: float = 1e-3
+    gain: float = 0
+    n: int = 0
+    hits: int = 0
+
+
+class Improver:
+    """First one careful pass over everything; then random moves, each kind given time by what it has lately gained."""
+
+    def __init__(self, moves: Moves) -> None:
+        self.moves, self.best, self.layout = moves, moves.best, moves.layout
+        self._busy: list[Group] = []
+        self._agenda: deque[Callable[[Random], None]] = deque()
+        self._kinds = [_Kind(self._replan, 0.15), _Kind(self._branch_product, 0.02, turn=5.0)]
+        if self.best.matrix.case.given is None:
+            groups = [group for component in self.layout.components for group in self.layout.split(component)]
+            self._agenda += [partial(moves.rebuild, group) for group in groups]
+            self._agenda += [partial(moves.replan, group.products) for group in groups]
+            self._kinds += [
+                _Kind(self._dive, 0.4),
+                _Kind(self._favour, 0.25),
+                _Kind(self._branch_window, 0.1, turn=3.0),
+            ]
+
+    def step(self, rng: Random) -> None:
+        best, clock, components = self.best, self.best.clock, self.layout.components
+        clock.check()
+        breaching = self.moves.breaching(best.solution) if not best.breach_is_least else ()
+        mending = len(breaching) > 0 and rng.random() < 0.7
+        with best.lock:
+            task = self._agenda.popleft() if self._agenda and (not mending or len(breaching) > 10) else None
+        if task:
+            task(rng)
+            return
+        idle = [product for component in components if component not in self._busy for product in component.products]
+        focus = int(rng.choice(breaching if mending else idle or sum(len(c.products) for c in components)))
+        component = next(component for component in components if focus in component.products)
+
+        kind = min(self._kinds, key=lambda kind: kind.turn)
+        started, gained = clock.elapsed, best.gained()
+        self._busy.append(component)
+        kind.run(focus, component, rng)
+        self._busy.remove(component)
+        seconds = clock.elapsed - started
+        kind.seconds += seconds
+        kind.recent_gain = 0.8 * kind.recent_gain + best.gained() - gained
+        kind.recent_seconds = 0.8 * kind.recent_seconds + seconds
+        rates = sum(other.recent_gain / other.recent_seconds for other in self._kinds)
+        worthwhile = _WORTHWHILE * abs(best.score.margin) + 1e-9
+        kind.turn += seconds / (kind.share + kind.recent_gain / kind.recent_seconds / (rates + worthwhile))
+        kind.gain += best.gained() - gained
+        kind.n += 1
+        kind.hits += best.gained() > gained
+
+    def _replan(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.replan(np.unique([focus, *rng.choice(component.products, 3)]), rng)
+
+    def _branch_product(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.branch(focus, 0.5)
+
+    def _dive(self, focus: int, component: Group, rng: Random) -> None:
+        length = int(rng.integers(T("L0", 3), T("L1", 7)))
+        self.moves.reshuffle(self._around(focus, component, rng), self._window(focus, length, rng), rng)
+
+    def _favour(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.favour(focus, self._around(focus, component, rng), rng)
+
+    def _branch_window(self, focus: int, component: Group, rng: Random) -> None:
+        group = self._around(focus, component, rng)
+        length = _WINDOW_SLOTS * self.layout.hours.shape[1] // max(1, self.layout.slots_of(group.products).sum())
+        self.moves.reshuffle(group, self._window(focus, max(2, int(length)), rng), rng, seconds=1.5)
+
+    def _window(self, focus: int, length: int, rng: Random) -> range:
+        """Some consecutive periods: around a breach of the product if it has one."""
+        horizon = self.layout.hours.shape[1]
+        late = self.moves.breach_periods(self.best.solution, focus)
+        inside = int(rng.choice(late if len(late) else horizon))
+        first = max(0, min(inside - int(rng.integers(length)), horizon - length))
+        return range(first, first + length)
+
+    def _around(self, focus: int, component: Group, rng: Random) -> Group:
+        """The component, or of a large one the product in focus and those that run on two of its lines."""
+        layout, products = self.layout, component.products
+        if layout.slots_of(products).sum() <= GROUP_SLOTS:
+            return component
+        lines = rng.permutation(layout.line_of[layout.product_of == focus])[:2]
+        running = layout.by_product(self.best.solution, lines)[products] > 0
+        order = products[np.argsort(rng.random(len(products)) - running - 2 * (products == focus))]
+        return layout.group(np.sort(order[: max(1, np.searchsorted(layout.slots_of(order).cumsum(), GROUP_SLOTS))]))
