@@ -27,7 +27,7 @@ with st.container():  # Notices come and go in here, so that the tabs keep their
     page.stale_notice()
     overview.show(plan)
 
-for tab, show in zip(st.tabs(list(TABS), key="tab", bind="query-params"), TABS.values(), strict=True):
+for tab, show in zip(st.tabs(list(TABS), key="view", bind="query-params"), TABS.values(), strict=True):
     if tab.open:
         with tab, page.guarded():
             show(plan)

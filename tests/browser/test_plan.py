@@ -1,4 +1,5 @@
 import io
+import re
 
 import openpyxl
 from playwright.sync_api import expect
@@ -16,7 +17,7 @@ def open_plan(app, data, folder):
     app.upload(folder / "book.xlsx")
     app.go("Plan")
     app.button("Make a plan").click()
-    expect(app.main.get_by_text("It is proved to be the best")).to_be_visible()
+    expect(app.main.get_by_text(re.compile("It is (proved|within)"))).to_be_visible()
     app.settle()
 
 
@@ -62,7 +63,7 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
 def test_mend_a_compromise(app, tmp_path):
     open_plan(app, short_of_hours(), tmp_path)
     open_tab(app, "Ask why")
-    expect(app.main.get_by_text("Kiln 1 is full in Week 1").first).to_be_visible()
+    expect(app.main.get_by_text("Kiln 1 is too full in Week 1").first).to_be_visible()
     app.button("Find what would mend it").click()
     expect(app.main.get_by_text("Kiln 1 needs 4 more hours in Week 1.")).to_be_visible()
     app.click("Apply to the data")

@@ -62,7 +62,7 @@ def test_the_switches_reach_the_solver(book, capsys, case, flags, margin):
 def test_a_compromise_exits_with_3_and_is_explained_mended_and_written(book, capsys, tmp_path):
     assert main(["solve", book(short_of_hours()), "--mend", "--out", str(tmp_path / "plan.xlsx")]) == 3
     printed = capsys.readouterr().out
-    assert all(words in printed for words in ("5,870", "Kiln 1 is full", "Kiln 1 needs 4 more hours in Week 1"))
+    assert all(words in printed for words in ("5,870", "Kiln 1 is too full", "Kiln 1 needs 4 more hours in Week 1"))
     assert pd.read_excel(tmp_path / "plan.xlsx", "breaches", engine="openpyxl")["amount"].tolist() == approx([600])
 
 
@@ -98,7 +98,7 @@ def test_bad_options_exit_with_2_before_the_solve(book, capsys, monkeypatch, tmp
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 def test_ctrl_c_keeps_the_best_plan(book):
-    arguments = ["solve", book(generate(8, 3, 6, seed=1)), "--json", "--gap", "0", "--time-limit", "3600"]
+    arguments = ["solve", book(generate(5, 2, 5, seed=1)), "--json", "--gap", "0", "--time-limit", "3600"]
     with subprocess.Popen(
         [sys.executable, "-m", "planner", *arguments],
         stdout=subprocess.PIPE,

@@ -53,12 +53,12 @@ LATE = [
     ("fixed", "fixed, forbidden or frozen in Week 1", lambda: one_product(fixed_lots=lot(0))),
     (
         "cost",
-        "a new lot of 1,000 m² on Kiln 1 in Week 1 would cost about €2,100 and gain €1,500",
+        "a new lot of 1,000 m² on Kiln 1 in Week 1 would gain €1,500 and cost about €2,100",
         lambda: one_product(price=0.5),
     ),
     (
         "cost",
-        "would cost about €500 and gain €100",
+        "would gain €100 and cost about €500",
         lambda: one_product(
             betas=[1],
             demand=[100, 1000],
@@ -109,7 +109,7 @@ def test_a_plan_that_serves_everything_has_nothing_to_explain():
 
 STOCK = [{"product": "Slate", "warehouse": "Central", "sub_lot": "A", "stock_m2": 2000}]
 BREACHED = [
-    ("backorder_limit", "line_full", "one more project order takes at least 4 h in Week 1", short_of_hours),
+    ("backorder_limit", "line_full", "project order takes at least 8 h, and 4 h are free", short_of_hours),
     (
         "safety_stock",
         "line_full",

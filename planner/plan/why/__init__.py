@@ -61,7 +61,7 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
             reason: Reason | None = tile.explain(need, optional=False)
         else:
             reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(ways, breach)
-        reasons.append(reason or tile.not_established(optional=False))
+        reasons.append(reason or tile.not_established("no single limit explains it", optional=False))
     return _with_reasons(table, reasons)
 
 

@@ -31,12 +31,15 @@ class TileReasons:
         deal = self._worth.best(need) if optional else None
         if deal is not None and deal.cost > deal.earns:
             due = [way for way in ways if way.t == need.t]
-            if deal.way is not None and all(way.lacks for way in due):
+            if deal.way is not None and deal.way.t < need.t and all(way.lacks for way in due):
                 blocked = self._blocked(need, [way for way in ways if way.lacks and way.t > deal.way.t])
                 return Reason(blocked.cause, f"{blocked.text} Making it earlier {self._loss(deal)}")
             return Reason("cost", f"Serving it {self._loss(deal)}")
-        if deal is not None or any(not way.lacks for way in ways):
-            return self.not_established(optional=optional)
+        if room := next((way for way in ways if not way.lacks), None):
+            seen = f"{room.routing.line} seems to have room for it in {self._data.periods[room.t]}"
+            return self.not_established(seen, optional=optional)
+        if deal is not None:
+            return self.not_established("there seems to be tile for it in stock", optional=optional)
         if not (routings := self._ways.routings[need.product]):
             return Reason("no_routing", f"No line has a routing for {need.product}.")
         if not ways:
@@ -48,7 +51,7 @@ class TileReasons:
             )
         return self._blocked(need, ways)
 
-    def not_established(self, *, optional: bool) -> Reason:
+    def not_established(self, seen: str, *, optional: bool) -> Reason:
         plan = self._plan
         if not optional:
             proved = "Some breach is proved unavoidable, so mending this one may cause another."
@@ -56,8 +59,8 @@ class TileReasons:
         elif plan.gap is not None and plan.gap <= 1e-6:
             hint = "The plan is proved best, so serving it would lose as much elsewhere, or break a rule."
         else:
-            hint = "It may not pay once the other lots are cut again, or a longer solve may serve it."
-        return Reason("unknown", f"The cause is not established: no single limit stands in the way. {hint}")
+            hint = "A longer solve may serve it."
+        return Reason("unknown", f"The cause is not established: {seen}. {hint}")
 
     def _loss(self, deal: Deal) -> str:
         if (way := deal.way) is None:
@@ -67,9 +70,10 @@ class TileReasons:
             if way.added_m2 < way.lot_m2:
                 lot = f"{text.m2(way.added_m2)} more in the lot"
             how = f"from {lot} on {way.routing.line} in {self._data.periods[way.t]}"
+        left_over = f", leaving {text.m2(deal.left_over_m2)} over" if deal.left_over_m2 >= 1 else ""
         return (
-            f"costs more than it earns: {text.m2(deal.m2)} {how} would cost about {text.money(deal.cost)} and gain "
-            f"{text.money(deal.earns)}."
+            f"costs more than it earns: {text.m2(deal.m2)} {how} would gain {text.money(deal.earns)} and cost about "
+            f"{text.money(deal.cost)}{left_over}."
         )
 
     def _blocked(self, need: Need, ways: list[Way]) -> Reason:
@@ -94,9 +98,11 @@ class TileReasons:
                     f"period of {lack.name} gives one of at most {text.m2(largest)}."
                 )
             case "line_full":
+                full = "too full" if lack.free > 0.1 * data.line_hours(lack.name, latest) else "full"
+                then = f" in {latest}" if len(ways) > 1 else ""
                 sentence = (
-                    f"{lack.name} is full in {when}: {more} takes at least {text.quantity(lack.needed)} h in "
-                    f"{latest}, and {text.quantity(lack.free)} h are free."
+                    f"{lack.name} is {full} in {when}: {more} takes at least {text.quantity(lack.needed)} h{then}, "
+                    f"and {text.quantity(lack.free)} h are free."
                 )
             case "material":
                 sentence = (

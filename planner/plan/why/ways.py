@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -84,7 +84,7 @@ class Ways:
             for routing in self.routings[need.product]:
                 if (plant := self.data.lines[routing.line].plant) in transport:
                     way = self._sized(routing, t, need.order_class, m2)
-                    lacks = (*way.lacks, *self._lack_of_space(need, m2, way))
+                    lacks = (*way.lacks, *self._lack_of_space(need, way))
                     yield way._replace(transport_per_m2=transport[plant], lacks=lacks)
 
     def shares(self, routing: Routing, t: int) -> list[float]:
@@ -156,12 +156,12 @@ class Ways:
     def _warehouses_of(self, plant: str) -> list[str]:
         return [to for origin, to in self.data.lanes if origin == plant and to in self.data.warehouses]
 
-    def _lack_of_space(self, need: Need, m2: float, way: Way) -> Iterator[Lack]:
+    def _lack_of_space(self, need: Need, way: Way) -> Iterator[Lack]:
         """All that is added must be stored until it is due, and then all but the part that is sold."""
         stores = self._stores(self.data.lines[way.routing.line].plant)
         added = way.added_m2 * self.data.first_quality[need.product]
         for t in range(way.t, need.t + 1):
-            stored = added - min(m2, need.m2) if t == need.t else added
+            stored = added - need.m2 if t == need.t else added
             free = sum(self.slack.space(warehouse, self.data.periods[t]) for warehouse in stores)
             if stored > free + _ROUNDING:
                 yield Lack("warehouse_full", stores[0], stored, free)
@@ -183,6 +183,6 @@ def _least_for_whole_orders(orders: Sequence[tuple[float, float]], shares: Seque
 def unit_cost(ways: Ways, routing: Routing) -> float:
     """Production and materials for a gross m², at the cheapest supplier's price."""
     plant = ways.data.lines[routing.line].plant
-    recipe: Mapping[str, float] = ways.data.recipes[routing.product]
+    recipe = ways.data.recipes[routing.product]
     prices = {material: min(ways.slack.offers[material, plant].values(), default=0.0) for material in recipe}
     return routing.cost_per_m2 + sum(units * prices[material] for material, units in recipe.items())

@@ -18,10 +18,11 @@ class Deal(NamedTuple):
     m2: float
     cost: float
     earns: float
+    left_over_m2: float = 0.0
 
 
 class Worth:
-    """Estimates that lean towards serving, so that one that still shows a loss can be trusted."""
+    """Estimates at the cheapest rates, with the plan's other lots left as they are."""
 
     def __init__(self, ways: Ways) -> None:
         self._ways, self._data = ways, ways.data
@@ -29,7 +30,6 @@ class Worth:
         self._backlog = totals(waiting, "backlog_m2", "product", "location", "order_class", "period")
         self._product_backlog = totals(waiting, "backlog_m2", "product", "period")
         self._unit_cost = cache(lambda routing: unit_cost(ways, routing))
-        self._later = cache(self._later_lots)
         self._holding = cache(
             lambda product: min(
                 self._data.holding_cost(product, warehouse, order_class)
@@ -67,28 +67,16 @@ class Worth:
                 yield Deal(None, m2, sold * rate, earns + sold * holding)
 
     def _by_lot(self, need: Need, m2: float, way: Way) -> Deal:
-        """Tile that a later lot would have made anyway is not charged, nor the part of a setup that others share."""
-        first_quality = self._data.first_quality[need.product]
+        """Tile that is only made earlier is not charged again, and other waiting demand bears its share of the lot."""
+        data = self._data
         earns, sold = self._gain(need, m2)
-        added = way.added_m2 * first_quality
-        later_m2, next_lot = self._later(need.product, way.t)
-        brought_forward = min(max(0.0, added - sold), later_m2)
-        left_over = max(0.0, added - m2)
-        reused = min(left_over, brought_forward)
-        stored = m2 * (need.t - way.t) + reused * (next_lot - way.t)
-        stored += (left_over - reused) * (len(self._data.periods) - way.t)
-        waiting = self._product_backlog[need.product, self._data.periods[need.t]]
-        cost = (added - brought_forward) / first_quality * self._unit_cost(way.routing)
-        cost += way.setup_cost * min(1.0, need.m2 / waiting)
-        cost += sold * way.transport_per_m2 + stored * self._holding(need.product)
-        return Deal(way, m2, cost, earns)
-
-    def _later_lots(self, product: str, t: int) -> tuple[float, int]:
-        """The first-quality m² of the product's lots after period `t`, and the period of the first of them."""
-        periods, routings = self._data.periods, self._ways.routings[product]
-        made = {
-            u: sum(self._ways.lots.get((product, routing.line, periods[u]), 0.0) for routing in routings)
-            for u in range(t + 1, len(periods))
-        }
-        first = min((u for u, m2 in made.items() if m2 > 0), default=len(periods))
-        return sum(made.values()) * self._data.first_quality[product], first
+        added = way.added_m2 * data.first_quality[need.product]
+        waiting = self._product_backlog[need.product, data.periods[need.t]]
+        for_others = max(0.0, min(added, waiting) - m2)
+        left_over = max(0.0, added - m2 - for_others)
+        share = m2 / (m2 + for_others)
+        made_anyway = min(added * share, m2 - sold)
+        stored = m2 * (need.t - way.t) + share * left_over * (len(data.periods) - way.t)
+        cost = (added * share - made_anyway) / data.first_quality[need.product] * self._unit_cost(way.routing)
+        cost += share * way.setup_cost + sold * way.transport_per_m2 + stored * self._holding(need.product)
+        return Deal(way, m2, cost, earns, left_over)

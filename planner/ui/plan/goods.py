@@ -63,7 +63,7 @@ def show_flows(plan: Plan) -> None:
         period = pick("Period", plan.data.periods, "plan_period", "All periods")
         flows = remember(figures.network_flows, plan, product, period)
         shipped = flows[flows["destination"].isin(list(plan.data.warehouses))]["m2"].sum()
-        st.markdown(f"{text.m2(shipped)} leave the plants, and {text.count(len(flows), 'lane')} are in use.")
+        st.markdown(f"{text.m2(shipped)} leave the plants, and the plan uses {text.count(len(flows), 'lane')}.")
     if len(flows):
         height = max(320, 26 * flows["destination"].nunique())
         theme.show_chart(_sankey(plan, flows), height, alt="Tile flowing from plants through warehouses to shops")

@@ -28,7 +28,7 @@ def show(plan: Plan) -> None:
                 f"{text.count(len(cuts), 'sub-lot')} that leave {text.m2(cuts['remnant_m2'].sum())} of remnants."
             )
     if len(lots):
-        height = 70 + max(22 * len(cuts), 56 * len(lots))
+        height = 70 + max(27 * len(cuts), 56 * len(lots))
         theme.show_chart(_cuts(plan, product, cuts), height, alt="Each sub-lot as its orders by class and its remnant")
         show_table(cuts.assign(orders=cuts["orders"].map(_in_words)))
     else:
@@ -50,10 +50,11 @@ def _in_words(orders: Mapping[str, float]) -> str:
 def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
     """A bar for each sub-lot, with those of one lot together, the largest orders first."""
     data, places, ticks = plan.data, [], {}
-    for number, ((period, line, lot_m2), lot) in enumerate(cuts.groupby(["period", "line", "lot_m2"], sort=False)):
+    for number, (_, lot) in enumerate(cuts.groupby(["period", "line"], sort=False)):
+        period, line, lot_m2 = rows(lot, "period", "line", "lot_m2")[0]
         own = [row + 0.7 * number for row in lot.index]
         places += own
-        ticks[sum(own) / len(own)] = f"<b>{chart_text(period)}</b>, {chart_text(line)}<br>{text.m2(float(str(lot_m2)))}"
+        ticks[sum(own) / len(own)] = f"<b>{chart_text(period)}</b>, {chart_text(line)}<br>{text.m2(lot_m2)}"
 
     figure, colours = go.Figure(), theme.class_colours(data)
     common = {"y": places, "orientation": "h", "width": 0.88, "textposition": "inside", "textangle": 0}
@@ -72,7 +73,7 @@ def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
     return figure.update_layout(
         barmode="stack",
         legend_traceorder="normal",
-        uniformtext={"minsize": 10, "mode": "hide"},
+        barcornerradius=0,
         xaxis={**M2_AXIS, "showgrid": True},
         yaxis={"tickvals": list(ticks), "ticktext": list(ticks.values()), "autorange": "reversed"},
     ).update_yaxes(showgrid=False, zeroline=False)

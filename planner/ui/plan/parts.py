@@ -51,7 +51,7 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
         if name in ("load", "on_time_share"):
             config[str(name)] = st.column_config.NumberColumn(title, format="percent", step=0.001)
         elif column.dtype == float:
-            whole = "hour" not in str(name) and (column.abs().max() >= 100 or (column % 1 == 0).all())
+            whole = "hour" not in str(name) and (name != "orders" or (column % 1 == 0).all())
             config[str(name)] = st.column_config.NumberColumn(title, format="%,.0f" if whole else "%,.1f")
         else:
             config[str(name)] = st.column_config.Column(title)

@@ -18,7 +18,8 @@ from planner.ui.escape import chart_text
 from planner.ui.plan.parts import labels, pick, remember, show_table
 
 _LOTS_IN_A_ROW = 18
-_SETUPS = {"family setup": "#59636B", "product setup": "#B4BBC1"}
+_FULL = 0.95
+_SETUPS = {"family setup": "#5F6972", "product setup": "#B4BBC1"}
 
 
 def show(plan: Plan) -> None:
@@ -43,9 +44,10 @@ def show(plan: Plan) -> None:
     )
     if plan.settings.setups == "paper":
         st.caption("The paper's setup rules can leave out setups that a line would need to run this order.")
-    show_table(shown)
     st.subheader("Line load", anchor=False)
     theme.show_chart(_load(plan), 70 + 30 * len(data.lines), alt="The share of each line's hours in use, by period")
+    st.subheader("Running order", anchor=False)
+    show_table(shown.assign(lot_m2=shown["lot_m2"].where(shown["activity"] == "lot")))
 
 
 def _timeline(plan: Plan, steps: pd.DataFrame, lines: Sequence[str], periods: Sequence[str]) -> go.Figure:
@@ -109,7 +111,7 @@ def _load(plan: Plan) -> go.Figure:
         customdata=load[["production_hours", "setup_hours", "capacity_hours"]].to_numpy().reshape((*shape, 3)),
         zmin=0,
         zmax=1,
-        colorscale=[(0, "#EEF3F6"), (0.9, theme.BLUE), (0.98, theme.CLAY), (1, theme.CLAY)],
+        colorscale=[(0, "#EEF3F6"), (_FULL, theme.BLUE), (_FULL, theme.CLAY), (1, theme.CLAY)],
         showscale=False,
         xgap=2,
         ygap=2,

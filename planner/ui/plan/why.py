@@ -39,7 +39,7 @@ def show(plan: Plan) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Why demand waits", anchor=False)
-        theme.show_chart(_causes(late), 70 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
+        theme.show_chart(_causes(late), 110 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
     with right:
         st.subheader("Service by class", anchor=False)
         by_class = remember(service_by, plan, "order_class")
@@ -74,7 +74,7 @@ def _causes(late: pd.DataFrame) -> go.Figure:
     figure = go.Figure()
     for column, name, colour in (("late_m2", "Late", theme.WARNING), ("unserved_m2", "Unserved", theme.BAD)):
         figure.add_bar(y=sums.index.map(CAUSES), x=sums[column], name=name, orientation="h", marker_color=colour)
-    return figure.update_layout(barmode="stack", xaxis=M2_AXIS, legend_traceorder="normal")
+    return figure.update_layout(barmode="stack", bargap=0.4, xaxis={**M2_AXIS, "nticks": 5}, legend_traceorder="normal")
 
 
 def _mending(plan: Plan) -> None:
