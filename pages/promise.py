@@ -48,9 +48,8 @@ def ask_order() -> None:
 
 def ask_book() -> None:
     label = "Excel or CSV with the columns product, m2 and period, and if you like order and customer"
-    file = record_files.ask_file("order_book", label, data)
     keep = len(whole_book) and st.checkbox("Keep the orders that are in the book already")
-    if file:
+    if file := record_files.ask_file("order_book", label, data):
         orders, workspace.memo["order_book_remarks"] = read_order_book(file, data)
         change_book("Upload an order book", join_books(whole_book if keep else None, orders))
     record_files.show_remarks(workspace.memo.get("order_book_remarks", ()) if len(whole_book) else ())
@@ -65,8 +64,10 @@ def show_strangers() -> None:
 
 
 def show_answer() -> None:
-    st.markdown(f"##### {report.verdict(allocation)}", anchors=False)
-    if not allocation.proved and st.button(f"Search {text.duration(view.LONG_SECONDS)} more"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"##### {report.verdict(allocation)}", anchors=False, width="stretch")
+        search = not allocation.proved and st.button(f"Search {text.duration(view.LONG_SECONDS)} more")
+    if search:
         view.allocated(plan, book, view.LONG_SECONDS)
         st.rerun()
     m2 = allocation.orders.groupby("status")["m2"].sum()

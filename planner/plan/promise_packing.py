@@ -7,15 +7,15 @@ settle most products; `improve` hands the rest to HiGHS.
 from __future__ import annotations
 
 import heapq
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
 TOLERANCE_M2 = 1e-4
 """A sub-lot that the solver sized at 599.99999 m² holds an order of 600."""
@@ -62,40 +62,52 @@ def improve(packing: Packing, seconds: float) -> Packing:
     """Look for a packing with more orders on time, or for proof that there is none."""
     orders, sub_lots = packing.orders, packing.sub_lots
     alike = Counter(orders)
-    kinds = sorted(alike, key=lambda order: (order.period, order.m2))
-    pairs = [(k, s) for k, kind in enumerate(kinds) for s, sub_lot in enumerate(sub_lots) if _fits(kind, sub_lot)]
-    kind_of, sub_lot_of = np.array(pairs).T
-    columns, ones = np.arange(len(pairs)), np.ones(len(pairs))
-    served = coo_array((ones, (kind_of, columns)), shape=(len(kinds), len(pairs))).tocsr()
-    sizes = np.array([kind.m2 for kind in kinds])[kind_of]
-    load = coo_array((sizes, (sub_lot_of, columns)), shape=(len(sub_lots), len(pairs)))
-    counts = np.array([alike[kind] for kind in kinds])
-    rules = [
-        LinearConstraint(served, ub=counts),
-        LinearConstraint(load, ub=[sub_lot.m2 + TOLERANCE_M2 / 2 for sub_lot in sub_lots]),
-        LinearConstraint(ones, len(packing.places) + 1, packing.bound),
-    ]
-    # Of two orders due together, the smaller can always take the place of the larger.
-    smaller = np.array([k for k, (a, b) in enumerate(pairwise(kinds)) if a.period == b.period], dtype=int)
-    if len(smaller):
-        rules.append(LinearConstraint(served[smaller + 1] - served[smaller] * counts[smaller + 1, None], ub=0))
-    result = milp(
-        -ones,
-        constraints=rules,
-        integrality=ones.astype(int),
-        bounds=Bounds(0, counts[kind_of]),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
-    )
-    if result.status == 2:
-        return Packing(orders, sub_lots, packing.places, len(packing.places))
-    if result.x is None:
+    pairs = [(order, s) for order in alike for s, sub_lot in enumerate(sub_lots) if _fits(order, sub_lot)]
+    highs = _program(packing, alike, pairs)
+    highs.setOptionValue("time_limit", float(seconds))
+    highs.run()
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return replace(packing, bound=len(packing.places))
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return packing
-    waiting = {kind: iter([i for i, order in enumerate(orders) if order == kind]) for kind in kinds}
-    places = {next(waiting[kinds[k]]): s for (k, s), x in zip(pairs, result.x, strict=True) for _ in range(round(x))}
+
+    waiting = {kind: iter([i for i, order in enumerate(orders) if order == kind]) for kind in alike}
+    counts = map(round, highs.getSolution().col_value)
+    places = {next(waiting[kind]): s for (kind, s), count in zip(pairs, counts, strict=True) for _ in range(count)}
     if min(_room(orders, sub_lots, places)) < -TOLERANCE_M2:  # HiGHS rounds within a tolerance of its own
         return packing
-    bound = len(places) if result.status == 0 else packing.bound
-    return Packing(orders, sub_lots, places, bound)
+    bound = len(places) if status == highspy.HighsModelStatus.kOptimal else packing.bound
+    return replace(packing, places=places, bound=bound)
+
+
+def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quantity, int]]) -> Any:
+    """A whole number for each pair: how many of these equal orders this sub-lot serves."""
+    highs: Any = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    every = np.arange(len(pairs))
+    highs.addVars(len(pairs), np.zeros(len(pairs)), [alike[order] for order, _ in pairs])
+    highs.changeColsIntegrality(len(pairs), every, np.ones(len(pairs), np.uint8))
+    highs.changeColsCost(len(pairs), every, -np.ones(len(pairs)))
+
+    def add_row(weights: dict[int, float], most: float, least: float = -math.inf) -> None:
+        highs.addRow(least, most, len(weights), list(weights), list(weights.values()))
+
+    served: dict[Quantity, dict[int, float]] = defaultdict(dict)
+    load: dict[int, dict[int, float]] = defaultdict(dict)
+    for column, (order, s) in enumerate(pairs):
+        served[order][column], load[s][column] = 1.0, order.m2
+    for order, columns in served.items():
+        add_row(columns, alike[order])
+    for s, sizes in load.items():
+        add_row(sizes, packing.sub_lots[s].m2 + TOLERANCE_M2 / 2)
+    # Of two orders due together, the smaller can always take the place of the larger.
+    for smaller, larger in pairwise(sorted(served, key=lambda order: (order.period, order.m2))):
+        if smaller.period == larger.period:
+            add_row(served[larger] | dict.fromkeys(served[smaller], -alike[larger]), 0)
+    add_row(dict.fromkeys(range(len(pairs)), 1.0), packing.bound, len(packing.places) + 1)
+    return highs
 
 
 def settle(packing: Packing) -> Places:

@@ -20,6 +20,7 @@ from planner.ui import page, record_files, theme
 from planner.ui.escape import chart_text, md
 
 MOST_BARS = 12
+_LESSER_TONES = (theme.SKY, "#BFE0F2")  # opaque, or Plotly picks the wrong colour for the text on them
 Reader = Callable[[io.BytesIO, MasterData], tuple[pd.DataFrame, list[Problem]]]
 
 
@@ -47,8 +48,8 @@ def splits_chart(learned: LearnedSplits, routings: pd.DataFrame) -> go.Figure:
             y=rows,
             orientation="h",
             name=f"Sub-lot {n + 1}" if n else "Main sub-lot",
-            showlegend=n < 4,
-            marker_color=theme.faded(theme.BLUE, 0.7 * 0.6**n + 0.05),
+            showlegend=n < 3,
+            marker_color=_LESSER_TONES[(n - 1) % 2] if n else theme.BLUE,
             texttemplate="%{x:.0%}",
             textposition="inside",
             insidetextanchor="middle",
@@ -78,7 +79,7 @@ def splits_chart(learned: LearnedSplits, routings: pd.DataFrame) -> go.Figure:
         xaxis="x2",
         orientation="h",
         showlegend=False,
-        marker_color=theme.faded(theme.GREEN, 0.6),
+        marker_color=theme.GREEN,
         texttemplate="%{x:.1%}",
         hoverinfo="skip",
     )

@@ -33,16 +33,19 @@ def allocated(plan: Plan, book: pd.DataFrame, seconds: float | None = None) -> A
 def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     """Returns the positions of the rows that the user has ticked."""
     names: dict[str, Any] = {
-        "order": "Order",
+        "order": st.column_config.TextColumn("Order", width=90),
         "customer": "Customer",
         "product": "Product",
-        "m2": st.column_config.NumberColumn("m²", format=_M2),
-        "period": "Wanted",
-        "status": "Answer",
-        "promised_period": "Promised",
-        "sub_lot": "From sub-lot",
+        "m2": st.column_config.NumberColumn("m²", format=_M2, width=70),
+        "period": st.column_config.TextColumn("Wanted", width=80),
+        "status": st.column_config.TextColumn("Answer", width=95),
+        "promised_period": st.column_config.TextColumn("Promised", width=80),
+        "sub_lot": st.column_config.TextColumn("From sub-lot", width=240),
         "offer_m2": st.column_config.NumberColumn(
-            "Or on time, m²", format=_M2, help="The most in one tone that is still free by the period wanted."
+            "Or on time, m²",
+            format=_M2,
+            width=105,
+            help="The most in one tone that is still free by the period wanted.",
         ),
     }
     order = ["order", "product", "m2", "period", "status", "promised_period", "offer_m2", "sub_lot"]
