@@ -113,7 +113,10 @@ class App:
 
     def choose(self, label, option):
         """Pick from a drop-down."""
-        self.page.get_by_role("combobox", name=label).click()
+        field = self.page.get_by_role("combobox", name=label)
+        field.scroll_into_view_if_needed()
+        self.settle()  # Scrolling closes an open list.
+        field.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 

@@ -1,0 +1,23 @@
+from urllib.parse import urlsplit
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.browser.driver import App
+
+
+def test_every_page_draws_and_asks_nothing_of_another_host(browser, server):
+    hosts = set()
+    with browser.new_context() as context:
+        context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+        app = App(context, server.url)
+        for link in app.page.get_by_test_id("stSidebarNavLink").all():
+            link.click()
+            expect(link).to_have_attribute("aria-current", "page")
+            app.settle()
+    assert hosts - {None} == {"localhost"}
+
+
+def test_the_server_listens_on_this_computer_only(server):
+    listening = [item for item in psutil.Process(server.process.pid).net_connections() if item.status == "LISTEN"]
+    assert listening and {item.laddr.ip for item in listening} <= {"127.0.0.1", "::1"}
