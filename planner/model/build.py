@@ -54,6 +54,7 @@ GUIDES: tuple[GuideStep, ...] = (
     tighten.measure_shortage,
     tighten.cover_needs_with_lots,
     tighten.cut_known_sub_lots,
+    tighten.count_orders_so_far,
     tighten.limit_large_orders,
     tighten.round_to_whole_orders,
     outline.balance_needs,

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pyomo.core import quicksum
+from pyomo.core import NonNegativeIntegers, quicksum
 
 from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
@@ -88,6 +88,21 @@ def cut_known_sub_lots(model: Model, case: Case, needs: Mapping[str, Needs]) -> 
             cut = quicksum(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
             rows[key[0], len(rows)] = cut <= limit
     require(model, "pattern_hull", rows)
+
+
+def count_orders_so_far(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
+    """With the lots given, the orders of each class made so far are what to branch on: many cuts give the same."""
+    v = model.v
+    made = grouped(v.orders, lambda p, _, t, b, k: (p, k, t)) if case.given is not None else {}
+    for (product, *_, k), orders in v.opening_orders.items() if case.given is not None else ():
+        made.setdefault((product, k, -1), []).append(orders)
+    keys = sorted(made)
+    so_far = declare(model, "orders_so_far", keys, NonNegativeIntegers)
+    rows = {}
+    for last, key in zip([None, *keys], keys, strict=False):
+        before = so_far[last] if last and last[:2] == key[:2] else 0
+        rows[key] = quicksum([before, *made[key], -so_far[key]]) == 0
+    require(model, "orders_counted", rows)
 
 
 def limit_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:

@@ -36,6 +36,12 @@ class Moves:
             kept = hint is not None and self.setups.adopt(x, group, hint)
             if not kept and not self.setups.first(x, group, waiting):
                 return False
+        else:
+            lines = Program(self.matrix, self.matrix.plain, self.layout.on_lines(group.lines) & ~self.matrix.mask("lot"), self.matrix.margin, self.best.clock)
+            lines.hold_others(x)
+            if lines.relax() == -math.inf:
+                return False
+            lines.into(x, lines.values())
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
             if planner.replan(x, rng, 15) is NOTHING and planner.branch(x, self.best.clock.left / 4, False) is NOTHING:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.model.needs import Needs
+from planner.model.patterns import SLACK_M2
 from planner.search.best import NOTHING, Best, Score
 from planner.search.dive import dive
 from planner.search.layout import Layout, read
@@ -31,12 +32,17 @@ class ProductPlanner:
 
         own = matrix.product == product
         alone = matrix.mask("line_product_alone") & layout.on_lines(layout.line_of[self.routings])
-        rows = matrix.plain.rows | matrix.rows_of("pattern_hull", "large_orders", "whole_orders")
+        rows = matrix.plain.rows | matrix.rows_of("pattern_hull", "large_orders", "whole_orders", "orders_counted")
+        view = replace(matrix.plain, rows=rows, columns=matrix.plain.columns | matrix.mask("orders_so_far"))
         self.program = Program(
-            matrix, replace(matrix.plain, rows=rows), own | alone | layout.common, best.penalised, best.clock
+            matrix, view, own | alone | layout.common, best.penalised, best.clock
         )
         self.setups = self.program.among(layout.product_setups)
-        self.whole = np.flatnonzero(self.program.integer)
+        self.whole = self.program.among(matrix.integer & matrix.plain.columns)
+        counted = [
+            matrix.locate("orders_so_far", [(name, k, t) for t in range(-1, len(case.periods))]) for k in needs.classes
+        ]
+        self.counted = [np.searchsorted(self.program.columns, columns[columns >= 0]) for columns in counted]
 
         def positions(variable: str, *key: object) -> Ints:
             return np.searchsorted(
@@ -47,6 +53,7 @@ class ProductPlanner:
         self.opening = np.array([positions("opening_orders", *row) for row in stock], np.intp).reshape(
             -1, len(needs.sizes)
         )
+        self.opening_m2 = np.array(list(stock.values()), float)
         self.opening_at = np.array([needs.warehouses.index(w) for w, _ in stock], np.intp)
         self.slots = [(r, t) for t in case.periods for r in self.routings.tolist() if layout.lot[r, t] >= 0]
         self.shares = [case.shares((name, layout.routings[r].line, t)) for r, t in self.slots]
@@ -65,6 +72,8 @@ class ProductPlanner:
             self._reset(x)
             if program.relax() == -math.inf:
                 return NOTHING
+            if self.best.matrix.case.given is not None:
+                return self._recut(x, rng)
             relaxed, material_prices = self._score(program.values()), self._material_prices()
             if not recut:
                 values = x[program.columns]
@@ -75,12 +84,12 @@ class ProductPlanner:
             if self.cut != "any":
                 program.fix(self.opening.ravel(), values[self.opening.ravel()].round())
 
-            score, found = NOTHING, None
-            if self.best.matrix.case.given is None:
-                lots = self._size_lots(x, values, self._openings(x, material_prices), lots_to_try, rng)
-                found = None if lots is None else self._try(lots)
-                score = NOTHING if found is None else self._score(found)
-            if recut and (score.breach > relaxed.breach + 1e-4 or (self.cut == "any" and relaxed.beats(score))):
+            openings = self._openings(x, material_prices)
+            lots = self._size_lots(x, values, openings, lots_to_try, rng)
+            found = None if lots is None else self._try(lots)
+            score = NOTHING if found is None else self._score(found)
+            rounds_well = self.cut == "any" or any(opening.forced for opening in openings)
+            if recut and (score.breach > relaxed.breach + 1e-4 or (rounds_well and relaxed.beats(score))):
                 self._reset(x)
                 rounded = self._round(np.vstack([self.opening, *self.orders]))
                 if rounded and self._score(program.values()).beats(score):
@@ -119,7 +128,7 @@ class ProductPlanner:
         """Leave the product, setups and all, to HiGHS."""
         with self.lock:
             self.program.hold_others(x)
-            self.program.release(self.whole)
+            self.program.release(np.flatnonzero(self.program.integer))
             found = self.program.branch(seconds, x[self.program.columns] if has_plan else None).values
             return NOTHING if found is None else self._keep(x, found)
 
@@ -139,6 +148,7 @@ class ProductPlanner:
     def _keep(self, x: Floats, values: Floats) -> Score:
         """Solve for the flows once more with the whole numbers exact, and write it all into x."""
         program = self.program
+        program.release(np.concatenate(self.counted))
         program.fix(self.whole, values[self.whole].round())
         if program.relax() == -math.inf:
             return NOTHING
@@ -148,6 +158,7 @@ class ProductPlanner:
     def _reset(self, x: Floats) -> None:
         self.program.hold_others(x)
         self.program.release(self.whole)
+        self.program.release(np.concatenate(self.counted))
         self.program.fix(self.setups, x[self.program.columns[self.setups]])
 
     def _round(self, orders: Ints) -> bool:
@@ -156,6 +167,25 @@ class ProductPlanner:
             return self.program.relax() > -math.inf
         tolerance = 0.002 * float(self.needs.price @ self.needs.mix) * self.needs.sizes[0]
         return dive(self.program, orders.T[::-1].ravel(), tolerance)
+
+    def _recut(self, x: Floats, rng: np.random.Generator) -> Score:
+        """Given lots: round the orders made so far, then share them out among the sub-lots."""
+        program, sizes = self.program, self.needs.sizes
+        orders = np.vstack([self.opening, *self.orders])
+        lots = [x[self.layout.lot[slot]] * self.usable * np.array(shares) for slot, shares in zip(self.slots, self.shares, strict=True)]
+        room = np.concatenate([self.opening_m2, *lots]) + SLACK_M2
+        for k in reversed(range(len(sizes))):
+            program.limit(orders[:, k], 0, np.floor(room / sizes[k]).clip(0))
+            if dive(program, self.counted[k], 1.0):
+                program.limit(self.counted[k], 0, program.values()[self.counted[k]].round())
+            else:
+                program.release(self.counted[k])
+            if not dive(program, rng.permutation(orders[:, k]), 1.0):
+                return NOTHING
+            values = program.values()
+            program.fix(orders[:, k], values[orders[:, k]].round())
+            room -= values[orders[:, k]].round() * sizes[k]
+        return self._keep(x, values)
 
     def _material_prices(self) -> Floats:
         """What the materials of a gross m² cost at the margin, for each slot."""

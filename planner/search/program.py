@@ -155,7 +155,8 @@ class Program:
         for name, value in settings.items():
             highs.setOptionValue(name, value)
         if start is not None:
-            highs.setSolution(len(whole), whole, start[whole].round())
+            known = whole[self.matrix.plain.columns[self.columns[whole]]]
+            highs.setSolution(len(known), known, start[known].round())
 
         if on_bound:
             highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound))

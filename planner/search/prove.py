@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from planner.search.best import NO_BREACH
 from planner.search.bounds import LARGE_RELAXATION, Bounds, prices_at_best, prices_of_outline
 from planner.search.direct import solve_whole
 from planner.search.layout import GROUP_SLOTS
@@ -71,7 +72,7 @@ class Prover:
             yield partial(bounds.price_lines, group)
             yield partial(bounds.split_group, group)
 
-    def _least_breach(self, by_groups: bool = True) -> Steps:
+    def _least_breach(self, by_groups: bool = True, in_full: bool = False) -> Steps:
         """Can the breaches be avoided at all? Ask the relaxation of each breaching group, then each product in whole."""
         best, layout, matrix = self.best, self.layout, self.matrix
         breaching = self.moves.breaching(best.solution)
@@ -93,7 +94,9 @@ class Prover:
                 if layout.slots_of(group.products).sum() <= 2 * GROUP_SLOTS:
                     yield partial(least, layout.columns(group), layout.common_rows, False, found)
         found = []
-        for product in breaching[: len(breaching) if not by_groups else 20]:
+        for product in breaching if in_full else breaching[:20]:
+            if best.least_breach > NO_BREACH and not in_full:
+                return
             yield partial(least, matrix.product == product, layout.shared_rows, True, found)
 
     def _by_products(self) -> Steps:
@@ -107,7 +110,12 @@ class Prover:
             if bounds.branch_product(todo[product], product, seconds, partial(self.moves.adopt, product)):
                 del todo[product]
 
+        if best.breached:
+            yield from self._least_breach(by_groups=False)
+            lenient = Bounds(best, layout, prices_at_best(best, layout, best.penalty / 100), best.penalty / 100)
+            yield from (partial(lenient.split_group, group) for group in layout.components)
         for attempt in range(5):
-            if attempt == 1 or best.gap <= self.matrix.case.settings.gap:
-                yield from self._least_breach(by_groups=False) if not best.breach_is_least else ()
             yield from (partial(branch, product, 0.1 * 4**attempt) for product in bounds.loosest(list(todo)))
+            if best.breached and not todo:
+                yield from self._least_breach(by_groups=False, in_full=True)
+                return
