@@ -1,7 +1,15 @@
 """Fixed lots are refused by name if, and only if, they certainly cannot be made."""
 
+import random
+from contextlib import nullcontext
+
+import pytest
+
 from planner.data.draft import Draft
 from planner.data.fixed_lots import fixed_lot_errors
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.search.solve import solve
 from tests.builders import changed, edited, one_product
 from tests.data.files import said
 
@@ -83,3 +91,24 @@ def test_materials_may_be_bought_ahead_and_may_use_up_the_safety_stock():
     )
     assert said(fix(data, ("Slate", 2, 600))) == []
     assert "in 'Week 2' would be 20 units short of 'Clay'" in said(fix(data, ("Slate", 1, 100), ("Slate", 2, 510)))[0]
+
+
+def random_line(seed):
+    draw = random.Random(seed)
+    data = kiln(opening=draw.choice([None, "Slate", "Snow"]), run=draw.choice([1, 2, 3]), periods=4)
+    data = edited(data, "periods", frozen=draw.choices(["no", "no", "yes"], k=4))
+    slots = [(product, t) for product in data.products for t in (1, 2, 3, 4) if draw.random() < 0.45]
+    tables = fix(data, *((*slot, draw.choice([0, 100, 100, 300, 800, 1400])) for slot in slots)).tables
+    return MasterData(tables)  # Unchecked, so that the solver gets to judge.
+
+
+@pytest.mark.parametrize("setups", ["paper", "runnable"])
+def test_on_one_line_the_check_agrees_with_the_model(monkeypatch, setups):
+    monkeypatch.setattr("planner.search.solve.fixed_lot_errors", lambda *_, **__: [])
+    verdicts = set()
+    for data in map(random_line, range(15)):
+        refused = bool(fixed_lot_errors(data, runnable=setups == "runnable"))
+        with pytest.raises(InputError) if refused else nullcontext():
+            solve(data, model="classic", method="direct", setups=setups, gap=1e9, time_limit=600)
+        verdicts.add(refused)
+    assert verdicts == {True, False}
