@@ -51,7 +51,7 @@ def mend(
     final = trials.run(cures, best, to_the_end=True)
     if final is None or final.breaches:
         return None
-    sentences = [changes.sentence(plan.data, key, amount) for key, amount in cures.items()]
+    sentences = changes.sentences(plan.data, cures)
     return Mend(sentences or ["Nothing in the data needs to change: a longer solve meets every rule."], final)
 
 

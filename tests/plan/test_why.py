@@ -159,3 +159,14 @@ def test_money_is_never_the_reason_for_a_breach():
 
 def test_every_cause_has_a_case():
     assert {case[0] for case in LATE} | {case[1] for case in BREACHED} | {"unknown"} == set(CAUSES)
+
+
+def test_the_largest_late_demand_comes_first():
+    plan = solve(one_product(demand=[100, 300, 200], price=0, backorder_cost=0))
+    assert late_demand(plan)["unserved_m2"].tolist() == [300, 200, 100]
+    assert late_demand(plan, "Slate", most=1)["period"].tolist() == ["Week 2"]
+
+
+def test_a_safety_stock_that_does_not_fit_is_put_down_to_the_warehouse():
+    plan = solve(one_product([1], safety_stock=[{"safety_stock_m2": 300}], locations=room_for(200)))
+    assert breach_reasons(plan)["cause"].tolist() == ["warehouse_full"]

@@ -8,7 +8,7 @@ from __future__ import annotations
 import pandas as pd
 
 from planner import text
-from planner.plan.figures import in_order, service
+from planner.plan.figures import NEGLIGIBLE_M2, in_order, of_product, service
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import rows
 from planner.plan.why.tile import Reason, TileReasons
@@ -29,10 +29,15 @@ CAUSES = {
 _KEYS = ("product", "location", "order_class", "period")
 
 
-def late_demand(plan: Plan) -> pd.DataFrame:
-    """Each demand that is not served in its period, with its `cause` (a key of CAUSES) and its `reason` in words."""
-    table = service(plan)
-    table = in_order(plan, table[table["late_m2"] + table["unserved_m2"] > 0], "period", "product", "order_class")
+def late_demand(plan: Plan, product: str | None = None, most: int | None = None) -> pd.DataFrame:
+    """Each demand that is not served in its period, with its `cause` (a key of CAUSES) and its `reason` in words.
+
+    The largest come first. `product` and `most` keep it to one product and to that many rows.
+    """
+    table = in_order(plan, of_product(service(plan), product), "period", "product", "order_class")
+    missed = table["late_m2"] + table["unserved_m2"]
+    table = table.loc[missed[missed > 0].sort_values(ascending=False, kind="stable").index[:most]]
+    table = table.reset_index(drop=True)
     explain = TileReasons(Ways(plan)).explain
     breached = {(*map(b.names.get, _KEYS[:3]), b.period) for b in plan.breaches if b.rule == "backorder_limit"}
     reasons = [
@@ -58,7 +63,7 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
     reasons = []
     for breach in plan.breaches:
         if need := tile_needed(plan, breach):
-            reason: Reason | None = tile.explain(need, optional=False)
+            reason: Reason | None = _no_room(ways, breach) or tile.explain(need, optional=False)
         else:
             reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(ways, breach)
         reasons.append(reason or tile.not_established("no single limit explains it", optional=False))
@@ -83,6 +88,14 @@ def tile_needed(plan: Plan, breach: Breach) -> Need | None:
 
 def _with_reasons(table: pd.DataFrame, reasons: list[Reason]) -> pd.DataFrame:
     return table.join(pd.DataFrame(reasons, index=table.index, columns=["cause", "reason"], dtype="str"))
+
+
+def _no_room(ways: Ways, breach: Breach) -> Reason | None:
+    warehouse = breach.names.get("warehouse")
+    if warehouse is None or ways.slack.space(warehouse, breach.period) > NEGLIGIBLE_M2:
+        return None
+    capacity = text.m2(ways.data.warehouses[warehouse])
+    return Reason("warehouse_full", f"{warehouse} is full in {breach.period}: it has room for only {capacity}.")
 
 
 def _material_short(ways: Ways, breach: Breach) -> Reason | None:

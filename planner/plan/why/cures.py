@@ -16,7 +16,7 @@ from planner.plan.figures import line_load
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows, totals
 from planner.plan.why import tile_needed
-from planner.plan.why.ways import Need, Ways
+from planner.plan.why.ways import Need, Way, Ways
 
 Cures = dict[Row, float]
 """Amounts by (kind, names…). For the kinds in ADDED the amount is added; for the others it is the new value.
@@ -31,22 +31,28 @@ ADDED = ("hours", "units", "space")
 def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
     """The hours, materials, space, lanes and freedom that the easiest way to mend each breach lacks."""
     data, ways = plan.data, Ways(plan)
-    cures: defaultdict[Row, float] = defaultdict(float)
+    cures = Cures()
     hours: defaultdict[Row, float] = defaultdict(float)
     units: defaultdict[Row, float] = defaultdict(float)
+    space: defaultdict[Row, float] = defaultdict(float)
+
+    def difficulty(way: Way) -> tuple[bool, int, float]:
+        """Overtime counts with what is already asked of the line, which spreads it over lines and periods."""
+        slot, causes = (way.routing.line, data.periods[way.t]), [lack.cause for lack in way.lacks]
+        overtime = max(0.0, hours[slot] + way.hours - ways.slack.hours[slot])
+        return "fixed" in causes, causes.count("warehouse_full") + causes.count("material"), overtime
+
+    for breach in plan.breaches:
+        if "warehouse" in breach.names:
+            space[breach.names["warehouse"], breach.period] += breach.amount
     for breach, growth in _growth(plan):
+        if breach.rule == "material_safety_stock":
+            units[breach.names["material"], breach.names["plant"], data.periods.index(breach.period)] += growth
         if (need := tile_needed(plan, breach)) is None:
-            if breach.rule == "warehouse_capacity":
-                key = ("space", breach.names["warehouse"])
-                cures[key] = max(cures[key], breach.amount)
-            else:
-                units[breach.names["material"], breach.names["plant"], data.periods.index(breach.period)] += growth
             continue
-        options = list(ways.to_meet(need._replace(m2=growth), growth))
-        if not options:
-            cures.update(_missing_lanes(ways, need))
+        if (way := min(ways.to_meet(need._replace(m2=growth), growth), key=difficulty, default=None)) is None:
+            cures |= _missing_lanes(ways, need)
             continue
-        way = min(options, key=lambda way: (any(lack.cause == "fixed" for lack in way.lacks), len(way.lacks)))
         line, period = way.routing.line, data.periods[way.t]
         hours[line, period] += way.hours
         for material, per_m2 in data.recipes[need.product].items():
@@ -55,15 +61,17 @@ def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
             if lack.cause == "fixed":
                 cures["release", need.product, line, period] = 0.0
             elif lack.cause == "warehouse_full":
-                cures["space", lack.name] += margin_of_error * lack.needed - lack.free
+                space[lack.name, period] += lack.needed
 
     for (line, period), needed in hours.items():
-        if (short := margin_of_error * needed - ways.slack.hours[line, period]) > 1e-6:
-            cures["hours", line, period] = short
+        cures["hours", line, period] = margin_of_error * needed - ways.slack.hours[line, period]
+    for (warehouse, period), needed in space.items():
+        short = margin_of_error * needed - ways.slack.space(warehouse, period)
+        cures["space", warehouse] = max(short, cures.get(("space", warehouse), 0.0))
     for (material, plant, t), needed in units.items():
-        offers = ways.slack.offers[material, plant]
-        if offers and (short := margin_of_error * needed - ways.slack.material(material, plant, t)) > 1e-6:
-            cures["units", material, min(offers, key=offers.__getitem__), data.periods[t]] += short
+        if offers := ways.slack.offers[material, plant]:
+            short = max(0.0, margin_of_error * needed - ways.slack.material(material, plant, t))
+            cures = combined(cures, {("units", material, min(offers, key=offers.__getitem__), data.periods[t]): short})
     return rounded_up(cures)
 
 
@@ -165,7 +173,17 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
     return Draft.of(data).with_tables(**{name: list(by_key.values()) for name, by_key in tables.items()}).require()
 
 
-def sentence(data: MasterData, key: Row, amount: float) -> str:
+def sentences(data: MasterData, cures: Cures) -> list[str]:
+    """A sentence for each cure: additions first, then by name and in time order."""
+
+    def order(key: Row) -> tuple[bool, list[str], list[int]]:
+        periods = [data.periods.index(name) for name in key[2:] if name in data.periods]
+        return key[0] not in ADDED, [name for name in key if name not in data.periods], periods
+
+    return [_sentence(data, key, cures[key]) for key in sorted(cures, key=order)]
+
+
+def _sentence(data: MasterData, key: Row, amount: float) -> str:
     kind, first, *rest = key
     figure = text.number(amount, 1).removesuffix(".0") if amount < math.inf else ""
     match kind:

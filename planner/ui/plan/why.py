@@ -20,39 +20,45 @@ from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
 from planner.workspace.scenario import CURRENT
 
-_IN_FULL = 5
+_IN_FULL = 4
+_MOST = 400
 
 
 def show(plan: Plan) -> None:
     if plan.breaches:
         st.subheader("Rules that are not met", anchor=False)
         breaches = remember(breach_reasons, plan)
-        _explained(rows(breaches, "message", "reason"), breaches[["period", "cause", "message", "reason"]])
+        _first_few(rows(breaches, "message", "reason"))
+        _all_of(breaches[["period", "cause", "message", "reason"]])
         if not plan.replayed:
             _mending(plan)
+        st.divider()
 
-    late = remember(late_demand, plan)
-    if late.empty:
+    products = remember(service_by, plan, "product").query("late_m2 + unserved_m2 > 0")["product"]
+    if products.empty:
         st.success("Every order is served on time, so there is nothing late to explain.", icon=":material/check:")
-        return
-    late = late.assign(missed=late["late_m2"] + late["unserved_m2"]).sort_values("missed", ascending=False)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        st.subheader("Why demand waits", anchor=False)
-        theme.show_chart(_causes(late), 110 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
-    with right:
-        st.subheader("Service by class", anchor=False)
-        by_class = remember(service_by, plan, "order_class")
-        show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
+    else:
+        _late_demand(plan, list(products))
 
+
+def _late_demand(plan: Plan, products: list[str]) -> None:
     with st.container(horizontal=True):
-        product = pick("Product", list(late["product"].unique()), "plan_late_product", "All products")
+        product = pick("Product", products, "plan_late_product", "All products")
+        late = remember(late_demand, plan, product, _MOST)
         cause = pick("Cause", [CAUSES[cause] for cause in late["cause"].unique()], "plan_cause", "All causes")
-    late = of_product(late, product)
+    if len(late) == _MOST:
+        st.caption(f"These are the {_MOST} largest. Pick a product for more, or download the plan for all.")
+    left, right = st.columns((5, 4), gap="medium")
+    with right:
+        theme.show_chart(_causes(late), 110 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
+        keys = ("product", "order_class") if product else ("order_class",)
+        by_class = of_product(remember(service_by, plan, *keys), product)
+        show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
-    facts = rows(late.head(_IN_FULL + 1), "product", "location", "order_class", "period", "late_m2", "unserved_m2")
-    told = [(_fate(*fact), reason) for fact, reason in zip(facts, late["reason"], strict=False)]
-    _explained(told, late.drop(columns=["missed", "demand_m2"]))
+    facts = rows(late, "product", "location", "order_class", "period", "late_m2", "unserved_m2", "reason")
+    with left:
+        _first_few([(_fate(*fact[:-1]), fact[-1]) for fact in facts])
+    _all_of(late.drop(columns="demand_m2"))
 
 
 def _fate(product: str, location: str, order_class: str, period: str, late_m2: float, unserved_m2: float) -> str:
@@ -60,9 +66,11 @@ def _fate(product: str, location: str, order_class: str, period: str, late_m2: f
     return f"{product}, {order_class} orders at {location} in {period}: {' and '.join(fates)}."
 
 
-def _explained(told: list[tuple[Any, ...]], table: pd.DataFrame) -> None:
-    """The first few facts with their reasons, and the whole table if there are more."""
+def _first_few(told: list[tuple[Any, ...]]) -> None:
     st.markdown("\n".join(f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_IN_FULL]))
+
+
+def _all_of(table: pd.DataFrame) -> None:
     if len(table) > _IN_FULL:
         with st.expander(f"All {len(table):,}"):
             wide = {name: st.column_config.TextColumn(name.capitalize(), width=520) for name in ("message", "reason")}
@@ -70,7 +78,8 @@ def _explained(told: list[tuple[Any, ...]], table: pd.DataFrame) -> None:
 
 
 def _causes(late: pd.DataFrame) -> go.Figure:
-    sums = late.groupby("cause")[["late_m2", "unserved_m2", "missed"]].sum().sort_values("missed")
+    sums = late.groupby("cause")[["late_m2", "unserved_m2"]].sum()
+    sums = sums.loc[sums.sum(axis="columns").sort_values().index]
     figure = go.Figure()
     for column, name, colour in (("late_m2", "Late", theme.WARNING), ("unserved_m2", "Unserved", theme.BAD)):
         figure.add_bar(y=sums.index.map(CAUSES), x=sums[column], name=name, orientation="h", marker_color=colour)
