@@ -129,7 +129,7 @@ def show_running() -> None:
         st.progress(0.0, "Solving the classic plan, which serves every point.")
         return
     done, wanted = len(result.done), len(result.points)
-    words = f"{done} of {wanted} points solved." if done < wanted else "Offering each point its neighbours' plans."
+    words = f"{done} of {wanted} points solved." if done < wanted else "Improving the points from each other's plans."
     st.progress(done / (wanted + 1), words)
     show_main_chart(result, None)
     if not result.is_grid:

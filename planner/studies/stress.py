@@ -16,9 +16,8 @@ from planner.data.problems import InputError
 from planner.plan.figures import headline
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
-from planner.search.solve import solve
 from planner.settings import Settings
-from planner.studies.brief_replay import brief_replay
+from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.effort import study_settings
 from planner.studies.stress_result import Draw, Outcome, Stress
 from planner.studies.workers import ShouldStop, Workers
@@ -100,7 +99,7 @@ def _plans_to_test(data: MasterData, settings: Settings, known: list[Plan], shou
                 and plan.data.fingerprint == data.fingerprint
             ):
                 return plan
-        return solve(data, wanted, start=start, should_stop=should_stop)
+        return patient_solve(data, wanted, start, should_stop)
 
     classic = plan_for(replace(settings, model="classic", usable_share=1.0), None)
     plans = {"lhp": plan_for(replace(settings, usable_share=1.0), classic), "classic": classic}

@@ -15,10 +15,10 @@ from planner.data.problems import InputError
 from planner.plan.plan import Plan
 from planner.search.solve import NoPlanError, solve
 from planner.settings import Settings
+from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.axes import AXES
-from planner.studies.brief_replay import brief_replay
 from planner.studies.effort import study_settings
-from planner.studies.evidence import is_better
+from planner.studies.evidence import is_better, slack
 from planner.studies.sweep_result import Point, Solved, Sweep
 from planner.studies.workers import ShouldStop, Task, Workers
 
@@ -50,6 +50,7 @@ def sweep(
     settings = study_settings(data, settings, **{**changes, "usable_share": 1.0})
     grid = _grid(data, vary, values, order_sizes, scope)
     variants = {cell: _variant(data, vary, point, scope) for cell, point in grid.items()}
+    starts = {key: point.lhp for key, point in earlier.solved.items()} if earlier else {}
     if earlier and not earlier.answers_for(data, settings):
         earlier = None
     solved = dict(earlier.solved) if earlier else {}
@@ -57,13 +58,15 @@ def sweep(
 
     with Workers(settings.workers, len(new), should_stop) as workers:
         # Neither β nor order sizes touch the classic model, so one classic plan serves every point.
-        classic = earlier.classic if earlier else solve(data, settings, model="classic", should_stop=should_stop)
+        blind = replace(settings, model="classic")
+        classic = earlier.classic if earlier else patient_solve(data, blind, None, should_stop)
         points = {grid[cell]: variant.fingerprint for cell, variant in variants.items()}
         result = Sweep(data, settings, vary, scope, classic, points, dict(solved))
         if on_progress:
             on_progress(result)
-        rounds = _Rounds(variants, classic, replace(settings, workers=1) if workers.count > 1 else settings, solved)
-        for tasks in (rounds.first(), rounds.second()):
+        each = replace(settings, workers=1) if workers.count > 1 else settings
+        rounds = _Rounds(variants, classic, each, solved)
+        for tasks in (rounds.first(starts), rounds.exchange(), rounds.polish()):
             for found in workers.run(tasks):
                 if found and (kept := rounds.keep(found)) and on_progress:
                     on_progress(kept)
@@ -99,7 +102,7 @@ def _variant(data: MasterData, vary: str, point: Point, scope: Scope) -> MasterD
 
 
 class _Rounds:
-    """The tasks of a sweep. The first round solves each new point; the second offers it its other neighbours' plans."""
+    """The tasks of a sweep. Each round is built from what the rounds before it have found."""
 
     def __init__(
         self, variants: Mapping[Cell, MasterData], classic: Plan, settings: Settings, solved: dict[str, Solved]
@@ -109,8 +112,8 @@ class _Rounds:
         self._known = set(solved)
         self._offered: set[tuple[str, str]] = set()
 
-    def first(self) -> Iterator[Task[Solved | None]]:
-        """From the middle outwards, each point starting from the nearest one that is solved by then."""
+    def first(self, starts: Mapping[str, Plan]) -> Iterator[Task[Solved | None]]:
+        """From the middle outwards. A point starts from its own earlier plan, or else from the nearest solved one."""
         middle = [(last + 0.1) / 2 for last in max(self._keys)]
         begun = set(self._known)
         for cell in sorted(self._keys, key=partial(math.dist, middle)):
@@ -118,16 +121,29 @@ class _Rounds:
             if key not in begun:
                 begun.add(key)
                 done = [other for other in self._keys if self._keys[other] in self._solved]
-                start = self._offer(key, self._keys[min(done, key=partial(math.dist, cell))]) if done else None
+                start = starts.get(key)
+                if start is None and done:
+                    start = self._offer(key, self._keys[min(done, key=partial(math.dist, cell))])
                 yield partial(_solve_point, self._variants[cell], self._classic, start, self._settings)
 
-    def second(self) -> Iterator[Task[Solved | None]]:
+    def exchange(self) -> Iterator[Task[Solved | None]]:
+        """Offer each point the plans of those neighbours that have come closer to their bounds."""
         for cell, key in self._keys.items():
-            neighbours = [other for near, other in self._keys.items() if math.dist(cell, near) == 1 and other != key]
-            for other in neighbours:
+            for other in (other for near, other in self._keys.items() if math.dist(cell, near) == 1):
                 untried = (key, other) not in self._offered and not {key, other} <= self._known
-                if untried and {key, other} <= set(self._solved) and self._solved[key].lhp.status != "optimal":
+                if untried and other in self._solved and self._doubt(key) > slack(self._solved[other].lhp):
                     yield partial(_look_again, self._solved[key], self._offer(key, other), self._settings)
+
+    def polish(self) -> Iterator[Task[Solved | None]]:
+        """Search on at the half of the new points that lie furthest from their bounds."""
+        new = sorted(set(self._solved) - self._known, key=self._doubt, reverse=True)
+        for key in filter(self._doubt, new[: math.ceil(len(new) / 2)]):
+            yield partial(_look_again, self._solved[key], self._solved[key].lhp, self._settings)
+
+    def _doubt(self, key: str) -> float:
+        """What more search could gain at a point; nothing where it has no plan, or one within the gap asked for."""
+        point = self._solved.get(key)
+        return slack(point.lhp) if point and point.lhp.status != "optimal" else 0.0
 
     def keep(self, found: Solved) -> Solved | None:
         """File a result. Returns what the point now has, or None if nothing changed."""
@@ -146,8 +162,8 @@ def _solve_point(
 ) -> Solved | None:
     with suppress(NoPlanError):
         replayed = brief_replay(data, classic, settings, should_stop)
-        found = Solved(solve(data, settings, start=start or replayed, should_stop=should_stop), replayed)
-        if start and is_better(replayed, found.lhp):
+        found = Solved(patient_solve(data, settings, start, should_stop), replayed)
+        if is_better(replayed, found.lhp):
             return _look_again(found, replayed, settings, should_stop=should_stop)
         return found
     return None

@@ -85,6 +85,10 @@ class Difference:
         found = after.margin - before.margin
         return cls(found, found - slack(before), found + slack(after), not (before.breaches or after.breaches))
 
+    @property
+    def within_gap(self) -> bool:
+        return self.least <= 0 <= self.most and self.most - self.least >= 2 * NEGLIGIBLE_MONEY
+
     def __str__(self) -> str:
         if not self.on_equal_terms:
             return "One of the two plans is a compromise with breaches, so they are not on equal terms."
@@ -93,7 +97,7 @@ class Difference:
         if math.isinf(self.most - self.least):
             return "A plan has no bound yet, so this is not proved; allow more time."
         limits = f"between {money(self.least, signed=True)} and {money(self.most, signed=True)}"
-        if self.least <= 0 <= self.most:
+        if self.within_gap:
             return f"That is within the solver's gap, so it is not proved: the true figure lies {limits}."
         return f"Allowing for the solver's gap, the true figure lies {limits}."
 
@@ -176,15 +180,21 @@ class Sweep:
         worth, products = self.worth, self.worth_by_product
         if worth is None or products is None:
             return
-        yield (
-            f"Five more points of main tone, for {self.scope}, change the margin by {money(worth.found, signed=True)} "
-            f"over the {count(len(self.data.periods), 'period')} planned. {worth}"
-        )
+        subject = f"Five more points of main tone, for {self.scope},"
+        horizon, found = f"over the {count(len(self.data.periods), 'period')} planned", money(worth.found, signed=True)
+        if worth.within_gap and worth.on_equal_terms and math.isfinite(worth.most):
+            yield (
+                f"{subject} are worth at most {money(worth.most)} {horizon}. The plans found differ by {found}, "
+                "which is within the solver's gap: more time for each point would narrow it."
+            )
+        else:
+            yield f"{subject} change the margin by {found} {horizon}. {worth}"
         leaders = products[(products["worth"] >= NEGLIGIBLE_MONEY) & (products["product"] != SHARED)].head(3)
         if len(leaders):
             gains = zip(leaders["product"], leaders["worth"], strict=True)
             named = ", ".join(f"{product} ({money(gain, signed=True)})" for product, gain in gains)
-            yield f"In the plans found, they pay most on {named}. The split by product is not covered by the bounds."
+            doubt = " Part of that may be the solver's doing." if worth.most - worth.least >= 1 else ""
+            yield f"In the plans found, they pay most on {named}.{doubt}"
 
     def _on_range(self) -> Iterator[str]:
         ranked = sorted(self.done.items(), key=lambda item: item[1].lhp.margin)

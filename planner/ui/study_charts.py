@@ -36,6 +36,7 @@ def bridge_chart(comparison: Comparison) -> go.Figure:
         y=table["margin"],
         mode="lines",
         line={"shape": "hv", "width": 1, "color": theme.GREY, "dash": "dot"},
+        zorder=-1,
     )
     figure.add_bar(
         x=steps.index,

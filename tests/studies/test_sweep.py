@@ -8,8 +8,8 @@ from pytest import approx
 
 from planner.data.adjust import Scope
 from planner.data.problems import InputError
-from planner.search.solve import NoPlanError, solve
-from planner.studies import sweep as sweep_module
+from planner.search.solve import NoPlanError, replay, solve
+from planner.studies import attempts
 from planner.studies.sweep import sweep
 from planner.studies.sweep_result import Difference, Point, Solved
 from tests.builders import changed, demand_rows, edited, tiny
@@ -39,11 +39,11 @@ def solves(monkeypatch):
     calls = []
 
     def spy(data, settings, **options):
-        if options.get("model") != "classic":
+        if settings.model != "classic":
             calls.append((data.routings["Slate", "Kiln 1"].shares[0], options["start"]))
         return solve(data, settings, **options)
 
-    monkeypatch.setattr(sweep_module, "solve", spy)
+    monkeypatch.setattr(attempts, "solve", spy)
     return calls
 
 
@@ -110,21 +110,33 @@ def test_no_point_is_solved_twice(solves):
 
 @pytest.mark.parametrize(
     ("data", "changes"),
-    [(edited(tiny(), "prices", price_per_m2=11), {}), (tiny(), {"setups": "paper"}), (tiny(), {"time_limit": 61})],
+    [(edited(tiny(), "prices", price_per_m2=11), {}), (tiny(), {"setups": "paper"})],
 )
-def test_points_of_other_data_or_rules_or_less_effort_are_not_reused(solves, data, changes):
+def test_points_of_other_data_or_rules_are_not_reused(solves, data, changes):
     first = sweep(tiny(), values=[0], **EXACTLY)
     sweep(data, values=[0], earlier=first, **{**EXACTLY, **changes})
     assert len(solves) == 2
 
 
+def test_more_time_goes_on_from_the_earlier_plan(solves):
+    first = sweep(tiny(), values=[0], **EXACTLY)
+    sweep(tiny(), values=[0], earlier=first, **{**EXACTLY, "time_limit": 61})
+    assert [start for _, start in solves] == [None, first.done[Point(0)].lhp]
+
+
+def test_a_worth_inside_the_gap_is_given_as_its_limit():
+    result = sweep(tiny(), values=[0, 0.05], **EXACTLY)
+    loose = [Solved(replace(point.lhp, bound=11_900), point.classic_replayed) for point in result.done.values()]
+    assert "are worth at most €1,050" in result.adding(loose).verdict.answer
+
+
 def test_a_weak_point_is_mended_from_its_neighbour(monkeypatch):
     def weak_unless_helped(data, settings, start=None, **options):
-        if start and start.replayed:
-            return replace(start, replayed=False, bound=20_000)
+        if start is None and settings.model != "classic":
+            return replace(replay(data, solve(data, model="classic")), replayed=False, bound=20_000)
         return solve(data, settings, start=start, **options)
 
-    monkeypatch.setattr(sweep_module, "solve", weak_unless_helped)
+    monkeypatch.setattr(attempts, "solve", weak_unless_helped)
     events = []
     result = sweep(tiny(), vary="main_share", values=[0.4, 0.5], on_progress=events.append, **EXACTLY)
     assert events[1].lhp.margin == approx(5_240)
@@ -149,14 +161,24 @@ def test_a_stopped_sweep_keeps_its_points():
 
 def test_a_point_without_a_plan_does_not_end_the_sweep(monkeypatch):
     def none_at_today(data, settings, **options):
-        if options.get("start") and data.fingerprint == tiny().fingerprint:
+        if settings.model == "lhp" and data.fingerprint == tiny().fingerprint:
             raise NoPlanError("No plan.")
         return solve(data, settings, **options)
 
-    monkeypatch.setattr(sweep_module, "solve", none_at_today)
+    monkeypatch.setattr(attempts, "solve", none_at_today)
     result = sweep(tiny(), values=[0, 0.05], **EXACTLY)
     assert list(result.done) == [Point(0.05)]
     assert result.worth is None
+
+
+def test_a_solve_that_finds_nothing_gets_more_time(monkeypatch):
+    def slow(data, settings, time_limit, **options):
+        if time_limit <= 60:
+            raise NoPlanError("No plan.")
+        return solve(data, settings, **options)
+
+    monkeypatch.setattr(attempts, "solve", slow)
+    assert margins(sweep(tiny(), values=[0], **EXACTLY)) == approx([10_850])
 
 
 def test_a_difference_inside_the_bands_is_not_claimed():
