@@ -52,9 +52,12 @@ def _report(error: Exception) -> Exit:
     from planner.plan.audit import AuditError
     from planner.search.solve import NoPlanError
 
-    if not isinstance(error, AuditError | NoPlanError):
+    if isinstance(error, AuditError | NoPlanError):
+        tell(str(error))
+    elif sys.flags.dev_mode:
         raise error
-    tell(str(error))
+    else:
+        tell(f"Something went wrong in Tile Planner itself: {error!r}. `python -X dev -m planner …` shows where.")
     return Exit.NO_PLAN if isinstance(error, NoPlanError) else Exit.FAULT
 
 

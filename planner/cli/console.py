@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import signal
 import sys
 import threading
@@ -36,7 +37,7 @@ def stop_on_ctrl_c() -> Iterator[Callable[[], bool]]:
     def on_interrupt(*_: object) -> None:
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        tell("Stopping, and keeping the best so far.")
+        os.write(2, b"Stopping, and keeping the best so far.\n")  # `print` may be what was interrupted
 
     before = signal.signal(signal.SIGINT, on_interrupt)
     try:

@@ -61,6 +61,7 @@ def run(args: argparse.Namespace) -> Exit:
 
     with stop_on_ctrl_c() as should_stop:
         plan = solve(data, settings, on_progress=_progress_printer(), should_stop=should_stop)
+        tell(f"{plan.seconds:6.1f} s  finished with a margin of {text.money(plan.margin)}")
         cures = _cures(plan, should_stop) if args.mend and plan.breaches else None
     if args.json:
         _print_json(plan, cures)

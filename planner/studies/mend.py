@@ -60,10 +60,12 @@ class _Trials:
     plan: Plan
     tell: Callable[[str], None]
     should_stop: Callable[[], bool]
+    number: int = 0
 
     def run(self, cures: Cures, start: Plan, *, seconds: float | None = None, to_the_end: bool = False) -> Plan | None:
         """Solve with the cures, and unless `to_the_end`, only until a plan meets every rule."""
-        self.tell(f"Solving with {text.count(len(cures), 'change')}…")
+        self.number += 1
+        self.tell(f"Trial {self.number}: solving with {text.count(len(cures), 'change')}…")
         settings = self.plan.settings
         settings = replace(settings, gap=max(settings.gap, _GAP), time_limit=seconds or settings.time_limit)
         mended = False

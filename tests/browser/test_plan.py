@@ -15,6 +15,8 @@ def open_plan(app, data, folder):
     (folder / "book.xlsx").write_bytes(workbook_bytes(data))
     app.go("Data")
     app.upload(folder / "book.xlsx")
+    expect(app.sidebar.get_by_text("book", exact=True)).to_be_visible()
+    app.settle()
     app.go("Plan")
     app.button("Make a plan").click()
     expect(app.main.get_by_text(re.compile("It is (proved|within)"))).to_be_visible()

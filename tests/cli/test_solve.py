@@ -41,7 +41,7 @@ def test_json_alone_goes_to_standard_output_and_no_dashboard_is_loaded(book):
         }
     )
     assert [sub_lot["m2"] for sub_lot in result["lots"][0]["sub_lots"]] == approx([1000, 600, 400])
-    assert "margin" in done.stderr
+    assert "finished with a margin of" in done.stderr
     assert not {"streamlit", "plotly"} & {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
 
 
@@ -73,6 +73,13 @@ def test_no_plan_exits_with_4(book, capsys, monkeypatch):
     monkeypatch.setattr("planner.search.solve.solve", out_of_time)
     assert main(["solve", book(tiny()), "--json"]) == 4
     assert capsys.readouterr() == ("", "No plan was found.\n")
+
+
+@pytest.mark.skipif(sys.flags.dev_mode, reason="development mode shows the traceback")
+def test_a_fault_exits_with_1_and_no_traceback(book, capsys, monkeypatch):
+    monkeypatch.setattr("planner.search.solve.solve", lambda *_, **__: 1 / 0)
+    assert main(["solve", book(tiny())]) == 1
+    assert "Something went wrong" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

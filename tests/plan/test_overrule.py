@@ -32,6 +32,11 @@ def test_freezing_fixes_the_planned_lots_and_forbids_the_rest():
     assert (data.fixed_lot("Sand", "Kiln 1", W2), data.fixed_lot(*SAND)) == (0, None)
 
 
+def test_freezing_a_whole_plan_costs_nothing():
+    plan = solve(one_product(order_size=43.2, demand=[700, 1300, 450], hours=9.7, setup_hours=0.7, min_lot=300))
+    assert solve(overrule.freeze(plan.data, plan, W3)).margin == approx(plan.margin)
+
+
 def test_freezing_keeps_a_decision_that_is_not_solved_yet():
     plan = worked_plan()
     assert overrule.freeze(overrule.fix_lots(plan.data, {SLATE: 0}), plan, W3).fixed_lots == {SLATE: 0, SAND: 300}

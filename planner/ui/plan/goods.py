@@ -48,12 +48,16 @@ def show_stock(plan: Plan) -> None:
             f"The plan ends with {text.m2(stock)} in stock, {text.m2(remnants)} of remnants and a backlog of "
             f"{text.m2(backlog)}."
         )
-    figure, periods = go.Figure(), labels(table["period"])
-    figure.add_bar(x=periods, y=table["stock_m2"], name="Stock", marker_color=theme.BLUE)
-    figure.add_bar(x=periods, y=table["remnant_m2"], name="Remnants", marker_color=theme.REMNANT)
-    figure.add_scatter(x=periods, y=table["backlog_m2"], name="Backlog", mode="lines+markers", line_color=theme.AMBER)
-    figure.update_layout(barmode="stack", hovermode="x unified", xaxis_type="category", yaxis=M2_AXIS)
-    theme.show_chart(figure, 300, alt="Stock, remnants and backlog at the end of each period")
+    held = {"stock_m2": ("Stock", theme.BLUE), "remnant_m2": ("Remnants", theme.REMNANT)}
+    owed = {"backlog_m2": ("Backlog", theme.WARNING)}
+    for column, series in zip(st.columns(2, gap="medium"), (held, owed), strict=True):
+        figure = go.Figure(layout={"barmode": "stack", "hovermode": "x unified", "showlegend": True})
+        for values, (name, colour) in series.items():
+            figure.add_bar(x=labels(table["period"]), y=table[values], name=name, marker_color=colour)
+        top = 1.05 * max(table[list(series)].sum(axis="columns").max(), 10)
+        figure.update_layout(xaxis_type="category", yaxis={**M2_AXIS, "range": (0, top)}, legend_traceorder="normal")
+        with column:
+            theme.show_chart(figure, 300, alt=f"{text.listing([name for name, _ in series.values()])} by period")
     show_table(table)
 
 

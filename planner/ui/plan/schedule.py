@@ -111,11 +111,12 @@ def _load(plan: Plan) -> go.Figure:
         customdata=load[["production_hours", "setup_hours", "capacity_hours"]].to_numpy().reshape((*shape, 3)),
         zmin=0,
         zmax=1,
-        colorscale=[(0, "#EEF3F6"), (_FULL, theme.BLUE), (_FULL, theme.CLAY), (1, theme.CLAY)],
+        colorscale=[(0, "#EEF3F6"), (_FULL, theme.SKY), (_FULL, theme.AMBER), (1, theme.AMBER)],
         showscale=False,
         xgap=2,
         ygap=2,
         texttemplate="%{z:.0%}",
+        textfont_color="#22292F",
         hovertemplate="%{y}, %{x}: %{customdata[0]:.1f} h making and %{customdata[1]:.1f} h setting up, "
         "of %{customdata[2]:.1f} h<extra></extra>",
     )
