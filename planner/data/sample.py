@@ -11,5 +11,8 @@ from planner.paths import shipped
 
 @cache
 def sample() -> MasterData:
-    """Five tiles on three lines over six weeks, sold from two warehouses and four shops."""
+    """Five tiles on three lines over six weeks, sold from two warehouses and four shops.
+
+    Two of them are slow to make and sell mostly to projects, whose orders fit only the main sub-lot. So β matters.
+    """
     return read_workbook(shipped("sample_data") / "sample.xlsx")

@@ -8,7 +8,7 @@ from planner.data.fixed_lots import fixed_lot_errors
 from planner.data.generate import _Chain, generate
 from planner.data.problems import InputError
 from planner.data.sample import sample
-from planner.search.solve import solve
+from planner.search.solve import replay, solve
 from tests.builders import changed, edited
 
 ANY_PLAN = {"gap": 1e9, "time_limit": 600, "method": "direct"}
@@ -36,6 +36,12 @@ def test_the_sample_uses_every_echelon_and_has_no_warning():
 @pytest.mark.parametrize("share", [0.35, 0.9])
 def test_the_sample_has_a_plan_without_breaches_as_beta_moves(share):
     assert solve(set_main_share(sample(), share, Scope()), **ANY_PLAN).breaches == ()
+
+
+def test_tones_matter_in_the_sample():
+    patient = {"gap": 0.04, "time_limit": 600}
+    classic, lhp = solve(sample(), model="classic", **patient), solve(sample(), **patient)
+    assert replay(sample(), classic, **patient).bound < lhp.margin <= lhp.bound < classic.margin
 
 
 def test_a_seed_gives_one_chain():
