@@ -113,7 +113,7 @@ class Best:
             limits = [bound for most, bound in self._bounds.items() if most >= breach - NO_BREACH]
             limits += [bound + penalty * breach for penalty, bound in self._penalised_bounds.items()]
             bound = min(limits, default=math.inf)
-            if 0 < self.score.margin - bound <= 1e-6 * abs(bound) + 1e-2:
+            if math.isfinite(bound) and -1e-5 <= self.score.margin - bound <= 1e-6 * abs(bound) + 1e-2:
                 return self.score.margin  # rounding; anything more is left for the audit to refuse
         return bound if math.isfinite(bound) else None
 
@@ -124,7 +124,7 @@ class Best:
             return math.inf if bound is None or self.x is None else relative_gap(self.score.margin, bound)
 
     def _stop_if_done(self) -> None:
-        if self.breach_is_least and self.gap <= self.matrix.case.settings.gap + 1e-9:
+        if self.breach_is_least and self.gap <= self.matrix.case.settings.gap + 1e-7:
             self.clock.stop()
 
 

@@ -37,7 +37,13 @@ class Moves:
             if not kept and not self.setups.first(x, group, waiting):
                 return False
         else:
-            lines = Program(self.matrix, self.matrix.plain, self.layout.on_lines(group.lines) & ~self.matrix.mask("lot"), self.matrix.margin, self.best.clock)
+            lines = Program(
+                self.matrix,
+                self.matrix.plain,
+                self.layout.on_lines(group.lines) & ~self.matrix.mask("lot"),
+                self.matrix.margin,
+                self.best.clock,
+            )
             lines.hold_others(x)
             if lines.relax() == -math.inf:
                 return False

@@ -34,9 +34,7 @@ class ProductPlanner:
         alone = matrix.mask("line_product_alone") & layout.on_lines(layout.line_of[self.routings])
         rows = matrix.plain.rows | matrix.rows_of("pattern_hull", "large_orders", "whole_orders", "orders_counted")
         view = replace(matrix.plain, rows=rows, columns=matrix.plain.columns | matrix.mask("orders_so_far"))
-        self.program = Program(
-            matrix, view, own | alone | layout.common, best.penalised, best.clock
-        )
+        self.program = Program(matrix, view, own | alone | layout.common, best.penalised, best.clock)
         self.setups = self.program.among(layout.product_setups)
         self.whole = self.program.among(matrix.integer & matrix.plain.columns)
         counted = [
@@ -172,7 +170,10 @@ class ProductPlanner:
         """Given lots: round the orders made so far, then share them out among the sub-lots."""
         program, sizes = self.program, self.needs.sizes
         orders = np.vstack([self.opening, *self.orders])
-        lots = [x[self.layout.lot[slot]] * self.usable * np.array(shares) for slot, shares in zip(self.slots, self.shares, strict=True)]
+        lots = [
+            x[self.layout.lot[slot]] * self.usable * np.array(shares)
+            for slot, shares in zip(self.slots, self.shares, strict=True)
+        ]
         room = np.concatenate([self.opening_m2, *lots]) + SLACK_M2
         for k in reversed(range(len(sizes))):
             program.limit(orders[:, k], 0, np.floor(room / sizes[k]).clip(0))

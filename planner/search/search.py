@@ -54,6 +54,7 @@ class Search:
             for step in Prover(self.moves, alone=self.workers == 1).steps():
                 while shares_time and proving > _PROVING_SHARE * (clock.elapsed - started):
                     self.improver.step(rng)
+                clock.check()
                 now = clock.elapsed
                 step()
                 proving += clock.elapsed - now
