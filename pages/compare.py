@@ -57,9 +57,8 @@ def show_comparison(result: Comparison) -> None:
             st.markdown("All three plans meet every rule.")
 
 
-def show_plans() -> None:
-    data, job = page.need_data(), workspace.jobs.get("compare")
-    result = job.result if job and not job.running else None
+def show_controls(result: Comparison | None) -> None:
+    data = page.need_data()
     with st.container(horizontal=True):
         button = st.container(width="content")
         with st.popover("Time", icon=":material/timer:"):
@@ -67,22 +66,10 @@ def show_plans() -> None:
         with button:
             study.run_button("compare", "Compare the plans", partial(compare, data, settings))
         if result:
-            name = workspace.memo.setdefault(f"name of {result.lhp.data.fingerprint}", workspace.name)
+            name = workspace.name if study.is_current(result.lhp) else "Earlier inputs"
             study.download_button("Excel", result.to_excel, "comparison.xlsx")
             study.download_button("Report to mail", partial(comparison_html, result, name), "comparison.html")
             study.open_button("Open the tone-aware plan", result.lhp, "Open the comparison's plan")
-    if result:
-        show_comparison(result)
-    elif job and job.running:
-        page.follow(job, partial(show_progress, job))
-    elif job and job.error and not job.stopped:
-        page.show_error(job.error)
-    else:
-        st.info(
-            "A classic plan takes no account of tones. Press **Compare the plans** to see what it promises, what it "
-            "earns once its lots split into tones, and what planning for tones earns instead.",
-            icon=":material/info:",
-        )
 
 
 workspace = page.begin("Compare")
@@ -92,4 +79,8 @@ if scenarios.open:
         scenario_differences.show()
 else:
     with plans:
-        show_plans()
+        invitation = (
+            "A classic plan takes no account of tones. Press **Compare the plans** to see what it promises, what it "
+            "earns once its lots split into tones, and what planning for tones earns instead."
+        )
+        study.show_study("compare", show_controls, show_progress, show_comparison, invitation, in_parts=False)

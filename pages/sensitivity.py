@@ -15,6 +15,7 @@ from planner.studies.sweep_result import FIGURES, Point, Solved, Sweep
 from planner.ui import page, scenarios, study, study_charts, theme
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
+from planner.workspace.job import Job
 from planner.workspace.scenario import Scenario
 
 PLOTTED = ("margin", "on_time_share", "overproduction_m2", "remnant_m2")
@@ -46,6 +47,12 @@ def ask_sweep(data: MasterData, earlier: Sweep | None) -> None:
         settings = study.ask_settings(data, "sweep", "Seconds for each point")
     work = partial(sweep, data, settings, vary=vary, values=values, order_sizes=factors, scope=scope, earlier=earlier)
     study.run_button("sweep", "Run the sweep", work)
+
+
+def show_controls(earlier: Sweep | None) -> None:
+    data = page.need_data()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        ask_sweep(data, earlier)
 
 
 def ask_point(result: Sweep) -> Point:
@@ -84,10 +91,10 @@ def show_main_chart(result: Sweep, point: Point | None) -> None:
         theme.show_chart(chart, 290, alt="Margin along the sweep", key="sweep_margin")
 
 
-def show_small_charts(result: Sweep, point: Point | None) -> None:
+def show_small_charts(result: Sweep, point: Point) -> None:
     st.caption(
-        "A ✕ marks a plan with breaches. A band runs from the plan found up to what a longer search could reach: "
-        "a step that stays inside the bands may be the solver's doing."
+        "A ✕ marks a plan with breaches. The band on a margin runs up to what a longer search could reach, so a step "
+        "inside it may be the solver's doing. Click a name in the legend to hide that plan and zoom in on the others."
     )
     names = PLOTTED if result.is_grid else PLOTTED[1:]
     for column, name in zip(st.columns(len(names)), names, strict=True):
@@ -123,8 +130,8 @@ def explore(result: Sweep) -> None:
         study.download_button("Excel", result.to_excel, "sweep.xlsx")
 
 
-def show_running() -> None:
-    result = study.so_far("sweep") if workspace.jobs["sweep"].events else None
+def show_running(job: Job) -> None:
+    result = study.so_far(job)
     if result is None:
         st.progress(0.0, "Solving the classic plan, which serves every point.")
         return
@@ -132,8 +139,6 @@ def show_running() -> None:
     words = f"{done} of {wanted} points solved." if done < wanted else "Improving the points from each other's plans."
     st.progress(done / (wanted + 1), words)
     show_main_chart(result, None)
-    if not result.is_grid:
-        show_small_charts(result, None)
 
 
 def show_sweep(result: Sweep) -> None:
@@ -150,20 +155,11 @@ def show_sweep(result: Sweep) -> None:
 
 
 workspace = page.begin("Sensitivity")
-job = workspace.jobs.get("sweep")
-running = job is not None and job.running
-latest = study.so_far("sweep")
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    ask_sweep(page.need_data(), latest)
-if job and running:
-    page.follow(job, show_running)
-elif job and job.error and not job.stopped:
-    page.show_error(job.error)
-elif latest:
-    show_sweep(latest)
-else:
-    st.info(
-        "Press **Run the sweep** to see what five more points of main tone are worth, and on which products. "
-        "Each point is a plan of its own, and a slider then moves through them.",
-        icon=":material/info:",
-    )
+study.show_study(
+    "sweep",
+    show_controls,
+    show_running,
+    show_sweep,
+    "Press **Run the sweep** to see what five more points of main tone are worth, and on which products. "
+    "Each point is a plan of its own, and a slider then moves through them.",
+)

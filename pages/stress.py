@@ -6,14 +6,14 @@ from functools import partial
 import streamlit as st
 
 from planner import text
-from planner.data.master import MasterData
 from planner.studies.stress import MOST_DRAWS, MOST_SPREAD, stress
 from planner.studies.stress_result import ASSUMPTIONS, Stress
 from planner.ui import page, study, study_charts, theme
+from planner.workspace.job import Job
 
 
-def ask_test(data: MasterData, earlier: Stress | None) -> None:
-    learned = workspace.memo.get("learned_spread")
+def ask_test(earlier: Stress | None) -> None:
+    data, learned = page.need_data(), workspace.memo.get("learned_spread")
     spread, reserve, start = st.columns([3, 3, 3], gap="medium", vertical_alignment="center")
     points = spread.slider(
         "How far the main tone strays from plan",
@@ -26,10 +26,9 @@ def ask_test(data: MasterData, earlier: Stress | None) -> None:
         persist_state="session",
     )
     spread.caption(f"Planned at 70%, two lots in three give about {70 - points:g}% to {70 + points:g}%.")
-    usable = reserve.slider("Count on only", 70, 100, 100, format="%d%%", key="usable", persist_state="session")
-    reserve.caption(
-        "of each sub-lot, in a third plan." if usable < 100 else "Below 100%, a plan with a reserve is tested too."
-    )
+    label = "Reserve: how much of a sub-lot to count on"
+    usable = reserve.slider(label, 70, 100, 100, format="%d%%", key="usable", persist_state="session")
+    reserve.caption("Below 100%, such a plan is tested too.")
     with start, st.container(horizontal=True):
         with st.popover("Draws", icon=":material/tune:"):
             draws = st.number_input("Number of draws", 2, MOST_DRAWS, 100, key="draws", persist_state="session")
@@ -49,12 +48,15 @@ def show_charts(result: Stress) -> None:
             theme.show_chart(study_charts.draws_chart(result, name), 270, alt=alt, key=name)
 
 
-def show_running() -> None:
-    result = study.so_far("stress") if workspace.jobs["stress"].events else None
+def show_running(job: Job) -> None:
+    result = study.so_far(job)
     if result is None:
         st.progress(0.0, "Solving the plans to test.")
     else:
-        st.progress(result.count / result.wanted, f"Draw {result.count:,} of {result.wanted:,}")
+        words = f"Draw {result.count:,} of {result.wanted:,}"
+        if result.count >= 10:
+            words += f", about {text.duration(job.seconds * (result.wanted / result.count - 1))} to go"
+        st.progress(result.count / result.wanted, words)
         show_charts(result)
 
 
@@ -74,21 +76,13 @@ def show_test(result: Stress) -> None:
 
 
 workspace = page.begin("Stress test")
-job = workspace.jobs.get("stress")
-running = job is not None and job.running
-latest = study.so_far("stress")
-ask_test(page.need_data(), latest)
-if job and running:
-    page.follow(job, show_running)
-elif job and job.error and not job.stopped:
-    page.show_error(job.error)
-elif latest:
-    show_test(latest)
-else:
-    st.info(
-        "A lot's real split is known only after firing. Press **Run the test** to keep the planned lots, let each "
-        "split a little differently, and see what is left of the margin.",
-        icon=":material/info:",
-    )
+study.show_study(
+    "stress",
+    ask_test,
+    show_running,
+    show_test,
+    "A lot's real split is known only after firing. Press **Run the test** to keep the planned lots, let each split a "
+    "little differently, and see what is left of the margin.",
+)
 st.subheader("What the test assumes", anchor=False)
 st.markdown("\n".join(f"- {assumption}" for assumption in ASSUMPTIONS))

@@ -44,10 +44,10 @@ _HEADINGS = {
 }
 
 _BRIDGE = {
-    "Revenue": ("revenue",),
-    "Backorder cost": ("backorder",),
-    "Materials and production": ("supply", "production"),
-    "Setups, stock and transport": ("setup", "inventory", "transport"),
+    "revenue": ("revenue",),
+    "backorder cost": ("backorder",),
+    "material and production": ("supply", "production"),
+    "setup, stock and transport": ("setup", "inventory", "transport"),
 }
 
 
@@ -85,10 +85,11 @@ class Comparison:
             end, level = self.plans[name], start.margin
             before, after = asdict(start.money), asdict(end.money)
             for step, figures in _BRIDGE.items():
-                change = sum(after[figure] - before[figure] for figure in figures) * (1 if step == "Revenue" else -1)
+                rise = sum(after[figure] - before[figure] for figure in figures)
+                change = rise if step == "revenue" else -rise
                 level += change
                 if abs(change) > 1e-6:
-                    steps.append(("", step, change, level))
+                    steps.append(("", f"{'More' if rise > 0 else 'Less'} {step}", change, level))
             steps.append((name, PLAN_NAMES[name], end.margin, end.margin))
         return pd.DataFrame(steps, columns=["plan", "step", "amount", "margin"])
 

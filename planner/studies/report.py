@@ -20,7 +20,8 @@ h1 { font-size: 1.7rem; margin-bottom: 0; } h2 { font-size: 1.15rem; margin-top:
 .answer { font-size: 1.2rem; } .small { color: #55636b; }
 .scroll { overflow-x: auto; } table { border-collapse: collapse; width: 100%; }
 th, td { padding: .25rem .6rem; border-bottom: 1px solid #dde3e6; text-align: left; } th { vertical-align: bottom; }
-.number { text-align: right; font-variant-numeric: tabular-nums; } td.number { white-space: nowrap; }
+.number { text-align: right; font-variant-numeric: tabular-nums; } td { white-space: nowrap; }
+.prose td { white-space: normal; }
 .total { font-weight: 700; background: #f1f5f7; }
 .track { width: 50%; } .track div { height: 1.1rem; min-width: 2px; }
 .up { background: #2A9D7C; } .down { background: #D2603A; } .level { background: #1d2a30; width: 4px; }
@@ -50,7 +51,7 @@ def comparison_html(comparison: Comparison, name: str) -> str:
 <p>A lot leaves the kiln in several tones and gages, and each order must come from one of them.</p><ul>{meanings}</ul>
 {_table(figures, labels=1)}
 <h2>Orders that the classic plan fails, the most first</h2>{_table(failed, labels=3)}
-<h2>Breaches</h2>{_table(comparison.readable("breaches"), labels=2)}
+<h2>Breaches</h2><div class="prose">{_table(comparison.readable("breaches"), labels=2)}</div>
 <h2>The lots of both plans{", largest differences first" if len(lots) > MOST_ROWS else ""}</h2>{_table(lots, labels=3)}
 </body></html>
 """

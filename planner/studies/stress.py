@@ -59,7 +59,9 @@ def stress(
         if on_progress:
             on_progress(result)
         each = replace(settings, workers=1)
-        tasks = (partial(_draw, result.plans, each, spread if n else 0.0, seed, n) for n in range(draws + 1))
+        # What a reserve costs rests on draw 0 alone, so that one gets more time.
+        as_planned = partial(_draw, result.plans, replace(each, time_limit=3 * each.time_limit), 0.0, seed, 0)
+        tasks = [as_planned, *(partial(_draw, result.plans, each, spread, seed, n) for n in range(1, draws + 1))]
         done = []
         for draw in workers.run(tasks):
             done.append(draw)

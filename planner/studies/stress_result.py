@@ -41,6 +41,7 @@ _FIGURES = {
     "margin_low": ("Margin in a bad draw (1 in 20)", "money"),
     "margin_worst": ("Margin in the worst draw", "money"),
     "margin_before_backorder_mean": ("Average margin before backorder cost", "money"),
+    "gap_mean": ("Most that better cuts could add, on average", "money"),
     "missed_orders_mean": ("Orders missed on average", "orders"),
     "missed_orders_worst": ("Most orders missed in a draw", "orders"),
     "draws_with_breaches": ("Draws with a breach", "draws"),
@@ -82,9 +83,9 @@ class Lead:
         if math.isinf(self.chance + self.gap):
             return f"{amount}, which is not proved on so few draws or so little time"
         if abs(self.mean) <= self.chance + self.gap:
-            doubts = f"chance (±{money(self.chance)}) and the solver's gap ({money(self.gap)})"
+            doubts = f"chance ({money(self.chance)} either way) and the solver's gap ({money(self.gap)})"
             return f"{amount}, which is within {doubts} and so not proved"
-        return f"{amount} (±{money(self.chance)} for chance)"
+        return f"{amount} (give or take {money(self.chance)})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,7 @@ class Stress:
                     "margin_high": margin.quantile(0.95),
                     "margin_worst": margin.min(),
                     "margin_before_backorder_mean": own["margin_before_backorder"].mean(),
+                    "gap_mean": (own["bound"] - margin).mean(skipna=False),
                     "missed_orders_mean": missed.mean(),
                     "missed_orders_worst": missed.max(),
                     "draws_with_breaches": int((own["breaches"] > 0).sum()),
@@ -186,10 +188,11 @@ class Stress:
                 f" {'saves' if saved >= 0 else 'loses'} {money(abs(saved))} when they do not. In all, it"
             )
         orders = count(abs(spared), "fewer order" if spared >= 0 else "more order")
-        yield f"{sentence} earns {lead}, and misses {orders}."
-        doubt = slack(reserve) + slack(self.plans["lhp"])
-        if NEGLIGIBLE_MONEY <= abs(lead.mean) <= doubt:
-            yield "That is less than the solver's gap on the two plans, so the reserve may not be its cause."
+        sentence += f" misses {orders} and earns {lead}."
+        if (doubt := max(slack(reserve), slack(self.plans["lhp"]))) >= NEGLIGIBLE_MONEY:
+            amount = "an unknown amount" if math.isinf(doubt) else f"up to {money(doubt)}"
+            sentence += f" The solver's gap on the two plans leaves the cost unsure by {amount}."
+        yield sentence
 
     def _cautions(self) -> Iterator[str]:
         broken = {name: int(self.figure(name, "draws_with_breaches")) for name in self.plans}

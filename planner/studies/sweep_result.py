@@ -86,13 +86,17 @@ class Difference:
         return cls(found, found - slack(before), found + slack(after), not (before.breaches or after.breaches))
 
     @property
+    def is_exact(self) -> bool:
+        return self.most - self.least < 2 * NEGLIGIBLE_MONEY
+
+    @property
     def within_gap(self) -> bool:
-        return self.least <= 0 <= self.most and self.most - self.least >= 2 * NEGLIGIBLE_MONEY
+        return self.least <= 0 <= self.most and not self.is_exact
 
     def __str__(self) -> str:
         if not self.on_equal_terms:
             return "One of the two plans is a compromise with breaches, so they are not on equal terms."
-        if self.most - self.least < 2 * NEGLIGIBLE_MONEY:
+        if self.is_exact:
             return "Both plans are proved to be the best possible."
         if math.isinf(self.most - self.least):
             return "A plan has no bound yet, so this is not proved; allow more time."
@@ -193,8 +197,8 @@ class Sweep:
         if len(leaders):
             gains = zip(leaders["product"], leaders["worth"], strict=True)
             named = ", ".join(f"{product} ({money(gain, signed=True)})" for product, gain in gains)
-            doubt = " Part of that may be the solver's doing." if worth.most - worth.least >= 1 else ""
-            yield f"In the plans found, they pay most on {named}.{doubt}"
+            doubt = f" {'All' if worth.within_gap else 'Part'} of that may be the solver's doing."
+            yield f"In the plans found, five more points pay most on {named}.{'' if worth.is_exact else doubt}"
 
     def _on_range(self) -> Iterator[str]:
         ranked = sorted(self.done.items(), key=lambda item: item[1].lhp.margin)

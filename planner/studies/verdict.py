@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planner.plan.plan import Plan
 from planner.studies.evidence import NEGLIGIBLE_MONEY, breach_words, slack
 from planner.text import money
+
+_ALWAYS = (
+    "This is one classic plan. Another that is as good on paper may fare better or worse with real tones.",
+    "Every lot is taken to split exactly by β. The stress test shows what is left of the difference when it does not.",
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,12 @@ def comparison_verdict(classic: Plan, replayed: Plan, lhp: Plan) -> Verdict:
         f"Once tones are counted, it earns {money(replayed.margin)}. "
         f"Planning for tones earns {money(lhp.margin)}, {_outcome(classic, replayed, lhp)}."
     )
+    if slack(lhp) > max(abs(lhp.margin - replayed.margin), NEGLIGIBLE_MONEY):
+        answer += f" A longer search could add {_up_to(lhp)} to the tone-aware plan."
     if replayed.breaches or lhp.breaches:
         answer += " The two are not on equal terms, because of breaches."
     notes = (*_on_terms(classic, replayed, lhp), *_on_backorders(replayed, lhp), *_on_bounds(classic, replayed, lhp))
-    return Verdict(answer, notes)
+    return Verdict(answer, (*notes, *_ALWAYS))
 
 
 def _outcome(classic: Plan, replayed: Plan, lhp: Plan) -> str:
@@ -82,13 +88,12 @@ def _on_backorders(replayed: Plan, lhp: Plan) -> Iterator[str]:
 
 def _on_bounds(classic: Plan, replayed: Plan, lhp: Plan) -> Iterator[str]:
     searches = {"the classic promise": classic, "the cut of the classic lots": replayed, "the tone-aware plan": lhp}
-    open_ends = [
-        f"{'an unknown amount' if math.isinf(slack(plan)) else 'up to ' + money(slack(plan))} to {name}"
-        for name, plan in searches.items()
-        if slack(plan) >= NEGLIGIBLE_MONEY
-    ]
+    open_ends = [f"{_up_to(plan)} to {name}" for name, plan in searches.items() if slack(plan) >= NEGLIGIBLE_MONEY]
     if open_ends:
         yield f"The solver's gap: a longer search could add {'; '.join(open_ends)}."
-    if lhp.margin - classic.margin >= NEGLIGIBLE_MONEY and lhp.margin - classic.margin <= slack(classic):
+    if NEGLIGIBLE_MONEY <= lhp.margin - classic.margin <= slack(classic):
         yield "That the tone-aware plan beats even the classic promise is within that gap."
-    yield "This is one classic plan. Another that is as good on paper may fare better or worse with real tones."
+
+
+def _up_to(plan: Plan) -> str:
+    return "an unknown amount" if plan.bound is None else f"up to {money(slack(plan))}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from planner.studies.side_by_side import MARGIN
 from planner.studies.verdict import Verdict
 from planner.ui import page
 from planner.ui.escape import md
+from planner.workspace.job import Job
 
 
 def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.0) -> Settings:
@@ -45,23 +47,51 @@ def run_button(study: str, label: str, work: Callable[..., Any]) -> None:
         st.rerun()
 
 
-def so_far(study: str) -> Any:
-    """The newest state of a study whose job reports itself first and its parts afterwards; None before the first."""
+def show_study(
+    study: str,
+    ask: Callable[[Any], None],
+    show_running: Callable[[Job], None],
+    show_result: Callable[[Any], None],
+    invitation: str,
+    *,
+    in_parts: bool = True,
+) -> None:
+    """The controls, which `ask` draws given the last result, and under them the progress, the result or an error."""
     current = page.workspace()
     job = current.jobs.get(study)
-    if job and job.result is not None:
-        current.memo[study] = job.result
-    elif job and (events := list(job.events)):
-        current.memo[study] = events[0].adding(events[1:])
-    return current.memo.get(study)
+    running = job is not None and job.running
+    if job and not running:  # A job that was killed, or has failed, may still have sent parts worth keeping.
+        current.memo[study] = job.result or (in_parts and so_far(job)) or current.memo.get(study)
+    latest = None if running else current.memo.get(study)
+    ask(latest)
+    if job and running:
+        page.follow(job, partial(show_running, job))
+        if not job.running:
+            st.rerun()
+    elif job and job.error and not job.stopped:
+        page.show_error(job.error)
+    elif latest:
+        show_result(latest)
+    else:
+        st.info(invitation, icon=":material/info:")
+
+
+def so_far(job: Job) -> Any:
+    """The state of a study whose job reports the study first and its parts afterwards; None before the first."""
+    events = list(job.events)
+    return events[0].adding(events[1:]) if events else None
 
 
 def outdated_notice(plan: Plan) -> None:
-    """Say so if the study that `plan` belongs to was made for other data or rules than the current ones."""
+    if not is_current(plan):
+        st.warning("The inputs have changed since this study was made. Run it again.", icon=":material/history:")
+
+
+def is_current(plan: Plan) -> bool:
+    """Whether the study that `plan` belongs to was made for the current data and rules."""
     current, rules = page.workspace(), plan.settings
     same_rules = (rules.fit, rules.setups) == (current.settings.fit, current.settings.setups)
-    if not (same_rules and current.data and current.data.fingerprint == plan.data.fingerprint):
-        st.warning("The inputs have changed since this study was made. Run it again.", icon=":material/history:")
+    return same_rules and current.data is not None and current.data.fingerprint == plan.data.fingerprint
 
 
 def show_answer(verdict: Verdict) -> None:

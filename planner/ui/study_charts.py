@@ -100,12 +100,13 @@ def sweep_chart(sweep: Sweep, name: str, chosen: Point | None, *, legend: bool =
     for plan in ("classic_replayed", "lhp"):
         own, colour = table[table["plan"] == plan], theme.PLAN_COLOURS[plan]
         if name == "margin":
-            _add_band(figure, own.dropna(subset="bound"), colour)
+            _add_band(figure, own.dropna(subset="bound"), plan)
         broken = own["breaches"] > 0
         figure.add_scatter(
             x=own["value"],
             y=own[name],
             name=text.PLAN_NAMES[plan],
+            legendgroup=plan,
             mode="lines+markers",
             line={"color": colour, "width": 2.5},
             marker={"symbol": broken.map({True: "x", False: "circle"}).tolist(), "size": 9},
@@ -114,21 +115,24 @@ def sweep_chart(sweep: Sweep, name: str, chosen: Point | None, *, legend: bool =
         )
     if chosen:
         figure.add_vline(chosen.value, line={"color": theme.faded(theme.GREY, 0.25), "width": 14}, layer="below")
-    ticks = values if legend else values[:: max(1, len(values) // 2)]
+    ticks = values if legend else sorted({values[0], values[len(values) // 2], values[-1]})
     return figure.update_layout(
         showlegend=legend,
+        uirevision=sweep.vary,  # A plan hidden by a click stays hidden while the slider moves.
+        margin_r=24,
         title=None if legend else {"text": title, "font_size": 14},
         xaxis={"tickvals": ticks, "ticktext": [axis.label(value) for value in ticks], "range": ends, "zeroline": False},
         yaxis=_SCALES[unit],
     )
 
 
-def _add_band(figure: go.Figure, own: pd.DataFrame, colour: str) -> None:
+def _add_band(figure: go.Figure, own: pd.DataFrame, plan: str) -> None:
     figure.add_scatter(
         x=[*own["value"], *own["value"][::-1]],
         y=[*own["bound"], *own["margin"][::-1]],
         fill="toself",
-        fillcolor=theme.faded(colour),
+        fillcolor=theme.faded(theme.PLAN_COLOURS[plan]),
+        legendgroup=plan,
         mode="none",
         hoverinfo="skip",
         showlegend=False,

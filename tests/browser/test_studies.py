@@ -46,7 +46,7 @@ def test_compare_in_one_click_and_then_stress_the_plan(studies):
     studies.go("Stress test")
     studies.main.get_by_role("slider", name="strays from plan").press("Home")
     studies.settle()
-    studies.main.get_by_role("slider", name="Count on only").press("Home")
+    studies.main.get_by_role("slider", name="Reserve").press("Home")
     studies.settle()
     studies.click("Draws")
     studies.fill("Number of draws", 2)

@@ -106,6 +106,12 @@ def test_a_gain_within_the_gap_is_not_claimed(worked, classic_bound, replay_boun
     assert ("a gain of" in answer, "within the solver's gap" in answer) == (proved, not proved)
 
 
+def test_a_search_far_from_done_is_told_in_the_answer(worked):
+    unfinished = replace(worked.classic_replayed, replayed=False, bound=11_000)
+    answer = comparison_verdict(worked.classic, worked.classic_replayed, unfinished).answer
+    assert "A longer search could add up to €5,760 to the tone-aware plan." in answer
+
+
 def test_no_demand_compares_as_nothing():
     comparison = compare(one_product(demand=0))
     assert figures(comparison, "Margin") == [0, 0, 0]
