@@ -46,7 +46,8 @@ def show_splits(records: pd.DataFrame) -> None:
     lead.markdown(f"##### {learned.verdict}", anchors=False)
     shown = learned.estimated
     if len(shown) > view.MOST_BARS:
-        family = st.selectbox("Family", dict.fromkeys(shown["product"].map(data.family)), index=None, placeholder="All")
+        families = shown["product"].map(data.family).unique()
+        family = st.selectbox("Family", families, index=None, placeholder="All", width=360)
         shown = learned.most_changed(view.MOST_BARS, family)
         st.caption(f"The {len(shown)} whose main sub-lot differs most from the data. The table has them all.")
     if len(shown):

@@ -72,9 +72,9 @@ class LearnedSplits:
         rest = text.listing([f"{number:,} {basis}" for basis, number in bases.items() if number])
         too_few = len(self.routings) - len(known)
         return (
-            f"In {lots}, the main tone took {text.percent(self.lots[_MAIN].mean())} of first quality, give or take "
-            f"{text.number(100 * self.spread, 1)} points. Estimates by product and line: {rest}"
-            + (f"; {too_few:,} had too few lots." if too_few else ".")
+            f"In {lots}, the main tone took {text.percent(self.lots[_MAIN].mean())} of first quality on average, "
+            f"and strayed by {text.number(100 * self.spread, 1)} points from lot to lot. "
+            f"Estimates by product and line: {rest}" + (f"; {too_few:,} had too few lots." if too_few else ".")
         )
 
     def most_changed(self, count: int, family: str | None = None) -> pd.DataFrame:

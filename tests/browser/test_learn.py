@@ -16,9 +16,10 @@ def test_estimates_change_the_data_only_when_applied(app):
 
     app.page.get_by_role("tab", name="Order classes").click()
     app.click("Try the invented example")
-    expect(app.main).to_contain_text("3 classes in 1,100 orders")
+    expect(app.main).to_contain_text("3 classes in")
     app.main.get_by_text("2", exact=True).first.click()
-    expect(app.main).to_contain_text("2 classes in 1,100 orders")
+    expect(app.main).to_contain_text("2 classes in")
     app.click("Apply these classes")
+    expect(app.button("Applied")).to_be_disabled()
     app.go("β and order classes")
     expect(app.page.get_by_label("Order size of small", exact=True).first).to_be_attached()

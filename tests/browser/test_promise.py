@@ -12,6 +12,7 @@ def test_orders_are_typed_uploaded_kept_and_downloaded(app, tmp_path):
     (tmp_path / "tiny.xlsx").write_bytes(workbook_bytes(tiny()))
     app.go("Data")
     app.upload(tmp_path / "tiny.xlsx")
+    expect(app.sidebar).to_contain_text("tiny")
     app.solve()
     app.go("Promise orders")
 
@@ -30,6 +31,7 @@ def test_orders_are_typed_uploaded_kept_and_downloaded(app, tmp_path):
     expect(app.main).to_contain_text("no product '**Slte**'")
     (tmp_path / "orders.csv").write_text("product;m2;period\n" + "Slate;500;Week 1\n" * 3)
     app.upload(tmp_path / "orders.csv")
+    expect(app.main).to_contain_text("3 of 4 orders")
     app.reload()
     expect(app.main).to_contain_text("3 of 4 orders can be served on time")
 

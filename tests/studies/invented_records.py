@@ -44,10 +44,12 @@ def write_examples():
     records["lot"] = [f"L{2001 + number}" for number in draw.permutation(lot.max() + 1)[lot]]
     records.sort_values("lot", kind="stable").to_csv(folder / "sorting_records.csv", index=False)
 
+    forecast = data.tables["demand"].pivot_table("demand_m2", "product", "order_class", "sum", fill_value=0)
     past = []
     for product in data.products:
         sizes = [data.order_size(product, name) * draw.uniform(0.9, 1.1) for name in data.order_classes]
-        past.append(order_lines(draw, product, 220, sizes, (0.2, 0.3, 0.5)))
+        m2 = forecast.loc[product, list(data.order_classes)].to_numpy()
+        past.append(order_lines(draw, product, 4 * (m2 / sizes).sum(), sizes, m2))  # four horizons of history
     pd.concat(past).sample(frac=1, random_state=draw).to_csv(folder / "order_lines.csv", index=False)
 
     customers = {
@@ -55,9 +57,10 @@ def write_examples():
         "trade": ("Almacenes Brezo", "Edil Corbezzolo", "Suministros Jara"),
         "project": ("Hotel Mar de Sal", "Residencial Los Almeces", "Clínica Albor", "Torre Azahar"),
     }
-    orders = []
-    for number in range(130):
-        product, name = draw.choice(data.products), draw.choice(data.order_classes, p=(0.3, 0.3, 0.4))
+    orders, volume = [], forecast.sum(axis=1)
+    for number in range(165):
+        product = draw.choice(volume.index, p=volume / volume.sum())
+        name = draw.choice(data.order_classes, p=(0.3, 0.3, 0.4))
         m2 = round(data.order_size(product, name) * draw.lognormal(0.1, 0.45))
         orders.append((f"SO-{4101 + number}", draw.choice(customers[name]), product, m2, draw.choice(data.periods)))
     columns = ["order", "customer", "product", "m2", "period"]

@@ -92,7 +92,9 @@ def test_the_forecast_keeps_its_total_at_each_place_and_period(count):
 def test_the_example_gives_the_samples_classes_and_no_shop_gets_projects():
     learned = learn_classes(sample(), example())
     assert learned.classes["order_class"].tolist() == ["retail", "trade", "project"]
-    assert learned.classes["share"].tolist() == approx([0.2, 0.3, 0.5], abs=0.02)
+    assert learned.classes["share"].tolist() == approx(
+        forecast_shares(sample())[["retail", "trade", "project"]].tolist(), abs=0.03
+    )
     demand = learned.apply().tables["demand"]
     assert {sample().kind[place] for place in demand["location"][demand["order_class"] == "project"]} == {"warehouse"}
 

@@ -1,4 +1,4 @@
-"""Time the allocation of invented order books: `python -m benchmarks.promise [BOOK] [--orders N ...]`."""
+"""Time the allocation of invented order books: `python -m benchmarks.allocation [BOOK] [--orders N ...]`."""
 
 from __future__ import annotations
 
