@@ -55,7 +55,6 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
             config[str(name)] = st.column_config.NumberColumn(title, format="%,.0f" if whole else "%,.1f")
         else:
             config[str(name)] = st.column_config.Column(title)
-    config |= options.pop("column_config", {})
     return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)
 
 

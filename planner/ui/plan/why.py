@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,13 +14,15 @@ from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.plan.why import CAUSES, breach_reasons, late_demand
-from planner.studies.mend import Mend, mend
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
 from planner.workspace.scenario import CURRENT
 
-_IN_FULL = 4
+if TYPE_CHECKING:
+    from planner.studies.mend import Mend
+
+_IN_VIEW = 4
 _MOST = 400
 
 
@@ -28,8 +30,7 @@ def show(plan: Plan) -> None:
     if plan.breaches:
         st.subheader("Rules that are not met", anchor=False)
         breaches = remember(breach_reasons, plan)
-        _first_few(rows(breaches, "message", "reason"))
-        _all_of(breaches[["period", "cause", "message", "reason"]])
+        _tell(rows(breaches, "message", "reason"))
         if not plan.replayed:
             _mending(plan)
         st.divider()
@@ -57,8 +58,7 @@ def _late_demand(plan: Plan, products: list[str]) -> None:
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
     facts = rows(late, "product", "location", "order_class", "period", "late_m2", "unserved_m2", "reason")
     with left:
-        _first_few([(_fate(*fact[:-1]), fact[-1]) for fact in facts])
-    _all_of(late.drop(columns="demand_m2"))
+        _tell([(_fate(*fact[:-1]), fact[-1]) for fact in facts])
 
 
 def _fate(product: str, location: str, order_class: str, period: str, late_m2: float, unserved_m2: float) -> str:
@@ -66,15 +66,15 @@ def _fate(product: str, location: str, order_class: str, period: str, late_m2: f
     return f"{product}, {order_class} orders at {location} in {period}: {' and '.join(fates)}."
 
 
-def _first_few(told: list[tuple[Any, ...]]) -> None:
-    st.markdown("\n".join(f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_IN_FULL]))
-
-
-def _all_of(table: pd.DataFrame) -> None:
-    if len(table) > _IN_FULL:
-        with st.expander(f"All {len(table):,}"):
-            wide = {name: st.column_config.TextColumn(name.capitalize(), width=520) for name in ("message", "reason")}
-            show_table(table.assign(cause=table["cause"].map(CAUSES)), column_config=wide, row_height=64)
+def _tell(told: list[tuple[Any, ...]]) -> None:
+    """Facts with their reasons: the first few in view, and the others folded away."""
+    items = [f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_MOST]]
+    st.markdown("\n".join(items[:_IN_VIEW]))
+    if len(told) > _IN_VIEW:
+        with st.expander(f"{len(told) - _IN_VIEW:,} more"):
+            st.markdown("\n".join(items[_IN_VIEW:]))
+            if len(told) > _MOST:
+                st.caption("The downloaded plan lists the rest.")
 
 
 def _causes(late: pd.DataFrame) -> go.Figure:
@@ -107,6 +107,8 @@ def _mending(plan: Plan) -> None:
         if not job.error:
             st.info("No change was confirmed before the search ended. Allow more time on the Solve page, or try again.")
     if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
+        from planner.studies.mend import mend  # It loads the solver, which drawing the page does not need.
+
         workspace.memo["mend_of"] = plan
         workspace.start_job("mend", partial(mend, plan))
         st.rerun()
