@@ -53,6 +53,10 @@ class Case:
     def usable_share(self) -> float:
         return self.settings.usable_share if self.whole_orders else 1.0
 
+    def usable(self, product: str) -> float:
+        """The m² that orders may be cut from, in one gross m²."""
+        return self.data.first_quality[product] * self.usable_share
+
     def shares(self, slot: Slot) -> tuple[float, ...]:
         if not self.whole_orders:
             return (1.0,)
@@ -153,7 +157,7 @@ class Case:
         if not (self.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):
             return math.inf
         m2 = safety + sum(wanted.values()) + sum(self.sizes[product].values())
-        return max(routing.min_lot_m2, m2 / (max(routing.shares) * data.first_quality[product] * self.usable_share))
+        return max(routing.min_lot_m2, m2 / (max(routing.shares) * self.usable(product)))
 
     def _remnants_are_cheapest(self, product: str, plant: str) -> bool:
         smallest, holding = self.smallest_class[product], self.data.holding_cost

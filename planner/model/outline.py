@@ -24,7 +24,7 @@ def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
     lots = grouped(v.lot, lambda p, _, t: (p, t))
     balance, limit = {}, {}
     for product, need in needs.items():
-        usable = case.data.first_quality[product] * case.usable_share
+        usable = case.usable(product)
         rise, allowed = np.diff(need.least_output, prepend=0).tolist(), need.allowed_backlog.sum(axis=0).tolist()
         for t in case.periods:
             last = [surplus[product, t - 1], -v.short[product, t - 1]] if t else []
@@ -40,7 +40,7 @@ def leave_room_for_large_orders(model: Model, case: Case, needs: Mapping[str, Ne
     v, rows = model.v, {}
     output = defaultdict(list)
     for slot, (_, most) in case.slots.items() if case.whole_orders else ():
-        need, usable = needs[slot[0]], case.data.first_quality[slot[0]] * case.usable_share
+        need, usable = needs[slot[0]], case.usable(slot[0])
         size, shares = float(need.sizes[-1]), case.shares(slot)
         usual = max(1, round(3 * need.demand[-1, -1] / size / len(case.periods)))
         loss = min(large_order_loss(shares, usual) * size, most * usable)

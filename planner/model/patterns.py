@@ -68,7 +68,7 @@ def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], 
 
 @lru_cache(maxsize=65536)
 def envelope(shares: tuple[float, ...], size: float, least: float, most: float) -> tuple[tuple[float, float], ...]:
-    """Lines (slope, intercept) above the number of orders of one size that a lot holds, for lots of `least` to `most` m².
+    """Lines (slope, intercept) above the number of orders of one size that a lot of `least` to `most` m² holds.
 
     The number is a staircase in the lot's size, and these are the sides of its upper hull. Empty for a long staircase,
     which is nearly a straight line.

@@ -21,7 +21,7 @@ def declare_sub_lots(model: Model, case: Case) -> None:
         return 0, orders_in(m2, size) if case.whole_orders else m2 / size
 
     orders = {
-        (*slot, b, k): fit(most * share * data.first_quality[slot[0]] * case.usable_share, size)
+        (*slot, b, k): fit(most * share * case.usable(slot[0]), size)
         for slot, (_, most) in case.slots.items()
         for b, share in enumerate(case.shares(slot))
         for k, size in case.sizes[slot[0]].items()
@@ -54,7 +54,7 @@ def cut_sub_lots(model: Model, case: Case) -> None:
     """
     rows = {}
     for slot, lot in model.v.lot.items():
-        sizes, usable = case.sizes[slot[0]], case.data.first_quality[slot[0]] * case.usable_share
+        sizes, usable = case.sizes[slot[0]], case.usable(slot[0])
         for b, share in enumerate(case.shares(slot)):
             over = quicksum([size * model.v.orders[(*slot, b, k)] for k, size in sizes.items()]) - usable * share * lot
             rows[(*slot, b)] = over <= 0 if case.lot_remnants else over == 0

@@ -64,12 +64,9 @@ def cover_needs_with_lots(model: Model, case: Case, needs: Mapping[str, Needs]) 
 
     arcs = grouped(cover, lambda *key: key[:3])
     amounts = grouped({key: covered[key] * arc for key, arc in cover.items()}, lambda *key: key[:3])
-    made, lot, first_quality = model.v.made, model.v.lot, case.data.first_quality
+    made, lot = model.v.made, model.v.lot
     require(model, "cover_needs_setup", {slot: quicksum([*terms, -made[slot]]) <= 0 for slot, terms in arcs.items()})
-    rows = {
-        slot: quicksum([*terms, -first_quality[slot[0]] * case.usable_share * lot[slot]]) <= 0
-        for slot, terms in amounts.items()
-    }
+    rows = {slot: quicksum([*terms, -case.usable(slot[0]) * lot[slot]]) <= 0 for slot, terms in amounts.items()}
     require(model, "cover_needs_lot", rows)
 
 
@@ -79,7 +76,7 @@ def cut_known_sub_lots(model: Model, case: Case, needs: Mapping[str, Needs]) -> 
     known = [(v.opening_orders, (p, *row), m2) for p in data.products for row, m2 in data.opening_stock[p].items()]
     for slot, (least, most) in case.slots.items():
         if least == most:
-            m2 = most * data.first_quality[slot[0]] * case.usable_share
+            m2 = most * case.usable(slot[0])
             known += [(v.orders, (*slot, b), m2 * share) for b, share in enumerate(case.shares(slot))]
     rows = {}
     for orders, key, m2 in known if case.whole_orders else ():
@@ -113,7 +110,7 @@ def limit_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> 
     v, rows = model.v, {}
     for slot, (least, most) in case.slots.items() if case.whole_orders else ():
         need, shares = needs[slot[0]], case.shares(slot)
-        usable = case.data.first_quality[slot[0]] * case.usable_share
+        usable = case.usable(slot[0])
         least = max(least, case.data.routings[slot[:2]].min_lot_m2)
         for j, size in enumerate(need.sizes.tolist()):
             if j and least < most and need.strains(j, shares):

@@ -1,4 +1,4 @@
-"""True bounds from parts of the model: the rows that tie the parts together are priced, and the parts' own bounds added.
+"""True bounds from parts of the model: the rows that tie the parts are priced, and the parts' own bounds added.
 
 Any prices of the right sign give a true bound (Lagrangian relaxation). Better prices only make it closer.
 """

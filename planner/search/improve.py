@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from planner.search.layout import GROUP_SLOTS, Group
+from planner.search.matrix import Random
 from planner.search.moves import Moves
-from planner.search.setups import Random
 
 T = lambda n, d: float(os.environ.get(n, d))
 _WORTHWHILE = 1e-4

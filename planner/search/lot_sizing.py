@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.matrix import Floats, Ints
+from planner.search.matrix import Floats, Ints, Random
 from planner.search.packing import is_nested, pack
 
 _BREACH_COST = 1e7
@@ -65,14 +65,14 @@ class _Edge(NamedTuple):
 
 
 class LotSizing:
-    """`by_class` and `in_all` are the m² needed by each period. `cut` is how lots are cut: "any", "whole" or "exact"."""
+    """`by_class` and `in_all` are the m² needed by each period. `cut` is "any", "whole" or "exact"."""
 
     def __init__(self, needs: Needs, by_class: Floats, in_all: Floats, openings: Sequence[Opening], cut: str) -> None:
         self.needs, self.by_class, self.in_all, self.openings, self.cut = needs, by_class, in_all, openings, cut
         self.sizes = needs.sizes
         self.edges = self._edges()
 
-    def best(self, known: dict[int, Floats], lots_to_try: int, rng: np.random.Generator) -> list[Lot] | None:
+    def best(self, known: dict[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
         """`known` is an earlier solution, m² by class for each opening it used; its lots are always tried again."""
         reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
         wanted = np.unique(np.vstack([self.by_class, self.in_all]).T.round(6), axis=0)
@@ -89,7 +89,7 @@ class LotSizing:
             return self._cheapest(points[:, None] / self.sizes, moves)
         return self._cheapest(self._windows(floors, totals, len(reached)), moves)
 
-    def _with_steps(self, wanted: Floats, rng: np.random.Generator) -> Floats:
+    def _with_steps(self, wanted: Floats, rng: Random) -> Floats:
         """More levels, some way between one period's need and the next, in whole orders of the largest class."""
         if self.cut == "any" or not len(wanted):
             return wanted

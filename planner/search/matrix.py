@@ -21,6 +21,7 @@ from planner.model.margin import COSTS
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Random = np.random.Generator
 
 _OF_A_PRODUCT = ("lot", "made", "product_carried", "product_through")
 _LINE_POSITION = {"line_product_alone": 0, "line_family_alone": 0}

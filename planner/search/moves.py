@@ -10,18 +10,22 @@ import numpy as np
 from planner.model.needs import Needs
 from planner.search.best import NO_BREACH, NOTHING, Best
 from planner.search.layout import Group, Layout
-from planner.search.matrix import Floats, Ints, Mask
+from planner.search.matrix import Floats, Ints, Mask, Random
 from planner.search.product import ProductPlanner
 from planner.search.program import Program
-from planner.search.setups import Random, SetupPlanner
+from planner.search.setups import SetupPlanner
+
+_NEAR = 0.3
+"""In setups for each product moved: a plan this much worse than the best may still pass it after a second look."""
 
 
 class Moves:
+    """Products are positions in the master data."""
+
     def __init__(self, best: Best, layout: Layout, needs: Mapping[str, Needs]) -> None:
         self.best, self.layout, self.matrix = best, layout, best.matrix
         self.needs = list(needs.values())
         self.setups = SetupPlanner(best, layout, self.needs)
-        self._near = 0.15 * self.setups._setup_cost
         self._planners: dict[int, ProductPlanner] = {}
         self._common = Program(self.matrix, self.matrix.plain, layout.common, best.penalised, best.clock)
 
@@ -32,25 +36,17 @@ class Moves:
 
     def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, hint: Floats | None) -> bool:
         """Put a first plan for the group into x. `waiting` are other products that have none yet."""
-        if self.matrix.case.given is None:
-            kept = hint is not None and self.setups.adopt(x, group, hint)
-            if not kept and not self.setups.first(x, group, waiting):
-                return False
-        else:
-            lines = Program(
-                self.matrix,
-                self.matrix.plain,
-                self.layout.on_lines(group.lines) & ~self.matrix.mask("lot"),
-                self.matrix.margin,
-                self.best.clock,
-            )
-            lines.hold_others(x)
-            if lines.relax() == -math.inf:
-                return False
-            lines.into(x, lines.values())
+        setups = self.setups
+        kept = hint is not None and self.matrix.case.given is None and setups.adopt(x, group, hint)
+        if not (kept or (setups.given(x, group) if self.matrix.case.given else setups.first(x, group, waiting))):
+            return False
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
-            if planner.replan(x, rng, 15) is NOTHING and planner.branch(x, self.best.clock.left / 4, False) is NOTHING:
+            if hint is not None and kept and planner.copy(x, hint) is not NOTHING:
+                self._replan(x, product, rng, recut=True)
+            elif (
+                planner.replan(x, rng, 15) is NOTHING and planner.branch(x, self.best.clock.left / 4, False) is NOTHING
+            ):
                 return False
         return True
 
@@ -61,10 +57,11 @@ class Moves:
             if self._replan(x := base.copy(), product, rng):
                 self.merge(base, x)
 
-    def _replan(self, x: Floats, product: int, rng: Random) -> bool:
+    def _replan(self, x: Floats, product: int, rng: Random, recut: bool = False) -> bool:
+        """Change x only if the product's new plan is better."""
         planner = self.planner(product)
         kept, score = x[planner.program.columns], planner.score(x)
-        if planner.replan(x, rng, int(rng.choice((25, 60))), recut=rng.random() < 0.6).beats(score):
+        if planner.replan(x, rng, int(rng.choice((25, 60))), recut or rng.random() < 0.6).beats(score):
             return True
         x[planner.program.columns] = kept
         return False
@@ -73,15 +70,14 @@ class Moves:
         """Let HiGHS look for a better plan of one product."""
         base, planner = self.best.solution, self.planner(product)
         x = base.copy()
-        if planner.branch(x, seconds, True).beats(planner.score(base)):
+        if planner.branch(x, seconds).beats(planner.score(base)):
             self.merge(base, x)
 
     def adopt(self, product: int, program: Program, values: Floats) -> None:
         """Take the whole numbers that some other program chose for one product."""
         base = self.best.solution
-        program.into(x := base.copy(), values)
-        x[~self.matrix.plain.columns] = 0
-        if self.planner(product).complete(x) is not NOTHING:
+        program.into(source := base.copy(), values)
+        if self.planner(product).copy(x := base.copy(), source) is not NOTHING:
             self.merge(base, x)
 
     def rebuild(self, group: Group, rng: Random) -> None:
@@ -130,25 +126,16 @@ class Moves:
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
         order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
-        if any(self.planner(product).replan(x, rng, 25) is NOTHING for product in order):
+        if any(self.planner(product).replan(x, rng) is NOTHING for product in order):
             return
         now, before = best.rate(x), best.rate(base)
-        if now.breach > before.breach + NO_BREACH or now.margin > before.margin - self._near * len(order):
+        if abs(now.breach - before.breach) > NO_BREACH or before.margin - now.margin <= (
+            _NEAR * self.setups.setup_cost * len(order)
+        ):
             for product in order:  # the first of them had to leave room for the rough lots of the last
                 self._replan(x, product, rng)
-            self.tidy(x, group)
+            self.setups.tidy(x, group)
             self.merge(base, x)
-
-    def tidy(self, x: Floats, group: Group) -> None:
-        """With the lots as they are, choose the cheapest family runs and carry-overs on the group's lines."""
-        columns = self.layout.on_lines(group.lines) & ~self.matrix.mask("lot", "made")
-        program = Program(self.matrix, self.matrix.plain, columns, self.matrix.margin, self.best.clock)
-        program.hold_others(x)
-        before = x[program.columns]
-        if program.relax() > program.objective @ before + 1e-6:
-            found = program.branch(1.0, before, mip_max_nodes=50).values
-            if found is not None and program.objective @ found > program.objective @ before + 1e-6:
-                program.into(x, found)
 
     def breaching(self, x: Floats) -> Ints:
         """The products with a breach of their own."""
@@ -159,7 +146,7 @@ class Moves:
         return self.layout.period[(self.matrix.product == product) & (self.matrix.breach * x > 1e-6)]
 
     def merge(self, base: Floats, x: Floats) -> None:
-        """Offer x, which was made from `base`. If another thread has improved on that, offer the two changes together."""
+        """Offer x, made from `base`. If another thread has improved on that, offer the two changes together."""
         best = self.best
         if best.rate(x).beats(best.rate(base)):
             with best.lock:

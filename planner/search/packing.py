@@ -12,7 +12,7 @@ _BEAM = 4
 
 
 def pack(counts: Floats, sizes: Floats, shares: tuple[float, ...], least: float = 0.0) -> tuple[Floats, Floats]:
-    """For each row of `counts` (orders by class, sizes ascending): the usable m² needed, and orders by sub-lot and class.
+    """For each row of orders by class (sizes ascending): the usable m² needed, and orders by sub-lot and class.
 
     Sub-lots are filled from the smallest up, each either just under or just over its share of what is left, and the
     main one takes the rest. The answer always fits; it is the least in most cases, and always where there are up to

@@ -77,6 +77,10 @@ class Program:
         """The positions of these columns of the matrix."""
         return np.flatnonzero(columns[self.columns])
 
+    def positions(self, columns: Any) -> Ints:
+        """The same for a list of columns, in its order."""
+        return np.searchsorted(self.columns, np.array(columns, np.intp))
+
     def hold_others(self, x: Floats, reserved: Floats | None = None) -> None:
         """Take the other columns from x. `reserved` is capacity, by row of the matrix, to keep for products to come."""
         used = np.zeros(len(self.rows)) if reserved is None else reserved[self.rows]

@@ -13,18 +13,20 @@ from planner.search.best import Best
 from planner.search.direct import solve_whole
 from planner.search.improve import Improver
 from planner.search.layout import Group, Layout
-from planner.search.matrix import Floats
+from planner.search.matrix import Floats, Random
 from planner.search.moves import Moves
 from planner.search.prove import Prover
-from planner.search.setups import Random
 
-_PROVING_SHARE = 0.3
-"""Of a single worker's time."""
+_IMPROVING_ALONE, _IMPROVING_BESIDE = 2.0, 1.0
+"""Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others."""
 _SLOTS_PER_WORKER = 200
 
 
 class Search:
-    """`work` is run by each of `workers` threads, and ends with TimeUp. `hint` is an earlier plan, valid or not."""
+    """`work` is run by each of `workers` threads, and ends with TimeUp.
+
+    `hint` is an earlier plan to build on. Where it is valid it is the best plan already, and nothing is built.
+    """
 
     def __init__(self, best: Best, needs: Mapping[str, Needs], hint: Floats | None, workers: int) -> None:
         self.best, self.hint, self.clock = best, hint, best.clock
@@ -37,7 +39,7 @@ class Search:
         self._unbuilt = deque(self.layout.components)
         self._waiting = np.ones(len(needs), bool)
         self._built = threading.Event()
-        if best.x is not None:
+        if hint is not None and best.x is hint:
             self._built.set()
 
     def work(self, worker: int) -> None:
@@ -49,17 +51,21 @@ class Search:
                 clock.stop()
             return
         if worker == self.workers - 1:
-            started, proving = clock.elapsed, 0.0
-            shares_time = self.workers == 1 and best.matrix.case.given is None
-            for step in Prover(self.moves, alone=self.workers == 1).steps():
-                while shares_time and proving > _PROVING_SHARE * (clock.elapsed - started):
-                    self.improver.step(rng)
-                clock.check()
-                now = clock.elapsed
-                step()
-                proving += clock.elapsed - now
+            self._prove(rng)
         while True:
             self.improver.step(rng)
+
+    def _prove(self, rng: Random) -> None:
+        clock, alone = self.clock, self.workers == 1 and self.best.matrix.case.given is None
+        owed = 0.0
+        for step in Prover(self.moves).steps():
+            resume = clock.elapsed + owed
+            while (alone or not step.urgent) and clock.elapsed < resume:
+                self.improver.step(rng)
+            clock.check()
+            started = clock.elapsed
+            step.run()
+            owed = (clock.elapsed - started) * (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE)
 
     def _build(self, rng: Random) -> None:
         """Take groups of lines until none is left, and wait for the other threads' groups."""

@@ -12,11 +12,10 @@ from planner.model.needs import Needs
 from planner.search.best import Best
 from planner.search.dive import dive
 from planner.search.layout import Group, Layout
-from planner.search.matrix import Floats, Ints, Mask
+from planner.search.matrix import Floats, Ints, Mask, Random
 from planner.search.program import Program
 
 T = lambda n, d: float(os.environ.get(n, d))
-Random = np.random.Generator
 _REMNANT_PER_SUB_LOT = 0.25
 """In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 _LEFT_FOR_OTHERS = 0.9
@@ -39,7 +38,7 @@ class SetupPlanner:
         for routing, product, made in zip(layout.routings, layout.product_of, layout.made, strict=True):
             remnant = _REMNANT_PER_SUB_LOT * needs[product].sizes[0] * (len(routing.shares) - 1) * case.whole_orders
             self.objective[made[made >= 0]] -= remnant * routing.cost_per_m2
-        self._setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
+        self.setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
 
     def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
         """Quickly, from nothing, keeping for the products in `waiting` their share of the lines and suppliers."""
@@ -52,16 +51,25 @@ class SetupPlanner:
         return outcome.values is not None and self._write(x, program, outcome.values)
 
     def adopt(self, x: Floats, group: Group, hint: Floats) -> bool:
-        """The setups of an earlier plan, if they can still be run and leave nothing overdue."""
-        program = self._program(x, group)
-        setups = program.among(self.layout.setups)
-        wanted = hint[program.columns[setups]]
-        if (wanted < program.lower[setups]).any() or not wanted.any():
-            return False
-        program.fix(setups, wanted)
-        if program.relax() == -math.inf or self.matrix.outline.breach[program.columns] @ program.values() > 1e-6:
-            return False
-        return self._write(x, program, program.values())
+        """The setups of an earlier plan, and if possible its lots, if they can still run and leave nothing overdue."""
+        matrix = self.matrix
+        for kept in (self.layout.setups | matrix.mask("lot"), self.layout.setups):
+            program = self._program(x, group)
+            positions = program.among(kept)
+            wanted = hint[program.columns[positions]]
+            if wanted.any():
+                program.fix(positions, wanted.clip(program.lower[positions], program.upper[positions]))
+                if program.relax() > -math.inf and matrix.outline.breach[program.columns] @ program.values() < 1e-6:
+                    return self._write(x, program, program.values())
+        return False
+
+    def given(self, x: Floats, group: Group) -> bool:
+        """In a replay the setups are fixed, and only what follows from them is left to fill in."""
+        matrix = self.matrix
+        columns = self.layout.on_lines(group.lines) & ~matrix.mask("lot")
+        program = Program(matrix, matrix.plain, columns, matrix.margin, self.best.clock)
+        program.hold_others(x)
+        return program.relax() > -math.inf and self._write(x, program, program.values())
 
     def afresh(self, x: Floats, group: Group) -> bool:
         """As `first`, but with care and in all the room that the other products leave."""
@@ -76,7 +84,7 @@ class SetupPlanner:
         if seconds is None:
             program.relax()
             program.fix(setups, now[setups])
-            to_beat = program.relax() - self._setup_cost * T("SL", 1)
+            to_beat = program.relax() - self.setup_cost * T("SL", 1)
             program.release(setups)
             kicked = rng.choice(families, min(len(families), int(rng.integers(3))), replace=False)
             program.fix(kicked, 1 - now[kicked])
@@ -90,11 +98,23 @@ class SetupPlanner:
     def make_room(self, x: Floats, group: Group, periods: range, lots: Mapping[int, float], rng: Random) -> bool:
         """Setups in these periods under which the lots (m² by column) can be at least this large."""
         program = self._program(x, group, periods, rng)
-        positions = np.searchsorted(program.columns, list(lots))
+        positions = program.positions(list(lots))
         program.limit(positions, np.minimum(list(lots.values()), program.upper[positions]), program.upper[positions])
-        made = np.searchsorted(program.columns, self.layout.made[np.isin(self.layout.lot, list(lots))])
+        made = program.positions(self.layout.made[np.isin(self.layout.lot, list(lots))])
         program.fix(made, 1.0)
         return self._dive(program, careful=True) and self._write(x, program, program.values())
+
+    def tidy(self, x: Floats, group: Group) -> None:
+        """With the lots as they are, choose the cheapest family runs and carry-overs on the group's lines."""
+        matrix = self.matrix
+        columns = self.layout.on_lines(group.lines) & ~matrix.mask("lot", "made")
+        program = Program(matrix, matrix.plain, columns, matrix.margin, self.best.clock)
+        program.hold_others(x)
+        before = x[program.columns]
+        if program.relax() > program.objective @ before + 1e-6:
+            found = program.branch(1.0, before, mip_max_nodes=50).values
+            if found is not None and program.objective @ found > program.objective @ before + 1e-6:
+                program.into(x, found)
 
     def _program(
         self,
@@ -104,7 +124,7 @@ class SetupPlanner:
         rng: Random | None = None,
         waiting: Ints | None = None,
     ) -> Program:
-        """The group's outline, with its setups free only in `periods`. With `rng`, its estimates are shaken a little."""
+        """The group's outline, with its setups free only in `periods`. With `rng`, its estimates are shaken."""
         matrix, layout = self.matrix, self.layout
         columns: Mask = layout.columns(group) | layout.common
         if periods is not None:
@@ -148,7 +168,7 @@ class SetupPlanner:
     def _dive(self, program: Program, careful: bool, floor: float = -math.inf) -> bool:
         """Families first, then products, each in time order. Care tries more roundings both ways."""
         layout, columns = self.layout, program.columns
-        tolerance = self._setup_cost * (T("CARE", 1) if careful else 20)
+        tolerance = self.setup_cost * (T("CARE", 1) if careful else 20)
         stages = ((layout.family_setups, 0.5, None), (layout.product_setups, 0.15, self.matrix.product))
         for setups, share, owner in stages:
             positions = program.among(setups)

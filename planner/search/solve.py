@@ -113,9 +113,11 @@ def _run(
     except TimeUp:
         raise _no_plan(clock) from None
     best = Best(matrix, clock)
-    hint = None if start is None else to_vector(matrix, start)
-    if hint is not None:
-        best.offer(hint)
+    hint = None
+    if start is not None:
+        best.offer(earlier := to_vector(matrix, start))
+        if start.settings.model == settings.model and not start.replayed:  # other setups were chosen for other rules
+            hint = earlier
     if needs is None:
         tasks = [partial(solve_whole, best, matrix.plain)]
     else:
