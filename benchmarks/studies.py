@@ -1,6 +1,6 @@
 """Time a sweep and a stress test at their default settings, as whole commands, against their targets.
 
-python benchmarks/studies.py [BOOK]
+python -m benchmarks.studies [BOOK]
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ from planner.data.typical import typical_lot
 from planner.studies.axes import AXES
 from planner.studies.side_by_side import with_unit
 from planner.studies.sweep import sweep
-from planner.studies.sweep_result import FIGURES, Point, Solved, Sweep
+from planner.studies.sweep_result import FIGURES, PLANS, Point, Solved, Sweep
 from planner.ui import page, scenarios, study, study_charts, theme
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
@@ -19,7 +19,6 @@ from planner.workspace.job import Job
 from planner.workspace.scenario import Scenario
 
 PLOTTED = ("margin", "on_time_share", "overproduction_m2", "remnant_m2")
-PLANS = ("lhp", "classic_replayed")
 
 
 def ask_scope(data: MasterData, with_classes: bool) -> Scope:
@@ -73,7 +72,7 @@ def ask_point(result: Sweep) -> Point:
 
 
 def show_point(solved: Solved) -> None:
-    for name in ("lhp", "classic_replayed"):
+    for name in PLANS:
         figures = solved.figures[name]
         detail = f"{with_unit(figures['on_time_share'], 'share')} on time"
         detail += f", {text.count(figures['breaches'], 'breach', 'breaches')}" if figures["breaches"] else ""
@@ -96,8 +95,9 @@ def show_small_charts(result: Sweep, point: Point) -> None:
         "A ✕ marks a plan with breaches. The band on a margin runs up to what a longer search could reach, so a step "
         "inside it may be the solver's doing. Click a name in the legend to hide that plan and zoom in on the others."
     )
-    names = PLOTTED if result.is_grid else PLOTTED[1:]
-    for column, name in zip(st.columns(len(names)), names, strict=True):
+    if result.is_grid:
+        theme.show_chart(study_charts.sweep_chart(result, "margin", point), 240, alt="Margin", key="row_margin")
+    for column, name in zip(st.columns(3), PLOTTED[1:], strict=True):
         with column:
             chart = study_charts.sweep_chart(result, name, point, legend=False)
             theme.show_chart(chart, 210, alt=FIGURES[name][0], key=f"small_{name}")
@@ -115,7 +115,7 @@ def show_split(result: Sweep, solved: Solved) -> None:
 @page.guarded()
 def explore(result: Sweep) -> None:
     point = ask_point(result)
-    solved, label = result.done[point], f"{AXES[result.vary].title}: {result.label(point)}"
+    solved, label = result.done[point], f"{AXES[result.vary].title}: {result.label(point)}, for {result.scope}"
     chart, figures = st.columns([3, 1])
     with chart:
         show_main_chart(result, point)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from planner.plan.plan import Plan
 from planner.text import count
@@ -28,6 +29,13 @@ def is_better(plan: Plan, than: Plan) -> bool:
     """Of two plans for the same data, the one that breaches less; else the one that earns more."""
     excess = sum(breach.amount for breach in plan.breaches) - sum(breach.amount for breach in than.breaches)
     return excess < 0 if abs(excess) > 1e-3 or bool(plan.breaches) != bool(than.breaches) else plan.margin > than.margin
+
+
+def best_of(plan: Plan, other: Plan) -> Plan:
+    """The better of two plans for the same data and rules, with the tighter of the bounds that hold for it."""
+    best = other if is_better(other, plan) else plan
+    bounds = [each.bound for each in (plan, other) if each.bound is not None and not each.breaches]
+    return replace(best, bound=max(best.margin, min(bounds))) if bounds and min(bounds) != best.bound else best
 
 
 def breach_words(plan: Plan) -> str:

@@ -13,12 +13,12 @@ from planner.data.adjust import EVERYTHING, Scope
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.plan import Plan
-from planner.search.solve import NoPlanError, solve
+from planner.search.solve import NoPlanError
 from planner.settings import Settings
-from planner.studies.attempts import brief_replay, patient_solve
+from planner.studies.attempts import brief_replay, no_worse_than, patient_solve
 from planner.studies.axes import AXES
 from planner.studies.effort import study_settings
-from planner.studies.evidence import is_better, slack
+from planner.studies.evidence import slack
 from planner.studies.sweep_result import Point, Solved, Sweep
 from planner.studies.workers import ShouldStop, Task, Workers
 
@@ -162,15 +162,13 @@ def _solve_point(
 ) -> Solved | None:
     with suppress(NoPlanError):
         replayed = brief_replay(data, classic, settings, should_stop)
-        found = Solved(patient_solve(data, settings, start, should_stop), replayed)
-        if is_better(replayed, found.lhp):
-            return _look_again(found, replayed, settings, should_stop=should_stop)
-        return found
+        lhp = patient_solve(data, settings, start, should_stop)
+        return Solved(no_worse_than(replayed, lhp, should_stop), replayed)
     return None
 
 
 def _look_again(point: Solved, start: Plan, settings: Settings, *, should_stop: ShouldStop) -> Solved:
     brief = replace(settings, time_limit=_SECOND_LOOK * settings.time_limit)
     with suppress(NoPlanError):
-        return point.improved_by(solve(point.lhp.data, brief, start=start, should_stop=should_stop))
+        return point.improved_by(patient_solve(point.lhp.data, brief, start, should_stop))
     return point

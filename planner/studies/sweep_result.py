@@ -18,11 +18,12 @@ from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.settings import Settings
 from planner.studies.axes import AXES, FIVE_POINTS
-from planner.studies.evidence import NEGLIGIBLE_MONEY, is_better, slack
+from planner.studies.evidence import NEGLIGIBLE_MONEY, best_of, slack
 from planner.studies.side_by_side import records, with_unit
 from planner.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
 
+PLANS = ("lhp", "classic_replayed")
 FIGURES = {
     "margin": ("Margin", "money"),
     "bound": ("Most possible", "money"),
@@ -63,11 +64,7 @@ class Solved:
         return margin_by(self.lhp, "product").set_index("product")["margin"]
 
     def improved_by(self, other: Plan) -> Solved:
-        """With the better of two tone-aware plans, and the tighter bound where both bounds are on the same rules."""
-        best = other if is_better(other, self.lhp) else self.lhp
-        bounds = [plan.bound for plan in (other, self.lhp) if plan.bound is not None and not plan.breaches]
-        if bounds and min(bounds) != best.bound:
-            best = replace(best, bound=max(best.margin, min(bounds)))
+        best = best_of(self.lhp, other)
         return self if best is self.lhp else Solved(best, self.classic_replayed)
 
 
@@ -213,12 +210,12 @@ class Sweep:
             )
 
     def _cautions(self) -> Iterator[str]:
-        for name, subject in (("lhp", "tone-aware plan breaks"), ("classic_replayed", "classic lots break")):
-            if broken := sum(point.figures[name]["breaches"] > 0 for point in self.done.values()):
-                yield (
-                    f"At {broken} of {count(len(self.done), 'point')} the {subject} a rule, at no charge. "
-                    "Such a margin is not on equal terms with that of a plan that meets every rule."
-                )
+        lhp, classic = (sum(bool(getattr(point, name).breaches) for point in self.done.values()) for name in PLANS)
+        if lhp or classic:
+            yield (
+                f"Of {count(len(self.done), 'point')}, the tone-aware plan has breaches at {lhp} and the classic lots "
+                f"at {classic}. Nothing is charged for a breach, so those margins are not on equal terms with the rest."
+            )
         if missing := len(self.points) - len(self.done):
             yield f"No plan yet for {missing} of {count(len(self.points), 'point')}: run again, or allow more time."
 

@@ -47,8 +47,7 @@ def show() -> None:
 
     left, right = st.columns(2)
     with left:
-        counts = [f"{sheet} ({n:,})" for sheet, n in inputs["sheet"].value_counts(sort=False).items()]
-        where = f" in {md(text.listing(counts))}" if counts else ""
+        where = f" in {text.listing(list(inputs['sheet'].unique()))}" if len(inputs) else ""
         st.markdown(f"**Inputs:** {text.count(len(inputs), 'difference')}{where}")
         if len(inputs):
             st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from planner.search.solve import solve
 from planner.studies import compare as compare_module
 from planner.studies.compare import compare
 from planner.studies.report import comparison_html
@@ -62,12 +63,19 @@ def test_with_one_sub_lot_and_tiny_orders_lhp_meets_classic():
     assert "it gains nothing here" in comparison.verdict.answer
 
 
-def test_the_search_starts_from_the_replay_and_keeps_no_reserve(monkeypatch):
-    solve, starts = compare_module.solve, []
-    monkeypatch.setattr(compare_module, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
-    comparison = compare(tiny(), usable_share=0.8)
-    assert starts == [None, comparison.classic_replayed]
-    assert comparison.lhp.margin == approx(10_850)
+def test_a_search_that_does_worse_than_the_replay_goes_on_from_it(monkeypatch):
+    def idle_unless_classic(data, settings, **options):
+        if options.get("model") == "classic":
+            return solve(data, settings, **options)
+        forbidden = [{"product": "Slate", "line": "Kiln 1", "period": "Week 1", "lot_m2": 0}]
+        return replace(solve(changed(data, fixed_lots=forbidden), settings), data=data, bound=None)
+
+    monkeypatch.setattr(compare_module, "solve", idle_unless_classic)
+    assert compare(tiny()).lhp.margin == approx(10_850)
+
+
+def test_no_plan_of_a_comparison_keeps_a_reserve():
+    assert compare(tiny(), usable_share=0.8).lhp.margin == approx(10_850)
 
 
 def test_a_replay_with_breaches_is_not_on_equal_terms():
