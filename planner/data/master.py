@@ -204,7 +204,7 @@ class MasterData:
     def supply(self) -> dict[tuple[str, str, str], float]:
         """Cost of a unit by (material, supplier, plant)."""
         offers = dict.fromkeys(row[:2] for row in self._rows("supply"))
-        found = {(*offer, plant): self._find("supply", *offer, plant) for offer in offers for plant in self.plants}
+        found = {(m, s, plant): self._find("supply", m, s, plant) for m, s in offers for plant in self.plants}
         return {key: values[0] for key, values in found.items() if values}
 
     def supplier_capacity(self, material: str, supplier: str, period: str) -> float:

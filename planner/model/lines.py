@@ -52,7 +52,7 @@ def _levels(model: Model) -> Iterator[tuple[str, dict[Slot, Any], dict[Slot, Any
 
 def limit_line_hours(model: Model, case: Case) -> None:
     """Family setups, product setups and production fit in the line's hours (1.5)."""
-    data, hours = case.data, defaultdict(list)
+    data, hours = case.data, defaultdict[Any, list[Any]](list)
     for (product, line, t), lot in model.v.lot.items():
         routing = data.routings[product, line]
         hours[line, t] += [lot / routing.m2_per_hour, routing.setup_hours * product_setup(model, (product, line, t))]

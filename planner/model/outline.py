@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from pyomo.core import Expression, quicksum
@@ -38,7 +39,7 @@ def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
 def leave_room_for_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
     """Only part of a lot can go to the largest class. What cannot is taken as a fixed loss for each lot."""
     v, rows = model.v, {}
-    output = defaultdict(list)
+    output = defaultdict[Any, list[Any]](list)
     for slot, (_, most) in case.slots.items() if case.whole_orders else ():
         need, usable = needs[slot[0]], case.usable(slot[0])
         size, shares = float(need.sizes[-1]), case.shares(slot)

@@ -73,12 +73,13 @@ def cover_needs_with_lots(model: Model, case: Case, needs: Mapping[str, Needs]) 
 def cut_known_sub_lots(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
     """Where a sub-lot's size is known (opening stock, fixed lots), its orders lie in the hull of its patterns."""
     data, v = case.data, model.v
+    known: list[tuple[Any, tuple[Any, ...], float]]
     known = [(v.opening_orders, (p, *row), m2) for p in data.products for row, m2 in data.opening_stock[p].items()]
     for slot, (least, most) in case.slots.items():
         if least == most:
             m2 = most * case.usable(slot[0])
             known += [(v.orders, (*slot, b), m2 * share) for b, share in enumerate(case.shares(slot))]
-    rows = {}
+    rows: dict[tuple[str, int], Any] = {}
     for orders, key, m2 in known if case.whole_orders else ():
         need = needs[key[0]]
         for weights, limit in hull(tuple(need.sizes.tolist()), m2):

@@ -52,6 +52,10 @@ class Lot(NamedTuple):
     """By sub-lot and class."""
 
 
+_Kind = tuple[tuple[float, ...], float]
+"""Shares and least size: openings of one kind pack alike."""
+_Move = tuple[int, int]
+"""From one level to another."""
 _Node = tuple[int, frozenset[int]]
 """A stage, and the lines whose setup could be carried on from there."""
 
@@ -153,7 +157,7 @@ class LotSizing:
         cost = m2 * o.cost_per_m2 + (m2 - used) * o.remnant_cost_per_m2 + (0 if edge.carried else o.setup_cost)
         return np.where(m2 <= (o.room_if_carried if edge.carried else o.room) + 1e-7, cost, np.inf)
 
-    def _promising_moves(self, points: Floats, how_many: int) -> defaultdict[int, set[tuple[int, int]]]:
+    def _promising_moves(self, points: Floats, how_many: int) -> defaultdict[int, set[_Move]]:
         """For each opening, the moves from level to level that lie on the cheapest paths, with packing estimated."""
         gain = (points[None] - points[:, None]).clip(0)
         totals = points.sum(axis=1)
@@ -217,7 +221,7 @@ class LotSizing:
         states[0] = 0
         return states.reshape(len(floors), -1, len(sizes))
 
-    def _cheapest(self, states: Floats, moves: dict[int, set[tuple[int, int]]]) -> list[Lot] | None:
+    def _cheapest(self, states: Floats, moves: dict[int, set[_Move]]) -> list[Lot] | None:
         """The cheapest path through the states (level × window × class) by these moves."""
         sizes = self._lot_sizes(states, moves)
         periods, m2 = self._period_costs(states * self.sizes), states @ self.sizes
@@ -254,15 +258,12 @@ class LotSizing:
                 lots.append(Lot(e.opening, e.carried, self._cut(self.openings[e.opening], orders)))
         return lots
 
-    def _kind(self, opening: int) -> tuple[tuple[float, ...], float]:
-        """Openings of one kind pack alike."""
+    def _kind(self, opening: int) -> _Kind:
         return self.openings[opening].shares, self.openings[opening].least
 
-    def _lot_sizes(
-        self, states: Floats, moves: dict[int, set[tuple[int, int]]]
-    ) -> dict[tuple[tuple[float, ...], float], dict[tuple[int, int], Floats]]:
+    def _lot_sizes(self, states: Floats, moves: dict[int, set[_Move]]) -> dict[_Kind, dict[_Move, Floats]]:
         """By kind of opening and move: the lot that leads from each state of one window to each of the other."""
-        pairs = defaultdict(set)
+        pairs = defaultdict[_Kind, set[_Move]](set)
         for opening, these in moves.items():
             pairs[self._kind(opening)] |= these
         found = {}

@@ -99,7 +99,8 @@ class Matrix:
         return {id(variable): i for i, variable in enumerate(variables)}
 
     def _read_rows(self, model: Model, place: Mapping[int, int], check: Callable[[], None]) -> NDArray[np.str_]:
-        starts, columns, values, limits, origin = [0], [], [], [], []
+        starts, columns, values, origin = [0], [], [], []
+        limits: list[tuple[float, float]] = []
         for family in model.component_objects(Constraint):
             check()
             self.row[family.name] = {key: i for i, key in enumerate(family, len(limits))}

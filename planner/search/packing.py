@@ -49,7 +49,7 @@ def _fills(left: Floats, sizes: Floats, target: Floats) -> tuple[Floats, Floats]
         take[k] = count = np.maximum(count - fewer[:, k, None, None], 0)
         room = room - count * sizes[k]
         excess[k] = np.where((count < left[..., k]) & (room < sizes[k]), sizes[k] - room, np.inf)
-    i, j = np.indices(target.shape, sparse=True)
+    i, j = np.arange(target.shape[0])[:, None], np.arange(target.shape[1])
     under = np.moveaxis(take[:, room.argmin(axis=0), i, j], 0, -1)
     flat = excess[::-1].reshape(-1, *target.shape)  # largest class first, which wins a tie
     choice = flat.argmin(axis=0)

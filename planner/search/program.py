@@ -63,7 +63,8 @@ class Program:
         self._held = whole_rows[self._shared]
 
         part = part[self.rows].tocsc()
-        self.highs: Any = highspy.Highs()
+        highs: Any = highspy.Highs()
+        self.highs = highs
         self.highs.silent()
         self.highs.passModel(
             *(len(self.columns), len(self.rows), part.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize),
@@ -156,8 +157,8 @@ class Program:
         whole = np.flatnonzero(self.integer).astype(np.int32)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         settings = {"solver": "choose", "time_limit": min(seconds, clock.left), "mip_rel_gap": 0.0, **options}
-        for name, value in settings.items():
-            highs.setOptionValue(name, value)
+        for option in settings.items():
+            highs.setOptionValue(*option)
         if start is not None:
             known = whole[self.matrix.plain.columns[self.columns[whole]]]
             highs.setSolution(len(known), known, start[known].round())
