@@ -18,6 +18,7 @@ from planner.ui.escape import chart_text
 from planner.ui.plan.parts import labels, pick, remember, show_table
 
 _LOTS_IN_A_ROW = 18
+_LETTERS_IN_A_ROW = 160
 _FULL = 0.95
 _SETUPS = {"family setup": "#5F6972", "product setup": "#B4BBC1"}
 
@@ -58,6 +59,8 @@ def _timeline(plan: Plan, steps: pd.DataFrame, lines: Sequence[str], periods: Se
         start=steps["period"].map(periods.index).astype(float) + steps["start_hour"] / hours,
         length=steps["hours"] / hours,
     )
+    fits = steps["product"].str.len() <= steps["length"] / len(periods) * _LETTERS_IN_A_ROW
+    steps["label"] = steps["product"].where(fits & (steps["activity"] == "lot"), "")
     colours = theme.product_colours(data)
     listed = len(colours) <= len(theme.CATEGORIES)
     lots = steps[steps["activity"] == "lot"]
@@ -77,10 +80,11 @@ def _timeline(plan: Plan, steps: pd.DataFrame, lines: Sequence[str], periods: Se
             base=part["start"],
             x=part["length"],
             marker={"color": [_SETUPS.get(row[0]) or colours[row[2]] for row in what], "cornerradius": 0},
-            text=[chart_text(row[2]) if row[0] == "lot" else "" for row in what],
+            text=labels(part["label"]),
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
+            textfont_size=11,
             hovertext=[_describe(*row) for row in what],
             hoverinfo="text",
         )
@@ -90,7 +94,6 @@ def _timeline(plan: Plan, steps: pd.DataFrame, lines: Sequence[str], periods: Se
     return figure.update_layout(
         barmode="overlay",
         bargap=0.25,
-        uniformtext={"minsize": 10, "mode": "hide"},
         xaxis={**ticks, "range": (0, len(periods)), "showgrid": False},
         yaxis={"type": "category", "categoryarray": labels(lines), "range": (len(lines) - 0.5, -0.5)},
     )

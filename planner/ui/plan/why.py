@@ -30,7 +30,7 @@ def show(plan: Plan) -> None:
     if plan.breaches:
         st.subheader("Rules that are not met", anchor=False)
         breaches = remember(breach_reasons, plan)
-        _tell(rows(breaches, "message", "reason"))
+        _tell(rows(breaches, "message", "reason"), "plan_more_breaches")
         if not plan.replayed:
             _mending(plan)
         st.divider()
@@ -58,7 +58,7 @@ def _late_demand(plan: Plan, products: list[str]) -> None:
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
     facts = rows(late, "product", "location", "order_class", "period", "late_m2", "unserved_m2", "reason")
     with left:
-        _tell([(_fate(*fact[:-1]), fact[-1]) for fact in facts])
+        _tell([(_fate(*fact[:-1]), fact[-1]) for fact in facts], "plan_more_late")
 
 
 def _fate(product: str, location: str, order_class: str, period: str, late_m2: float, unserved_m2: float) -> str:
@@ -66,15 +66,17 @@ def _fate(product: str, location: str, order_class: str, period: str, late_m2: f
     return f"{product}, {order_class} orders at {location} in {period}: {' and '.join(fates)}."
 
 
-def _tell(told: list[tuple[Any, ...]]) -> None:
+def _tell(told: list[tuple[Any, ...]], key: str) -> None:
     """Facts with their reasons: the first few in view, and the others folded away."""
     items = [f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_MOST]]
     st.markdown("\n".join(items[:_IN_VIEW]))
-    if len(told) > _IN_VIEW:
-        with st.expander(f"{len(told) - _IN_VIEW:,} more"):
-            st.markdown("\n".join(items[_IN_VIEW:]))
-            if len(told) > _MOST:
-                st.caption("The downloaded plan lists the rest.")
+    if len(told) <= _IN_VIEW:
+        return
+    more = st.expander(f"{len(told) - _IN_VIEW:,} more", key=key, on_change="rerun")
+    if more.open:
+        more.markdown("\n".join(items[_IN_VIEW:]))
+        if len(told) > _MOST:
+            more.caption("The downloaded plan lists the rest.")
 
 
 def _causes(late: pd.DataFrame) -> go.Figure:
