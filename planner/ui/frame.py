@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import streamlit as st
 
 from planner import text
+from planner.plan.plan import Plan
 from planner.ui import page, session
 from planner.ui.escape import md
 from planner.ui.progress import closeness, time_bar
@@ -15,6 +17,7 @@ from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 
 _HERE = Path(__file__).parent
+_FOLLOW_THE_PLAN = ("plan", "beta")
 
 
 def prepare() -> None:
@@ -30,7 +33,7 @@ def show(current_page: st.Page) -> None:
         workspace = session.connect()
         drawn = workspace.revision, workspace.last_solve
         with st.sidebar:
-            _sidebar(workspace)
+            _sidebar(workspace, current_page.url_path in _FOLLOW_THE_PLAN)
         for message in st.session_state.pop("announcements", []):
             st.toast(message)
         if not workspace.busy:
@@ -40,9 +43,11 @@ def show(current_page: st.Page) -> None:
             st.rerun()
 
 
-def _sidebar(workspace: Workspace) -> None:
-    if workspace.last_solve and workspace.solving:
-        _solve_panel(workspace.last_solve, workspace.last_solve.plan is not None)
+def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
+    if (solve := workspace.last_solve) and solve.running:
+        # Ever more seldom, since late plans differ little and a large one takes a while to draw.
+        due = 0 if solve.plan is None else 1 + 1.5 * solve.seconds if follow_plan else math.inf
+        _solve_panel(solve, solve.plan, due)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         with st.container(gap=None):
             st.markdown(f"**{md(workspace.name)}**")
@@ -51,10 +56,10 @@ def _sidebar(workspace: Workspace) -> None:
             st.button("Undo", "undo", f"Undo: {md(label)}", workspace.undo, icon=":material/undo:", type="tertiary")
 
 
-@st.fragment(run_every=page.REFRESH_SECONDS / 2)
-def _solve_panel(solve: Solve, had_plan: bool) -> None:
-    """Redraws only itself, but for the first plan and the last, so that it disturbs no click."""
-    if not solve.running or (solve.plan is not None and not had_plan):
+@st.fragment(run_every=0.5)
+def _solve_panel(solve: Solve, drawn: Plan | None, due: float) -> None:
+    """Redraws itself. The whole page is redrawn at the end, and for a better plan once `due` seconds have passed."""
+    if not solve.running or (solve.plan is not drawn and solve.seconds >= due):
         st.rerun()
     with st.container(border=True, gap="xsmall"):
         time_bar(solve)

@@ -15,7 +15,7 @@ from planner.data.problems import InputError
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
 from planner.ui.escape import md
-from planner.ui.session import workspace
+from planner.ui.session import announce, workspace
 from planner.workspace.job import Job, WorkerLostError
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
@@ -60,11 +60,6 @@ def showing(key: str, value: object) -> str:
     if st.session_state.get(key) != value:  # Setting it needlessly would wipe what the user is typing.
         st.session_state[key] = value
     return key
-
-
-def announce(message: str) -> None:
-    """Show a passing note, in Markdown, when the page is next drawn."""
-    st.session_state.setdefault("announcements", []).append(message)
 
 
 def need_data() -> MasterData:

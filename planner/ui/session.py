@@ -60,11 +60,20 @@ def connect() -> Workspace:
             tab = ask(key="tab", data=fresh, on_tab_change=lambda: None).tab
             if not tab:
                 st.stop()
+        if tab["secret"] != fresh and tab["secret"] not in _tabs:
+            announce(
+                "The program was restarted or this tab was long idle, so it starts afresh. Saved scenarios are kept."
+            )
         state.tab_secret = tab["secret"]
         state.workspace = _tabs.find(tab["secret"], tab.get("copy_of"))
         st.rerun()
     _tabs.keep(state.tab_secret, state.workspace)
     return workspace()
+
+
+def announce(message: str) -> None:
+    """Show a passing note, in Markdown, when the page is next drawn."""
+    st.session_state.setdefault("announcements", []).append(message)
 
 
 def workspace() -> Workspace:

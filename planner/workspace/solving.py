@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan, relative_gap
 from planner.settings import Settings
 from planner.workspace.job import Job
-
-if TYPE_CHECKING:
-    from planner.search.solve import Progress
 
 
 class Step(NamedTuple):
@@ -28,7 +26,7 @@ class Solve(Job):
         self.settings = settings
         self.plan: Plan | None = None
         self.steps: list[Step] = []
-        self._on_plan = on_plan
+        self._data, self._on_plan = data, on_plan
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
@@ -44,26 +42,34 @@ class Solve(Job):
         bound = self.steps[-1].bound if self.running and self.steps else self.plan.bound
         return None if bound is None else max(0.0, relative_gap(self.plan.margin, bound))
 
-    def _note(self, progress: Progress) -> None:
-        if progress.plan is not None:
-            self._take(progress.plan)
-        self.steps.append(Step(progress.seconds, progress.margin, progress.bound))
+    def _note(self, event: tuple[Step, Plan | None]) -> None:
+        step, plan = event
+        if plan is not None:
+            plan = replace(plan, data=self._data)  # Not the copy that came with it: the original has its caches.
+            self._on_plan(plan)
+            self.plan = plan
+        self.steps.append(step)
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
-            self._take(plan)
-            self.steps.append(Step(plan.seconds, plan.margin, plan.bound))
-
-    def _take(self, plan: Plan) -> None:
-        self._on_plan(plan)
-        self.plan = plan
+            self._note((Step(plan.seconds, plan.margin, plan.bound), plan))
 
 
-def _solve(data: MasterData, settings: Settings, *, should_stop: Callable[[], bool], **options: Any) -> Plan | None:
-    """Runs in the job's process, the only one that needs to load the solver. None if stopped before any plan."""
-    from planner.search.solve import NoPlanError, solve
+def _solve(
+    data: MasterData,
+    settings: Settings,
+    *,
+    start: Plan | None,
+    on_progress: Callable[[tuple[Step, Plan | None]], None],
+    should_stop: Callable[[], bool],
+) -> Plan | None:
+    """Runs in the job's process, and sends back nothing that would make the server load the solver."""
+    from planner.search.solve import NoPlanError, Progress, solve
+
+    def report(progress: Progress) -> None:
+        on_progress((Step(progress.seconds, progress.margin, progress.bound), progress.plan))
 
     try:
-        return solve(data, settings, should_stop=should_stop, **options)
+        return solve(data, settings, start=start, on_progress=report, should_stop=should_stop)
     except NoPlanError:
         return None

@@ -21,6 +21,9 @@ class Tabs:
     _seen: dict[str, tuple[float, Workspace]] = field(default_factory=dict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
+    def __contains__(self, secret: str) -> bool:
+        return secret in self._seen
+
     def find(self, secret: str, copy_of: str | None = None) -> Workspace:
         """A duplicated tab names the one it is a `copy_of`, and starts with that one's scenario."""
         with self._lock:

@@ -16,10 +16,20 @@ PATIENCE_MS = 90_000
 
 expect.set_options(timeout=PATIENCE_MS)
 
+# A busy server can take long to begin a run, and until it does the page looks idle.
+_NOTE_REQUESTS = """{
+  const send = WebSocket.prototype.send
+  WebSocket.prototype.send = function (message) {
+    window.unanswered = true
+    this.addEventListener("message", () => (window.unanswered = false), { once: true })
+    send.call(this, message)
+  }
+}"""
 _SETTLED = """() => new Promise(done => {
   let since = performance.now()
   const timer = setInterval(() => {
-    const busy = !document.querySelector('[data-test-script-state=notRunning] :is(h1, [data-testid=stAlert])')
+    const busy = window.unanswered
+      || !document.querySelector('[data-test-script-state=notRunning] :is(h1, [data-testid=stAlert])')
       || document.querySelector('[data-testid=stMain] [data-stale=true], [data-testid=stSkeleton]')
     if (busy) since = performance.now()
     else if (performance.now() - since > 250) { clearInterval(timer); done(true) }
@@ -68,6 +78,7 @@ class App:
         self.page.set_default_timeout(PATIENCE_MS)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.page.add_init_script(_NOTE_REQUESTS)
         if first_script:
             self.page.add_init_script(first_script)
         self.page.goto(url)

@@ -46,12 +46,13 @@ def test_two_people_never_overwrite_each_other_and_saved_work_outlasts_a_kill(vi
 
         server.kill()
         server.start()
-        later = visit(f"{server.url}/scenarios")
+        first.page.reload()
+        expect(first.page.get_by_text("starts afresh")).to_be_visible()
         for name, size in (("Base", "22"), ("Base (2)", "11")):
-            later.click("Open", row(later, name))
-            later.go("β and order classes")
-            expect(later.page.get_by_label("Order size of retail")).to_have_value(size)
-            later.go("Scenarios")
+            first.click("Open", row(first, name))
+            first.go("β and order classes")
+            expect(first.page.get_by_label("Order size of retail")).to_have_value(size)
+            first.go("Scenarios")
     finally:
         server.kill()
 
