@@ -15,7 +15,6 @@ from planner.plan.figures import in_order, service_by
 from planner.plan.plan import Plan
 from planner.search.solve import Progress, replay, solve
 from planner.settings import Settings
-from planner.studies.attempts import no_worse_than
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict, comparison_verdict
 from planner.studies.workers import ShouldStop
@@ -157,7 +156,7 @@ def compare(
     should_stop: ShouldStop = None,
     **changes: Any,
 ) -> Comparison:
-    """Solve the classic plan, replay it, and solve the tone-aware plan, going on from the replay if that is better.
+    """Solve the classic plan, replay it, and offer the replay to the tone-aware search as a start.
 
     Each of the three gets the whole time limit, and none keeps a reserve. `on_progress` is given the name of the plan
     in hand and its progress.
@@ -174,5 +173,4 @@ def compare(
 
     classic = solve(data, settings, model="classic", **following("classic"))
     replayed = replay(data, classic, settings, **following("classic_replayed"))
-    lhp = solve(data, settings, **following("lhp"))
-    return Comparison(classic, no_worse_than(replayed, lhp, should_stop), replayed)
+    return Comparison(classic, solve(data, settings, start=replayed, **following("lhp")), replayed)

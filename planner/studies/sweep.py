@@ -15,10 +15,10 @@ from planner.data.problems import InputError
 from planner.plan.plan import Plan
 from planner.search.solve import NoPlanError
 from planner.settings import Settings
-from planner.studies.attempts import brief_replay, no_worse_than, patient_solve
+from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.axes import AXES
 from planner.studies.effort import study_settings
-from planner.studies.evidence import slack
+from planner.studies.evidence import is_better, slack
 from planner.studies.sweep_result import Point, Solved, Sweep
 from planner.studies.workers import ShouldStop, Task, Workers
 
@@ -162,8 +162,10 @@ def _solve_point(
 ) -> Solved | None:
     with suppress(NoPlanError):
         replayed = brief_replay(data, classic, settings, should_stop)
-        lhp = patient_solve(data, settings, start, should_stop)
-        return Solved(no_worse_than(replayed, lhp, should_stop), replayed)
+        found = Solved(patient_solve(data, settings, start or replayed, should_stop), replayed)
+        if start and is_better(replayed, found.lhp):
+            return _look_again(found, replayed, settings, should_stop=should_stop)
+        return found
     return None
 
 

@@ -63,15 +63,11 @@ def test_with_one_sub_lot_and_tiny_orders_lhp_meets_classic():
     assert "it gains nothing here" in comparison.verdict.answer
 
 
-def test_a_search_that_does_worse_than_the_replay_goes_on_from_it(monkeypatch):
-    def idle_unless_classic(data, settings, **options):
-        if options.get("model") == "classic":
-            return solve(data, settings, **options)
-        forbidden = [{"product": "Slate", "line": "Kiln 1", "period": "Week 1", "lot_m2": 0}]
-        return replace(solve(changed(data, fixed_lots=forbidden), settings), data=data, bound=None)
-
-    monkeypatch.setattr(compare_module, "solve", idle_unless_classic)
-    assert compare(tiny()).lhp.margin == approx(10_850)
+def test_the_search_is_offered_the_replay(monkeypatch):
+    starts = []
+    monkeypatch.setattr(compare_module, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
+    replayed = compare(tiny()).classic_replayed
+    assert starts == [None, replayed]
 
 
 def test_no_plan_of_a_comparison_keeps_a_reserve():

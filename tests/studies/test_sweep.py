@@ -8,7 +8,7 @@ from pytest import approx
 
 from planner.data.adjust import Scope
 from planner.data.problems import InputError
-from planner.search.solve import NoPlanError, replay, solve
+from planner.search.solve import NoPlanError, solve
 from planner.studies import attempts
 from planner.studies.sweep import sweep
 from planner.studies.sweep_result import Difference, Point, Solved
@@ -121,7 +121,7 @@ def test_points_of_other_data_or_rules_are_not_reused(solves, data, changes):
 def test_more_time_goes_on_from_the_earlier_plan(solves):
     first = sweep(tiny(), values=[0], **EXACTLY)
     sweep(tiny(), values=[0], earlier=first, **{**EXACTLY, "time_limit": 61})
-    assert [start for _, start in solves] == [None, first.done[Point(0)].lhp]
+    assert [start for _, start in solves] == [first.done[Point(0)].classic_replayed, first.done[Point(0)].lhp]
 
 
 def test_a_worth_inside_the_gap_is_given_as_its_limit():
@@ -132,8 +132,8 @@ def test_a_worth_inside_the_gap_is_given_as_its_limit():
 
 def test_a_weak_point_is_mended_from_its_neighbour(monkeypatch):
     def weak_unless_helped(data, settings, start=None, **options):
-        if start is None and settings.model != "classic":
-            return replace(replay(data, solve(data, model="classic")), replayed=False, bound=20_000)
+        if start and start.replayed:
+            return replace(start, replayed=False, bound=20_000)
         return solve(data, settings, start=start, **options)
 
     monkeypatch.setattr(attempts, "solve", weak_unless_helped)
@@ -172,7 +172,7 @@ def test_a_point_without_a_plan_does_not_end_the_sweep(monkeypatch):
 
 
 def test_a_solve_that_finds_nothing_gets_more_time(monkeypatch):
-    def slow(data, settings, time_limit, **options):
+    def slow(data, settings, time_limit=60, **options):
         if time_limit <= 60:
             raise NoPlanError("No plan.")
         return solve(data, settings, **options)
