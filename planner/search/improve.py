@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,11 +13,10 @@ from planner.search.layout import GROUP_SLOTS, Group
 from planner.search.matrix import Random
 from planner.search.moves import Moves
 
-T = lambda n, d: float(os.environ.get(n, d))
+_SLOTS_A_SECOND = 200
+"""About how many slots of the outline HiGHS needs a second for."""
 _WORTHWHILE = 1e-4
 """A gain each second, as a share of the margin, that earns a kind of move much more time."""
-_WINDOW_SLOTS = 100
-"""About how many slots HiGHS can branch on in a second."""
 
 
 @dataclass
@@ -41,17 +39,18 @@ class Improver:
 
     def __init__(self, moves: Moves) -> None:
         self.moves, self.best, self.layout = moves, moves.best, moves.layout
+        self._next_long_look = 2.0
         self._busy: list[Group] = []
         self._agenda: deque[Callable[[Random], None]] = deque()
         self._kinds = [_Kind(self._replan, 0.15), _Kind(self._branch_product, 0.02, turn=5.0)]
         if self.best.matrix.case.given is None:
             groups = [group for component in self.layout.components for group in self.layout.split(component)]
-            self._agenda += [partial(moves.rebuild, group) for group in groups]
+            self._agenda += [partial(moves.rework, moves.setups.afresh, group) for group in groups]
             self._agenda += [partial(moves.replan, group.products) for group in groups]
             self._kinds += [
-                _Kind(self._dive, 0.4),
+                _Kind(self._shake, 0.4),
                 _Kind(self._favour, 0.25),
-                _Kind(self._branch_window, 0.1, turn=3.0),
+                _Kind(self._branch_setups, 0.5, turn=1.0),
             ]
 
     def step(self, rng: Random) -> None:
@@ -90,17 +89,28 @@ class Improver:
     def _branch_product(self, focus: int, component: Group, rng: Random) -> None:
         self.moves.branch(focus, 0.5)
 
-    def _dive(self, focus: int, component: Group, rng: Random) -> None:
-        length = int(rng.integers(T("L0", 3), T("L1", 7)))
-        self.moves.reshuffle(self._around(focus, component, rng), self._window(focus, length, rng), rng)
+    def _shake(self, focus: int, component: Group, rng: Random) -> None:
+        periods = self._window(focus, int(rng.integers(3, 7)), rng)
+        shake = partial(self.moves.setups.shake, periods=periods, rng=rng)
+        self.moves.rework(shake, self._around(focus, component, rng), rng)
 
     def _favour(self, focus: int, component: Group, rng: Random) -> None:
         self.moves.favour(focus, self._around(focus, component, rng), rng)
 
-    def _branch_window(self, focus: int, component: Group, rng: Random) -> None:
+    def _branch_setups(self, focus: int, component: Group, rng: Random) -> None:
+        """Near the best plan in as many periods as the time allows; or, in a small group, now and then everywhere."""
+        layout, clock, horizon = self.layout, self.best.clock, self.layout.hours.shape[1]
         group = self._around(focus, component, rng)
-        length = _WINDOW_SLOTS * self.layout.hours.shape[1] // max(1, self.layout.slots_of(group.products).sum())
-        self.moves.reshuffle(group, self._window(focus, max(2, int(length)), rng), rng, seconds=1.5)
+        slots = max(1, layout.slots_of(group.products).sum())
+        seconds, keep = float(np.clip(clock.elapsed / 2, 0.5, 3)), rng.uniform(0.7, 1.1)
+        periods = self._window(focus, max(2, round(_SLOTS_A_SECOND * seconds * horizon / slots)), rng)
+        if slots <= _SLOTS_A_SECOND and clock.elapsed > self._next_long_look:
+            seconds, keep, periods = clock.elapsed, 0.0, range(horizon)
+            self._next_long_look = 2.5 * clock.elapsed
+        seconds = min(seconds, 0.8 * clock.left)
+        self.moves.rework(
+            partial(self.moves.setups.branch, periods=periods, rng=rng, seconds=seconds, keep=keep), group, rng
+        )
 
     def _window(self, focus: int, length: int, rng: Random) -> range:
         """Some consecutive periods: around a breach of the product if it has one."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from planner.search.product import ProductPlanner
 from planner.search.program import Program
 from planner.search.setups import SetupPlanner
 
+_ROUNDING_ORDERS = 15
+"""In smallest orders: a lot this close to its rough size differs only for being sized to whole orders."""
 _NEAR = 0.3
 """In setups for each product moved: a plan this much worse than the best may still pass it after a second look."""
 
@@ -26,6 +28,9 @@ class Moves:
         self.best, self.layout, self.matrix = best, layout, best.matrix
         self.needs = list(needs.values())
         self.setups = SetupPlanner(best, layout, self.needs)
+        self._rounding_m2 = np.array(
+            [need.sizes[0] * _ROUNDING_ORDERS * self.matrix.case.whole_orders + 1e-6 for need in self.needs]
+        )
         self._planners: dict[int, ProductPlanner] = {}
         self._common = Program(self.matrix, self.matrix.plain, layout.common, best.penalised, best.clock)
 
@@ -80,16 +85,10 @@ class Moves:
         if self.planner(product).copy(x := base.copy(), source) is not NOTHING:
             self.merge(base, x)
 
-    def rebuild(self, group: Group, rng: Random) -> None:
-        """Choose all the group's setups again, with more care than the first plan had time for."""
+    def rework(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
+        """Choose the group's setups again, with one of the methods of `SetupPlanner`."""
         base = self.best.solution
-        if self.setups.afresh(sketch := base.copy(), group):
-            self._realise(base, sketch, group, rng)
-
-    def reshuffle(self, group: Group, periods: range, rng: Random, seconds: float | None = None) -> None:
-        """Choose the group's setups in these periods again."""
-        base = self.best.solution
-        if self.setups.vary(sketch := base.copy(), group, periods, rng, seconds):
+        if choose_setups(sketch := base.copy(), group):
             self._realise(base, sketch, group, rng)
 
     def favour(self, product: int, group: Group, rng: Random) -> None:
@@ -113,12 +112,13 @@ class Moves:
         on_lines = layout.columns(group) & (self.matrix.line >= 0)
         lots = on_lines & self.matrix.mask("lot")
         x = np.where(on_lines & ~lots, sketch, base)
-        moved = np.unique(self.matrix.product[layout.product_setups & (x != base)])
+        resized = lots & (abs(sketch - base) > self._rounding_m2[self.matrix.product])
+        moved = np.unique(self.matrix.product[resized | (layout.product_setups & (x != base))])
         if first is not None:
             moved = np.union1d(moved, [first])
         if best.breached:
             moved = np.union1d(moved, np.intersect1d(self.breaching(base), group.products))
-        while True:  # a product whose setups stay keeps its lots too, unless others now need its hours
+        while True:  # a product that stays keeps its lots, unless others now need its hours
             np.copyto(x, sketch, where=lots & layout.of_products(moved))
             in_full_lines = layout.lot[(layout.free_hours(x) < -1e-6)[layout.line_of] & (layout.lot >= 0)]
             crowded = in_full_lines[x[in_full_lines] > sketch[in_full_lines] + 1e-6]

@@ -17,7 +17,7 @@ from planner.search.matrix import Floats, Random
 from planner.search.moves import Moves
 from planner.search.prove import Prover
 
-_IMPROVING_ALONE, _IMPROVING_BESIDE = 2.0, 1.0
+_IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others."""
 _SLOTS_PER_WORKER = 200
 

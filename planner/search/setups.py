@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -15,7 +14,6 @@ from planner.search.layout import Group, Layout
 from planner.search.matrix import Floats, Ints, Mask, Random
 from planner.search.program import Program
 
-T = lambda n, d: float(os.environ.get(n, d))
 _REMNANT_PER_SUB_LOT = 0.25
 """In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 _LEFT_FOR_OTHERS = 0.9
@@ -76,24 +74,40 @@ class SetupPlanner:
         program = self._program(x, group)
         return self._dive(program, careful=True) and self._write(x, program, program.values())
 
-    def vary(self, x: Floats, group: Group, periods: range, rng: Random, seconds: float | None = None) -> bool:
-        """Other setups in these periods that look about as good: by a random dive, or by branching for `seconds`."""
+    def shake(self, x: Floats, group: Group, periods: range, rng: Random) -> bool:
+        """Other setups in these periods that look about as good: a few are flipped, and a dive settles the rest."""
         program = self._program(x, group, periods, rng)
-        setups, families = program.among(self.layout.setups), program.among(self.layout.family_setups)
         now = x[program.columns]
-        if seconds is None:
-            program.relax()
-            program.fix(setups, now[setups])
-            to_beat = program.relax() - self.setup_cost * T("SL", 1)
-            program.release(setups)
-            kicked = rng.choice(families, min(len(families), int(rng.integers(3))), replace=False)
-            program.fix(kicked, 1 - now[kicked])
-            found = program.values() if self._dive(program, True, to_beat) else None
-        else:
-            found = program.branch(seconds, now, mip_max_nodes=300).values
-        if found is None or ((found[setups].round() == now[setups]).all() and rng.random() < 0.8):
+        to_beat = self._hold_breach(program, now) - self.setup_cost
+        families, made = program.among(self.layout.family_setups), program.among(self._made & (x > 0.5))
+        choices = families if rng.random() < 0.6 else made
+        flipped = rng.choice(choices, min(len(choices), int(rng.integers(3))), replace=False)
+        flipped = flipped[program.lower[flipped] < program.upper[flipped]]
+        program.fix(flipped, 1 - now[flipped])
+        return self._dive(program, True, to_beat) and self._write_if_new(x, program, program.values())
+
+    def branch(self, x: Floats, group: Group, periods: range, rng: Random, seconds: float, keep: float) -> bool:
+        """The same by HiGHS. Of the setups that the relaxation agrees with, the share `keep` stay as they are."""
+        program = self._program(x, group, periods)
+        now, setups = x[program.columns], program.among(self.layout.setups)
+        self._hold_breach(program, now)
+        if program.relax() == -math.inf:
             return False
-        return self._write(x, program, found)
+        agreed = setups[(abs(program.values() - now)[setups] < 0.01) & (rng.random(len(setups)) < keep)]
+        program.fix(agreed, now[agreed])
+        found = program.branch(seconds, now).values
+        return found is not None and self._write_if_new(x, program, found)
+
+    def _hold_breach(self, program: Program, now: Floats) -> float:
+        """Rule out the breaches that the present setups do without, and give those setups' value."""
+        setups, breaches = program.among(self.layout.setups), program.among(self.matrix.outline.breach > 0)
+        program.relax()  # the basis that the dive will want back is quicker to reach from here
+        program.fix(setups, now[setups])
+        value = program.relax()
+        if value > -math.inf:
+            program.fix(breaches[program.values()[breaches] < 1e-9], 0.0)
+        program.release(setups)
+        return value
 
     def make_room(self, x: Floats, group: Group, periods: range, lots: Mapping[int, float], rng: Random) -> bool:
         """Setups in these periods under which the lots (m² by column) can be at least this large."""
@@ -133,7 +147,7 @@ class SetupPlanner:
         if rng is not None:
             made = np.flatnonzero(columns & self._made)
             objective, factors = objective.copy(), np.ones(len(x))
-            objective[made] *= 1 + rng.uniform(0, T("NOISE", 0.3)) * rng.standard_normal(len(made))
+            objective[made] *= 1 + rng.uniform(0, 0.3) * rng.standard_normal(len(made))
             factors[made] = rng.uniform(0.4, 1.7, len(self._gross))[matrix.product[made]]
             losses = (matrix.rows_of("outline_large_orders"), factors)
         program = Program(matrix, matrix.outline, columns, objective, self.best.clock, rescale=losses)
@@ -168,7 +182,7 @@ class SetupPlanner:
     def _dive(self, program: Program, careful: bool, floor: float = -math.inf) -> bool:
         """Families first, then products, each in time order. Care tries more roundings both ways."""
         layout, columns = self.layout, program.columns
-        tolerance = self.setup_cost * (T("CARE", 1) if careful else 20)
+        tolerance = self.setup_cost * (1 if careful else 20)
         stages = ((layout.family_setups, 0.5, None), (layout.product_setups, 0.15, self.matrix.product))
         for setups, share, owner in stages:
             positions = program.among(setups)
@@ -178,6 +192,11 @@ class SetupPlanner:
                 return False
             program.fix(positions, program.values()[positions].round())
         return program.relax() > -math.inf
+
+    def _write_if_new(self, x: Floats, program: Program, values: Floats) -> bool:
+        setups = program.among(self.layout.setups)
+        is_new = (values[setups].round() != x[program.columns[setups]]).any()
+        return bool(is_new or self.best.breached) and self._write(x, program, values)
 
     def _write(self, x: Floats, program: Program, values: Floats) -> bool:
         program.into(x, values)
