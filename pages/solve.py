@@ -1,5 +1,7 @@
 """Start a solve, watch it and stop it."""
 
+from functools import partial
+
 import streamlit as st
 
 from planner import text
@@ -27,7 +29,7 @@ def show_progress(solve: Solve) -> None:
             ),
         ]
     )
-    if solve.margins:
+    if len(solve.margins) > 2:
         theme.show_chart(progress.progress_chart(solve), 290, key="progress", alt="The best margin over time")
 
 
@@ -57,7 +59,7 @@ with run:
     if workspace.plan_is_stale and not workspace.solving:
         st.info("The inputs have changed since the last plan. Solve starts from that plan.", icon=":material/history:")
     elif solve and not failed:
-        page.follow(solve, lambda: show_progress(solve))
+        page.follow(solve, partial(show_progress, solve))
     elif plan:
         st.markdown(
             f"The plan earns **{md(text.money(plan.margin))}**. Solve looks for a better one, starting from it."

@@ -93,7 +93,7 @@ def stale_notice() -> None:
     current = workspace()
     if not current.plan_is_stale:
         return
-    if current.solving:
+    if current.solving_current_data:
         st.info("This plan is for the earlier inputs. A new one is on its way.", icon=":material/hourglass_top:")
         return
     solve_outcome(current.last_solve)
@@ -106,7 +106,7 @@ def solve_button(label: str = "Solve", *, then: str | None = None, **options: An
     """Start a solve, and go to the page `then` if one is given. `options` go to `st.button`."""
     current = workspace()
     options = {"type": "primary", "icon": ":material/play_arrow:", **options}
-    if st.button(label, disabled=current.data is None or current.solving, **options):
+    if st.button(label, disabled=current.data is None or current.solving_current_data, **options):
         current.solve()
         if then:
             st.switch_page(then)

@@ -52,8 +52,7 @@ def progress_chart(solve: Solve) -> go.Figure:
         ("No plan can earn more", bounds, {"color": theme.GREY, "dash": "dot"}),
         ("Best plan so far", margins, {"color": theme.BLUE, "width": 3}),
     ):
-        mode = "lines" if len(steps) > 2 else "lines+markers"
-        figure.add_scatter(x=seconds, y=values, name=name, mode=mode, line={**line, "shape": "hv"})
+        figure.add_scatter(x=seconds, y=values, name=name, mode="lines", line={**line, "shape": "hv"})
     return figure.update_layout(
         hovermode="x unified",
         xaxis={"ticksuffix": " s", "rangemode": "tozero", "hoverformat": ".1f"},

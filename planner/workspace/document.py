@@ -63,7 +63,9 @@ def _frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
     return {
         "rows": frame.index.tolist(),
         "types": {name: str(kind) for name, kind in frame.dtypes.items()},
-        "columns": {name: values.to_numpy(dtype=object, na_value=None).tolist() for name, values in frame.items()},
+        "columns": {
+            name: [None if pd.isna(cell) else cell for cell in values.tolist()] for name, values in frame.items()
+        },
     }
 
 

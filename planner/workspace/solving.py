@@ -26,7 +26,7 @@ class Solve(Job):
         self.settings = settings
         self.plan: Plan | None = None
         self.steps: list[Step] = []
-        self._data, self._on_plan = data, on_plan
+        self.data, self._on_plan = data, on_plan
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
@@ -45,7 +45,7 @@ class Solve(Job):
     def _note(self, event: tuple[Step, Plan | None]) -> None:
         step, plan = event
         if plan is not None:
-            plan = replace(plan, data=self._data)  # Not the copy that came with it: the original has its caches.
+            plan = replace(plan, data=self.data)  # Not the copy that came with it: the original has its caches.
             self._on_plan(plan)
             self.plan = plan
         self.steps.append(step)

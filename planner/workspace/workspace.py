@@ -194,6 +194,12 @@ class Workspace:
         return self.last_solve is not None and self.last_solve.running
 
     @property
+    def solving_current_data(self) -> bool:
+        """False if the data has been edited since the running solve began."""
+        solve = self.last_solve
+        return solve is not None and solve.running and solve.data is self.data
+
+    @property
     def busy(self) -> bool:
         return self.solving or any(job.running for job in list(self.jobs.values()))
 

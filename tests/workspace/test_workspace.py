@@ -28,7 +28,7 @@ def jobs(monkeypatch):
     started = []
 
     def start(self, work, **callbacks):
-        self._ended = 0.0
+        self._ended, self.stopped = None, True
         started.append({**work.keywords, **callbacks})
 
     monkeypatch.setattr(solving.Job, "__init__", start)
@@ -58,6 +58,16 @@ def test_a_late_plan_for_other_data_is_not_taken(workspace, plan, jobs):
     workspace.load(carry_over(), "Other")
     jobs[0]["on_result"](plan)
     assert workspace.plan is None
+
+
+def test_a_solve_of_edited_data_replaces_the_one_that_runs(workspace, plan, jobs):
+    workspace.solve()
+    assert workspace.solving_current_data
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
+    assert workspace.solving and not workspace.solving_current_data
+    workspace.solve()
+    jobs[0]["on_result"](plan)
+    assert workspace.solving_current_data and workspace.plan is None
 
 
 def test_only_data_and_rules_make_a_plan_stale(workspace, plan):
