@@ -30,14 +30,14 @@ def brief_replay(
 ) -> Plan:
     """With the lots given there is less to do, so it ends after a part of the time limit.
 
-    If its first plan comes late it goes on for half as long again, which leaves time for a bound.
+    If its first plan comes late it goes on a little longer, which leaves time for a bound.
     """
     started, deadline = time.monotonic(), math.inf
 
     def watch(progress: Progress) -> None:
         nonlocal deadline
         if progress.margin is not None:
-            deadline = min(deadline, started + max(_REPLAY_SHARE * settings.time_limit, 1.5 * progress.seconds))
+            deadline = min(deadline, started + max(_REPLAY_SHARE * settings.time_limit, 1.2 * progress.seconds))
 
     def enough() -> bool:
         return time.monotonic() > deadline or (should_stop is not None and should_stop())

@@ -24,6 +24,8 @@ from planner.studies.workers import ShouldStop, Workers
 
 MOST_DRAWS = 2000
 MOST_SPREAD = 0.25
+_DRAW_GAPS = 6
+"""A draw may end this many times further from its bound than a plan: draws differ by far more than that."""
 _LEAST_CONCENTRATION = 2.0
 """Below this a Dirichlet draw puts nearly all of a lot in one sub-lot, chosen at random."""
 
@@ -58,9 +60,11 @@ def stress(
         result = Stress(_plans_to_test(data, settings, list(plans), should_stop), spread, seed, draws)
         if on_progress:
             on_progress(result)
-        each = replace(settings, workers=1)
+        each = replace(settings, workers=1, gap=_DRAW_GAPS * settings.gap)
         # What a reserve costs rests on draw 0 alone, so that one gets more time.
-        as_planned = partial(_draw, result.plans, replace(each, time_limit=3 * each.time_limit), 0.0, seed, 0)
+        as_planned = partial(
+            _draw, result.plans, replace(settings, workers=1, time_limit=3 * settings.time_limit), 0.0, seed, 0
+        )
         tasks = [as_planned, *(partial(_draw, result.plans, each, spread, seed, n) for n in range(1, draws + 1))]
         done = []
         for draw in workers.run(tasks):

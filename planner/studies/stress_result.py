@@ -176,6 +176,8 @@ class Stress:
 
     def _on_reserve(self) -> Iterator[str]:
         if "reserve" not in self.plans:
+            if self.plans["lhp"].margin - self.figure("lhp", "margin_mean") > 0.01 * abs(self.plans["lhp"].margin):
+                yield "Lots cut exactly to β lose part of their promise at this spread. Test a reserve as well."
             return
         lead, reserve = self.lead("reserve", "lhp"), self.plans["reserve"]
         cost = self.figure("lhp", "margin_as_planned") - self.figure("reserve", "margin_as_planned")

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import Any
 
 from planner.data.adjust import EVERYTHING, Scope
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.plan import Plan
-from planner.search.solve import NoPlanError
+from planner.search.solve import NoPlanError, solve
 from planner.settings import Settings
 from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.axes import AXES
@@ -25,6 +26,8 @@ from planner.studies.workers import ShouldStop, Task, Workers
 MOST_POINTS = 60
 _SECOND_LOOK = 0.4
 """The part of a point's time that it gets for each further start."""
+_STANDS_OUT = 1.5
+"""A point gets one only if it lies this many times further from its bound than others do."""
 
 Cell = tuple[int, int]
 
@@ -127,18 +130,23 @@ class _Rounds:
                 yield partial(_solve_point, self._variants[cell], self._classic, start, self._settings)
 
     def exchange(self) -> Iterator[Task[Solved | None]]:
-        """Offer each point the plans of those neighbours that have come closer to their bounds."""
+        """Offer each point the plans of those neighbours that have come much closer to their bounds."""
         for cell, key in self._keys.items():
             for other in (other for near, other in self._keys.items() if math.dist(cell, near) == 1):
                 untried = (key, other) not in self._offered and not {key, other} <= self._known
-                if untried and other in self._solved and self._doubt(key) > slack(self._solved[other].lhp):
+                if (
+                    untried
+                    and other in self._solved
+                    and self._doubt(key) > _STANDS_OUT * slack(self._solved[other].lhp)
+                ):
                     yield partial(_look_again, self._solved[key], self._offer(key, other), self._settings)
 
     def polish(self) -> Iterator[Task[Solved | None]]:
-        """Search on at the half of the new points that lie furthest from their bounds."""
-        new = sorted(set(self._solved) - self._known, key=self._doubt, reverse=True)
-        for key in filter(self._doubt, new[: math.ceil(len(new) / 2)]):
-            yield partial(_look_again, self._solved[key], self._solved[key].lhp, self._settings)
+        """Search on at the new points that still lie much further from their bounds than most."""
+        doubts = {key: self._doubt(key) for key in self._solved if key not in self._known}
+        for key, doubt in doubts.items():
+            if doubt == math.inf or doubt > _STANDS_OUT * median(doubts.values()):
+                yield partial(_look_again, self._solved[key], self._solved[key].lhp, self._settings)
 
     def _doubt(self, key: str) -> float:
         """What more search could gain at a point; nothing where it has no plan, or one within the gap asked for."""
@@ -172,5 +180,5 @@ def _solve_point(
 def _look_again(point: Solved, start: Plan, settings: Settings, *, should_stop: ShouldStop) -> Solved:
     brief = replace(settings, time_limit=_SECOND_LOOK * settings.time_limit)
     with suppress(NoPlanError):
-        return point.improved_by(patient_solve(point.lhp.data, brief, start, should_stop))
+        return point.improved_by(solve(point.lhp.data, brief, start=start, should_stop=should_stop))
     return point

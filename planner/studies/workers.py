@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import threading
@@ -20,6 +21,7 @@ Result = TypeVar("Result", covariant=True)
 ShouldStop = Callable[[], bool] | None
 
 _POLL_SECONDS = 0.1
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Task(Protocol[Result]):
@@ -37,7 +39,9 @@ class Workers:
         self._should_stop = should_stop
         self._pool = None
         if self.count > 1:
-            self._pool = loky.ProcessPoolExecutor(self.count, initializer=_prepare, initargs=(os.getpid(),))
+            self._pool = loky.ProcessPoolExecutor(
+                self.count, initializer=_prepare, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
             self._pool.submit(int)  # This starts the processes, which load the solver while the caller works on.
 
     def __enter__(self) -> Self:
@@ -89,3 +93,4 @@ def _prepare(parent: int) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the study, which keeps what it has.
     threading.Thread(target=watch, daemon=True).start()
+    gc.freeze()  # Or each short solve pays for a sweep through all that the libraries have loaded.
