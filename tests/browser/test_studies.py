@@ -21,8 +21,14 @@ def studies(app, tmp_path):
     return app
 
 
-def run(app, page, button, answer):
-    app.go(page)
+def run(app, options, button, answer):
+    """With time to spare, so that every solve ends at its optimum on any machine."""
+    app.click(options)
+    seconds = app.page.locator("input[aria-label^=Seconds]")
+    seconds.fill("300")
+    seconds.press("Enter")
+    app.settle()
+    app.page.keyboard.press("Escape")
     app.button(button).click()
     expect(app.main).to_contain_text(answer)
     app.settle()
@@ -39,7 +45,8 @@ def save_point(app, name):
 
 
 def test_compare_in_one_click_and_then_stress_the_plan(studies):
-    run(studies, "Compare", "Compare the plans", "Planning for tones earns €10,850, a gain of €5,610.")
+    studies.go("Compare")
+    run(studies, "Time", "Compare the plans", "Planning for tones earns €10,850, a gain of €5,610.")
     assert "failed_orders" in sheets(studies)
     assert "it earns €5,240" in studies.download("Report to mail").decode()
 
@@ -51,7 +58,7 @@ def test_compare_in_one_click_and_then_stress_the_plan(studies):
     studies.click("Draws")
     studies.fill("Number of draws", 2)
     studies.page.keyboard.press("Escape")
-    run(studies, "Stress test", "Run the test", "Over 2 draws, the tone-aware lots earn €10,850")
+    run(studies, "Draws", "Run the test", "Over 2 draws, the tone-aware lots earn €10,850")
     expect(studies.main).to_contain_text("Counting on only 70% of each sub-lot costs €1,800")
     assert "draws" in sheets(studies)
     studies.click("Plan with this reserve")
@@ -59,7 +66,8 @@ def test_compare_in_one_click_and_then_stress_the_plan(studies):
 
 
 def test_slide_through_a_sweep_save_two_points_and_compare_them(studies):
-    run(studies, "Sensitivity", "Run the sweep", "Five more points of main tone")
+    studies.go("Sensitivity")
+    run(studies, "Points", "Run the sweep", "Five more points of main tone")
     studies.reload()
     margin = studies.main.get_by_test_id("stMetric").first
     expect(margin).to_contain_text("€10,850")
