@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from planner.search.layout import GROUP_SLOTS, Group
-from planner.search.matrix import Random
+from planner.search.matrix import Ints, Random
 from planner.search.moves import Moves
+from planner.search.pieces import around
 
 _SLOTS_A_SECOND = 200
 """About how many slots of the outline HiGHS needs a second for."""
@@ -44,9 +46,8 @@ class Improver:
         self._agenda: deque[Callable[[Random], None]] = deque()
         self._kinds = [_Kind(self._replan, 0.15), _Kind(self._branch_product, 0.02, turn=5.0)]
         if self.best.matrix.case.given is None:
-            groups = [group for component in self.layout.components for group in self.layout.split(component)]
-            self._agenda += [partial(moves.rework, moves.setups.afresh, group) for group in groups]
-            self._agenda += [partial(moves.replan, group.products) for group in groups]
+            self._agenda += [partial(self._afresh, *piece) for piece in self._pieces()]
+            self._agenda += [partial(moves.replan, component.products) for component in self.layout.components]
             self._kinds += [
                 _Kind(self._shake, 0.4),
                 _Kind(self._favour, 0.25),
@@ -83,6 +84,17 @@ class Improver:
         kind.n += 1
         kind.hits += best.gained() > gained
 
+    def _pieces(self) -> Iterator[tuple[Group, Ints]]:
+        """Each component with its lines; a large one with two of them at a time."""
+        for component in self.layout.components:
+            count = 1 if self.layout.slots_in(component) <= GROUP_SLOTS else math.ceil(len(component.lines) / 2)
+            yield from ((component, lines) for lines in np.array_split(component.lines, count))
+
+    def _afresh(self, component: Group, lines: Ints, rng: Random) -> None:
+        whole = self.layout.slots_in(component) <= GROUP_SLOTS
+        group = component if whole else around(self.layout, self.best.solution, lines, rng)
+        self.moves.rework(self.moves.setups.afresh, group, rng)
+
     def _replan(self, focus: int, component: Group, rng: Random) -> None:
         self.moves.replan(np.unique([focus, *rng.choice(component.products, 3)]), rng)
 
@@ -101,7 +113,7 @@ class Improver:
         """Near the best plan in as many periods as the time allows; or, in a small group, now and then everywhere."""
         layout, clock, horizon = self.layout, self.best.clock, self.layout.hours.shape[1]
         group = self._around(focus, component, rng)
-        slots = max(1, layout.slots_of(group.products).sum())
+        slots = max(1, layout.slots_in(group))
         seconds, keep = float(np.clip(clock.elapsed / 2, 0.5, 3)), rng.uniform(0.7, 1.1)
         periods = self._window(focus, max(2, round(_SLOTS_A_SECOND * seconds * horizon / slots)), rng)
         if slots <= _SLOTS_A_SECOND and clock.elapsed > self._next_long_look:
@@ -121,11 +133,9 @@ class Improver:
         return range(first, first + length)
 
     def _around(self, focus: int, component: Group, rng: Random) -> Group:
-        """The component, or of a large one the product in focus and those that run on two of its lines."""
-        layout, products = self.layout, component.products
-        if layout.slots_of(products).sum() <= GROUP_SLOTS:
+        """The component, or of a large one the products on two of the lines of the product in focus."""
+        layout = self.layout
+        if layout.slots_in(component) <= GROUP_SLOTS:
             return component
         lines = rng.permutation(layout.line_of[layout.product_of == focus])[:2]
-        running = layout.by_product(self.best.solution, lines)[products] > 0
-        order = products[np.argsort(rng.random(len(products)) - running - 2 * (products == focus))]
-        return layout.group(np.sort(order[: max(1, np.searchsorted(layout.slots_of(order).cumsum(), GROUP_SLOTS))]))
+        return around(layout, self.best.solution, lines, rng, focus)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +20,7 @@ _DATED = (
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Some products, and all the lines that they can use."""
+    """Some products on some lines. What they make on other lines stays as it is."""
 
     products: Ints
     lines: Ints
@@ -68,7 +67,11 @@ class Layout:
         self.shared_rows = (self.rows_with(matrix.product < 0) & self.rows_with(matrix.product >= 0)) | matrix.rows_of(
             "line_hours", "one_product_carried"
         )
-        self.components = self._components()
+        self.cover_made = matrix.locate("made", (key[:3] for key in matrix.column["cover"]))
+
+        self.components = self.connected(np.ones(len(self.routings), bool))
+        if len(unmade := np.setdiff1d(np.arange(len(products)), self.product_of)):
+            self.components.append(Group(unmade, unmade[:0]))
 
     def rows_with(self, columns: Mask) -> Mask:
         touched = np.zeros(len(self.matrix.row_lower), bool)
@@ -97,32 +100,20 @@ class Layout:
         return _lookup(lines, len(self.hours))[self.matrix.line]
 
     def columns(self, group: Group) -> Mask:
-        """The group's products, and what belongs to its lines and to no product."""
-        return self.of_products(group.products) | (self.of_lines & self.on_lines(group.lines))
+        """The group's products, less their lots on other lines, and what belongs to its lines and to no product."""
+        on_lines = self.on_lines(group.lines)
+        return (self.of_products(group.products) & (on_lines | (self.matrix.line < 0))) | (self.of_lines & on_lines)
 
-    def group(self, products: Ints) -> Group:
-        return Group(products, np.unique(self.line_of[np.isin(self.product_of, products)]))
-
-    def _components(self) -> list[Group]:
-        """Groups that share no line. Products that no line makes form one more."""
+    def connected(self, routings: Mask) -> list[Group]:
+        """The groups that these routings tie together."""
         count = len(self.matrix.case.data.products)
-        size = count + len(self.hours)
-        links = coo_array((np.ones(len(self.line_of)), (self.product_of, count + self.line_of)), shape=(size, size))
-        labels = connected_components(links, directed=False)[1][:count]
-        labels[~np.isin(np.arange(count), self.product_of)] = -1
-        return [self.group(np.flatnonzero(labels == label)) for label in np.unique(labels)]
+        size, products, lines = count + len(self.hours), self.product_of[routings], self.line_of[routings]
+        links = coo_array((np.ones(len(lines)), (products, count + lines)), shape=(size, size))
+        labels = connected_components(links, directed=False)[1][products]
+        return [Group(np.unique(products[labels == n]), np.unique(lines[labels == n])) for n in np.unique(labels)]
 
-    def split(self, component: Group) -> list[Group]:
-        """Groups small enough to plan at once, with families kept together."""
-        family = list(self.matrix.case.data.family.values())
-        products = np.array(sorted(component.products, key=family.__getitem__), np.intp)
-        parts = math.ceil(self.slots_of(products).sum() / GROUP_SLOTS)
-        return [self.group(part) for part in np.array_split(products, min(max(parts, 1), len(products)))]
-
-    def slots_of(self, products: Ints) -> Ints:
-        """How many slots each of these products has."""
-        per_product = np.bincount(self.product_of, (self.lot >= 0).sum(axis=1), len(self.matrix.case.data.products))
-        return per_product.astype(np.intp)[products]
+    def slots_in(self, group: Group) -> int:
+        return int((self.lot[np.isin(self.product_of, group.products) & np.isin(self.line_of, group.lines)] >= 0).sum())
 
 
 def read(x: Floats, columns: Ints) -> Floats:

@@ -21,7 +21,6 @@ from planner.search.matrix import Floats, Ints, Random
 from planner.search.packing import is_nested, pack
 
 _BREACH_COST = 1e7
-_MOST_CARRIED_LINES = 2
 
 
 @dataclass(frozen=True)
@@ -115,6 +114,7 @@ class LotSizing:
         """The stages in order: each period's openings, then its end."""
         openings = self.openings
         receives = {(o.line, o.period) for o in openings if o.room_if_carried >= o.least}
+        most_ready = 2 if len({line for line, _ in receives}) <= 3 else 1  # or the stages would swell
         layer = {frozenset(line for line, period in receives if period == 0)}
         edges: list[_Edge] = []
         stage = 0
@@ -123,7 +123,7 @@ class LotSizing:
                 o, new = openings[i], []
                 for ready in sorted(layer, key=sorted):
                     off = ready - {o.line}
-                    on = off | {o.line} if (o.line, t + 1) in receives and len(off) < _MOST_CARRIED_LINES else off
+                    on = off | {o.line} if (o.line, t + 1) in receives and len(off) < most_ready else off
                     if not o.forced:
                         new.append(_Edge((stage, ready), (stage + 1, off)))
                     if o.room >= o.least:

@@ -40,14 +40,16 @@ class Moves:
         return self._planners[product]
 
     def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, hint: Floats | None) -> bool:
-        """Put a first plan for the group into x. `waiting` are other products that have none yet."""
-        setups = self.setups
-        kept = hint is not None and self.matrix.case.given is None and setups.adopt(x, group, hint)
-        if not (kept or (setups.given(x, group) if self.matrix.case.given else setups.first(x, group, waiting))):
+        """Put a first plan for the group into x, on the setups of `hint` if given. `waiting` have no plan yet."""
+        if hint is not None:
+            has_setups = self.setups.adopt(x, group, hint)
+        else:
+            has_setups = self.setups.given(x, group) if self.matrix.case.given else self.setups.first(x, group, waiting)
+        if not has_setups:
             return False
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
-            if hint is not None and kept and planner.copy(x, hint) is not NOTHING:
+            if hint is not None and planner.copy(x, hint) is not NOTHING:
                 self._replan(x, product, rng, recut=True)
             elif (
                 planner.replan(x, rng, 15) is NOTHING and planner.branch(x, self.best.clock.left / 4, False) is NOTHING
@@ -102,7 +104,7 @@ class Moves:
                 min(new, key=lambda c: abs(layout.period[c] - late.min())) if len(late) else rng.choice(new)
             ]
             periods = range(max(0, centre - int(rng.integers(1, 4))), centre + int(rng.integers(2, 5)))
-            lots = {column: m2 for column, m2 in lots.items() if layout.period[column] in periods}
+            lots = {c: m2 for c, m2 in lots.items() if layout.period[c] in periods and self.matrix.line[c] in group.lines}
             if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
                 self._realise(base, sketch, group, rng, product)
 

@@ -68,7 +68,7 @@ class Prover:
         return Bounds(self.best, self.layout, prices_at_best(self.best, self.layout, penalty), penalty)
 
     def _is_large(self, group: Group) -> bool:
-        return bool(self.layout.slots_of(group.products).sum() > 2 * GROUP_SLOTS)
+        return self.layout.slots_in(group) > 2 * GROUP_SLOTS
 
     def _by_groups(self, bounds: Bounds) -> Steps:
         """A rough bound comes product by product with the lines for free.

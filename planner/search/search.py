@@ -12,14 +12,17 @@ from planner.model.needs import Needs
 from planner.search.best import Best
 from planner.search.direct import solve_whole
 from planner.search.improve import Improver
-from planner.search.layout import Group, Layout
+from planner.search.layout import GROUP_SLOTS, Group, Layout
 from planner.search.matrix import Floats, Random
 from planner.search.moves import Moves
+from planner.search.pieces import by_assignment
 from planner.search.prove import Prover
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others."""
 _SLOTS_PER_WORKER = 200
+_SECONDS_A_SLOT = 0.007
+"""About what a first plan takes on one core, with a group's lines planned together."""
 
 
 class Search:
@@ -29,7 +32,8 @@ class Search:
     """
 
     def __init__(self, best: Best, needs: Mapping[str, Needs], hint: Floats | None, workers: int) -> None:
-        self.best, self.hint, self.clock = best, hint, best.clock
+        self.best, self.clock = best, best.clock
+        self.hint = hint if best.matrix.case.given is None else None
         self.workers = min(workers, 2 + len(best.matrix.case.slots) // _SLOTS_PER_WORKER)
         self.layout = Layout(best.matrix)
         self.moves = Moves(best, self.layout, needs)
@@ -75,14 +79,25 @@ class Search:
                 component = self._unbuilt.popleft() if self._unbuilt else None
             if component is None:
                 self._built.wait(0.02)
-            elif not all(self._build_group(group, rng) for group in self.layout.split(component)):
+            elif self.hint is not None and self._build_group(component, rng, self.hint):
+                continue
+            elif not all(self._build_group(group, rng, None) for group in self._pieces(component)):
                 self._built.set()
 
-    def _build_group(self, group: Group, rng: Random) -> bool:
+    def _pieces(self, component: Group) -> list[Group]:
+        """Line by line is much quicker than all lines together, and gives a poorer first plan."""
+        layout, case = self.layout, self.best.matrix.case
+        seconds_needed = _SECONDS_A_SLOT * len(case.slots) * self._waiting.mean() / self.workers
+        hurried = self.clock.left < 2 * seconds_needed and layout.slots_in(component) > _SLOTS_PER_WORKER
+        if case.given is None and (hurried or layout.slots_in(component) > GROUP_SLOTS):
+            return by_assignment(layout, component, self.moves.setups.gross_m2)
+        return [component]
+
+    def _build_group(self, group: Group, rng: Random, hint: Floats | None) -> bool:
         while True:
             base = self._draft
             waiting = np.setdiff1d(np.flatnonzero(self._waiting), group.products)
-            if not self.moves.build(x := base.copy(), group, waiting, rng, self.hint):
+            if not self.moves.build(x := base.copy(), group, waiting, rng, hint):
                 return False
             with self.best.lock:
                 both = self.moves.combined(base, x, self._draft)

@@ -17,7 +17,7 @@ from planner.search.program import Program
 _REMNANT_PER_SUB_LOT = 0.25
 """In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 _LEFT_FOR_OTHERS = 0.9
-"""How much of their fair share of lines and suppliers is kept for the products that have no plan yet."""
+"""How much of their fair share of the suppliers is kept for the products that have no plan yet."""
 
 
 class SetupPlanner:
@@ -30,7 +30,7 @@ class SetupPlanner:
         self._least_stock = np.array([need.least_stock for need in needs])
         self._stock = np.flatnonzero(matrix.mask("stock", "remnant_stock"))
         self._space_rows = np.flatnonzero(matrix.rows_of("outline_space"))
-        self._gross = np.array([need.least_output[-1] for need in needs]) / list(case.data.first_quality.values())
+        self.gross_m2 = np.array([need.least_output[-1] for need in needs]) / list(case.data.first_quality.values())
 
         self.objective = matrix.outline.objective - best.penalty * matrix.outline.breach
         for routing, product, made in zip(layout.routings, layout.product_of, layout.made, strict=True):
@@ -39,7 +39,7 @@ class SetupPlanner:
         self.setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
 
     def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
-        """Quickly, from nothing, keeping for the products in `waiting` their share of the lines and suppliers."""
+        """Quickly, from nothing, keeping for the products in `waiting` their share of the suppliers."""
         for others in (waiting, waiting[:0]):
             program = self._program(x, group, waiting=others)
             if self._dive(program, careful=False):
@@ -143,12 +143,13 @@ class SetupPlanner:
         columns: Mask = layout.columns(group) | layout.common
         if periods is not None:
             columns &= ~(layout.setups & ((layout.period < periods.start) | (layout.period >= periods.stop)))
+        columns[matrix.span["cover"]] &= columns[layout.cover_made] | (x[layout.cover_made] > 0.5)
         objective, losses = self.objective, None
         if rng is not None:
             made = np.flatnonzero(columns & self._made)
             objective, factors = objective.copy(), np.ones(len(x))
             objective[made] *= 1 + rng.uniform(0, 0.3) * rng.standard_normal(len(made))
-            factors[made] = rng.uniform(0.4, 1.7, len(self._gross))[matrix.product[made]]
+            factors[made] = rng.uniform(0.4, 1.7, len(self.gross_m2))[matrix.product[made]]
             losses = (matrix.rows_of("outline_large_orders"), factors)
         program = Program(matrix, matrix.outline, columns, objective, self.best.clock, rescale=losses)
 
@@ -158,32 +159,18 @@ class SetupPlanner:
             held = np.zeros(self._least_stock.shape)
             np.add.at(held, (matrix.product[others], layout.period[others]), x[others])
             reserved[self._space_rows] = (held - self._least_stock)[held.any(axis=1)].sum(axis=0)
-        if waiting is not None and len(waiting):
-            self._reserve(reserved, x, group, waiting)
+        if waiting is not None:
+            suppliers = matrix.rows_of("supplier_capacity")
+            share = _LEFT_FOR_OTHERS * self.gross_m2[waiting].sum() / max(self.gross_m2.sum(), 1e-9)
+            reserved[suppliers] = share * matrix.row_upper[suppliers]
         program.hold_others(x, reserved)
         return program
-
-    def _reserve(self, reserved: Floats, x: Floats, group: Group, waiting: Ints) -> None:
-        """Share what is free between the group and the waiting products, by what each has to make."""
-        layout, matrix = self.layout, self.matrix
-        per_routing = self._gross / np.bincount(layout.product_of, minlength=len(self._gross)).clip(1)
-        hours = per_routing[layout.product_of] / [routing.m2_per_hour for routing in layout.routings]
-        own, theirs = (
-            np.bincount(layout.line_of, hours * np.isin(layout.product_of, products), len(layout.hours))
-            for products in (group.products, waiting)
-        )
-        share = _LEFT_FOR_OTHERS * theirs / np.maximum(own + theirs, 1e-9)
-        rows = layout.hours_row
-        reserved[rows[rows >= 0]] = (share[:, None] * layout.free_hours(x))[rows >= 0]
-        suppliers = matrix.rows_of("supplier_capacity")
-        share = _LEFT_FOR_OTHERS * self._gross[waiting].sum() / max(self._gross.sum(), 1e-9)
-        reserved[suppliers] = share * matrix.row_upper[suppliers]
 
     def _dive(self, program: Program, careful: bool, floor: float = -math.inf) -> bool:
         """Families first, then products, each in time order. Care tries more roundings both ways."""
         layout, columns = self.layout, program.columns
         tolerance = self.setup_cost * (1 if careful else 20)
-        stages = ((layout.family_setups, 0.5, None), (layout.product_setups, 0.15, self.matrix.product))
+        stages = ((layout.family_setups, 0.5, None if careful else self.matrix.line), (layout.product_setups, 0.15, self.matrix.product))
         for setups, share, owner in stages:
             positions = program.among(setups)
             positions = positions[np.argsort(layout.period[columns[positions]], kind="stable")]

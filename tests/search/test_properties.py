@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from planner import audit, replay, solve
-from planner.search import improve, layout, prove
+from planner.search import improve, pieces, prove, search
 from tests.search.chains import random_chain
 
 SEEDS = range(12)
@@ -47,7 +47,7 @@ def test_a_search_in_parts_never_passes_the_optimum(seed, group_slots, monkeypat
     monkeypatch.setattr(prove.Prover, "steps", steps_then_stop)
     monkeypatch.setattr(prove, "_SMALL_SLOTS", -1)
     monkeypatch.setattr(prove, "LARGE_RELAXATION", 0)
-    for module in (improve, layout, prove):
+    for module in (improve, pieces, prove, search):
         monkeypatch.setattr(module, "GROUP_SLOTS", group_slots)
     plan = solve(best.data, best.settings, method="search", workers=2, should_stop=lambda: bool(proved))
     assert plan.bound >= best.margin - 1e-2
@@ -59,8 +59,8 @@ def test_a_search_in_parts_never_passes_the_optimum(seed, group_slots, monkeypat
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_methods_replay_alike(seed):
     best = optimum(seed)
-    direct, search = (replay(best.data, best, method=method) for method in ("direct", "search"))
-    assert (breach(search), search.margin) == approx((breach(direct), direct.margin), abs=1e-2)
+    direct, found = (replay(best.data, best, method=method) for method in ("direct", "search"))
+    assert (breach(found), found.margin) == approx((breach(direct), direct.margin), abs=1e-2)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
