@@ -38,15 +38,15 @@ def balance_needs(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
 
 def leave_room_for_large_orders(model: Model, case: Case, needs: Mapping[str, Needs]) -> None:
     """Only part of a lot can go to the largest class. What cannot is taken as a fixed loss for each lot."""
-    v, rows = model.v, {}
+    v, rows, applies = model.v, {}, case.whole_orders and case.given is None
     output = defaultdict[Any, list[Any]](list)
-    for slot, (_, most) in case.slots.items() if case.whole_orders else ():
+    for slot, (_, most) in case.slots.items() if applies else ():
         need, usable = needs[slot[0]], case.usable(slot[0])
         size, shares = float(need.sizes[-1]), case.shares(slot)
         usual = max(1, round(3 * need.demand[-1, -1] / size / len(case.periods)))
         loss = min(large_order_loss(shares, usual) * size, most * usable)
         output[slot[0], slot[2]] += [usable * v.lot[slot], -loss * v.made[slot]]
-    for product, need in needs.items() if case.whole_orders else ():
+    for product, need in needs.items() if applies else ():
         for t in np.flatnonzero(np.diff(need.least_large, prepend=0) > 0).tolist():
             made = [term for u in range(t + 1) for term in output[product, u]]
             rows[product, t] = quicksum([*made, v.short[product, t]]) >= need.least_large[t].item()

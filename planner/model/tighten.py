@@ -39,6 +39,8 @@ def cover_needs_with_lots(model: Model, case: Case, needs: Mapping[str, Needs]) 
     or skips it by being short. First in, first out, any plan is a mix of such paths.
     """
     steps = {p: np.flatnonzero(np.diff(need.least_output, prepend=0) > 1e-6).tolist() for p, need in needs.items()}
+    if case.given is not None:  # no lot is left to size
+        steps = {product: [] for product in needs}
     covered: dict[tuple[str, str, int, int, int], float] = {}
     for product, line, t in case.slots:
         least = [0.0, *needs[product].least_output.tolist()]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from planner.data.master import MasterData
@@ -49,7 +50,13 @@ COLUMNS: Mapping[str, Mapping[str, str]] = {
 
 def plan_table(name: str, rows: Iterable[Sequence[Any]]) -> pd.DataFrame:
     """Rows in the order of `COLUMNS[name]`, as a typed data frame."""
-    return pd.DataFrame(list(rows), columns=list(COLUMNS[name])).astype(dict(COLUMNS[name]))
+    kinds = COLUMNS[name]
+    cells = list(zip(*rows, strict=True)) or [()] * len(kinds)
+    columns = (
+        pd.array(c, "str") if kind == "str" else np.array(c, kind)
+        for kind, c in zip(kinds.values(), cells, strict=True)
+    )
+    return pd.DataFrame(dict(zip(kinds, columns, strict=True)), copy=False)
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,9 @@ class Moves:
                 min(new, key=lambda c: abs(layout.period[c] - late.min())) if len(late) else rng.choice(new)
             ]
             periods = range(max(0, centre - int(rng.integers(1, 4))), centre + int(rng.integers(2, 5)))
-            lots = {c: m2 for c, m2 in lots.items() if layout.period[c] in periods and self.matrix.line[c] in group.lines}
+            lots = {
+                c: m2 for c, m2 in lots.items() if layout.period[c] in periods and self.matrix.line[c] in group.lines
+            }
             if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
                 self._realise(base, sketch, group, rng, product)
 

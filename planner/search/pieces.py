@@ -30,7 +30,7 @@ def by_assignment(layout: Layout, component: Group, gross_m2: Floats) -> list[Gr
         for _ in range(parts):
             crowding = _LOAD_WEIGHT * (load[lines] + shares / parts) ** 2
             newcomer = _FAMILY_WEIGHT * np.array([len(families[n] | {family[product]}) ** 2 for n in lines])
-            newcomer *= [family[product] not in families[line] for line in lines]
+            newcomer[[family[product] in families[line] for line in lines]] = 0
             best = np.argmin(cost[routings] / max(cost[routings].mean(), 1e-9) + crowding + newcomer)
             chosen[routings[best]] = True
             load[lines[best]] += shares[best] / parts

@@ -160,7 +160,8 @@ class ProductPlanner:
         orders = np.vstack([self._opening, *self._orders])
         lots = [x[self.layout.lot[place]] * self._usable for place in self._places]
         room = np.concatenate([list(self._stock.values()), *map(np.multiply, lots, self._shares)]) + SLACK_M2
-        for k in reversed(range(len(sizes))):
+        values = program.values()
+        for k in range(len(sizes) - 1, 0, -1):
             so_far = self._so_far[k]
             program.limit(orders[:, k], 0, np.floor(room / sizes[k]).clip(0))
             if dive(program, so_far, 1.0):
@@ -172,6 +173,7 @@ class ProductPlanner:
             values = program.values()
             program.fix(orders[:, k], values[orders[:, k]].round())
             room -= values[orders[:, k]].round() * sizes[k]
+        values[orders[:, 0]] = np.floor(room / sizes[0]).clip(0)  # a spare order costs what its remnant would
         return self._keep(x, values)
 
     def _openings(self, x: Floats) -> list[Opening]:

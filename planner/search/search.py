@@ -12,7 +12,7 @@ from planner.model.needs import Needs
 from planner.search.best import Best
 from planner.search.direct import solve_whole
 from planner.search.improve import Improver
-from planner.search.layout import GROUP_SLOTS, Group, Layout
+from planner.search.layout import Group, Layout
 from planner.search.matrix import Floats, Random
 from planner.search.moves import Moves
 from planner.search.pieces import by_assignment
@@ -21,8 +21,8 @@ from planner.search.prove import Prover
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others."""
 _SLOTS_PER_WORKER = 200
-_SECONDS_A_SLOT = 0.007
-"""About what a first plan takes on one core, with a group's lines planned together."""
+_SLOTS_AT_FIRST = 400
+"""The most slots whose lines are planned together for the first plan."""
 
 
 class Search:
@@ -85,12 +85,9 @@ class Search:
                 self._built.set()
 
     def _pieces(self, component: Group) -> list[Group]:
-        """Line by line is much quicker than all lines together, and gives a poorer first plan."""
-        layout, case = self.layout, self.best.matrix.case
-        seconds_needed = _SECONDS_A_SLOT * len(case.slots) * self._waiting.mean() / self.workers
-        hurried = self.clock.left < 2 * seconds_needed and layout.slots_in(component) > _SLOTS_PER_WORKER
-        if case.given is None and (hurried or layout.slots_in(component) > GROUP_SLOTS):
-            return by_assignment(layout, component, self.moves.setups.gross_m2)
+        """Line by line is much quicker than all lines together, and its first plan is little poorer."""
+        if self.best.matrix.case.given is None and self.layout.slots_in(component) > _SLOTS_AT_FIRST:
+            return by_assignment(self.layout, component, self.moves.setups.gross_m2)
         return [component]
 
     def _build_group(self, group: Group, rng: Random, hint: Floats | None) -> bool:

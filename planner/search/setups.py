@@ -170,7 +170,10 @@ class SetupPlanner:
         """Families first, then products, each in time order. Care tries more roundings both ways."""
         layout, columns = self.layout, program.columns
         tolerance = self.setup_cost * (1 if careful else 20)
-        stages = ((layout.family_setups, 0.5, None if careful else self.matrix.line), (layout.product_setups, 0.15, self.matrix.product))
+        stages = (
+            (layout.family_setups, 0.5, None if careful else self.matrix.line),
+            (layout.product_setups, 0.15, self.matrix.product),
+        )
         for setups, share, owner in stages:
             positions = program.among(setups)
             positions = positions[np.argsort(layout.period[columns[positions]], kind="stable")]

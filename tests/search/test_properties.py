@@ -46,8 +46,9 @@ def test_a_search_in_parts_never_passes_the_optimum(seed, group_slots, monkeypat
 
     monkeypatch.setattr(prove.Prover, "steps", steps_then_stop)
     monkeypatch.setattr(prove, "_SMALL_SLOTS", -1)
+    monkeypatch.setattr(search, "_SLOTS_AT_FIRST", group_slots)
     monkeypatch.setattr(prove, "LARGE_RELAXATION", 0)
-    for module in (improve, pieces, prove, search):
+    for module in (improve, pieces, prove):
         monkeypatch.setattr(module, "GROUP_SLOTS", group_slots)
     plan = solve(best.data, best.settings, method="search", workers=2, should_stop=lambda: bool(proved))
     assert plan.bound >= best.margin - 1e-2

@@ -66,7 +66,7 @@ class _Grid:
         self.hidden = len(everything) - len(self.opened)
         self.first_new_row = max(everything.index, default=1) + 1
         self.data = self.opened.reset_index(drop=True)
-        self.data.insert(0, _ROW, pd.array([sheet.excel_row(row) for row in self.opened.index], dtype="Int64"))
+        self.data.insert(0, _ROW, pd.Series([sheet.excel_row(row) for row in self.opened.index], dtype="Int64"))
         self.columns = {
             _ROW: st.column_config.NumberColumn(
                 width=52, disabled=True, pinned=True, format="%d", help="As in the file."
