@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/python -m planner app
 
 test: dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: dev
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from planner.search.layout import GROUP_SLOTS, Group, Layout
+from planner.search.layout import GROUP_SLOTS, Group, Layout, read
 from planner.search.matrix import Floats, Ints, Random
 
 _LOAD_WEIGHT, _FAMILY_WEIGHT = 0.5, 0.01
@@ -21,7 +21,7 @@ def by_assignment(layout: Layout, component: Group, gross_m2: Floats) -> list[Gr
     capacity = layout.hours.sum(axis=1).clip(1e-9)
     speed, cost = (np.array([getattr(r, name) for r in layout.routings]) for name in ("m2_per_hour", "cost_per_m2"))
     load, families = np.zeros(len(capacity)), defaultdict[int, set[str]](set)
-    chosen = (np.where(layout.lot >= 0, layout.matrix.lower[layout.lot], 0) > 0).any(axis=1)  # fixed lots
+    chosen = read(layout.matrix.lower, layout.lot).sum(axis=1) > 0  # routings with fixed lots
     for product in component.products[np.argsort(-gross_m2[component.products])]:
         routings = np.flatnonzero(layout.product_of == product)
         lines = layout.line_of[routings]

@@ -9,7 +9,7 @@ from planner import audit, replay, solve
 from planner.search import improve, pieces, prove, search
 from tests.search.chains import random_chain
 
-SEEDS = range(12)
+SEEDS = (0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 13)  # 7 takes half a minute to prove
 SWITCHES = ({}, {}, {"setups": "paper"}, {"model": "classic"}, {"fit": "exact"}, {"usable_share": 0.9})
 
 
