@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.patterns import SLACK_M2
 from planner.plan.plan import relative_gap
 from planner.search.clock import Clock
 from planner.search.matrix import Floats, Matrix
@@ -133,6 +134,12 @@ def is_feasible(matrix: Matrix, x: Floats) -> bool:
     outside = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[matrix.plain.rows]
     beyond = np.maximum(matrix.lower - x, x - matrix.upper)
     return bool((outside <= 2e-5).all() and (beyond <= 2e-5).all() and (whole == whole.round()).all())
+
+
+def orders_fit(matrix: Matrix, x: Floats) -> bool:
+    """Whether the orders fit their sub-lots as closely as the bounds assume, which is closer than HiGHS branches to."""
+    cuts = np.flatnonzero(matrix.rows_of("sub_lot_cut", "opening_cut"))
+    return bool((matrix.rows[cuts] @ x - matrix.row_upper[cuts] <= SLACK_M2).all())
 
 
 def _penalty(matrix: Matrix) -> float:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from planner.search.best import NO_BREACH, Best
+from planner.search.best import NO_BREACH, Best, orders_fit
 from planner.search.matrix import Floats, View
 from planner.search.program import Outcome, Program
 
@@ -50,7 +50,7 @@ def _run(
     def offer(values: Floats) -> None:
         x = np.zeros(len(matrix.lower))
         program.into(x, values)
-        if best.rate(x).beats(best.score) and not best.offer(x):
+        if best.rate(x).beats(best.score) and not (orders_fit(matrix, x) and best.offer(x)):
             _offer_cleaned(best, x)
 
     def hear(bound: float) -> bool:

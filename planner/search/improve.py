@@ -23,17 +23,13 @@ _WORTHWHILE = 1e-4
 
 @dataclass
 class _Kind:
-    """A kind of move, the share of time it always gets, and how it has done."""
+    """A kind of move, the share of time it always gets, and how it has done. The lowest `turn` goes next."""
 
     run: Callable[[int, Group, Random], None]
     share: float
     turn: float = 0.0
-    seconds: float = 0.0
     recent_gain: float = 0.0
     recent_seconds: float = 1e-3
-    gain: float = 0
-    n: int = 0
-    hits: int = 0
 
 
 class Improver:
@@ -74,15 +70,11 @@ class Improver:
         kind.run(focus, component, rng)
         self._busy.remove(component)
         seconds = clock.elapsed - started
-        kind.seconds += seconds
         kind.recent_gain = 0.8 * kind.recent_gain + best.gained() - gained
         kind.recent_seconds = 0.8 * kind.recent_seconds + seconds
         rates = sum(other.recent_gain / other.recent_seconds for other in self._kinds)
         worthwhile = _WORTHWHILE * abs(best.score.margin) + 1e-9
         kind.turn += seconds / (kind.share + kind.recent_gain / kind.recent_seconds / (rates + worthwhile))
-        kind.gain += best.gained() - gained
-        kind.n += 1
-        kind.hits += best.gained() > gained
 
     def _pieces(self) -> Iterator[tuple[Group, Ints]]:
         """Each component with its lines; a large one with two of them at a time."""

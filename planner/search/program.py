@@ -155,14 +155,13 @@ class Program:
             return Outcome(self.values() if value > -math.inf else None, value)
         highs, clock = self.highs, self.clock
         whole = np.flatnonzero(self.integer).astype(np.int32)
+        start = None if start is None else self._completed(start)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         settings = {"solver": "choose", "time_limit": min(seconds, clock.left), "mip_rel_gap": 0.0, **options}
         for option in settings.items():
             highs.setOptionValue(*option)
         if start is not None:
-            known = whole[self.matrix.plain.columns[self.columns[whole]]]
-            highs.setSolution(len(known), known, start[known].round())
-
+            highs.setSolution(len(whole), whole, start[whole].round())
         if on_bound:
             highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound))
         if on_solution:
@@ -173,7 +172,25 @@ class Program:
         info, status = highs.getInfo(), highs.getModelStatus()
         found = self.values() if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
         sound = status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
-        bound = info.mip_dual_bound if sound and math.isfinite(info.mip_dual_bound) else math.inf
+        bound = (
+            info.mip_dual_bound
+            if sound and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+            else math.inf
+        )
         highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
         highs.setOptionValue("time_limit", math.inf)
         return Outcome(found, -math.inf if status in _NO_SOLUTION else bound)
+
+    def _completed(self, start: Floats) -> Floats | None:
+        """Fill in the whole numbers that only tighten the model.
+
+        HiGHS would do it by branching with the others fixed, and report that lesser problem's bounds as its own.
+        """
+        known = self.among(self.matrix.integer & self.matrix.plain.columns)
+        if len(known) == self.integer.sum():
+            return start
+        before = self.lower[known], self.upper[known]
+        self.fix(known, start[known].round())
+        completed = self.values() if self.relax() > -math.inf else None
+        self.limit(known, *before)
+        return completed

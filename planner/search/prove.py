@@ -50,7 +50,7 @@ class Prover:
                 yield from self._least_breach_of_groups()
                 yield from self._least_breach_of_products()
         for attempt in itertools.count() if len(case.slots) <= _SMALL_SLOTS else ():
-            seconds = 0.2 * 3**attempt
+            seconds = 0.2 * 4**attempt
             yield Step(partial(solve_whole, best, self.matrix.tight, seconds), urgent=attempt == 0)
 
     def _relax(self, penalty: float) -> Steps:

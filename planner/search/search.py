@@ -19,7 +19,10 @@ from planner.search.pieces import by_assignment
 from planner.search.prove import Prover
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
-"""Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others."""
+"""Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others.
+
+A chain of a few slots gets less, since its first plans are seldom bettered.
+"""
 _SLOTS_PER_WORKER = 200
 _SLOTS_AT_FIRST = 400
 """The most slots whose lines are planned together for the first plan."""
@@ -62,6 +65,7 @@ class Search:
     def _prove(self, rng: Random) -> None:
         clock, alone = self.clock, self.workers == 1 and self.best.matrix.case.given is None
         owed = 0.0
+        ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(1, len(self.best.matrix.case.slots) / 60) ** 2
         for step in Prover(self.moves).steps():
             resume = clock.elapsed + owed
             while (alone or not step.urgent) and clock.elapsed < resume:
@@ -69,7 +73,7 @@ class Search:
             clock.check()
             started = clock.elapsed
             step.run()
-            owed = (clock.elapsed - started) * (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE)
+            owed = (clock.elapsed - started) * ratio
 
     def _build(self, rng: Random) -> None:
         """Take groups of lines until none is left, and wait for the other threads' groups."""

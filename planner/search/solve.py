@@ -20,7 +20,7 @@ from planner.model.needs import Needs, needs_of
 from planner.plan.audit import require_audit
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
-from planner.search.best import NO_BREACH, Best
+from planner.search.best import NO_BREACH, Best, orders_fit
 from planner.search.clock import Clock, TimeUp
 from planner.search.direct import Impossible, solve_whole
 from planner.search.matrix import Floats, Matrix
@@ -115,7 +115,8 @@ def _run(
     best = Best(matrix, clock)
     hint = None
     if start is not None:
-        best.offer(earlier := to_vector(matrix, start))
+        if orders_fit(matrix, earlier := to_vector(matrix, start)):
+            best.offer(earlier)
         if start.settings.model == settings.model and not start.replayed:  # other setups were chosen for other rules
             hint = earlier
     if needs is None:

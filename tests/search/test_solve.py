@@ -3,6 +3,7 @@
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -56,6 +57,14 @@ def test_a_plan_of_another_company_is_no_obstacle():
 def test_a_plan_of_another_company_cannot_be_replayed():
     with pytest.raises(InputError, match="no place for the lot of"):
         replay(tiny(), solve(carry_over()))
+
+
+def test_a_lot_a_hair_too_small_for_its_orders_does_not_spoil_the_bound():
+    """Within a solver's tolerance the old cut still fits, and it earns more than any true cut."""
+    plan = solve(tiny())
+    hair = replace(plan, lots=plan.lots.assign(lot_m2=2000 - 1e-5))
+    replayed = replay(tiny(), hair, gap=0)
+    assert replayed.margin == approx(replayed.bound) and replayed.margin < plan.margin
 
 
 def test_no_time_gives_no_plan_and_says_why():

@@ -61,7 +61,7 @@ def show(plan: Plan) -> None:
                 "period in which they are due.",
             ),
             (
-                "Remnants",
+                "Remnants of new lots",
                 text.m2(glance.remnant_m2),
                 f"{text.percent(remnant_share, 1)} of the new first-quality tile serves no order and is never sold. "
                 f"The opening stock leaves another {text.m2(glance.opening_remnant_m2)}.",
