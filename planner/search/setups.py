@@ -101,7 +101,7 @@ class SetupPlanner:
     def _hold_breach(self, program: Program, now: Floats) -> float:
         """Rule out the breaches that the present setups do without, and give those setups' value."""
         setups, breaches = program.among(self.layout.setups), program.among(self.matrix.outline.breach > 0)
-        program.relax()  # the basis that the dive will want back is quicker to reach from here
+        program.relax()  # the solves that follow start from this basis
         program.fix(setups, now[setups])
         value = program.relax()
         if value > -math.inf:

@@ -1,7 +1,7 @@
 """Work that runs in a process of its own, reports as it goes and can be stopped.
 
-Pyomo's HiGHS interface captures the output of the whole process, so solves cannot share the server's. `multiprocessing`
-will not do either: its fork is unsafe among threads, and its spawn would run the Streamlit script again.
+In the server's process a solve would hold up every page, and could not be killed. `multiprocessing` will not do: its
+fork is unsafe among threads, and its spawn would run the Streamlit script again.
 """
 
 from __future__ import annotations
