@@ -54,7 +54,7 @@ class Improver:
         best, clock, components = self.best, self.best.clock, self.layout.components
         clock.check()
         breaching = self.moves.breaching(best.solution) if not best.breach_is_least else ()
-        mending = len(breaching) > 0 and rng.random() < 0.7
+        mending = len(breaching) > 0 and rng.random() < 0.85
         with best.lock:
             task = self._agenda.popleft() if self._agenda and (not mending or len(breaching) > 10) else None
         if task:
@@ -64,6 +64,9 @@ class Improver:
         focus = int(rng.choice(breaching if mending else idle or sum(len(c.products) for c in components)))
         component = next(component for component in components if focus in component.products)
 
+        if mending and best.matrix.case.given is None and rng.random() < 0.85:  # the outline cannot see most breaches
+            (self._favour if rng.random() < 0.75 else self._replan)(focus, component, rng)
+            return
         kind = min(self._kinds, key=lambda kind: kind.turn)
         started, gained = clock.elapsed, best.gained()
         self._busy.append(component)

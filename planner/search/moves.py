@@ -107,6 +107,8 @@ class Moves:
             lots = {
                 c: m2 for c, m2 in lots.items() if layout.period[c] in periods and self.matrix.line[c] in group.lines
             }
+            if len(late) and rng.random() < 0.7:  # ask no more of the others than the breach needs
+                lots = {column: m2 for column, m2 in lots.items() if layout.period[column] <= max(centre, late.min())}
             if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
                 self._realise(base, sketch, group, rng, product)
 

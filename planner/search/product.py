@@ -115,7 +115,10 @@ class ProductPlanner:
                 return {}
             places = self._openings(x)
         push = rng.uniform(0, _MOST_PUSH) * self._price
-        places = [widened(self.layout, *pair, push, rng) for pair in zip(places, self._places, strict=True)]
+        places = [
+            widened(self.layout, opening, place, push, rng) if rng.random() < 0.7 else opening
+            for opening, place in zip(places, self._places, strict=True)
+        ]
         return {
             int(self.layout.lot[self._places[i]]): max(orders @ self.needs.sizes / self._shares[i]) / self._usable
             for i, _, orders in self._size_lots(x, x[self.program.columns], places, 25, rng) or ()
