@@ -122,7 +122,4 @@ def prices_of_outline(best: Best) -> Floats:
 
 
 def _duals(program: Program, interior: bool = False) -> Floats:
-    duals = np.zeros(len(program.matrix.row_lower))
-    if program.relax(interior) > -math.inf:
-        duals[program.rows] = program.duals()
-    return duals
+    return program.duals() if program.relax(interior) > -math.inf else np.zeros(len(program.matrix.row_lower))

@@ -182,8 +182,7 @@ class ProductPlanner:
     def _openings(self, x: Floats) -> list[Opening]:
         """Call it with the relaxation solved, which prices the materials."""
         layout = self.layout
-        duals = np.zeros(len(layout.common_rows))
-        duals[self.program.rows] = self.program.duals()
+        duals = self.program.duals()
         lots = np.array([layout.lot[place] for place in self._places], np.intp)
         return openings(
             layout, x, self.needs, self._places, (duals * layout.common_rows) @ self.matrix.by_column[:, lots]

@@ -83,7 +83,7 @@ class Program:
         return np.searchsorted(self.columns, np.array(columns, np.intp))
 
     def hold_others(self, x: Floats, reserved: Floats | None = None) -> None:
-        """Take the other columns from x. `reserved` is capacity, by row of the matrix, to keep for products to come."""
+        """Take the other columns from x. `reserved` is capacity, by row of the matrix, that other products need."""
         used = np.zeros(len(self.rows)) if reserved is None else reserved[self.rows]
         used[self._shared] += self._held @ x
         moved = (self._shared if reserved is None else np.arange(len(self.rows))).astype(np.int32)
@@ -133,8 +133,10 @@ class Program:
         return np.array(self.highs.getSolution().col_value)
 
     def duals(self) -> Floats:
-        """What one more unit of each row's limit would add to the objective."""
-        return np.array(self.highs.getSolution().row_dual)
+        """By row of the matrix: what one more unit of its limit would add to the objective."""
+        duals = np.zeros(len(self.matrix.row_lower))
+        duals[self.rows] = self.highs.getSolution().row_dual
+        return duals
 
     def into(self, x: Floats, values: Floats) -> None:
         """Write a solution into x."""

@@ -20,7 +20,7 @@ SKY, CLAY, VIOLET, OLIVE = "#74BCE3", "#D2603A", "#7E6BC4", "#A3A84A"
 GREY = "#8E969D"
 
 CATEGORIES = (BLUE, AMBER, GREEN, ROSE, SKY, CLAY, VIOLET, OLIVE)
-GOOD, WARNING, BAD, NEUTRAL, REMNANT = GREEN, AMBER, CLAY, GREY, GREY
+GOOD, WARNING, BAD, REMNANT = GREEN, AMBER, CLAY, GREY
 PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER, "reserve": GREEN}
 
 
@@ -31,10 +31,6 @@ def colours(names: Iterable[str]) -> dict[str, str]:
 
 def product_colours(data: MasterData) -> dict[str, str]:
     return colours(data.products)
-
-
-def family_colours(data: MasterData) -> dict[str, str]:
-    return colours(data.family.values())
 
 
 def class_colours(data: MasterData) -> dict[str, str]:
