@@ -8,11 +8,11 @@ import time
 import numpy as np
 import pandas as pd
 
-from planner.data.generate import generate
 from planner.data.master import MasterData
-from planner.data.read import read_workbook
-from planner.plan.promise import ON_TIME, TIME_LIMIT, promise
+from planner.examples.generate import generate
+from planner.promising.allocation import ON_TIME, TIME_LIMIT, promise
 from planner.search.solve import solve
+from planner.workbook.read import read_workbook
 
 
 def invent_orders(data: MasterData, count: int, load: float, seed: int = 0) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import time
 
 from planner.data.adjust import set_main_share
 from planner.data.draft import Draft
-from planner.data.sample import sample
-from planner.workspace.job import warm_up
+from planner.examples.sample import sample
+from planner.processes.job import warm_up
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
 

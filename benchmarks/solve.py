@@ -74,8 +74,8 @@ def main() -> None:
 
 
 def cases(books: list[str], chains: list[str], folder: str) -> Iterator[tuple[str, str, float]]:
-    from planner.data.generate import generate
-    from planner.data.write import workbook_bytes
+    from planner.examples.generate import generate
+    from planner.workbook.write import workbook_bytes
 
     for name in chains:
         chain, path = CHAINS[name], Path(folder, f"{name}.xlsx")

@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.processes.job import Job
 from planner.studies.compare import MEANINGS, Comparison, compare
 from planner.studies.report import comparison_html
 from planner.studies.side_by_side import as_text
 from planner.ui import page, scenario_differences, study, study_charts, theme
 from planner.ui.escape import md
-from planner.workspace.job import Job
 
 
 def show_progress(job: Job) -> None:

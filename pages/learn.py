@@ -5,9 +5,9 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
-from planner.studies.learn_classes import MAX_CLASSES, learn_classes
-from planner.studies.learn_records import read_order_lines, read_sorting_records, usual_labels
-from planner.studies.learn_splits import MIN_LOTS, LearnedSplits, learn_splits
+from planner.learn.classes import MAX_CLASSES, learn_classes
+from planner.learn.records import read_order_lines, read_sorting_records, usual_labels
+from planner.learn.splits import MIN_LOTS, LearnedSplits, learn_splits
 from planner.ui import learn as view
 from planner.ui import page, theme
 from planner.ui.escape import md

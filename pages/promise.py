@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from planner import text
-from planner.plan import promise_report as report
-from planner.plan.promise import LATE, NOT_SERVED, ON_TIME, STATUSES, promise
-from planner.plan.promise_book import check_orders, join_books, known_to, one_order, read_order_book
+from planner.promising import report
+from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES, promise
+from planner.promising.book import check_orders, join_books, known_to, one_order, read_order_book
 from planner.ui import page, record_files, theme
 from planner.ui import promise as view
 from planner.ui.escape import md

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from planner.data.sample import sample
+from planner.examples.sample import sample
 from planner.ui import page, scenarios
 from planner.ui.escape import md
 from planner.ui.session import SAMPLE_NAME

@@ -8,6 +8,7 @@ from planner import text
 from planner.data.adjust import Scope
 from planner.data.master import MasterData
 from planner.data.typical import typical_lot
+from planner.processes.job import Job
 from planner.studies.axes import AXES
 from planner.studies.side_by_side import with_unit
 from planner.studies.sweep import sweep
@@ -15,7 +16,6 @@ from planner.studies.sweep_result import FIGURES, PLANS, Point, Solved, Sweep
 from planner.ui import page, scenarios, study, study_charts, theme
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
-from planner.workspace.job import Job
 from planner.workspace.scenario import Scenario
 
 PLOTTED = ("margin", "on_time_share", "overproduction_m2", "remnant_m2")

@@ -4,8 +4,8 @@ import streamlit as st
 
 from planner import text
 from planner.data.adjust import Scope
-from planner.data.sample import sample
 from planner.data.typical import typical_lot
+from planner.examples.sample import sample
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot

@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.processes.job import Job
 from planner.studies.stress import MOST_DRAWS, MOST_SPREAD, stress
 from planner.studies.stress_result import ASSUMPTIONS, Stress
 from planner.ui import page, study, study_charts, theme
-from planner.workspace.job import Job
 
 
 def ask_test(earlier: Stress | None) -> None:

@@ -13,9 +13,9 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "read_workbook": "planner.data.read",
-    "from_tables": "planner.data.check",
-    "sample": "planner.data.sample",
+    "read_workbook": "planner.workbook.read",
+    "from_tables": "planner.data.draft",
+    "sample": "planner.examples.sample",
     "MasterData": "planner.data.master",
     "InputError": "planner.data.problems",
     "Settings": "planner.settings",
@@ -30,16 +30,16 @@ _HOMES = {
     "sweep": "planner.studies.sweep",
     "Scope": "planner.data.adjust",
     "stress": "planner.studies.stress",
-    "plan_excel": "planner.plan.export",
-    "late_demand": "planner.plan.why",
-    "breach_reasons": "planner.plan.why",
+    "plan_excel": "planner.explain.export",
+    "late_demand": "planner.explain.reasons",
+    "breach_reasons": "planner.explain.reasons",
     "mend": "planner.studies.mend",
-    "promise": "planner.plan.promise",
-    "read_order_book": "planner.plan.promise_book",
-    "read_sorting_records": "planner.studies.learn_records",
-    "read_order_lines": "planner.studies.learn_records",
-    "learn_splits": "planner.studies.learn_splits",
-    "learn_classes": "planner.studies.learn_classes",
+    "promise": "planner.promising.allocation",
+    "read_order_book": "planner.promising.book",
+    "read_sorting_records": "planner.learn.records",
+    "read_order_lines": "planner.learn.records",
+    "learn_splits": "planner.learn.splits",
+    "learn_classes": "planner.learn.classes",
 }
 
 __all__ = list(_HOMES)

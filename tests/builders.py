@@ -1,6 +1,6 @@
 """Chains small enough to work out on paper."""
 
-from planner.data.check import from_tables
+from planner.data.draft import from_tables
 
 
 def changed(data, **tables):

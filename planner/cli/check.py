@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Exit:
-    from planner.data.read import read_draft
+    from planner.workbook.read import read_draft
 
     draft = read_draft(args.book)
     for problem in draft.problems:

@@ -76,7 +76,7 @@ def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
 
 def read_book(path: Path) -> MasterData:
     """Tells the warnings; raises InputError with every error."""
-    from planner.data.read import read_draft
+    from planner.workbook.read import read_draft
 
     draft = read_draft(path)
     data = draft.require()

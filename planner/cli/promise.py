@@ -37,10 +37,10 @@ def run(args: argparse.Namespace) -> Exit:
     options.check_out(args.out, *filter(None, (args.book, args.orders)))
     data = options.read_book(args.book)
 
-    from planner.plan import promise_report as report
     from planner.plan import summary
-    from planner.plan.promise import ON_TIME, TIME_LIMIT, promise
-    from planner.plan.promise_book import join_books, one_order, read_order_book
+    from planner.promising import report
+    from planner.promising.allocation import ON_TIME, TIME_LIMIT, promise
+    from planner.promising.book import join_books, one_order, read_order_book
     from planner.search.solve import solve
 
     from_file, warnings = read_order_book(args.orders, data) if args.orders else (None, [])

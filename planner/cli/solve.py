@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> Exit:
     else:
         _print_summary(plan, cures)
     if args.out:
-        from planner.plan.export import plan_excel
+        from planner.explain.export import plan_excel
 
         options.write_out(args.out, plan_excel(plan))
     return Exit.COMPROMISE if plan.breaches else Exit.OK
@@ -106,9 +106,9 @@ def _print_json(plan: Plan, cures: list[str] | None) -> None:
 
 
 def _print_summary(plan: Plan, cures: list[str] | None) -> None:
+    from planner.explain.reasons import breach_reasons
     from planner.plan import summary
     from planner.plan.figures import headline
-    from planner.plan.why import breach_reasons
 
     print(summary.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
     for figure, amount in {**asdict(plan.money), "margin": plan.margin}.items():

@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Exit:
-    from planner.data.sample import sample
-    from planner.data.write import template_bytes, workbook_bytes
+    from planner.examples.sample import sample
+    from planner.workbook.write import template_bytes, workbook_bytes
 
     check_out(args.out)
     if args.out.exists():

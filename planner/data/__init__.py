@@ -1,1 +1,1 @@
-"""Master data: the schema, reading and writing, and the checks that give an immutable MasterData."""
+"""Master data: its schema, drafts and edits, and the checks that give an immutable MasterData."""

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from planner.data.cells import BadCell, cells_of, quoted
-from planner.data.chain_errors import chain_errors, size_errors
+from planner.data.checks.chain import chain_errors, size_errors
+from planner.data.checks.fixed_lots import fixed_lot_errors
+from planner.data.checks.outlook import outlook, table_warnings
+from planner.data.checks.tables import table_errors
 from planner.data.columns import TypedTable, raw_frame, type_tables
-from planner.data.errors import table_errors
-from planner.data.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
-from planner.data.outlook import outlook, table_warnings
 from planner.data.problems import InputError, Problem
 from planner.data.schema import BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
 
@@ -173,3 +173,8 @@ class Draft:
                 key=lambda each: (_SEVERITIES.index(each.severity), position.get(each.sheet, -1), each.row or 0),
             )
         )
+
+
+def from_tables(tables: Mapping[str, Rows]) -> MasterData:
+    """Check tables, each a data frame or a list of rows, and fill in absent sheets and columns. Raises InputError."""
+    return Draft.from_tables(tables).require()

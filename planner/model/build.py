@@ -7,10 +7,12 @@ from types import SimpleNamespace
 
 from pyomo.core import ConcreteModel
 
-from planner.model import distribution, lines, margin, outline, sub_lots, supply, tighten
+from planner.model import distribution, lines, margin, sub_lots, supply
 from planner.model.algebra import Model
 from planner.model.case import Case
-from planner.model.needs import Needs
+from planner.model.strengthen import aggregate as outline
+from planner.model.strengthen import inequalities as tighten
+from planner.model.strengthen.needs import Needs
 
 Step = Callable[[Model, Case], None]
 GuideStep = Callable[[Model, Case, Mapping[str, Needs]], None]

@@ -1,1 +1,1 @@
-"""A plan's tables, their audit, explanations and export."""
+"""A plan's tables, their audit and their figures."""

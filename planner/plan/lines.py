@@ -11,7 +11,7 @@ from planner.plan.rows import Row
 
 
 @dataclass
-class Slot:
+class LineState:
     """One line in one period. `products` (X) and `families` (Y) say of each whether it is set up anew (ZI, ZF)."""
 
     products: dict[str, bool] = field(default_factory=dict)
@@ -19,7 +19,7 @@ class Slot:
     lots: dict[str, float] = field(default_factory=dict)
 
 
-class Step(NamedTuple):
+class Activity(NamedTuple):
     """One stretch of a line's time: "family setup", "product setup" or "lot"."""
 
     activity: str
@@ -34,13 +34,13 @@ def carried(setups: dict[str, bool]) -> list[str]:
     return [name for name, setup in setups.items() if not setup]
 
 
-def line_slots(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dict[str, list[Slot]]:
+def line_slots(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dict[str, list[LineState]]:
     """For each line: its state before the plan, a slot for each period, and an empty one after the last."""
     position = {period: t for t, period in enumerate(data.periods, start=1)}
-    slots = {line: [Slot() for _ in range(len(position) + 2)] for line in data.lines}
+    slots = {line: [LineState() for _ in range(len(position) + 2)] for line in data.lines}
     for name, line in data.lines.items():
         if line.opening_product is not None:
-            slots[name][0] = Slot({line.opening_product: True}, {data.family[line.opening_product]: True})
+            slots[name][0] = LineState({line.opening_product: True}, {data.family[line.opening_product]: True})
     for product, name, period, lot_m2, setup in lots:
         slot = slots[name][position[period]]
         slot.products[product], slot.lots[product] = setup, lot_m2
@@ -49,21 +49,21 @@ def line_slots(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dic
     return slots
 
 
-def running_order(data: MasterData, line: str, slot: Slot, following: Slot) -> Iterator[Step]:
+def running_order(data: MasterData, line: str, slot: LineState, following: LineState) -> Iterator[Activity]:
     """A slot's steps: what is carried in runs first, what is carried on runs last, and a family stays together.
 
     Under the paper's setup rules no such order may exist; the steps and their hours are still all there.
     """
     for family in _first_to_last(slot.families, following.families):
         if slot.families[family]:
-            yield Step("family setup", family, None, data.family_setup(family, line).setup_hours)
+            yield Activity("family setup", family, None, data.family_setup(family, line).setup_hours)
         for product in _first_to_last(slot.products, following.products):
             if data.family[product] == family:
                 routing, lot_m2 = data.routings[product, line], slot.lots[product]
                 if slot.products[product]:
-                    yield Step("product setup", family, product, routing.setup_hours)
+                    yield Activity("product setup", family, product, routing.setup_hours)
                 if lot_m2 > 0:
-                    yield Step("lot", family, product, lot_m2 / routing.m2_per_hour, lot_m2)
+                    yield Activity("lot", family, product, lot_m2 / routing.m2_per_hour, lot_m2)
 
 
 def _first_to_last(setups: dict[str, bool], following: dict[str, bool]) -> list[str]:

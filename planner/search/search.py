@@ -8,15 +8,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planner.model.needs import Needs
-from planner.search.best import Best
-from planner.search.direct import solve_whole
-from planner.search.improve import Improver
-from planner.search.layout import Group, Layout
-from planner.search.matrix import Floats, Random
-from planner.search.moves import Moves
-from planner.search.pieces import by_assignment
-from planner.search.prove import Prover
+from planner.model.strengthen.needs import Needs
+from planner.search.bounds.direct import solve_whole
+from planner.search.bounds.schedule import Prover
+from planner.search.core.incumbent import Best
+from planner.search.core.layout import Group, Layout
+from planner.search.core.matrix import Floats, Random
+from planner.search.heuristics.improve import Improver
+from planner.search.heuristics.moves import Moves
+from planner.search.heuristics.partition import by_assignment
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others.

@@ -11,21 +11,21 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from planner.data.fixed_lots import fixed_lot_errors
+from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.model.build import build_model
 from planner.model.case import Case, Given
-from planner.model.needs import Needs, needs_of
+from planner.model.strengthen.needs import Needs, needs_of
 from planner.plan.audit import require_audit
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
-from planner.search.best import NO_BREACH, Best, orders_fit
-from planner.search.clock import Clock, TimeUp
-from planner.search.direct import Impossible, solve_whole
-from planner.search.matrix import Floats, Matrix
+from planner.search.bounds.direct import Impossible, solve_whole
+from planner.search.core.clock import Clock, TimeUp
+from planner.search.core.incumbent import NO_BREACH, Best, orders_fit
+from planner.search.core.matrix import Floats, Matrix
+from planner.search.core.vector import to_plan, to_vector
 from planner.search.search import Search
-from planner.search.vector import to_plan, to_vector
 from planner.settings import Settings
 
 

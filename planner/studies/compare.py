@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from planner.data.excel import excel_bytes
 from planner.data.master import MasterData
 from planner.plan.figures import in_order, service_by
 from planner.plan.plan import Plan
@@ -19,6 +18,7 @@ from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict, comparison_verdict
 from planner.studies.workers import ShouldStop
 from planner.text import PLAN_NAMES
+from planner.workbook.excel import excel_bytes
 
 MEANINGS = {
     "classic": "Planned as if every lot came out in one tone: the margin that it promises.",

@@ -11,7 +11,7 @@ import pandas as pd
 from planner.data.schema import ALL, NO_LIMIT, SCHEMA, Table, Tables
 from planner.plan.plan import Plan
 from planner.settings import Settings
-from planner.studies.evidence import NEGLIGIBLE_MONEY, breach_words, slack
+from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict
 from planner.text import money
@@ -52,7 +52,7 @@ def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdi
             f"“{names[1]}” earns {money(second.margin)}, which is {money(abs(change))} "
             f"{'more' if change > 0 else 'less'} than “{names[0]}”."
         )
-        if abs(change) <= slack(first if change > 0 else second):
+        if abs(change) <= absolute_gap(first if change > 0 else second):
             answer += " That is within the solver's gap, so it is not proved."
     notes = []
     for name, plan in zip(names, (first, second), strict=True):

@@ -20,7 +20,7 @@ _RULES = {
 }
 
 
-def slack(plan: Plan) -> float:
+def absolute_gap(plan: Plan) -> float:
     """The most that a longer search could add to the margin; infinity while there is no bound."""
     return math.inf if plan.bound is None else max(0.0, plan.bound - plan.margin)
 

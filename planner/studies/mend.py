@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 from planner import text
 from planner.data.problems import InputError
+from planner.explain import cures as changes
+from planner.explain.cures import ADDED, Cures
 from planner.plan.plan import Plan
-from planner.plan.why import cures as changes
-from planner.plan.why.cures import ADDED, Cures
 from planner.search.solve import NoPlanError, Progress, solve
 
 _ROUNDS = 4

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 from scipy.special import stdtrit
 
-from planner.data.excel import excel_bytes
 from planner.plan.plan import Plan
 from planner.settings import Settings
-from planner.studies.evidence import NEGLIGIBLE_MONEY, slack
+from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap
 from planner.studies.side_by_side import as_text, records
 from planner.studies.verdict import Verdict
 from planner.text import count, money, percent
+from planner.workbook.excel import excel_bytes
 
 ASSUMPTIONS = (
     "Each lot splits at random around its planned β, on its own, and β is right on average. A kiln that drifts for "
@@ -191,7 +191,7 @@ class Stress:
             )
         orders = count(abs(spared), "fewer order" if spared >= 0 else "more order")
         sentence += f" misses {orders} and earns {lead}."
-        if (doubt := max(slack(reserve), slack(self.plans["lhp"]))) >= NEGLIGIBLE_MONEY:
+        if (doubt := max(absolute_gap(reserve), absolute_gap(self.plans["lhp"]))) >= NEGLIGIBLE_MONEY:
             amount = "an unknown amount" if math.isinf(doubt) else f"up to {money(doubt)}"
             sentence += f" The solver's gap on the two plans leaves the cost unsure by {amount}."
         yield sentence

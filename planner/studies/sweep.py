@@ -19,7 +19,7 @@ from planner.settings import Settings
 from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.axes import AXES
 from planner.studies.effort import study_settings
-from planner.studies.evidence import is_better, slack
+from planner.studies.evidence import absolute_gap, is_better
 from planner.studies.sweep_result import Point, Solved, Sweep
 from planner.studies.workers import ShouldStop, Task, Workers
 
@@ -137,7 +137,7 @@ class _Rounds:
                 if (
                     untried
                     and other in self._solved
-                    and self._doubt(key) > _STANDS_OUT * slack(self._solved[other].lhp)
+                    and self._doubt(key) > _STANDS_OUT * absolute_gap(self._solved[other].lhp)
                 ):
                     yield partial(_look_again, self._solved[key], self._offer(key, other), self._settings)
 
@@ -151,7 +151,7 @@ class _Rounds:
     def _doubt(self, key: str) -> float:
         """What more search could gain at a point; nothing where it has no plan, or one within the gap asked for."""
         point = self._solved.get(key)
-        return slack(point.lhp) if point and point.lhp.status != "optimal" else 0.0
+        return absolute_gap(point.lhp) if point and point.lhp.status != "optimal" else 0.0
 
     def keep(self, found: Solved) -> Solved | None:
         """File a result. Returns what the point now has, or None if nothing changed."""

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from planner.data.adjust import Scope
-from planner.data.excel import excel_bytes
 from planner.data.master import MasterData
 from planner.plan.figures import headline
 from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.settings import Settings
 from planner.studies.axes import AXES, FIVE_POINTS
-from planner.studies.evidence import NEGLIGIBLE_MONEY, best_of, slack
+from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, best_of
 from planner.studies.side_by_side import records, with_unit
 from planner.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
+from planner.workbook.excel import excel_bytes
 
 PLANS = ("lhp", "classic_replayed")
 FIGURES = {
@@ -80,7 +80,9 @@ class Difference:
     @classmethod
     def between(cls, before: Plan, after: Plan) -> Difference:
         found = after.margin - before.margin
-        return cls(found, found - slack(before), found + slack(after), not (before.breaches or after.breaches))
+        return cls(
+            found, found - absolute_gap(before), found + absolute_gap(after), not (before.breaches or after.breaches)
+        )
 
     @property
     def is_exact(self) -> bool:

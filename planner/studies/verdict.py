@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planner.plan.plan import Plan
-from planner.studies.evidence import NEGLIGIBLE_MONEY, breach_words, slack
+from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
 from planner.text import money
 
 _ALWAYS = (
@@ -36,7 +36,7 @@ def comparison_verdict(classic: Plan, replayed: Plan, lhp: Plan) -> Verdict:
         f"Once tones are counted, it earns {money(replayed.margin)}. "
         f"Planning for tones earns {money(lhp.margin)}, {_outcome(classic, replayed, lhp)}."
     )
-    if slack(lhp) > max(abs(lhp.margin - replayed.margin), NEGLIGIBLE_MONEY):
+    if absolute_gap(lhp) > max(abs(lhp.margin - replayed.margin), NEGLIGIBLE_MONEY):
         answer += f" A longer search could add {_up_to(lhp)} to the tone-aware plan."
     if replayed.breaches or lhp.breaches:
         answer += " The two are not on equal terms, because of breaches."
@@ -50,7 +50,7 @@ def _outcome(classic: Plan, replayed: Plan, lhp: Plan) -> str:
         return "the same: it gains nothing here"
     if gain < 0:
         return f"{money(-gain)} less: it does not win on margin here"
-    if gain <= slack(replayed) + slack(classic):
+    if gain <= absolute_gap(replayed) + absolute_gap(classic):
         return f"{money(gain)} more, but that is within the solver's gap and so not proved"
     return f"a gain of {money(gain)}"
 
@@ -88,12 +88,14 @@ def _on_backorders(replayed: Plan, lhp: Plan) -> Iterator[str]:
 
 def _on_bounds(classic: Plan, replayed: Plan, lhp: Plan) -> Iterator[str]:
     searches = {"the classic promise": classic, "the cut of the classic lots": replayed, "the tone-aware plan": lhp}
-    open_ends = [f"{_up_to(plan)} to {name}" for name, plan in searches.items() if slack(plan) >= NEGLIGIBLE_MONEY]
+    open_ends = [
+        f"{_up_to(plan)} to {name}" for name, plan in searches.items() if absolute_gap(plan) >= NEGLIGIBLE_MONEY
+    ]
     if open_ends:
         yield f"The solver's gap: a longer search could add {'; '.join(open_ends)}."
-    if NEGLIGIBLE_MONEY <= lhp.margin - classic.margin <= slack(classic):
+    if NEGLIGIBLE_MONEY <= lhp.margin - classic.margin <= absolute_gap(classic):
         yield "That the tone-aware plan beats even the classic promise is within that gap."
 
 
 def _up_to(plan: Plan) -> str:
-    return "an unknown amount" if plan.bound is None else f"up to {money(slack(plan))}"
+    return "an unknown amount" if plan.bound is None else f"up to {money(absolute_gap(plan))}"

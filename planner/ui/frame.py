@@ -9,10 +9,10 @@ import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
+from planner.processes.job import warm_up
 from planner.ui import page, session
 from planner.ui.escape import md
 from planner.ui.progress import closeness, time_bar
-from planner.workspace.job import warm_up
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 

@@ -14,9 +14,9 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
+from planner.processes.job import Job, WorkerLostError
 from planner.ui.escape import md
 from planner.ui.session import announce, workspace
-from planner.workspace.job import Job, WorkerLostError
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 

@@ -10,7 +10,7 @@ import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
-from planner.plan.promise import LATE, NOT_SERVED, ON_TIME, Allocation, promise
+from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, Allocation, promise
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 

@@ -10,7 +10,7 @@ import streamlit as st
 from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import Problem
-from planner.data.sample import sample
+from planner.examples.sample import sample
 from planner.paths import shipped
 from planner.ui.escape import md
 

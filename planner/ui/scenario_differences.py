@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from planner import text
-from planner.data.excel import excel_bytes
 from planner.studies.differences import input_differences, result_differences, scenario_verdict
 from planner.studies.side_by_side import as_text
 from planner.ui import page, study
 from planner.ui.escape import md
 from planner.ui.scenarios import store
+from planner.workbook.excel import excel_bytes
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import Entry
 

@@ -14,7 +14,7 @@ from streamlit.components.v2 import component
 from streamlit.runtime.pages_manager import PagesManager
 
 from planner.data.draft import Draft
-from planner.data.sample import sample
+from planner.examples.sample import sample
 from planner.workspace.scenario import Scenario
 from planner.workspace.tabs import Tabs
 from planner.workspace.workspace import Workspace

@@ -12,13 +12,13 @@ import streamlit as st
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
+from planner.processes.job import Job
 from planner.settings import Settings
 from planner.studies.effort import GAP, fitting_seconds
 from planner.studies.side_by_side import MARGIN
 from planner.studies.verdict import Verdict
 from planner.ui import page
 from planner.ui.escape import md
-from planner.workspace.job import Job
 
 
 def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.0) -> Settings:

@@ -8,10 +8,10 @@ import zipfile
 import zlib
 
 from planner.data import limits
-from planner.data.excel import excel_bytes
 from planner.data.problems import InputError
-from planner.data.write import workbook_bytes
-from planner.plan.export import plan_excel
+from planner.explain.export import plan_excel
+from planner.workbook.excel import excel_bytes
+from planner.workbook.write import workbook_bytes
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import CURRENT, Scenario
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan, relative_gap
+from planner.processes.job import Job
 from planner.settings import Settings
-from planner.workspace.job import Job
 
 
-class Step(NamedTuple):
+class Checkpoint(NamedTuple):
     seconds: float
     margin: float | None
     bound: float | None
@@ -25,12 +25,12 @@ class Solve(Job):
     def __init__(self, data: MasterData, settings: Settings, start: Plan | None, on_plan: Callable[[Plan], None]):
         self.settings = settings
         self.plan: Plan | None = None
-        self.steps: list[Step] = []
+        self.steps: list[Checkpoint] = []
         self.data, self._on_plan = data, on_plan
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
-    def margins(self) -> list[Step]:
+    def margins(self) -> list[Checkpoint]:
         """The steps from the first plan on."""
         return [step for step in self.steps if step.margin is not None]
 
@@ -42,7 +42,7 @@ class Solve(Job):
         bound = self.steps[-1].bound if self.running and self.steps else self.plan.bound
         return None if bound is None else max(0.0, relative_gap(self.plan.margin, bound))
 
-    def _note(self, event: tuple[Step, Plan | None]) -> None:
+    def _note(self, event: tuple[Checkpoint, Plan | None]) -> None:
         step, plan = event
         if plan is not None:
             plan = replace(plan, data=self.data)  # Not the copy that came with it: the original has its caches.
@@ -52,7 +52,7 @@ class Solve(Job):
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
-            self._note((Step(plan.seconds, plan.margin, plan.bound), plan))
+            self._note((Checkpoint(plan.seconds, plan.margin, plan.bound), plan))
 
 
 def _solve(
@@ -60,14 +60,14 @@ def _solve(
     settings: Settings,
     *,
     start: Plan | None,
-    on_progress: Callable[[tuple[Step, Plan | None]], None],
+    on_progress: Callable[[tuple[Checkpoint, Plan | None]], None],
     should_stop: Callable[[], bool],
 ) -> Plan | None:
     """Runs in the job's process, and sends back nothing that would make the server load the solver."""
     from planner.search.solve import NoPlanError, Progress, solve
 
     def report(progress: Progress) -> None:
-        on_progress((Step(progress.seconds, progress.margin, progress.bound), progress.plan))
+        on_progress((Checkpoint(progress.seconds, progress.margin, progress.bound), progress.plan))
 
     try:
         return solve(data, settings, start=start, on_progress=report, should_stop=should_stop)

@@ -13,8 +13,8 @@ import pandas as pd
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
+from planner.processes.job import Job
 from planner.settings import Settings
-from planner.workspace.job import Job
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve
 

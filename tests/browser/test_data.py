@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from planner.data.draft import Draft
 from planner.data.edit import rename
-from planner.data.read import read_draft, read_workbook
-from planner.data.write import workbook_bytes
+from planner.workbook.read import read_draft, read_workbook
+from planner.workbook.write import workbook_bytes
 from tests.builders import one_product
 
 DEMAND = [100, 200, 300, 400]

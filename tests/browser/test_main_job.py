@@ -7,8 +7,8 @@ import psutil
 from playwright.sync_api import expect
 from pytest import approx
 
-from planner.data.generate import generate
-from planner.data.write import workbook_bytes
+from planner.examples.generate import generate
+from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
 from tests.workspace.waiting import is_gone, wait_until
 

@@ -4,8 +4,8 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from planner.data.check import from_tables
-from planner.data.write import workbook_bytes
+from planner.data.draft import from_tables
+from planner.workbook.write import workbook_bytes
 from tests.builders import short_of_hours, tiny
 
 ODD_NAME = "<b>*Slate*</b> $1$"

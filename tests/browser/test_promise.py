@@ -3,7 +3,7 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
-from planner.data.write import workbook_bytes
+from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
 
 

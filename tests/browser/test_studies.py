@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from planner.data.write import workbook_bytes
+from planner.workbook.write import workbook_bytes
 from tests.builders import changed, tiny
 
 NAME = "*a* <b>x</b>"

@@ -7,7 +7,7 @@ import pytest
 import planner
 from planner.cli import COMMANDS, main
 from planner.data.draft import Draft
-from planner.data.write import workbook_bytes
+from planner.workbook.write import workbook_bytes
 from tests.builders import demand_rows, tiny
 
 

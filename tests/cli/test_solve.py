@@ -9,8 +9,8 @@ from pytest import approx
 
 import planner
 from planner.cli import main
-from planner.data.generate import generate
-from planner.data.write import workbook_bytes
+from planner.examples.generate import generate
+from planner.workbook.write import workbook_bytes
 from tests.builders import carry_over, short_of_hours, tiny
 
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from planner.data import adjust
 from planner.data.adjust import Scope
-from planner.data.check import from_tables
+from planner.data.draft import from_tables
 from planner.data.problems import InputError
 from planner.data.typical import typical_lot, whole_percents
 from tests.builders import changed, edited, tiny

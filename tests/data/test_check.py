@@ -3,11 +3,10 @@
 import pytest
 
 from planner.data import limits
-from planner.data.check import from_tables
-from planner.data.draft import Draft
+from planner.data.draft import Draft, from_tables
 from planner.data.problems import InputError
 from tests.builders import demand_rows, one_product, tiny
-from tests.data.files import said
+from tests.workbook.files import said
 
 BASE = Draft.of(one_product())
 PLACES = [

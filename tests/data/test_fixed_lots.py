@@ -5,13 +5,13 @@ from contextlib import nullcontext
 
 import pytest
 
+from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.draft import Draft
-from planner.data.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.search.solve import solve
 from tests.builders import changed, edited, one_product
-from tests.data.files import said
+from tests.workbook.files import said
 
 
 def kiln(hours=20, opening=None, run=1, periods=3):

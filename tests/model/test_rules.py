@@ -9,9 +9,9 @@ from pytest import approx
 from planner import Settings, solve
 from planner.model import build, distribution, lines, sub_lots, supply
 from planner.model.case import Case
-from planner.search.clock import Clock
-from planner.search.matrix import Matrix
-from planner.search.program import Program
+from planner.search.core.clock import Clock
+from planner.search.core.matrix import Matrix
+from planner.search.core.subproblem import Program
 from tests.builders import carry_over, changed, demand_rows, edited, one_product, tiny
 
 CASES = {}

@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 
 import pytest
 
+from planner.explain.export import plan_excel
 from planner.plan.audit import RULES, AuditError, audit, require_audit
 from planner.plan.breaches import find_breaches
-from planner.plan.export import plan_excel
 from planner.plan.result import plan_json
 from planner.plan.stored import plan_to_dict
 from planner.settings import Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.data.check import from_tables
+from planner.data.draft import from_tables
 from planner.data.schema import SCHEMA
 
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from planner.search.packing import pack
+from planner.search.heuristics.packing import pack
 
 
 def smallest_lot(counts, sizes, shares):

@@ -6,7 +6,10 @@ import pytest
 from pytest import approx
 
 from planner import audit, replay, solve
-from planner.search import improve, pieces, prove, search
+from planner.search import search
+from planner.search.bounds import schedule as prove
+from planner.search.heuristics import improve
+from planner.search.heuristics import partition as pieces
 from tests.search.chains import random_chain
 
 SEEDS = (0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 13)  # 7 takes half a minute to prove

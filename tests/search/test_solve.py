@@ -10,7 +10,7 @@ from pytest import approx
 
 from planner import InputError, NoPlanError, audit, replay, sample, solve
 from planner.data.adjust import Scope, set_shares
-from planner.data.generate import generate
+from planner.examples.generate import generate
 from tests.builders import carry_over, edited, one_product, tiny
 
 

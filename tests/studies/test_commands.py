@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from planner.cli import main
-from planner.data.write import workbook_bytes
+from planner.workbook.write import workbook_bytes
 from tests.builders import edited, short_of_hours, tiny
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from planner.data.problems import InputError
-from planner.workspace import job as job_module
-from planner.workspace.job import Job, WorkerLostError, warm_up
+from planner.processes import job as job_module
+from planner.processes.job import Job, WorkerLostError, warm_up
 from tests.workspace import work
 from tests.workspace.waiting import is_gone, wait_until
 
@@ -54,7 +54,7 @@ def test_errors_and_crashes_are_reported():
 
 def test_a_killed_server_leaves_no_process_behind():
     code = """
-from planner.workspace.job import Job
+from planner.processes.job import Job
 from tests.workspace import work
 Job(work.deaf_with_a_child, on_event=lambda pids: print(*pids, flush=True)).wait()
 """

@@ -17,8 +17,8 @@ from pytest import approx
 from planner.data import limits
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.data.read import read_workbook
 from planner.plan.audit import AuditError
+from planner.workbook.read import read_workbook
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import CURRENT, Scenario

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from planner.plan.audit.finding import differs, exceeds, place
-from planner.plan.lines import Slot, carried, line_slots
+from planner.plan.lines import LineState, carried, line_slots
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, Rows
 
 
-def _slots(plan: Plan, rows: Rows) -> Iterator[tuple[str, str, Slot, Slot, Slot]]:
+def _slots(plan: Plan, rows: Rows) -> Iterator[tuple[str, str, LineState, LineState, LineState]]:
     """Each line and period, with its slot between the ones before and after."""
     for line, slots in line_slots(plan.data, rows["lots"], rows["family_runs"]).items():
         for t, period in enumerate(plan.data.periods):

@@ -20,11 +20,11 @@ from planner.data.draft import Draft
 from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, renamed_in, rows_naming
 from planner.data.names import allowed_names, distinct
 from planner.data.problems import InputError
-from planner.data.reference import describe, heading
 from planner.data.schema import ALL, SCHEMA, Column
-from planner.plan.promise_book import ORDER_BOOK
+from planner.promising.book import ORDER_BOOK
 from planner.ui import page
 from planner.ui.escape import md
+from planner.workbook.reference import describe, heading
 from planner.workspace.workspace import Workspace
 
 _ROW = "Row"

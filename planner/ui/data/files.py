@@ -10,13 +10,13 @@ import streamlit as st
 from planner import text
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.data.read import read_upload
-from planner.data.sample import sample
-from planner.data.write import template_bytes, workbook_bytes
+from planner.examples.sample import sample
 from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
 from planner.ui.session import SAMPLE_NAME
+from planner.workbook.read import read_upload
+from planner.workbook.write import template_bytes, workbook_bytes
 from planner.workspace.workspace import Workspace
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -8,8 +8,8 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.explain.export import plan_excel
 from planner.plan import summary
-from planner.plan.export import plan_excel
 from planner.plan.figures import headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
 from planner.plan.plan import Plan

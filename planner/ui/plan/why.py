@@ -10,10 +10,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
-from planner.plan.why import CAUSES, breach_reasons, late_demand
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table

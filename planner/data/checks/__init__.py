@@ -1,0 +1,1 @@
+"""What must hold before tables can be planned with, and what is allowed but is probably a slip."""

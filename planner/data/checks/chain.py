@@ -1,0 +1,120 @@
+"""The rules that tie one table to another, and the limits on a chain's size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from planner.data import limits
+from planner.data.cells import quoted
+from planner.data.checks.tables import at_rows, keyed_rows
+from planner.data.columns import TypedTable
+from planner.data.master import MasterData
+from planner.data.names import Names, allowed_names
+from planner.data.problems import Problem
+from planner.data.schema import ALL, SCHEMA, beta_columns
+
+SHARE_TOLERANCE = 0.011
+"""Shares that sum to within this of 1, as three times 0.33 does, are scaled."""
+_LANE_ORIGIN = {"warehouse": "plant", "centre": "warehouse", "shop": "centre"}
+
+
+def chain_errors(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
+    """`data` is not checked yet, so each rule passes over the rows whose faults are told elsewhere."""
+    for name, sheet in sheets.items():
+        table = SCHEMA[name]
+        is_told = any(remark.severity == "error" for remark in sheet.remarks)
+        if table.required and table.columns[0].defines and sheet.frame.empty and not is_told:
+            yield Problem("error", f"there are no rows; add at least one {table.keys[0].replace('_', ' ')}.", name)
+    yield from _share_sums(sheets["routings"])
+    yield from _lane_directions(sheets["lanes"].frame, names)
+    yield from _unpriced_demand(sheets, names, data)
+    yield from _runs_without_setup(sheets["family_setups"].frame, data)
+
+
+def share_sums(routings: TypedTable) -> pd.Series:
+    """Σβ of each row that has shares, all of them readable and in range."""
+    shares = routings.frame[beta_columns(routings.frame)]
+    unreadable = [row for row, column in routings.bad_cells if column in shares]
+    sound = shares.notna().any(axis=1) & ~((shares < 0) | (shares > 1)).any(axis=1) & ~shares.index.isin(unreadable)
+    return shares[sound].sum(axis=1).astype(float).round(9)
+
+
+def _share_sums(routings: TypedTable) -> Iterator[Problem]:
+    sums = share_sums(routings)
+    return at_rows(
+        sums.index[(sums - 1).abs().round(9) > SHARE_TOLERANCE],
+        lambda row: f"the β shares sum to {sums[row]:g}; change them to sum to 1, or clear them for a single sub-lot.",
+        "routings",
+        next(iter(beta_columns(routings.frame)), None),
+    )
+
+
+def _lane_directions(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
+    members = {kind: set(names[kind]) for kind in ("plant", *_LANE_ORIGIN)}
+    found = {}
+    for row, (origin, destination, *_) in keyed_rows(SCHEMA["lanes"], lanes):
+        origins = [kind for kind in _LANE_ORIGIN.values() if origin in members[kind]]
+        destinations = [kind for kind in _LANE_ORIGIN if destination in members[kind]]
+        if origins and destinations and not any(_LANE_ORIGIN[kind] in origins for kind in destinations):
+            found[row] = (
+                f"no lane can run from the {origins[0]} {quoted(origin)} to the {destinations[0]} "
+                f"{quoted(destination)}; a {destinations[0]} is served from a {_LANE_ORIGIN[destinations[0]]}."
+            )
+    return at_rows(found, found.__getitem__, "lanes", "origin")
+
+
+def _unpriced_demand(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
+    prices, demand = SCHEMA["prices"], sheets["demand"].frame
+    if any(remark.severity == "error" for remark in sheets["prices"].remarks):
+        return
+    wanted = demand[demand["demand_m2"] > 0].drop_duplicates(list(prices.keys))
+    for column in map(prices.column, prices.keys):
+        wanted = wanted[wanted[column.name].isin(allowed_names(column, names))]
+    found = {
+        row: f"there is no price for {quoted(key[0])} at {quoted(key[1])} in the class {quoted(key[2])}; "
+        "add a row to the sheet prices."
+        for row, key in keyed_rows(prices, wanted)
+        if data.price(*key) is None
+    }
+    yield from at_rows(found, found.__getitem__, "demand", "product")
+
+
+def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Problem]:
+    forgetful = [name for name, line in data.lines.items() if name and not line.keeps_setup]
+    if not forgetful:
+        return
+    routings = data.tables["routings"].dropna(subset=["product", "line"])
+    made = dict.fromkeys(zip(map(data.family.get, routings["product"]), routings["line"], strict=True))
+    long_runs = [
+        (f, line) for f, line in made if f and line in forgetful and data.family_setup(f, line).min_run_periods > 1
+    ]
+    found = {}
+    for row, (family, line) in keyed_rows(SCHEMA["family_setups"], setups[setups["min_run_periods"] > 1]):
+        covered = (other for made_there, other in long_runs if line == ALL and family in (ALL, made_there))
+        if culprit := (line if line in forgetful else next(covered, None)):
+            found[row] = (
+                f"a run of more than 1 period needs a line that keeps its setup, and {quoted(culprit)} does not; "
+                "give 1 for that line, or set its keeps_setup to yes."
+            )
+    yield from at_rows(found, found.__getitem__, "family_setups", "min_run_periods")
+
+
+def size_errors(data: MasterData) -> list[Problem]:
+    """A chain whose model would not fit in memory."""
+    slices = len(data.periods) * len(data.order_classes)
+    sub_lots = sum(len(routing.shares) for routing in data.routings.values())
+    sizes = (
+        ("routings × sub-lots × order classes × periods", sub_lots * slices, limits.LOT_DECISIONS),
+        ("products × lanes × order classes × periods", len(data.products) * len(data.lanes) * slices, limits.FLOWS),
+    )
+    return [
+        Problem(
+            "error",
+            f"The model is too large: {what} is {size:,}, and the limit is {limit:,}. "
+            "Plan fewer or longer periods, or one group of products and lines at a time.",
+        )
+        for what, size, limit in sizes
+        if size > limit
+    ]

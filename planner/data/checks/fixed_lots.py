@@ -1,0 +1,114 @@
+"""Refuse fixed lots that certainly cannot be made, by name. What is only doubtful is left to the solver."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from planner.data.cells import quoted
+from planner.data.checks.line_walk import TOLERANCE, first_dead_end
+from planner.data.master import MasterData
+from planner.data.problems import Problem
+from planner.text import hours, listing, m2, quantity
+
+_Lot = tuple[str, str, str]
+_Found = Iterator[tuple[_Lot, str]]
+
+
+def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable[int] | None = None) -> list[Problem]:
+    """What no plan can make under the paper's setup rules, or with `runnable` under those of a runnable plan.
+
+    `rows` are the numbers of the rows of fixed_lots, if they do not run from 2.
+    """
+    lots = {lot: size for lot, size in data.fixed_lots.items() if size > 0}
+    routed = {lot: size for lot, size in lots.items() if lot[:2] in data.routings}
+    found = [*_single_lots(data, lots), *_lines(data, routed, runnable), *_materials(data, routed)]
+    row_of = dict(zip(data.fixed_lots, range(2, len(data.fixed_lots) + 2) if rows is None else rows, strict=True))
+    error = Problem("error", "", "fixed_lots", None, "lot_m2")
+    return [replace(error, message=message, row=row_of[lot]) for lot, message in found]
+
+
+def _single_lots(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
+    for lot, size in lots.items():
+        product, line, period = lot
+        named = f"the lot of {m2(size)} of {quoted(product)} on {quoted(line)} in {quoted(period)}"
+        routing, plant = data.routings.get((product, line)), data.lines[line].plant
+        if routing is None:
+            yield lot, f"{named} has no routing; choose a line that makes it, or add a row to routings."
+        elif size < routing.min_lot_m2 * (1 - TOLERANCE):
+            yield (
+                lot,
+                f"{named} is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it.",
+            )
+        lanes = ((plant, warehouse, product, each) for warehouse in data.warehouses for each in data.order_classes)
+        if all(data.lane_cost(*lane) is None for lane in lanes):
+            yield lot, f"{named} has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
+
+
+def _lines(data: MasterData, lots: Mapping[_Lot, float], runnable: bool) -> _Found:
+    by_line: dict[str, list[dict[str, float]]] = defaultdict(lambda: [{} for _ in data.periods])
+    for (product, line, period), size in lots.items():
+        by_line[line][data.periods.index(period)][product] = size
+    for line, sizes in by_line.items():
+        while dead_end := first_dead_end(data, line, sizes, runnable):
+            period, stuck = data.periods[dead_end.period], sizes[dead_end.period]
+            named = f"the fixed {_lots_of(stuck)} on {quoted(line)} in {quoted(period)}"
+            if dead_end.hours_needed is not None:
+                available = data.line_hours(line, period)
+                reason = (
+                    f"would take at least {hours(dead_end.hours_needed)} with the setups that cannot be avoided, "
+                    f"{quantity(dead_end.hours_needed - available)} h more than the line's {hours(available)}; "
+                    "make less, move a lot, or add hours in line_calendar."
+                )
+            else:
+                made = {data.family[product] for each in sizes[: dead_end.period + 1] for product in each}
+                runs = {family: data.family_setup(family, line).min_run_periods for family in sorted(made)}
+                long = [f"{run} periods for {quoted(family)}" for family, run in runs.items() if run > 1]
+                reason = (
+                    f"would break a minimum run ({listing(long)}); "
+                    "move a lot, or lower min_run_periods in family_setups."
+                )
+            yield (next(iter(stuck)), line, period), f"{named} {reason}"
+            sizes[dead_end.period] = {}
+            if dead_end.hours_needed is None:
+                break
+
+
+def _lots_of(products: Iterable[str]) -> str:
+    names = [quoted(product) for product in dict.fromkeys(products)]
+    return f"{'lot' if len(names) == 1 else 'lots'} of {listing(names)}"
+
+
+def _materials(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
+    uses: dict[str, dict[_Lot, float]] = defaultdict(dict)
+    for lot, size in lots.items():
+        for material, units in data.recipes[lot[0]].items():
+            if units:
+                uses[material][lot] = units * size
+    for material, use in uses.items():
+        plants = list(dict.fromkeys(data.lines[line].plant for _, line, _ in use))
+        groups = [[plant] for plant in plants] + [plants] * (len(plants) > 1)
+        shortages = (found for group in groups for found in _shortage(data, material, use, group))
+        if first := next(shortages, None):
+            yield first
+
+
+def _shortage(data: MasterData, material: str, use: Mapping[_Lot, float], plants: list[str]) -> _Found:
+    """Where these plants need more than they hold and all their suppliers can have delivered. Safety stock may go."""
+    suppliers = {supplier for each, supplier, plant in data.supply if each == material and plant in plants}
+    stock = {plant: data.material_stock(material, plant).opening_units for plant in plants}
+    delivered = 0.0
+    for period in data.periods:
+        delivered += sum(data.supplier_capacity(material, supplier, period) for supplier in suppliers)
+        now = [lot for lot in use if lot[2] == period and data.lines[lot[1]].plant in plants]
+        for lot in now:
+            stock[data.lines[lot[1]].plant] -= use[lot]
+        short = sum(max(0.0, -units) for units in stock.values()) - delivered
+        if now and short > TOLERANCE * sum(use.values()):
+            message = (
+                f"the fixed {_lots_of(lot[0] for lot in now)} on {listing(sorted({quoted(lot[1]) for lot in now}))} "
+                f"in {quoted(period)} would be {quantity(short)} units short of {quoted(material)}, with all that "
+                "stock and suppliers can give by then; make less, or add supply."
+            )
+            yield now[0], message

@@ -1,0 +1,1 @@
+"""Invented companies: the sample and the generator."""

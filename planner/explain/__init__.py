@@ -1,0 +1,1 @@
+"""Why a plan is as it is, what might mend it, and the Excel plan that carries those reasons."""

@@ -1,0 +1,122 @@
+"""A plan as a formatted Excel workbook, with the figures that the screen shows."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from planner import text
+from planner.explain.reasons import CAUSES, breach_reasons, late_demand
+from planner.plan import figures, summary
+from planner.plan.audit import require_audit
+from planner.plan.margins import FIGURES, margin_by
+from planner.plan.plan import Plan
+from planner.workbook.excel import add_sheet, new_workbook
+
+_WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
+_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost"), _MONEY)}
+_SORT_KEYS = ("line", "material", "product", "period")
+
+
+def plan_excel(plan: Plan) -> bytes:
+    """A summary, then a sheet for each table. Raises AuditError for a plan that does not pass."""
+    sheets = _sheets(require_audit(plan))
+    file = io.BytesIO()
+    with new_workbook(file) as book:
+        _add_summary(book, plan, {name: about for name, (about, _) in sheets.items()})
+        for name, (_, table) in sheets.items():
+            formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
+            add_sheet(book, name, table, formats)
+    return file.getvalue()
+
+
+def _is_number(table: pd.DataFrame, column: str) -> bool:
+    return column in table and table[column].dtype == float
+
+
+def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
+    """Each sheet's description and table."""
+
+    def own(name: str) -> pd.DataFrame:
+        table = figures.service(plan) if name == "service" else plan.tables[name]
+        return figures.in_order(plan, table, *(key for key in _SORT_KEYS if key in table))
+
+    def worded(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(cause=table["cause"].map(CAUSES))
+
+    return {
+        "schedule": ("Each line's setups and lots in running order", figures.schedule(plan)),
+        "lots": ("Gross m² of each lot, and whether it needs a setup", own("lots")),
+        "family_runs": ("The families that each line is set up for", own("family_runs")),
+        "line_load": ("Hours used and available", figures.line_load(plan)),
+        "sub_lots": ("Each lot's homogeneous parts and their remnants", own("sub_lots")),
+        "orders": ("The orders cut from each sub-lot", own("orders")),
+        "availability": ("Homogeneous m² and orders that become available", figures.availability(plan)),
+        "service": ("Demand, sales and backlog", own("service")),
+        "late_demand": ("What is late or unserved, and why", worded(late_demand(plan))),
+        "breaches": ("Rules that a compromise does not meet, and why", worded(breach_reasons(plan))),
+        "margin_by_period": ("The seven money figures of each period", margin_by(plan, "period")),
+        "margin_by_product": ("The same by product, with materials shared by use", margin_by(plan, "product")),
+        "margin_by_class": ("The same by order class, with making shared by m²", margin_by(plan, "order_class")),
+        "purchases": ("Materials to buy", figures.purchases(plan)),
+        "material_stock": ("Materials at the end of each period", own("material_stock")),
+        "shipments": ("Tile moved on each lane", own("shipments")),
+        "remnant_shipments": ("Remnants moved from plant to warehouse", own("remnant_shipments")),
+        "stock": ("Tile in stock at the end of each period", own("stock")),
+        "remnant_stock": ("Remnants in stock at the end of each period", own("remnant_stock")),
+        "opening_stock": ("The sub-lots in stock at the start", own("opening_stock")),
+        "opening_orders": ("The orders cut from them", own("opening_orders")),
+    }
+
+
+def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
+    glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
+    blocks: dict[str, list[tuple[str, float | str | None, str]]] = {
+        f"Money ({currency})": [
+            *((figure, amount, _MONEY) for figure, amount in asdict(plan.money).items()),
+            ("margin", plan.margin, _MONEY),
+            ("margin before backorder cost", glance.margin_before_backorder, _MONEY),
+        ],
+        "At a glance": [
+            ("orders", glance.orders, _WHOLE),
+            ("orders on time", glance.orders_on_time, _WHOLE),
+            ("share on time", glance.on_time_share, _SHARE),
+            ("late, m²", glance.late_m2, _WHOLE),
+            ("unserved, m²", glance.unserved_m2, _WHOLE),
+            ("made, gross m²", glance.made_m2, _WHOLE),
+            ("remnants of new lots, m²", glance.remnant_m2, _WHOLE),
+            ("line load", glance.line_load, _SHARE),
+        ],
+        "The solve": [
+            ("status", plan.status, "@"),
+            ("bound", plan.bound, _MONEY),
+            ("gap", plan.gap, "0.00%"),
+            ("seconds", plan.seconds, "0.0"),
+            ("model", f"{settings.model}, replayed" if plan.replayed else settings.model, "@"),
+            ("fit", settings.fit, "@"),
+            ("setups", settings.setups, "@"),
+            ("usable share of a sub-lot", settings.usable_share, _SHARE),
+        ],
+    }
+    sheet = book.add_worksheet("summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 32)
+    sheet.set_column(1, 1, 18)
+    heading = book.add_format({"bold": True, "bottom": 1})
+    sheet.write_string(0, 0, summary.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
+    sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
+    row = 3
+    for title, entries in blocks.items():
+        sheet.write_row(row, 0, (title, ""), heading)
+        for label, value, style in entries:
+            row += 1
+            sheet.write_string(row, 0, label)
+            sheet.write(row, 1, value, book.add_format({"num_format": style, "align": "right"}))
+        row += 2
+    sheet.write_row(row, 0, ("Sheets", ""), heading)
+    for number, (name, about) in enumerate(contents.items(), start=row + 1):
+        sheet.write_url(number, 0, f"internal:{name}!A1", string=name)
+        sheet.write_string(number, 1, about)

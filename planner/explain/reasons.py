@@ -1,0 +1,138 @@
+"""Ask why: the reason for each late or unserved demand and for each breach, from the plan's own figures.
+
+A reason says what stands in the way while the plan's other lots stay as they are. Where nothing does, it says so.
+"""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from planner import text
+from planner.explain.tile import Reason, TileReasons
+from planner.explain.ways import Need, Ways
+from planner.plan.figures import NEGLIGIBLE_M2, in_order, of_product, service
+from planner.plan.plan import Breach, Plan
+from planner.plan.rows import rows
+
+CAUSES = {
+    "line_full": "Line is full",
+    "sub_lot": "No sub-lot is large enough",
+    "material": "Material is short",
+    "warehouse_full": "Warehouse is full",
+    "no_lane": "No lane",
+    "no_routing": "No line makes it",
+    "fixed": "Lots are fixed",
+    "opening_stock": "Too much opening stock",
+    "cost": "Costs more than it earns",
+    "unknown": "Not established",
+}
+_KEYS = ("product", "location", "order_class", "period")
+
+
+def late_demand(plan: Plan, product: str | None = None, most: int | None = None) -> pd.DataFrame:
+    """Each demand that is not served in its period, with its `cause` (a key of CAUSES) and its `reason` in words.
+
+    The largest come first. `product` and `most` keep it to one product and to that many rows.
+    """
+    table = in_order(plan, of_product(service(plan), product), "period", "product", "order_class")
+    missed = table["late_m2"] + table["unserved_m2"]
+    table = table.loc[missed[missed > 0].sort_values(ascending=False, kind="stable").index[:most]]
+    table = table.reset_index(drop=True)
+    explain = TileReasons(Ways(plan)).explain
+    breached = {(*map(b.names.get, _KEYS[:3]), b.period) for b in plan.breaches if b.rule == "backorder_limit"}
+    reasons = [
+        explain(
+            Need(product, location, order_class, plan.data.periods.index(period), backlog),
+            optional=(product, location, order_class, period) not in breached,
+        )
+        for product, location, order_class, period, backlog in rows(table, *_KEYS, "backlog_m2")
+    ]
+    return _with_reasons(table[[*_KEYS, "demand_m2", "late_m2", "unserved_m2"]], reasons)
+
+
+def breach_reasons(plan: Plan) -> pd.DataFrame:
+    """Each of the plan's breaches, in their order, with its `cause` and `reason`."""
+    table = pd.DataFrame(
+        [(breach.rule, breach.period, breach.amount, breach.message) for breach in plan.breaches],
+        columns=["rule", "period", "amount", "message"],
+    )
+    if not plan.breaches:
+        return _with_reasons(table, [])
+    ways = Ways(plan)
+    tile = TileReasons(ways)
+    reasons = []
+    for breach in plan.breaches:
+        if need := tile_needed(plan, breach):
+            reason: Reason | None = _no_room(ways, breach) or tile.explain(need, optional=False)
+        else:
+            reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(ways, breach)
+        reasons.append(reason or tile.not_established("no single limit explains it", optional=False))
+    return _with_reasons(table, reasons)
+
+
+def tile_needed(plan: Plan, breach: Breach) -> Need | None:
+    """The tile that would mend a breach of a backorder limit or a safety stock; None for the other rules."""
+    data, names, t = plan.data, breach.names, plan.data.periods.index(breach.period)
+    if breach.rule == "backorder_limit":
+        return Need(names["product"], names["location"], names["order_class"], t, breach.amount)
+    if breach.rule != "safety_stock":
+        return None
+    product, warehouse = names["product"], names["warehouse"]
+
+    def ease(order_class: str) -> tuple[bool, float]:
+        rates = (data.lane_cost(plant, warehouse, product, order_class) for plant in data.plants)
+        return all(rate is None for rate in rates), data.order_size(product, order_class)
+
+    return Need(product, warehouse, min(data.order_classes, key=ease), t, breach.amount)
+
+
+def _with_reasons(table: pd.DataFrame, reasons: list[Reason]) -> pd.DataFrame:
+    return table.join(pd.DataFrame(reasons, index=table.index, columns=["cause", "reason"], dtype="str"))
+
+
+def _no_room(ways: Ways, breach: Breach) -> Reason | None:
+    warehouse = breach.names.get("warehouse")
+    if warehouse is None or ways.slack.space(warehouse, breach.period) > NEGLIGIBLE_M2:
+        return None
+    capacity = text.m2(ways.data.warehouses[warehouse])
+    return Reason("warehouse_full", f"{warehouse} is full in {breach.period}: it has room for only {capacity}.")
+
+
+def _material_short(ways: Ways, breach: Breach) -> Reason | None:
+    data, material, plant = ways.data, breach.names["material"], breach.names["plant"]
+    suppliers = list(ways.slack.offers[material, plant])
+    if not suppliers:
+        return Reason("material", f"{material} is short: nobody supplies it to {plant}.")
+    so_far = data.periods[: data.periods.index(breach.period) + 1]
+    if sum(ways.slack.unbought(material, plant, period) for period in so_far) >= breach.amount:
+        return None
+    capacity = sum(data.supplier_capacity(material, supplier, period) for supplier in suppliers for period in so_far)
+    return Reason(
+        "material",
+        f"{material} is short: {text.listing(suppliers)} can deliver only {text.quantity(capacity)} units in "
+        f"{text.spans(so_far, data.periods)}.",
+    )
+
+
+def _overfull(ways: Ways, breach: Breach) -> Reason | None:
+    plan, data, warehouse = ways.plan, ways.data, breach.names["warehouse"]
+    capacity, so_far = data.warehouses[warehouse], data.periods[: data.periods.index(breach.period) + 1]
+    safety = sum(data.safety_stock(product, warehouse) for product in data.products)
+    if safety > capacity:
+        return Reason("warehouse_full", f"The safety stocks at {warehouse} alone add up to {text.m2(safety)}.")
+
+    opening = plan.opening_stock.loc[plan.opening_stock["warehouse"] == warehouse, "m2"].sum()
+    sold = plan.service[(plan.service["location"] == warehouse) & plan.service["period"].isin(so_far)]["sales_m2"].sum()
+    moves = plan.shipments[plan.shipments["period"].isin(so_far)]
+    sold += moves[(moves["origin"] == warehouse) & ~moves["destination"].isin(list(data.warehouses))]["m2"].sum()
+    if opening - sold > capacity:
+        return Reason(
+            "opening_stock",
+            f"{warehouse} starts with {text.m2(opening)}, and only {text.m2(sold)} leave it by {breach.period}.",
+        )
+
+    plants = {origin for origin, destination in data.lanes if destination == warehouse}
+    lots = {key: m2 for key, m2 in ways.lots.items() if m2 and data.lines[key[1]].plant in plants and key[2] in so_far}
+    if lots and (plan.replayed or all(data.fixed_lot(*key) is not None for key in lots)):
+        return Reason("fixed", f"The lots that fill it are fixed: {text.m2(sum(lots.values()))} by {breach.period}.")
+    return None

@@ -1,0 +1,188 @@
+"""The ways in which a plan could bring more of a product to a place, and what each of them lacks.
+
+A way is a new or larger lot, with all other lots left as they are. Its size is a lower bound, so a way that is said
+not to fit really does not.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Literal, NamedTuple
+
+from planner.data.master import Routing
+from planner.explain.network import outbound_costs, step_back
+from planner.explain.slack import Slack
+from planner.plan.plan import Plan
+from planner.plan.rows import Row, rows, totals
+
+_ROUNDING = 1e-4
+
+
+class Need(NamedTuple):
+    """Tile that is wanted at a place by the end of period `t`, counted from 0."""
+
+    product: str
+    location: str
+    order_class: str
+    t: int
+    m2: float
+
+
+class Lack(NamedTuple):
+    """What stands in a way. `name` is the line, the material or the warehouse."""
+
+    cause: Literal["fixed", "sub_lot", "line_full", "material", "warehouse_full"]
+    name: str
+    needed: float = 0.0
+    free: float = 0.0
+
+
+class Way(NamedTuple):
+    routing: Routing
+    t: int
+    lot_m2: float
+    added_m2: float
+    hours: float
+    setup_cost: float
+    transport_per_m2: float
+    lacks: tuple[Lack, ...]
+
+
+class Ways:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.data, self.slack = plan, plan.data, Slack(plan)
+        self.lots = {row[:3]: row[3] for row in rows(plan.lots, "product", "line", "period", "lot_m2")}
+        self._families = set(rows(plan.family_runs, "family", "line", "period"))
+        self._orders = totals(plan.orders, "orders", "product", "line", "period", "order_class")
+        closing = plan.stock[plan.stock["period"] == plan.data.periods[-1]]
+        self._unsold = totals(closing, "m2", "product", "order_class")
+        self._safety = cache(lambda product: sum(self.data.safety_stock(product, w) for w in self.data.warehouses))
+        self.routings: defaultdict[str, list[Routing]] = defaultdict(list)
+        for routing in plan.data.routings.values():
+            self.routings[routing.product].append(routing)
+        self.whole_orders = plan.settings.model == "lhp"
+        self._usable = plan.settings.usable_share if self.whole_orders else 1.0
+        self.order_size = cache(plan.data.order_size)
+        self.outbound = cache(lambda *key: outbound_costs(self.data, *key))
+        self._from_plants = cache(lambda p, k, location: step_back(self.data, p, k, self.outbound(p, k, location)))
+        self._sized = cache(self._size)
+        self._stores = cache(self._warehouses_of)
+
+    def step(self, need: Need) -> float:
+        """The least that is worth bringing: a whole order, or in a classic plan a single m²."""
+        return self.order_size(need.product, need.order_class) if self.whole_orders else min(1.0, need.m2)
+
+    def to_meet(self, need: Need, m2: float) -> Iterator[Way]:
+        """A way to bring `m2` for each line that reaches the place, and each period up to the need's, latest first."""
+        transport = self._from_plants(need.product, need.order_class, need.location)
+        if self.whole_orders:
+            m2 = math.ceil(m2 / self.step(need) - 1e-6) * self.step(need)
+        for t in range(need.t, -1, -1):
+            for routing in self.routings[need.product]:
+                if (plant := self.data.lines[routing.line].plant) in transport:
+                    way = self._sized(routing, t, need.order_class, m2)
+                    lacks = (*way.lacks, *self._lack_of_space(need, way))
+                    yield way._replace(transport_per_m2=transport[plant], lacks=lacks)
+
+    def shares(self, routing: Routing, t: int) -> list[float]:
+        """The m² for orders that a gross m² adds to each sub-lot."""
+        split = self.plan.splits.get((routing.product, routing.line, self.data.periods[t]), routing.shares)
+        first_quality = self.data.first_quality[routing.product] * self._usable
+        return [first_quality * share for share in (split if self.whole_orders else (1.0,)) if share > 0]
+
+    def _size(self, routing: Routing, t: int, order_class: str, m2: float) -> Way:
+        data, product, line = self.data, routing.product, routing.line
+        period, plant = data.periods[t], data.lines[line].plant
+        made = self.lots.get((product, line, period), 0.0)
+        lot_m2 = max(made, routing.min_lot_m2, self._least_lot(routing, t, order_class, m2))
+        added = lot_m2 - made
+        setup_hours, setup_cost = self._setup(routing, t)
+        hours = added / routing.m2_per_hour + setup_hours
+
+        lacks = []
+        if added > _ROUNDING and (self.plan.replayed or data.fixed_lot(product, line, period) is not None):
+            lacks.append(Lack("fixed", line, lot_m2, made))
+        if hours > self.slack.hours[line, period] + _ROUNDING:
+            whole_period_m2 = data.line_hours(line, period) * routing.m2_per_hour
+            largest, size = whole_period_m2 * max(self.shares(routing, t)), self.order_size(product, order_class)
+            if self.whole_orders and 0 < largest < size - _ROUNDING:
+                lacks.append(Lack("sub_lot", line, size, largest))
+            lacks.append(Lack("line_full", line, hours, self.slack.hours[line, period]))
+        for material, units in data.recipes[product].items():
+            if units * added > (free := self.slack.material(material, plant, t)) + _ROUNDING * max(1.0, units):
+                lacks.append(Lack("material", material, units * added, free))
+        return Way(routing, t, lot_m2, added, hours, setup_cost, 0.0, tuple(lacks))
+
+    def _least_lot(self, routing: Routing, t: int, order_class: str, m2: float) -> float:
+        """No smaller lot holds `m2` more of the class beside the orders that it has and that are ever sold."""
+        product = routing.product
+        lot: Row = (product, routing.line, self.data.periods[t])
+        orders = []
+        for name in self.data.order_classes:
+            size, count = self.order_size(product, name), self._orders.get((*lot, name), 0.0)
+            if name == order_class:
+                count += m2 / size
+            elif self.whole_orders:
+                unsold = max(0.0, self._unsold[product, name] - self._safety(product))
+                count = max(0.0, count - math.floor(unsold / size + 1e-6))
+            orders.append((size, count))
+        shares = self.shares(routing, t)
+        by_area = sum(size * count for size, count in orders) / sum(shares)
+        return max(by_area, _least_for_whole_orders(orders, shares)) if self.whole_orders else by_area
+
+    def _setup(self, routing: Routing, t: int) -> tuple[float, float]:
+        """The hours and cost of the setups that the lot cannot do without."""
+        data, product, line = self.data, routing.product, routing.line
+        family, period, opening = data.family[product], data.periods[t], data.lines[line].opening_product
+        if (product, line, period) in self.lots:
+            return 0.0, 0.0
+        if not data.lines[line].keeps_setup:
+            keeps_product = keeps_family = False
+        elif t == 0:
+            keeps_product, keeps_family = opening == product, opening is not None and data.family[opening] == family
+        else:
+            before = data.periods[t - 1]
+            keeps_product = (product, line, before) in self.lots
+            keeps_family = (family, line, before) in self._families
+        hours, cost = (0.0, 0.0) if keeps_product else (routing.setup_hours, routing.setup_cost)
+        if not keeps_family and (family, line, period) not in self._families:
+            change = data.family_setup(family, line)
+            hours, cost = hours + change.setup_hours, cost + change.setup_cost
+        return hours, cost
+
+    def _warehouses_of(self, plant: str) -> list[str]:
+        return [to for origin, to in self.data.lanes if origin == plant and to in self.data.warehouses]
+
+    def _lack_of_space(self, need: Need, way: Way) -> Iterator[Lack]:
+        """All that is added must be stored until it is due, and then all but the part that is sold."""
+        stores = self._stores(self.data.lines[way.routing.line].plant)
+        added = way.added_m2 * self.data.first_quality[need.product]
+        for t in range(way.t, need.t + 1):
+            stored = added - need.m2 if t == need.t else added
+            free = sum(self.slack.space(warehouse, self.data.periods[t]) for warehouse in stores)
+            if stored > free + _ROUNDING:
+                yield Lack("warehouse_full", stores[0], stored, free)
+                return
+
+
+def _least_for_whole_orders(orders: Sequence[tuple[float, float]], shares: Sequence[float]) -> float:
+    """Cut every (size, count) into pieces of one size: the sub-lots must hold that many pieces, whichever the size."""
+    least = 0.0
+    for piece, _ in orders:
+        pieces = sum(math.floor(size / piece + 1e-9) * round(count) for size, count in orders)
+        held = [math.floor(pieces * share / sum(shares)) for share in shares]
+        while sum(held) < pieces:
+            held[min(range(len(held)), key=lambda b: (held[b] + 1) / shares[b])] += 1
+        least = max(least, *(n * piece / share for n, share in zip(held, shares, strict=True)))
+    return least
+
+
+def unit_cost(ways: Ways, routing: Routing) -> float:
+    """Production and materials for a gross m², at the cheapest supplier's price."""
+    plant = ways.data.lines[routing.line].plant
+    recipe = ways.data.recipes[routing.product]
+    prices = {material: min(ways.slack.offers[material, plant].values(), default=0.0) for material in recipe}
+    return routing.cost_per_m2 + sum(units * prices[material] for material, units in recipe.items())

@@ -1,0 +1,82 @@
+"""What serving a waiting order on time would cost and earn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from planner.explain.ways import Need, Way, Ways, unit_cost
+from planner.plan.figures import NEGLIGIBLE_M2
+from planner.plan.rows import totals
+
+
+class Deal(NamedTuple):
+    """Serving `m2` by a lot, or from stock where `way` is None."""
+
+    way: Way | None
+    m2: float
+    cost: float
+    earns: float
+    left_over_m2: float = 0.0
+
+
+class Worth:
+    """Estimates at the cheapest rates, with the plan's other lots left as they are."""
+
+    def __init__(self, ways: Ways) -> None:
+        self._ways, self._data = ways, ways.data
+        waiting = ways.plan.service[ways.plan.service["backlog_m2"] > NEGLIGIBLE_M2]
+        self._backlog = totals(waiting, "backlog_m2", "product", "location", "order_class", "period")
+        self._product_backlog = totals(waiting, "backlog_m2", "product", "period")
+        self._unit_cost = cache(lambda routing: unit_cost(ways, routing))
+        self._holding = cache(
+            lambda product: min(
+                self._data.holding_cost(product, warehouse, order_class)
+                for warehouse in self._data.warehouses
+                for order_class in self._data.order_classes
+            )
+        )
+
+    def best(self, need: Need) -> Deal | None:
+        """The best deal for one order, half of the need or all of it; None where nothing can be brought."""
+        step = min(self._ways.step(need), need.m2)
+        deals = list(self._from_stock(need))
+        for m2 in dict.fromkeys((need.m2, max(step, need.m2 / 2 // step * step), step)):
+            deals += [self._by_lot(need, m2, way) for way in self._ways.to_meet(need, m2) if not way.lacks]
+        # Per m², or the least loss would always be that of serving next to nothing.
+        return max(deals, key=lambda deal: (deal.earns - deal.cost) / deal.m2, default=None)
+
+    def _gain(self, need: Need, m2: float) -> tuple[float, float]:
+        """The revenue and spared backorder cost of serving `m2` now, and the part that is otherwise never sold."""
+        price = self._data.price(need.product, need.location, need.order_class)
+        assert price is not None, "demand needs a price"
+        spared = 0.0
+        for period in self._data.periods[need.t :]:
+            m2 = min(m2, self._backlog.get((*need[:3], period), 0.0))
+            spared += m2 * price.backorder_cost_per_m2
+        return spared + m2 * price.price_per_m2, m2
+
+    def _from_stock(self, need: Need) -> Iterator[Deal]:
+        end = len(self._data.periods)
+        for warehouse, rate in self._ways.outbound(need.product, need.order_class, need.location).items():
+            m2 = min(need.m2, self._ways.slack.tile(need.product, warehouse, need.order_class, need.t, end))
+            if m2 > NEGLIGIBLE_M2:
+                earns, sold = self._gain(need, m2)
+                holding = self._data.holding_cost(need.product, warehouse, need.order_class) * (end - need.t)
+                yield Deal(None, m2, sold * rate, earns + sold * holding)
+
+    def _by_lot(self, need: Need, m2: float, way: Way) -> Deal:
+        """Tile that is only made earlier is not charged again, and other waiting demand bears its share of the lot."""
+        data = self._data
+        earns, sold = self._gain(need, m2)
+        added = way.added_m2 * data.first_quality[need.product]
+        waiting = self._product_backlog[need.product, data.periods[need.t]]
+        for_others = max(0.0, min(added, waiting) - m2)
+        left_over = max(0.0, added - m2 - for_others)
+        share = m2 / (m2 + for_others)
+        made_anyway = min(added * share, m2 - sold)
+        stored = m2 * (need.t - way.t) + share * left_over * (len(data.periods) - way.t)
+        cost = (added * share - made_anyway) / data.first_quality[need.product] * self._unit_cost(way.routing)
+        cost += share * way.setup_cost + sold * way.transport_per_m2 + stored * self._holding(need.product)
+        return Deal(way, m2, cost, earns, left_over)

@@ -1,0 +1,1 @@
+"""β and order classes, estimated from a company's own records."""

@@ -1,0 +1,1 @@
+"""What the search adds to the rules: valid inequalities and the aggregate model."""

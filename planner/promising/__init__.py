@@ -1,0 +1,1 @@
+"""Order promising: the one sub-lot that serves each customer order."""

@@ -1,0 +1,148 @@
+"""The best solution and the best bounds so far, shared by the threads of a solve."""
+
+from __future__ import annotations
+
+import math
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.patterns import SLACK_M2
+from planner.plan.plan import relative_gap
+from planner.search.core.clock import Clock
+from planner.search.core.matrix import Floats, Matrix
+
+NO_BREACH = 2e-5
+"""Total breaches closer together than this are the same."""
+
+
+class Score(NamedTuple):
+    breach: float
+    margin: float
+
+    def beats(self, other: Score) -> bool:
+        """Less breach first, then more margin."""
+        if abs(self.breach - other.breach) > NO_BREACH:
+            return self.breach < other.breach
+        return self.margin > other.margin + 1e-6
+
+
+NOTHING = Score(math.inf, -math.inf)
+
+
+class Best:
+    """`x` is replaced, never changed in place, so a thread may keep the one it read. Stops the clock when done.
+
+    `penalty` is the price of a unit of breach where one objective has to serve for both.
+    """
+
+    def __init__(self, matrix: Matrix, clock: Clock) -> None:
+        self.matrix, self.clock = matrix, clock
+        self.lock = threading.RLock()
+        self.x: Floats | None = None
+        self.score = NOTHING
+        self.least_breach = 0.0
+        self.penalty = _penalty(matrix)
+        self.penalised = self.objective(self.penalty)
+        self._gains = threading.local()
+        self._penalised_bounds: dict[float, float] = {}
+        self._bounds: dict[float, float] = {}
+
+    @property
+    def solution(self) -> Floats:
+        """`x`, once there is one."""
+        assert self.x is not None
+        return self.x
+
+    def objective(self, penalty: float) -> Floats:
+        return self.matrix.margin - penalty * self.matrix.breach
+
+    def gained(self) -> float:
+        """How much the calling thread's offers have added to the penalised objective."""
+        return float(getattr(self._gains, "total", 0.0))
+
+    def rate(self, x: Floats) -> Score:
+        return Score(float((self.matrix.breach * x).sum()), float((self.matrix.margin * x).sum()))
+
+    def offer(self, x: Floats) -> bool:
+        """Keep x if it is better and meets every row of the model."""
+        score = self.rate(x)
+        if not score.beats(self.score) or not is_feasible(self.matrix, x):
+            return False
+        with self.lock:
+            if not score.beats(self.score):
+                return False
+            if self.x is not None:
+                gain = score.margin - self.score.margin + self.penalty * (self.score.breach - score.breach)
+                self._gains.total = self.gained() + max(gain, 0.0)
+            self.x, self.score = x, score
+            self._stop_if_done()
+        return True
+
+    def limit_margin(self, bound: float, breach: float) -> None:
+        """No plan that breaches this much or less earns more than `bound`."""
+        with self.lock:
+            self._bounds[breach] = min(bound, self._bounds.get(breach, math.inf))
+            self._stop_if_done()
+
+    def limit_penalised(self, bound: float, penalty: float) -> None:
+        """No plan has margin − penalty × breach above `bound`."""
+        with self.lock:
+            self._penalised_bounds[penalty] = min(bound, self._penalised_bounds.get(penalty, math.inf))
+            self._stop_if_done()
+
+    def limit_breach(self, least: float) -> None:
+        """No plan breaches less."""
+        with self.lock:
+            self.least_breach = max(least, self.least_breach)
+            self._stop_if_done()
+
+    @property
+    def breached(self) -> bool:
+        return self.score.breach > NO_BREACH
+
+    @property
+    def breach_is_least(self) -> bool:
+        return self.score.breach <= self.least_breach * (1 + 1e-6) + 10 * NO_BREACH
+
+    @property
+    def bound(self) -> float | None:
+        """On the margin of every plan that breaches no more than the best one."""
+        with self.lock:
+            breach = self.score.breach if self.x is not None else 0.0
+            limits = [bound for most, bound in self._bounds.items() if most >= breach - NO_BREACH]
+            limits += [bound + penalty * breach for penalty, bound in self._penalised_bounds.items()]
+            bound = min(limits, default=math.inf)
+            if math.isfinite(bound) and -1e-5 <= self.score.margin - bound <= 1e-6 * abs(bound) + 1e-2:
+                return self.score.margin  # rounding; anything more is left for the audit to refuse
+        return bound if math.isfinite(bound) else None
+
+    @property
+    def gap(self) -> float:
+        with self.lock:
+            bound = self.bound
+            return math.inf if bound is None or self.x is None else relative_gap(self.score.margin, bound)
+
+    def _stop_if_done(self) -> None:
+        if self.breach_is_least and self.gap <= self.matrix.case.settings.gap + 1e-7:
+            self.clock.stop()
+
+
+def is_feasible(matrix: Matrix, x: Floats) -> bool:
+    activity, whole = matrix.rows @ x, x[matrix.integer]
+    outside = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[matrix.plain.rows]
+    beyond = np.maximum(matrix.lower - x, x - matrix.upper)
+    return bool((outside <= 2e-5).all() and (beyond <= 2e-5).all() and (whole == whole.round()).all())
+
+
+def orders_fit(matrix: Matrix, x: Floats) -> bool:
+    """Whether the orders fit their sub-lots as closely as the bounds assume, which is closer than HiGHS branches to."""
+    cuts = np.flatnonzero(matrix.rows_of("sub_lot_cut", "opening_cut"))
+    return bool((matrix.rows[cuts] @ x - matrix.row_upper[cuts] <= SLACK_M2).all())
+
+
+def _penalty(matrix: Matrix) -> float:
+    """Well above what a m² can be worth, and above the setups that making it can take."""
+    rates = sum(float(abs(rates).max(initial=0)) for name, rates in matrix.money.items() if name != "setup")
+    return max(1.0, 100 * rates, 2 * float(matrix.money["setup"].max(initial=0)))

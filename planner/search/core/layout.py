@@ -1,0 +1,127 @@
+"""Where things are in the matrix, and how the chain falls apart into groups of lines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from planner.search.core.matrix import Floats, Ints, Mask, Matrix
+
+GROUP_SLOTS = 1500
+"""The most slots whose setups are chosen together."""
+_DATED = (
+    *("lot", "made", "product_carried", "family_on", "family_carried"),
+    *("stock", "remnant_stock", "excess_backlog", "safety_shortfall"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Some products on some lines. What they make on other lines stays as it is."""
+
+    products: Ints
+    lines: Ints
+
+
+class Layout:
+    """Arrays of columns by routing and period, with −1 where the model has none. Routings are in the data's order."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix, case = matrix, matrix.case
+        data, periods = case.data, case.periods
+        self.routings = list(data.routings.values())
+        products = {name: i for i, name in enumerate(data.products)}
+        lines = {name: i for i, name in enumerate(data.lines)}
+        self.product_of = np.array([products[r.product] for r in self.routings], np.intp)
+        self.line_of = np.array([lines[r.line] for r in self.routings], np.intp)
+
+        slots = [(r.product, r.line, t) for r in self.routings for t in periods]
+        families = [(data.family[product], line, t) for product, line, t in slots]
+        self.lot, self.made, self.carried, self.through = (
+            matrix.locate(name, slots).reshape(-1, len(periods))
+            for name in ("lot", "made", "product_carried", "product_through")
+        )
+        self.family_on, self.family_carried = (
+            matrix.locate(name, families).reshape(-1, len(periods)) for name in ("family_on", "family_carried")
+        )
+        self.hours = np.array([[data.line_hours(line, t) for t in data.periods] for line in lines]).reshape(
+            -1, len(periods)
+        )
+        self.hours_row = np.array(
+            [matrix.row["line_hours"].get((line, t), -1) for line in lines for t in periods], np.intp
+        ).reshape(self.hours.shape)
+        self._hours_used = matrix.rows[self.hours_row.ravel()]
+
+        self.period = np.zeros(len(matrix.lower), np.intp)
+        for name in _DATED:
+            self.period[matrix.span[name]] = [key[-1] for key in matrix.column[name]]
+        self.common: Mask = (matrix.product < 0) & (matrix.line < 0)
+        self.of_lines: Mask = (matrix.product < 0) & (matrix.line >= 0)
+        self.family_setups = matrix.mask("family_on", "family_carried")
+        self.product_setups = matrix.mask("made", "product_carried")
+        self.setups = self.family_setups | self.product_setups
+        self.common_rows = self.rows_with(self.common)
+        self.shared_rows = (self.rows_with(matrix.product < 0) & self.rows_with(matrix.product >= 0)) | matrix.rows_of(
+            "line_hours", "one_product_carried"
+        )
+        self.cover_made = matrix.locate("made", (key[:3] for key in matrix.column["cover"]))
+
+        self.components = self.connected(np.ones(len(self.routings), bool))
+        if len(unmade := np.setdiff1d(np.arange(len(products)), self.product_of)):
+            self.components.append(Group(unmade, unmade[:0]))
+
+    def rows_with(self, columns: Mask) -> Mask:
+        touched = np.zeros(len(self.matrix.row_lower), bool)
+        touched[self.matrix.by_column[:, np.flatnonzero(columns)].indices] = True
+        return touched
+
+    def free_hours(self, x: Floats) -> Floats:
+        """By line and period."""
+        return self.hours - np.where(self.hours_row >= 0, (self._hours_used @ x).reshape(self.hours.shape), 0)
+
+    def by_line(self, columns: Ints, x: Floats, routings: Mask) -> Floats:
+        """A variable summed over some routings, by line and period."""
+        total = np.zeros(self.hours.shape)
+        np.add.at(total, self.line_of[routings], read(x, columns[routings]))
+        return total
+
+    def by_product(self, x: Floats, lines: Ints) -> Floats:
+        """The m² of each product that x makes on these lines."""
+        lots = read(x, self.lot).sum(axis=1) * np.isin(self.line_of, lines)
+        return np.bincount(self.product_of, lots, len(self.matrix.case.data.products)).astype(float)
+
+    def of_products(self, products: Ints) -> Mask:
+        return _lookup(products, len(self.matrix.case.data.products))[self.matrix.product]
+
+    def on_lines(self, lines: Ints) -> Mask:
+        return _lookup(lines, len(self.hours))[self.matrix.line]
+
+    def columns(self, group: Group) -> Mask:
+        """The group's products, less their lots on other lines, and what belongs to its lines and to no product."""
+        on_lines = self.on_lines(group.lines)
+        return (self.of_products(group.products) & (on_lines | (self.matrix.line < 0))) | (self.of_lines & on_lines)
+
+    def connected(self, routings: Mask) -> list[Group]:
+        """The groups that these routings tie together."""
+        count = len(self.matrix.case.data.products)
+        size, products, lines = count + len(self.hours), self.product_of[routings], self.line_of[routings]
+        links = coo_array((np.ones(len(lines)), (products, count + lines)), shape=(size, size))
+        labels = connected_components(links, directed=False)[1][products]
+        return [Group(np.unique(products[labels == n]), np.unique(lines[labels == n])) for n in np.unique(labels)]
+
+    def slots_in(self, group: Group) -> int:
+        return int((self.lot[np.isin(self.product_of, group.products) & np.isin(self.line_of, group.lines)] >= 0).sum())
+
+
+def read(x: Floats, columns: Ints) -> Floats:
+    return np.where(columns >= 0, x[columns], 0.0)
+
+
+def _lookup(members: Ints, size: int) -> Mask:
+    """True at the members, with a last entry for −1."""
+    table = np.zeros(size + 1, bool)
+    table[members] = True
+    return table

@@ -1,0 +1,1 @@
+"""Primal heuristics: a first plan, and large neighbourhood search from there."""

@@ -1,0 +1,1 @@
+"""Files in and out: Excel and CSV, their layouts, and the template."""

@@ -1,0 +1,220 @@
+"""Find a table in a sheet: its header row, its columns and its rows."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+from planner.data.cells import CURRENCY, BadCell, cell_text, label_key, quoted
+from planner.data.columns import RawTable
+from planner.data.names import closest
+from planner.data.problems import Problem, Severity
+from planner.data.schema import BETA_PREFIX, Table
+from planner.workbook.grid import Grid, Merge, check_rows
+
+_HEADER_WITHIN = 50
+_TOTALS = {"total", "totals", "totale", "totales", "totali", "grandtotal", "totalgeneral", "subtotal", "sum", "suma"}
+
+
+def column_labels(table: Table) -> dict[str, str]:
+    """Column names by the key of each header that stands for them."""
+    aliases = {label_key(alias): column.name for column in table.columns for alias in column.aliases}
+    return aliases | {label_key(column.name): column.name for column in table.columns}
+
+
+def _column_named(header: object, table: Table, labels: dict[str, str]) -> str | None:
+    """The column that a header means. It may end in the column's own unit, as in 'capacity_hours (h)'."""
+    text = cell_text(header)
+    with_unit = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text)
+    for name, unit in [(text, ""), *([with_unit.groups()] if with_unit else [])]:
+        key = label_key(name)
+        beta = re.fullmatch(r"beta0*([1-9][0-9]{0,3})", key) if table.has_betas else None
+        found = f"{BETA_PREFIX}{beta[1]}" if beta else labels.get(key)
+        if found and label_key(CURRENCY.sub("", unit.casefold())) in _unit_keys(table.column(found).unit):
+            return found
+    return None
+
+
+def _unit_keys(unit: str) -> tuple[str, ...]:
+    return "", label_key(unit), label_key(unit.removeprefix("money")), "hours" if unit == "h" else ""
+
+
+def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, str]]:
+    """The first row that names the most columns, and those columns by position: none if there is no header."""
+    labels = column_labels(table)
+    best: tuple[int, dict[int, str]] = (0, {})
+    for row, cells in itertools.islice(grid.rows.items(), _HEADER_WITHIN):
+        found = {
+            at: name for at, cell in enumerate(cells) if cell != "" and (name := _column_named(cell, table, labels))
+        }
+        if len(set(found.values())) > len(set(best[1].values())):
+            best = row, found
+    return best
+
+
+def extract(grid: Grid, table: Table, periods: Sequence[str] = ()) -> RawTable:
+    """The table's cells. `periods` are the headers to expect where demand has a column for each."""
+    return _Layout(grid, table).raw_table(periods)
+
+
+class _Layout:
+    def __init__(self, grid: Grid, table: Table) -> None:
+        self.grid, self.table = grid, table
+        self.remarks: list[Problem] = []
+        self.header_row, self.columns = find_header(grid, table)
+        self.header = list(grid.rows.get(self.header_row, ()))
+        self._join_header_rows()
+        self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header_row}
+
+    def raw_table(self, periods: Sequence[str]) -> RawTable:
+        raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark)
+        if not self.columns:
+            if any(cell_text(cell) for cells in self.rows.values() for cell in cells):
+                names = ", ".join(column.name for column in self.table.columns)
+                self._remark("error", f"no header row was found; put the column names above the rows: {names}.")
+            return raw
+
+        is_wide = self.table.name == "demand" and not {"period", "demand_m2"} & set(self.columns.values())
+        self._flag_overlong_rows()
+        self._square()
+        period_columns = self._period_columns(periods) if is_wide else {}
+        for merge in self.grid.merges:
+            self._fill(merge, period_columns)
+        self._mention_others(period_columns)
+        self._keep_data_rows([*self.columns, *period_columns])
+
+        raw.rows = list(self.rows)
+        for at, name in self.columns.items():
+            cells = [cells[at] for cells in self.rows.values()]
+            if name not in raw.cells:
+                raw.cells[name] = self._in_percent(name, cells) if "%" in cell_text(self.header[at]) else cells
+            elif cells != raw.cells[name] and any(map(cell_text, cells)):
+                self._remark("error", f"there are two columns for {name}; remove or rename one.", self.header_row, name)
+        return self._lengthen(raw, period_columns) if period_columns else raw
+
+    def _remark(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> None:
+        self.remarks.append(Problem(severity, message, self.table.name, row, column))
+
+    def _join_header_rows(self) -> None:
+        """A header that is merged downwards has two rows, and the lower one holds the names that are not merged."""
+        merged = [m for m in self.grid.merges if m.rows.start == self.header_row and m.columns.start in self.columns]
+        last = max((merge.rows[-1] for merge in merged), default=self.header_row)
+        if last > self.header_row:
+            pairs = itertools.zip_longest(self.header, self.grid.rows.get(last, ()), fillvalue="")
+            self.header = [lower if cell_text(lower) else upper for upper, lower in pairs]
+            self.header_row, self.columns = find_header(Grid({last: self.header}), self.table)
+
+    def _flag_overlong_rows(self) -> None:
+        """In a CSV file, an unquoted 12,5 shifts the rest of its row one cell to the right."""
+        width = len(self.header)
+        if not self.grid.is_csv or self.grid.usual_mark != ".":
+            return
+        for cells in self.rows.values():
+            if len(cells) > width and any(map(cell_text, cells[width:])):
+                last = max(self.columns)
+                text = ",".join(map(str, cells[last:]))
+                cause = f"the row has {len(cells)} cells under {width} headers and ends in {quoted(text)}"
+                cells[last:] = [BadCell(text, f"{cause}; put quotation marks around values that hold a comma.")]
+
+    def _square(self) -> None:
+        width = max(map(len, [self.header, *self.rows.values()]))
+        for cells in (self.header, *self.rows.values()):
+            cells += [""] * (width - len(cells))
+
+    def _period_columns(self, periods: Sequence[str]) -> dict[int, str]:
+        """A header that only resembles a period is kept too, so that it is reported and its demand is not lost."""
+        exact = {period.casefold(): period for period in periods}
+        by_key = {label_key(period): period for period in periods}
+        found = {}
+        for at, text in enumerate(map(cell_text, self.header)):
+            if at in self.columns or not text:
+                continue
+            is_plain = not re.search(r"\d\W+\d", text) and len(by_key) == len(exact)
+            if period := exact.get(text.casefold()) or (by_key.get(label_key(text)) if is_plain else None):
+                found[at] = period
+            elif label_key(text.split()[0]) not in _TOTALS and (re.search(r"\d", text) or closest(text, periods, 0.75)):
+                found[at] = text
+        return found
+
+    def _fill(self, merge: Merge, period_columns: dict[int, str]) -> None:
+        """A merged cell's value holds for all that it covers. For a quantity of demand that would be a guess."""
+        first = self.rows.get(merge.rows.start)
+        if not first or merge.columns.start >= len(first) or not cell_text(value := first[merge.columns.start]):
+            return
+        is_demand = merge.columns.start in period_columns or self.columns.get(merge.columns.start) == "demand_m2"
+        if is_demand and not isinstance(value, BadCell):
+            cause = f"{quoted(cell_text(value))} is in a merged cell, so it may be a total or hold for each"
+            value = BadCell(cell_text(value), f"{cause}; unmerge it and give each its own demand.")
+        for row in filter(self.rows.__contains__, merge.rows):
+            for at in merge.columns[: len(first) - merge.columns.start]:
+                self.rows[row][at] = value
+
+    def _mention_others(self, period_columns: dict[int, str]) -> None:
+        absent = [column.name for column in self.table.columns if column.name not in self.columns.values()]
+        for at, text in enumerate(map(cell_text, self.header)):
+            if at in self.columns or at in period_columns:
+                continue
+            filled = next((row for row, cells in self.rows.items() if cell_text(cells[at])), None)
+            is_beta = self.table.has_betas and label_key(text).startswith("beta")
+            if not text and filled:
+                value = quoted(cell_text(self.rows[filled][at]))
+                self._remark("warning", f"{value} stands in a column with no header, which was ignored.", filled)
+            elif filled and (guess := "beta_1, beta_2, …" if is_beta else closest(text, absent, 0.7)):
+                self._remark("warning", f"the column {quoted(text)} was ignored; did you mean {quoted(guess)}?")
+            elif text:
+                severity: Severity = "warning" if period_columns and label_key(text) not in _TOTALS else "note"
+                self._remark(severity, f"the column {quoted(text)} is not used, and was ignored.")
+
+    def _keep_data_rows(self, used: list[int]) -> None:
+        """Drop empty rows, repeats of the header, and totals."""
+        names = [at for at, name in self.columns.items() if self.table.column(name).kind == "name"]
+        needed = sum(self.table.column(self.columns[at]).required for at in names)
+        first, last = (names[0], names[-1]) if names else (used[0], used[0])
+        for row, cells in list(self.rows.items()):
+            if cells[first] != self.header[first] and _is_filled(cells[first]) and _is_filled(cells[last]):
+                continue
+            texts = [text for at in names if (text := cell_text(cells[at]))]
+            if all(cells[at] == self.header[at] for at in used):
+                self._remark("note", "the row repeats the header, and was ignored.", row)
+            elif needed > 1 and len(texts) == 1 and label_key(texts[0]) in _TOTALS:
+                self._remark("note", "the row is a total, and was ignored.", row)
+            elif any(cell_text(cells[at]) for at in used):
+                continue
+            del self.rows[row]
+
+    def _in_percent(self, name: str, cells: list[object]) -> list[object]:
+        """Under a header such as 'loss_ratio (%)', 4 is 4%. If no number is above 1, they may as well be shares."""
+        if self.table.column(name).kind != "ratio":
+            return cells
+        bare = {text for text in map(cell_text, cells) if re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text)}
+        if any(re.match(r"0*([2-9]|1\d|1[.,]0*[1-9])", text) for text in bare):
+            self._remark("note", "the numbers were read as percentages, as the header says.", column=name)
+            return [f"{cell_text(cell)}%" if cell_text(cell) in bare else cell for cell in cells]
+        if bare:
+            message = "the header says %, but no number is above 1, so 0.5 was read as 50%; check that this is meant."
+            self._remark("warning", message, column=name)
+        return cells
+
+    def _lengthen(self, wide: RawTable, period_columns: dict[int, str]) -> RawTable:
+        """Demand with a column for each period, as a row for each."""
+        entries = list(self._entries(period_columns))
+        check_rows(self.table.name, len(entries))
+        cells: dict[str, Sequence[object]] = {
+            name: [column[position] for position, _, _ in entries] for name, column in wide.cells.items()
+        }
+        cells["period"] = [period_columns[at] for _, _, at in entries]
+        cells["demand_m2"] = [self.rows[row][at] for _, row, at in entries]
+        headers = list(map(cell_text, self.header))
+        after = max(self.grid.rows) + 1  # Clear of the sheet's own row numbers, which the remarks use.
+        numbers = range(after, after + len(entries))
+        places = {number: (row, headers[at]) for number, (_, row, at) in zip(numbers, entries, strict=True)}
+        return RawTable(self.table, numbers, cells, wide.remarks, wide.usual_mark, places)
+
+    def _entries(self, period_columns: dict[int, str]) -> Iterator[tuple[int, int, int]]:
+        for position, (row, cells) in enumerate(self.rows.items()):
+            yield from ((position, row, at) for at in period_columns if _is_filled(cells[at]))
+
+
+def _is_filled(cell: object) -> bool:
+    return not isinstance(cell, str) or (cell[:1].isalnum() or bool(cell_text(cell)))

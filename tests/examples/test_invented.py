@@ -1,0 +1,69 @@
+"""The sample company and the generated chains are sound, and have plans without breaches."""
+
+import pytest
+
+from planner.data.adjust import Scope, set_main_share
+from planner.data.checks.fixed_lots import fixed_lot_errors
+from planner.data.draft import Draft
+from planner.data.problems import InputError
+from planner.examples.generate import _Chain, generate
+from planner.examples.sample import sample
+from planner.search.solve import replay, solve
+from tests.builders import changed, edited
+
+ANY_PLAN = {"gap": 1e9, "time_limit": 600, "method": "direct"}
+
+
+def with_its_rotation(*size, seed, load, boxes):
+    """A generated chain in which only the lots that it was fitted around are made."""
+    chain = _Chain(*size, seed, load, boxes)
+    lots = [
+        {"product": product, "line": line, "period": chain.periods[lot.period], "lot_m2": lot.gross_m2}
+        for lot in chain.lots
+        for product, line, *_ in [lot.product.routing]
+    ]
+    return edited(changed(chain.data(), fixed_lots=lots), "periods", frozen="yes")
+
+
+def test_the_sample_uses_every_echelon_and_has_no_warning():
+    data = sample()
+    assert Draft.of(data).problems == ()
+    assert set(data.kind.values()) == {"warehouse", "centre", "shop"}
+    assert {data.kind[place] for series in data.demand.values() for place, _ in series} == {"warehouse", "shop"}
+    assert data.supply
+
+
+@pytest.mark.parametrize("share", [0.35, 0.9])
+def test_the_sample_has_a_plan_without_breaches_as_beta_moves(share):
+    assert solve(set_main_share(sample(), share, Scope()), **ANY_PLAN).breaches == ()
+
+
+def test_tones_matter_in_the_sample():
+    patient = {"gap": 0.04, "time_limit": 600}
+    classic, lhp = solve(sample(), model="classic", **patient), solve(sample(), **patient)
+    assert replay(sample(), classic, **patient).bound < lhp.margin <= lhp.bound < classic.margin
+
+
+def test_a_seed_gives_one_chain():
+    assert generate(5, 2, 3, 1).fingerprint == generate(5, 2, 3, 1).fingerprint != generate(5, 2, 3, 2).fingerprint
+
+
+@pytest.mark.parametrize(("size", "seed"), [((1, 1, 1), 0), ((2, 5, 2), 1), ((6, 1, 3), 2)])
+def test_the_rotation_serves_every_order_on_time(size, seed):
+    data = with_its_rotation(*size, seed=seed, load=0.9, boxes=True)
+    on_time = edited(data, "order_classes", max_backorder_warehouse=0, max_backorder_shop=0)
+    assert solve(on_time, **ANY_PLAN).breaches == ()
+
+
+@pytest.mark.parametrize("load", [0.5, 0.9])
+def test_the_rotation_fits_the_lines_at_about_the_load_asked_for(load):
+    data = with_its_rotation(80, 4, 8, seed=3, load=load, boxes=False)
+    assert fixed_lot_errors(data, runnable=True) == []
+    routings = [(data.routings[lot[:2]], m2) for lot, m2 in data.fixed_lots.items()]
+    hours = sum(m2 / routing.m2_per_hour + routing.setup_hours for routing, m2 in routings)
+    assert load - 0.12 < hours / (4 * 8 * 168) < load  # Family setups take the rest.
+
+
+def test_a_load_that_no_line_can_bear_is_refused():
+    with pytest.raises(InputError, match="load"):
+        generate(load=1.2)

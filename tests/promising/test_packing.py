@@ -1,0 +1,83 @@
+import itertools
+import random
+
+import pytest
+
+from planner.promising.packing import Quantity, improve, pack, settle
+
+
+def random_book(seed):
+    """Tight enough that greedy packing often misses the best, and with equal orders now and then."""
+    draw = random.Random(seed)
+    sub_lots = [Quantity(draw.randint(8, 20) * 10.0, draw.randrange(2)) for _ in range(draw.randint(2, 3))]
+    orders = [Quantity(draw.randint(3, 11) * 10.0, draw.randrange(3)) for _ in range(draw.randint(4, 8))]
+    return orders, sub_lots
+
+
+def most_by_brute_force(orders, room, ready):
+    if not orders:
+        return 0
+    (m2, due), *rest = orders
+    served = [
+        1 + most_by_brute_force(rest, [left - m2 * (n == s) for n, left in enumerate(room)], ready)
+        for s in range(len(room))
+        if ready[s] <= due and m2 <= room[s]
+    ]
+    return max([most_by_brute_force(rest, room, ready), *served])
+
+
+def left_over(orders, sub_lots, places):
+    return [m2 - sum(orders[i].m2 for i in places if places[i] == s) for s, (m2, _) in enumerate(sub_lots)]
+
+
+def on_time(orders, sub_lots, places):
+    return {i for i, s in places.items() if sub_lots[s].period <= orders[i].period}
+
+
+def test_as_many_orders_are_on_time_as_by_brute_force():
+    bettered = tightened = 0
+    for seed in range(600):
+        orders, sub_lots = random_book(seed)
+        most = most_by_brute_force(orders, *zip(*sub_lots, strict=True))
+        first = pack(orders, sub_lots)
+        best = first if first.proved else improve(first, seconds=60)
+        places = settle(best)
+        assert len(first.places) <= most <= first.bound, seed
+        assert len(on_time(orders, sub_lots, places)) == best.bound == most, seed
+        assert min(left_over(orders, sub_lots, places)) >= 0, seed
+        bettered += len(first.places) < most
+        tightened += first.bound > most
+    assert bettered and tightened  # or these books would not try the exact step
+
+
+@pytest.mark.parametrize("count", [12, 60, 400])
+def test_no_order_could_be_served_sooner_from_what_is_left(count):
+    for seed in range(20):
+        draw = random.Random(seed)
+        orders = [Quantity(draw.lognormvariate(4.5, 1), draw.randrange(6)) for _ in range(count)]
+        sub_lots = [Quantity(draw.uniform(1, 20) * count, draw.randrange(6)) for _ in range(12)]
+        packing = pack(orders, sub_lots)
+        places = settle(packing)
+        left = left_over(orders, sub_lots, places)
+        assert min(left) >= -1e-4
+        assert len(on_time(orders, sub_lots, places)) >= len(packing.places)
+        for (i, order), (s, sub_lot) in itertools.product(enumerate(orders), enumerate(sub_lots)):
+            promised = max(order.period, sub_lots[places[i]].period) if i in places else 99
+            assert not (order.m2 <= left[s] and max(order.period, sub_lot.period) < promised)
+
+
+def test_of_equally_good_choices_the_order_higher_in_the_book_is_served():
+    orders = [Quantity(900, 0), Quantity(600, 0), Quantity(300, 0), Quantity(200, 0)]
+    assert set(settle(pack(orders, [Quantity(1000, 0)]))) == {1, 2}
+
+
+def test_an_order_on_time_is_moved_to_make_room_for_a_late_one():
+    orders = [Quantity(300, 1), Quantity(250, 1), Quantity(500, 0)]
+    sub_lots = [Quantity(550, 1), Quantity(500, 1)]
+    assert settle(pack(orders, sub_lots)) == {0: 0, 1: 0, 2: 1}
+
+
+def test_rounding_in_a_sub_lot_loses_no_order_and_a_real_shortfall_does():
+    orders = [Quantity(600, 0)]
+    assert settle(pack(orders, [Quantity(599.999999, 0)])) == {0: 0}
+    assert settle(pack(orders, [Quantity(599.99, 0)])) == {}
