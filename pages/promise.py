@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner import text
 from planner.promising import report
-from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES, promise
+from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES
 from planner.promising.book import check_orders, join_books, known_to, one_order, read_order_book
 from planner.ui import page, record_files, theme
 from planner.ui import promise as view
@@ -32,8 +32,8 @@ def ask_order() -> None:
         return
     order = one_order(data, **typed)
     rivals = book[book["product"] == typed["product"]]
-    before = promise(plan, rivals, time_limit=0, start=allocation)
-    after = promise(plan, join_books(rivals, order), time_limit=view.QUICK_SECONDS)
+    before = view.promise(plan, rivals, 0, allocation)
+    after = view.promise(plan, join_books(rivals, order), view.QUICK_SECONDS)
     show = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error}[after.orders["status"].iloc[-1]]
     with st.container(horizontal=True, vertical_alignment="center"):
         show(md(report.answer(after, -1)))
@@ -124,10 +124,13 @@ with st.container(border=True):
         ask_order()
     with many, page.guarded():
         ask_book()
-*orders_tab, left_tab, largest_tab = st.tabs(["Orders"] * bool(len(book)) + ["What is left", "Largest order on offer"])
-for tab in orders_tab:
-    with tab:
+labels = ["What is left", "Largest order on offer"]
+if len(book):
+    orders_tab, left_tab, largest_tab = st.tabs(["Orders", *labels])
+    with orders_tab:
         show_orders()
+else:
+    left_tab, largest_tab = st.tabs(labels)
 with left_tab:
     show_left()
 with largest_tab:

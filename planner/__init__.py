@@ -21,7 +21,7 @@ _HOMES = {
     "Settings": "planner.settings",
     "solve": "planner.search.solve",
     "replay": "planner.search.solve",
-    "NoPlanError": "planner.search.solve",
+    "NoPlanError": "planner.data.problems",
     "Plan": "planner.plan.plan",
     "audit": "planner.plan.audit",
     "AuditError": "planner.plan.audit",

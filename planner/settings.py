@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from planner.data.problems import InputError
@@ -12,6 +12,11 @@ ModelName = Literal["lhp", "classic"]
 Fit = Literal["remnants", "exact"]
 Setups = Literal["runnable", "paper"]
 Method = Literal["search", "direct"]
+
+RULE_SWITCHES = ("model", "fit", "setups", "usable_share")
+"""The settings that change which plans are allowed. The others only say how hard to look."""
+_OF_TONES = ("fit", "usable_share")
+"""Those of them that mean nothing to a classic plan."""
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,29 @@ class Settings:
             raise InputError("A reserve leaves remnants, which the exact fit forbids; use the fit 'remnants'.")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"The number of workers is {self.workers}; give 1 or more.")
+
+    @property
+    def whole_orders(self) -> bool:
+        return self.model == "lhp"
+
+    @property
+    def lot_remnants(self) -> bool:
+        return self.whole_orders and self.fit == "remnants"
+
+    @property
+    def counted_share(self) -> float:
+        """The share of a new sub-lot that orders may be cut from."""
+        return self.usable_share if self.whole_orders else 1.0
+
+    @property
+    def runnable(self) -> bool:
+        return self.setups == "runnable"
+
+    def changed_rules(self, other: Settings, *, ignoring: tuple[str, ...] = ()) -> list[str]:
+        """The switches in which the two differ. With none, a plan for one is a plan for the other."""
+        if not (self.whole_orders or other.whole_orders):
+            ignoring += _OF_TONES
+        return [name for name in RULE_SWITCHES if name not in ignoring and getattr(self, name) != getattr(other, name)]
+
+    def with_rules_of(self, other: Settings, *, ignoring: tuple[str, ...] = ()) -> Settings:
+        return replace(self, **{name: getattr(other, name) for name in RULE_SWITCHES if name not in ignoring})

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from planner.cli.console import Exit, tell
-from planner.data.problems import InputError
+from planner.data.problems import InputError, NoPlanError
 
 COMMANDS = (
     "app",
@@ -50,9 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _report(error: Exception) -> Exit:
     from planner.plan.audit import AuditError
-    from planner.search.solve import NoPlanError
+    from planner.processes.worker import WorkerLostError
 
-    if isinstance(error, AuditError | NoPlanError):
+    if isinstance(error, AuditError | NoPlanError | WorkerLostError):
         tell(str(error))
     elif sys.flags.dev_mode:
         raise error

@@ -125,7 +125,7 @@ class MasterData:
         return float((self._find("order_sizes", product, order_class) or self._classes[order_class])[0])
 
     def smallest_class(self, product: str) -> str:
-        """The class whose transport and holding rates the product's remnants pay; the first of equals."""
+        """The class whose holding rate the product's remnants pay; the first of equals."""
         return min(self.order_classes, key=lambda order_class: self.order_size(product, order_class))
 
     def backorder_limit(self, location: str, order_class: str) -> float:
@@ -234,6 +234,15 @@ class MasterData:
         """None where there is no lane for this product and class."""
         found = self._find("lanes", origin, destination, product, order_class)
         return found[0] if found else None
+
+    def remnant_class(self, product: str, plant: str) -> str | None:
+        """The class whose lanes the product's remnants take: the smallest that the plant can ship, if there is one."""
+        shipped = (
+            order_class
+            for order_class in self.order_classes
+            if any(self.lane_cost(plant, warehouse, product, order_class) is not None for warehouse in self.warehouses)
+        )
+        return min(shipped, key=lambda order_class: self.order_size(product, order_class), default=None)
 
     def price(self, product: str, location: str, order_class: str) -> Price | None:
         found = self._find("prices", product, location, order_class)

@@ -34,3 +34,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(problem) for problem in self.problems if problem.severity == "error")
+
+
+class NoPlanError(RuntimeError):
+    """The time ran out, the solve was stopped, or the solver gave up, before there was any plan."""

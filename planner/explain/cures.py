@@ -48,7 +48,7 @@ def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
     for breach, growth in _growth(plan):
         if breach.rule == "material_safety_stock":
             units[breach.names["material"], breach.names["plant"], data.periods.index(breach.period)] += growth
-        if (need := tile_needed(plan, breach)) is None:
+        if (need := tile_needed(ways, breach)) is None:
             continue
         if (way := min(ways.to_meet(need._replace(m2=growth), growth), key=difficulty, default=None)) is None:
             cures |= _missing_lanes(ways, need)
@@ -220,11 +220,7 @@ def _missing_lanes(ways: Ways, need: Need) -> Cures:
     """The fewest new lanes that link a plant that makes the product to the place, each at the dearest lane's cost."""
     data = ways.data
     plants = [data.lines[routing.line].plant for routing in ways.routings[need.product]]
-    centres = [place for place, kind in data.kind.items() if kind == "centre"]
-    between: list[Row] = (
-        [()] if need.location in data.warehouses else [(w, c) for w in data.warehouses for c in centres]
-    )
-    routes = [(plant, *stops, need.location) for plant in plants for stops in between]
+    routes = [(plant, *stops) for plant in plants for stops in ways.network.conceivable_stops(need.location)]
     gaps = (
         [hop for hop in pairwise(route) if data.lane_cost(*hop, need.product, need.order_class) is None]
         for route in routes

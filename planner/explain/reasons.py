@@ -62,7 +62,7 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
     tile = TileReasons(ways)
     reasons = []
     for breach in plan.breaches:
-        if need := tile_needed(plan, breach):
+        if need := tile_needed(ways, breach):
             reason: Reason | None = _no_room(ways, breach) or tile.explain(need, optional=False)
         else:
             reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(ways, breach)
@@ -70,9 +70,9 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
     return _with_reasons(table, reasons)
 
 
-def tile_needed(plan: Plan, breach: Breach) -> Need | None:
+def tile_needed(ways: Ways, breach: Breach) -> Need | None:
     """The tile that would mend a breach of a backorder limit or a safety stock; None for the other rules."""
-    data, names, t = plan.data, breach.names, plan.data.periods.index(breach.period)
+    data, names, t = ways.data, breach.names, ways.data.periods.index(breach.period)
     if breach.rule == "backorder_limit":
         return Need(names["product"], names["location"], names["order_class"], t, breach.amount)
     if breach.rule != "safety_stock":
@@ -80,8 +80,7 @@ def tile_needed(plan: Plan, breach: Breach) -> Need | None:
     product, warehouse = names["product"], names["warehouse"]
 
     def ease(order_class: str) -> tuple[bool, float]:
-        rates = (data.lane_cost(plant, warehouse, product, order_class) for plant in data.plants)
-        return all(rate is None for rate in rates), data.order_size(product, order_class)
+        return not ways.network.from_plants(product, warehouse, order_class), data.order_size(product, order_class)
 
     return Need(product, warehouse, min(data.order_classes, key=ease), t, breach.amount)
 
@@ -131,7 +130,7 @@ def _overfull(ways: Ways, breach: Breach) -> Reason | None:
             f"{warehouse} starts with {text.m2(opening)}, and only {text.m2(sold)} leave it by {breach.period}.",
         )
 
-    plants = {origin for origin, destination in data.lanes if destination == warehouse}
+    plants = ways.network.plants_of(warehouse)
     lots = {key: m2 for key, m2 in ways.lots.items() if m2 and data.lines[key[1]].plant in plants and key[2] in so_far}
     if lots and (plan.replayed or all(data.fixed_lot(*key) is not None for key in lots)):
         return Reason("fixed", f"The lots that fill it are fixed: {text.m2(sum(lots.values()))} by {breach.period}.")

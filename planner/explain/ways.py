@@ -12,10 +12,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
+from planner.data.carry_over import Changeover, Setups, carriable, changeover, setups_for
 from planner.data.master import Routing
-from planner.explain.network import outbound_costs, step_back
+from planner.data.routes import Network
 from planner.explain.slack import Slack
-from planner.plan.plan import Plan
+from planner.plan.lines import line_states
+from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
 
 _ROUNDING = 1e-4
@@ -55,7 +57,8 @@ class Ways:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.data, self.slack = plan, plan.data, Slack(plan)
         self.lots = {row[:3]: row[3] for row in rows(plan.lots, "product", "line", "period", "lot_m2")}
-        self._families = set(rows(plan.family_runs, "family", "line", "period"))
+        lots, runs = (rows(plan.tables[name], *COLUMNS[name]) for name in ("lots", "family_runs"))
+        self._line_states = line_states(plan.data, lots, runs)
         self._orders = totals(plan.orders, "orders", "product", "line", "period", "order_class")
         closing = plan.stock[plan.stock["period"] == plan.data.periods[-1]]
         self._unsold = totals(closing, "m2", "product", "order_class")
@@ -63,13 +66,13 @@ class Ways:
         self.routings: defaultdict[str, list[Routing]] = defaultdict(list)
         for routing in plan.data.routings.values():
             self.routings[routing.product].append(routing)
-        self.whole_orders = plan.settings.model == "lhp"
-        self._usable = plan.settings.usable_share if self.whole_orders else 1.0
+        self.whole_orders = plan.settings.whole_orders
+        self._usable = plan.settings.counted_share
         self.order_size = cache(plan.data.order_size)
-        self.outbound = cache(lambda *key: outbound_costs(self.data, *key))
-        self._from_plants = cache(lambda p, k, location: step_back(self.data, p, k, self.outbound(p, k, location)))
+        self.network = Network(plan.data)
+        self.outbound, self._from_plants = cache(self.network.outbound), cache(self.network.from_plants)
         self._sized = cache(self._size)
-        self._stores = cache(self._warehouses_of)
+        self._stores = cache(self.network.warehouses_of)
 
     def step(self, need: Need) -> float:
         """The least that is worth bringing: a whole order, or in a classic plan a single m²."""
@@ -77,7 +80,7 @@ class Ways:
 
     def to_meet(self, need: Need, m2: float) -> Iterator[Way]:
         """A way to bring `m2` for each line that reaches the place, and each period up to the need's, latest first."""
-        transport = self._from_plants(need.product, need.order_class, need.location)
+        transport = self._from_plants(need.product, need.location, need.order_class)
         if self.whole_orders:
             m2 = math.ceil(m2 / self.step(need) - 1e-6) * self.step(need)
         for t in range(need.t, -1, -1):
@@ -133,28 +136,13 @@ class Ways:
         by_area = sum(size * count for size, count in orders) / sum(shares)
         return max(by_area, _least_for_whole_orders(orders, shares)) if self.whole_orders else by_area
 
-    def _setup(self, routing: Routing, t: int) -> tuple[float, float]:
-        """The hours and cost of the setups that the lot cannot do without."""
-        data, product, line = self.data, routing.product, routing.line
-        family, period, opening = data.family[product], data.periods[t], data.lines[line].opening_product
-        if (product, line, period) in self.lots:
-            return 0.0, 0.0
-        if not data.lines[line].keeps_setup:
-            keeps_product = keeps_family = False
-        elif t == 0:
-            keeps_product, keeps_family = opening == product, opening is not None and data.family[opening] == family
-        else:
-            before = data.periods[t - 1]
-            keeps_product = (product, line, before) in self.lots
-            keeps_family = (family, line, before) in self._families
-        hours, cost = (0.0, 0.0) if keeps_product else (routing.setup_hours, routing.setup_cost)
-        if not keeps_family and (family, line, period) not in self._families:
-            change = data.family_setup(family, line)
-            hours, cost = hours + change.setup_hours, cost + change.setup_cost
-        return hours, cost
-
-    def _warehouses_of(self, plant: str) -> list[str]:
-        return [to for origin, to in self.data.lanes if origin == plant and to in self.data.warehouses]
+    def _setup(self, routing: Routing, t: int) -> Changeover:
+        """The setups that the lot cannot do without."""
+        states = self._line_states[routing.line]
+        before = Setups(states[t - 1].products, states[t - 1].families) if t else None
+        kept = carriable(self.data, routing.line, before)
+        ready = Setups({*kept.products, *states[t].products}, {*kept.families, *states[t].families})
+        return changeover(self.data, routing.line, setups_for(self.data, [routing.product]), ready)
 
     def _lack_of_space(self, need: Need, way: Way) -> Iterator[Lack]:
         """All that is added must be stored until it is due, and then all but the part that is sold."""

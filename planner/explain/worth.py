@@ -59,12 +59,12 @@ class Worth:
 
     def _from_stock(self, need: Need) -> Iterator[Deal]:
         end = len(self._data.periods)
-        for warehouse, rate in self._ways.outbound(need.product, need.order_class, need.location).items():
+        for warehouse, route in self._ways.outbound(need.product, need.location, need.order_class).items():
             m2 = min(need.m2, self._ways.slack.tile(need.product, warehouse, need.order_class, need.t, end))
             if m2 > NEGLIGIBLE_M2:
                 earns, sold = self._gain(need, m2)
                 holding = self._data.holding_cost(need.product, warehouse, need.order_class) * (end - need.t)
-                yield Deal(None, m2, sold * rate, earns + sold * holding)
+                yield Deal(None, m2, sold * route.cost_per_m2, earns + sold * holding)
 
     def _by_lot(self, need: Need, m2: float, way: Way) -> Deal:
         """Tile that is only made earlier is not charged again, and other waiting demand bears its share of the lot."""

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from planner.data.carry_over import Setups, carriable
 from planner.data.master import MasterData
+from planner.data.routes import Network, Route
+from planner.model.needs import Needs
 from planner.settings import Settings
+from planner.tolerances import ROUND_OFF
 
 Slot = tuple[str, str, int]
 """A product (or family), a line and a period's position."""
@@ -23,13 +28,6 @@ class Given(NamedTuple):
     family_setups: Mapping[Slot, bool]
 
 
-class Route(NamedTuple):
-    """The cheapest way from a warehouse to a point of sale. `centre` is None for a sale at the warehouse itself."""
-
-    centre: str | None
-    cost_per_m2: float
-
-
 @dataclass(frozen=True, eq=False)
 class Case:
     data: MasterData
@@ -41,24 +39,12 @@ class Case:
     def periods(self) -> range:
         return range(len(self.data.periods))
 
-    @property
-    def whole_orders(self) -> bool:
-        return self.settings.model == "lhp"
-
-    @property
-    def lot_remnants(self) -> bool:
-        return self.whole_orders and self.settings.fit == "remnants"
-
-    @property
-    def usable_share(self) -> float:
-        return self.settings.usable_share if self.whole_orders else 1.0
-
     def usable(self, product: str) -> float:
         """The m² that orders may be cut from, in one gross m²."""
-        return self.data.first_quality[product] * self.usable_share
+        return self.data.first_quality[product] * self.settings.counted_share
 
     def shares(self, slot: Slot) -> tuple[float, ...]:
-        if not self.whole_orders:
+        if not self.settings.whole_orders:
             return (1.0,)
         return self.splits.get(slot) or self.data.routings[slot[:2]].shares
 
@@ -73,42 +59,45 @@ class Case:
         return {product: self.data.smallest_class(product) for product in self.data.products}
 
     @cached_property
+    def plants(self) -> dict[str, list[str]]:
+        """Where each product can be made."""
+        made_at: dict[str, dict[str, None]] = {product: {} for product in self.data.products}
+        for product, line in self.data.routings:
+            made_at[product][self.data.lines[line].plant] = None
+        return {product: list(plants) for product, plants in made_at.items()}
+
+    @cached_property
     def inbound(self) -> dict[tuple[str, str, str], dict[str, float]]:
         """By (product, plant, class): the warehouses that have a lane, with its cost."""
-        data = self.data
-        made_at = dict.fromkeys((product, data.lines[line].plant) for product, line in data.routings)
-        return {
-            (product, plant, k): {
-                w: cost for w in data.warehouses if (cost := data.lane_cost(plant, w, product, k)) is not None
-            }
-            for product, plant in made_at
-            for k in data.order_classes
-        }
+        network, classes = Network(self.data), self.data.order_classes
+        keys = ((product, plant, k) for product, plants in self.plants.items() for plant in plants for k in classes)
+        return {key: network.inbound(*key) for key in keys}
+
+    @cached_property
+    def remnant_lanes(self) -> dict[tuple[str, str], dict[str, float]]:
+        """The same for remnants, by (product, plant)."""
+        classes = {(p, plant): self.data.remnant_class(p, plant) for p in self.plants for plant in self.plants[p]}
+        return {key: {} if k is None else self.inbound[(*key, k)] for key, k in classes.items()}
+
+    def spare_class(self, product: str, plant: str) -> str | None:
+        """The class that a remnant from the plant can be counted in, as far as its orders fit, at no change in cost."""
+        data, k = self.data, self.data.remnant_class(product, plant)
+        smallest = self.smallest_class[product]
+        if k is None or any(
+            data.holding_cost(product, w, k) != data.holding_cost(product, w, smallest) for w in data.warehouses
+        ):
+            return None
+        return k
 
     @cached_property
     def outbound(self) -> dict[tuple[str, str, str], dict[str, Route]]:
-        """By (product, point of sale, class) with demand: the warehouses that can serve it, and how.
+        """By (product, point of sale, class) with demand: the warehouses that can serve it, and how."""
+        network, demand = Network(self.data), self.data.demand
+        return {(p, *series): network.outbound(p, *series) for p in demand for series in demand[p]}
 
-        Centres hold nothing and have no limit, so of the ways from a warehouse to a shop only the cheapest is needed.
-        """
-        data = self.data
-        origins: dict[str, list[str]] = {location: [] for location in data.kind}
-        for origin, destination in data.lanes:
-            origins[destination].append(origin)
-
-        def routes(product: str, location: str, k: str) -> dict[str, Route]:
-            if location in data.warehouses:
-                return {location: Route(None, 0.0)}
-            best: dict[str, Route] = {}
-            for centre in origins[location]:
-                last = data.lane_cost(centre, location, product, k)
-                for w in origins[centre]:
-                    first = data.lane_cost(w, centre, product, k)
-                    if first is not None and last is not None and (w not in best or first + last < best[w][1]):
-                        best[w] = Route(centre, first + last)
-            return best
-
-        return {(p, *series): routes(p, *series) for p in data.products for series in data.demand[p]}
+    @cached_property
+    def needs(self) -> dict[str, Needs]:
+        return {product: Needs(self, product) for product in self.data.products}
 
     @cached_property
     def slots(self) -> dict[Slot, tuple[float, float]]:
@@ -121,7 +110,7 @@ class Case:
             for t, period in enumerate(data.periods):
                 fixed = data.fixed_lot(product, line, period)
                 most = min(useful, data.line_hours(line, period) * routing.m2_per_hour) if fixed is None else fixed
-                if fixed or most >= routing.min_lot_m2 * (1 - 1e-9):
+                if fixed or most >= routing.min_lot_m2 * (1 - ROUND_OFF):
                     slots[product, line, t] = (fixed or 0.0, most)
         return slots
 
@@ -132,14 +121,22 @@ class Case:
         pairs = dict.fromkeys((self.data.family[product], line) for product, line in self.data.routings)
         return tuple((family, line, t) for family, line in pairs for t in self.periods)
 
-    def can_carry(self, slots: Iterable[Slot], families: bool = False) -> list[Slot]:
-        """Those of the slots that can start from the setup that the period before left on the line."""
-        present = dict.fromkeys(slots)
-        keeps = {name: line.keeps_setup for name, line in self.data.lines.items()}
-        for name, line in self.data.lines.items():
-            if line.opening_product is not None:
-                present[self.data.family[line.opening_product] if families else line.opening_product, name, -1] = None
-        return [(x, line, t) for x, line, t in present if (x, line, t - 1) in present and keeps[line]]
+    @cached_property
+    def carrying_slots(self) -> tuple[list[Slot], list[Slot]]:
+        """The slots of products, and those of families, that can start from a setup left on the line."""
+        names = defaultdict[tuple[str, int], tuple[set[str], set[str]]](lambda: (set(), set()))
+        for level, slots in enumerate((self.slots, self.family_slots)):
+            for name, line, t in slots:
+                names[line, t][level].add(name)
+        ready = {
+            (line, t): carriable(self.data, line, Setups(*names[line, t - 1]) if t else None)
+            for line in self.data.lines
+            for t in self.periods
+        }
+        return (
+            [slot for slot in self.slots if slot[0] in ready[slot[1:]].products],
+            [slot for slot in self.family_slots if slot[0] in ready[slot[1:]].families],
+        )
 
     def _largest_useful_lot(self, product: str, line: str) -> float:
         """The big-M from demand: a lot whose main sub-lot alone holds every order that could be sold or kept.
@@ -152,16 +149,16 @@ class Case:
         wanted = dict.fromkeys(data.order_classes, 0.0)
         for (_, k), series in data.demand[product].items():
             wanted[k] += sum(series)
-        if not self.whole_orders:
+        if not self.settings.whole_orders:
             return max(routing.min_lot_m2, (sum(wanted.values()) + safety) / data.first_quality[product])
-        if not (self.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):
+        if not (self.settings.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):
             return math.inf
         m2 = safety + sum(wanted.values()) + sum(self.sizes[product].values())
         return max(routing.min_lot_m2, m2 / (max(routing.shares) * self.usable(product)))
 
     def _remnants_are_cheapest(self, product: str, plant: str) -> bool:
         smallest, holding = self.smallest_class[product], self.data.holding_cost
-        remnant_lanes = self.inbound[product, plant, smallest]
+        remnant_lanes = self.remnant_lanes[product, plant]
         return all(
             remnant_lanes.get(w, math.inf) <= cost and holding(product, w, smallest) <= holding(product, w, k)
             for k in self.data.order_classes

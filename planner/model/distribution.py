@@ -11,19 +11,28 @@ from collections import defaultdict
 
 from pyomo.core import quicksum
 
-from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
-from planner.model.sub_lots import opening_cut
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.sub_lots import OPENING_ORDERS, SHIP, SHIP_REMNANT, opening_cut
+
+STOCK = Variable("stock", "product warehouse order_class period", Owner.PRODUCT, folded=True)
+REMNANT_STOCK = Variable("remnant_stock", "product warehouse period", Owner.PRODUCT, folded=True)
+SAFETY_SHORTFALL = Variable("safety_shortfall", "product warehouse period", Owner.PRODUCT, folded=True, breach=True)
+OVERFLOW = Variable("overflow", "warehouse period", Owner.SHARED, breach=True)
+SELL = Variable("sell", "product warehouse location order_class period", Owner.PRODUCT, folded=True)
+BACKLOG = Variable("backlog", "product location order_class period", Owner.PRODUCT, folded=True)
+EXCESS_BACKLOG = Variable("excess_backlog", BACKLOG.index, Owner.PRODUCT, folded=True, breach=True)
 
 
+@states(Role.DECISION)
 def declare_distribution(model: Model, case: Case) -> None:
     """Stock (INVNAK), sales (VENAK, VENWK), backlog (DIFAK, DIFWK), and the amounts by which rules are breached."""
     data, periods = case.data, case.periods
     held = [(product, w) for product in data.products for w in data.warehouses]
-    declare(model, "stock", [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
-    declare(model, "remnant_stock", [(*key, t) for key in held for t in periods] if case.whole_orders else [])
-    declare(model, "safety_shortfall", [(*key, t) for key in held if data.safety_stock(*key) for t in periods])
-    declare(model, "overflow", [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
+    model.declare(STOCK, [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
+    model.declare(REMNANT_STOCK, [(*key, t) for key in held for t in periods] if case.settings.whole_orders else [])
+    model.declare(SAFETY_SHORTFALL, [(*key, t) for key in held if data.safety_stock(*key) for t in periods])
+    model.declare(OVERFLOW, [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
     cells = {
         (product, *key, t): series[t]
         for product in data.products
@@ -31,29 +40,31 @@ def declare_distribution(model: Model, case: Case) -> None:
         for t in periods[next(u for u in periods if series[u]) :]
     }
     limited = {key for key in cells if data.backorder_limit(*key[1:3]) < math.inf}
-    declare(model, "sell", [(p, w, at, k, t) for p, at, k, t in cells for w in case.outbound[p, at, k]])
-    declare(model, "backlog", [key for key, m2 in cells.items() if m2 or key not in limited])
-    declare(model, "excess_backlog", [key for key in cells if key in limited])
+    model.declare(SELL, [(p, w, at, k, t) for p, at, k, t in cells for w in case.outbound[p, at, k]])
+    model.declare(BACKLOG, [key for key, m2 in cells.items() if m2 or key not in limited])
+    model.declare(EXCESS_BACKLOG, [key for key in cells if key in limited])
 
 
+@states(Role.RULE)
 def balance_stock(model: Model, case: Case) -> None:
     """Stock by class = last stock + arrivals − sales − shipments (1.21)."""
-    stock = model.v.stock
-    arrivals = grouped(model.v.ship, lambda p, _, w, k, t: (p, w, k, t))
-    for (product, w, _, k), orders in model.v.opening_orders.items():
+    stock = model[STOCK]
+    arrivals = grouped(model[SHIP], lambda p, _, w, k, t: (p, w, k, t))
+    for (product, w, _, k), orders in model[OPENING_ORDERS].items():
         arrivals[product, w, k, 0].append(case.sizes[product][k] * orders)
     for product, w, k, t in stock:
         if t:
             arrivals[product, w, k, t].append(stock[product, w, k, t - 1])
-    sold = grouped(model.v.sell, lambda p, w, _, k, t: (p, w, k, t))
+    sold = grouped(model[SELL], lambda p, w, _, k, t: (p, w, k, t))
     rows = {key: quicksum([held, *sold[key], *(-m2 for m2 in arrivals[key])]) == 0 for key, held in stock.items()}
-    require(model, "stock_balance", rows)
+    model.require("stock_balance", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def keep_remnants(model: Model, case: Case) -> None:
     """A remnant stays in its warehouse to the end of the horizon."""
-    stock = model.v.remnant_stock
-    arrivals = grouped(model.v.ship_remnant, lambda p, _, w, t: (p, w, t))
+    stock = model[REMNANT_STOCK]
+    arrivals = grouped(model[SHIP_REMNANT], lambda p, _, w, t: (p, w, t))
     for product, opening in case.data.opening_stock.items():
         for (w, label), m2 in opening.items():
             arrivals[product, w, 0].append(m2 - opening_cut(model, case, product, w, label))
@@ -61,47 +72,51 @@ def keep_remnants(model: Model, case: Case) -> None:
         (p, w, t): held - quicksum([stock.get((p, w, t - 1), 0), *arrivals[p, w, t]]) == 0
         for (p, w, t), held in stock.items()
     }
-    require(model, "remnant_balance", rows)
+    model.require("remnant_balance", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def keep_safety_stock(model: Model, case: Case) -> None:
     """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
-    data, stock = case.data, model.v.stock
+    data, stock = case.data, model[STOCK]
     rows = {
         (p, w, t): quicksum([shortfall, *(stock[p, w, k, t] for k in data.order_classes)]) >= data.safety_stock(p, w)
-        for (p, w, t), shortfall in model.v.safety_shortfall.items()
+        for (p, w, t), shortfall in model[SAFETY_SHORTFALL].items()
     }
-    require(model, "safety_stock", rows)
+    model.require("safety_stock", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def limit_warehouse_space(model: Model, case: Case) -> None:
     """Stock over all products, remnants included, is within the warehouse's capacity (1.25)."""
-    orders = grouped(model.v.stock, lambda _, w, k, t: (w, t))
-    remnants = grouped(model.v.remnant_stock, lambda _, w, t: (w, t))
+    orders = grouped(model[STOCK], lambda _, w, k, t: (w, t))
+    remnants = grouped(model[REMNANT_STOCK], lambda _, w, t: (w, t))
     rows = {
         key: quicksum([*orders[key], *remnants[key], -overflow]) <= case.data.warehouses[key[0]]
-        for key, overflow in model.v.overflow.items()
+        for key, overflow in model[OVERFLOW].items()
     }
-    require(model, "warehouse_capacity", rows)
+    model.require("warehouse_capacity", Owner.SHARED, rows)
 
 
+@states(Role.RULE)
 def meet_demand(model: Model, case: Case) -> None:
     """Sales + backlog − last backlog = demand (1.22, 1.28). The whole backlog is `backlog` + `excess_backlog`."""
     owed = defaultdict(list)
-    for key, m2 in (*model.v.backlog.items(), *model.v.excess_backlog.items()):
+    for key, m2 in (*model[BACKLOG].items(), *model[EXCESS_BACKLOG].items()):
         owed[key].append(m2)
-    sold = grouped(model.v.sell, lambda p, _, at, k, t: (p, at, k, t))
+    sold = grouped(model[SELL], lambda p, _, at, k, t: (p, at, k, t))
     rows = {}
     for (p, at, k, t), now in owed.items():
         last = owed.get((p, at, k, t - 1), ())
         served = quicksum([*sold[p, at, k, t], *now, *(-m2 for m2 in last)])
         rows[p, at, k, t] = served == case.data.demand[p][at, k][t]
-    require(model, "demand", rows)
+    model.require("demand", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def limit_backlog(model: Model, case: Case) -> None:
     """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
-    for (product, location, k, t), backlog in model.v.backlog.items():
+    for (product, location, k, t), backlog in model[BACKLOG].items():
         share = case.data.backorder_limit(location, k)
         if share < math.inf:
             backlog.setub(share * case.data.demand[product][location, k][t])

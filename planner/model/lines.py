@@ -9,141 +9,186 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo.core import Binary, UnitInterval, quicksum
 
-from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case, Slot
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+
+LOT = Variable("lot", "product line period", Owner.PRODUCT | Owner.LINE)
+MADE = Variable("made", "product line period", Owner.PRODUCT | Owner.LINE)
+PRODUCT_CARRIED = Variable("product_carried", "product line period", Owner.PRODUCT | Owner.LINE)
+PRODUCT_THROUGH = Variable("product_through", "product line period", Owner.PRODUCT | Owner.LINE)
+PRODUCT_ALONE = Variable("product_alone", "line period", Owner.LINE)
+FAMILY_ON = Variable("family_on", "family line period", Owner.LINE)
+FAMILY_CARRIED = Variable("family_carried", "family line period", Owner.LINE)
+FAMILY_THROUGH = Variable("family_through", "family line period", Owner.LINE)
+FAMILY_ALONE = Variable("family_alone", "line period", Owner.LINE)
 
 
+class _Level(NamedTuple):
+    """Products and families follow the same setup rules. `owner` is that of a row about one of them."""
+
+    name: str
+    owner: Owner
+    on: Variable
+    carried: Variable
+    through: Variable
+    alone: Variable
+
+
+_LEVELS = (
+    _Level("product", Owner.PRODUCT, MADE, PRODUCT_CARRIED, PRODUCT_THROUGH, PRODUCT_ALONE),
+    _Level("family", Owner.LINE, FAMILY_ON, FAMILY_CARRIED, FAMILY_THROUGH, FAMILY_ALONE),
+)
+
+
+@states(Role.DECISION)
 def declare_lines(model: Model, case: Case) -> None:
-    """The gross lot (MP), the states X and Y, and whether each state is carried in from the period before."""
-    declare(model, "lot", case.slots, bounds=case.slots)
-    made = declare(
-        model, "made", case.slots, Binary, {slot: (1, 1) for slot, (least, _) in case.slots.items() if least}
-    )
-    family_on = declare(model, "family_on", case.family_slots, Binary)
-    product_carried = declare(model, "product_carried", case.can_carry(case.slots), Binary)
-    family_carried = declare(model, "family_carried", case.can_carry(case.family_slots, families=True), Binary)
+    """The gross lot (MP), the states X and Y, and whether each state is carried in from the period before.
+
+    In a runnable plan, `through` is 1 for a state that is carried both in and out, and `alone` is 1 for its line.
+    """
+    model.declare(LOT, case.slots, bounds=case.slots)
+    made = model.declare(MADE, case.slots, Binary, {slot: (1, 1) for slot, (least, _) in case.slots.items() if least})
+    family_on = model.declare(FAMILY_ON, case.family_slots, Binary)
+    for level, slots in zip(_LEVELS, case.carrying_slots, strict=True):
+        carried = model.declare(level.carried, slots, Binary)
+        passing = [(x, line, t) for x, line, t in carried if case.settings.runnable and (x, line, t + 1) in carried]
+        model.declare(level.through, passing)
+        model.declare(level.alone, dict.fromkeys(slot[1:] for slot in passing), UnitInterval)
     if case.given is not None:
         for state in (*made.values(), *family_on.values()):
             state.bounds = (1, 1)
-        for carried, setups in ((product_carried, case.given.setups), (family_carried, case.given.family_setups)):
-            for slot, variable in carried.items():
+        for level, setups in zip(_LEVELS, (case.given.setups, case.given.family_setups), strict=True):
+            for slot, variable in model[level.carried].items():
                 variable.bounds = (0, 0) if setups[slot] else (1, 1)
 
 
 def product_setup(model: Model, slot: Slot) -> Any:
     """ZI."""
-    return model.v.made[slot] - model.v.product_carried.get(slot, 0)
+    return model[MADE][slot] - model[PRODUCT_CARRIED].get(slot, 0)
 
 
 def family_setup(model: Model, slot: Slot) -> Any:
     """ZF."""
-    return model.v.family_on[slot] - model.v.family_carried.get(slot, 0)
+    return model[FAMILY_ON][slot] - model[FAMILY_CARRIED].get(slot, 0)
 
 
-def _levels(model: Model) -> Iterator[tuple[str, dict[Slot, Any], dict[Slot, Any]]]:
-    """Products and families follow the same setup rules."""
-    yield "product", model.v.made, model.v.product_carried
-    yield "family", model.v.family_on, model.v.family_carried
-
-
+@states(Role.RULE)
 def limit_line_hours(model: Model, case: Case) -> None:
     """Family setups, product setups and production fit in the line's hours (1.5)."""
     data, hours = case.data, defaultdict[Any, list[Any]](list)
-    for (product, line, t), lot in model.v.lot.items():
+    for (product, line, t), lot in model[LOT].items():
         routing = data.routings[product, line]
         hours[line, t] += [lot / routing.m2_per_hour, routing.setup_hours * product_setup(model, (product, line, t))]
     for family, line, t in case.family_slots:
         hours[line, t].append(data.family_setup(family, line).setup_hours * family_setup(model, (family, line, t)))
     rows = {(line, t): quicksum(used) <= data.line_hours(line, data.periods[t]) for (line, t), used in hours.items()}
-    require(model, "line_hours", rows)
+    model.require("line_hours", Owner.LINE, rows)
 
 
+@states(Role.RULE)
 def respect_minimum_lot(model: Model, case: Case) -> None:
     """A line set up for a product makes at least its minimum lot (1.7)."""
     least = {slot: case.data.routings[slot[:2]].min_lot_m2 for slot in case.slots}
-    rows = {slot: model.v.lot[slot] >= m2 * model.v.made[slot] for slot, m2 in least.items() if m2}
-    require(model, "minimum_lot", rows)
+    rows = {slot: model[LOT][slot] >= m2 * model[MADE][slot] for slot, m2 in least.items() if m2}
+    model.require("minimum_lot", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def make_only_when_set_up(model: Model, case: Case) -> None:
     """No lot without X = 1 (1.8). The big-M is the largest lot of `Case.slots`."""
-    rows = {slot: model.v.lot[slot] <= most * model.v.made[slot] for slot, (_, most) in case.slots.items()}
-    require(model, "lot_needs_product", rows)
+    rows = {slot: model[LOT][slot] <= most * model[MADE][slot] for slot, (_, most) in case.slots.items()}
+    model.require("lot_needs_product", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def make_only_within_family(model: Model, case: Case) -> None:
     """X = 1 needs the family's Y = 1 (1.6, 1.9)."""
-    family, on = case.data.family, model.v.family_on
-    rows = {(p, line, t): made <= on[family[p], line, t] for (p, line, t), made in model.v.made.items()}
-    require(model, "product_needs_family", rows)
+    family, on = case.data.family, model[FAMILY_ON]
+    rows = {(p, line, t): made <= on[family[p], line, t] for (p, line, t), made in model[MADE].items()}
+    model.require("product_needs_family", Owner.LINE, rows)
 
 
+@states(Role.RULE)
 def carry_only_what_was_there(model: Model, case: Case) -> None:
     """ZI(t) ≥ X(t) − X(t−1), and the same for families (1.10, 1.12)."""
-    for level, on, carried in _levels(model):
+    for level in _LEVELS:
+        on, carried = model[level.on], model[level.carried]
         rows = {(x, line, t): kept <= on[x, line, t - 1] for (x, line, t), kept in carried.items() if t > 0}
-        require(model, f"{level}_was_there", rows)
+        model.require(f"{level.name}_was_there", level.owner, rows)
 
 
+@states(Role.RULE)
 def carry_only_what_stays(model: Model, case: Case) -> None:
     """ZI ≥ 0 and ZF ≥ 0: what is carried in is on the line. ZI ≤ X and ZF ≤ Y hold by their definition."""
-    for level, on, carried in _levels(model):
-        require(model, f"{level}_stays", {slot: kept <= on[slot] for slot, kept in carried.items()})
+    for level in _LEVELS:
+        rows = {slot: kept <= model[level.on][slot] for slot, kept in model[level.carried].items()}
+        model.require(f"{level.name}_stays", level.owner, rows)
 
 
+@states(Role.RULE)
 def carry_one_at_most(model: Model, case: Case) -> None:
     """Σ ZI ≥ Σ X − 1 on each line and period, and the same for families (1.11, 1.13)."""
-    for level, _, carried in _levels(model):
-        groups = grouped(carried, lambda _, line, t: (line, t))
-        require(model, f"one_{level}_carried", {key: quicksum(kept) <= 1 for key, kept in groups.items()})
+    for level in _LEVELS:
+        groups = grouped(model[level.carried], lambda _, line, t: (line, t))
+        rows = {key: quicksum(kept) <= 1 for key, kept in groups.items()}
+        model.require(f"one_{level.name}_carried", Owner.LINE, rows)
 
 
 def _recent_setups(model: Model, case: Case) -> Iterator[tuple[Slot, Any]]:
     """For each family with a minimum run, its setups in the `min_run_periods` periods that end in t."""
     for family, line in dict.fromkeys(slot[:2] for slot in case.family_slots):
-        run = case.data.family_setup(family, line).min_run_periods
-        for t in case.periods if run > 1 else ():
-            window = [(family, line, u) for u in range(max(0, t - run + 1), t + 1)]
-            yield (family, line, t), quicksum(family_setup(model, s) for s in window if s in model.v.family_on)
+        if (run := case.data.family_setup(family, line).min_run_periods) > 1:
+            for t in case.periods:
+                window = [(family, line, u) for u in range(max(0, t - run + 1), t + 1)]
+                yield (family, line, t), quicksum(family_setup(model, s) for s in window if s in model[FAMILY_ON])
 
 
+@states(Role.RULE)
 def space_family_setups(model: Model, case: Case) -> None:
     """At most one setup of a family in any `min_run_periods` consecutive periods (1.14)."""
-    require(model, "family_setup_spacing", {slot: setups <= 1 for slot, setups in _recent_setups(model, case)})
+    rows = {slot: setups <= 1 for slot, setups in _recent_setups(model, case)}
+    model.require("family_setup_spacing", Owner.LINE, rows)
 
 
+@states(Role.RULE)
 def carry_family_with_product(model: Model, case: Case) -> None:
     """Runnable 1: a carried product's family is carried."""
-    family, carried = case.data.family, model.v.family_carried
+    if not case.settings.runnable:
+        return
+    family, carried = case.data.family, model[FAMILY_CARRIED]
     rows = {
         (p, line, t): kept <= carried.get((family[p], line, t), 0)
-        for (p, line, t), kept in model.v.product_carried.items()
+        for (p, line, t), kept in model[PRODUCT_CARRIED].items()
     }
-    require(model, "product_carries_family", rows)
+    model.require("product_carries_family", Owner.LINE, rows)
 
 
+@states(Role.RULE)
 def carry_through_only_alone(model: Model, case: Case) -> None:
     """Runnable 2: what is carried into both t and t+1 leaves no other setup in t.
 
-    `through` is 1 for it and `alone` is 1 for its line; this is the tight form of Suerie and Stadtler.
+    This is the tight form of Suerie and Stadtler. Under the paper's rules nothing is `through`, so there are no rows.
     """
-    for level, on, carried in _levels(model):
-        through = declare(model, f"{level}_through", [s for s in carried if (s[0], s[1], s[2] + 1) in carried])
+    for name, owner, *variables in _LEVELS:
+        on, carried, through, alone = (model[variable] for variable in variables)
         groups = grouped(through, lambda _, line, t: (line, t))
-        alone = declare(model, f"line_{level}_alone", groups, UnitInterval)
-        require(model, f"{level}_alone_is", {key: alone[key] == quicksum(terms) for key, terms in groups.items()})
-        require(model, f"{level}_through_is_carried", {slot: through[slot] <= carried[slot] for slot in through})
+        rows = {key: alone[key] == quicksum(terms) for key, terms in groups.items()}
+        model.require(f"{name}_alone_is", Owner.LINE, rows)
+        model.require(f"{name}_through_is_carried", owner, {s: through[s] <= carried[s] for s in through})
         rows = {s: carried[s] + carried[s[0], s[1], s[2] + 1] <= on[s] + through[s] for s in through}
-        require(model, f"{level}_carried_twice", rows)
+        model.require(f"{name}_carried_twice", owner, rows)
         rows = {s: state - through.get(s, 0) + alone[s[1:]] <= 1 for s, state in on.items() if s[1:] in alone}
-        require(model, f"no_other_{level}", rows)
+        model.require(f"no_other_{name}", Owner.LINE, rows)
 
 
+@states(Role.RULE)
 def hold_family_for_its_run(model: Model, case: Case) -> None:
     """Runnable 3: a family set up in t keeps Y = 1 through t + `min_run_periods` − 1."""
-    rows = {slot: setups <= model.v.family_on.get(slot, 0) for slot, setups in _recent_setups(model, case)}
-    require(model, "family_run", rows)
+    if not case.settings.runnable:
+        return
+    rows = {slot: setups <= model[FAMILY_ON].get(slot, 0) for slot, setups in _recent_setups(model, case)}
+    model.require("family_run", Owner.LINE, rows)

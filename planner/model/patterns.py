@@ -10,21 +10,25 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
-SLACK_M2 = 1e-7
-"""An order still fits when it is this much too large, so that 0.3 × 2000 holds 600."""
+from planner.tolerances import DECIMALS, FIT_M2, ROUND_OFF
 
 _MOST_PATTERNS = 3000
+"""A sub-lot with more holds so many orders that rounding hardly limits it, and listing them would be slow."""
 _MOST_HULL_CLASSES = 4
+"""A hull's facets, and the time to find them, grow exponentially with the number of classes."""
 _MOST_STEPS = 100
+"""A staircase with more steps is within a hundredth of a straight line."""
+_remembered = lru_cache(maxsize=65536)
+"""Products share order sizes and β, so the same question comes up in many slots."""
 
 
 def orders_in(m2: float, size: float) -> int:
-    return math.floor((m2 + SLACK_M2) / size)
+    return math.floor((m2 + FIT_M2) / size)
 
 
 def _full_patterns(sizes: tuple[float, ...], m2: float) -> NDArray[np.float64] | None:
     """Every mix of the larger classes, filled up with the first and smallest. None if there are too many."""
-    counts, room = np.zeros((1, 0)), np.array([m2 + SLACK_M2])
+    counts, room = np.zeros((1, 0)), np.array([m2 + FIT_M2])
     for size in sizes[:0:-1]:
         choices = np.floor(room / size).astype(int) + 1
         if choices.sum() > _MOST_PATTERNS:
@@ -35,14 +39,14 @@ def _full_patterns(sizes: tuple[float, ...], m2: float) -> NDArray[np.float64] |
     return np.column_stack([np.floor(room / sizes[0]), counts])
 
 
-@lru_cache(maxsize=65536)
+@_remembered
 def best_fill(sizes: tuple[float, ...], m2: float) -> float:
     """An upper limit, exact for all but very large sub-lots, on the m² that whole orders take. Sizes ascend."""
     patterns = _full_patterns(sizes, m2)
     return m2 if patterns is None else min(m2, float((patterns @ sizes).max()))
 
 
-@lru_cache(maxsize=65536)
+@_remembered
 def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], float], ...]:
     """Rows (weights, limit) with weights · orders ≤ limit for every way to cut the sub-lot. Sizes ascend.
 
@@ -60,13 +64,13 @@ def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], 
             normals = ConvexHull((patterns[:, None] * corners).reshape(-1, len(fitting))).equations[:, :-1]
         except QhullError:
             normals = np.array([fitting])
-    normals = normals[(normals > 1e-9).sum(axis=1) > 1].clip(0)
+    normals = normals[(normals > ROUND_OFF).sum(axis=1) > 1].clip(0)
     normals /= normals.max(axis=1, keepdims=True)
-    distinct = {tuple(row.round(9)): row * (row > 1e-9) for row in normals}.values()
+    distinct = {tuple(row.round(DECIMALS)): row * (row > ROUND_OFF) for row in normals}.values()
     return tuple((tuple(row.tolist()), float((patterns @ row).max())) for row in distinct)
 
 
-@lru_cache(maxsize=65536)
+@_remembered
 def envelope(shares: tuple[float, ...], size: float, least: float, most: float) -> tuple[tuple[float, float], ...]:
     """Lines (slope, intercept) above the number of orders of one size that a lot of `least` to `most` m² holds.
 
@@ -79,9 +83,9 @@ def envelope(shares: tuple[float, ...], size: float, least: float, most: float) 
     corners: list[tuple[float, int]] = []
     for m2 in sorted({least, most, *(step for step in steps if least < step < most)}):
         point = (m2, sum(orders_in(m2 * share, size) for share in shares))
-        while len(corners) > 1 and _slope(corners[-2], corners[-1]) <= _slope(corners[-2], point) + 1e-12:
+        while len(corners) > 1 and _slope(corners[-2], corners[-1]) <= _slope(corners[-2], point) * (1 + ROUND_OFF):
             corners.pop()
-        if not corners or m2 > corners[-1][0] + 1e-9:
+        if not corners or m2 > corners[-1][0] + ROUND_OFF:
             corners.append(point)
     slopes = [_slope(left, right) for left, right in itertools.pairwise(corners)]
     return tuple((slope, count - slope * m2) for slope, (m2, count) in zip(slopes, corners, strict=False))
@@ -91,7 +95,7 @@ def _slope(left: tuple[float, int], right: tuple[float, int]) -> float:
     return (right[1] - left[1]) / (right[0] - left[0])
 
 
-@lru_cache(maxsize=65536)
+@_remembered
 def large_order_loss(shares: tuple[float, ...], usual: int) -> float:
     """In order sizes: what is left over, on average, in the smallest lots that hold from one to `usual` orders."""
     usual = min(usual, _MOST_STEPS)

@@ -7,21 +7,31 @@ from typing import Any
 
 from pyomo.core import NonNegativeIntegers, NonNegativeReals, quicksum
 
-from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.lines import LOT
 from planner.model.patterns import orders_in
 
+ORDERS = Variable("orders", "product line period sub_lot order_class", Owner.PRODUCT, folded=True)
+OPENING_ORDERS = Variable("opening_orders", "product warehouse sub_lot order_class", Owner.PRODUCT, folded=True)
+SHIP = Variable("ship", "product plant warehouse order_class period", Owner.PRODUCT, folded=True)
+SHIP_REMNANT = Variable("ship_remnant", "product plant warehouse period", Owner.PRODUCT, folded=True)
 
+
+@states(Role.DECISION)
 def declare_sub_lots(model: Model, case: Case) -> None:
     """Orders cut from each sub-lot (NKL) and each row of opening stock, and what leaves the plants (CTAK)."""
-    data = case.data
-    domain = NonNegativeIntegers if case.whole_orders else NonNegativeReals
+    data, whole = case.data, case.settings.whole_orders
+    domain = NonNegativeIntegers if whole else NonNegativeReals
 
     def fit(m2: float, size: float) -> tuple[float, float]:
-        return 0, orders_in(m2, size) if case.whole_orders else m2 / size
+        return 0, orders_in(m2, size) if whole else m2 / size
+
+    def has_lane(product: str, line: str, k: str) -> bool:
+        return bool(case.inbound[product, data.lines[line].plant, k])
 
     orders = {
-        (*slot, b, k): fit(most * share * case.usable(slot[0]), size)
+        (*slot, b, k): fit(most * share * case.usable(slot[0]) if has_lane(*slot[:2], k) else 0.0, size)
         for slot, (_, most) in case.slots.items()
         for b, share in enumerate(case.shares(slot))
         for k, size in case.sizes[slot[0]].items()
@@ -32,64 +42,69 @@ def declare_sub_lots(model: Model, case: Case) -> None:
         for row, m2 in data.opening_stock[product].items()
         for k, size in case.sizes[product].items()
     }
-    declare(model, "orders", orders, domain, orders)
-    declare(model, "opening_orders", opening, domain, opening)
+    model.declare(ORDERS, orders, domain, orders)
+    model.declare(OPENING_ORDERS, opening, domain, opening)
     outputs = dict.fromkeys((product, data.lines[line].plant, t) for product, line, t in case.slots)
     lanes = [(p, plant, w, k, t) for p, plant, t in outputs for k in case.sizes[p] for w in case.inbound[p, plant, k]]
-    declare(model, "ship", lanes)
-    remnant_lanes = [(p, plant, w, t) for p, plant, w, k, t in lanes if k == case.smallest_class[p]]
-    declare(model, "ship_remnant", remnant_lanes if case.lot_remnants else [])
+    model.declare(SHIP, lanes)
+    remnant_lanes = [(p, plant, w, t) for p, plant, t in outputs for w in case.remnant_lanes[p, plant]]
+    model.declare(SHIP_REMNANT, remnant_lanes if case.settings.lot_remnants else [])
 
 
 def opening_cut(model: Model, case: Case, product: str, warehouse: str, label: str) -> Any:
     """The m² of a row of opening stock that are in whole orders."""
-    orders = model.v.opening_orders
+    orders = model[OPENING_ORDERS]
     return quicksum(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())
 
 
+@states(Role.RULE)
 def cut_sub_lots(model: Model, case: Case) -> None:
     """The orders cut from a sub-lot fit in (1 − loss) × first-quality share × β × lot (1.15–1.17).
 
     What is left is the remnant. Where there may be none, they fill it.
     """
     rows = {}
-    for slot, lot in model.v.lot.items():
+    for slot, lot in model[LOT].items():
         sizes, usable = case.sizes[slot[0]], case.usable(slot[0])
         for b, share in enumerate(case.shares(slot)):
-            over = quicksum([size * model.v.orders[(*slot, b, k)] for k, size in sizes.items()]) - usable * share * lot
-            rows[(*slot, b)] = over <= 0 if case.lot_remnants else over == 0
-    require(model, "sub_lot_cut", rows)
+            over = quicksum([size * model[ORDERS][(*slot, b, k)] for k, size in sizes.items()]) - usable * share * lot
+            rows[(*slot, b)] = over <= 0 if case.settings.lot_remnants else over == 0
+    model.require("sub_lot_cut", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def cut_opening_stock(model: Model, case: Case) -> None:
     """Each row of opening stock is one sub-lot, cut in the same way."""
     rows = {}
     for product, stock in case.data.opening_stock.items():
         for row, m2 in stock.items():
             cut = opening_cut(model, case, product, *row)
-            rows[(product, *row)] = cut <= m2 if case.whole_orders else cut == m2
-    require(model, "opening_cut", rows)
+            rows[(product, *row)] = cut <= m2 if case.settings.whole_orders else cut == m2
+    model.require("opening_cut", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def ship_all_orders(model: Model, case: Case) -> None:
     """A plant ships, class by class, all the orders that it made in the period (1.18–1.20)."""
     lines = case.data.lines
-    made = grouped(model.v.orders, lambda p, line, t, _, k: (p, lines[line].plant, k, t))
-    shipped = grouped(model.v.ship, lambda p, plant, _, k, t: (p, plant, k, t))
+    made = grouped(model[ORDERS], lambda p, line, t, _, k: (p, lines[line].plant, k, t))
+    shipped = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, k, t))
     rows = {
         key: quicksum([*shipped[key], *(-case.sizes[key[0]][key[2]] * count for count in orders)]) == 0
         for key, orders in made.items()
     }
-    require(model, "orders_shipped", rows)
+    model.require("orders_shipped", Owner.PRODUCT, rows)
 
 
+@states(Role.RULE)
 def ship_all_remnants(model: Model, case: Case) -> None:
     """The first quality that is in no order leaves the plant too, as remnant: nothing is thrown away."""
-    data = case.data
-    made = defaultdict(list)
-    for (product, line, t), lot in model.v.lot.items() if case.lot_remnants else ():
+    if not case.settings.lot_remnants:
+        return
+    data, made = case.data, defaultdict(list)
+    for (product, line, t), lot in model[LOT].items():
         made[product, data.lines[line].plant, t].append(-data.first_quality[product] * lot)
-    orders = grouped(model.v.ship, lambda p, plant, _, k, t: (p, plant, t))
-    remnants = grouped(model.v.ship_remnant, lambda p, plant, _, t: (p, plant, t))
+    orders = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, t))
+    remnants = grouped(model[SHIP_REMNANT], lambda p, plant, _, t: (p, plant, t))
     rows = {key: quicksum([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
-    require(model, "remnants_shipped", rows)
+    model.require("remnants_shipped", Owner.PRODUCT, rows)

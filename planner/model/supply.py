@@ -7,25 +7,32 @@ from collections import defaultdict
 
 from pyomo.core import quicksum
 
-from planner.model.algebra import Model, declare, grouped, require
 from planner.model.case import Case
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.lines import LOT
+
+PURCHASE = Variable("purchase", "material supplier plant period", Owner.SHARED)
+MATERIAL_STOCK = Variable("material_stock", "material plant period", Owner.SHARED)
+MATERIAL_SHORTFALL = Variable("material_shortfall", "material plant period", Owner.SHARED, breach=True)
 
 
+@states(Role.DECISION)
 def declare_supply(model: Model, case: Case) -> None:
     """Purchases (CTP), material stock (INC), and how far that stock is below its safety stock."""
     data = case.data
     stocks = [(material, plant, t) for material in data.materials for plant in data.plants for t in case.periods]
-    declare(model, "purchase", [(*offer, t) for offer in data.supply for t in case.periods])
-    declare(model, "material_stock", stocks)
-    declare(model, "material_shortfall", [key for key in stocks if data.material_stock(*key[:2]).safety_units])
+    model.declare(PURCHASE, [(*offer, t) for offer in data.supply for t in case.periods])
+    model.declare(MATERIAL_STOCK, stocks)
+    model.declare(MATERIAL_SHORTFALL, [key for key in stocks if data.material_stock(*key[:2]).safety_units])
 
 
+@states(Role.RULE)
 def balance_materials(model: Model, case: Case) -> None:
     """Stock = last stock + purchases − recipe × gross lots at the plant (1.2)."""
-    data, stock = case.data, model.v.material_stock
-    bought = grouped(model.v.purchase, lambda material, _, plant, t: (material, plant, t))
+    data, stock = case.data, model[MATERIAL_STOCK]
+    bought = grouped(model[PURCHASE], lambda material, _, plant, t: (material, plant, t))
     used = defaultdict(list)
-    for (product, line, t), lot in model.v.lot.items():
+    for (product, line, t), lot in model[LOT].items():
         for material, units in data.recipes[product].items():
             used[material, data.lines[line].plant, t].append(units * lot)
     rows = {}
@@ -33,23 +40,25 @@ def balance_materials(model: Model, case: Case) -> None:
         material, plant, t = key
         last = stock[material, plant, t - 1] if t else data.material_stock(material, plant).opening_units
         rows[key] = stock[key] == last + quicksum(bought[key]) - quicksum(used[key])
-    require(model, "material_balance", rows)
+    model.require("material_balance", Owner.SHARED, rows)
 
 
+@states(Role.RULE)
 def keep_material_safety_stock(model: Model, case: Case) -> None:
     """Material stock is at least its safety stock (1.3)."""
     rows = {
-        key: model.v.material_stock[key] + shortfall >= case.data.material_stock(*key[:2]).safety_units
-        for key, shortfall in model.v.material_shortfall.items()
+        key: model[MATERIAL_STOCK][key] + shortfall >= case.data.material_stock(*key[:2]).safety_units
+        for key, shortfall in model[MATERIAL_SHORTFALL].items()
     }
-    require(model, "material_safety_stock", rows)
+    model.require("material_safety_stock", Owner.SHARED, rows)
 
 
+@states(Role.RULE)
 def limit_purchases(model: Model, case: Case) -> None:
     """Purchases from a supplier, summed over plants, are within its capacity (1.4)."""
     data, rows = case.data, {}
-    for (material, supplier, t), bought in grouped(model.v.purchase, lambda m, s, _, t: (m, s, t)).items():
+    for (material, supplier, t), bought in grouped(model[PURCHASE], lambda m, s, _, t: (m, s, t)).items():
         capacity = data.supplier_capacity(material, supplier, data.periods[t])
         if capacity < math.inf:
             rows[material, supplier, t] = quicksum(bought) <= capacity
-    require(model, "supplier_capacity", rows)
+    model.require("supplier_capacity", Owner.SHARED, rows)

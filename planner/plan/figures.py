@@ -8,7 +8,7 @@ from functools import cache
 
 import pandas as pd
 
-from planner.plan.lines import line_slots, running_order
+from planner.plan.lines import line_states, running_order
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
 
@@ -96,10 +96,10 @@ def schedule(plan: Plan) -> pd.DataFrame:
     data = plan.data
     steps = []
     lots, family_runs = (rows(getattr(plan, name), *COLUMNS[name]) for name in ("lots", "family_runs"))
-    for line, slots in line_slots(data, lots, family_runs).items():
-        for t, period in enumerate(data.periods, start=1):
+    for line, states in line_states(data, lots, family_runs).items():
+        for t, period in enumerate(data.periods):
             hour = 0.0
-            for number, step in enumerate(running_order(data, line, slots[t], slots[t + 1]), start=1):
+            for number, step in enumerate(running_order(data, line, states[t], states[t + 1]), start=1):
                 steps.append((line, period, number, *step[:3], hour, step.hours, step.lot_m2))
                 hour += step.hours
     columns = {"line": "str", "period": "str", "step": "int", "activity": "str", "family": "str", "product": "str"}

@@ -13,9 +13,9 @@ Entry = tuple[str, str, str | None, str | None, float]
 
 
 def ledger(data: MasterData, rows: Rows) -> Iterator[Entry]:
-    """Remnants pay the rates of the product's smallest class, but belong to no class."""
+    """Remnants pay the rates of a small class, but belong to no class."""
     price, lane_cost, holding_cost = cache(data.price), cache(data.lane_cost), cache(data.holding_cost)
-    smallest_class = cache(data.smallest_class)
+    smallest_class, remnant_class = cache(data.smallest_class), cache(data.remnant_class)
 
     for product, location, order_class, period, _, sales, backlog in rows["service"]:
         if rates := price(product, location, order_class):
@@ -38,5 +38,5 @@ def ledger(data: MasterData, rows: Rows) -> Iterator[Entry]:
         rate = lane_cost(origin, destination, product, order_class)
         yield "transport", period, product, order_class, m2 * (rate or 0.0)
     for product, origin, destination, period, m2 in rows["remnant_shipments"]:
-        rate = lane_cost(origin, destination, product, smallest_class(product))
+        rate = lane_cost(origin, destination, product, remnant_class(product, origin))
         yield "transport", period, product, None, m2 * (rate or 0.0)

@@ -30,37 +30,34 @@ class Activity(NamedTuple):
 
 
 def carried(setups: dict[str, bool]) -> list[str]:
-    """Those of a slot's products or families whose setup is carried in from the period before."""
+    """Those of a state's products or families whose setup is carried in from the period before."""
     return [name for name, setup in setups.items() if not setup]
 
 
-def line_slots(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dict[str, list[LineState]]:
-    """For each line: its state before the plan, a slot for each period, and an empty one after the last."""
-    position = {period: t for t, period in enumerate(data.periods, start=1)}
-    slots = {line: [LineState() for _ in range(len(position) + 2)] for line in data.lines}
-    for name, line in data.lines.items():
-        if line.opening_product is not None:
-            slots[name][0] = LineState({line.opening_product: True}, {data.family[line.opening_product]: True})
-    for product, name, period, lot_m2, setup in lots:
-        slot = slots[name][position[period]]
-        slot.products[product], slot.lots[product] = setup, lot_m2
-    for family, name, period, setup in family_runs:
-        slots[name][position[period]].families[family] = setup
-    return slots
+def line_states(data: MasterData, lots: list[Row], family_runs: list[Row]) -> dict[str, list[LineState]]:
+    """For each line: its state in each period, and an empty one after the last."""
+    position = {period: t for t, period in enumerate(data.periods)}
+    states = {line: [LineState() for _ in range(len(position) + 1)] for line in data.lines}
+    for product, line, period, lot_m2, setup in lots:
+        state = states[line][position[period]]
+        state.products[product], state.lots[product] = setup, lot_m2
+    for family, line, period, setup in family_runs:
+        states[line][position[period]].families[family] = setup
+    return states
 
 
-def running_order(data: MasterData, line: str, slot: LineState, following: LineState) -> Iterator[Activity]:
-    """A slot's steps: what is carried in runs first, what is carried on runs last, and a family stays together.
+def running_order(data: MasterData, line: str, state: LineState, following: LineState) -> Iterator[Activity]:
+    """A period's activities: what is carried in runs first, what is carried on runs last, and a family stays together.
 
-    Under the paper's setup rules no such order may exist; the steps and their hours are still all there.
+    Under the paper's setup rules no such order may exist; the activities and their hours are still all there.
     """
-    for family in _first_to_last(slot.families, following.families):
-        if slot.families[family]:
+    for family in _first_to_last(state.families, following.families):
+        if state.families[family]:
             yield Activity("family setup", family, None, data.family_setup(family, line).setup_hours)
-        for product in _first_to_last(slot.products, following.products):
+        for product in _first_to_last(state.products, following.products):
             if data.family[product] == family:
-                routing, lot_m2 = data.routings[product, line], slot.lots[product]
-                if slot.products[product]:
+                routing, lot_m2 = data.routings[product, line], state.lots[product]
+                if state.products[product]:
                     yield Activity("product setup", family, product, routing.setup_hours)
                 if lot_m2 > 0:
                     yield Activity("lot", family, product, lot_m2 / routing.m2_per_hour, lot_m2)

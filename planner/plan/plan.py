@@ -17,6 +17,9 @@ SoftRule = Literal["backorder_limit", "safety_stock", "material_safety_stock", "
 Splits = Mapping[tuple[str, str, str], tuple[float, ...]]
 """The shares that single lots really split into, by (product, line, period), in place of their routing's β."""
 
+_GAP_ROUNDING = 1e-7
+"""So that a proved optimum is within a gap of 0."""
+
 _LOT = {"product": "str", "line": "str", "period": "str"}
 _OPENING = {"product": "str", "warehouse": "str", "sub_lot": "str"}
 _ORDERS = {"order_class": "str", "orders": "float", "m2": "float"}
@@ -137,7 +140,7 @@ class Plan:
     def status(self) -> Status:
         if self.breaches:
             return "compromise"
-        return "optimal" if self.gap is not None and self.gap <= self.settings.gap + 1e-7 else "feasible"
+        return "optimal" if self.gap is not None and is_within(self.gap, self.settings.gap) else "feasible"
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -149,3 +152,7 @@ class Plan:
 
 def relative_gap(margin: float, bound: float) -> float:
     return (bound - margin) / max(1.0, abs(margin))
+
+
+def is_within(gap: float, wanted: float) -> bool:
+    return gap <= wanted + _GAP_ROUNDING

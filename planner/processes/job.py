@@ -1,36 +1,16 @@
-"""Work that runs in a process of its own, reports as it goes and can be stopped.
-
-In the server's process a solve would hold up every page, and could not be killed. `multiprocessing` will not do: its
-fork is unsafe among threads, and its spawn would run the Streamlit script again.
-"""
+"""Work that runs in the background, in a worker of its own, reports as it goes and can be stopped."""
 
 from __future__ import annotations
 
-import contextlib
-import logging
-import os
-import pickle
-import queue
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
-from typing import IO, Any, cast
+from typing import Any
 
-from planner.processes.worker import kill_descendants
+from planner.processes.worker import SOLVER, Worker, WorkerLostError, take_spare
 
 GRACE_SECONDS = 3.0
 """How long stopped work has to hand back its result before its process is killed."""
-
-_log = logging.getLogger(__name__)
-_spare: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-_warming = threading.Lock()
-
-
-class WorkerLostError(RuntimeError):
-    """The process ended without an answer."""
 
 
 class Job:
@@ -55,10 +35,8 @@ class Job:
         self._on_event, self._on_result = on_event or self.events.append, on_result
         self._started = time.monotonic()
         self._ended: float | None = None
-        self._sent = threading.Event()
-        order = pickle.dumps(work)
-        self._process = _take_process()
-        self._thread = threading.Thread(target=self._follow, args=(order,), daemon=True)
+        self._worker = take_spare() or Worker(SOLVER)
+        self._thread = threading.Thread(target=self._follow, args=(work,), daemon=True)
         self._thread.start()
 
     @property
@@ -81,74 +59,19 @@ class Job:
             threading.Thread(target=self._insist, daemon=True).start()
 
     def _insist(self) -> None:
-        if self._sent.wait(GRACE_SECONDS):
-            with contextlib.suppress(OSError, ValueError):
-                self._send("stop")
+        threading.Thread(target=self._worker.ask_to_stop, daemon=True).start()
         if not self.wait(GRACE_SECONDS):
-            self._kill()
+            self._worker.kill()
 
-    def _send(self, message: object) -> None:
-        orders = cast(IO[bytes], self._process.stdin)
-        pickle.dump(message, orders)
-        orders.flush()
-
-    def _kill(self) -> None:
-        if self._process.poll() is None:
-            kill_descendants(self._process.pid)
-            self._process.kill()
-
-    def _follow(self, order: bytes) -> None:
+    def _follow(self, work: Callable[..., Any]) -> None:
         try:
-            self._send(order)
-            self._sent.set()
-            self._read_reports()
-        except (EOFError, OSError, pickle.UnpicklingError):
-            if not self.stopped:
-                self.error = WorkerLostError("The calculation ended abruptly, perhaps for lack of memory. Try again.")
+            self.result = self._worker.run(work, self._on_event)
+            if self._on_result:
+                self._on_result(self.result)
+        except WorkerLostError as error:
+            self.error = None if self.stopped else error
         except Exception as error:
-            _log.warning("A background job failed", exc_info=error)
             self.error = error
         finally:
-            self._kill()
-            with contextlib.suppress(OSError), self._process:  # Closes the pipes and reaps the process.
-                pass
+            self._worker.close()
             self._ended = time.monotonic()
-
-    def _read_reports(self) -> None:
-        while True:
-            kind, value = pickle.load(cast(IO[bytes], self._process.stdout))
-            if kind == "event":
-                self._on_event(value)
-            elif kind == "error":
-                self.error = value
-                return
-            else:
-                self.result = value
-                if self._on_result:
-                    self._on_result(value)
-                return
-
-
-def warm_up() -> None:
-    """Keep one process waiting with the solver loaded, so that the next job starts at once."""
-    with _warming:
-        if _spare.empty():
-            _spare.put(_start_process())
-
-
-def _take_process() -> subprocess.Popen[bytes]:
-    with contextlib.suppress(queue.Empty):
-        if (process := _spare.get_nowait()).poll() is None:
-            return process
-    return _start_process()
-
-
-def _start_process() -> subprocess.Popen[bytes]:
-    # -P and the path make it import this very package, whatever the current folder holds.
-    path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "planner.processes.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(path)},
-    )

@@ -1,91 +1,147 @@
-"""The process behind a Job: it reads its work from standard input and reports on standard output.
+"""A child process that does what it is sent. Every process that the program starts is one.
 
-It lives only as long as its standard input is open, so a server that dies, even by a kill, leaves no solver running.
+In the server's process a solve would hold up every page, and could not be killed. `multiprocessing` will not do: its
+fork is unsafe among threads, and its spawn would run the Streamlit script, or the user's own, again.
 """
 
 from __future__ import annotations
 
 import contextlib
-import importlib
 import os
 import pickle
 import queue
-import signal
+import subprocess
+import sys
 import threading
-import traceback
-from typing import IO, Any, NoReturn
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, TypeVar, cast
 
-import psutil
+from planner.processes.child import STOP, kill_descendants
 
+Result = TypeVar("Result")
 
-def kill_descendants(pid: int) -> None:
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
+SOLVER = ("planner.search.solve",)
+"""The modules that take seconds to load, which a process can do while it waits for its work."""
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
-
-def _leave() -> NoReturn:
-    kill_descendants(os.getpid())
-    os._exit(0)
-
-
-def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """Move the pipes off the standard streams, which HiGHS writes to and Pyomo redirects.
-
-    On Windows, a thread that waits on standard input would also stall the loading of compiled libraries.
-    """
-    orders, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
-    return orders, reports
+_spare: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+_warming = threading.Lock()
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, whose end ends this process.
-    orders, reports = _private_pipes()
-    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    stop, sending = threading.Event(), threading.Lock()
+class WorkerLostError(RuntimeError):
+    """The process ended without an answer."""
 
-    def listen() -> None:
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            inbox.put(pickle.load(orders))
-            while orders.read(1):
-                stop.set()
-        _leave()
 
-    def send(kind: str, value: Any) -> None:
-        message = pickle.dumps((kind, value))
-        with sending:
+class Worker:
+    """Does one piece of work at a time, until it is closed or its parent ends."""
+
+    def __init__(self, preload: tuple[str, ...] = ()) -> None:
+        # -P and the path make it import this very package, whatever the current folder holds.
+        path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "planner.processes.child", *preload],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(path)},
+        )
+        self._sending = threading.Lock()
+        self._stopped = self._has_work = False
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, work: Callable[..., Result], on_event: Callable[[Any], None]) -> Result:
+        """Call `work(on_progress=…, should_stop=…)` there, and return or raise what it does.
+
+        `work` is a module-level function or a `functools.partial` of one.
+        """
+        order = pickle.dumps(work)
+        try:
+            with self._sending:
+                self._send(order)
+                self._has_work = True
+                if self._stopped:
+                    self._send(STOP)
+        except (OSError, ValueError):
+            raise _lost() from None
+        while True:
             try:
-                reports.write(message)
-                reports.flush()
-            except OSError:
-                _leave()
+                kind, value = pickle.load(cast(IO[bytes], self._process.stdout))
+            except (EOFError, OSError, pickle.UnpicklingError):
+                raise _lost() from None
+            if kind == "error":
+                raise value
+            if kind == "result":
+                return cast(Result, value)
+            on_event(value)
 
-    threading.Thread(target=listen, daemon=True).start()
-    with contextlib.suppress(ImportError):  # Only a head start: work that needs the solver reports the error itself.
-        for module in ("planner.search.solve", "planner.search.search"):
-            importlib.import_module(module)
+    def call(self, function: Callable[[], Result]) -> Result:
+        """The same for a function that neither reports nor stops."""
+        return self.run(partial(_quietly, function), lambda _: None)
+
+    def ask_to_stop(self) -> None:
+        """Make `should_stop` true, from now on. May wait while work is being sent."""
+        with self._sending, contextlib.suppress(OSError, ValueError):
+            self._stopped = True
+            if self._has_work:
+                self._send(STOP)
+
+    def kill(self) -> None:
+        """From any thread. Work in hand ends in WorkerLostError."""
+        if self.alive:
+            kill_descendants(self._process.pid)
+            self._process.kill()
+
+    def close(self) -> None:
+        """Once no thread waits for it."""
+        self.kill()
+        with contextlib.suppress(OSError), self._process:  # Closes the pipes and reaps the process.
+            pass
+
+    def _send(self, message: object) -> None:
+        orders = cast(IO[bytes], self._process.stdin)
+        pickle.dump(message, orders)
+        orders.flush()
+
+
+def warm_up() -> None:
+    """Keep one worker waiting with the solver loaded, so that the next job starts at once."""
+    with _warming:
+        if _spare.empty():
+            _spare.put(Worker(SOLVER))
+
+
+def take_spare() -> Worker | None:
+    with contextlib.suppress(queue.Empty):
+        if (worker := _spare.get_nowait()).alive:
+            return worker
+        worker.close()
+    return None
+
+
+def call_apart(function: Callable[[], Result]) -> Result:
+    """Call a brief function in a worker, and wait for it. The spare worker is only borrowed."""
+    spare = take_spare()
+    worker = spare or Worker()
     try:
-        work = pickle.loads(inbox.get())
-        send("result", work(on_progress=lambda event: send("event", event), should_stop=stop.is_set))
-    except Exception as error:
-        send("error", _portable(error))
-    _leave()
+        result = worker.call(function)
+    except BaseException:
+        worker.close()
+        raise
+    with _warming:
+        if spare and _spare.empty():
+            _spare.put(spare)
+        else:
+            worker.close()
+    return result
 
 
-def _portable(error: Exception) -> Exception:
-    """The error, or a stand-in if it cannot cross to another process, with its traceback as a note for the log."""
-    trace = "".join(traceback.format_exception(error))
-    try:
-        error = pickle.loads(pickle.dumps(error))
-    except Exception:
-        error = RuntimeError(str(error))
-    error.add_note(trace)
-    return error
+def _quietly(function: Callable[[], Result], **_: object) -> Result:
+    return function()
 
 
-if __name__ == "__main__":
-    main()
+def _lost() -> WorkerLostError:
+    return WorkerLostError("The calculation ended abruptly, perhaps for lack of memory. Try again.")

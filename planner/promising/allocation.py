@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import pandas as pd
 
@@ -13,7 +13,8 @@ from planner.data.draft import Rows
 from planner.data.problems import InputError
 from planner.plan.plan import Plan
 from planner.promising.book import check_orders, join_books
-from planner.promising.packing import TOLERANCE_M2, Packing, Quantity, improve, pack, settle
+from planner.promising.in_time import Problem, Settled, pack_all
+from planner.promising.packing import TOLERANCE_M2, Quantity
 
 ON_TIME, LATE, NOT_SERVED = STATUSES = ("on time", "late", "not served")
 TIME_LIMIT = 10.0
@@ -22,6 +23,7 @@ _SUB_LOT = {"product": "str", "sub_lot": "str", "source": "str", "ready": "str",
 _ANSWER = {"status": "str", "promised_period": "str", "sub_lot": "str", "offer_m2": "float", "offer_sub_lot": "str"}
 _ByProduct = dict[str, dict[int, Quantity]]
 """Each product's orders or sub-lots, by row number."""
+_Packer = Callable[[], dict[str, Settled]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Allocation:
     plan: Plan
     orders: pd.DataFrame
     sub_lots: pd.DataFrame
-    _packings: Mapping[str, Packing] = field(repr=False)
+    _settled: Mapping[str, Settled] = field(repr=False)
 
     def count(self, status: str) -> int:
         return int((self.orders["status"] == status).sum())
@@ -44,7 +46,7 @@ class Allocation:
     @property
     def bound(self) -> int:
         """No allocation has more orders on time than this."""
-        return sum(packing.bound for packing in self._packings.values())
+        return sum(packing.bound for packing, _ in self._settled.values())
 
     @property
     def proved(self) -> bool:
@@ -54,31 +56,45 @@ class Allocation:
 def promise(plan: Plan, orders: Rows, *, time_limit: float = TIME_LIMIT, start: Allocation | None = None) -> Allocation:
     """Allocate `orders` (product, m2, period, and perhaps order and customer) so that the most are on time.
 
-    `time_limit` caps the seconds spent on proving that, or on bettering the first allocation. The products whose orders
-    and sub-lots are as they were in `start` go on from there.
+    `time_limit` caps the seconds spent on packing and proving; a first allocation may take a second even at 0. The
+    products whose orders and sub-lots are as they were in `start` go on from there.
     """
+    return allocate(plan, orders, time_limit, start, lambda packing: packing())
+
+
+def allocate(
+    plan: Plan, orders: Rows, time_limit: float, start: Allocation | None, call: Callable[[_Packer], dict[str, Settled]]
+) -> Allocation:
+    """The same, with the packing left to `call`, which may do it in another process."""
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit is {time_limit}; give a number of seconds, 0 or more.")
     book, supply = join_books(check_orders(orders, plan.data)), _sub_lots(plan)
     position = {period: t for t, period in enumerate(plan.data.periods)}
     wanted, on_offer = _by_product(book, "period", position), _by_product(supply, "ready", position)
 
-    packings = {}
+    settled: dict[str, Settled] = {}
+    todo: dict[str, Problem | Settled] = {}
     for product, rows in wanted.items():
         problem = tuple(rows.values()), tuple(on_offer.get(product, {}).values())
-        known = start._packings.get(product) if start else None
-        packings[product] = known if known and (known.orders, known.sub_lots) == problem else pack(*problem)
-    _improve_all(packings, time_limit)
+        known = start._settled.get(product) if start else None
+        if known is None or (known.packing.orders, known.packing.sub_lots) != problem:
+            todo[product] = problem
+        elif time_limit and not known.packing.proved:
+            todo[product] = known
+        else:
+            settled[product] = known
+    if todo:
+        settled |= call(partial(pack_all, todo, time_limit))
 
     served_by: dict[int, int] = {}
-    for product, packing in packings.items():
-        order_rows, sub_lot_rows = list(wanted[product]), list(on_offer.get(product, {}))
-        served_by |= {order_rows[i]: sub_lot_rows[s] for i, s in settle(packing).items()}
+    for product, rows in wanted.items():
+        order_rows, sub_lot_rows = list(rows), list(on_offer.get(product, {}))
+        served_by |= {order_rows[i]: sub_lot_rows[s] for i, s in settled[product].served.items()}
     taken = book["m2"].groupby(pd.Series(served_by, dtype="int"))
     supply["orders"] = taken.size().reindex(supply.index, fill_value=0)
     supply["promised_m2"] = taken.sum().reindex(supply.index, fill_value=0.0)
     supply["left_m2"] = (supply["m2"] - supply["promised_m2"]).round(4).clip(lower=0)
-    return Allocation(plan, book.join(_answers(wanted, on_offer, served_by, supply, plan)), supply, packings)
+    return Allocation(plan, book.join(_answers(wanted, on_offer, served_by, supply, plan)), supply, settled)
 
 
 def _sub_lots(plan: Plan) -> pd.DataFrame:
@@ -89,11 +105,10 @@ def _sub_lots(plan: Plan) -> pd.DataFrame:
         for product, stock in data.opening_stock.items()
         for (warehouse, label), m2 in stock.items()
     ]
-    usable_share = plan.settings.usable_share if plan.settings.model == "lhp" else 1.0
     # From the lots, because a classic plan's own sub-lots ignore the tones that the kiln will still produce.
     lots = plan.lots[["product", "line", "period", "lot_m2"]].itertuples(index=False)
     for product, line, period, lot_m2 in sorted(lots, key=lambda lot: data.periods.index(lot[2])):
-        usable = lot_m2 * data.first_quality[product] * usable_share
+        usable = lot_m2 * data.first_quality[product] * plan.settings.counted_share
         shares = plan.splits.get((product, line, period), data.routings[product, line].shares)
         for number, share in enumerate(shares, start=1):
             rows.append((product, f"{line} / {period} / sub-lot {number}", "planned", period, usable * share))
@@ -107,18 +122,6 @@ def _by_product(frame: pd.DataFrame, when: str, position: Mapping[str, int]) -> 
     for row, (product, m2, period) in enumerate(frame[["product", "m2", when]].itertuples(index=False)):
         found.setdefault(product, {})[row] = Quantity(m2, position[period])
     return found
-
-
-def _improve_all(packings: dict[str, Packing], seconds: float) -> None:
-    """Small products first, each with a fair share of the time; then again for those that wanted more."""
-    deadline = time.monotonic() + seconds
-    for _ in range(2):
-        unproved = sorted((p for p in packings if not packings[p].proved), key=lambda p: len(packings[p].orders))
-        for done, product in enumerate(unproved):
-            if (left := deadline - time.monotonic()) <= 0:
-                return
-            share = max(left / (len(unproved) - done), min(left, 0.1))
-            packings[product] = improve(packings[product], share)
 
 
 def _answers(

@@ -2,23 +2,29 @@
 
 This is a multiple knapsack in which an order may use only the sub-lots ready by its period. Greedy packing and a bound
 settle most products; `improve` hands the rest to HiGHS.
+
+A `deadline` is a reading of `time.monotonic`. After it, no order that has a place is moved for the sake of another.
 """
 
 from __future__ import annotations
 
 import heapq
 import math
-from collections import Counter, defaultdict
+import time
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
+
+from planner.search.core.highs import Status, has_solution, new_highs
 
 TOLERANCE_M2 = 1e-4
 """A sub-lot that the solver sized at 599.99999 m² holds an order of 600."""
+_PAIRS_A_SECOND = 10_000
+"""Of an order and a sub-lot. HiGHS does not look at its clock while it prepares, so it gets no more than this."""
 
 
 class Quantity(NamedTuple):
@@ -46,45 +52,49 @@ class Packing:
         return len(self.places) >= self.bound
 
 
-def pack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity]) -> Packing:
+def pack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], deadline: float = math.inf) -> Packing:
     """A good packing, at once. It is first come, first served unless another choice serves more orders."""
-    largest = {due: max((m2 for m2, ready in sub_lots if ready <= due), default=0.0) for _, due in orders}
+    dues = {order.period for order in orders}
+    largest = {due: max((m2 for m2, ready in sub_lots if ready <= due), default=0.0) for due in dues}
     possible = [i for i, (m2, due) in enumerate(orders) if m2 <= largest[due] + TOLERANCE_M2]
     pooled = _most_if_mixed(orders, sub_lots, possible)
-    places = _add(orders, sub_lots, {}, possible)
+    places = _add(orders, sub_lots, {}, possible, (time.monotonic() + deadline) / 2)
     if len(places) < len(pooled):
         smallest_first = sorted(possible, key=lambda i: (i not in pooled, orders[i].m2))
-        places = max(places, _add(orders, sub_lots, {}, smallest_first), key=len)
+        places = max(places, _add(orders, sub_lots, {}, smallest_first, deadline), key=len)
     return Packing(tuple(orders), tuple(sub_lots), places, len(pooled))
 
 
 def improve(packing: Packing, seconds: float) -> Packing:
     """Look for a packing with more orders on time, or for proof that there is none."""
     orders, sub_lots = packing.orders, packing.sub_lots
-    alike = Counter(orders)
+    alike, deadline = Counter(orders), time.monotonic() + seconds
     pairs = [(order, s) for order in alike for s, sub_lot in enumerate(sub_lots) if _fits(order, sub_lot)]
+    if len(pairs) > _PAIRS_A_SECOND * seconds:
+        return packing
     highs = _program(packing, alike, pairs)
-    highs.setOptionValue("time_limit", float(seconds))
+    highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
     highs.run()
     status = highs.getModelStatus()
-    if status == highspy.HighsModelStatus.kInfeasible:
+    if status == Status.kInfeasible:
         return replace(packing, bound=len(packing.places))
-    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+    if not has_solution(highs):
         return packing
 
-    waiting = {kind: iter([i for i, order in enumerate(orders) if order == kind]) for kind in alike}
+    waiting = defaultdict[Quantity, deque[int]](deque)
+    for i, order in enumerate(orders):
+        waiting[order].append(i)
     counts = map(round, highs.getSolution().col_value)
-    places = {next(waiting[kind]): s for (kind, s), count in zip(pairs, counts, strict=True) for _ in range(count)}
+    places = {waiting[kind].popleft(): s for (kind, s), count in zip(pairs, counts, strict=True) for _ in range(count)}
     if min(_room(orders, sub_lots, places)) < -TOLERANCE_M2:  # HiGHS rounds within a tolerance of its own
         return packing
-    bound = len(places) if status == highspy.HighsModelStatus.kOptimal else packing.bound
+    bound = len(places) if status == Status.kOptimal else packing.bound
     return replace(packing, places=places, bound=bound)
 
 
 def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quantity, int]]) -> Any:
     """A whole number for each pair: how many of these equal orders this sub-lot serves."""
-    highs: Any = highspy.Highs()
-    highs.silent()
+    highs = new_highs()
     highs.setOptionValue("mip_rel_gap", 0.0)
     every = np.arange(len(pairs))
     highs.addVars(len(pairs), np.zeros(len(pairs)), [alike[order] for order, _ in pairs])
@@ -110,15 +120,15 @@ def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quant
     return highs
 
 
-def settle(packing: Packing) -> Places:
+def settle(packing: Packing, deadline: float = math.inf) -> Places:
     """The orders that are on time, and then each other one at the earliest period that still has room for it."""
     orders, sub_lots = list(packing.orders), packing.sub_lots
-    places = _favour_earlier(orders, sub_lots, packing.places)
+    places = _favour_earlier(orders, sub_lots, packing.places, (time.monotonic() + deadline) / 2)
     for period in sorted({sub_lot.period for sub_lot in sub_lots}):
         waiting = [i for i, order in enumerate(orders) if i not in places and order.period < period]
         for i in waiting:
             orders[i] = Quantity(orders[i].m2, period)
-        places = _add(orders, sub_lots, places, waiting)
+        places = _add(orders, sub_lots, places, waiting, deadline)
     return _bring_forward(packing.orders, sub_lots, places)
 
 
@@ -147,7 +157,9 @@ def _most_if_mixed(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], amo
     return {-i for _, i in kept}
 
 
-def _add(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, queue: Iterable[int]) -> Places:
+def _add(
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, queue: Iterable[int], deadline: float
+) -> Places:
     """Serve, in turn, each order of the queue that there is room for, if need be by moving those already placed."""
     places, room = dict(places), _room(orders, sub_lots, places)
     refused: list[Quantity] = []
@@ -158,10 +170,10 @@ def _add(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Place
         if (s := _tightest(order, sub_lots, room)) is not None:
             places[i] = s
             room[s] -= order.m2
-        elif (moved := _repack(orders, sub_lots, [*places, i])) is not None:
+        elif time.monotonic() < deadline and (moved := _repack(orders, sub_lots, [*places, i])) is not None:
             places, room = moved, _room(orders, sub_lots, moved)
         else:
-            refused.append(order)
+            refused = [order, *(other for other in refused if other.m2 < order.m2 or other.period > order.period)]
     return places
 
 
@@ -201,11 +213,13 @@ def _fullest(sizes: list[float], capacity: float) -> list[int]:
     return best
 
 
-def _favour_earlier(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places) -> Places:
+def _favour_earlier(
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, deadline: float
+) -> Places:
     """Let an order that is left out take the place of one further down the book: the last, or any it fits."""
     places, room = dict(places), _room(orders, sub_lots, places)
     for i, order in enumerate(orders):
-        if i in places:
+        if i in places or time.monotonic() > deadline:
             continue
         rivals = sorted((j for j in places if j > i), reverse=True)
         if rivals and (moved := _repack(orders, sub_lots, [i, *(j for j in places if j != rivals[0])])) is not None:

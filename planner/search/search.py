@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Mapping
 
 import numpy as np
 
-from planner.model.strengthen.needs import Needs
 from planner.search.bounds.direct import solve_whole
-from planner.search.bounds.schedule import Prover
-from planner.search.core.incumbent import Best
+from planner.search.bounds.schedule import BoundSchedule
+from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Random
 from planner.search.heuristics.improve import Improver
@@ -23,38 +21,43 @@ _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 
 A chain of a few slots gets less, since its first plans are seldom bettered.
 """
-_SLOTS_PER_WORKER = 200
+_FEW_SLOTS = 60
+"""Below this many, that time falls with the square of the number of slots."""
+_LEAST_WORKERS, _SLOTS_PER_WORKER = 2, 200
+"""One for plans and one for the bound, and more only for more slots: threads on the same lots undo each other."""
+_WAIT_SECONDS = 0.02
+"""Between looks at the clock, for a thread that waits for the others' groups."""
 _SLOTS_AT_FIRST = 400
-"""The most slots whose lines are planned together for the first plan."""
+"""The most slots whose lines are planned together for the first plan. A dive's time grows faster than its size."""
 
 
 class Search:
     """`work` is run by each of `workers` threads, and ends with TimeUp.
 
-    `hint` is an earlier plan to build on. Where it is valid it is the best plan already, and nothing is built.
+    `warm_start` is an earlier plan to build on. Where it is valid it is the incumbent already, and nothing is built.
     """
 
-    def __init__(self, best: Best, needs: Mapping[str, Needs], hint: Floats | None, workers: int) -> None:
-        self.best, self.clock = best, best.clock
-        self.hint = hint if best.matrix.case.given is None else None
-        self.workers = min(workers, 2 + len(best.matrix.case.slots) // _SLOTS_PER_WORKER)
-        self.layout = Layout(best.matrix)
-        self.moves = Moves(best, self.layout, needs)
+    def __init__(self, incumbent: Incumbent, warm_start: Floats | None, workers: int) -> None:
+        self.incumbent, self.clock = incumbent, incumbent.clock
+        self.warm_start = warm_start if incumbent.matrix.case.given is None else None
+        self.workers = min(workers, _LEAST_WORKERS + len(incumbent.matrix.case.slots) // _SLOTS_PER_WORKER)
+        self.layout = Layout(incumbent.matrix)
+        self.moves = Moves(incumbent, self.layout)
         self.improver = Improver(self.moves)
 
-        self._draft = best.matrix.lower.copy()
+        self._draft = incumbent.matrix.lower.copy()
         self._unbuilt = deque(self.layout.components)
-        self._waiting = np.ones(len(needs), bool)
+        self._waiting = np.ones(len(incumbent.matrix.case.data.products), bool)
         self._built = threading.Event()
-        if hint is not None and best.x is hint:
+        if warm_start is not None and incumbent.x is warm_start:
             self._built.set()
 
     def work(self, worker: int) -> None:
-        rng, best, clock = np.random.default_rng(worker), self.best, self.clock
+        rng, incumbent, clock = np.random.default_rng(worker), self.incumbent, self.clock
         self._build(rng)
-        if best.x is None:  # rounding found no way, so only HiGHS can tell whether there is one
+        if incumbent.x is None:  # rounding found no way, so only HiGHS can tell whether there is one
             if worker == 0:
-                solve_whole(best, best.matrix.tight)
+                solve_whole(incumbent, incumbent.matrix.strengthened)
                 clock.stop()
             return
         if worker == self.workers - 1:
@@ -63,48 +66,50 @@ class Search:
             self.improver.step(rng)
 
     def _prove(self, rng: Random) -> None:
-        clock, alone = self.clock, self.workers == 1 and self.best.matrix.case.given is None
+        clock, alone = self.clock, self.workers == 1 and self.incumbent.matrix.case.given is None
         owed = 0.0
-        ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(1, len(self.best.matrix.case.slots) / 60) ** 2
-        for step in Prover(self.moves).steps():
+        ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
+            1, len(self.incumbent.matrix.case.slots) / _FEW_SLOTS
+        ) ** 2
+        for task in BoundSchedule(self.moves).tasks():
             resume = clock.elapsed + owed
-            while (alone or not step.urgent) and clock.elapsed < resume:
+            while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)
             clock.check()
             started = clock.elapsed
-            step.run()
+            task.run()
             owed = (clock.elapsed - started) * ratio
 
     def _build(self, rng: Random) -> None:
         """Take groups of lines until none is left, and wait for the other threads' groups."""
         while not self._built.is_set():
             self.clock.check()
-            with self.best.lock:
+            with self.incumbent.lock:
                 component = self._unbuilt.popleft() if self._unbuilt else None
             if component is None:
-                self._built.wait(0.02)
-            elif self.hint is not None and self._build_group(component, rng, self.hint):
+                self._built.wait(_WAIT_SECONDS)
+            elif self.warm_start is not None and self._build_group(component, rng, self.warm_start):
                 continue
             elif not all(self._build_group(group, rng, None) for group in self._pieces(component)):
                 self._built.set()
 
     def _pieces(self, component: Group) -> list[Group]:
         """Line by line is much quicker than all lines together, and its first plan is little poorer."""
-        if self.best.matrix.case.given is None and self.layout.slots_in(component) > _SLOTS_AT_FIRST:
+        if self.incumbent.matrix.case.given is None and self.layout.slots_in(component) > _SLOTS_AT_FIRST:
             return by_assignment(self.layout, component, self.moves.setups.gross_m2)
         return [component]
 
-    def _build_group(self, group: Group, rng: Random, hint: Floats | None) -> bool:
+    def _build_group(self, group: Group, rng: Random, warm_start: Floats | None) -> bool:
         while True:
             base = self._draft
             waiting = np.setdiff1d(np.flatnonzero(self._waiting), group.products)
-            if not self.moves.build(x := base.copy(), group, waiting, rng, hint):
+            if not self.moves.build(x := base.copy(), group, waiting, rng, warm_start):
                 return False
-            with self.best.lock:
+            with self.incumbent.lock:
                 both = self.moves.combined(base, x, self._draft)
                 if both is not None:  # or else another thread has taken the same materials
                     self._draft, self._waiting[group.products] = both, False
                     if not self._waiting.any():
-                        self.best.offer(both)
+                        self.incumbent.offer(both)
                         self._built.set()
                     return True

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import gc
-import os
+import math
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,24 +13,34 @@ from typing import Any
 
 from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
-from planner.data.problems import InputError
+from planner.data.problems import InputError, NoPlanError
 from planner.model.build import build_model
 from planner.model.case import Case, Given
-from planner.model.strengthen.needs import Needs, needs_of
 from planner.plan.audit import require_audit
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
-from planner.search.bounds.direct import Impossible, solve_whole
+from planner.processes.cores import cores
+from planner.search.bounds.direct import Impossible, SolverFailure, solve_whole
 from planner.search.core.clock import Clock, TimeUp
-from planner.search.core.incumbent import NO_BREACH, Best, orders_fit
+from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Floats, Matrix
-from planner.search.core.vector import to_plan, to_vector
+from planner.search.core.vector import to_plan
+from planner.search.core.warm_start import to_vector
 from planner.search.search import Search
 from planner.settings import Settings
+from planner.tolerances import FEASIBILITY
 
-
-class NoPlanError(RuntimeError):
-    """The time ran out, or the solve was stopped, before there was any plan."""
+_POLL_SECONDS = 0.03
+"""Between looks at `should_stop` and the incumbent: too short to notice, and too long to take time from the search."""
+_STOP_SECONDS = 0.25
+"""How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
+can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""
+_PLAN_SECONDS, _WORD_SECONDS = 0.4, 0.5
+"""The least time between two plans on offer, and between two words without one. A page redraws about this often."""
+_SEARCH_PER_REPORT = 15
+"""Making and auditing a plan holds the GIL, so the search gets this many times as long before the next."""
+_LOTS_NAMED = 8
+"""In a message, which has to stay readable."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +73,7 @@ def solve(
     Raises NoPlanError if there is none yet, and InputError for fixed lots that cannot be made.
     """
     chosen = replace(settings or Settings(), **changes)
-    if chosen.setups == "runnable" and (errors := fixed_lot_errors(data, runnable=True)):
+    if chosen.runnable and (errors := fixed_lot_errors(data, runnable=True)):
         raise InputError(errors)
     return _run(Case(data, chosen), start, on_progress, should_stop)
 
@@ -78,7 +88,7 @@ def replay(
     should_stop: Callable[[], bool] | None = None,
     **changes: Any,
 ) -> Plan:
-    """What a plan's lots and setups really earn, once cut into sub-lots and whole orders and distributed at best.
+    """What a plan's lots and setups really earn, once cut into sub-lots and whole orders and distributed at incumbent.
 
     Lots split by the β of `data`, or by `splits` where it names them.
     """
@@ -104,101 +114,106 @@ def replay(
 def _run(
     case: Case, start: Plan | None, on_progress: OnProgress | None, should_stop: Callable[[], bool] | None
 ) -> Plan:
-    settings = case.settings
-    clock = Clock(settings.time_limit, should_stop)
+    clock = Clock(case.settings.time_limit, should_stop)
     if on_progress:
         on_progress(Progress(0.0, None, None, None))
     try:
-        matrix, needs = _compile(case, clock)
+        incumbent = Incumbent(_compile(case, clock), clock)
     except TimeUp:
         raise _no_plan(clock) from None
-    best = Best(matrix, clock)
-    hint = None
-    if start is not None:
-        if orders_fit(matrix, earlier := to_vector(matrix, start)):
-            best.offer(earlier)
-        if start.settings.model == settings.model and not start.replayed:  # other setups were chosen for other rules
-            hint = earlier
-    if needs is None:
-        tasks = [partial(solve_whole, best, matrix.plain)]
-    else:
-        search = Search(best, needs, hint, settings.workers or _cores())
-        tasks = [partial(search.work, worker) for worker in range(search.workers)]
-
-    reporter = _Reporter(best, on_progress)
-    with ThreadPoolExecutor(len(tasks), "tile-planner") as pool:
-        running = [pool.submit(task) for task in tasks]
-        try:
-            while not (state := wait(running, 0.03, FIRST_EXCEPTION)).done.issuperset(running):
+    reporter, workers = _Reporter(incumbent, on_progress), case.settings.workers or cores()
+    pool = ThreadPoolExecutor(workers, "tile-planner")
+    running: list[Future[Any]] = [pool.submit(_tasks, incumbent, start, workers)]
+    try:
+        with suppress(TimeUp):
+            tasks = running[0].result()
+            running = [pool.submit(task) for task in tasks]
+            while not (state := wait(running, _POLL_SECONDS, FIRST_EXCEPTION)).done.issuperset(running):
                 clock.poll()
                 if any(future.exception() for future in state.done):
                     break
                 reporter.report()
-        except TimeUp:
-            pass
-        finally:
-            clock.stop()
-            while wait(running, 0.03).not_done:
-                clock.stop()
+    finally:
+        _end(pool, running, clock)
     try:
-        for future in running:
+        for future in filter(Future.done, running):
             with suppress(TimeUp):
                 future.result()
-    except Impossible:
-        raise InputError(_impossible(case)) from None
-    if best.x is None:
+    except (Impossible, SolverFailure) as error:
+        raise _no_solution(case, proved=isinstance(error, Impossible)) from None
+    if incumbent.x is None:
         raise _no_plan(clock)
     return reporter.plan()
 
 
-def _compile(case: Case, clock: Clock) -> tuple[Matrix, dict[str, Needs] | None]:
+def _compile(case: Case, clock: Clock) -> Matrix:
     collecting = gc.isenabled()
     gc.disable()  # millions of objects are made and none is garbage yet
     try:
-        needs = needs_of(case) if case.settings.method == "search" else None
-        return Matrix(build_model(case, needs, clock.poll), case, clock.poll), needs
+        return Matrix(build_model(case, clock.poll), clock.poll)
     finally:
         if collecting:
             gc.enable()
 
 
-class _Reporter:
-    """Turns better solutions into audited plans, spending at most a tenth of the time on it."""
+def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Callable[[], None]]:
+    """Offer the start, and give the work for each thread."""
+    matrix, settings, warm_start = incumbent.matrix, incumbent.matrix.case.settings, None
+    if start is not None:
+        if orders_fit(matrix, earlier := to_vector(matrix, start)):
+            incumbent.offer(earlier)
+        if start.settings.model == settings.model and not start.replayed:  # other setups were chosen for other rules
+            warm_start = earlier
+    if settings.method == "direct":
+        return [partial(solve_whole, incumbent, matrix.plain)]
+    search = Search(incumbent, warm_start, workers)
+    return [partial(search.work, worker) for worker in range(search.workers)]
 
-    def __init__(self, best: Best, on_progress: OnProgress | None) -> None:
-        self.best, self.on_progress = best, on_progress
+
+def _end(pool: ThreadPoolExecutor, running: list[Future[Any]], clock: Clock) -> None:
+    """Stop the threads, and wait for them unless someone is waiting for the stop."""
+    patience = clock.elapsed + _STOP_SECONDS if clock.interrupted else math.inf
+    clock.stop()
+    while (busy := wait(running, _POLL_SECONDS).not_done) and clock.elapsed < patience:
+        clock.stop()
+    pool.shutdown(wait=not busy)
+
+
+class _Reporter:
+    """Turns better solutions into audited plans, spending little of the time on it."""
+
+    def __init__(self, incumbent: Incumbent, on_progress: OnProgress | None) -> None:
+        self.incumbent, self.on_progress = incumbent, on_progress
         self._last: tuple[Floats, Plan] | None = None
         self._next_plan = self._next_word = 0.0
 
     def plan(self) -> Plan:
-        best = self.best
-        with best.lock:
-            x, bound = best.x, best.bound
+        incumbent = self.incumbent
+        with incumbent.lock:
+            x, bound = incumbent.x, incumbent.bound
         assert x is not None
-        plan = self._last[1] if self._last and self._last[0] is x else to_plan(best.matrix, x)
-        proved = bool(plan.breaches) and best.least_breach > NO_BREACH
-        plan = require_audit(replace(plan, bound=bound, seconds=best.clock.elapsed, breaches_proved=proved))
+        plan = self._last[1] if self._last and self._last[0] is x else to_plan(incumbent.matrix, x)
+        proved = bool(plan.breaches) and incumbent.least_breach > FEASIBILITY
+        plan = require_audit(replace(plan, bound=bound, seconds=incumbent.clock.elapsed, breaches_proved=proved))
         self._last = (x, plan)
         return plan
 
     def report(self) -> None:
-        best, now = self.best, self.best.clock.elapsed
-        if self.on_progress is None or best.clock.over:
+        incumbent, now = self.incumbent, self.incumbent.clock.elapsed
+        if self.on_progress is None or incumbent.clock.over:
             return
-        if best.x is not None and now >= self._next_plan and not (self._last and self._last[0] is best.x):
+        if incumbent.x is not None and now >= self._next_plan and not (self._last and self._last[0] is incumbent.x):
             plan = self.plan()
             self.on_progress(Progress(plan.seconds, plan.margin, plan.bound, plan.gap, plan))
-            self._next_plan = best.clock.elapsed + max(0.4, 15 * (best.clock.elapsed - now))
+            self._next_plan = incumbent.clock.elapsed + max(
+                _PLAN_SECONDS, _SEARCH_PER_REPORT * (incumbent.clock.elapsed - now)
+            )
         elif now >= self._next_word:
-            self._next_word = now + 0.5
-            with best.lock:
-                margin, bound = best.score.margin if best.x is not None else None, best.bound
-                gap = None if margin is None or bound is None else best.gap
+            self._next_word = now + _WORD_SECONDS
+            with incumbent.lock:
+                margin, bound = incumbent.score.margin if incumbent.x is not None else None, incumbent.bound
+                gap = None if margin is None or bound is None else incumbent.gap
             self.on_progress(Progress(now, margin, bound, gap))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _no_plan(clock: Clock) -> NoPlanError:
@@ -207,15 +222,21 @@ def _no_plan(clock: Clock) -> NoPlanError:
     return NoPlanError("The solve was stopped before it had a plan.")
 
 
-def _impossible(case: Case) -> str:
-    if case.given is not None:
-        return "This plan's lots cannot be made and shipped with this data; solve it anew."
+def _no_solution(case: Case, proved: bool) -> Exception:
+    """Making nothing breaks no hard rule, so only lots that are given or fixed can leave no plan at all."""
     lots = [f"{p} on {line} in {period}" for (p, line, period), m2 in case.data.fixed_lots.items() if m2]
-    named = "; ".join(lots[:8]) + (f"; and {len(lots) - 8} more" if len(lots) > 8 else "")
-    exact = " With the exact fit, each must also split into whole orders." * (
-        case.whole_orders and not case.lot_remnants
-    )
-    return (
-        f"The fixed lots ({named}) cannot all be made with the setups, run lengths, line hours, materials and lanes "
-        f"that they need.{exact} Resize, move or release some of them on the sheet fixed_lots."
+    if proved and case.given is not None:
+        return InputError("This plan's lots cannot be made and shipped with this data; solve it anew.")
+    if proved and lots:
+        more = f"; and {len(lots) - _LOTS_NAMED} more" if len(lots) > _LOTS_NAMED else ""
+        is_exact = case.settings.whole_orders and not case.settings.lot_remnants
+        exact = " With the exact fit, each must also split into whole orders." if is_exact else ""
+        return InputError(
+            f"The fixed lots ({'; '.join(lots[:_LOTS_NAMED])}{more}) cannot all be made with the setups, run lengths, "
+            f"line hours, materials and lanes that they need.{exact} Resize, move or release some of them on the "
+            "sheet fixed_lots."
+        )
+    return NoPlanError(
+        "The solver could not work with these figures, so more time will not help. Look for a figure that is many "
+        "thousand times larger or smaller than the rest, such as a huge number typed for “no limit”."
     )

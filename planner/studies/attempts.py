@@ -10,10 +10,11 @@ import time
 from contextlib import suppress
 
 from planner.data.master import MasterData
+from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan, Splits
-from planner.search.solve import NoPlanError, Progress, replay, solve
+from planner.processes.pool import ShouldStop
+from planner.search.solve import Progress, replay, solve
 from planner.settings import Settings
-from planner.studies.workers import ShouldStop
 
 _PATIENCE = 5
 _REPLAY_SHARE = 0.2

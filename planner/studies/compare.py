@@ -12,11 +12,11 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.plan.figures import in_order, service_by
 from planner.plan.plan import Plan
+from planner.processes.pool import ShouldStop
 from planner.search.solve import Progress, replay, solve
 from planner.settings import Settings
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict, comparison_verdict
-from planner.studies.workers import ShouldStop
 from planner.text import PLAN_NAMES
 from planner.workbook.excel import excel_bytes
 

@@ -18,7 +18,6 @@ from planner.text import money
 
 ABSENT = "(no row)"
 _COLUMNS = ["sheet", "row", "column", "first", "second"]
-_RULES = ("model", "fit", "setups", "usable_share")
 
 Cells = dict[str, Any]
 
@@ -30,8 +29,8 @@ def input_differences(first: Tables, second: Tables, settings: tuple[Settings, S
     """
     rows = []
     if settings:
-        switches = ((name, *(_text(getattr(side, name)) for side in settings)) for name in _RULES)
-        rows += [("settings", "", *switch) for switch in switches if switch[1] != switch[2]]
+        changed = settings[0].changed_rules(settings[1])
+        rows += [("settings", "", name, *(_text(getattr(side, name)) for side in settings)) for name in changed]
     for name, table in SCHEMA.items():
         if not first[name].equals(second[name]):
             rows += _table_differences(table, _keyed(table, first[name]), _keyed(table, second[name]))

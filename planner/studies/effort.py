@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from planner.data.master import MasterData
 
 GAP = 0.001
+SET_BY_STUDY = ("model", "usable_share")
+"""The switches that a study sets for each of its plans, whatever it is given."""
 
 
 def fitting_seconds(data: MasterData) -> float:

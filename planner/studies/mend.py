@@ -7,11 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from planner import text
-from planner.data.problems import InputError
+from planner.data.problems import InputError, NoPlanError
 from planner.explain import cures as changes
 from planner.explain.cures import ADDED, Cures
 from planner.plan.plan import Plan
-from planner.search.solve import NoPlanError, Progress, solve
+from planner.search.solve import Progress, solve
 
 _ROUNDS = 4
 _HALVINGS = 3

@@ -16,11 +16,11 @@ from planner.data.problems import InputError
 from planner.plan.figures import headline
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
+from planner.processes.pool import Pool, ShouldStop
 from planner.settings import Settings
 from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.effort import study_settings
 from planner.studies.stress_result import Draw, Outcome, Stress
-from planner.studies.workers import ShouldStop, Workers
 
 MOST_DRAWS = 2000
 MOST_SPREAD = 0.25
@@ -56,7 +56,7 @@ def stress(
         raise InputError(f"The seed is {seed}; give a whole number of 0 or more.")
     settings = study_settings(data, settings, **changes)
 
-    with Workers(settings.workers, draws + 1, should_stop) as workers:
+    with Pool(settings.workers, draws + 1, should_stop) as pool:
         result = Stress(_plans_to_test(data, settings, list(plans), should_stop), spread, seed, draws)
         if on_progress:
             on_progress(result)
@@ -67,7 +67,7 @@ def stress(
         )
         tasks = [as_planned, *(partial(_draw, result.plans, each, spread, seed, n) for n in range(1, draws + 1))]
         done = []
-        for draw in workers.run(tasks):
+        for draw in pool.run(tasks):
             done.append(draw)
             if on_progress:
                 on_progress(draw)
@@ -94,14 +94,11 @@ def draw_shares(shares: Sequence[float], spread: float, random: np.random.Genera
 
 
 def _plans_to_test(data: MasterData, settings: Settings, known: list[Plan], should_stop: ShouldStop) -> dict[str, Plan]:
-    def rules(of: Settings) -> tuple[object, ...]:
-        return (of.model, of.setups) if of.model == "classic" else (of.model, of.setups, of.fit, of.usable_share)
-
     def plan_for(wanted: Settings, start: Plan | None) -> Plan:
         for plan in known:
             if (
                 not plan.replayed
-                and rules(plan.settings) == rules(wanted)
+                and not plan.settings.changed_rules(wanted)
                 and plan.data.fingerprint == data.fingerprint
             ):
                 return plan

@@ -12,16 +12,16 @@ from typing import Any
 
 from planner.data.adjust import EVERYTHING, Scope
 from planner.data.master import MasterData
-from planner.data.problems import InputError
+from planner.data.problems import InputError, NoPlanError
 from planner.plan.plan import Plan
-from planner.search.solve import NoPlanError, solve
+from planner.processes.pool import Pool, ShouldStop, Task
+from planner.search.solve import solve
 from planner.settings import Settings
 from planner.studies.attempts import brief_replay, patient_solve
 from planner.studies.axes import AXES
 from planner.studies.effort import study_settings
 from planner.studies.evidence import absolute_gap, is_better
 from planner.studies.sweep_result import Point, Solved, Sweep
-from planner.studies.workers import ShouldStop, Task, Workers
 
 MOST_POINTS = 60
 _SECOND_LOOK = 0.4
@@ -59,7 +59,7 @@ def sweep(
     solved = dict(earlier.solved) if earlier else {}
     new = {variant.fingerprint for variant in variants.values()} - set(solved)
 
-    with Workers(settings.workers, len(new), should_stop) as workers:
+    with Pool(settings.workers, len(new), should_stop) as pool:
         # Neither β nor order sizes touch the classic model, so one classic plan serves every point.
         blind = replace(settings, model="classic")
         classic = earlier.classic if earlier else patient_solve(data, blind, None, should_stop)
@@ -67,10 +67,10 @@ def sweep(
         result = Sweep(data, settings, vary, scope, classic, points, dict(solved))
         if on_progress:
             on_progress(result)
-        each = replace(settings, workers=1) if workers.count > 1 else settings
+        each = replace(settings, workers=1) if pool.count > 1 else settings
         rounds = _Rounds(variants, classic, each, solved)
         for tasks in (rounds.first(starts), rounds.exchange(), rounds.polish()):
-            for found in workers.run(tasks):
+            for found in pool.run(tasks):
                 if found and (kept := rounds.keep(found)) and on_progress:
                     on_progress(kept)
     return result.adding(solved.values())

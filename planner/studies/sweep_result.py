@@ -17,6 +17,7 @@ from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.settings import Settings
 from planner.studies.axes import AXES, FIVE_POINTS
+from planner.studies.effort import SET_BY_STUDY
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, best_of
 from planner.studies.side_by_side import records, with_unit
 from planner.studies.verdict import Verdict
@@ -123,7 +124,7 @@ class Sweep:
     def answers_for(self, data: MasterData, settings: Settings) -> bool:
         """Whether its plans are of this data and these rules, and were sought at least as hard."""
         own = self.settings
-        same = self.data.fingerprint == data.fingerprint and (own.fit, own.setups) == (settings.fit, settings.setups)
+        same = self.data.fingerprint == data.fingerprint and not own.changed_rules(settings, ignoring=SET_BY_STUDY)
         return same and own.time_limit >= settings.time_limit and own.gap <= settings.gap
 
     @property

@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
-from planner.processes.job import warm_up
+from planner.processes.worker import warm_up
 from planner.ui import page, session
 from planner.ui.escape import md
 from planner.ui.progress import closeness, time_bar

@@ -11,10 +11,11 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.problems import InputError
+from planner.data.problems import InputError, NoPlanError
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
-from planner.processes.job import Job, WorkerLostError
+from planner.processes.job import Job
+from planner.processes.worker import WorkerLostError
 from planner.ui.escape import md
 from planner.ui.session import announce, workspace
 from planner.workspace.solving import Solve
@@ -158,7 +159,7 @@ def show_error(error: Exception) -> None:
         if len(lines) > _MOST_ERRORS:
             lines[_MOST_ERRORS:] = [f"… and {len(lines) - _MOST_ERRORS:,} more."]
         message = "\n\n".join(lines)
-    elif isinstance(error, AuditError | WorkerLostError) or type(error).__name__ == "NoPlanError":
+    elif isinstance(error, AuditError | NoPlanError | WorkerLostError):
         message = md(error)
     else:
         _log.error("Unexpected error", exc_info=error)

@@ -10,7 +10,8 @@ import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
-from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, Allocation, promise
+from planner.processes.worker import call_apart
+from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, Allocation, allocate
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 
@@ -19,13 +20,18 @@ MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served"}
 _M2 = "%,.1f"
 
 
+def promise(plan: Plan, book: pd.DataFrame, seconds: float, start: Allocation | None = None) -> Allocation:
+    """In a worker, where it holds up nobody else's page."""
+    return allocate(plan, book, seconds, start, call_apart)
+
+
 def allocated(plan: Plan, book: pd.DataFrame, seconds: float | None = None) -> Allocation:
     """The book's allocation, kept until the plan or the book changes, or `seconds` asks for a longer search."""
     memo = page.workspace().memo
     last_book, last = memo.get("allocation", (None, None))
     if seconds or last is None or last.plan is not plan or not book.equals(last_book):
         with st.spinner("Allocating the orders"):
-            last = promise(plan, book, time_limit=seconds or QUICK_SECONDS, start=last)
+            last = promise(plan, book, seconds or QUICK_SECONDS, last)
         memo["allocation"] = book, last
     return last
 
@@ -52,7 +58,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     return st.dataframe(
         orders.assign(status=orders["status"].map(MARKS), offer_m2=orders["offer_m2"] * 10 // 1 / 10),
         hide_index=True,
-        column_order=order + ["customer"] * bool(orders["customer"].notna().any()),
+        column_order=[*order, "customer"] if orders["customer"].notna().any() else order,
         column_config=names,
         placeholder="",
         on_select="rerun",

@@ -14,7 +14,7 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import Settings
-from planner.studies.effort import GAP, fitting_seconds
+from planner.studies.effort import GAP, SET_BY_STUDY, fitting_seconds
 from planner.studies.side_by_side import MARGIN
 from planner.studies.verdict import Verdict
 from planner.ui import page
@@ -89,8 +89,8 @@ def outdated_notice(plan: Plan) -> None:
 
 def is_current(plan: Plan) -> bool:
     """Whether the study that `plan` belongs to was made for the current data and rules."""
-    current, rules = page.workspace(), plan.settings
-    same_rules = (rules.fit, rules.setups) == (current.settings.fit, current.settings.setups)
+    current = page.workspace()
+    same_rules = not current.settings.changed_rules(plan.settings, ignoring=SET_BY_STUDY)
     return same_rules and current.data is not None and current.data.fingerprint == plan.data.fingerprint
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -16,6 +16,8 @@ CURRENT = "current"
 
 USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005)
 """For someone who waits at the screen."""
+_NOT_CHOSEN = ("model",)
+"""A scenario always solves for a tone-aware plan, but may hold a classic one that a study made."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,9 @@ class Scenario:
     @staticmethod
     def of_plan(plan: Plan, settings: Settings = USUAL_SETTINGS) -> Scenario:
         """The plan with its data and its rules. How long to look next time is taken from `settings`."""
-        return Scenario(Draft.of(plan.data), _with_rules(settings, plan.settings), {CURRENT: plan})
+        return Scenario(
+            Draft.of(plan.data), settings.with_rules_of(plan.settings, ignoring=_NOT_CHOSEN), {CURRENT: plan}
+        )
 
     @property
     def plan(self) -> Plan | None:
@@ -48,8 +52,4 @@ class Scenario:
         data = self.draft.data
         if data is None or data.fingerprint != self.plan.data.fingerprint:
             return True
-        return _with_rules(self.settings, self.plan.settings) != self.settings
-
-
-def _with_rules(settings: Settings, source: Settings) -> Settings:
-    return replace(settings, fit=source.fit, setups=source.setups, usable_share=source.usable_share)
+        return bool(self.settings.changed_rules(self.plan.settings, ignoring=_NOT_CHOSEN))

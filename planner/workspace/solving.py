@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from planner.data.master import MasterData
+from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan, relative_gap
 from planner.processes.job import Job
 from planner.settings import Settings
@@ -20,35 +21,35 @@ class Checkpoint(NamedTuple):
 
 
 class Solve(Job):
-    """Hands each better plan to `on_plan` as it is found. `plan` is the best so far, and `steps` the way there."""
+    """Hands each better plan to `on_plan` as it is found. `plan` is the best so far; `checkpoints` lead there."""
 
     def __init__(self, data: MasterData, settings: Settings, start: Plan | None, on_plan: Callable[[Plan], None]):
         self.settings = settings
         self.plan: Plan | None = None
-        self.steps: list[Checkpoint] = []
+        self.checkpoints: list[Checkpoint] = []
         self.data, self._on_plan = data, on_plan
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
     def margins(self) -> list[Checkpoint]:
-        """The steps from the first plan on."""
-        return [step for step in self.steps if step.margin is not None]
+        """The checkpoints from the first plan on."""
+        return [point for point in self.checkpoints if point.margin is not None]
 
     @property
     def gap(self) -> float | None:
         """Of the best plan. While the solve runs, the bound may have tightened since that plan was found."""
         if self.plan is None:
             return None
-        bound = self.steps[-1].bound if self.running and self.steps else self.plan.bound
+        bound = self.checkpoints[-1].bound if self.running and self.checkpoints else self.plan.bound
         return None if bound is None else max(0.0, relative_gap(self.plan.margin, bound))
 
     def _note(self, event: tuple[Checkpoint, Plan | None]) -> None:
-        step, plan = event
+        point, plan = event
         if plan is not None:
             plan = replace(plan, data=self.data)  # Not the copy that came with it: the original has its caches.
             self._on_plan(plan)
             self.plan = plan
-        self.steps.append(step)
+        self.checkpoints.append(point)
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
@@ -64,7 +65,7 @@ def _solve(
     should_stop: Callable[[], bool],
 ) -> Plan | None:
     """Runs in the job's process, and sends back nothing that would make the server load the solver."""
-    from planner.search.solve import NoPlanError, Progress, solve
+    from planner.search.solve import Progress, solve
 
     def report(progress: Progress) -> None:
         on_progress((Checkpoint(progress.seconds, progress.margin, progress.bound), progress.plan))

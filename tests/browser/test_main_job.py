@@ -10,7 +10,7 @@ from pytest import approx
 from planner.examples.generate import generate
 from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
-from tests.workspace.waiting import is_gone, wait_until
+from tests.processes.waiting import is_gone, wait_until
 
 
 def upload(app, data, folder):

@@ -7,11 +7,13 @@ import pytest
 from pytest import approx
 
 from planner import Settings, solve
-from planner.model import build, distribution, lines, sub_lots, supply
+from planner.model import distribution, lines, sub_lots, supply
+from planner.model.build import statements
 from planner.model.case import Case
+from planner.model.declare import PLAN_ROLES, Model, Role
 from planner.search.core.clock import Clock
 from planner.search.core.matrix import Matrix
-from planner.search.core.subproblem import Program
+from planner.search.core.subproblem import Subproblem
 from tests.builders import carry_over, changed, demand_rows, edited, one_product, tiny
 
 CASES = {}
@@ -199,26 +201,24 @@ def a_family_keeps_the_line_for_its_run():
     return two_products([100, 0, 0], [0, 100, 0], families=("Floor", "Wall"), family_setups=setups)
 
 
-def margin_without(rule, data, settings, monkeypatch):
+def margin_without(rule, data, settings):
     """What the model gives with no breach allowed and this rule left out. No audit would pass it."""
-    for group in ("RULES", "RUNNABLE_RULES"):
-        monkeypatch.setattr(build, group, tuple(step for step in getattr(build, group) if step is not rule))
-    chain = Case(data, settings)
-    matrix = Matrix(build.build_model(chain), chain)
-    program = Program(matrix, matrix.plain, matrix.plain.columns, matrix.margin, Clock(60))
-    program.fix(program.among(matrix.breach > 0), 0.0)
-    program.limit(program.among(matrix.mask("sell")), 0, 1e5)
-    return program.branch().bound
+    kept = [each for each in statements() if each.role in PLAN_ROLES and each is not rule]
+    matrix = Matrix(Model(Case(data, settings), kept))
+    problem = Subproblem(matrix, matrix.plain, matrix.plain.columns, matrix.margin, Clock(60))
+    problem.fix(problem.among(matrix.breach > 0), 0.0)
+    problem.limit(problem.among(matrix.mask(distribution.SELL)), 0, 1e5)
+    return problem.branch().bound
 
 
 @pytest.mark.parametrize("rule", CASES, ids=lambda rule: CASES[rule][0].__name__)
-def test_rule(rule, monkeypatch):
+def test_rule(rule):
     chain, margin, settings = CASES[rule]
     plan = solve(chain(), settings)
     assert (plan.status, plan.margin) == ("optimal", approx(margin))
-    assert margin_without(None, chain(), settings, monkeypatch) == approx(margin)
-    assert margin_without(rule, chain(), settings, monkeypatch) > margin + 1
+    assert margin_without(None, chain(), settings) == approx(margin)
+    assert margin_without(rule, chain(), settings) > margin + 1
 
 
 def test_every_rule_has_a_case():
-    assert set(CASES) == {*build.RULES, *build.RUNNABLE_RULES}
+    assert set(CASES) == {each for each in statements() if each.role is Role.RULE}

@@ -7,9 +7,8 @@ from pytest import approx
 
 from planner import audit, replay, solve
 from planner.search import search
-from planner.search.bounds import schedule as prove
-from planner.search.heuristics import improve
-from planner.search.heuristics import partition as pieces
+from planner.search.bounds import schedule
+from planner.search.heuristics import improve, partition
 from tests.search.chains import random_chain
 
 SEEDS = (0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 13)  # 7 takes half a minute to prove
@@ -41,18 +40,19 @@ def test_the_search_reaches_the_proven_optimum(seed):
 def test_a_search_in_parts_never_passes_the_optimum(seed, group_slots, monkeypatch):
     """The chain is treated as a large one, and the search is stopped when it has nothing more to prove."""
     best, proved = optimum(seed), []
-    steps = prove.Prover.steps
+    tasks = schedule.BoundSchedule.tasks
 
-    def steps_then_stop(prover):
-        yield from steps(prover)
+    def tasks_then_stop(bounds):
+        yield from tasks(bounds)
         proved.append(True)
 
-    monkeypatch.setattr(prove.Prover, "steps", steps_then_stop)
-    monkeypatch.setattr(prove, "_SMALL_SLOTS", -1)
+    monkeypatch.setattr(schedule.BoundSchedule, "tasks", tasks_then_stop)
+    monkeypatch.setattr(schedule, "_SMALL_SLOTS", -1)
     monkeypatch.setattr(search, "_SLOTS_AT_FIRST", group_slots)
-    monkeypatch.setattr(prove, "LARGE_RELAXATION", 0)
-    for module in (improve, pieces, prove):
-        monkeypatch.setattr(module, "GROUP_SLOTS", group_slots)
+    monkeypatch.setattr(schedule, "LARGE_RELAXATION", 0)
+    monkeypatch.setattr(schedule, "_LARGEST_RELAXATION", 2 * group_slots)
+    monkeypatch.setattr(improve, "GROUP_SLOTS", group_slots)
+    monkeypatch.setattr(partition, "_SLOTS_AROUND", group_slots / 2)
     plan = solve(best.data, best.settings, method="search", workers=2, should_stop=lambda: bool(proved))
     assert plan.bound >= best.margin - 1e-2
     assert breach(plan) >= breach(best) - 1e-3

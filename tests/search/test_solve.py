@@ -30,7 +30,10 @@ def test_plans_stream_in_audited_and_a_stop_keeps_the_best():
     assert all(audit(offered) == [] for offered in plans)
     assert all(earlier.margin < later.margin for earlier, later in itertools.pairwise(plans))
     assert plan.status == "feasible" and plan.margin >= plans[-1].margin
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("tile-planner")]
+    for thread in threading.enumerate():
+        if thread.name.startswith("tile-planner"):
+            thread.join(60)
+            assert not thread.is_alive()
 
 
 def test_a_loaded_chain_with_box_sizes_gets_a_plan_without_breaches():

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from planner.data.adjust import Scope
-from planner.data.problems import InputError
-from planner.search.solve import NoPlanError, solve
+from planner.data.problems import InputError, NoPlanError
+from planner.search.solve import solve
 from planner.studies import attempts
 from planner.studies.sweep import sweep
 from planner.studies.sweep_result import Difference, Point, Solved

@@ -13,11 +13,11 @@ from planner.data.columns import TypedTable
 from planner.data.master import MasterData
 from planner.data.names import Names, allowed_names
 from planner.data.problems import Problem
+from planner.data.routes import SERVED_FROM
 from planner.data.schema import ALL, SCHEMA, beta_columns
 
 SHARE_TOLERANCE = 0.011
 """Shares that sum to within this of 1, as three times 0.33 does, are scaled."""
-_LANE_ORIGIN = {"warehouse": "plant", "centre": "warehouse", "shop": "centre"}
 
 
 def chain_errors(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
@@ -52,15 +52,15 @@ def _share_sums(routings: TypedTable) -> Iterator[Problem]:
 
 
 def _lane_directions(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
-    members = {kind: set(names[kind]) for kind in ("plant", *_LANE_ORIGIN)}
+    members = {kind: set(names[kind]) for kind in ("plant", *SERVED_FROM)}
     found = {}
     for row, (origin, destination, *_) in keyed_rows(SCHEMA["lanes"], lanes):
-        origins = [kind for kind in _LANE_ORIGIN.values() if origin in members[kind]]
-        destinations = [kind for kind in _LANE_ORIGIN if destination in members[kind]]
-        if origins and destinations and not any(_LANE_ORIGIN[kind] in origins for kind in destinations):
+        origins = [kind for kind in SERVED_FROM.values() if origin in members[kind]]
+        destinations = [kind for kind in SERVED_FROM if destination in members[kind]]
+        if origins and destinations and not any(SERVED_FROM[kind] in origins for kind in destinations):
             found[row] = (
                 f"no lane can run from the {origins[0]} {quoted(origin)} to the {destinations[0]} "
-                f"{quoted(destination)}; a {destinations[0]} is served from a {_LANE_ORIGIN[destinations[0]]}."
+                f"{quoted(destination)}; a {destinations[0]} is served from a {SERVED_FROM[destinations[0]]}."
             )
     return at_rows(found, found.__getitem__, "lanes", "origin")
 

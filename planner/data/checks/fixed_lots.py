@@ -41,8 +41,7 @@ def _single_lots(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
                 lot,
                 f"{named} is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it.",
             )
-        lanes = ((plant, warehouse, product, each) for warehouse in data.warehouses for each in data.order_classes)
-        if all(data.lane_cost(*lane) is None for lane in lanes):
+        if data.remnant_class(product, plant) is None:  # so no class at all can leave the plant
             yield lot, f"{named} has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
 
 
@@ -88,7 +87,9 @@ def _materials(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
                 uses[material][lot] = units * size
     for material, use in uses.items():
         plants = list(dict.fromkeys(data.lines[line].plant for _, line, _ in use))
-        groups = [[plant] for plant in plants] + [plants] * (len(plants) > 1)
+        groups = [[plant] for plant in plants]
+        if len(plants) > 1:
+            groups.append(plants)
         shortages = (found for group in groups for found in _shortage(data, material, use, group))
         if first := next(shortages, None):
             yield first

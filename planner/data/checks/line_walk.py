@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from planner.data.carry_over import Carried, Setups, carriable, changeover, is_runnable, setups_for
 from planner.data.master import MasterData
 
 TOLERANCE = 1e-6
@@ -20,16 +21,11 @@ class DeadEnd(NamedTuple):
     hours_needed: float | None
 
 
-class _Carried(NamedTuple):
-    product: str | None
-    family: str | None
-
-
 class _State(NamedTuple):
     """The line at the start of a period. `runs` has each family in a minimum run, and the last period of that run."""
 
     period: int
-    carried: _Carried
+    carried: Carried
     runs: frozenset[tuple[str, int]]
 
 
@@ -52,19 +48,14 @@ class _Walk:
         self.runnable, self.keep_runs = runnable, keep_runs
         self.end = max((t + 1 for t, lots in enumerate(sizes) if lots), default=0)
         self.routings = {product: data.routings[product, line] for lots in sizes for product in lots}
-        families = dict.fromkeys(data.family[product] for product in self.routings)
-        self.setups = {family: data.family_setup(family, line) for family in families}
+        families = setups_for(data, self.routings).families
+        self.run_periods = {family: data.family_setup(family, line).min_run_periods for family in families}
         self.least_hours = [math.inf] * len(sizes)
         self.steps = 0
 
     def dead_end(self) -> DeadEnd | None:
-        opening = self.data.lines[self.line].opening_product
-        starts = [
-            _State(0, carried, frozenset())
-            for carried in self._choices(0)
-            if carried.product in (None, opening) and carried.family in (None, self.data.family.get(opening or ""))
-        ]
-        stack, seen = [iter(starts)], set()
+        starts: Iterator[_State] = (_State(0, carried, frozenset()) for carried in self._choices(0, None))
+        stack, seen = [starts], set()
         while stack:
             state = next(stack[-1], None)
             if state is None:
@@ -78,17 +69,16 @@ class _Walk:
         period = next(t for t in range(furthest, self.end) if self.sizes[t])
         return DeadEnd(period, self.least_hours[period])
 
-    def _choices(self, t: int) -> Iterator[_Carried]:
-        """What may be carried into period t, the most promising first."""
-        if self.data.lines[self.line].keeps_setup:
-            later = dict.fromkeys(product for lots in self.sizes[t:] for product in lots)
-            for product in (product for product in later if self._lot(product, t) is not None):
-                families = (
-                    [self.data.family[product]] if self.runnable else [self.data.family[product], *self.setups, None]
-                )
-                yield from (_Carried(product, family) for family in dict.fromkeys(families))
-            yield from (_Carried(None, family) for family in self.setups)
-        yield _Carried(None, None)
+    def _choices(self, t: int, before: Setups | None) -> Iterator[Carried]:
+        """What may be carried into period t and is of any use there or later, the most promising first."""
+        ready = carriable(self.data, self.line, before)
+        families = [family for family in self.run_periods if family in ready.families]
+        for product in dict.fromkeys(product for lots in self.sizes[t:] for product in lots):
+            if product in ready.products and self._lot(product, t) is not None:
+                own = self.data.family[product]
+                others = [] if self.runnable else [*families, None]  # `is_runnable` would refuse each of them
+                yield from (Carried(product, family) for family in dict.fromkeys([own, *others]))
+        yield from (Carried(None, family) for family in [*families, None])
 
     def _lot(self, product: str, t: int) -> float | None:
         """The least that is made if the line is set up for the product; None if it cannot be."""
@@ -101,31 +91,25 @@ class _Walk:
         t, before = state.period, state.carried
         available = self.data.line_hours(self.line, self.data.periods[t])
         running = {family for family, _ in state.runs}
-        for after in self._choices(t + 1):
+        possible = [product for product in self.routings if self._lot(product, t) is not None]
+        ready = Setups(*({name} if name else set() for name in before))
+        for after in self._choices(t + 1, Setups(possible, self.run_periods)):
             self.steps += 1
-            if after.product and self._lot(after.product, t) is None:
-                continue
             products = {product for product in (*self.sizes[t], before.product, after.product) if product}
-            families = {
-                family for family in (*map(self.data.family.get, products), before.family, after.family) if family
-            }
-            new_products, new_families = products - {before.product}, families - {before.family}
-            if self.runnable and (
-                (before.product and before.product == after.product and new_products)
-                or (before.family and before.family == after.family and new_families)
-            ):
+            families = {*setups_for(self.data, products).families, *filter(None, (before.family, after.family))}
+            on, new_families = Setups(products, families), families - {before.family}
+            if self.runnable and not is_runnable(self.data, before, on, after, ()):
                 continue
 
             needed = sum((self._lot(product, t) or 0.0) / self.routings[product].m2_per_hour for product in products)
-            needed += sum(self.routings[product].setup_hours for product in new_products)
-            needed += sum(self.setups[family].setup_hours for family in new_families)
+            needed += changeover(self.data, self.line, on, ready).hours
             self.least_hours[t] = min(self.least_hours[t], needed)
             if needed > available + TOLERANCE * max(1.0, available) or running & new_families:
                 continue
 
-            begun = ((family, t + self.setups[family].min_run_periods - 1) for family in new_families)
+            begun = ((family, t + self.run_periods[family] - 1) for family in new_families)
             runs = frozenset(
                 run for run in (*state.runs, *begun) if self.keep_runs and t < min(run[1], len(self.sizes) - 1)
             )
-            if not self.runnable or all(family == after.family for family, _ in runs):
+            if not self.runnable or is_runnable(self.data, before, on, after, [family for family, _ in runs]):
                 yield _State(t + 1, after, runs)

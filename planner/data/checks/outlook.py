@@ -10,6 +10,7 @@ from itertools import islice
 
 import pandas as pd
 
+from planner.data.carry_over import carriable, changeover, setups_for
 from planner.data.cells import quoted
 from planner.data.checks.chain import SHARE_TOLERANCE, share_sums
 from planner.data.checks.tables import MOST_OF_A_KIND, at_rows, keyed_rows
@@ -17,6 +18,7 @@ from planner.data.columns import TypedTable
 from planner.data.master import MasterData, Routing
 from planner.data.names import as_date, closest
 from planner.data.problems import Problem
+from planner.data.routes import Network
 from planner.data.schema import SCHEMA, Tables, beta_columns
 from planner.text import listing, m2, number
 
@@ -115,12 +117,9 @@ def _routings_by_product(data: MasterData) -> dict[str, list[Routing]]:
 def _largest_lot(data: MasterData, routing: Routing) -> float:
     """In gross m², with the line's longest period to itself, and no setup if the line can keep one."""
     hours = max(data.line_hours(routing.line, period) for period in data.periods)
-    line = data.lines[routing.line]
-    if not line.keeps_setup or len(data.periods) == 1:
-        family, opening = data.family[routing.product], line.opening_product if line.keeps_setup else None
-        hours -= routing.setup_hours * (opening != routing.product)
-        hours -= data.family_setup(family, routing.line).setup_hours * (data.family.get(opening or "") != family)
-    return max(0.0, hours) * routing.m2_per_hour
+    wanted = setups_for(data, [routing.product])
+    ready = carriable(data, routing.line, wanted if len(data.periods) > 1 else None)
+    return max(0.0, hours - changeover(data, routing.line, wanted, ready).hours) * routing.m2_per_hour
 
 
 def _unmade_demand(data: MasterData) -> _Found:
@@ -133,21 +132,12 @@ def _unmade_demand(data: MasterData) -> _Found:
 
 
 def _unreached_demand(data: MasterData) -> _Found:
-    into = defaultdict(list)
-    for origin, destination in data.lanes:
-        into[destination].append(origin)
-
-    def reaches(place: str, product: str, order_class: str, plants: set[str]) -> bool:
-        origins = (origin for origin in into[place] if data.lane_cost(origin, place, product, order_class) is not None)
-        if data.kind[place] == "warehouse":
-            return any(origin in plants for origin in origins)
-        return any(reaches(origin, product, order_class, plants) for origin in origins)
-
+    network = Network(data)
     cut_off: dict[str, list[tuple[str, str, float]]] = defaultdict(list)
     for product, routings in _routings_by_product(data).items():
         plants = {data.lines[routing.line].plant for routing in routings}
-        for (place, order_class), series in data.demand[product].items() if plants else ():
-            if not reaches(place, product, order_class, plants):
+        for (place, order_class), series in data.demand[product].items():
+            if plants and plants.isdisjoint(network.from_plants(product, place, order_class)):
                 cut_off[place].append((product, order_class, sum(series)))
     for place, found in cut_off.items():
         products, classes, amounts = zip(*found, strict=True)
@@ -183,8 +173,8 @@ def _oversize_orders(data: MasterData) -> _Found:
     for product, routings in _routings_by_product(data).items():
         sub_lots = (_largest_lot(data, routing) * max(routing.shares) for routing in routings)
         largest = max(sub_lots, default=0.0) * data.first_quality[product]
-        for order_class in dict.fromkeys(order_class for _, order_class in data.demand[product]) if routings else ():
-            if (size := data.order_size(product, order_class)) > largest + 1e-6:
+        for order_class in dict.fromkeys(order_class for _, order_class in data.demand[product]):
+            if routings and (size := data.order_size(product, order_class)) > largest + 1e-6:
                 message = (
                     f"a {quoted(order_class)} order of {quoted(product)} is {m2(size)}, and the largest sub-lot that "
                     f"a line can make is {m2(largest)}, so no new lot can serve it; "

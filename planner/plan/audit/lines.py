@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from planner.plan.audit.finding import differs, exceeds, place
-from planner.plan.lines import LineState, carried, line_slots
+from planner.plan.lines import LineState, carried, line_states
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, Rows
 
 
 def _slots(plan: Plan, rows: Rows) -> Iterator[tuple[str, str, LineState, LineState, LineState]]:
-    """Each line and period, with its slot between the ones before and after."""
-    for line, slots in line_slots(plan.data, rows["lots"], rows["family_runs"]).items():
-        for t, period in enumerate(plan.data.periods):
-            yield line, period, slots[t], slots[t + 1], slots[t + 2]
+    """Each line and period, with its state between the ones before and after."""
+    data = plan.data
+    for line, planned in line_states(data, rows["lots"], rows["family_runs"]).items():
+        opening = data.lines[line].opening_product
+        states = [LineState({opening: True}, {data.family[opening]: True}) if opening else LineState(), *planned]
+        for t, period in enumerate(data.periods):
+            yield line, period, states[t], states[t + 1], states[t + 2]
 
 
 def line_hours(plan: Plan, rows: Rows) -> Iterator[str]:

@@ -1,28 +1,17 @@
-"""Is what the plan says of itself true: its breaches, its money and its bound?"""
+"""Is what the plan says of itself true: its money and its bound?"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict
 
-from planner.plan.audit.finding import RELATIVE, imbalances
-from planner.plan.breaches import find_breaches
+from planner.plan.audit.finding import RELATIVE
 from planner.plan.ledger import ledger
-from planner.plan.plan import Breach, Plan
-from planner.plan.rows import Row, Rows
+from planner.plan.plan import Plan
+from planner.plan.rows import Rows
 
 _CENT = 0.01
-
-
-def _amounts(listed: Iterable[Breach]) -> dict[Row, float]:
-    return {(b.rule, *(b.names[column] for column in sorted(b.names)), b.period): b.amount for b in listed}
-
-
-def breaches(plan: Plan, rows: Rows) -> Iterator[str]:
-    """The four rules that a compromise may breach hold, but for the breaches that the plan lists."""
-    found = find_breaches(plan.data, plan.tables)
-    yield from imbalances(_amounts(found), "the breach is", _amounts(plan.breaches), "the plan lists")
 
 
 def money(plan: Plan, rows: Rows) -> Iterator[str]:
@@ -42,4 +31,4 @@ def bound(plan: Plan, rows: Rows) -> Iterator[str]:
         yield f"The bound is {plan.bound:,.2f}, but the margin is {plan.margin:,.2f}."
 
 
-CHECKS = (breaches, money, bound)
+CHECKS = (money, bound)

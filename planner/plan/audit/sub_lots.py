@@ -71,9 +71,13 @@ def reserve(plan: Plan, rows: Rows) -> Iterator[str]:
 
 
 def remnants(plan: Plan, rows: Rows) -> Iterator[str]:
-    """A remnant, less any reserve, is smaller than the smallest order. A classic plan or an exact new lot has none."""
+    """A remnant, less any reserve, is smaller than the smallest order. A classic plan or an exact new lot has none.
+
+    It may be larger at a plant that has no lane for the smallest class.
+    """
     data, settings = plan.data, plan.settings
     smallest = cache(lambda product: data.order_size(product, data.smallest_class(product)))
+    ships_smallest = cache(lambda p, line: data.remnant_class(p, data.lines[line].plant) == data.smallest_class(p))
     for table, _ in _CUTS:
         new = table == "sub_lots"
         reserved = _reserve_share(plan) if new else 0.0
@@ -82,7 +86,9 @@ def remnants(plan: Plan, rows: Rows) -> Iterator[str]:
             m2, remnant = row[-2:]
             if forbidden and exceeds(m2, m2 - remnant):
                 yield f"{place(row[:-2])} leaves a remnant of {remnant:,.4f} m² where none is allowed."
-            elif not forbidden and remnant - reserved * m2 >= smallest(row[0]):
+            elif (
+                not forbidden and remnant - reserved * m2 >= smallest(row[0]) and (not new or ships_smallest(*row[:2]))
+            ):
                 yield f"{place(row[:-2])} leaves a remnant of {remnant:,.4f} m², in which a whole order fits."
 
 

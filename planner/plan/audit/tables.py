@@ -66,13 +66,14 @@ def suppliers(plan: Plan, rows: Rows) -> Iterator[str]:
 
 
 def lanes(plan: Plan, rows: Rows) -> Iterator[str]:
-    """No row, no lane. Remnants go from plant to warehouse only, on the lane of the smallest class."""
+    """No row, no lane. Remnants go from plant to warehouse only, on a lane of the smallest class it ships."""
     data = plan.data
     for product, origin, destination, order_class in {row[:4] for row in rows["shipments"]}:
         if data.lane_cost(origin, destination, product, order_class) is None:
             yield f"There is no lane from {origin} to {destination} for {order_class} orders of {product}."
     for product, origin, destination in {row[:3] for row in rows["remnant_shipments"]}:
-        rate = data.lane_cost(origin, destination, product, data.smallest_class(product))
+        order_class = data.remnant_class(product, origin)
+        rate = None if order_class is None else data.lane_cost(origin, destination, product, order_class)
         if rate is None or destination not in data.warehouses:
             yield f"There is no lane from {origin} to {destination} for remnants of {product}."
 

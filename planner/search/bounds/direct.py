@@ -6,73 +6,89 @@ import math
 
 import numpy as np
 
-from planner.search.core.incumbent import NO_BREACH, Best, orders_fit
+from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Floats, View
-from planner.search.core.subproblem import Outcome, Program
+from planner.search.core.subproblem import Outcome, Subproblem
+from planner.tolerances import FEASIBILITY
 
 _PATIENCE = 0.8
 """The share of its time after which a run that has no plan without breaches settles for a compromise."""
+_TO_FIND_A_PLAN, _TO_BREACH_LESS = 0.8, 0.5
+"""Of the time left: how much goes on the least breach, without a plan and with one. The rest goes on the margin."""
+_LEAST_SECONDS = 0.01
+"""HiGHS takes about this long to load a start and hand it back."""
+_CAP_ALLOWANCE = FEASIBILITY / 100
+"""Enough to keep the incumbent within a cap at its own breach, and too little to count as more breach."""
+
+
+class SolverFailure(Exception):
+    """HiGHS gave up on the model's numbers before there was any plan."""
 
 
 class Impossible(Exception):
     """No plan exists, even with breaches. Only fixed lots can cause this."""
 
 
-def solve_whole(best: Best, view: View, seconds: float = math.inf) -> None:
+def solve_whole(incumbent: Incumbent, view: View, seconds: float = math.inf) -> None:
     """Look for the best plan without breaches. Failing that, breach as little as possible, then earn the most."""
-    clock, matrix = best.clock, best.matrix
+    clock, matrix = incumbent.clock, incumbent.matrix
     seconds = min(seconds, clock.left)
     ends = clock.elapsed + seconds
-    if best.x is None or not best.breached:
-        outcome = _run(best, view, matrix.margin, 0.0, seconds, give_up=ends - (1 - _PATIENCE) * seconds)
+    if incumbent.x is None or not incumbent.breached:
+        outcome = _run(incumbent, view, matrix.margin, 0.0, seconds, give_up=ends - (1 - _PATIENCE) * seconds)
         if outcome.bound == -math.inf:
-            best.limit_breach(2 * NO_BREACH)
-    if best.breached and not best.breach_is_least:
-        outcome = _run(best, view, -matrix.breach, None, (ends - clock.elapsed) * (0.5 if best.x is not None else 0.8))
-        if outcome.bound == -math.inf and best.x is None:
+            incumbent.limit_breach(2 * FEASIBILITY)  # how much is not known, only that it counts
+    if incumbent.breached and not incumbent.breach_is_least:
+        share = _TO_FIND_A_PLAN if incumbent.x is None else _TO_BREACH_LESS
+        outcome = _run(incumbent, view, -matrix.breach, None, share * (ends - clock.elapsed))
+        if incumbent.x is None and (outcome.failed or outcome.values is not None) and not clock.over:
+            raise SolverFailure  # a solution that the incumbent refused misses its rows
+        if outcome.bound == -math.inf and incumbent.x is None:
             raise Impossible
-        best.limit_breach(-outcome.bound if math.isfinite(outcome.bound) else 0.0)
-    if best.x is not None and ends > clock.elapsed:
-        _run(best, view, matrix.margin, best.score.breach if best.breached else 0.0, ends - clock.elapsed)
+        incumbent.limit_breach(-outcome.bound if math.isfinite(outcome.bound) else 0.0)
+    if incumbent.x is not None and ends > clock.elapsed:
+        _run(
+            incumbent, view, matrix.margin, incumbent.score.breach if incumbent.breached else 0.0, ends - clock.elapsed
+        )
 
 
 def _run(
-    best: Best, view: View, objective: Floats, breach: float | None, seconds: float, give_up: float = math.inf
+    incumbent: Incumbent, view: View, objective: Floats, breach: float | None, seconds: float, give_up: float = math.inf
 ) -> Outcome:
     """Maximise over the plans that breach no more than `breach`, or over all for None."""
-    matrix, clock = best.matrix, best.clock
-    program = Program(matrix, view, view.columns, objective, clock)
+    matrix, clock = incumbent.matrix, incumbent.clock
+    problem = Subproblem(matrix, view, view.columns, objective, clock)
     if breach:
-        program.cap(matrix.breach, breach + NO_BREACH / 100)
+        problem.cap(matrix.breach, breach + _CAP_ALLOWANCE)
     elif breach is not None:
-        program.fix(program.among(matrix.breach > 0), 0.0)
+        problem.fix(problem.among(matrix.breach > 0), 0.0)
 
     def offer(values: Floats) -> None:
         x = np.zeros(len(matrix.lower))
-        program.into(x, values)
-        if best.rate(x).beats(best.score) and not (orders_fit(matrix, x) and best.offer(x)):
-            _offer_cleaned(best, x)
+        problem.into(x, values)
+        if incumbent.rate(x).beats(incumbent.score) and not (orders_fit(matrix, x) and incumbent.offer(x)):
+            _offer_cleaned(incumbent, x)
 
-    def hear(bound: float) -> bool:
+    def on_bound(bound: float) -> bool:
         if breach is not None and math.isfinite(bound):
-            best.limit_margin(bound, breach)
-        return best.x is None and clock.elapsed > give_up
+            incumbent.limit_margin(bound, breach)
+        return incumbent.x is None and clock.elapsed > give_up
 
-    start = best.x[program.columns] if best.x is not None else None
-    outcome = program.branch(max(seconds, 0.01), start, offer, hear)
+    start = incumbent.x[problem.columns] if incumbent.x is not None else None
+    outcome = problem.branch(max(seconds, _LEAST_SECONDS), start, offer, on_bound)
     if outcome.values is not None:
         offer(outcome.values)
-    hear(outcome.bound)
+    on_bound(outcome.bound)
     return outcome
 
 
-def _offer_cleaned(best: Best, x: Floats) -> None:
+def _offer_cleaned(incumbent: Incumbent, x: Floats) -> None:
     """Whole numbers that were only nearly whole leave rows a little off. Solve for the rest again with them exact."""
-    matrix = best.matrix
-    if best.clock.over:
+    matrix = incumbent.matrix
+    if incumbent.clock.over:
         return
-    rest = Program(matrix, matrix.plain, ~matrix.integer, best.penalised, best.clock)
+    rest = Subproblem(matrix, matrix.plain, ~matrix.integer, incumbent.penalised, incumbent.clock)
     rest.hold_others(x)
     if rest.relax() > -math.inf:
         rest.into(x, rest.values())
-        best.offer(x)
+        incumbent.offer(x)

@@ -1,4 +1,4 @@
-"""The steps towards a closer bound, in order of what they are likely to gain for their time."""
+"""The tasks that give a closer bound, in order of what they are likely to gain for their time."""
 
 from __future__ import annotations
 
@@ -11,122 +11,149 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.search.bounds.direct import solve_whole
-from planner.search.bounds.lagrangian import LARGE_RELAXATION, Bounds, prices_at_best, prices_of_outline
-from planner.search.core.incumbent import NO_BREACH
+from planner.search.bounds.lagrangian import LARGE_RELAXATION, Lagrangian, prices_at_incumbent, prices_of_aggregate
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Mask
-from planner.search.core.subproblem import Program
+from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.moves import Moves
+from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
 """Up to this many slots, branching on the whole model is worth its time."""
 _POOR_GAP = 0.025
 """Above this, the prices of materials and space are suspect."""
+_LARGEST_RELAXATION = 2 * GROUP_SLOTS
+"""In slots. A group's relaxation is solved once and not at each step of a dive, so it may be larger than a move's."""
+_HURRY = 3
+"""With less than this times the time so far left, the relaxations might not finish, so a rough bound is first."""
+_FIRST_WHOLE_SECONDS, _FIRST_PRODUCT_SECONDS = 0.2, 0.1
+"""The first run of branch and bound on a small chain, and on one product of a replay. Easy ones end within it."""
+_GROWTH = 4
+"""Each run starts from nothing and is this much longer than the last, so the earlier ones add a third to the time."""
+_PRODUCT_RUNS = 5
+"""The last of them is 26 s for one product. One that needs more would take the time of all the others."""
+_LENIENCE = 100
+"""A penalty this much lower is about what a m² is worth, so that a breach yet to be mended loosens the bound little."""
+_PRODUCTS_ASKED, _SECONDS_TO_ASK = 20, 0.3
+"""One product with a certain breach proves that there must be one, so a brief look at a few is enough for that."""
 
 
-class Step(NamedTuple):
-    """A step that is not `urgent` shares its thread with the search for better plans."""
+class BoundTask(NamedTuple):
+    """A task that is not `urgent` shares its thread with the search for better plans."""
 
     run: Callable[[], object]
     urgent: bool = True
 
 
-Steps = Iterator[Step]
+BoundTasks = Iterator[BoundTask]
 
 
-class Prover:
+class BoundSchedule:
     def __init__(self, moves: Moves) -> None:
-        self.moves, self.best, self.layout, self.matrix = moves, moves.best, moves.layout, moves.matrix
-        self._fits = self.matrix.tight.columns.sum() <= LARGE_RELAXATION
+        self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
+        self._fits = self.matrix.strengthened.columns.sum() <= LARGE_RELAXATION
 
-    def steps(self) -> Steps:
-        best, case = self.best, self.matrix.case
+    def tasks(self) -> BoundTasks:
+        incumbent, case = self.incumbent, self.matrix.case
         if case.given is not None:
             yield from self._replay()
         else:
-            yield from self._relax(best.penalty)
-            if best.breached:
+            yield from self._relax(incumbent.penalty)
+            if incumbent.breached:
                 yield from self._relax(0.0)
                 yield from self._least_breach_of_groups()
                 yield from self._least_breach_of_products()
-        for attempt in itertools.count() if len(case.slots) <= _SMALL_SLOTS else ():
-            seconds = 0.2 * 4**attempt
-            yield Step(partial(solve_whole, best, self.matrix.tight, seconds), urgent=attempt == 0)
+        if len(case.slots) > _SMALL_SLOTS:
+            return
+        for attempt in itertools.count():
+            seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
+            yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
 
-    def _relax(self, penalty: float) -> Steps:
+    def _relax(self, penalty: float) -> BoundTasks:
         """The linear relaxation: whole if it is small enough, and otherwise group by group."""
-        best, matrix = self.best, self.matrix
+        incumbent, matrix = self.incumbent, self.matrix
         if self._fits:
-            program = Program(matrix, matrix.tight, matrix.tight.columns, best.objective(penalty), best.clock)
-            yield Step(lambda: best.limit_penalised(program.upper_limit(), penalty))
+            problem = Subproblem(
+                matrix, matrix.strengthened, matrix.strengthened.columns, incumbent.objective(penalty), incumbent.clock
+            )
+            yield BoundTask(lambda: incumbent.limit_penalised(problem.upper_limit(), penalty))
             return
         yield from self._by_groups(self._bounds(penalty))
-        if best.gap > _POOR_GAP and penalty and not best.breached:
-            yield from self._by_groups(Bounds(best, self.layout, prices_of_outline(best), penalty))
+        if incumbent.gap > _POOR_GAP and penalty and not incumbent.breached:
+            yield from self._by_groups(Lagrangian(incumbent, self.layout, prices_of_aggregate(incumbent), penalty))
 
-    def _bounds(self, penalty: float) -> Bounds:
-        return Bounds(self.best, self.layout, prices_at_best(self.best, self.layout, penalty), penalty)
+    def _bounds(self, penalty: float) -> Lagrangian:
+        return Lagrangian(
+            self.incumbent, self.layout, prices_at_incumbent(self.incumbent, self.layout, penalty), penalty
+        )
 
     def _is_large(self, group: Group) -> bool:
-        return self.layout.slots_in(group) > 2 * GROUP_SLOTS
+        return self.layout.slots_in(group) > _LARGEST_RELAXATION
 
-    def _by_groups(self, bounds: Bounds) -> Steps:
+    def _by_groups(self, bounds: Lagrangian) -> BoundTasks:
         """A rough bound comes product by product with the lines for free.
 
-        It is all that a group too large for one relaxation has, until its outline has priced its lines.
+        It is all that a group too large for one relaxation has, until its aggregate model has priced its lines.
         """
         groups = self.layout.components
-        hurried = self.best.bound is None and self.best.clock.left < 3 * self.best.clock.elapsed
-        yield from (Step(partial(bounds.split_group, group)) for group in groups if hurried or self._is_large(group))
+        hurried = self.incumbent.bound is None and self.incumbent.clock.left < _HURRY * self.incumbent.clock.elapsed
+        yield from (
+            BoundTask(partial(bounds.split_group, group)) for group in groups if hurried or self._is_large(group)
+        )
         for group in sorted(groups, key=self._is_large):
-            steps = (bounds.price_lines, bounds.split_group) if self._is_large(group) else (bounds.relax_group,)
-            yield from (Step(partial(step, group)) for step in steps)
+            parts = (bounds.price_lines, bounds.split_group) if self._is_large(group) else (bounds.relax_group,)
+            yield from (BoundTask(partial(part, group)) for part in parts)
 
-    def _replay(self) -> Steps:
+    def _replay(self) -> BoundTasks:
         """With the lots given, only warehouse space ties the products, so each is solved and bounded by itself."""
-        best, groups = self.best, self.layout.components
-        bounds = self._bounds(best.penalty)
-        yield from (Step(partial(bounds.split_group, group)) for group in groups)
-        if best.breached:  # the full penalty gives a useful bound only once the breach is known to be the least
+        incumbent, groups = self.incumbent, self.layout.components
+        bounds = self._bounds(incumbent.penalty)
+        yield from (BoundTask(partial(bounds.split_group, group)) for group in groups)
+        if incumbent.breached:  # the full penalty gives a useful bound only once the breach is known to be the least
             yield from self._least_breach_of_products()
-            lenient = self._bounds(best.penalty / 100)
-            yield from (Step(partial(lenient.split_group, group)) for group in groups)
+            lenient = self._bounds(incumbent.penalty / _LENIENCE)
+            yield from (BoundTask(partial(lenient.split_group, group)) for group in groups)
         todo = {int(product): group for group in groups for product in group.products}
 
         def branch(product: int, seconds: float) -> None:
             if bounds.branch_product(todo[product], product, seconds, partial(self.moves.adopt, product)):
                 del todo[product]
 
-        for attempt in range(5):
-            yield from (Step(partial(branch, product, 0.1 * 4**attempt)) for product in bounds.loosest(list(todo)))
+        for attempt in range(_PRODUCT_RUNS):
+            seconds = _FIRST_PRODUCT_SECONDS * _GROWTH**attempt
+            yield from (BoundTask(partial(branch, product, seconds)) for product in bounds.loosest(list(todo)))
         yield from self._least_breach_of_products(in_full=True)
 
-    def _least_breach_of_groups(self) -> Steps:
+    def _least_breach_of_groups(self) -> BoundTasks:
         """Can the breaches be avoided at all? Ask the relaxation: whole, or of each group that breaches."""
         layout, found = self.layout, list[float]()
         if self._fits:
-            yield Step(partial(self._add_least_breach, found, self.matrix.tight.columns, None))
+            yield BoundTask(partial(self._add_least_breach, found, self.matrix.strengthened.columns, None))
             return
-        breaching = self.moves.breaching(self.best.solution)
+        breaching = self.moves.breaching(self.incumbent.solution)
         for group in layout.components:
             if np.isin(group.products, breaching).any() and not self._is_large(group):
-                yield Step(partial(self._add_least_breach, found, layout.columns(group), layout.common_rows))
+                yield BoundTask(partial(self._add_least_breach, found, layout.columns(group), layout.shared_rows))
 
-    def _least_breach_of_products(self, in_full: bool = False) -> Steps:
+    def _least_breach_of_products(self, in_full: bool = False) -> BoundTasks:
         """The same of each product by itself, in whole orders: until some breach is certain, or `in_full`."""
-        breaching, found = self.moves.breaching(self.best.solution), list[float]()
-        for product in breaching if in_full else breaching[:20]:
-            if in_full or self.best.least_breach <= NO_BREACH:
+        breaching, found = self.moves.breaching(self.incumbent.solution), list[float]()
+        for product in breaching if in_full else breaching[:_PRODUCTS_ASKED]:
+            if in_full or self.incumbent.least_breach <= FEASIBILITY:
                 columns = self.matrix.product == product
-                yield Step(partial(self._add_least_breach, found, columns, self.layout.shared_rows, 0.3))
+                yield BoundTask(
+                    partial(self._add_least_breach, found, columns, self.layout.linking_rows, _SECONDS_TO_ASK)
+                )
 
     def _add_least_breach(self, found: list[float], columns: Mask, without: Mask | None, seconds: float = 0) -> None:
         """Add a limit on the breach of these columns to those `found` for other columns."""
-        best = self.best
-        program = Program(self.matrix, self.matrix.tight, columns, -self.matrix.breach, best.clock, without)
-        bound, start = program.upper_limit(), best.solution[program.columns]
-        if seconds and bound > program.objective @ start + 1e-6:
-            branched = program.branch(seconds, start).bound
+        incumbent = self.incumbent
+        problem = Subproblem(
+            self.matrix, self.matrix.strengthened, columns, -self.matrix.breach, incumbent.clock, without
+        )
+        bound, start = problem.upper_limit(), incumbent.solution[problem.columns]
+        if seconds and bound > problem.objective @ start + ZERO:
+            branched = problem.branch(seconds, start).bound
             bound = min(bound, branched) if branched > -math.inf else bound
         found.append(max(0.0, -bound))
-        best.limit_breach(sum(found))
+        incumbent.limit_breach(sum(found))

@@ -35,7 +35,11 @@ class Clock:
         return self._stopped or self.elapsed >= self.limit
 
     def stop(self) -> None:
-        """End the runs of HiGHS too. It reads its time limit as it goes; a callback would take the GIL at each step."""
+        """End the runs of HiGHS too.
+
+        Branch and bound and the interior-point method ask `over` in their interrupt callbacks. The simplex method
+        reads its time limit as it goes, and is stopped by that: its callback would take the GIL at every pivot.
+        """
         self._stopped = True
         for highs in list(self._running.values()):
             highs.setOptionValue("time_limit", 0.0)
@@ -47,7 +51,8 @@ class Clock:
     def poll(self) -> None:
         """For the caller's thread, often: ask `should_stop`, and raise TimeUp if the time is over."""
         if self._should_stop and not self._stopped and self._should_stop():
-            self.interrupted = self._stopped = True
+            self.interrupted = True
+            self.stop()
         self.check()
 
     def run(self, highs: Any) -> None:

@@ -1,4 +1,4 @@
-"""The best solution and the best bounds so far, shared by the threads of a solve."""
+"""The incumbent, which is the best solution so far, and the best bounds, shared by the threads of a solve."""
 
 from __future__ import annotations
 
@@ -8,13 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.patterns import SLACK_M2
-from planner.plan.plan import relative_gap
+from planner.model.sub_lots import cut_opening_stock, cut_sub_lots
+from planner.plan.plan import is_within, relative_gap
 from planner.search.core.clock import Clock
 from planner.search.core.matrix import Floats, Matrix
+from planner.tolerances import CENT, FEASIBILITY, FIT_M2, ZERO
 
-NO_BREACH = 2e-5
-"""Total breaches closer together than this are the same."""
+_SAME_BREACH = 10 * FEASIBILITY
+"""A plan's breach and a bound on it come from different solves, each of several rows, so they differ by more."""
+_PENALTY_OVER_RATES = 100
+"""A m² less of breach can take many m² of lot, where a large order must come from a small sub-lot."""
+_PENALTY_OVER_SETUP = 2
+"""It can also take a setup of the product and one of its family."""
 
 
 class Score(NamedTuple):
@@ -23,15 +28,15 @@ class Score(NamedTuple):
 
     def beats(self, other: Score) -> bool:
         """Less breach first, then more margin."""
-        if abs(self.breach - other.breach) > NO_BREACH:
+        if abs(self.breach - other.breach) > FEASIBILITY:
             return self.breach < other.breach
-        return self.margin > other.margin + 1e-6
+        return self.margin > other.margin + ZERO
 
 
 NOTHING = Score(math.inf, -math.inf)
 
 
-class Best:
+class Incumbent:
     """`x` is replaced, never changed in place, so a thread may keep the one it read. Stops the clock when done.
 
     `penalty` is the price of a unit of breach where one objective has to serve for both.
@@ -100,21 +105,21 @@ class Best:
 
     @property
     def breached(self) -> bool:
-        return self.score.breach > NO_BREACH
+        return self.score.breach > FEASIBILITY
 
     @property
     def breach_is_least(self) -> bool:
-        return self.score.breach <= self.least_breach * (1 + 1e-6) + 10 * NO_BREACH
+        return self.score.breach <= self.least_breach * (1 + ZERO) + _SAME_BREACH
 
     @property
     def bound(self) -> float | None:
         """On the margin of every plan that breaches no more than the best one."""
         with self.lock:
             breach = self.score.breach if self.x is not None else 0.0
-            limits = [bound for most, bound in self._bounds.items() if most >= breach - NO_BREACH]
+            limits = [bound for most, bound in self._bounds.items() if most >= breach - FEASIBILITY]
             limits += [bound + penalty * breach for penalty, bound in self._penalised_bounds.items()]
             bound = min(limits, default=math.inf)
-            if math.isfinite(bound) and -1e-5 <= self.score.margin - bound <= 1e-6 * abs(bound) + 1e-2:
+            if math.isfinite(bound) and -FEASIBILITY <= self.score.margin - bound <= ZERO * abs(bound) + CENT:
                 return self.score.margin  # rounding; anything more is left for the audit to refuse
         return bound if math.isfinite(bound) else None
 
@@ -125,7 +130,7 @@ class Best:
             return math.inf if bound is None or self.x is None else relative_gap(self.score.margin, bound)
 
     def _stop_if_done(self) -> None:
-        if self.breach_is_least and self.gap <= self.matrix.case.settings.gap + 1e-7:
+        if self.breach_is_least and is_within(self.gap, self.matrix.case.settings.gap):
             self.clock.stop()
 
 
@@ -133,16 +138,16 @@ def is_feasible(matrix: Matrix, x: Floats) -> bool:
     activity, whole = matrix.rows @ x, x[matrix.integer]
     outside = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[matrix.plain.rows]
     beyond = np.maximum(matrix.lower - x, x - matrix.upper)
-    return bool((outside <= 2e-5).all() and (beyond <= 2e-5).all() and (whole == whole.round()).all())
+    return bool((outside <= FEASIBILITY).all() and (beyond <= FEASIBILITY).all() and (whole == whole.round()).all())
 
 
 def orders_fit(matrix: Matrix, x: Floats) -> bool:
     """Whether the orders fit their sub-lots as closely as the bounds assume, which is closer than HiGHS branches to."""
-    cuts = np.flatnonzero(matrix.rows_of("sub_lot_cut", "opening_cut"))
-    return bool((matrix.rows[cuts] @ x - matrix.row_upper[cuts] <= SLACK_M2).all())
+    cuts = np.flatnonzero(matrix.rows_of(cut_sub_lots, cut_opening_stock))
+    return bool((matrix.rows[cuts] @ x - matrix.row_upper[cuts] <= FIT_M2).all())
 
 
 def _penalty(matrix: Matrix) -> float:
     """Well above what a m² can be worth, and above the setups that making it can take."""
     rates = sum(float(abs(rates).max(initial=0)) for name, rates in matrix.money.items() if name != "setup")
-    return max(1.0, 100 * rates, 2 * float(matrix.money["setup"].max(initial=0)))
+    return max(1.0, _PENALTY_OVER_RATES * rates, _PENALTY_OVER_SETUP * float(matrix.money["setup"].max(initial=0)))

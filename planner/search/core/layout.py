@@ -8,14 +8,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from planner.model.declare import Owner
+from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED, limit_line_hours
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix
 
 GROUP_SLOTS = 1500
-"""The most slots whose setups are chosen together."""
-_DATED = (
-    *("lot", "made", "product_carried", "family_on", "family_carried"),
-    *("stock", "remnant_stock", "excess_backlog", "safety_shortfall"),
-)
+"""The most slots whose setups are chosen together. A dive solves their relaxation again at each step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +25,11 @@ class Group:
 
 
 class Layout:
-    """Arrays of columns by routing and period, with −1 where the model has none. Routings are in the data's order."""
+    """`lot`, `made` and `carried` are columns by routing and period, with −1 where the model has none.
+
+    Routings are in the data's order. The `shared` columns are no product's and no line's, and those `of_lines` are a
+    line's alone. The `linking_rows` are all but the products' own: without them the model falls apart by product.
+    """
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix, case = matrix, matrix.case
@@ -38,55 +40,30 @@ class Layout:
         self.product_of = np.array([products[r.product] for r in self.routings], np.intp)
         self.line_of = np.array([lines[r.line] for r in self.routings], np.intp)
 
-        slots = [(r.product, r.line, t) for r in self.routings for t in periods]
-        families = [(data.family[product], line, t) for product, line, t in slots]
-        self.lot, self.made, self.carried, self.through = (
-            matrix.locate(name, slots).reshape(-1, len(periods))
-            for name in ("lot", "made", "product_carried", "product_through")
+        self.slots = [(r.product, r.line, t) for r in self.routings for t in periods]
+        self.lot, self.made, self.carried = (
+            matrix.locate(variable, self.slots).reshape(-1, len(periods)) for variable in (LOT, MADE, PRODUCT_CARRIED)
         )
-        self.family_on, self.family_carried = (
-            matrix.locate(name, families).reshape(-1, len(periods)) for name in ("family_on", "family_carried")
-        )
-        self.hours = np.array([[data.line_hours(line, t) for t in data.periods] for line in lines]).reshape(
-            -1, len(periods)
-        )
-        self.hours_row = np.array(
-            [matrix.row["line_hours"].get((line, t), -1) for line in lines for t in periods], np.intp
-        ).reshape(self.hours.shape)
-        self._hours_used = matrix.rows[self.hours_row.ravel()]
+        shape, hours_rows = (len(lines), len(periods)), matrix.row(limit_line_hours)
+        self.hours = np.array([data.line_hours(line, t) for line in lines for t in data.periods]).reshape(shape)
+        self._hours_row = np.array([hours_rows.get((line, t), -1) for line in lines for t in periods]).reshape(shape)
+        self._hours_used = matrix.rows[self._hours_row.ravel()]
 
-        self.period = np.zeros(len(matrix.lower), np.intp)
-        for name in _DATED:
-            self.period[matrix.span[name]] = [key[-1] for key in matrix.column[name]]
-        self.common: Mask = (matrix.product < 0) & (matrix.line < 0)
+        self.shared: Mask = (matrix.product < 0) & (matrix.line < 0)
         self.of_lines: Mask = (matrix.product < 0) & (matrix.line >= 0)
-        self.family_setups = matrix.mask("family_on", "family_carried")
-        self.product_setups = matrix.mask("made", "product_carried")
+        self.family_setups = matrix.mask(FAMILY_ON, FAMILY_CARRIED)
+        self.product_setups = matrix.mask(MADE, PRODUCT_CARRIED)
         self.setups = self.family_setups | self.product_setups
-        self.common_rows = self.rows_with(self.common)
-        self.shared_rows = (self.rows_with(matrix.product < 0) & self.rows_with(matrix.product >= 0)) | matrix.rows_of(
-            "line_hours", "one_product_carried"
-        )
-        self.cover_made = matrix.locate("made", (key[:3] for key in matrix.column["cover"]))
+        self.shared_rows, self.line_rows = matrix.owned_by(Owner.SHARED), matrix.owned_by(Owner.LINE)
+        self.linking_rows = self.shared_rows | self.line_rows
 
         self.components = self.connected(np.ones(len(self.routings), bool))
         if len(unmade := np.setdiff1d(np.arange(len(products)), self.product_of)):
             self.components.append(Group(unmade, unmade[:0]))
 
-    def rows_with(self, columns: Mask) -> Mask:
-        touched = np.zeros(len(self.matrix.row_lower), bool)
-        touched[self.matrix.by_column[:, np.flatnonzero(columns)].indices] = True
-        return touched
-
     def free_hours(self, x: Floats) -> Floats:
         """By line and period."""
-        return self.hours - np.where(self.hours_row >= 0, (self._hours_used @ x).reshape(self.hours.shape), 0)
-
-    def by_line(self, columns: Ints, x: Floats, routings: Mask) -> Floats:
-        """A variable summed over some routings, by line and period."""
-        total = np.zeros(self.hours.shape)
-        np.add.at(total, self.line_of[routings], read(x, columns[routings]))
-        return total
+        return self.hours - np.where(self._hours_row >= 0, (self._hours_used @ x).reshape(self.hours.shape), 0)
 
     def by_product(self, x: Floats, lines: Ints) -> Floats:
         """The m² of each product that x makes on these lines."""

@@ -10,22 +10,30 @@ import highspy
 import numpy as np
 
 from planner.search.core.clock import Clock
+from planner.search.core.highs import Status, has_solution, new_highs
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix, View
 
-_Status = highspy.HighsModelStatus
-_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-WHOLE = 1e-6
-"""A value this close to a whole number is one."""
+_SOLVED = (Status.kOptimal, Status.kModelEmpty)
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+"""Sales are limited by demand, so no part is unbounded."""
+_CUT_SHORT = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
 
 class Outcome(NamedTuple):
-    """The best values found, if any, and a true limit on the objective: −∞ if there is proved to be no solution."""
+    """The best values found, if any, and a true limit on the objective: −∞ only if it is proved that there are none.
+
+    `failed` says that HiGHS gave up on the numbers, which proves nothing.
+    """
 
     values: Floats | None
     bound: float
+    failed: bool = False
 
 
-class Program:
+_FAILURE = Outcome(None, math.inf, failed=True)
+
+
+class Subproblem:
     """Maximises `objective` over `columns`, subject to the view's rows that they appear in, less those in `without`.
 
     `rescale` gives some rows, and by column a factor on their coefficients.
@@ -63,9 +71,7 @@ class Program:
         self._held = whole_rows[self._shared]
 
         part = part[self.rows].tocsc()
-        highs: Any = highspy.Highs()
-        self.highs = highs
-        self.highs.silent()
+        self.highs = new_highs()
         self.highs.passModel(
             *(len(self.columns), len(self.rows), part.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize),
             *(0.0, self.objective, self.lower, self.upper, self.row_lower, self.row_upper),
@@ -108,24 +114,22 @@ class Program:
         self.highs.addRow(-np.inf, most, len(used), used.astype(np.int32), weights[self.columns][used])
 
     def relax(self, interior: bool = False) -> float:
-        """Solve the linear relaxation, from the last basis if there is one. −∞ if it has no solution.
+        """Solve the linear relaxation, from the last basis if there is one. −∞ if no solution is found.
 
-        Raises TimeUp if the clock ends it.
+        That is no proof that there is none, so it must not be taken for a bound. Raises TimeUp if the clock ends it.
         """
         self.highs.setOptionValue("solver", "ipm" if interior else "simplex")
-        for _ in range(2):
-            self.clock.run(self.highs)
-            status = self.highs.getModelStatus()
-            if status in (_Status.kOptimal, _Status.kModelEmpty):
-                return float(self.highs.getObjectiveValue())
-            if status in _NO_SOLUTION:
-                break
-            self.clock.check()
+        self.clock.run(self.highs)
+        if self.highs.getModelStatus() not in (*_SOLVED, *_INFEASIBLE):
             self.highs.clearSolver()  # numerical trouble seldom survives a cold start
+            self.clock.run(self.highs)
+        if self.highs.getModelStatus() in _SOLVED:
+            return float(self.highs.getObjectiveValue())
+        self.clock.check()
         return -math.inf
 
     def upper_limit(self, interior: bool = False) -> float:
-        """The relaxation's value, as a bound: where HiGHS fails on a part known to have a solution, there is none."""
+        """The relaxation's value as a bound, for a part that is known to have a solution: ∞ if HiGHS finds none."""
         value = self.relax(interior)
         return value if value > -math.inf else math.inf
 
@@ -147,44 +151,43 @@ class Program:
         seconds: float = math.inf,
         start: Floats | None = None,
         on_solution: Callable[[Floats], None] | None = None,
-        on_bound: Callable[[float], bool] | None = None,
+        on_bound: Callable[[float], bool] = lambda _: False,
         **options: float | bool,
     ) -> Outcome:
-        """Solve with whole numbers. `on_bound` hears each bound, and ends the run by returning true."""
-        self.clock.check()
+        """Solve with whole numbers. `on_bound` is called with each bound, and ends the run by returning true."""
+        clock = self.clock
+        clock.check()
         if not self.integer.any():
-            value = self.relax()
-            return Outcome(self.values() if value > -math.inf else None, value)
-        highs, clock = self.highs, self.clock
+            if (value := self.relax()) > -math.inf:
+                return Outcome(self.values(), value)
+            return Outcome(None, -math.inf) if self.highs.getModelStatus() in _INFEASIBLE else _FAILURE
         whole = np.flatnonzero(self.integer).astype(np.int32)
         start = None if start is None else self._completed(start)
+
+        # On a new object, as HiGHS completes a start by an LP whose time limit counts all the object's earlier runs.
+        highs = new_highs()
+        highs.passModel(self.highs.getLp())
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        settings = {"solver": "choose", "time_limit": min(seconds, clock.left), "mip_rel_gap": 0.0, **options}
-        for option in settings.items():
+        for option in {"time_limit": min(seconds, clock.left), "mip_rel_gap": 0.0, **options}.items():
             highs.setOptionValue(*option)
         if start is not None:
             highs.setSolution(len(whole), whole, start[whole].round())
-        if on_bound:
-            highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound))
+        highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound) or clock.over)
         if on_solution:
             highs.cbMipImprovingSolution += lambda event: on_solution(np.array(event.data_out.mip_solution))
         clock.run(highs)
-        highs.cbMipInterrupt.clear()
-        highs.cbMipImprovingSolution.clear()
+
         info, status = highs.getInfo(), highs.getModelStatus()
-        found = self.values() if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
-        sound = status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
-        bound = (
-            info.mip_dual_bound
-            if sound and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
-            else math.inf
-        )
-        highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
-        highs.setOptionValue("time_limit", math.inf)
-        return Outcome(found, -math.inf if status in _NO_SOLUTION else bound)
+        if status in _INFEASIBLE:
+            return Outcome(None, -math.inf)
+        if status not in (*_SOLVED, *_CUT_SHORT):
+            return _FAILURE
+        has_bound = info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+        found = np.array(highs.getSolution().col_value) if has_solution(highs) else None
+        return Outcome(found, info.mip_dual_bound if has_bound else math.inf)
 
     def _completed(self, start: Floats) -> Floats | None:
-        """Fill in the whole numbers that only tighten the model.
+        """Fill in the whole numbers that only strengthen the model.
 
         HiGHS would do it by branching with the others fixed, and report that lesser problem's bounds as its own.
         """

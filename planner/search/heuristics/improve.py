@@ -1,4 +1,4 @@
-"""Which move to try next, and where."""
+"""Adaptive large neighbourhood search: which move to try next, and where."""
 
 from __future__ import annotations
 
@@ -14,11 +14,47 @@ from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Ints, Random
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.partition import around
+from planner.tolerances import ROUND_OFF
 
-_SLOTS_A_SECOND = 200
-"""About how many slots of the outline HiGHS needs a second for."""
+_REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15, 0.02, 0.4, 0.25, 0.5
+"""The weight in time that each kind of move keeps when it gains nothing. Most goes on setups, which decide the most."""
+_BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0
+"""The turn at which the moves that call branch and bound join in. The quick moves take the easy gains first."""
+_MEMORY = 0.8
+"""What a kind's record keeps of its past at each use, so that about its last five uses count."""
 _WORTHWHILE = 1e-4
 """A gain each second, as a share of the margin, that earns a kind of move much more time."""
+
+_AIM_AT_BREACH = 0.85
+"""How often a move goes to a product with a breach, and then again how often it is one that can see the breach.
+
+The rest goes elsewhere, as what stands in the way may be another product's setups.
+"""
+_INSERT_AT_BREACH = 0.75
+"""Of those, how often others are pushed aside. A replan in the hours that are free has mostly been tried."""
+_FEW_BREACHING = 10
+"""With more products in breach than this, the first pass over whole groups is the quicker cure."""
+
+_REPLANNED_BESIDE = 3
+"""Other products replanned with the one in focus, which may take the hours that it frees."""
+_BRANCH_SECONDS = 0.5
+"""For one product. It is an occasional second opinion on the dynamic program, and must not hold up a thread."""
+_PERTURBED_PERIODS = (3, 7)
+"""From, and up to but not including: room to move a family's run, with the dive still short."""
+_LINES_AT_ONCE = 2
+"""Of a group too large to plan whole. Two is the least that lets a product change line."""
+
+_SLOTS_A_SECOND = 200
+"""About how many slots of the aggregate model HiGHS needs a second for."""
+_RINS_SECONDS = (0.5, 3.0)
+"""The least and the most for a run, which between them is half the time so far: a short solve makes short runs."""
+_RINS_FIXED = (0.7, 1.1)
+"""The range of the share of agreed setups that stay fixed. Above 1 they all do, which is plain RINS."""
+_FIRST_FULL_RUN, _FULL_RUN_SPACING = 2.0, 2.5
+"""When a small group is first searched with nothing fixed, for as long as the solve has run, and the factor to the
+next time. Above 2, that leaves time for other moves between such runs."""
+_MOST_OF_TIME_LEFT = 0.8
+"""For one run, so that what it finds can still be turned into a plan."""
 
 
 @dataclass
@@ -29,108 +65,115 @@ class _Kind:
     share: float
     turn: float = 0.0
     recent_gain: float = 0.0
-    recent_seconds: float = 1e-3
+    recent_seconds: float = ROUND_OFF
+
+    @property
+    def rate(self) -> float:
+        return self.recent_gain / self.recent_seconds
 
 
 class Improver:
     """First one careful pass over everything; then random moves, each kind given time by what it has lately gained."""
 
     def __init__(self, moves: Moves) -> None:
-        self.moves, self.best, self.layout = moves, moves.best, moves.layout
-        self._next_long_look = 2.0
+        self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
+        self._next_full_run = _FIRST_FULL_RUN
         self._busy: list[Group] = []
         self._agenda: deque[Callable[[Random], None]] = deque()
-        self._kinds = [_Kind(self._replan, 0.15), _Kind(self._branch_product, 0.02, turn=5.0)]
-        if self.best.matrix.case.given is None:
-            self._agenda += [partial(self._afresh, *piece) for piece in self._pieces()]
+        self._sizes_lots = self.incumbent.matrix.case.given is None
+        self.kinds = [_Kind(self.replan, _REPLAN_SHARE), _Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT)]
+        if self._sizes_lots:
+            self._agenda += [partial(self.rebuild, *piece) for piece in self._pieces()]
             self._agenda += [partial(moves.replan, component.products) for component in self.layout.components]
-            self._kinds += [
-                _Kind(self._shake, 0.4),
-                _Kind(self._favour, 0.25),
-                _Kind(self._branch_setups, 0.5, turn=1.0),
+            self.kinds += [
+                _Kind(self.perturb_setups, _PERTURB_SHARE),
+                _Kind(self.insert_product, _INSERT_SHARE),
+                _Kind(self.rins, _RINS_SHARE, _RINS_WAIT),
             ]
 
     def step(self, rng: Random) -> None:
-        best, clock, components = self.best, self.best.clock, self.layout.components
-        clock.check()
-        breaching = self.moves.breaching(best.solution) if not best.breach_is_least else ()
-        mending = len(breaching) > 0 and rng.random() < 0.85
-        with best.lock:
-            task = self._agenda.popleft() if self._agenda and (not mending or len(breaching) > 10) else None
+        incumbent, components = self.incumbent, self.layout.components
+        incumbent.clock.check()
+        breaching = self.moves.breaching(incumbent.solution) if not incumbent.breach_is_least else ()
+        mending = len(breaching) > 0 and rng.random() < _AIM_AT_BREACH
+        with incumbent.lock:
+            in_order = self._agenda and (not mending or len(breaching) > _FEW_BREACHING)
+            task = self._agenda.popleft() if in_order else None
         if task:
             task(rng)
             return
         idle = [product for component in components if component not in self._busy for product in component.products]
         focus = int(rng.choice(breaching if mending else idle or sum(len(c.products) for c in components)))
         component = next(component for component in components if focus in component.products)
+        if mending and self._sizes_lots and rng.random() < _AIM_AT_BREACH:  # the aggregate model sees few breaches
+            (self.insert_product if rng.random() < _INSERT_AT_BREACH else self.replan)(focus, component, rng)
+        else:
+            self._take_turn(min(self.kinds, key=lambda kind: kind.turn), focus, component, rng)
 
-        if mending and best.matrix.case.given is None and rng.random() < 0.85:  # the outline cannot see most breaches
-            (self._favour if rng.random() < 0.75 else self._replan)(focus, component, rng)
-            return
-        kind = min(self._kinds, key=lambda kind: kind.turn)
-        started, gained = clock.elapsed, best.gained()
+    def _take_turn(self, kind: _Kind, focus: int, component: Group, rng: Random) -> None:
+        incumbent, clock = self.incumbent, self.incumbent.clock
+        started, gained = clock.elapsed, incumbent.gained()
         self._busy.append(component)
         kind.run(focus, component, rng)
         self._busy.remove(component)
-        seconds = clock.elapsed - started
-        kind.recent_gain = 0.8 * kind.recent_gain + best.gained() - gained
-        kind.recent_seconds = 0.8 * kind.recent_seconds + seconds
-        rates = sum(other.recent_gain / other.recent_seconds for other in self._kinds)
-        worthwhile = _WORTHWHILE * abs(best.score.margin) + 1e-9
-        kind.turn += seconds / (kind.share + kind.recent_gain / kind.recent_seconds / (rates + worthwhile))
+        seconds = max(clock.elapsed - started, ROUND_OFF)
+        kind.recent_gain = _MEMORY * kind.recent_gain + incumbent.gained() - gained
+        kind.recent_seconds = _MEMORY * kind.recent_seconds + seconds
+        worthwhile = _WORTHWHILE * abs(incumbent.score.margin) + ROUND_OFF
+        kind.turn += seconds / (kind.share + kind.rate / (sum(other.rate for other in self.kinds) + worthwhile))
 
     def _pieces(self) -> Iterator[tuple[Group, Ints]]:
-        """Each component with its lines; a large one with two of them at a time."""
+        """Each component with its lines; a large one with a few of them at a time."""
         for component in self.layout.components:
-            count = 1 if self.layout.slots_in(component) <= GROUP_SLOTS else math.ceil(len(component.lines) / 2)
+            count = 1 if self._fits(component) else math.ceil(len(component.lines) / _LINES_AT_ONCE)
             yield from ((component, lines) for lines in np.array_split(component.lines, count))
 
-    def _afresh(self, component: Group, lines: Ints, rng: Random) -> None:
-        whole = self.layout.slots_in(component) <= GROUP_SLOTS
-        group = component if whole else around(self.layout, self.best.solution, lines, rng)
-        self.moves.rework(self.moves.setups.afresh, group, rng)
+    def _fits(self, component: Group) -> bool:
+        return self.layout.slots_in(component) <= GROUP_SLOTS
 
-    def _replan(self, focus: int, component: Group, rng: Random) -> None:
-        self.moves.replan(np.unique([focus, *rng.choice(component.products, 3)]), rng)
+    def rebuild(self, component: Group, lines: Ints, rng: Random) -> None:
+        group = component if self._fits(component) else around(self.layout, self.incumbent.solution, lines, rng)
+        self.moves.repair(self.moves.setups.rebuild, group, rng)
 
-    def _branch_product(self, focus: int, component: Group, rng: Random) -> None:
-        self.moves.branch(focus, 0.5)
+    def replan(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.replan(np.unique([focus, *rng.choice(component.products, _REPLANNED_BESIDE)]), rng)
 
-    def _shake(self, focus: int, component: Group, rng: Random) -> None:
-        periods = self._window(focus, int(rng.integers(3, 7)), rng)
-        shake = partial(self.moves.setups.shake, periods=periods, rng=rng)
-        self.moves.rework(shake, self._around(focus, component, rng), rng)
+    def branch_product(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.branch(focus, _BRANCH_SECONDS)
 
-    def _favour(self, focus: int, component: Group, rng: Random) -> None:
-        self.moves.favour(focus, self._around(focus, component, rng), rng)
+    def perturb_setups(self, focus: int, component: Group, rng: Random) -> None:
+        periods = self._window(focus, int(rng.integers(*_PERTURBED_PERIODS)), rng)
+        perturb = partial(self.moves.setups.perturb, periods=periods, rng=rng)
+        self.moves.repair(perturb, self._around(focus, component, rng), rng)
 
-    def _branch_setups(self, focus: int, component: Group, rng: Random) -> None:
-        """Near the best plan in as many periods as the time allows; or, in a small group, now and then everywhere."""
-        layout, clock, horizon = self.layout, self.best.clock, self.layout.hours.shape[1]
+    def insert_product(self, focus: int, component: Group, rng: Random) -> None:
+        self.moves.insert(focus, self._around(focus, component, rng), rng)
+
+    def rins(self, focus: int, component: Group, rng: Random) -> None:
+        """Near the incumbent in as many periods as the time allows; or, in a small group, now and then everywhere."""
+        layout, clock, horizon = self.layout, self.incumbent.clock, self.layout.hours.shape[1]
         group = self._around(focus, component, rng)
         slots = max(1, layout.slots_in(group))
-        seconds, keep = float(np.clip(clock.elapsed / 2, 0.5, 3)), rng.uniform(0.7, 1.1)
+        seconds, fixed = float(np.clip(clock.elapsed / 2, *_RINS_SECONDS)), rng.uniform(*_RINS_FIXED)
         periods = self._window(focus, max(2, round(_SLOTS_A_SECOND * seconds * horizon / slots)), rng)
-        if slots <= _SLOTS_A_SECOND and clock.elapsed > self._next_long_look:
-            seconds, keep, periods = clock.elapsed, 0.0, range(horizon)
-            self._next_long_look = 2.5 * clock.elapsed
-        seconds = min(seconds, 0.8 * clock.left)
-        self.moves.rework(
-            partial(self.moves.setups.branch, periods=periods, rng=rng, seconds=seconds, keep=keep), group, rng
-        )
+        if slots <= _SLOTS_A_SECOND and clock.elapsed > self._next_full_run:
+            seconds, fixed, periods = clock.elapsed, 0.0, range(horizon)
+            self._next_full_run = _FULL_RUN_SPACING * clock.elapsed
+        seconds = min(seconds, _MOST_OF_TIME_LEFT * clock.left)
+        rins = partial(self.moves.setups.rins, periods=periods, rng=rng, seconds=seconds, fixed=fixed)
+        self.moves.repair(rins, group, rng)
 
     def _window(self, focus: int, length: int, rng: Random) -> range:
         """Some consecutive periods: around a breach of the product if it has one."""
         horizon = self.layout.hours.shape[1]
-        late = self.moves.breach_periods(self.best.solution, focus)
+        late = self.moves.breach_periods(self.incumbent.solution, focus)
         inside = int(rng.choice(late if len(late) else horizon))
         first = max(0, min(inside - int(rng.integers(length)), horizon - length))
         return range(first, first + length)
 
     def _around(self, focus: int, component: Group, rng: Random) -> Group:
-        """The component, or of a large one the products on two of the lines of the product in focus."""
-        layout = self.layout
-        if layout.slots_in(component) <= GROUP_SLOTS:
+        """The component, or of a large one the products on a few of the lines of the product in focus."""
+        if self._fits(component):
             return component
-        lines = rng.permutation(layout.line_of[layout.product_of == focus])[:2]
-        return around(layout, self.best.solution, lines, rng, focus)
+        lines = rng.permutation(self.layout.line_of[self.layout.product_of == focus])[:_LINES_AT_ONCE]
+        return around(self.layout, self.incumbent.solution, lines, rng, focus)

@@ -1,39 +1,68 @@
-"""One product's setups and whole orders, by dynamic programming.
+"""One product's setups and whole orders, by dynamic programming. docs/algorithms.md has the recurrence.
 
-A state is how many orders of each class have been made so far. A first pass walks a few *levels* (enough for the need
-up to each period, and whatever an earlier solution reached) and finds the lots worth a closer look. A second pass gives
-each level a window of whole-order states around it, and prices each lot at the size that its orders really pack into.
+A state is how many orders of each class have been made so far. A first pass walks the levels of `states`, and finds the
+lots worth a closer look. A second walks their windows, and prices each lot at the size that its orders pack into.
 """
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.model.strengthen.needs import Needs
 from planner.search.core.matrix import Floats, Ints, Random
-from planner.search.heuristics.packing import is_nested, pack
+from planner.search.heuristics.packing import pack
+from planner.search.heuristics.states import need_levels, windows, with_levels_between
+from planner.tolerances import FEASIBILITY, FIT_M2, ROUND_OFF, ZERO
+
+Cut = Literal["any", "whole", "exact"]
+"""Orders may be fractions; or they are whole and leave remnants; or they are whole and must fill each sub-lot."""
 
 _BREACH_COST = 1e7
+"""For a m²: above any cost of avoiding it, and small enough to keep the cents of the other costs in a float."""
+_NO_LOT = 1e18
+"""The size of a lot that cannot be. It fits no line, and unlike infinity it may be multiplied by a cost of 0."""
+_FEW_LINES = 3
+"""With up to this many lines, two may hold the product's setup at once; with more, one. Each subset is a node."""
+_SMALL_REST = 0.3
+"""In the first pass, a need of less than this part of a large order is taken to wait for the next lot."""
+_MANY_LARGE_ORDERS = 200
+"""With this many in a lot, packing them hardly adds to their m², and the first pass does not work it out."""
 
 
 @dataclass(frozen=True)
-class Opening:
-    """A line and period in which the product could be made. Sizes are usable first-quality m².
+class Demand:
+    """What one product's lots are for. Classes ascend in size, and m² are totals so far, by class and period.
 
-    `room` is the largest lot after a setup, and `room_if_carried` without one; negative where that way is closed.
-    `may_pass` says whether a setup carried in may be carried on.
+    `in_all` is over all classes, safety stock included. Costs are for a m² of each class.
+    """
+
+    sizes: Floats
+    by_class: Floats
+    in_all: Floats
+    allowed_backlog: Floats
+    mix: Floats
+    holding_cost: Floats
+    backorder_cost: Floats
+    price: Floats
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A slot in which the product could be made. Sizes are usable first-quality m².
+
+    `holds` says of each class whether a lot here can have its orders. `room` is the largest lot after a setup, and
+    `room_if_carried` without one; negative where that way is closed. `may_pass` says whether a setup that is carried in
+    may be carried on.
     """
 
     line: int
     period: int
     shares: tuple[float, ...]
+    holds: tuple[bool, ...]
     cost_per_m2: float
     remnant_cost_per_m2: float
     setup_cost: float
@@ -45,15 +74,15 @@ class Opening:
 
 
 class Lot(NamedTuple):
-    opening: int
+    slot: int
     carried: bool
     orders: Floats
     """By sub-lot and class."""
 
 
-_Kind = tuple[tuple[float, ...], float]
-"""Shares and least size: openings of one kind pack alike."""
-_Move = tuple[int, int]
+_Kind = tuple[tuple[float, ...], float, tuple[bool, ...]]
+"""Shares, least size and classes held: slots of one kind pack alike."""
+_Transition = tuple[int, int]
 """From one level to another."""
 _Node = tuple[int, frozenset[int]]
 """A stage, and the lines whose setup could be carried on from there."""
@@ -62,74 +91,56 @@ _Node = tuple[int, frozenset[int]]
 class _Edge(NamedTuple):
     tail: _Node
     head: _Node
-    opening: int | None = None
+    slot: int | None = None
     carried: bool = False
     period_ends: int | None = None
 
 
 class LotSizing:
-    """`by_class` and `in_all` are the m² needed by each period. `cut` is "any", "whole" or "exact"."""
+    """`slots` are in time order."""
 
-    def __init__(self, needs: Needs, by_class: Floats, in_all: Floats, openings: Sequence[Opening], cut: str) -> None:
-        self.needs, self.by_class, self.in_all, self.openings, self.cut = needs, by_class, in_all, openings, cut
-        self.sizes = needs.sizes
+    def __init__(self, demand: Demand, slots: Sequence[Candidate], cut: Cut) -> None:
+        self.demand, self.slots, self.cut, self.sizes = demand, slots, cut, demand.sizes
         self.edges = self._edges()
 
-    def best(self, known: dict[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
-        """`known` is an earlier solution, m² by class for each opening it used; its lots are always tried again."""
+    def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
+        """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
         reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
-        wanted = np.unique(np.vstack([self.by_class, self.in_all]).T.round(6), axis=0)
-        wanted = self._with_steps(wanted[wanted[:, -1] > 0], rng)
+        wanted = need_levels(self.demand.by_class, self.demand.in_all)
+        if self.cut != "any":
+            wanted = with_levels_between(wanted, self.sizes[-1], rng)
         floors = np.vstack([np.zeros(len(self.sizes)), reached, wanted[:, :-1]])
         totals = np.concatenate([[0.0], reached.sum(axis=1), wanted[:, -1]])
         points = floors.copy()
         points[:, 0] += totals - floors.sum(axis=1)
 
-        moves = self._promising_moves(points, lots_to_try)
+        transitions = self._promising(points, lots_to_try)
         for step, i in enumerate(sorted(known)):
-            moves[i].add((step, step + 1))
+            transitions[i].add((step, step + 1))
         if self.cut == "any":
-            return self._cheapest(points[:, None] / self.sizes, moves)
-        return self._cheapest(self._windows(floors, totals, len(reached)), moves)
-
-    def _with_steps(self, wanted: Floats, rng: Random) -> Floats:
-        """More levels, some way between one period's need and the next, in whole orders of the largest class."""
-        if self.cut == "any" or not len(wanted):
-            return wanted
-        wanted = wanted[np.argsort(wanted[:, -1])]
-        lower = np.vstack([np.zeros(wanted.shape[1]), wanted[:-1]])
-        gaps = np.floor((wanted - lower)[:, -2] / self.sizes[-1] + 0.5)
-        lower, upper, gaps = lower[gaps > 1], wanted[gaps > 1], gaps[gaps > 1]
-        steps = [wanted]
-        for _ in range(2):
-            part = (rng.integers(1, gaps) / gaps)[:, None]
-            step = lower + (upper - lower) * (part if rng.random() < 0.5 else 1)
-            large = lower[:, -2] + (upper - lower)[:, -2] * part[:, 0]
-            step[:, -1] += large - step[:, -2]
-            step[:, -2] = large
-            steps.append(step)
-        return np.unique(np.vstack(steps).round(6), axis=0)
+            return self._cheapest(points[:, None] / self.sizes, transitions)
+        return self._cheapest(windows(floors, totals, len(reached), self.sizes, self.cut == "exact"), transitions)
 
     def _edges(self) -> list[_Edge]:
-        """The stages in order: each period's openings, then its end."""
-        openings = self.openings
-        receives = {(o.line, o.period) for o in openings if o.room_if_carried >= o.least}
-        most_ready = 2 if len({line for line, _ in receives}) <= 3 else 1  # or the stages would swell
+        """The stages in order: each period's slots, then its end."""
+        slots = self.slots
+        receives = {(slot.line, slot.period) for slot in slots if slot.room_if_carried >= slot.least}
+        most_ready = 2 if len({line for line, _ in receives}) <= _FEW_LINES else 1
         layer = {frozenset(line for line, period in receives if period == 0)}
         edges: list[_Edge] = []
         stage = 0
-        for t in range(len(self.in_all)):
-            for i in (i for i, opening in enumerate(openings) if opening.period == t):
-                o, new = openings[i], []
+        for t in range(len(self.demand.in_all)):
+            for i in (i for i, slot in enumerate(slots) if slot.period == t):
+                slot, new = slots[i], []
                 for ready in sorted(layer, key=sorted):
-                    off = ready - {o.line}
-                    on = off | {o.line} if (o.line, t + 1) in receives and len(off) < most_ready else off
-                    if not o.forced:
+                    off = ready - {slot.line}
+                    on = off | {slot.line} if (slot.line, t + 1) in receives and len(off) < most_ready else off
+                    if not slot.forced:
                         new.append(_Edge((stage, ready), (stage + 1, off)))
-                    if o.room >= o.least:
+                    if slot.room >= slot.least:
                         new.append(_Edge((stage, ready), (stage + 1, on), i))
-                    if o.line in ready and (o.line, t) in receives:
-                        new.append(_Edge((stage, ready), (stage + 1, on if o.may_pass else off), i, True))
+                    if slot.line in ready and (slot.line, t) in receives:
+                        new.append(_Edge((stage, ready), (stage + 1, on if slot.may_pass else off), i, True))
                 edges += new
                 layer, stage = {edge.head[1] for edge in new}, stage + 1
             edges += [_Edge((stage, ready), (stage + 1, ready), period_ends=t) for ready in sorted(layer, key=sorted)]
@@ -138,92 +149,76 @@ class LotSizing:
 
     def _period_costs(self, m2: Floats) -> Floats:
         """For states in m² by class (last axis): holding, backlog and breach in each period (new first axis)."""
-        needs = self.needs
+        demand = self.demand
         shape = (-1, *[1] * (m2.ndim - 1), len(self.sizes))
-        spare = m2 - self.by_class.T.reshape(shape)
-        late, allowed = (-spare).clip(0), needs.allowed_backlog.T.reshape(shape)
-        unsafe = (self.in_all.reshape(shape[:-1]) - (m2 + late).sum(axis=-1)).clip(0)
+        spare = m2 - demand.by_class.T.reshape(shape)
+        late, allowed = (-spare).clip(0), demand.allowed_backlog.T.reshape(shape)
+        unsafe = (demand.in_all.reshape(shape[:-1]) - (m2 + late).sum(axis=-1)).clip(0)
         breach = (late - allowed).clip(0).sum(axis=-1) + (unsafe - (allowed - late).clip(0).sum(axis=-1)).clip(0)
-        late = late + unsafe[..., None] * needs.mix
-        costs: Floats = spare.clip(0) @ needs.holding_cost + late @ needs.backorder_cost
-        costs[-1] += late[-1] @ needs.price
-        return costs + _BREACH_COST * (breach - 1e-5).clip(0)
+        late = late + unsafe[..., None] * demand.mix
+        costs: Floats = spare.clip(0) @ demand.holding_cost + late @ demand.backorder_cost
+        costs[-1] += late[-1] @ demand.price
+        return costs + _BREACH_COST * (breach - FEASIBILITY).clip(0)
 
     def _lot_costs(self, edge: _Edge, m2: Floats, used: Floats) -> Floats:
         """The cost of lots of these sizes, of which `used` is in orders; infinite where there is no room."""
-        assert edge.opening is not None
-        o = self.openings[edge.opening]
-        m2 = np.maximum(m2, o.least)
-        cost = m2 * o.cost_per_m2 + (m2 - used) * o.remnant_cost_per_m2 + (0 if edge.carried else o.setup_cost)
-        return np.where(m2 <= (o.room_if_carried if edge.carried else o.room) + 1e-7, cost, np.inf)
+        assert edge.slot is not None
+        slot = self.slots[edge.slot]
+        m2 = np.maximum(m2, slot.least)
+        cost = m2 * slot.cost_per_m2 + (m2 - used) * slot.remnant_cost_per_m2 + (0 if edge.carried else slot.setup_cost)
+        return np.where(m2 <= (slot.room_if_carried if edge.carried else slot.room) + FIT_M2, cost, np.inf)
 
-    def _promising_moves(self, points: Floats, how_many: int) -> defaultdict[int, set[_Move]]:
-        """For each opening, the moves from level to level that lie on the cheapest paths, with packing estimated."""
+    def _promising(self, points: Floats, how_many: int) -> defaultdict[int, set[_Transition]]:
+        """For each slot, the transitions from level to level that lie on the cheapest paths, with packing estimated."""
         gain = (points[None] - points[:, None]).clip(0)
         totals = points.sum(axis=1)
         used = totals[None] - totals[:, None]
-        largest = np.ceil(points[:, -1] / self.sizes[-1] - 0.3)
+        largest = np.ceil(points[:, -1] / self.sizes[-1] - _SMALL_REST)
         large = (largest[None] - largest[:, None]).clip(0).astype(int)
         counts = np.zeros((large.max() + 1, len(self.sizes)))
         counts[:, -1] = np.arange(len(counts))
         size = {}
-        for shares in {opening.shares for opening in self.openings}:
-            packed = pack(counts, self.sizes, shares)[0][large] if self.cut != "any" and len(counts) < 200 else 0.0
-            size[shares] = np.where(used >= 0, np.maximum(gain.sum(axis=-1), packed), 1e18)
+        packs = self.cut != "any" and len(counts) < _MANY_LARGE_ORDERS
+        for shares in {slot.shares for slot in self.slots}:
+            packed = pack(counts, self.sizes, shares)[0][large] if packs else 0.0
+            size[shares] = np.where(used >= 0, np.maximum(gain.sum(axis=-1), packed), _NO_LOT)
         periods = self._period_costs(points)
         costs = {
-            (e.opening, e.carried): self._lot_costs(e, size[self.openings[e.opening].shares], used)
-            for e in {(e.opening, e.carried): e for e in self.edges}.values()
-            if e.opening is not None
+            (e.slot, e.carried): self._lot_costs(e, size[self.slots[e.slot].shares], used)
+            for e in {(e.slot, e.carried): e for e in self.edges}.values()
+            if e.slot is not None
         }
 
         before: dict[_Node, Floats] = defaultdict(lambda: np.full(len(points), np.inf))
         after: dict[_Node, Floats] = defaultdict(lambda: np.full(len(points), np.inf))
         before[self.edges[0].tail][0] = 0
         for e in self.edges:
-            if e.opening is not None:
-                value = (before[e.tail][:, None] + costs[e.opening, e.carried]).min(axis=0)
+            if e.slot is not None:
+                value = (before[e.tail][:, None] + costs[e.slot, e.carried]).min(axis=0)
             else:
                 value = before[e.tail] + (0 if e.period_ends is None else periods[e.period_ends])
             np.minimum(before[e.head], value, out=before[e.head])
         after[self.edges[-1].head][:] = 0
-        through = np.full((len(self.openings), *used.shape), np.inf)
+        through = np.full((len(self.slots), *used.shape), np.inf)
         for e in reversed(self.edges):
-            if e.opening is not None:
-                onward = costs[e.opening, e.carried] + after[e.head]
-                np.minimum(through[e.opening], before[e.tail][:, None] + onward, out=through[e.opening])
+            if e.slot is not None:
+                onward = costs[e.slot, e.carried] + after[e.head]
+                np.minimum(through[e.slot], before[e.tail][:, None] + onward, out=through[e.slot])
                 value = onward.min(axis=1)
             else:
                 value = after[e.head] + (0 if e.period_ends is None else periods[e.period_ends])
             np.minimum(after[e.tail], value, out=after[e.tail])
 
-        moves = defaultdict(set)
+        transitions = defaultdict(set)
         finite = np.sort(through[np.isfinite(through)])
         if len(finite):
-            for i, tail, head in np.argwhere(through <= finite[:how_many][-1] + 1e-6)[: 2 * how_many].tolist():
-                moves[i].add((tail, head))
-        return moves
+            for i, tail, head in np.argwhere(through <= finite[:how_many][-1] + ZERO)[: 2 * how_many].tolist():  # ties
+                transitions[i].add((tail, head))
+        return transitions
 
-    def _windows(self, floors: Floats, totals: Floats, reached: int) -> Floats:
-        """Whole-order states around each level: from just under a need upwards, and on both sides of a known level."""
-        sizes = self.sizes
-        middle = 2 if is_nested(sizes) else 3
-        spans = [middle, 2, 2][: len(sizes) - 1] + [1] * (len(sizes) - 4)
-        width = 21 if self.cut == "exact" else 48 // max(4, math.prod(spans))
-        is_known = (np.arange(len(floors)) <= reached)[:, None]
-        larger = np.floor(floors[:, 1:] / sizes[1:] + 1e-6) - is_known * (np.array(spans) > 2)
-        larger[:, np.array(spans) == 1] = np.ceil(floors[:, 1:] / sizes[1:] - 1e-6)[:, np.array(spans) == 1]
-        larger = larger.clip(0)[:, None] + np.array(list(itertools.product(*map(range, spans))))
-        rest = np.floor((totals[:, None] - larger @ sizes[1:]) / sizes[0] + 1e-6)
-        smallest = (np.maximum(rest, np.floor(floors[:, :1] / sizes[0] + 1e-6)) - is_known * (width // 2 - 1)).clip(0)
-        states = np.empty((*smallest.shape, width, len(sizes)))
-        states[..., 0], states[..., 1:] = smallest[..., None] + np.arange(width), larger[:, :, None]
-        states[0] = 0
-        return states.reshape(len(floors), -1, len(sizes))
-
-    def _cheapest(self, states: Floats, moves: dict[int, set[_Move]]) -> list[Lot] | None:
-        """The cheapest path through the states (level × window × class) by these moves."""
-        sizes = self._lot_sizes(states, moves)
+    def _cheapest(self, states: Floats, transitions: dict[int, set[_Transition]]) -> list[Lot] | None:
+        """The cheapest path through the states (level × window × class) by these transitions."""
+        sizes = self._lot_sizes(states, transitions)
         periods, m2 = self._period_costs(states * self.sizes), states @ self.sizes
         start = np.full(m2.shape, np.inf)
         start[0, 0] = 0
@@ -232,17 +227,17 @@ class LotSizing:
         for e in self.edges:
             here = value[e.tail]
             came = np.arange(here.size).reshape(here.shape)
-            if e.opening is None:
+            if e.slot is None:
                 there = here if e.period_ends is None else here + periods[e.period_ends]
             else:
                 there = np.full(here.shape, np.inf)
-                for tail, head in moves.get(e.opening, ()):
-                    size = sizes[self._kind(e.opening)][tail, head]
+                for tail, head in transitions.get(e.slot, ()):
+                    size = sizes[self._kind(e.slot)][tail, head]
                     paths = here[tail][:, None] + self._lot_costs(e, size, m2[head] - m2[tail][:, None])
                     cheapest = paths.min(axis=0)
                     better = cheapest < there[head]
                     there[head, better] = cheapest[better]
-                    came[head, better] = tail * here.shape[1] + paths.argmin(axis=0)[better]
+                    came[head, better] = tail * len(here[tail]) + paths.argmin(axis=0)[better]
             arrivals[e.head].append((e, came, there))
             value[e.head] = np.minimum(value[e.head], there) if e.head in value else there
 
@@ -254,27 +249,30 @@ class LotSizing:
         while node in arrivals:
             e, came, _ = min(arrivals[node], key=lambda arrival: arrival[2].flat[state])
             node, state, orders = e.tail, int(came.flat[state]), flat[state] - flat[came.flat[state]]
-            if e.opening is not None:
-                lots.append(Lot(e.opening, e.carried, self._cut(self.openings[e.opening], orders)))
+            if e.slot is not None:
+                lots.append(Lot(e.slot, e.carried, self._cut(self.slots[e.slot], orders)))
         return lots
 
-    def _kind(self, opening: int) -> _Kind:
-        return self.openings[opening].shares, self.openings[opening].least
+    def _kind(self, slot: int) -> _Kind:
+        return self.slots[slot].shares, self.slots[slot].least, self.slots[slot].holds
 
-    def _lot_sizes(self, states: Floats, moves: dict[int, set[_Move]]) -> dict[_Kind, dict[_Move, Floats]]:
-        """By kind of opening and move: the lot that leads from each state of one window to each of the other."""
-        pairs = defaultdict[_Kind, set[_Move]](set)
-        for opening, these in moves.items():
-            pairs[self._kind(opening)] |= these
+    def _lot_sizes(
+        self, states: Floats, transitions: dict[int, set[_Transition]]
+    ) -> dict[_Kind, dict[_Transition, Floats]]:
+        """By kind of slot and transition: the lot that leads from each state of one window to each of the other."""
+        pairs = defaultdict[_Kind, set[_Transition]](set)
+        for slot, these in transitions.items():
+            pairs[self._kind(slot)] |= these
         found = {}
-        for (shares, least), these in pairs.items():
+        for kind, these in pairs.items():
+            shares, least, holds = kind
             tails, heads = np.array(sorted(these)).T
             orders = states[heads][:, None] - states[tails][:, :, None]
-            possible = orders[..., 0] >= -1e-9
-            for k in range(1, len(self.sizes)):
-                possible &= orders[..., k] >= -1e-9
+            possible = np.ones(orders.shape[:-1], bool)
+            for k, held in enumerate(holds):
+                possible &= orders[..., k] >= -ROUND_OFF if held else abs(orders[..., k]) <= ROUND_OFF
             mixes = orders[possible]
-            size = np.full(possible.shape, 1e18)
+            size = np.full(possible.shape, _NO_LOT)
             if self.cut == "any" or not len(mixes):
                 size[possible] = mixes @ self.sizes
             else:
@@ -282,15 +280,16 @@ class LotSizing:
                 _, first, back = np.unique(mixes @ digits, return_index=True, return_inverse=True)
                 packed = pack(mixes[first], self.sizes, shares, least)[0]
                 if self.cut == "exact":
-                    packed[packed > mixes[first] @ self.sizes + 1e-7] = 1e18
+                    packed[packed > mixes[first] @ self.sizes + FIT_M2] = _NO_LOT
                 size[possible] = packed[back]
-            found[shares, least] = dict(zip(sorted(these), size, strict=True))
+            found[kind] = dict(zip(sorted(these), size, strict=True))
         return found
 
-    def _cut(self, opening: Opening, orders: Floats) -> Floats:
+    def _cut(self, slot: Candidate, orders: Floats) -> Floats:
         """The orders by sub-lot, topped up with the smallest class."""
         if self.cut == "any":
             return orders[None]
-        (m2,), (cut,) = pack(orders[None], self.sizes, opening.shares, opening.least)
-        cut[:, 0] += np.floor((m2 * np.array(opening.shares) - cut @ self.sizes + 1e-9) / self.sizes[0]).clip(0)
+        (m2,), (cut,) = pack(orders[None], self.sizes, slot.shares, slot.least)
+        if slot.holds[0]:
+            cut[:, 0] += np.floor((m2 * np.array(slot.shares) - cut @ self.sizes + ROUND_OFF) / self.sizes[0]).clip(0)
         return np.asarray(cut)

@@ -1,58 +1,71 @@
-"""The steps of the search. Each works on a copy of the best solution and offers the result back."""
+"""The moves of the search. Each works on a copy of the incumbent and offers the result back."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
-from planner.model.strengthen.needs import Needs
-from planner.search.core.incumbent import NO_BREACH, NOTHING, Best
+from planner.model.lines import LOT
+from planner.search.core.incumbent import NOTHING, Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
-from planner.search.core.subproblem import Program
-from planner.search.heuristics.product import ProductPlanner
+from planner.search.core.subproblem import Subproblem
+from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner
 from planner.search.heuristics.setups import SetupPlanner
+from planner.search.heuristics.slots import Slots
+from planner.tolerances import FEASIBILITY, ZERO
 
 _ROUNDING_ORDERS = 15
 """In smallest orders: a lot this close to its rough size differs only for being sized to whole orders."""
 _NEAR = 0.3
 """In setups for each product moved: a plan this much worse than the best may still pass it after a second look."""
+_LOTS_AT_FIRST, _LOTS_WITH_CARE = 15, 60
+"""Fewer than `LOTS_TO_TRY` for the first plan, which has to come soon, and more for every other replan."""
+_RECUT = 0.6
+"""How often a replan cuts the opening stock anew. Keeping the cut is quicker, and keeps a good one."""
+_TO_FIRST_PRODUCT = 0.25
+"""Of the time left: the most for branch and bound on a product that the dynamic program finds no first plan for."""
+_PERIODS_BEFORE, _PERIODS_FROM = (1, 4), (2, 5)
+"""The ranges of how far setups may change around an inserted lot. What it displaces must go earlier or later."""
+_ONLY_UP_TO_BREACH = 0.7
+"""How often a product with a breach asks only for the lots that mend it, which the others can more easily give."""
 
 
 class Moves:
     """Products are positions in the master data."""
 
-    def __init__(self, best: Best, layout: Layout, needs: Mapping[str, Needs]) -> None:
-        self.best, self.layout, self.matrix = best, layout, best.matrix
-        self.needs = list(needs.values())
-        self.setups = SetupPlanner(best, layout, self.needs)
-        self._rounding_m2 = np.array(
-            [need.sizes[0] * _ROUNDING_ORDERS * self.matrix.case.whole_orders + 1e-6 for need in self.needs]
-        )
+    def __init__(self, incumbent: Incumbent, layout: Layout) -> None:
+        self.incumbent, self.layout, self.matrix = incumbent, layout, incumbent.matrix
+        self.needs = list(self.matrix.case.needs.values())
+        self._slots = Slots(layout)
+        self.setups = SetupPlanner(incumbent, layout, self.needs)
+        orders = _ROUNDING_ORDERS if self.matrix.case.settings.whole_orders else 0
+        self._rounding_m2 = np.array([orders * need.sizes[0] + ZERO for need in self.needs])
         self._planners: dict[int, ProductPlanner] = {}
-        self._common = Program(self.matrix, self.matrix.plain, layout.common, best.penalised, best.clock)
+        self._shared = Subproblem(self.matrix, self.matrix.plain, layout.shared, incumbent.penalised, incumbent.clock)
 
     def planner(self, product: int) -> ProductPlanner:
         if product not in self._planners:
-            self._planners[product] = ProductPlanner(self.best, self.layout, product, self.needs[product])
+            self._planners[product] = ProductPlanner(self.incumbent, self._slots, product, self.needs[product])
         return self._planners[product]
 
-    def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, hint: Floats | None) -> bool:
-        """Put a first plan for the group into x, on the setups of `hint` if given. `waiting` have no plan yet."""
-        if hint is not None:
-            has_setups = self.setups.adopt(x, group, hint)
+    def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, warm_start: Floats | None) -> bool:
+        """Put a first plan for the group into x, on the setups of `warm_start` if given. `waiting` have no plan yet."""
+        if warm_start is not None:
+            has_setups = self.setups.adopt(x, group, warm_start)
         else:
             has_setups = self.setups.given(x, group) if self.matrix.case.given else self.setups.first(x, group, waiting)
         if not has_setups:
             return False
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
-            if hint is not None and planner.copy(x, hint) is not NOTHING:
+            if warm_start is not None and planner.copy(x, warm_start) is not NOTHING:
                 self._replan(x, product, rng, recut=True)
             elif (
-                planner.replan(x, rng, 15) is NOTHING and planner.branch(x, self.best.clock.left / 4, False) is NOTHING
+                planner.replan(x, rng, _LOTS_AT_FIRST) is NOTHING
+                and planner.branch(x, _TO_FIRST_PRODUCT * self.incumbent.clock.left, False) is NOTHING
             ):
                 return False
         return True
@@ -60,82 +73,81 @@ class Moves:
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
         for product in products.tolist():
-            base = self.best.solution
+            base = self.incumbent.solution
             if self._replan(x := base.copy(), product, rng):
                 self.merge(base, x)
 
     def _replan(self, x: Floats, product: int, rng: Random, recut: bool = False) -> bool:
         """Change x only if the product's new plan is better."""
         planner = self.planner(product)
-        kept, score = x[planner.program.columns], planner.score(x)
-        if planner.replan(x, rng, int(rng.choice((25, 60))), recut or rng.random() < 0.6).beats(score):
+        kept, score = x[planner.problem.columns], planner.score(x)
+        if planner.replan(
+            x, rng, int(rng.choice((LOTS_TO_TRY, _LOTS_WITH_CARE))), recut or rng.random() < _RECUT
+        ).beats(score):
             return True
-        x[planner.program.columns] = kept
+        x[planner.problem.columns] = kept
         return False
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""
-        base, planner = self.best.solution, self.planner(product)
+        base, planner = self.incumbent.solution, self.planner(product)
         x = base.copy()
         if planner.branch(x, seconds).beats(planner.score(base)):
             self.merge(base, x)
 
-    def adopt(self, product: int, program: Program, values: Floats) -> None:
-        """Take the whole numbers that some other program chose for one product."""
-        base = self.best.solution
-        program.into(source := base.copy(), values)
+    def adopt(self, product: int, problem: Subproblem, values: Floats) -> None:
+        """Take the whole numbers that some other problem chose for one product."""
+        base = self.incumbent.solution
+        problem.into(source := base.copy(), values)
         if self.planner(product).copy(x := base.copy(), source) is not NOTHING:
             self.merge(base, x)
 
-    def rework(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
-        """Choose the group's setups again, with one of the methods of `SetupPlanner`."""
-        base = self.best.solution
+    def repair(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
+        """Choose the group's setups again, with one of the methods of `SetupPlanner`, and then its lots."""
+        base = self.incumbent.solution
         if choose_setups(sketch := base.copy(), group):
             self._realise(base, sketch, group, rng)
 
-    def favour(self, product: int, group: Group, rng: Random) -> None:
-        """Give one product the lots it would choose if the lines were its own, and fit the others around them."""
-        base, layout = self.best.solution, self.layout
-        lots = self.planner(product).wish(base, rng)
-        new = [column for column, m2 in lots.items() if m2 > base[column] + 1e-6]
-        if new:
-            late = self.breach_periods(base, product)
-            centre = layout.period[
-                min(new, key=lambda c: abs(layout.period[c] - late.min())) if len(late) else rng.choice(new)
-            ]
-            periods = range(max(0, centre - int(rng.integers(1, 4))), centre + int(rng.integers(2, 5)))
-            lots = {
-                c: m2 for c, m2 in lots.items() if layout.period[c] in periods and self.matrix.line[c] in group.lines
-            }
-            if len(late) and rng.random() < 0.7:  # ask no more of the others than the breach needs
-                lots = {column: m2 for column, m2 in lots.items() if layout.period[column] <= max(centre, late.min())}
-            if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
-                self._realise(base, sketch, group, rng, product)
+    def insert(self, product: int, group: Group, rng: Random) -> None:
+        """Give one product the lots it would choose if the lines were its own, and repair the others around them."""
+        base, period = self.incumbent.solution, self.matrix.period
+        lots = self.planner(product).preferred_lots(base, rng)
+        new = [column for column, m2 in lots.items() if m2 > base[column] + ZERO]
+        if not new:
+            return
+        late = self.breach_periods(base, product)
+        centre = period[min(new, key=lambda c: abs(period[c] - late.min())) if len(late) else rng.choice(new)]
+        periods = range(max(0, centre - rng.integers(*_PERIODS_BEFORE)), centre + rng.integers(*_PERIODS_FROM))
+        lots = {c: m2 for c, m2 in lots.items() if period[c] in periods and self.matrix.line[c] in group.lines}
+        if len(late) and rng.random() < _ONLY_UP_TO_BREACH:
+            lots = {column: m2 for column, m2 in lots.items() if period[column] <= max(centre, late.min())}
+        if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
+            self._realise(base, sketch, group, rng, product)
 
     def _realise(self, base: Floats, sketch: Floats, group: Group, rng: Random, first: int | None = None) -> None:
         """Turn setups and rough lots into whole orders, replanning only the products that they move."""
-        layout, best = self.layout, self.best
+        layout, incumbent = self.layout, self.incumbent
         on_lines = layout.columns(group) & (self.matrix.line >= 0)
-        lots = on_lines & self.matrix.mask("lot")
+        lots = on_lines & self.matrix.mask(LOT)
         x = np.where(on_lines & ~lots, sketch, base)
         resized = lots & (abs(sketch - base) > self._rounding_m2[self.matrix.product])
         moved = np.unique(self.matrix.product[resized | (layout.product_setups & (x != base))])
         if first is not None:
             moved = np.union1d(moved, [first])
-        if best.breached:
+        if incumbent.breached:
             moved = np.union1d(moved, np.intersect1d(self.breaching(base), group.products))
         while True:  # a product that stays keeps its lots, unless others now need its hours
             np.copyto(x, sketch, where=lots & layout.of_products(moved))
-            in_full_lines = layout.lot[(layout.free_hours(x) < -1e-6)[layout.line_of] & (layout.lot >= 0)]
-            crowded = in_full_lines[x[in_full_lines] > sketch[in_full_lines] + 1e-6]
+            in_full_lines = layout.lot[(layout.free_hours(x) < -ZERO)[layout.line_of] & (layout.lot >= 0)]
+            crowded = in_full_lines[x[in_full_lines] > sketch[in_full_lines] + ZERO]
             if not len(crowded):
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
         order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
         if any(self.planner(product).replan(x, rng) is NOTHING for product in order):
             return
-        now, before = best.rate(x), best.rate(base)
-        if abs(now.breach - before.breach) > NO_BREACH or before.margin - now.margin <= (
+        now, before = incumbent.rate(x), incumbent.rate(base)
+        if abs(now.breach - before.breach) > FEASIBILITY or before.margin - now.margin <= (
             _NEAR * self.setups.setup_cost * len(order)
         ):
             for product in order:  # the first of them had to leave room for the rough lots of the last
@@ -145,31 +157,31 @@ class Moves:
 
     def breaching(self, x: Floats) -> Ints:
         """The products with a breach of their own."""
-        owners = self.matrix.product[self.matrix.breach * x > 1e-6]
+        owners = self.matrix.product[self.matrix.breach * x > ZERO]
         return np.unique(owners[owners >= 0])
 
     def breach_periods(self, x: Floats, product: int) -> Ints:
-        return self.layout.period[(self.matrix.product == product) & (self.matrix.breach * x > 1e-6)]
+        return self.matrix.period[(self.matrix.product == product) & (self.matrix.breach * x > ZERO)]
 
     def merge(self, base: Floats, x: Floats) -> None:
         """Offer x, made from `base`. If another thread has improved on that, offer the two changes together."""
-        best = self.best
-        if best.rate(x).beats(best.rate(base)):
-            with best.lock:
-                both = self.combined(base, x, best.solution)
+        incumbent = self.incumbent
+        if incumbent.rate(x).beats(incumbent.rate(base)):
+            with incumbent.lock:
+                both = self.combined(base, x, incumbent.solution)
                 if both is not None:
-                    best.offer(both)
-                best.offer(x)
+                    incumbent.offer(both)
+                incumbent.offer(x)
 
     def combined(self, base: Floats, x: Floats, other: Floats) -> Floats | None:
-        """The changes from `base` to x, made to `other`, with purchases to match. Call it holding `best.lock`."""
+        """The changes from `base` to x, made to `other`, with purchases to match. Call it holding `incumbent.lock`."""
         if other is base:
             return x
-        changed: Mask = (x != base) & ~self.layout.common
+        changed: Mask = (x != base) & ~self.layout.shared
         owners = np.unique(self.matrix.product[changed])
         both = np.where(changed | self.layout.of_products(owners[owners >= 0]), x, other)
-        self._common.hold_others(both)
-        if self._common.relax() == -math.inf:
+        self._shared.hold_others(both)
+        if self._shared.relax() == -math.inf:
             return None
-        self._common.into(both, self._common.values())
+        self._shared.into(both, self._shared.values())
         return both

@@ -7,8 +7,13 @@ import itertools
 import numpy as np
 
 from planner.search.core.matrix import Floats
+from planner.tolerances import FIT_M2, ROUND_OFF
 
 _BEAM = 4
+"""Partial packings kept for each mix. Two choices at each of two sub-lots make four, so three sub-lots lose none."""
+_HOLDBACKS = (1, 4, 2, 2)
+"""By class from the smallest: how many counts to try, from as many as fit downwards. The smallest only fills up, a few
+orders fewer of the second are what lets it fill well, and the product of all four is the work."""
 
 
 def pack(counts: Floats, sizes: Floats, shares: tuple[float, ...], least: float = 0.0) -> tuple[Floats, Floats]:
@@ -41,7 +46,7 @@ def pack(counts: Floats, sizes: Floats, shares: tuple[float, ...], least: float 
 def _fills(left: Floats, sizes: Floats, target: Floats) -> tuple[Floats, Floats]:
     """From the orders that are left, a fill just under the target and one just over it."""
     fewer = _holdbacks(sizes)
-    room = np.repeat(target[None] + 1e-7, len(fewer), axis=0)
+    room = np.repeat(target[None] + FIT_M2, len(fewer), axis=0)
     take = np.zeros((len(sizes), *room.shape))
     excess = np.empty_like(take)
     for k in reversed(range(len(sizes))):
@@ -63,10 +68,10 @@ def _holdbacks(sizes: Floats) -> Floats:
     """How many fewer than fit to try of each class. Greed alone is best where each size divides the next."""
     if is_nested(sizes):
         return np.zeros((1, len(sizes)))
-    spans = [1, 4, 2, 2][: len(sizes)] + [1] * (len(sizes) - 4)
+    spans = [_HOLDBACKS[k] if k < len(_HOLDBACKS) else 1 for k in range(len(sizes))]
     return np.array(list(itertools.product(*map(range, spans))), float)
 
 
 def is_nested(sizes: Floats) -> bool:
     ratios = sizes[1:] / sizes[:-1]
-    return bool(np.allclose(ratios, ratios.round(), rtol=0, atol=1e-9))
+    return bool(np.allclose(ratios, ratios.round(), rtol=0, atol=ROUND_OFF))

@@ -1,4 +1,7 @@
-"""Where a product could be made, given what the other products take of each line."""
+"""Where a product could be made, given what the other products take of each line.
+
+It is read off the lines' rows of the model, so it knows every rule of a line and states none.
+"""
 
 from __future__ import annotations
 
@@ -6,70 +9,99 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csc_array, hstack, vstack
 
-from planner.model.strengthen.needs import Needs
+from planner.data.carry_over import Setups, changeover, setups_for
+from planner.model.lines import PRODUCT_ALONE, PRODUCT_THROUGH
+from planner.model.needs import Needs
 from planner.search.core.layout import Layout, read
-from planner.search.core.matrix import Floats, Random
-from planner.search.heuristics.lot_sizing import Opening
+from planner.search.core.matrix import Floats, Mask, Random
+from planner.search.heuristics.lot_sizing import Candidate
+from planner.tolerances import ROUND_OFF, ZERO
 
 Place = tuple[int, int]
-"""A routing's position and a period's."""
+"""A slot, as its routing's position and its period's."""
+
+_CLOSED = -1.0
 
 
-def openings(layout: Layout, x: Floats, needs: Needs, places: Sequence[Place], materials: Floats) -> list[Opening]:
-    """One for each of a product's places. `materials` is what those of a gross m² cost in each."""
-    matrix, case, data = layout.matrix, layout.matrix.case, layout.matrix.case.data
-    runnable = case.settings.setups == "runnable"
-    own = [r for r, _ in places]
-    others = np.isin(layout.line_of, layout.line_of[own])
-    others[own] = False
-    free = layout.free_hours(x)
-    present, carrying, passing = (
-        layout.by_line(columns, x, others) > 0.5 for columns in (layout.made, layout.carried, layout.through)
-    )
-    family_on, family_carried = (read(x, columns) > 0.5 for columns in (layout.family_on, layout.family_carried))
-    found = []
-    for (r, t), material_cost in zip(places, materials.tolist(), strict=True):
-        routing, line, lot, carried = layout.routings[r], layout.line_of[r], layout.lot[r, t], layout.carried[r, t]
-        usable = case.usable(routing.product)
-        set_up = x[layout.made[r, t]] - (x[carried] if carried >= 0 else 0)
-        hours = free[line, t] + x[lot] / routing.m2_per_hour + set_up * routing.setup_hours + 1e-9
-        is_open = family_on[r, t] and not passing[line, t]
-        may_carry = is_open and carried >= 0 and not carrying[line, t] and (family_carried[r, t] or not runnable)
-        room, room_if_carried = (
-            min(left * routing.m2_per_hour, matrix.upper[lot]) * usable
-            for left in (hours - routing.setup_hours if is_open else -1, hours if may_carry else -1)
-        )
-        freight = needs.freight[data.lines[routing.line].plant] * data.first_quality[routing.product]
-        found.append(
-            Opening(
-                line=int(line),
-                period=t,
-                shares=case.shares((routing.product, routing.line, t)),
-                cost_per_m2=(routing.cost_per_m2 + material_cost + freight) / usable,
-                remnant_cost_per_m2=needs.holding_cost[0] * (len(data.periods) - t),
-                setup_cost=routing.setup_cost,
-                least=max(routing.min_lot_m2, matrix.lower[lot]) * usable,
-                room=room,
-                room_if_carried=room_if_carried,
-                may_pass=not (runnable and present[line, t]),
-                forced=matrix.lower[lot] > 0,
+class Slots:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.matrix = layout, layout.matrix
+        matrix, rows = layout.matrix, layout.line_rows & layout.matrix.plain.rows
+        above, below = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (matrix.row_upper, matrix.row_lower))
+        self._rows = vstack([matrix.rows[above], -matrix.rows[below]], format="csr")
+        self._limits = np.concatenate([matrix.row_upper[above], -matrix.row_lower[below]])
+        self._by_column = hstack([self._rows.tocsc(), csc_array((len(self._limits), 1))], format="csc")  # −1 is empty
+        through = matrix.locate(PRODUCT_THROUGH, layout.slots).reshape(layout.lot.shape)
+        alone = matrix.locate(PRODUCT_ALONE, (slot[1:] for slot in layout.slots)).reshape(layout.lot.shape)
+        self._columns = np.stack([layout.lot, layout.made, layout.carried, through, np.where(through >= 0, alone, -1)])
+
+    def candidates(
+        self, x: Floats, needs: Needs, places: Sequence[Place], materials: Floats, holds: Sequence[Mask]
+    ) -> list[Candidate]:
+        """One for each of a product's places.
+
+        `materials` is what those of a gross m² cost in each, and `holds` the classes that can be made there.
+        """
+        if not places:
+            return []
+        layout, matrix, case, data = self.layout, self.matrix, self.matrix.case, self.matrix.case.data
+        found = []
+        for i, (after_setup, if_carried, if_passed) in enumerate(self._rooms(x, places).T.tolist()):
+            r, t = places[i]
+            routing, lot = layout.routings[r], layout.lot[r, t]
+            usable = case.usable(routing.product)
+            freight = needs.freight[data.lines[routing.line].plant] * data.first_quality[routing.product]
+            found.append(
+                Candidate(
+                    line=int(layout.line_of[r]),
+                    period=t,
+                    shares=case.shares((routing.product, routing.line, t)),
+                    holds=tuple(holds[i].tolist()),
+                    cost_per_m2=(routing.cost_per_m2 + materials[i] + freight) / usable,
+                    remnant_cost_per_m2=needs.holding_cost[0] * (len(data.periods) - t),
+                    setup_cost=routing.setup_cost,
+                    least=max(routing.min_lot_m2, matrix.lower[lot]) * usable,
+                    room=after_setup * usable,
+                    room_if_carried=if_carried * usable,
+                    may_pass=if_passed >= 0,
+                    forced=matrix.lower[lot] > 0,
+                )
             )
+        return found
+
+    def _rooms(self, x: Floats, places: Sequence[Place]) -> Floats:
+        """The largest gross lot in each place: after a setup, with the setup carried in, and carried in and on."""
+        routings, periods = np.array(places).T
+        columns = self._columns[:, routings, periods]
+        part = self._by_column[:, columns.ravel()]
+        touched = np.unique(part.indices)
+        lot, made, carried, through, alone = np.split(part[touched].toarray(), len(columns), axis=1)
+        uses = (lot, made, carried, through + alone)
+        own = sum(use @ values for use, values in zip(uses, read(x, columns[:-1]), strict=True))
+        free = (self._limits[touched] - self._rows[touched] @ x + own)[:, None] + ROUND_OFF
+
+        rooms, largest = [], self.matrix.upper[columns[0]]
+        for taken in np.cumsum(uses[1:], axis=0):
+            fits = ((taken <= 0) | (taken <= free + ZERO)).all(axis=0)
+            room = np.divide(free - taken, lot, out=np.full(lot.shape, np.inf), where=lot > 0).min(axis=0)
+            rooms.append(np.where(fits, np.minimum(room, largest), _CLOSED))
+        rooms[1][columns[2] < 0] = _CLOSED
+        return np.array(rooms)
+
+    def widened(self, candidate: Candidate, place: Place, push: float, rng: Random) -> Candidate:
+        """The candidate with the whole line to itself, at up to `push` more a m² and part of its family's setup."""
+        layout, case, routing = self.layout, self.matrix.case, self.layout.routings[place[0]]
+        setup = changeover(case.data, routing.line, setups_for(case.data, [routing.product]), Setups())
+        hours = layout.hours[candidate.line, candidate.period] - setup.hours
+        room = min(hours * routing.m2_per_hour, self.matrix.upper[layout.lot[place]]) * case.usable(routing.product)
+        if room <= max(candidate.room, 0):
+            return candidate
+        family_cost = setup.cost - routing.setup_cost if candidate.room < 0 else 0.0
+        return replace(
+            candidate,
+            room=room,
+            cost_per_m2=candidate.cost_per_m2 + push * rng.random() * (1 - max(candidate.room, 0) / room),
+            setup_cost=candidate.setup_cost + family_cost * rng.random(),
         )
-    return found
-
-
-def widened(layout: Layout, opening: Opening, place: Place, push: float, rng: Random) -> Opening:
-    """The opening with the whole line to itself, at up to `push` more a m² and part of its family's setup."""
-    case, routing = layout.matrix.case, layout.routings[place[0]]
-    family = case.data.family_setup(case.data.family[routing.product], routing.line)
-    hours = layout.hours[opening.line, opening.period] - routing.setup_hours - family.setup_hours
-    room = min(hours * routing.m2_per_hour, layout.matrix.upper[layout.lot[place]]) * case.usable(routing.product)
-    if room <= max(opening.room, 0):
-        return opening
-    return replace(
-        opening,
-        room=room,
-        cost_per_m2=opening.cost_per_m2 + push * rng.random() * (1 - max(opening.room, 0) / room),
-        setup_cost=opening.setup_cost + family.setup_cost * rng.random() * (opening.room < 0),
-    )

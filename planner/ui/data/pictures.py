@@ -11,6 +11,7 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
+from planner.data.routes import SERVED_FROM
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
 
@@ -21,7 +22,6 @@ _ECHELONS = {
     "centre": "Centres",
     "shop": "Shops",
 }
-_ORIGIN = {"warehouse": "plant", "centre": "warehouse", "shop": "centre"}
 _MOST_LABELS = 40
 _TOP_PRODUCTS = 12
 
@@ -41,7 +41,7 @@ def show_network(data: MasterData) -> None:
 
 def _links(data: MasterData) -> list[tuple[_Node, _Node]]:
     supply = dict.fromkeys((("supplier", supplier), ("plant", plant)) for _, supplier, plant in data.supply)
-    return [*supply, *(((_ORIGIN[data.kind[to]], origin), (data.kind[to], to)) for origin, to in data.lanes)]
+    return [*supply, *(((SERVED_FROM[data.kind[to]], origin), (data.kind[to], to)) for origin, to in data.lanes)]
 
 
 def _columns(data: MasterData, links: list[tuple[_Node, _Node]]) -> dict[str, list[str]]:

@@ -29,7 +29,7 @@ def _row() -> st.delta_generator.DeltaGenerator:
 def show_availability(plan: Plan) -> None:
     with _row():
         table = figures.of_product(remember(figures.availability, plan), _pick_product(plan))
-        kind = "homogeneous tile" if plan.settings.model == "lhp" else "tile, tones not counted"
+        kind = "homogeneous tile" if plan.settings.whole_orders else "tile, tones not counted"
         st.markdown(
             f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for "
             f"{text.count(table['orders'].sum(), 'order')}."

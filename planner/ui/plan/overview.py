@@ -76,5 +76,5 @@ def show(plan: Plan) -> None:
 
 
 def _overruled(before: Plan, after: Plan) -> bool:
-    rules = [(p.settings.model, p.settings.fit, p.settings.setups, p.settings.usable_share) for p in (before, after)]
-    return rules[0] == rules[1] and not before.replayed and differs_only_in_decisions(before.data, after.data)
+    same_rules = not before.settings.changed_rules(after.settings)
+    return same_rules and not before.replayed and differs_only_in_decisions(before.data, after.data)

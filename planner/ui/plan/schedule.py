@@ -43,7 +43,7 @@ def show(plan: Plan) -> None:
     theme.show_chart(
         _timeline(plan, shown, lines, periods), 80 + row_height * len(lines), alt="Each line's lots and setups in order"
     )
-    if plan.settings.setups == "paper":
+    if not plan.settings.runnable:
         st.caption("The paper's setup rules can leave out setups that a line would need to run this order.")
     st.subheader("Line load", anchor=False)
     theme.show_chart(_load(plan), 70 + 30 * len(data.lines), alt="The share of each line's hours in use, by period")

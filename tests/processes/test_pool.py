@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from planner.data.problems import InputError
-from planner.studies.workers import Workers
+from planner.processes.pool import Pool
 
 
 def process_id(seconds, *, should_stop):
@@ -20,10 +20,10 @@ def refuse(*, should_stop):
 
 def test_errors_cross_over_and_a_stop_ends_the_processes():
     found = []
-    with Workers(2, tasks=3, should_stop=lambda: bool(found)) as workers:
+    with Pool(2, tasks=3, should_stop=lambda: bool(found)) as pool:
         with pytest.raises(InputError, match="Not this"):
-            list(workers.run([refuse]))
-        for result in workers.run(partial(process_id, seconds) for seconds in (3_600, 0, 3_600)):
+            list(pool.run([refuse]))
+        for result in pool.run(partial(process_id, seconds) for seconds in (3_600, 0, 3_600)):
             found.append(result)
     assert len(found) == 1
     assert found[0] != os.getpid()

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.model.case import Case
 from planner.model.patterns import best_fill
+from planner.tolerances import ROUND_OFF
+
+if TYPE_CHECKING:
+    from planner.model.case import Case
 
 Floats = NDArray[np.float64]
+
+USUAL_LOT_PERIODS = 3
+"""The periods of demand in a lot, where its size must be guessed. A wrong guess makes no bound false."""
+_MEAN_LEFTOVER = 0.5
+"""In orders: what a sub-lot of any size leaves over on average, once it is filled with orders of one size."""
 
 
 class Needs:
@@ -19,8 +28,8 @@ class Needs:
     `least_output` is a true limit. The rates are averages over places, good for guiding a search and for no more.
     """
 
-    def __init__(self, case: Case, product: str, plants: list[str]) -> None:
-        data, periods = case.data, len(case.periods)
+    def __init__(self, case: Case, product: str) -> None:
+        data, periods, plants = case.data, len(case.periods), case.plants[product]
         self.classes = sorted(data.order_classes, key=case.sizes[product].__getitem__)
         self.sizes = np.array([case.sizes[product][k] for k in self.classes])
         self.warehouses = list(data.warehouses)
@@ -52,8 +61,8 @@ class Needs:
         self.demand = self._tied.sum(axis=0) + self._pooled
         volume = self.demand[:, -1]
         self.mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
-        self.price, self.backorder_cost = rates / np.maximum(volume, 1e-9)
-        self.freight = {plant: cost / max(volume.sum(), 1e-9) for plant, cost in freight.items()}
+        self.price, self.backorder_cost = rates / np.maximum(volume, ROUND_OFF)
+        self.freight = {plant: cost / max(volume.sum(), ROUND_OFF) for plant, cost in freight.items()}
         self.holding_cost = np.array(
             [np.mean([data.holding_cost(product, w, k) for w in self.guarded] or [0.0]) for k in self.classes]
         )
@@ -69,7 +78,7 @@ class Needs:
         opening = np.zeros((*self._tied.shape[:2], 1))
         for (w, _), m2 in case.data.opening_stock[product].items():
             for j in range(len(self.sizes)):
-                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if case.whole_orders else m2
+                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if case.settings.whole_orders else m2
                 opening[self.warehouses.index(w), j] += fill
         lack = self._tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
         lack[:, 0] += self.safety[:, None]
@@ -79,9 +88,9 @@ class Needs:
         return np.maximum(apart.max(axis=1).sum(axis=0), from_class.max(axis=0)), from_class[-1]
 
     def strains(self, first: int, shares: tuple[float, ...]) -> bool:
-        """Whether the classes from `first` up want nearly all the sub-lots that hold them in a lot of three periods."""
-        lot = 3 * self.demand[:, -1].sum() / self.demand.shape[1]
-        held = sum(max(0.0, share - 0.5 * self.sizes[first] / max(lot, 1e-9)) for share in shares)
+        """Whether the classes from `first` up want nearly all the sub-lots that hold them in a lot of usual size."""
+        lot = USUAL_LOT_PERIODS * self.demand[:, -1].sum() / self.demand.shape[1]
+        held = sum(max(0.0, share - _MEAN_LEFTOVER * self.sizes[first] / max(lot, ROUND_OFF)) for share in shares)
         return bool(self.mix[first:].sum() > held)
 
     def after(self, opening: Floats) -> tuple[Floats, Floats]:
@@ -93,10 +102,3 @@ class Needs:
         to_fill = (-above_safety).clip(0).sum(axis=0)
         drawn = np.minimum(self._pooled, spare.sum(axis=0)).sum(axis=0)
         return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)
-
-
-def needs_of(case: Case) -> dict[str, Needs]:
-    plants: dict[str, dict[str, None]] = {product: {} for product in case.data.products}
-    for product, line in case.data.routings:
-        plants[product][case.data.lines[line].plant] = None
-    return {product: Needs(case, product, list(made_at)) for product, made_at in plants.items()}

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from planner.data.problems import InputError
 from planner.processes import job as job_module
-from planner.processes.job import Job, WorkerLostError, warm_up
-from tests.workspace import work
-from tests.workspace.waiting import is_gone, wait_until
+from planner.processes.job import Job
+from planner.processes.worker import WorkerLostError, warm_up
+from tests.processes import work
+from tests.processes.waiting import is_gone, wait_until
 
 
 def test_events_arrive_in_order_from_another_process_whatever_it_prints():
@@ -55,7 +56,7 @@ def test_errors_and_crashes_are_reported():
 def test_a_killed_server_leaves_no_process_behind():
     code = """
 from planner.processes.job import Job
-from tests.workspace import work
+from tests.processes import work
 Job(work.deaf_with_a_child, on_event=lambda pids: print(*pids, flush=True)).wait()
 """
     with subprocess.Popen(

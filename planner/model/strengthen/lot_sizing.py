@@ -1,0 +1,75 @@
+"""Valid inequalities that make the relaxation pay for its setups. docs/algorithms.md has the formulas."""
+
+from __future__ import annotations
+
+import numpy as np
+from pyomo.core import quicksum
+
+from planner.model.case import Case
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, SAFETY_SHORTFALL
+from planner.model.lines import LOT, MADE
+from planner.tolerances import ZERO
+
+SHORT = Variable("short", "product period", Owner.PRODUCT)
+COVER = Variable("cover", "product line period first_step last_step", Owner.PRODUCT)
+SKIP = Variable("skip", "product step", Owner.PRODUCT)
+EXTEND = Variable("extend", "product step", Owner.PRODUCT)
+
+_LONGEST_COVER = 12
+"""Covers stop at this many steps, so that a long horizon adds columns in proportion. A longer one is extended."""
+
+
+@states(Role.LOT_SIZING)
+def measure_shortage(model: Model, case: Case) -> None:
+    """short ≤ the product's backlog + its missing safety stock."""
+    short = model.declare(SHORT, [(product, t) for product in case.needs for t in case.periods])
+    backlogs, shortfall, rows = (model[BACKLOG], model[EXCESS_BACKLOG]), model[SAFETY_SHORTFALL], {}
+    for product, t in short:
+        cells = [(product, *series, t) for series in case.needs[product].series]
+        terms = [backlog[cell] for backlog in backlogs for cell in cells if cell in backlog]
+        terms += [shortfall.get((product, w, t), 0) for w in case.needs[product].guarded]
+        rows[product, t] = quicksum([*terms, -short[product, t]]) >= 0
+    model.require("short_is_owed", Owner.PRODUCT, rows)
+
+
+@states(Role.LOT_SIZING)
+def cover_needs_with_lots(model: Model, case: Case) -> None:
+    """Lot sizing as a shortest path, which is as tight as the facility-location form with fewer rows.
+
+    The steps are the periods in which `least_output` rises. A path crosses each by a lot that covers a run of steps,
+    or skips it by being short. First in, first out, any plan is a mix of such paths.
+    """
+    needs = case.needs
+    rise = {p: np.diff(need.least_output, prepend=0).tolist() for p, need in needs.items()}
+    sizing = case.given is None
+    steps = {p: [t for t in case.periods if sizing and rise[p][t] > ZERO] for p in needs}
+    covered: dict[tuple[str, str, int, int, int], float] = {}
+    for product, line, t in case.slots:
+        least = [0.0, *needs[product].least_output.tolist()]
+        ahead = [(i, u) for i, u in enumerate(steps[product]) if u >= t][:_LONGEST_COVER]
+        covered |= {(product, line, t, ahead[0][0], i): least[u + 1] - least[t] for i, u in ahead}
+    cover = model.declare(COVER, covered)
+    skip = model.declare(SKIP, [(p, i) for p in needs for i in range(len(steps[p]))])
+    extend = model.declare(EXTEND, [(p, i) for p, i in skip if i >= _LONGEST_COVER])
+
+    starts = grouped(cover, lambda p, _, t, first, last: (p, first))
+    ends = grouped(cover, lambda p, _, t, first, last: (p, last))
+    longest = grouped(cover, lambda p, _, t, first, last: (p, last) if last - first + 1 == _LONGEST_COVER else None)
+    for key, arc in (*skip.items(), *extend.items()):
+        starts[key].append(arc)
+        ends[key].append(arc)
+    rows = {(p, i): quicksum([*starts[p, i], *(-arc for arc in ends[p, i - 1])]) == int(i == 0) for p, i in skip}
+    model.require("cover_path", Owner.PRODUCT, rows)
+    rows = {(p, i): arc <= quicksum([*longest[p, i - 1], extend.get((p, i - 1), 0)]) for (p, i), arc in extend.items()}
+    model.require("cover_extended", Owner.PRODUCT, rows)
+    rows = {(p, i): rise[p][steps[p][i]] * arc <= model[SHORT][p, steps[p][i]] for (p, i), arc in skip.items()}
+    model.require("cover_skipped", Owner.PRODUCT, rows)
+
+    arcs = grouped(cover, lambda *key: key[:3])
+    amounts = grouped({key: covered[key] * arc for key, arc in cover.items()}, lambda *key: key[:3])
+    made, lot = model[MADE], model[LOT]
+    rows = {slot: quicksum([*terms, -made[slot]]) <= 0 for slot, terms in arcs.items()}
+    model.require("cover_needs_setup", Owner.PRODUCT, rows)
+    rows = {slot: quicksum([*terms, -case.usable(slot[0]) * lot[slot]]) <= 0 for slot, terms in amounts.items()}
+    model.require("cover_needs_lot", Owner.PRODUCT, rows)

@@ -1,0 +1,134 @@
+"""Valid inequalities that make the relaxation feel whole orders. docs/algorithms.md has the formulas."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pyomo.core import NonNegativeIntegers, quicksum
+
+from planner.model.case import Case
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, SAFETY_SHORTFALL, STOCK
+from planner.model.lines import LOT, MADE
+from planner.model.patterns import envelope, hull, orders_in
+from planner.model.sub_lots import OPENING_ORDERS, ORDERS
+from planner.tolerances import ROUND_OFF
+
+ORDERS_SO_FAR = Variable("orders_so_far", "product order_class period", Owner.PRODUCT)
+"""The period −1 stands for the opening stock."""
+
+_LEAST_FRACTION = 0.01
+"""A rounding cut for a fraction this close to whole gains next to nothing, and its coefficients are badly scaled."""
+_PARTS_OF_A_M2 = 100
+"""Order sizes are searched for a common divisor down to hundredths of a m², which is how boxes are labelled."""
+
+
+@states(Role.WHOLE_ORDERS)
+def cut_known_sub_lots(model: Model, case: Case) -> None:
+    """Where a sub-lot's size is known (opening stock, fixed lots), its orders lie in the hull of its patterns."""
+    if not case.settings.whole_orders:
+        return
+    stock = case.data.opening_stock
+    known: list[tuple[Any, tuple[Any, ...], float]]
+    known = [(model[OPENING_ORDERS], (p, *row), m2) for p in stock for row, m2 in stock[p].items()]
+    for slot, (least, most) in case.slots.items():
+        if least == most:
+            m2 = most * case.usable(slot[0])
+            known += [(model[ORDERS], (*slot, b), m2 * share) for b, share in enumerate(case.shares(slot))]
+    rows: dict[tuple[str, int], Any] = {}
+    for orders, key, m2 in known:
+        need = case.needs[key[0]]
+        for weights, limit in hull(tuple(need.sizes.tolist()), m2):
+            cut = quicksum(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
+            rows[key[0], len(rows)] = cut <= limit
+    model.require("pattern_hull", Owner.PRODUCT, rows)
+
+
+@states(Role.WHOLE_ORDERS)
+def count_orders_so_far(model: Model, case: Case) -> None:
+    """With the lots given, the orders of each class made so far are what to branch on: many cuts give the same."""
+    made = defaultdict[Any, list[Any]](list)
+    if case.given is not None:
+        made |= grouped(model[ORDERS], lambda p, _, t, b, k: (p, k, t))
+        made |= grouped(model[OPENING_ORDERS], lambda p, _, label, k: (p, k, -1))
+    keys = sorted(made)
+    so_far = model.declare(ORDERS_SO_FAR, keys, NonNegativeIntegers)
+    rows = {}
+    for last, key in zip([None, *keys], keys, strict=False):
+        before = so_far[last] if last and last[:2] == key[:2] else 0
+        rows[key] = quicksum([before, *made[key], -so_far[key]]) == 0
+    model.require("orders_counted", Owner.PRODUCT, rows)
+
+
+@states(Role.WHOLE_ORDERS)
+def limit_large_orders(model: Model, case: Case) -> None:
+    """A lot holds no more large orders than its sub-lots do one by one, which is fewer than its m² suggest.
+
+    Stated for each class that, with the larger ones, makes up enough of the demand to strain the sub-lots.
+    """
+    if not case.settings.whole_orders:
+        return
+    rows = {}
+    for slot, (least, most) in case.slots.items():
+        need, shares, usable = case.needs[slot[0]], case.shares(slot), case.usable(slot[0])
+        least = max(least, case.data.routings[slot[:2]].min_lot_m2)
+        for j, size in enumerate(need.sizes.tolist()):
+            if j and least < most and need.strains(j, shares):
+                orders = [
+                    orders_in(case.sizes[slot[0]][k], size) * model[ORDERS][(*slot, b, k)]
+                    for b in range(len(shares))
+                    for k in need.classes[j:]
+                ]
+                for side, (slope, base) in enumerate(envelope(shares, size, least * usable, most * usable)):
+                    room = [-slope * usable * model[LOT][slot], -base * model[MADE][slot]]
+                    rows[(*slot, j, side)] = quicksum([*orders, *room]) <= 0
+    model.require("large_orders", Owner.PRODUCT, rows)
+
+
+@states(Role.WHOLE_ORDERS)
+def round_to_whole_orders(model: Model, case: Case) -> None:
+    """Output comes in whole orders, so demand that is not a whole number of them leaves either stock or backlog.
+
+    This holds for each class, and for all classes with the safety stock where their sizes have a common divisor.
+    """
+    if not case.settings.whole_orders:
+        return
+    data, stock = case.data, model[STOCK]
+    owed = grouped(model[BACKLOG], lambda p, _, k, t: (p, k, t))
+    for (product, _, k, t), m2 in model[EXCESS_BACKLOG].items():
+        owed[product, k, t].append(m2)
+    rows: dict[tuple[Any, ...], Any] = {}
+
+    def rounding_cut(key: tuple[Any, ...], over: list[Any], under: list[Any], wanted: float, unit: float) -> None:
+        """The mixed-integer rounding cut of: a whole number of units − wanted = over − under."""
+        fraction = wanted / unit % 1
+        if _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
+            rows[key] = fraction * quicksum(over) + (1 - fraction) * quicksum(under) >= fraction * (1 - fraction) * unit
+
+    for product, sizes in case.sizes.items():
+        wanted = {k: np.zeros(len(case.periods)) for k in sizes}
+        for (_, k), series in data.demand[product].items():
+            wanted[k] += np.cumsum(series)
+        safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), _common_divisor(sizes)
+        for t in case.periods:
+            held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}
+            for k, size in sizes.items():
+                rounding_cut((product, k, t), held[k], owed[product, k, t], float(wanted[k][t]), size)
+            if safety and unit:
+                missing = [model[SAFETY_SHORTFALL].get((product, w, t), 0) for w in data.warehouses]
+                spare = [*missing, *(m2 for k in sizes for m2 in held[k]), -safety]
+                late = [*missing, *(m2 for k in sizes for m2 in owed[product, k, t])]
+                rounding_cut((product, t), spare, late, safety + float(sum(wanted[k][t] for k in sizes)), unit)
+    model.require("whole_orders", Owner.PRODUCT, rows)
+
+
+def _common_divisor(sizes: Mapping[str, float]) -> float:
+    """The largest m² that divides every size; 0 if there is none."""
+    parts = [size * _PARTS_OF_A_M2 for size in sizes.values()]
+    if any(abs(part - round(part)) >= ROUND_OFF for part in parts):
+        return 0.0
+    return math.gcd(*map(round, parts)) / _PARTS_OF_A_M2
