@@ -89,7 +89,7 @@ def cases(books: list[str], chains: list[str], folder: str) -> Iterator[tuple[st
 def measure(book: str, seconds: float, method: str, model: str) -> Run:
     started, peak = time.time(), 0
     job = json.dumps({"book": book, "seconds": seconds, "method": method, "model": model, "started": started})
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
         child = psutil.Popen([sys.executable, "-m", "benchmarks.solve", "--child", job], stdout=output)
         while child.poll() is None:
             with suppress(psutil.Error):

@@ -7,13 +7,12 @@ the rest of the program inside `run`, so that start-up pays only for the one tha
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from planner.cli.console import Exit, tell
+from planner.cli.console import Exit, spell_out_what_cannot_be_written, tell
 from planner.data.problems import InputError, NoPlanError
 
 COMMANDS = (
@@ -29,9 +28,7 @@ COMMANDS = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # not every console can write β or m²
+    spell_out_what_cannot_be_written()
     args = _parser().parse_args(argv)
     try:
         return int(args.run(args))

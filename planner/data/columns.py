@@ -179,3 +179,11 @@ class _ColumnReader:
             raise CellError(ambiguity(text, readings))
         self.settled = self.settled or (cell, readings[mark])
         return readings[mark]
+
+
+def stored_frame(table: Table, rows: list[int], columns: Mapping[str, list[Any]]) -> pd.DataFrame:
+    """A table from the cells that were saved of it. A column that it did not have then is blank."""
+    index = pd.Index(rows, dtype="int64")
+    cells = {column.name: [None] * len(index) for column in table.columns} | dict(columns)
+    kinds = {name: "str" if table.column(name).is_text else "float" for name in cells}
+    return pd.DataFrame({name: pd.Series(cells[name], index, kind) for name, kind in kinds.items()})

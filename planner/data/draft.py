@@ -14,7 +14,7 @@ from planner.data.checks.chain import chain_errors, size_errors
 from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.checks.outlook import outlook, table_warnings
 from planner.data.checks.tables import table_errors
-from planner.data.columns import TypedTable, raw_frame, type_tables
+from planner.data.columns import TypedTable, raw_frame, stored_frame, type_tables
 from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
 from planner.data.problems import InputError, Problem
@@ -150,13 +150,12 @@ class Draft:
             raise InputError("This data was saved by a newer Tile Planner; update the program to open it.")
         sheets = {}
         for name, table in SCHEMA.items():
+            if name not in stored["sheets"] and not table.required:  # saved before there was such a sheet
+                sheets[name] = TypedTable(stored_frame(table, [], {}))
+                continue
             sheet = stored["sheets"][name]
-            types = {column: "str" if table.column(column).is_text else "float" for column in sheet["columns"]}
-            rows = pd.Index(sheet["rows"], dtype="int64")
             sheets[name] = TypedTable(
-                pd.DataFrame(
-                    {column: pd.Series(sheet["columns"][column], rows, kind) for column, kind in types.items()}
-                ),
+                stored_frame(table, sheet["rows"], sheet["columns"]),
                 {(row, column): BadCell(text, message) for row, column, text, message in sheet["bad_cells"]},
                 tuple(Problem(**remark) for remark in sheet["remarks"]),
                 {row: (excel_row, header) for row, excel_row, header in sheet.get("places", ())},

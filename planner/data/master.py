@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import math
 from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
+from planner.data.read_only import ReadOnlyTables, read_only
 from planner.data.schema import ALL, SCHEMA, Tables, beta_columns
 
 
@@ -64,12 +66,23 @@ class _Lookup:
         return None
 
 
+_Answer = TypeVar("_Answer", bound=Mapping[Any, Any])
+
+
+def _answer(method: Callable[[MasterData], _Answer]) -> cached_property[_Answer]:
+    """A mapping that is worked out once, and handed out read-only."""
+    return cached_property(wraps(method)(lambda data: read_only(method(data))))
+
+
 @dataclass(frozen=True, eq=False)
 class MasterData:
-    """Master data that passed the checks. Get one from `read_workbook` or `from_tables`; never change it in place."""
+    """Master data that passed the checks. Get one from `read_workbook` or `from_tables`. It cannot be changed."""
 
     tables: Tables
     _lookups: dict[str, _Lookup] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tables", ReadOnlyTables(self.tables))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return MasterData, (dict(self.tables),)
@@ -134,21 +147,21 @@ class MasterData:
 
     # Products and lines
 
-    @cached_property
-    def family(self) -> dict[str, str]:
+    @_answer
+    def family(self) -> Mapping[str, str]:
         return {product: family for product, family, _, _ in self._rows("products")}
 
     @cached_property
     def products(self) -> tuple[str, ...]:
         return tuple(self.family)
 
-    @cached_property
-    def first_quality(self) -> dict[str, float]:
+    @_answer
+    def first_quality(self) -> Mapping[str, float]:
         """First-quality m² from one gross m² of each product."""
         return {product: (1 - loss) * share for product, _, loss, share in self._rows("products")}
 
-    @cached_property
-    def lines(self) -> dict[str, Line]:
+    @_answer
+    def lines(self) -> Mapping[str, Line]:
         return {
             line: Line(plant, hours, opening, keeps == "yes")
             for line, plant, hours, opening, keeps in self._rows("lines")
@@ -162,8 +175,8 @@ class MasterData:
         found = self._find("line_calendar", line, period)
         return float(found[0]) if found else self.lines[line].capacity_hours
 
-    @cached_property
-    def routings(self) -> dict[tuple[str, str], Routing]:
+    @_answer
+    def routings(self) -> Mapping[tuple[str, str], Routing]:
         """By (product, line)."""
         frame = self.tables["routings"]
         routings = {}
@@ -177,8 +190,8 @@ class MasterData:
         cost, hours, run = self._values("family_setups", family, line)
         return FamilySetup(cost, hours, int(run))
 
-    @cached_property
-    def fixed_lots(self) -> dict[tuple[str, str, str], float]:
+    @_answer
+    def fixed_lots(self) -> Mapping[tuple[str, str, str], float]:
         """Gross m² by (product, line, period), as listed."""
         return {row[:3]: row[3] for row in self._rows("fixed_lots")}
 
@@ -188,8 +201,8 @@ class MasterData:
 
     # Materials
 
-    @cached_property
-    def recipes(self) -> dict[str, dict[str, float]]:
+    @_answer
+    def recipes(self) -> Mapping[str, Mapping[str, float]]:
         """Units of each material in a gross m², for every product."""
         recipes: dict[str, dict[str, float]] = {product: {} for product in self.products}
         for product, material, units in self._rows("recipes"):
@@ -200,8 +213,8 @@ class MasterData:
     def materials(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.tables["recipes"]["material"], *self.tables["supply"]["material"]]))
 
-    @cached_property
-    def supply(self) -> dict[tuple[str, str, str], float]:
+    @_answer
+    def supply(self) -> Mapping[tuple[str, str, str], float]:
         """Cost of a unit by (material, supplier, plant)."""
         offers = dict.fromkeys(row[:2] for row in self._rows("supply"))
         found = {(m, s, plant): self._find("supply", m, s, plant) for m, s in offers for plant in self.plants}
@@ -215,13 +228,13 @@ class MasterData:
 
     # The network
 
-    @cached_property
-    def kind(self) -> dict[str, str]:
+    @_answer
+    def kind(self) -> Mapping[str, str]:
         """Each location's kind: warehouse, centre or shop."""
         return {location: kind for location, kind, _ in self._rows("locations")}
 
-    @cached_property
-    def warehouses(self) -> dict[str, float]:
+    @_answer
+    def warehouses(self) -> Mapping[str, float]:
         """Each warehouse's capacity in m², or infinity."""
         return {location: capacity for location, kind, capacity in self._rows("locations") if kind == "warehouse"}
 
@@ -254,16 +267,16 @@ class MasterData:
     def safety_stock(self, product: str, warehouse: str) -> float:
         return float(self._values("safety_stock", product, warehouse)[0])
 
-    @cached_property
-    def opening_stock(self) -> dict[str, dict[tuple[str, str], float]]:
+    @_answer
+    def opening_stock(self) -> Mapping[str, Mapping[tuple[str, str], float]]:
         """For every product, m² by (warehouse, sub-lot label)."""
         stock: dict[str, dict[tuple[str, str], float]] = {product: {} for product in self.products}
         for product, warehouse, label, m2 in self._rows("opening_stock"):
             stock[product][warehouse, label] = m2
         return stock
 
-    @cached_property
-    def demand(self) -> dict[str, dict[tuple[str, str], list[float]]]:
+    @_answer
+    def demand(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
         """For every product, m² in each period by (location, order class), where there is any."""
         position = {period: t for t, period in enumerate(self.periods)}
         demand: dict[str, dict[tuple[str, str], list[float]]] = {
@@ -272,7 +285,7 @@ class MasterData:
         for product, location, order_class, period, m2 in self._rows("demand"):
             if m2 > 0:
                 demand[product][location, order_class][position[period]] += m2
-        return {product: dict(series) for product, series in demand.items()}
+        return demand
 
 
 def _cells(column: pd.Series) -> zip[tuple[Any, bool]]:

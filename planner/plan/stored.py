@@ -11,7 +11,7 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.audit import AuditError, require_audit
-from planner.plan.plan import COLUMNS, Breach, Money, Plan
+from planner.plan.plan import COLUMNS, Breach, Money, Plan, plan_table
 from planner.settings import Settings
 
 FORMAT = 1
@@ -39,12 +39,9 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
 def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
     """`data` is what the plan was made for. Raises InputError if the plan is damaged or does not fit it."""
     try:
-        if stored["format"] != FORMAT:
+        if stored["format"] > FORMAT:
             raise InputError("This plan was saved by a newer Tile Planner; update the program to open it.")
-        tables: dict[str, Any] = {
-            name: pd.DataFrame(stored["tables"][name])[list(columns)].astype(dict(columns))
-            for name, columns in COLUMNS.items()
-        }
+        tables: dict[str, Any] = {name: _table(name, stored["tables"].get(name, {})) for name in COLUMNS}
         plan = Plan(
             data=data,
             settings=Settings(**stored["settings"]),
@@ -60,5 +57,12 @@ def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
         return require_audit(plan)
     except InputError:
         raise
-    except (AuditError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, AuditError, KeyError, TypeError, ValueError) as error:
         raise InputError("The saved plan is damaged, or was not made for this data; solve again.") from error
+
+
+def _table(name: str, stored: Mapping[str, Any]) -> pd.DataFrame:
+    """A table that the plan did not have then is empty, and such a column blank or 0. The audit judges the result."""
+    count = max(map(len, stored.values()), default=0)
+    columns = (stored.get(column, [None if kind == "str" else 0] * count) for column, kind in COLUMNS[name].items())
+    return plan_table(name, zip(*columns, strict=True))

@@ -77,10 +77,10 @@ class _Trials:
         def enough() -> bool:
             return (mended and not to_the_end) or self.should_stop()
 
+        data = changes.cured(self.plan.data, cures)
         try:
-            data = changes.cured(self.plan.data, cures)
             return solve(data, settings, start=start, on_progress=watch, should_stop=enough)
-        except (NoPlanError, InputError):
+        except NoPlanError:
             return None
 
 

@@ -80,8 +80,10 @@ def _table(table: pd.DataFrame, labels: int) -> str:
 
     def row(tag: str, values: list[str | float]) -> str:
         words = (value if isinstance(value, str) else with_unit(value, "") for value in values)
-        cells = (f'<{tag} class="{"number" * (n >= labels)}">{escape(word)}</{tag}>' for n, word in enumerate(words))
-        return f'<tr class="{"total" * (labels == 1 and values[0] == MARGIN)}">{"".join(cells)}</tr>\n'
+        cells = (
+            f'<{tag} class="{"number" if n >= labels else ""}">{escape(word)}</{tag}>' for n, word in enumerate(words)
+        )
+        return f'<tr class="{"total" if labels == 1 and values[0] == MARGIN else ""}">{"".join(cells)}</tr>\n'
 
     whole = table.head(MOST_ROWS).round({column: 0 for column in table if str(column).endswith("m²")})
     body = "".join(row("td", values) for values in whole.to_numpy().tolist())

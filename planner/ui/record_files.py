@@ -61,5 +61,5 @@ def show_remarks(remarks: Sequence[Problem]) -> None:
     icon = ":material/warning:" if warned else ":material/info:"
     with st.expander(f"{text.count(len(remarks), 'remark')} on the file", expanded=warned, icon=icon):
         lines = [md(remark) for remark in remarks[:_MOST_REMARKS]]
-        more = [f"… and {len(remarks) - _MOST_REMARKS:,} more."] * (len(remarks) > _MOST_REMARKS)
+        more = [f"… and {len(remarks) - _MOST_REMARKS:,} more."] if len(remarks) > _MOST_REMARKS else []
         st.markdown("\n".join(f"- {line}" for line in lines + more))

@@ -22,7 +22,15 @@ from planner.workspace.workspace import Origin
 def store() -> Store:
     """Behind a login, saves are signed with the name that Streamlit was given."""
     user = st.user.get("name") or st.user.get("email")
-    return Store(user=str(user) if user else None)
+    return Store(user=as_typed(str(user)) if user else None)
+
+
+def as_typed(header: str) -> str:
+    """A proxy sends a name as UTF-8, and the server reads every header as Latin-1. Any other name is left alone."""
+    try:
+        return header.encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        return header
 
 
 def save_dialog(scenario: Scenario, name: str) -> None:

@@ -6,15 +6,16 @@ nobody's unsaved work.
 
 from __future__ import annotations
 
+import runpy
 import secrets
 from functools import cache
 
 import streamlit as st
 from streamlit.components.v2 import component
-from streamlit.runtime.pages_manager import PagesManager
 
 from planner.data.draft import Draft
 from planner.examples.sample import sample
+from planner.paths import shipped
 from planner.workspace.scenario import Scenario
 from planner.workspace.tabs import Tabs
 from planner.workspace.workspace import Workspace
@@ -78,10 +79,8 @@ def announce(message: str) -> None:
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        if PagesManager.uses_pages_directory:
-            # Until app.py has run once, Streamlit answers a link to a page by running that file of pages/ alone.
-            PagesManager.uses_pages_directory = False
-            st.rerun()
-        return connect()
+        # Until app.py has run once, Streamlit answers a link to a page by running that file of pages/ alone.
+        runpy.run_path(str(shipped("app.py")))
+        st.stop()
     found: Workspace = st.session_state.workspace
     return found

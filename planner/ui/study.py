@@ -105,7 +105,9 @@ def show_notes(verdict: Verdict) -> None:
 
 def show_figures(table: pd.DataFrame, name_width: int = 280) -> None:
     """A short table of text, whole, with the figures' names in its first column."""
-    bold = table.style.apply(lambda row: ["font-weight: bold" * (row.iloc[0] == MARGIN)] * len(row), axis="columns")
+    bold = table.style.apply(
+        lambda row: ["font-weight: bold" if row.iloc[0] == MARGIN else ""] * len(row), axis="columns"
+    )
     columns = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
     columns[table.columns[0]] = st.column_config.TextColumn("", width=name_width)
     st.dataframe(bold, hide_index=True, height="content", row_height=28, column_config=columns)

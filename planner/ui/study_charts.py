@@ -147,7 +147,9 @@ def heat_map(sweep: Sweep, plan: str, name: str, chosen: Point | None) -> go.Fig
     figure = go.Figure(
         go.Heatmap(
             z=[[cell and cell[name] for cell in row] for row in cells],
-            text=[[with_unit(c[name], unit) + " ✕" * (c["breaches"] > 0) if c else "" for c in row] for row in cells],
+            text=[
+                [with_unit(c[name], unit) + (" ✕" if c["breaches"] else "") if c else "" for c in row] for row in cells
+            ],
             texttemplate="%{text}",
             colorscale="Blues",
             showscale=False,

@@ -27,7 +27,7 @@ def describe(column: Column) -> str:
     unit = f"In {column.unit.replace('money', CURRENCY)}." if column.unit else ""
     blank = "" if column.required or column.key else f"Blank means {_default(column)}."
     return " ".join(
-        filter(None, (column.help, unit, "From 0 to 1, or a percentage." * (column.kind == "ratio"), blank))
+        filter(None, (column.help, unit, "From 0 to 1, or a percentage." if column.kind == "ratio" else "", blank))
     )
 
 
@@ -40,7 +40,7 @@ def _table_markdown(table: Table) -> str:
     lines += ["| Column | Unit | If blank | Meaning |", "|---|---|---|---|"]
     for column in table.documented_columns:
         name = f"**{column.name}**" if column.key else column.name
-        unit = column.unit or ", ".join(column.choices) or "share" * (column.kind == "ratio")
+        unit = column.unit or ", ".join(column.choices) or ("share" if column.kind == "ratio" else "")
         blank = "" if column.required or column.key else _default(column)
         lines.append(f"| {name} | {unit} | {blank} | {column.help.replace('*', '`*`')} |")
     return "\n".join(lines)

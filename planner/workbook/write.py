@@ -90,7 +90,7 @@ def _add_help(book: Any) -> None:
         sheet.write_string(row, 0, rule)
     row = len(rules) + 3
     for table in SCHEMA.values():
-        sheet.write_string(row, 0, table.name + " (required)" * table.required, bold)
+        sheet.write_string(row, 0, f"{table.name} (required)" if table.required else table.name, bold)
         sheet.write_string(row, 1, table.help, bold)
         for column in table.documented_columns:
             row += 1

@@ -1,17 +1,19 @@
-"""Excel workbooks. Calamine gives the values; the sheet's XML shows what Calamine would pass off as a blank."""
+"""Excel workbooks. Calamine reads their values quickly, but passes some faults off as blanks and fails on others.
+
+A glance at a sheet's XML tells whether it may have any. If so, it is read again cell by cell.
+"""
 
 from __future__ import annotations
 
-import html
 import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cached_property, partial
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from planner.data import limits
 from planner.data.cells import BadCell, quoted
@@ -20,12 +22,16 @@ from planner.workbook.grid import Grid, Merge, Sheet, check_rows
 
 WORKBOOK_PART = "xl/workbook.xml"
 
-_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _FAR_COLUMN = re.compile(rb'r="([A-Z]{2,3})\d+"[^>]*(?<!/)>(?!</)')
-_FORMULA = re.compile(rb"<(?:\w+:)?f\b[^>]*>([^<]*)")
-_VALUE = re.compile(rb"<(?:\w+:)?v\b[^>]*>([^<]+)")
+_AFTER_FORMULA = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*+"
+_NO_VALUE = re.compile(_AFTER_FORMULA + rb"(?!<(?:\w+:)?v\b)")
+_EMPTY_VALUE = re.compile(_AFTER_FORMULA + rb"<(?:\w+:)?v\b[^>]*(?:/>|></)")
+_REAL_VALUE = re.compile(_AFTER_FORMULA + rb"<(?:\w+:)?v\b[^>]*(?<!/)>(?!0?<)")
+_HUGE_NEGATIVE = re.compile(rb"v>-(?:\d{11}|[\d.]+[eE]\+?\d\d)")
+"""Formatted as a date, such a number makes Calamine panic, and print that it has."""
 _VALUE_ENDS = (b"/v>", b":v>", b"/is>", b":is>")
+_Rows = dict[int, list[object]]
 
 
 def damaged(name: str) -> InputError:
@@ -42,7 +48,7 @@ def xlsx_sheets(name: str, content: bytes, archive: zipfile.ZipFile) -> list[She
 
 class _Workbook:
     def __init__(self, name: str, content: bytes, archive: zipfile.ZipFile) -> None:
-        self._name = name
+        self._name, self._content = name, content
         self._archive = archive
         self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self._index = ElementTree.fromstring(archive.read(WORKBOOK_PART))
@@ -62,42 +68,36 @@ class _Workbook:
             xml = self._archive.read(self.parts[sheet])
             _check_extent(sheet, xml)
             found = self._values.get_sheet_by_name(sheet)
-        except (CalamineError, KeyError):
-            raise damaged(self._name) from None
-        rows: dict[int, list[object]] = {
-            number: [*cells]
-            for number, cells in enumerate(found.to_python(skip_empty_area=False), start=1)
-            if cells.count("") < len(cells)
-        }
-        for row, column, cell in self._faulty_cells(xml):
-            cells = rows.setdefault(row, [])
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = cell
+            rows = None if _HUGE_NEGATIVE.search(xml) else _quick_rows(found)
+            if rows is None or b't="e"' in xml or self._may_lack_values(xml):
+                rows = self._with_faults(sheet, xml, rows)
+        except InputError:
+            raise
+        except Exception as error:  # Neither reader names all the ways in which a file can be broken.
+            raise damaged(self._name) from error
         merges = [
             Merge(range(top + 1, bottom + 2), range(left, right + 1))
             for (top, left), (bottom, right) in found.merged_cell_ranges or ()
         ]
         return Grid(dict(sorted(rows.items())), merges)
 
-    def _faulty_cells(self, xml: bytes) -> Iterator[tuple[int, int, BadCell]]:
-        """Cells that show an error, and formulas that no spreadsheet has worked out."""
-        for attributes, body in _CELL.findall(xml) if _has_formulas(xml) or b't="e"' in xml else ():
-            formula, value, address = _FORMULA.search(body), _VALUE.search(body), _ADDRESS.search(attributes)
-            saved_as_blank = b't="str"' in attributes and re.search(rb"<(\w+:)?v\b", body)
-            if b't="e"' in attributes and value:
-                text = value[1].decode(errors="replace")
-                message = f"the cell shows the error {text}; mend its formula in Excel, or type the value."
-            elif formula and (self._never_calculated if value else not saved_as_blank):
-                text = "=" + html.unescape(formula[1].decode(errors="replace"))
-                message = (
-                    f"the formula {quoted(text)} has no saved value; "
-                    "open the file in Excel and save it again, or type the value."
-                )
-            else:
-                continue
-            if not address:
-                raise InputError(f"{quoted(self._name)}: {message}")
-            yield int(address[2]), _column_number(address[1]) - 1, BadCell(text, message)
+    def _may_lack_values(self, xml: bytes) -> bool:
+        return _has_formulas(xml) and bool(self._never_calculated or _NO_VALUE.search(xml) or _EMPTY_VALUE.search(xml))
+
+    def _with_faults(self, sheet: str, xml: bytes, quick: _Rows | None) -> _Rows:
+        """The rows that Calamine read, with each faulty cell marked; or, where it read none, all the cells."""
+        from planner.workbook.xlsx_cells import read_cells  # Few sheets need openpyxl, which is slow to load.
+
+        rows = {} if quick is None else quick
+        found = read_cells(
+            self._content, sheet, placeholders=self._never_calculated, blanks_are_saved=not _NO_VALUE.search(xml)
+        )
+        for (row, column), cell in found.items():
+            if quick is None or isinstance(cell, BadCell):
+                cells = rows.setdefault(row, [])
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = cell
+        return rows
 
     @cached_property
     def _never_calculated(self) -> bool:
@@ -105,8 +105,16 @@ class _Workbook:
         if not any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in self._index.iterfind("{*}calcPr")):
             return False
         sheets = filter(_has_formulas, map(self._archive.read, self.parts.values()))
-        formulas = (body for xml in sheets for _, body in _CELL.findall(xml) if _FORMULA.search(body))
-        return all(value == b"0" for body in formulas for value in _VALUE.findall(body))
+        return not any(map(_REAL_VALUE.search, sheets))
+
+
+def _quick_rows(sheet: CalamineSheet) -> _Rows | None:
+    """Those that are not empty. None if a time is too large for Python."""
+    try:
+        rows = enumerate(sheet.to_python(skip_empty_area=False), start=1)
+    except (OverflowError, ValueError):
+        return None
+    return {number: [*cells] for number, cells in rows if cells.count("") < len(cells)}
 
 
 def _has_formulas(xml: bytes) -> bool:

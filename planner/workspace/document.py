@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from planner.data.columns import stored_frame
 from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.plan.stored import plan_from_dict, plan_to_dict
+from planner.promising.book import ORDER_BOOK
 from planner.settings import Settings
 from planner.workspace.scenario import Scenario
 
@@ -51,7 +53,8 @@ def from_document(content: bytes) -> Scenario:
                 plans[name] = plan_from_dict(stored["plan"], drafts[stored["data"]].require())
             except InputError:
                 lost.append(name)
-        book = None if document["order_book"] is None else _frame_from_json(document["order_book"])
+        orders = document["order_book"]
+        book = None if orders is None else stored_frame(ORDER_BOOK, orders["rows"], orders["columns"])
         return Scenario(drafts[0], Settings(**document["settings"]), plans, book, tuple(lost))
     except InputError:
         raise
@@ -67,10 +70,3 @@ def _frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
             name: [None if pd.isna(cell) else cell for cell in values.tolist()] for name, values in frame.items()
         },
     }
-
-
-def _frame_from_json(stored: dict[str, Any]) -> pd.DataFrame:
-    rows = pd.Index(stored["rows"], dtype="int64")
-    return pd.DataFrame(
-        {name: pd.Series(stored["columns"][name], rows, kind) for name, kind in stored["types"].items()}
-    )

@@ -22,12 +22,11 @@ from planner.paths import home
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import Scenario
 
-FORMAT = 1
 FILE_NAME = "scenarios.sqlite"
 LONGEST_NAME = 80
 _WAIT_SECONDS = 30
 
-_SCHEMA = """
+_VERSION_1 = """
 CREATE TABLE scenarios (
     id INTEGER PRIMARY KEY AUTOINCREMENT,  -- never reused, so an old reference cannot hit a new scenario
     name TEXT NOT NULL,
@@ -38,26 +37,31 @@ CREATE TABLE scenarios (
     summary TEXT NOT NULL,  -- JSON
     document BLOB NOT NULL  -- JSON, compressed with zlib
 )"""
+MIGRATIONS = [(_VERSION_1,)]
+"""The statements that take a store from each version to the next, from none to 1 first. Only ever add to it."""
 _ENTRIES = "SELECT id, name, version, saved_at, saved_by, summary FROM scenarios"
 _INSERT = "INSERT INTO scenarios (name, name_key, version, saved_at, saved_by, summary, document)"
 
 
 @dataclass(frozen=True)
 class Entry:
-    """What a list shows of a saved scenario. `margin` is that of its current plan, if it has one."""
+    """What a list shows of a saved scenario. `margin` is that of its current plan, if it has one.
+
+    The fields from `products` on are stored as JSON, so each needs a default for the rows that were saved without it.
+    """
 
     id: int
     name: str
     version: int
     saved_at: datetime
     saved_by: str | None
-    products: int
-    lines: int
-    periods: int
-    errors: int
-    margin: float | None
-    compromise: bool
-    stale: bool
+    products: int = 0
+    lines: int = 0
+    periods: int = 0
+    errors: int = 0
+    margin: float | None = None
+    compromise: bool = False
+    stale: bool = False
 
 
 class ConflictError(InputError):
@@ -138,9 +142,9 @@ class Store:
         """Holds the write lock throughout, so that what is checked is still so when it is written."""
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, _WAIT_SECONDS, isolation_level=None)) as db, db:
+            with closing(sqlite3.connect(self.path, timeout=_WAIT_SECONDS, isolation_level=None)) as db, db:
                 db.execute("BEGIN IMMEDIATE")
-                self._require_format(db)
+                self._migrate(db)
                 yield db
         except (OSError, sqlite3.Error) as error:
             raise InputError(
@@ -148,18 +152,20 @@ class Store:
                 "permissions, restore the file from a backup, or set TILE_PLANNER_HOME to another folder."
             ) from error
 
-    def _require_format(self, db: sqlite3.Connection) -> None:
+    def _migrate(self, db: sqlite3.Connection) -> None:
         (found,) = db.execute("PRAGMA user_version").fetchone()
-        if found > FORMAT:
+        names = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
+        if (found or names) and not (found > 0 and "scenarios" in names):
+            raise sqlite3.DatabaseError("it is another program's database")
+        if found > len(MIGRATIONS):
             raise InputError(
                 f"The scenarios in {self.path} were saved by a newer Tile Planner (format {found}; this one reads "
-                f"{FORMAT}). They have been left untouched; update the program to use them."
+                f"{len(MIGRATIONS)}). They have been left untouched; update the program to use them."
             )
-        if found < FORMAT:
-            if db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                raise sqlite3.DatabaseError("it is another program's database")
-            db.execute(_SCHEMA)
-            db.execute(f"PRAGMA user_version = {FORMAT}")
+        for version, statements in enumerate(MIGRATIONS[found:], start=found + 1):
+            for statement in statements:
+                db.execute(statement)
+            db.execute(f"PRAGMA user_version = {version}")
 
 
 def _content(scenario: Scenario) -> tuple[str, bytes]:

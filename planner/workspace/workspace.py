@@ -121,10 +121,8 @@ class Workspace:
 
     def _edited(self, data: MasterData) -> Draft:
         """The tables that were not touched keep their row numbers and remarks."""
-        old = self.data.tables if self.data else {}
-        changed = {
-            name: sheet for name, sheet in Draft.of(data).sheets.items() if data.tables[name] is not old.get(name)
-        }
+        old, sheets = self.data, Draft.of(data).sheets
+        changed = {name: sheets[name] for name in sheets if not (old and data.tables[name].equals(old.tables[name]))}
         return self.draft.with_sheets(changed)
 
     def load(self, data: Draft | MasterData, name: str) -> None:

@@ -40,20 +40,19 @@ _SETTLED = """() => new Promise(done => {
 class Server:
     """`tile-planner app` on a free port of this machine, started in `home` and keeping its scenarios there."""
 
-    def __init__(self, home, port=None):
+    def __init__(self, home, port=None, arguments=(), env=()):
         self.home = Path(home)
         self.port = port or _free_port()
         self.url = f"http://localhost:{self.port}"
         self.log = self.home / "server.log"
+        self.arguments, self.env = arguments, dict(env)
         self.start()
 
     def start(self):
-        code = f"from planner.ui.launch import launch; launch(port={self.port}, open_browser=False)"
-        env = {**os.environ, "TILE_PLANNER_HOME": str(self.home), "PYTHONPATH": str(ROOT)}
+        command = [sys.executable, "-m", "planner", "app", "--port", str(self.port), "--no-browser", *self.arguments]
+        env = {**os.environ, "TILE_PLANNER_HOME": str(self.home), "PYTHONPATH": str(ROOT), **self.env}
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, "-c", code], cwd=self.home, env=env, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(command, cwd=self.home, env=env, stdout=log, stderr=log)
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.process.poll() is None and time.monotonic() < deadline:
             try:

@@ -57,9 +57,11 @@ def test_app_passes_its_options_on(monkeypatch):
     calls = []
     monkeypatch.setattr("planner.ui.launch.launch", lambda **options: calls.append(options) or 0)
     assert (main(["app"]), main(["app", "--port", "9000", "--no-browser"]), main(["app", "--port", "0"])) == (0, 0, 2)
+    assert (main(["app", "--host-name", "a.example"]), main(["app", "--host-name", "https://a.example"])) == (0, 2)
     assert calls == [
-        {"host": None, "port": None, "open_browser": True},
-        {"host": None, "port": 9000, "open_browser": False},
+        {"host": None, "port": None, "open_browser": True, "names": []},
+        {"host": None, "port": 9000, "open_browser": False, "names": []},
+        {"host": None, "port": None, "open_browser": True, "names": ["a.example"]},
     ]
 
 

@@ -1,7 +1,10 @@
 import json
+import os
+import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -9,6 +12,7 @@ from pytest import approx
 
 import planner
 from planner.cli import main
+from planner.cli.console import spell_out_what_cannot_be_written
 from planner.examples.generate import generate
 from planner.workbook.write import workbook_bytes
 from tests.builders import carry_over, short_of_hours, tiny
@@ -122,3 +126,23 @@ def test_ctrl_c_keeps_the_best_plan(book):
     assert process.returncode in (0, 3)
     assert json.loads(out)["lots"]
     assert "Traceback" not in err
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "ascii"])
+def test_costs_keep_their_sign_in_a_windows_code_page(book, encoding):
+    command = [sys.executable, "-m", "planner", "solve", book(tiny())]
+    out = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": encoding}).decode(encoding)
+    assert re.search(r"production +-(€|EUR )4,000", out) and "?" not in out
+
+
+def test_every_sign_that_a_command_can_print_is_spelt_out():
+    spell_out_what_cannot_be_written()
+    sources = [path for path in Path(planner.__file__).parent.rglob("*.py") if "ui" not in path.parts[-3:]]
+    printed = [
+        path
+        for path in sources
+        if not re.search("model|search|cells|csv_file|console", path.as_posix().rpartition("planner/")[2])
+    ]
+    signs = set("".join(path.read_text(encoding="utf-8") for path in printed))
+    assert {sign for sign in signs - {"\\"} if b"\\" in sign.encode("ascii", "spell_out")} == set()
+    assert "β −5 m² Şile 陶".encode("ascii", "spell_out") == b"beta -5 m2 Sile \\u9676"

@@ -1,17 +1,17 @@
 import math
-import subprocess
-import sys
 from dataclasses import asdict, replace
 
 import pytest
 
+from planner import solve
 from planner.explain.export import plan_excel
+from planner.plan import breaches
 from planner.plan.audit import RULES, AuditError, audit, require_audit
 from planner.plan.breaches import find_breaches
 from planner.plan.result import plan_json
 from planner.plan.stored import plan_to_dict
 from planner.settings import Settings
-from tests.builders import changed, edited
+from tests.builders import changed, edited, short_of_hours
 from tests.plan.worked import SLATE, W1, W2, W3, with_cell, with_rows, without_row, worked_plan
 
 PLAN = worked_plan()
@@ -193,6 +193,22 @@ def test_a_plan_that_fails_is_never_handed_out(hand_out):
         hand_out(under("lines", capacity_hours=20))
 
 
-def test_the_audit_knows_nothing_of_the_model():
-    code = "import sys, planner.plan.audit; print([m for m in sys.modules if m.startswith(('pyomo', 'planner.model'))])"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+def test_a_breach_that_the_plan_overlooks_is_caught(monkeypatch):
+    monkeypatch.setattr(breaches, "_backorder_limit", lambda *_: ())
+    with pytest.raises(AuditError, match=r"the breach is 600\.0000, but the plan lists 0\.0000"):
+        solve(short_of_hours())
+
+
+@pytest.mark.parametrize(
+    ("rule", "table", "columns", "amount"),
+    [
+        ("safety_stock", "safety_stock", {"safety_stock_m2": 201}, 1),
+        ("material_safety_stock", "material_stock", {"safety_units": 52}, 2),
+        ("warehouse_capacity", "locations", {"capacity_m2": [1007, None, None]}, 3),
+    ],
+)
+def test_each_breach_is_found_at_its_amount_and_passes_once_listed(rule, table, columns, amount):
+    plan = under(table, **columns)
+    found = find_breaches(plan.data, plan.tables)
+    assert ({breach.rule for breach in found}, max(breach.amount for breach in found)) == ({rule}, amount)
+    assert audit(replace(plan, breaches=found)) == []

@@ -7,6 +7,8 @@ import pytest
 
 from planner.data.problems import InputError
 from planner.processes.pool import Pool
+from planner.processes.worker import WorkerLostError, call_apart, take_spare, warm_up
+from tests.processes import work
 
 
 def process_id(seconds, *, should_stop):
@@ -28,3 +30,17 @@ def test_errors_cross_over_and_a_stop_ends_the_processes():
     assert len(found) == 1
     assert found[0] != os.getpid()
     assert not psutil.pid_exists(found[0])
+
+
+def test_tasks_share_the_workers_and_a_lost_one_is_reported():
+    with Pool(2, tasks=6) as pool:
+        assert len(set(pool.run([partial(process_id, 0.05)] * 6))) == 2
+        with pytest.raises(WorkerLostError):
+            list(pool.run([work.crash]))
+
+
+def test_a_brief_call_borrows_the_spare_worker_and_leaves_no_other_behind():
+    warm_up()
+    assert call_apart(os.getpid) == call_apart(os.getpid) != os.getpid()
+    take_spare().close()
+    assert not psutil.pid_exists(call_apart(os.getpid))

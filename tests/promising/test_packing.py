@@ -1,8 +1,10 @@
 import itertools
 import random
+import time
 
 import pytest
 
+from planner.promising import in_time
 from planner.promising.packing import Quantity, improve, pack, settle
 
 
@@ -81,3 +83,22 @@ def test_rounding_in_a_sub_lot_loses_no_order_and_a_real_shortfall_does():
     orders = [Quantity(600, 0)]
     assert settle(pack(orders, [Quantity(599.999999, 0)])) == {0: 0}
     assert settle(pack(orders, [Quantity(599.99, 0)])) == {}
+
+
+def test_past_its_deadline_the_packing_moves_no_order_for_another():
+    """The last order fits only if the second moves."""
+    sub_lots = [Quantity(600, 0), Quantity(600, 0)]
+    orders = [Quantity(m2, 0) for m2 in (200, 300, 300, 400)]
+    assert len(settle(pack(orders, sub_lots))) == 4
+    late = pack(orders, sub_lots, deadline=0)
+    assert (len(settle(late, deadline=0)), late.bound) == (3, 4)
+
+
+def test_every_step_gets_a_deadline_within_the_time_limit(monkeypatch):
+    asked = []
+    for step in (pack, settle):
+        monkeypatch.setattr(in_time, step.__name__, lambda *args, step=step: asked.append(args[-1]) or step(*args))
+    problem = (Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2
+    settled = in_time.pack_all({"Slate": problem, "Sand": problem}, 30)
+    assert len(asked) == 4 and max(asked) <= time.monotonic() + 30
+    assert [(len(served), packing.bound) for packing, served in settled.values()] == [(2, 2)] * 2

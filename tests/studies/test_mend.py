@@ -69,3 +69,9 @@ def test_nothing_is_claimed_if_it_is_stopped_first():
 def test_a_sound_plan_needs_no_mending():
     with pytest.raises(InputError, match="nothing to mend"):
         mend(solve(tiny()))
+
+
+def test_a_cure_that_the_checks_refuse_is_not_hushed_up(monkeypatch):
+    monkeypatch.setattr("planner.explain.cures.capacity_cures", lambda *_: {("lane", "North", "Moon", "*", "*"): 1.0})
+    with pytest.raises(InputError, match="Moon"):
+        mend(solve(short_of_hours()))

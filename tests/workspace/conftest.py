@@ -22,10 +22,10 @@ def scenario(plan):
     book = pd.DataFrame(
         {
             "order": ["007", "NA"],
+            "customer": ["Peña", None],
             "product": "Slate",
             "m2": [600.5, 100],
             "period": "Week 1",
-            "customer": ["Peña", None],
         },
         index=[2, 5],
     )

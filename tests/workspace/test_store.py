@@ -19,6 +19,7 @@ from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.plan.audit import AuditError
 from planner.workbook.read import read_workbook
+from planner.workspace import store as store_module
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import CURRENT, Scenario
@@ -153,7 +154,7 @@ def test_a_file_that_is_no_database_is_refused_untouched(tmp_path):
 
 def test_a_version_1_store_still_opens(tmp_path):
     """The fixture was written by version 1. Never write it again: add one for each new version."""
-    store = Store(Path(shutil.copy(Path(__file__).with_name("version_1.sqlite"), tmp_path)))
+    store = version_1_store(tmp_path)
     opened = {entry.name: store.open(entry.id) for entry in store.list()}
     whole, broken = opened["Two projects"], opened["Half done"]
     assert {name: plan.margin for name, plan in whole.plans.items()} == approx(
@@ -202,3 +203,51 @@ def test_a_bad_import_is_refused(name, content, words, monkeypatch):
         archive.writestr(name, content)
     with pytest.raises(InputError, match=words):
         read_archive(file.getvalue())
+
+
+def version_1_store(tmp_path):
+    return Store(Path(shutil.copy(Path(__file__).with_name("version_1.sqlite"), tmp_path)))
+
+
+def test_an_older_store_is_brought_up_to_date(tmp_path, monkeypatch):
+    later = [*store_module.MIGRATIONS, ("ALTER TABLE scenarios ADD COLUMN week TEXT",)]
+    monkeypatch.setattr(store_module, "MIGRATIONS", later)
+    store = version_1_store(tmp_path)
+    assert len(store.list()) == len(store.list()) == 3
+    with closing(sqlite3.connect(store.path)) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+        assert db.execute("SELECT week FROM scenarios").fetchall() == [(None,)] * 3
+
+
+@pytest.mark.parametrize("version", [1, 7])
+def test_another_programs_database_is_not_taken_for_ours_whatever_its_version(tmp_path, version):
+    with closing(sqlite3.connect(tmp_path / "other.sqlite")) as db:
+        db.executescript(f"CREATE TABLE songs (title TEXT); PRAGMA user_version = {version}")
+    with pytest.raises(InputError, match="another program"):
+        Store(tmp_path / "other.sqlite").list()
+
+
+def test_a_scenario_saved_before_a_sheet_column_table_or_setting_existed_opens_whole(scenario):
+    document = json.loads(to_document(scenario))
+    for draft in document["data"]:
+        del draft["sheets"]["recipes"], draft["sheets"]["lines"]["columns"]["keeps_setup"]
+    plan = document["plans"][CURRENT]["plan"]
+    del plan["tables"]["purchases"], plan["tables"]["service"]["backlog_m2"], plan["settings"]["workers"]
+    del document["settings"]["method"], document["order_book"]["columns"]["customer"]
+    opened = from_document(json.dumps(document).encode())
+    assert opened.lost_plans == () and opened.order_book["customer"].isna().all()
+    assert_same(replace(opened, order_book=scenario.order_book), scenario)
+
+
+def test_a_row_saved_before_its_summary_had_a_figure_is_listed(store, scenario):
+    store.create("Base", scenario)
+    with closing(sqlite3.connect(store.path)) as db, db:
+        db.execute("UPDATE scenarios SET summary = json_remove(summary, '$.stale')")
+    assert [entry.stale for entry in store.list()] == [False]
+
+
+def test_sqlite_gets_only_the_path_by_position(store, monkeypatch):
+    """As Python 3.15 demands."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda path, /, **options: connect(path, **options))
+    assert store.list() == []

@@ -1,0 +1,32 @@
+from planner.data.carry_over import Setups, carriable, changeover, setups_for
+from planner.data.routes import Network
+from tests.builders import changed, edited, one_product, tiny
+
+
+def with_a_shop():
+    """Central reaches the shop by either centre, and Annex by the dear one, for retail orders only."""
+    kinds = {"Central": "warehouse", "Annex": "warehouse", "Near": "centre", "Far": "centre", "Shop": "shop"}
+    lanes = [("North", "Central", 1), ("North", "Annex", 0), ("Central", "Far", 2), ("Central", "Near", 1)]
+    lanes += [("Far", "Shop", 4), ("Near", "Shop", 3)]
+    rows = [{"origin": origin, "destination": to, "order_class": "*", "cost_per_m2": cost} for origin, to, cost in lanes]
+    rows.append({"origin": "Annex", "destination": "Far", "order_class": "retail", "cost_per_m2": 0.5})
+    locations = [{"location": name, "kind": kind} for name, kind in kinds.items()]
+    return Network(changed(tiny(), locations=locations, lanes=rows))
+
+
+def test_each_warehouse_has_its_cheapest_route_for_the_class():
+    network = with_a_shop()
+    by_near = {"Central": (("Central", "Near", "Shop"), 4)}
+    assert network.outbound("Slate", "Shop", "project") == by_near
+    assert network.outbound("Slate", "Shop", "retail") == by_near | {"Annex": (("Annex", "Far", "Shop"), 4.5)}
+    assert [network.from_plants("Slate", "Shop", k) for k in ("retail", "project")] == [{"North": 4.5}, {"North": 5}]
+    assert len(network.conceivable_stops("Shop")) == 4
+
+
+def test_a_line_starts_from_its_opening_product_only_if_it_keeps_setups():
+    data = one_product(setup_hours=2, family_setups=[{"setup_hours": 5, "setup_cost": 700}])
+    slate, opened = setups_for(data, ["Slate"]), edited(data, "lines", opening_product="Slate")
+    assert changeover(data, "Kiln 1", slate, carriable(data, "Kiln 1", None)) == (7, 800)
+    assert changeover(data, "Kiln 1", slate, carriable(data, "Kiln 1", Setups([], ["Floor"]))) == (2, 100)
+    assert changeover(data, "Kiln 1", slate, carriable(opened, "Kiln 1", None)) == (0, 0)
+    assert carriable(edited(opened, "lines", keeps_setup="no"), "Kiln 1", slate) == Setups()

@@ -1,0 +1,44 @@
+"""The search's parts, put together without the solve around them."""
+
+import math
+
+from planner import Settings, solve
+from planner.model.build import build_model
+from planner.model.case import Case
+from planner.search.core.clock import Clock
+from planner.search.core.incumbent import Incumbent
+from planner.search.core.layout import Layout
+from planner.search.core.matrix import Matrix
+from planner.search.core.subproblem import Subproblem
+from planner.search.core.warm_start import to_vector
+from planner.search.heuristics.moves import Moves
+from tests.builders import changed
+
+
+def compiled(data, **settings):
+    return Matrix(build_model(Case(data, Settings(gap=0, **settings))))
+
+
+def whole(matrix, view, clock=None):
+    """All of a view, with no breach allowed."""
+    problem = Subproblem(matrix, view, view.columns, matrix.margin, clock or Clock(math.inf))
+    problem.fix(problem.among(matrix.breach > 0), 0.0)
+    return problem
+
+
+def plan_with(data, lots, **settings):
+    """The best plan that makes just these lots on Kiln 1: by product, the m² of each week."""
+    fixed = [
+        {"product": product, "line": "Kiln 1", "period": period, "lot_m2": m2}
+        for product, sizes in lots.items()
+        for period, m2 in zip(data.periods, sizes, strict=True)
+    ]
+    return solve(changed(data, fixed_lots=fixed), method="direct", gap=0, **settings)
+
+
+def moves_from(data, plan):
+    """The moves of a search on `data` whose incumbent is this plan."""
+    matrix = Matrix(build_model(Case(data, Settings(gap=0).with_rules_of(plan.settings))))
+    incumbent = Incumbent(matrix, Clock(3600))
+    assert incumbent.offer(to_vector(matrix, plan))
+    return Moves(incumbent, Layout(matrix))

@@ -1,0 +1,154 @@
+"""The dynamic program against brute force, and the slots that it is given against the model."""
+
+import itertools
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from planner import solve
+from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
+from planner.search.core.subproblem import Subproblem
+from planner.search.heuristics.lot_sizing import Candidate, Demand, LotSizing
+from planner.search.heuristics.slots import Slots
+from tests.builders import changed, demand_rows, edited, one_product
+from tests.search.chains import random_chain
+from tests.search.parts import moves_from
+
+SIZES = np.array([100.0, 300.0])
+PRICE, HOLDING, BACKORDER = 10.0, 0.4, 3.0
+PERIODS = 3
+
+
+def instance(seed):
+    """Three weeks on one line, with a few orders of two classes in each."""
+    rng = np.random.default_rng(seed)
+    orders = rng.integers(0, (3, 2), (PERIODS, 2)) + np.array([[1, 0], [0, 0], [0, 1]])
+    by_class = (orders.cumsum(axis=0) * SIZES).T
+    rates = (np.full(2, rate) for rate in (0.5, HOLDING, BACKORDER, PRICE))
+    demand = Demand(SIZES, by_class, by_class.sum(axis=0), by_class, *rates)
+    shares = [(1.0,), (0.5, 0.5), (0.7, 0.3), (0.5, 0.3, 0.2)][seed % 4]
+    setup_cost, least = rng.choice([50.0, 400.0]), rng.choice([0.0, 400.0])
+    slots = [
+        Candidate(
+            *(0, t, shares, (True, True), 2.0 + rng.random(), HOLDING * (PERIODS - t), setup_cost, least),
+            room=rng.choice([-1, 5000, 5000]) if t else 5000,
+            room_if_carried=rng.choice([-1, 5000]),
+            may_pass=bool(rng.integers(2)),
+            forced=False,
+        )
+        for t in range(PERIODS)
+    ]
+    return demand, slots
+
+
+@cache
+def smallest_lot(counts, shares):
+    ways = [[w for w in itertools.product(range(n + 1), repeat=len(shares)) if sum(w) == n] for n in counts]
+    return min((SIZES @ np.array(cut) / shares).max() for cut in itertools.product(*ways))
+
+
+def cost_of(demand, slots, lots):
+    """`lots` has, for each week, None or (carried, orders by class, the m² that they pack into)."""
+    cost, made = 0.0, np.zeros(2)
+    for t, (slot, lot) in enumerate(zip(slots, lots, strict=True)):
+        if lot is not None:
+            carried, counts, m2 = lot
+            m2 = max(m2, slot.least)
+            kept = t == 0 or (lots[t - 1] is not None and (not lots[t - 1][0] or slots[t - 1].may_pass))
+            if m2 > (slot.room_if_carried if carried else slot.room) or (carried and not kept):
+                return math.inf
+            cost += m2 * slot.cost_per_m2 + (m2 - SIZES @ counts) * slot.remnant_cost_per_m2
+            cost += 0 if carried else slot.setup_cost
+            made = made + SIZES * counts
+        spare = made - demand.by_class[:, t]
+        cost += HOLDING * spare.clip(0).sum() + BACKORDER * (-spare).clip(0).sum()
+    return cost + PRICE * (-spare).clip(0).sum()
+
+
+def brute_force(demand, slots):
+    """Every way to spread no more than the wanted orders over the weeks. A spare order costs what its remnant would."""
+    totals = (demand.by_class[:, -1] / SIZES).round().astype(int)
+    spreads = [[s for s in itertools.product(range(n + 1), repeat=PERIODS) if sum(s) <= n] for n in totals]
+    least = math.inf
+    for spread in itertools.product(*spreads):
+        choices = []
+        for slot, counts in zip(slots, zip(*spread, strict=True), strict=True):
+            made = [(carried, np.array(counts), smallest_lot(counts, slot.shares)) for carried in (False, True)]
+            choices.append(made if any(counts) else [None, *made])
+        least = min(least, *(cost_of(demand, slots, lots) for lots in itertools.product(*choices)))
+    return least
+
+
+def solved(demand, slots, cut="whole"):
+    lots = [None] * len(slots)
+    for i, carried, orders in LotSizing(demand, slots, cut).solve({}, 1000, np.random.default_rng(0)):
+        lots[i] = (carried, orders.sum(axis=0), (orders @ SIZES / slots[i].shares).max())
+    return lots
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_dynamic_program_finds_the_cheapest_lots(seed):
+    demand, slots = instance(seed)
+    assert cost_of(demand, slots, solved(demand, slots)) == approx(brute_force(demand, slots))
+
+
+def test_a_lot_has_no_orders_of_a_class_that_its_slot_does_not_hold():
+    demand, slots = instance(3)
+    cheap = replace(slots[0], cost_per_m2=0.1, setup_cost=0.0)
+    assert solved(demand, [cheap, *slots[1:]])[0][1][1] > 0
+    lots = solved(demand, [replace(cheap, holds=(True, False)), *slots[1:]])
+    assert lots[0] is None or lots[0][1][1] == 0
+
+
+@pytest.mark.parametrize("model", ["classic", "lhp"])
+@pytest.mark.parametrize("seed", range(6))
+def test_one_replan_of_a_lone_product_reaches_the_optimum_of_highs(seed, model):
+    rng = np.random.default_rng(seed)
+    data = one_product(
+        (0.5, 0.3, 0.2), demand=[0] * 5, setup_cost=rng.choice([100, 400]), min_lot=300, holding_cost=0.3
+    )
+    data = changed(
+        edited(data, "lines", keeps_setup=rng.choice(["yes", "no"])),
+        order_classes=[
+            {"order_class": "retail", "order_size_m2": 100},
+            {"order_class": "project", "order_size_m2": 400},
+        ],
+        demand=demand_rows(100 * rng.integers(3, 9, 5))
+        + demand_rows(400 * rng.integers(0, 2, 5), order_class="project"),
+    )
+    best = solve(data, model=model, method="direct", gap=0)
+    moves = moves_from(data, solve(edited(data, "periods", frozen="yes"), model=model))
+    x = moves.incumbent.solution.copy()
+    x[moves.matrix.mask(FAMILY_ON, FAMILY_CARRIED)] = 1
+    assert moves.planner(0).replan(x, rng, 1000).margin == approx(best.margin)
+
+
+@pytest.mark.parametrize("setups", ["runnable", "paper"])
+@pytest.mark.parametrize("seed", [0, 2, 5, 9])
+def test_a_slots_room_is_the_largest_lot_that_the_lines_rules_allow(seed, setups):
+    """With the other products and the families as planned, HiGHS is asked for each lot after a setup and carried in."""
+    data = random_chain(seed, products=3, periods=3)
+    moves = moves_from(data, solve(data, setups=setups, gap=1))
+    layout, matrix, x = moves.layout, moves.matrix, moves.incumbent.solution
+    rooms = set()
+    for r, t in np.argwhere(layout.lot >= 0).tolist():
+        product, lot, carried = layout.product_of[r], layout.lot[r, t], layout.carried[r, t]
+        (found,) = Slots(layout).candidates(x, moves.needs[product], [(r, t)], np.zeros(1), [np.ones(1, bool)])
+        others = matrix.mask(LOT, MADE, PRODUCT_CARRIED) & (matrix.product != product)
+        free = (matrix.line >= 0) & ~others & ~matrix.mask(FAMILY_ON, FAMILY_CARRIED)
+        free &= (matrix.product < 0) | (matrix.product == product)
+        for is_carried, room in ((0, found.room), (1, found.room_if_carried)):
+            objective = (np.arange(len(x)) == lot).astype(float)
+            problem = Subproblem(matrix, matrix.plain, free, objective, moves.incumbent.clock, ~layout.line_rows)
+            problem.hold_others(x)
+            problem.fix(problem.positions([layout.made[r, t]]), 1)
+            if carried >= 0:
+                problem.fix(problem.positions([carried]), is_carried)
+            largest = problem.branch().bound if carried >= 0 or not is_carried else -math.inf
+            assert max(room / matrix.case.usable(data.products[product]), -0.5) == approx(max(largest, -0.5), abs=1e-3)
+            rooms.add(room > 0)
+    assert rooms == {True, False}
