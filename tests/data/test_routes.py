@@ -8,7 +8,9 @@ def with_a_shop():
     kinds = {"Central": "warehouse", "Annex": "warehouse", "Near": "centre", "Far": "centre", "Shop": "shop"}
     lanes = [("North", "Central", 1), ("North", "Annex", 0), ("Central", "Far", 2), ("Central", "Near", 1)]
     lanes += [("Far", "Shop", 4), ("Near", "Shop", 3)]
-    rows = [{"origin": origin, "destination": to, "order_class": "*", "cost_per_m2": cost} for origin, to, cost in lanes]
+    rows = [
+        {"origin": origin, "destination": to, "order_class": "*", "cost_per_m2": cost} for origin, to, cost in lanes
+    ]
     rows.append({"origin": "Annex", "destination": "Far", "order_class": "retail", "cost_per_m2": 0.5})
     locations = [{"location": name, "kind": kind} for name, kind in kinds.items()]
     return Network(changed(tiny(), locations=locations, lanes=rows))

@@ -175,10 +175,10 @@ class LotSizing:
         used = totals[None] - totals[:, None]
         largest = np.ceil(points[:, -1] / self.sizes[-1] - _SMALL_REST)
         large = (largest[None] - largest[:, None]).clip(0).astype(int)
-        counts = np.zeros((large.max() + 1, len(self.sizes)))
+        packs = self.cut != "any" and large.max() < _MANY_LARGE_ORDERS
+        counts = np.zeros((large.max() + 1 if packs else 0, len(self.sizes)))
         counts[:, -1] = np.arange(len(counts))
         size = {}
-        packs = self.cut != "any" and len(counts) < _MANY_LARGE_ORDERS
         for shares in {slot.shares for slot in self.slots}:
             packed = pack(counts, self.sizes, shares)[0][large] if packs else 0.0
             size[shares] = np.where(used >= 0, np.maximum(gain.sum(axis=-1), packed), _NO_LOT)
