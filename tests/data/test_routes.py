@@ -1,6 +1,6 @@
-from planner.data.carry_over import Setups, carriable, changeover, setups_for
+from planner.data.carry_over import Carried, Setups, carriable, changeover, is_runnable, setups_for
 from planner.data.routes import Network
-from tests.builders import changed, edited, one_product, tiny
+from tests.builders import carry_over, changed, edited, one_product, tiny
 
 
 def with_a_shop():
@@ -32,3 +32,13 @@ def test_a_line_starts_from_its_opening_product_only_if_it_keeps_setups():
     assert changeover(data, "Kiln 1", slate, carriable(data, "Kiln 1", Setups([], ["Floor"]))) == (2, 100)
     assert changeover(data, "Kiln 1", slate, carriable(opened, "Kiln 1", None)) == (0, 0)
     assert carriable(edited(opened, "lines", keeps_setup="no"), "Kiln 1", slate) == Setups()
+
+
+def test_what_is_carried_in_and_out_runs_alone():
+    data, slate = carry_over(), Carried("Slate", "Floor")
+    alone, with_sand = setups_for(data, ["Slate"]), setups_for(data, ["Slate", "Sand"])
+    assert is_runnable(data, slate, alone, slate, ["Floor"])
+    assert is_runnable(data, slate, with_sand, Carried("Sand", "Floor"), [])
+    assert not is_runnable(data, slate, with_sand, slate, [])
+    assert not is_runnable(data, slate, Setups(["Slate"], ["Floor", "Wall"]), Carried(None, "Floor"), [])
+    assert not is_runnable(data, Carried("Slate", None), alone, Carried(), [])

@@ -90,3 +90,14 @@ def test_an_idle_line_a_product_without_one_and_a_shop_without_a_lane(method):
 def test_a_chain_with_no_demand_makes_nothing(method):
     plan = solve(one_product(demand=0), method=method)
     assert (plan.status, plan.margin, plan.lots.lot_m2.sum()) == ("optimal", 0, 0)
+
+
+def test_a_lot_far_above_demand_pays_where_remnants_are_dear_to_hold(method):
+    """At 6,000 m² the small sub-lot is a project order too, which is free to hold. No big-M may rule that out."""
+    data = changed(
+        edited(tiny(), "routings", beta_1=0.9, beta_2=0.1, beta_3=0),
+        demand=demand_rows([600], order_class="project"),
+        prices=[{"price_per_m2": 100}],
+        holding_costs=[{"order_class": "retail", "cost_per_m2": 300}, {"order_class": "project", "cost_per_m2": 0}],
+    )
+    assert solve(data, method=method, gap=0).lots.lot_m2.tolist() == approx([6000])

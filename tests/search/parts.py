@@ -12,7 +12,19 @@ from planner.search.core.matrix import Matrix
 from planner.search.core.subproblem import Subproblem
 from planner.search.core.warm_start import to_vector
 from planner.search.heuristics.moves import Moves
-from tests.builders import changed
+from tests.builders import changed, demand_rows, edited, one_product
+
+
+def two_products(slate, sand, families=("Floor", "Wall"), **more):
+    """They share a kiln that keeps no setup, at no setup cost of their own."""
+    data = edited(one_product((1,), demand=slate, setup_cost=0, **more), "lines", keeps_setup="no")
+    routing = data.tables["routings"].iloc[0].to_dict()
+    return changed(
+        data,
+        products=[{"product": "Slate", "family": families[0]}, {"product": "Sand", "family": families[1]}],
+        routings=[routing, routing | {"product": "Sand"}],
+        demand=demand_rows(slate) + demand_rows(sand, product="Sand"),
+    )
 
 
 def compiled(data, **settings):

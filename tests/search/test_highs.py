@@ -18,11 +18,16 @@ from tests.builders import changed, tiny
 from tests.search.parts import compiled, whole
 
 
-def test_a_stop_ends_branch_and_bound():
-    """The sample takes hours to prove."""
-    matrix, clock = compiled(sample()), Clock(math.inf)
-    outcome = whole(matrix, matrix.plain, clock).branch(120, on_bound=lambda _: clock.stop())
-    assert not outcome.failed and clock.elapsed < 120
+def test_branch_and_bound_ends_at_the_first_callback_after_the_time_is_over():
+    matrix, clock, calls = compiled(sample()), Clock(math.inf), []
+
+    def on_bound(bound):
+        clock.limit = 0
+        calls.append(bound)
+        return len(calls) > 20
+
+    assert not whole(matrix, matrix.plain, clock).branch(on_bound=on_bound).failed
+    assert 0 < len(calls) < 20
 
 
 def test_a_stopped_solve_does_not_wait_for_a_run_that_is_deaf(monkeypatch):

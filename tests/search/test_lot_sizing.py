@@ -16,7 +16,7 @@ from planner.search.heuristics.lot_sizing import Candidate, Demand, LotSizing
 from planner.search.heuristics.slots import Slots
 from tests.builders import changed, demand_rows, edited, one_product
 from tests.search.chains import random_chain
-from tests.search.parts import moves_from
+from tests.search.parts import moves_from, two_products
 
 SIZES = np.array([100.0, 300.0])
 PRICE, HOLDING, BACKORDER = 10.0, 0.4, 3.0
@@ -165,3 +165,15 @@ def test_a_slots_room_is_the_largest_lot_that_the_lines_rules_allow(seed, setups
             assert max(room / matrix.case.usable(data.products[product]), -0.5) == approx(max(largest, -0.5), abs=1e-3)
             rooms.add(room > 0)
     assert rooms == {True, False}
+
+
+@pytest.mark.parametrize(("setups", "may_pass"), [("runnable", [True, False]), ("paper", [True, True])])
+def test_a_setup_does_not_pass_through_a_week_in_which_another_product_is_made(setups, may_pass):
+    data = edited(
+        two_products([100] * 4, [0, 0, 100, 0], ("Floor", "Floor"), holding_cost=5), "lines", keeps_setup="yes"
+    )
+    data = edited(changed(data, family_setups=[{"setup_cost": 50}]), "routings", setup_cost=[10, 5], min_lot_m2=100)
+    moves = moves_from(data, solve(data, setups=setups, gap=0))
+    x, holds = moves.incumbent.solution, [np.ones(1, bool)] * 2
+    found = Slots(moves.layout).candidates(x, moves.needs[0], [(0, 1), (0, 2)], np.zeros(2), holds)
+    assert [slot.may_pass for slot in found] == may_pass

@@ -10,24 +10,12 @@ from planner import solve
 from planner.examples.generate import generate
 from planner.search.core.layout import Group
 from planner.search.heuristics.improve import Improver
-from tests.builders import changed, demand_rows, edited, one_product
+from tests.builders import changed, edited, one_product
 from tests.search.chains import random_chain
-from tests.search.parts import moves_from, plan_with
+from tests.search.parts import moves_from, plan_with, two_products
 
 TRIES = 40
 """Most moves are random, and may come back empty-handed."""
-
-
-def two_products(slate, sand, families=("Floor", "Wall"), **more):
-    """They share a kiln that keeps no setup, at no setup cost of their own."""
-    data = edited(one_product((1,), demand=slate, setup_cost=0, **more), "lines", keeps_setup="no")
-    routing = data.tables["routings"].iloc[0].to_dict()
-    return changed(
-        data,
-        products=[{"product": "Slate", "family": families[0]}, {"product": "Sand", "family": families[1]}],
-        routings=[routing, routing | {"product": "Sand"}],
-        demand=demand_rows(slate) + demand_rows(sand, product="Sand"),
-    )
 
 
 def a_lot_each_week():
