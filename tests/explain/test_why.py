@@ -175,7 +175,9 @@ def test_a_safety_stock_that_does_not_fit_is_put_down_to_the_warehouse():
 
 @pytest.mark.parametrize(("keeps_setup", "hours"), [("yes", 1), ("no", 1 + 2 + 5)])
 def test_a_new_lot_needs_no_changeover_after_a_week_of_the_same_product(keeps_setup, hours):
-    data = one_product((1,), demand=[100, 0], setup_hours=2, min_lot=100, family_setups=[{"setup_hours": 5, "setup_cost": 9}])
+    data = one_product(
+        (1,), demand=[100, 0], setup_hours=2, min_lot=100, family_setups=[{"setup_hours": 5, "setup_cost": 9}]
+    )
     ways = Ways(solve(edited(data, "lines", keeps_setup=keeps_setup), gap=0))
     way = next(ways.to_meet(Need("Slate", "Central", "retail", 1, 100), 100))
     assert (way.t, way.hours) == (1, hours)

@@ -4,6 +4,7 @@ import sys
 import textwrap
 from importlib import invalidate_caches
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -12,8 +13,8 @@ from planner import InputError, solve
 from planner.model import lines
 from planner.model.declare import ModelError, Owner, Role, Variable, states
 from planner.search.bounds import schedule
-from tests.builders import changed, demand_rows, one_product, tiny
-from tests.search.parts import compiled
+from tests.builders import changed, demand_rows, edited, one_product, tiny
+from tests.search.parts import compiled, moves_from
 
 HEAD = """
 from pyomo.core import Binary, Constraint, Reals, Var, quicksum
@@ -163,3 +164,14 @@ def test_asking_for_what_the_model_lacks_is_an_error():
             ask(stranger)
     with pytest.raises(KeyError):
         matrix.rows_of(states(Role.RULE)(lambda model, case: None))
+
+
+def test_two_threads_plans_are_not_joined_where_together_they_break_a_shared_rule(add_rule):
+    add_rule(RULES["the plant fires 1,500 m² a week"][0])
+    moves = moves_from(two_kilns(), solve(edited(two_kilns(), "periods", frozen="yes")))
+    base, rng = moves.incumbent.solution, np.random.default_rng(0)
+    slate, sand = base.copy(), base.copy()
+    for x, group in zip((slate, sand), moves.layout.components, strict=True):
+        assert moves.build(x, group, np.arange(0), rng, None)
+    assert moves.combined(base, slate, sand) is None
+    assert moves.build(sand, moves.layout.components[0], np.arange(0), rng, None) and moves.incumbent.offer(sand)

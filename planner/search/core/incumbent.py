@@ -135,10 +135,8 @@ class Incumbent:
 
 
 def is_feasible(matrix: Matrix, x: Floats) -> bool:
-    activity, whole = matrix.rows @ x, x[matrix.integer]
-    outside = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[matrix.plain.rows]
-    beyond = np.maximum(matrix.lower - x, x - matrix.upper)
-    return bool((outside <= FEASIBILITY).all() and (beyond <= FEASIBILITY).all() and (whole == whole.round()).all())
+    whole, beyond = x[matrix.integer], np.maximum(matrix.lower - x, x - matrix.upper)
+    return bool(matrix.meets(matrix.plain.rows, x) and (beyond <= FEASIBILITY).all() and (whole == whole.round()).all())
 
 
 def orders_fit(matrix: Matrix, x: Floats) -> bool:

@@ -18,7 +18,7 @@ from scipy.sparse import csc_array, csr_array
 
 from planner.data.problems import InputError
 from planner.model.declare import AGGREGATE_COST, COSTS, PLAN_ROLES, Model, ModelError, Owner, Role, Statement, Variable
-from planner.tolerances import FIT_M2
+from planner.tolerances import FEASIBILITY, FIT_M2
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -157,6 +157,10 @@ class Matrix:
     @cached_property
     def by_column(self) -> csc_array:
         return self.rows.tocsc()
+
+    def meets(self, rows: Mask, x: Floats) -> bool:
+        activity = self.rows @ x
+        return bool((np.maximum(self.row_lower - activity, activity - self.row_upper)[rows] <= FEASIBILITY).all())
 
     def mask(self, *variables: Variable) -> Mask:
         """The columns of these variables."""

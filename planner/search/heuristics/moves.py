@@ -45,6 +45,7 @@ class Moves:
         self._rounding_m2 = np.array([orders * need.sizes[0] + ZERO for need in self.needs])
         self._planners: dict[int, ProductPlanner] = {}
         self._shared = Subproblem(self.matrix, self.matrix.plain, layout.shared, incumbent.penalised, incumbent.clock)
+        self._other_shared_rows = layout.shared_rows & self.matrix.plain.rows & ~self.matrix.rows_with(layout.shared)
 
     def planner(self, product: int) -> ProductPlanner:
         if product not in self._planners:
@@ -184,4 +185,4 @@ class Moves:
         if self._shared.relax() == -math.inf:
             return None
         self._shared.into(both, self._shared.values())
-        return both
+        return both if not self._other_shared_rows.any() or self.matrix.meets(self._other_shared_rows, both) else None

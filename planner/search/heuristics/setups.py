@@ -12,7 +12,6 @@ from planner.model.lines import LOT, MADE
 from planner.model.needs import Needs
 from planner.model.strengthen.aggregate import leave_room_for_large_orders, pool_warehouses
 from planner.model.strengthen.lot_sizing import COVER
-from planner.model.supply import limit_purchases
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
@@ -23,7 +22,7 @@ from planner.tolerances import ROUND_OFF, ZERO
 _REMNANT_PER_SUB_LOT = 0.25
 """In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 _LEFT_FOR_OTHERS = 0.9
-"""How much of their fair share of the suppliers is kept for the products that have no plan yet.
+"""How much of their fair share of the suppliers, and of any other shared capacity, is kept for products with no plan.
 
 Not all of it, since the shares are rough, and a group that finds too little only plans again without any reserve.
 """
@@ -58,6 +57,8 @@ class SetupPlanner:
         self._least_stock = np.array([need.least_stock for need in needs])
         self._stock = np.flatnonzero(matrix.mask(STOCK, REMNANT_STOCK))
         self._space_rows = np.flatnonzero(matrix.rows_of(pool_warehouses))
+        is_capacity = np.isneginf(matrix.row_lower) & (matrix.row_upper > 0)
+        self._capacities = is_capacity & layout.shared_rows & matrix.plain.rows & matrix.aggregate.rows
         self.gross_m2 = np.array([need.least_output[-1] for need in needs]) / list(case.data.first_quality.values())
 
         self.objective = matrix.aggregate.objective - incumbent.penalty * matrix.aggregate.breach
@@ -67,7 +68,7 @@ class SetupPlanner:
         self.setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
 
     def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
-        """Quickly, from nothing, keeping for the products in `waiting` their share of the suppliers."""
+        """Quickly, from nothing, keeping for the products in `waiting` their share of what is shared."""
         for others in (waiting, waiting[:0]):
             problem = self._subproblem(x, group, waiting=others)
             if self._dive(problem, careful=False):
@@ -188,9 +189,8 @@ class SetupPlanner:
             np.add.at(held, (matrix.product[others], matrix.period[others]), x[others])
             reserved[self._space_rows] = (held - self._least_stock)[held.any(axis=1)].sum(axis=0)
         if waiting is not None:
-            suppliers = matrix.rows_of(limit_purchases)
             share = _LEFT_FOR_OTHERS * self.gross_m2[waiting].sum() / max(self.gross_m2.sum(), ROUND_OFF)
-            reserved[suppliers] = share * matrix.row_upper[suppliers]
+            reserved[self._capacities] = share * matrix.row_upper[self._capacities]
         problem.hold_others(x, reserved)
         return problem
 

@@ -1,6 +1,6 @@
 """Where a product could be made, given what the other products take of each line.
 
-It is read off the lines' rows of the model, so it knows every rule of a line and states none.
+It is read off the model's rows that link products on the lines, so it knows every such rule and states none.
 """
 
 from __future__ import annotations
@@ -28,7 +28,8 @@ _CLOSED = -1.0
 class Slots:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.matrix = layout, layout.matrix
-        matrix, rows = layout.matrix, layout.line_rows & layout.matrix.plain.rows
+        matrix = layout.matrix
+        rows = layout.linking_rows & matrix.plain.rows & ~matrix.rows_with(matrix.line < 0)
         above, below = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (matrix.row_upper, matrix.row_lower))
         self._rows = vstack([matrix.rows[above], -matrix.rows[below]], format="csr")
         self._limits = np.concatenate([matrix.row_upper[above], -matrix.row_lower[below]])
