@@ -88,7 +88,7 @@ def replay(
     should_stop: Callable[[], bool] | None = None,
     **changes: Any,
 ) -> Plan:
-    """What a plan's lots and setups really earn, once cut into sub-lots and whole orders and distributed at incumbent.
+    """What a plan's lots and setups really earn, once cut into sub-lots and whole orders and distributed at best.
 
     Lots split by the β of `data`, or by `splits` where it names them.
     """

@@ -113,7 +113,7 @@ class Incumbent:
 
     @property
     def bound(self) -> float | None:
-        """On the margin of every plan that breaches no more than the best one."""
+        """On the margin of every plan that breaches no more than the incumbent."""
         with self.lock:
             breach = self.score.breach if self.x is not None else 0.0
             limits = [bound for most, bound in self._bounds.items() if most >= breach - FEASIBILITY]

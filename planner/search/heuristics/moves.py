@@ -20,7 +20,7 @@ from planner.tolerances import FEASIBILITY, ZERO
 _ROUNDING_ORDERS = 15
 """In smallest orders: a lot this close to its rough size differs only for being sized to whole orders."""
 _NEAR = 0.3
-"""In setups for each product moved: a plan this much worse than the best may still pass it after a second look."""
+"""In setups for each product moved: a plan this much below the incumbent may still pass it after a second look."""
 _LOTS_AT_FIRST, _LOTS_WITH_CARE = 15, 60
 """Fewer than `LOTS_TO_TRY` for the first plan, which has to come soon, and more for every other replan."""
 _RECUT = 0.6
@@ -97,7 +97,7 @@ class Moves:
             self.merge(base, x)
 
     def adopt(self, product: int, problem: Subproblem, values: Floats) -> None:
-        """Take the whole numbers that some other problem chose for one product."""
+        """Take the whole numbers that some other subproblem chose for one product."""
         base = self.incumbent.solution
         problem.into(source := base.copy(), values)
         if self.planner(product).copy(x := base.copy(), source) is not NOTHING:
