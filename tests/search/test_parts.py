@@ -109,3 +109,11 @@ def test_products_that_would_crowd_one_line_are_spread_over_two():
     layout = Layout(compiled(data))
     groups = by_assignment(layout, layout.components[0], np.array([6000.0, 6000.0]))
     assert [(len(group.products), len(group.lines)) for group in groups] == [(1, 1), (1, 1)]
+
+
+def test_a_line_that_is_full_by_a_round_off_still_has_room_for_the_lots_it_has():
+    data = two_products([500], [500], hours=10, min_lot=500)
+    moves = moves_from(data, solve(data))
+    x = moves.incumbent.solution.copy()
+    x[moves.layout.lot[1, 0]] += 5e-5
+    assert moves.planner(0).copy(x, x).margin == approx(4_000)

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from planner.model.declare import Owner
 from planner.search.core.clock import Clock
 from planner.search.core.highs import Status, has_solution, new_highs
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix, View
+from planner.tolerances import ZERO
 
 _SOLVED = (Status.kOptimal, Status.kModelEmpty)
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
@@ -71,6 +73,8 @@ class Subproblem:
         self._held = whole_rows[self._shared]
 
         part = part[self.rows].tocsc()
+        self._own = part[self._shared].tocsr()
+        self._is_linking = ~matrix.owned_by(Owner.PRODUCT)[self.rows[self._shared]]
         self.highs = new_highs()
         self.highs.passModel(
             *(len(self.columns), len(self.rows), part.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize),
@@ -89,9 +93,16 @@ class Subproblem:
         return np.searchsorted(self.columns, np.array(columns, np.intp))
 
     def hold_others(self, x: Floats, reserved: Floats | None = None) -> None:
-        """Take the other columns from x. `reserved` is capacity, by row of the matrix, that other products need."""
+        """Take the other columns from x. `reserved` is capacity, by row of the matrix, that other products need.
+
+        A linking row that x passes by a mere round-off is let out that far. Or a billionth of an hour too much, taken
+        by one product, could leave the next no room for the lot that it already has.
+        """
         used = np.zeros(len(self.rows)) if reserved is None else reserved[self.rows]
         used[self._shared] += self._held @ x
+        excess = used[self._shared] + self._own @ x[self.columns] - self.row_upper[self._shared]
+        forgiven = self._is_linking & (excess > 0) & (excess <= ZERO) & np.isneginf(self.row_lower[self._shared])
+        used[self._shared[forgiven]] -= excess[forgiven]
         moved = (self._shared if reserved is None else np.arange(len(self.rows))).astype(np.int32)
         lower, upper = self.row_lower[moved] - used[moved], self.row_upper[moved] - used[moved]
         self.highs.changeRowsBounds(len(moved), moved, lower, upper)
