@@ -13,9 +13,9 @@ Fit = Literal["remnants", "exact"]
 Setups = Literal["runnable", "paper"]
 Method = Literal["search", "direct"]
 
-RULE_SWITCHES = ("model", "fit", "setups", "usable_share")
-"""The settings that change which plans are allowed. The others only say how hard to look."""
-_OF_TONES = ("fit", "usable_share")
+RULE_SWITCHES = ("model", "fit", "setups", "usable_share", "hedge")
+"""The settings that change which plan is sought. The others only say how hard to look."""
+_OF_TONES = ("fit", "usable_share", "hedge")
 """Those of them that mean nothing to a classic plan."""
 
 
@@ -25,7 +25,8 @@ class Settings:
 
     `gap` is the share of the margin within which a plan counts as optimal. `usable_share` below 1 keeps a reserve:
     orders are cut from only that share of each new sub-lot, and the rest is remnant. `workers` is the number of cores
-    to use, or None for those there are.
+    to use, or None for those there are. With `hedge`, and a spread in the data, a tone-aware plan is chosen for the
+    margin that it is expected to earn, and not for that on paper.
     """
 
     model: ModelName = "lhp"
@@ -36,6 +37,7 @@ class Settings:
     method: Method = "search"
     usable_share: float = 1.0
     workers: int | None = None
+    hedge: bool = True
 
     def __post_init__(self) -> None:
         for name, kind in (("model", ModelName), ("fit", Fit), ("setups", Setups), ("method", Method)):
@@ -59,6 +61,11 @@ class Settings:
     @property
     def lot_remnants(self) -> bool:
         return self.whole_orders and self.fit == "remnants"
+
+    @property
+    def may_hedge(self) -> bool:
+        """With the exact fit, no lot can be a little larger."""
+        return self.hedge and self.lot_remnants
 
     @property
     def counted_share(self) -> float:

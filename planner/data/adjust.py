@@ -1,4 +1,4 @@
-"""What-if changes to β, order sizes and backorder limits. Each gives new master data and leaves the old as it was."""
+"""What-if changes to β, its spread, order sizes and backorder limits. Each gives new master data."""
 
 from __future__ import annotations
 
@@ -14,6 +14,9 @@ from planner.data.problems import InputError
 from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 
 Shares = tuple[float, ...]
+
+USUAL_SPREAD, MOST_SPREAD = 0.05, 0.25
+"""Five points are tried where the data gives no spread. Beyond 25, a β says next to nothing about a lot."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,15 @@ def set_shares(data: MasterData, shares: Sequence[float], scope: Scope = EVERYTH
 
 def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:
     return change_shares(data, lambda shares: with_main_share(shares, share), scope)
+
+
+def set_spread(data: MasterData, spread: float | None) -> MasterData:
+    """The same beta_spread for every routing. None leaves the data as it is."""
+    if spread is None:
+        return data
+    if not 0 <= spread <= MOST_SPREAD:
+        raise InputError(f"The spread is {spread:g}; give from 0 to {MOST_SPREAD}, such as 0.05 for five points.")
+    return _replace(data, routings=data.tables["routings"].assign(beta_spread=float(spread)))
 
 
 def set_order_size(data: MasterData, size_m2: float, scope: Scope) -> MasterData:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from planner.data.schema import BETA_PREFIX, NO_LIMIT, Column
+from planner.data.schema import NO_LIMIT, Column, is_beta
 
 Mark = Literal[".", ","]
 """A decimal mark."""
@@ -98,7 +98,7 @@ def number_readings(text: str, column: Column) -> dict[Mark, float]:
     if body in _UNLIMITED and column.default == NO_LIMIT:
         return {".": math.nan, ",": math.nan}
     body = CURRENCY.sub("", body).strip()
-    if body in _DASHES and (column.default == 0 or column.name.startswith(BETA_PREFIX) or column.name == "demand_m2"):
+    if body in _DASHES and (column.default == 0 or is_beta(column.name) or column.name == "demand_m2"):
         return {".": 0.0, ",": 0.0}
     body = body.removesuffix(unicodedata.normalize("NFKC", column.unit).removeprefix("money")).strip()
     percent = body.endswith("%")

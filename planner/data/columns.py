@@ -25,7 +25,7 @@ from planner.data.cells import (
     read_choice,
 )
 from planner.data.problems import Problem
-from planner.data.schema import ALL, BETA_PREFIX, Column, Table
+from planner.data.schema import ALL, Column, Table, is_beta
 
 _NUMBERS = (float, Real, Decimal)
 
@@ -109,7 +109,7 @@ def _marks(column: Column, cells: Sequence[object]) -> set[Mark]:
 
 def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[Mark]) -> TypedTable:
     table = raw.table
-    betas = sorted((name for name in raw.cells if name.startswith(BETA_PREFIX)), key=lambda name: (len(name), name))
+    betas = sorted((name for name in raw.cells if is_beta(name)), key=lambda name: (len(name), name))
     nearby = _union(marks.values()) or everywhere
     index = pd.Index(list(raw.rows), dtype="int64")
     columns: dict[str, Any] = {}

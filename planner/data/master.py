@@ -31,6 +31,7 @@ class Routing(NamedTuple):
     setup_cost: float
     setup_hours: float
     min_lot_m2: float
+    beta_spread: float
     shares: tuple[float, ...]
     """β in column order, zeros left out, summing to 1. Sub-lot n is `shares[n - 1]`."""
 
@@ -144,6 +145,14 @@ class MasterData:
     def backorder_limit(self, location: str, order_class: str) -> float:
         """α, or infinity where there is no limit."""
         return self._classes[order_class][1 if self.kind[location] == "warehouse" else 2]
+
+    def size_spread(self, order_class: str) -> float:
+        return self._classes[order_class][3]
+
+    @cached_property
+    def has_spread(self) -> bool:
+        """Whether any lot's split or any order's size is said to vary."""
+        return any(r.beta_spread for r in self.routings.values()) or any(map(self.size_spread, self.order_classes))
 
     # Products and lines
 

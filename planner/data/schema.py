@@ -68,19 +68,23 @@ class Table:
         return self.columns + (Column(f"{BETA_PREFIX}1, {BETA_PREFIX}2, …", "ratio", help),) * self.has_betas
 
     def has_column(self, name: str) -> bool:
-        is_beta = self.has_betas and re.fullmatch(rf"{BETA_PREFIX}[1-9][0-9]*", name)
-        return bool(is_beta) or any(column.name == name for column in self.columns)
+        return (self.has_betas and is_beta(name)) or any(column.name == name for column in self.columns)
 
     def column(self, name: str) -> Column:
-        if self.has_betas and name.startswith(BETA_PREFIX):
+        if self.has_betas and is_beta(name):
             number = name.removeprefix(BETA_PREFIX)
             return Column(name, "ratio", f"Share of a lot's first quality that falls in sub-lot {number}.")
         return {column.name: column for column in self.columns}[name]
 
 
+def is_beta(column: str) -> bool:
+    """Whether it is one of beta_1, beta_2, …, which beta_spread is not."""
+    return bool(re.fullmatch(rf"{BETA_PREFIX}[1-9][0-9]*", column))
+
+
 def beta_columns(frame: pd.DataFrame) -> list[str]:
     """The β columns of a routings table, in number order."""
-    names = [name for name in frame.columns if name.startswith(BETA_PREFIX)]
+    names = [name for name in frame.columns if is_beta(name)]
     return sorted(names, key=lambda name: int(name.removeprefix(BETA_PREFIX)))
 
 
@@ -136,6 +140,12 @@ _TABLES = (
                 "The most backlog at a shop, as a share of that period's demand.",
                 default=NO_LIMIT,
             ),
+            Column(
+                "size_spread",
+                "ratio",
+                "How much orders differ in size: the standard deviation, as a share of the average.",
+                default=0.0,
+            ),
         ),
         required=True,
     ),
@@ -189,6 +199,12 @@ _TABLES = (
             _number("setup_cost", "money", "Cost of changing to this product.", 0.0),
             _number("setup_hours", "h", "Time to change to this product.", 0.0),
             _number("min_lot_m2", "m²", "The smallest gross lot.", 0.0),
+            Column(
+                "beta_spread",
+                "ratio",
+                "How far the main sub-lot's share strays from lot to lot, as a standard deviation: 5% is five points.",
+                default=0.0,
+            ),
         ),
         required=True,
         has_betas=True,

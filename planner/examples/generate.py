@@ -139,6 +139,7 @@ class _Chain:
             setup_cost=self._between(250, 500, 0),
             setup_hours=self._between(1.5, 3, 1),
             min_lot_m2=float(self.random.choice((600, 800, 1000))),
+            beta_spread=0.0,
             shares=_SPLITS[self.random.integers(len(_SPLITS))],
         )
 

@@ -34,5 +34,5 @@ def build_model(case: Case, check: Callable[[], None] = lambda: None) -> Model:
 
     `check` is called between statements and may raise to stop.
     """
-    searching = case.settings.method == "search"
+    searching = case.settings.method == "search" or case.hedges
     return Model(case, (each for each in statements() if searching or each.role in PLAN_ROLES), check)

@@ -19,6 +19,9 @@ from planner.tolerances import ROUND_OFF
 Slot = tuple[str, str, int]
 """A product (or family), a line and a period's position."""
 
+_ROOM_TO_HEDGE = 2
+"""A hedged lot may be so many times the largest that is of use on paper: enough for a main sub-lot of half its β."""
+
 
 class Given(NamedTuple):
     """Lots and setups to keep. `setups` has a key for each slot with X = 1 and `family_setups` for each with Y = 1."""
@@ -38,6 +41,10 @@ class Case:
     @property
     def periods(self) -> range:
         return range(len(self.data.periods))
+
+    @property
+    def hedges(self) -> bool:
+        return self.settings.may_hedge and self.data.has_spread and self.given is None
 
     def usable(self, product: str) -> float:
         """The m² that orders may be cut from, in one gross m²."""
@@ -154,6 +161,7 @@ class Case:
         if not (self.settings.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):
             return math.inf
         m2 = safety + sum(wanted.values()) + sum(self.sizes[product].values())
+        m2 *= _ROOM_TO_HEDGE if self.hedges else 1
         return max(routing.min_lot_m2, m2 / (max(routing.shares) * self.usable(product)))
 
     def _remnants_are_cheapest(self, product: str, plant: str) -> bool:

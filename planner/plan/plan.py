@@ -103,6 +103,10 @@ class Plan:
     A `replayed` plan had its lots and setups given, so its `bound` is on plans with those lots.
     The `bound` of a compromise is on plans that breach no more than it does.
     `breaches_proved` says that no plan without breaches exists, and not only that none was found in time.
+
+    A hedged plan's lots were chosen for the margin that they are expected to earn; its tables, `margin` and `bound`
+    are still those at the nominal β. It has `safety_m2`: how much of each lot, by (product, line, period), would not
+    be needed if nothing strayed.
     """
 
     data: MasterData
@@ -127,6 +131,11 @@ class Plan:
     breaches_proved: bool = False
     replayed: bool = False
     splits: Splits = field(default_factory=dict)
+    safety_m2: Mapping[tuple[str, str, str], float] | None = None
+
+    @property
+    def hedged(self) -> bool:
+        return self.safety_m2 is not None
 
     @property
     def margin(self) -> float:

@@ -33,6 +33,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "breaches_proved": bool(plan.breaches_proved),
         "replayed": bool(plan.replayed),
         "splits": [[*lot, list(map(float, shares))] for lot, shares in plan.splits.items()],
+        "safety_m2": None if plan.safety_m2 is None else [[*lot, float(m2)] for lot, m2 in plan.safety_m2.items()],
     }
 
 
@@ -42,6 +43,7 @@ def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
         if stored["format"] > FORMAT:
             raise InputError("This plan was saved by a newer Tile Planner; update the program to open it.")
         tables: dict[str, Any] = {name: _table(name, stored["tables"].get(name, {})) for name in COLUMNS}
+        safety = stored.get("safety_m2")
         plan = Plan(
             data=data,
             settings=Settings(**stored["settings"]),
@@ -52,6 +54,7 @@ def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
             breaches_proved=stored["breaches_proved"],
             replayed=stored["replayed"],
             splits={(product, line, period): tuple(shares) for product, line, period, shares in stored["splits"]},
+            safety_m2=None if safety is None else {(p, line, period): float(m2) for p, line, period, m2 in safety},
             **tables,
         )
         return require_audit(plan)

@@ -7,6 +7,7 @@ from collections import deque
 
 import numpy as np
 
+from planner.model.case import Case
 from planner.search.bounds.direct import solve_whole
 from planner.search.bounds.schedule import BoundSchedule
 from planner.search.core.incumbent import Incumbent
@@ -31,6 +32,10 @@ _SLOTS_AT_FIRST = 400
 """The most slots whose lines are planned together for the first plan. A dive's time grows faster than its size."""
 
 
+def useful_workers(case: Case, workers: int) -> int:
+    return min(workers, _LEAST_WORKERS + len(case.slots) // _SLOTS_PER_WORKER)
+
+
 class Search:
     """`work` is run by each of `workers` threads, and ends with TimeUp.
 
@@ -40,7 +45,7 @@ class Search:
     def __init__(self, incumbent: Incumbent, warm_start: Floats | None, workers: int) -> None:
         self.incumbent, self.clock = incumbent, incumbent.clock
         self.warm_start = warm_start if incumbent.matrix.case.given is None else None
-        self.workers = min(workers, _LEAST_WORKERS + len(incumbent.matrix.case.slots) // _SLOTS_PER_WORKER)
+        self.workers = useful_workers(incumbent.matrix.case, workers)
         self.layout = Layout(incumbent.matrix)
         self.moves = Moves(incumbent, self.layout)
         self.improver = Improver(self.moves)

@@ -3,64 +3,41 @@
 from __future__ import annotations
 
 import gc
-import math
-from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from planner.data.adjust import set_spread
 from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.model.build import build_model
 from planner.model.case import Case, Given
-from planner.plan.audit import require_audit
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
 from planner.processes.cores import cores
 from planner.search.bounds.direct import Impossible, SolverFailure, solve_whole
 from planner.search.core.clock import Clock, TimeUp
 from planner.search.core.incumbent import Incumbent, orders_fit
-from planner.search.core.matrix import Floats, Matrix
-from planner.search.core.vector import to_plan
+from planner.search.core.matrix import Matrix
 from planner.search.core.warm_start import to_vector
+from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import Search
 from planner.settings import Settings
-from planner.tolerances import FEASIBILITY
 
-_POLL_SECONDS = 0.03
-"""Between looks at `should_stop` and the incumbent: too short to notice, and too long to take time from the search."""
-_STOP_SECONDS = 0.25
-"""How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
-can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""
-_PLAN_SECONDS, _WORD_SECONDS = 0.4, 0.5
-"""The least time between two plans on offer, and between two words without one. A page redraws about this often."""
-_SEARCH_PER_REPORT = 15
-"""Making and auditing a plan holds the GIL, so the search gets this many times as long before the next."""
+_NOMINAL_SHARE, _MENDING_SHARE = 0.2, 0.6
+"""Of a hedged solve's time: what goes on the paper's plan and its bound, or on a plan without breaches if there is
+none by then. Hedging chooses setups too, so it gains more from the time than from a better start."""
 _LOTS_NAMED = 8
 """In a message, which has to stay readable."""
-
-
-@dataclass(frozen=True)
-class Progress:
-    """Where a solve stands. `plan` is set when a better audited plan is on offer."""
-
-    seconds: float
-    margin: float | None
-    bound: float | None
-    gap: float | None
-    plan: Plan | None = None
-
-
-OnProgress = Callable[[Progress], None]
 
 
 def solve(
     data: MasterData,
     settings: Settings | None = None,
     *,
+    spread: float | None = None,
     start: Plan | None = None,
     on_progress: OnProgress | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -68,14 +45,35 @@ def solve(
 ) -> Plan:
     """The best audited plan found in the time limit. `changes` are fields of `Settings`.
 
+    `spread` replaces every routing's beta_spread. Where the data has a spread, a tone-aware plan is hedged.
     `start` may be a plan of other data or settings. If it is valid for these, the result is no worse.
     `on_progress` is called in the caller's thread. When `should_stop` returns true, the best plan so far is returned.
     Raises NoPlanError if there is none yet, and InputError for fixed lots that cannot be made.
     """
     chosen = replace(settings or Settings(), **changes)
+    data = set_spread(data, spread)
     if chosen.runnable and (errors := fixed_lot_errors(data, runnable=True)):
         raise InputError(errors)
     return _run(Case(data, chosen), start, on_progress, should_stop)
+
+
+def hedge(
+    paper: Plan,
+    settings: Settings,
+    rivals: Sequence[Plan] = (),
+    *,
+    on_progress: OnProgress | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """As `solve`, where the paper's plan for the data is at hand: all the time goes on hedging it and its `rivals`."""
+    from planner.search.hedging.stages import hedged
+
+    clock = Clock(settings.time_limit, should_stop)
+    try:
+        matrix = _compile(Case(paper.data, replace(settings, hedge=True)), clock)
+    except TimeUp:
+        return paper
+    return hedged(matrix, clock, paper, to_vector(matrix, paper), rivals, on_progress)
 
 
 def replay(
@@ -121,29 +119,27 @@ def _run(
         incumbent = Incumbent(_compile(case, clock), clock)
     except TimeUp:
         raise _no_plan(clock) from None
-    reporter, workers = _Reporter(incumbent, on_progress), case.settings.workers or cores()
-    pool = ThreadPoolExecutor(workers, "tile-planner")
-    running: list[Future[Any]] = [pool.submit(_tasks, incumbent, start, workers)]
+    reporter, workers = Reporter(incumbent, on_progress), case.settings.workers or cores()
+
+    def watch() -> None:
+        reporter.report()
+        share = _NOMINAL_SHARE if incumbent.breach_is_least else _MENDING_SHARE
+        if case.hedges and incumbent.x is not None and clock.elapsed > share * clock.limit:
+            clock.stop()
+
     try:
-        with suppress(TimeUp):
-            tasks = running[0].result()
-            running = [pool.submit(task) for task in tasks]
-            while not (state := wait(running, _POLL_SECONDS, FIRST_EXCEPTION)).done.issuperset(running):
-                clock.poll()
-                if any(future.exception() for future in state.done):
-                    break
-                reporter.report()
-    finally:
-        _end(pool, running, clock)
-    try:
-        for future in filter(Future.done, running):
-            with suppress(TimeUp):
-                future.result()
+        run_threads(clock, workers, partial(_tasks, incumbent, start, workers), watch)
     except (Impossible, SolverFailure) as error:
         raise _no_solution(case, proved=isinstance(error, Impossible)) from None
     if incumbent.x is None:
         raise _no_plan(clock)
-    return reporter.plan()
+    plan = reporter.plan()
+    if not case.hedges or clock.interrupted:
+        return plan
+
+    from planner.search.hedging.stages import hedged  # It loads the compiler, which no other solve needs.
+
+    return hedged(incumbent.matrix, clock, plan, incumbent.x, [] if start is None else [start], on_progress)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:
@@ -156,7 +152,7 @@ def _compile(case: Case, clock: Clock) -> Matrix:
             gc.enable()
 
 
-def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Callable[[], None]]:
+def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Task]:
     """Offer the start, and give the work for each thread."""
     matrix, settings, warm_start = incumbent.matrix, incumbent.matrix.case.settings, None
     if start is not None:
@@ -168,52 +164,6 @@ def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Calla
         return [partial(solve_whole, incumbent, matrix.plain)]
     search = Search(incumbent, warm_start, workers)
     return [partial(search.work, worker) for worker in range(search.workers)]
-
-
-def _end(pool: ThreadPoolExecutor, running: list[Future[Any]], clock: Clock) -> None:
-    """Stop the threads, and wait for them unless someone is waiting for the stop."""
-    patience = clock.elapsed + _STOP_SECONDS if clock.interrupted else math.inf
-    clock.stop()
-    while (busy := wait(running, _POLL_SECONDS).not_done) and clock.elapsed < patience:
-        clock.stop()
-    pool.shutdown(wait=not busy)
-
-
-class _Reporter:
-    """Turns better solutions into audited plans, spending little of the time on it."""
-
-    def __init__(self, incumbent: Incumbent, on_progress: OnProgress | None) -> None:
-        self.incumbent, self.on_progress = incumbent, on_progress
-        self._last: tuple[Floats, Plan] | None = None
-        self._next_plan = self._next_word = 0.0
-
-    def plan(self) -> Plan:
-        incumbent = self.incumbent
-        with incumbent.lock:
-            x, bound = incumbent.x, incumbent.bound
-        assert x is not None
-        plan = self._last[1] if self._last and self._last[0] is x else to_plan(incumbent.matrix, x)
-        proved = bool(plan.breaches) and incumbent.least_breach > FEASIBILITY
-        plan = require_audit(replace(plan, bound=bound, seconds=incumbent.clock.elapsed, breaches_proved=proved))
-        self._last = (x, plan)
-        return plan
-
-    def report(self) -> None:
-        incumbent, now = self.incumbent, self.incumbent.clock.elapsed
-        if self.on_progress is None or incumbent.clock.over:
-            return
-        if incumbent.x is not None and now >= self._next_plan and not (self._last and self._last[0] is incumbent.x):
-            plan = self.plan()
-            self.on_progress(Progress(plan.seconds, plan.margin, plan.bound, plan.gap, plan))
-            self._next_plan = incumbent.clock.elapsed + max(
-                _PLAN_SECONDS, _SEARCH_PER_REPORT * (incumbent.clock.elapsed - now)
-            )
-        elif now >= self._next_word:
-            self._next_word = now + _WORD_SECONDS
-            with incumbent.lock:
-                margin, bound = incumbent.score.margin if incumbent.x is not None else None, incumbent.bound
-                gap = None if margin is None or bound is None else incumbent.gap
-            self.on_progress(Progress(now, margin, bound, gap))
 
 
 def _no_plan(clock: Clock) -> NoPlanError:

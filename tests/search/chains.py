@@ -90,5 +90,6 @@ _SPLITS = ((1, 0, 0, 0), (0.5, 0.5, 0, 0), (0.5, 0.3, 0.2, 0), (0.15, 0.6, 0, 0.
 
 
 def _row(table, values):
-    columns = [column.name for column in SCHEMA[table].columns] + [f"beta_{number}" for number in range(1, 5)]
+    columns = [column.name for column in SCHEMA[table].columns if column.name != "beta_spread"]
+    columns += [f"beta_{number}" for number in range(1, 5)]
     return dict(zip(columns, values, strict=False))

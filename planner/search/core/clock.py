@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 
 class TimeUp(Exception):
     """Unwinds whatever is in hand when the time is over."""
@@ -19,7 +21,8 @@ class Clock:
         self.interrupted = False
         self._started = time.monotonic()
         self._should_stop = should_stop
-        self._stopped = False
+        self.stopped = np.zeros(1, bool)
+        """An array, so that compiled code can watch it."""
         self._running: dict[int, Any] = {}
 
     @property
@@ -32,7 +35,13 @@ class Clock:
 
     @property
     def over(self) -> bool:
-        return self._stopped or self.elapsed >= self.limit
+        return bool(self.stopped[0]) or self.elapsed >= self.limit
+
+    def resumed(self, limit: float) -> Clock:
+        """For a further stage of the same solve, which ends `limit` seconds after the solve began."""
+        clock = Clock(limit, self._should_stop)
+        clock._started = self._started
+        return clock
 
     def stop(self) -> None:
         """End the runs of HiGHS too.
@@ -40,7 +49,7 @@ class Clock:
         Branch and bound and the interior-point method ask `over` in their interrupt callbacks. The simplex method
         reads its time limit as it goes, and is stopped by that: its callback would take the GIL at every pivot.
         """
-        self._stopped = True
+        self.stopped[0] = True
         for highs in list(self._running.values()):
             highs.setOptionValue("time_limit", 0.0)
 
@@ -50,7 +59,7 @@ class Clock:
 
     def poll(self) -> None:
         """For the caller's thread, often: ask `should_stop`, and raise TimeUp if the time is over."""
-        if self._should_stop and not self._stopped and self._should_stop():
+        if self._should_stop and not self.stopped[0] and self._should_stop():
             self.interrupted = True
             self.stop()
         self.check()

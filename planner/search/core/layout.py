@@ -61,6 +61,11 @@ class Layout:
         if len(unmade := np.setdiff1d(np.arange(len(products)), self.product_of)):
             self.components.append(Group(unmade, unmade[:0]))
 
+    def places(self, product: int) -> list[tuple[int, int]]:
+        """A product's slots in time order, each as its routing's position and its period's."""
+        routings = np.flatnonzero(self.product_of == product).tolist()
+        return [(r, t) for t in self.matrix.case.periods for r in routings if self.lot[r, t] >= 0]
+
     def free_hours(self, x: Floats) -> Floats:
         """By line and period."""
         return self.hours - np.where(self._hours_row >= 0, (self._hours_used @ x).reshape(self.hours.shape), 0)

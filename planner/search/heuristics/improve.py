@@ -58,7 +58,7 @@ _MOST_OF_TIME_LEFT = 0.8
 
 
 @dataclass
-class _Kind:
+class Kind:
     """A kind of move, the share of time it always gets, and how it has done. The lowest `turn` goes next."""
 
     run: Callable[[int, Group, Random], None]
@@ -79,17 +79,27 @@ class Improver:
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
         self._busy: list[Group] = []
-        self._agenda: deque[Callable[[Random], None]] = deque()
         self._sizes_lots = self.incumbent.matrix.case.given is None
-        self.kinds = [_Kind(self.replan, _REPLAN_SHARE), _Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT)]
+        self._agenda, self.kinds = deque(self.first_pass()), self.move_kinds()
+
+    def first_pass(self) -> list[Callable[[Random], None]]:
+        if not self._sizes_lots:
+            return []
+        replans = (partial(self.moves.replan, component.products) for component in self.layout.components)
+        return [*self.rebuilds(), *replans]
+
+    def rebuilds(self) -> list[Callable[[Random], None]]:
+        return [partial(self.rebuild, *piece) for piece in self._pieces()]
+
+    def move_kinds(self) -> list[Kind]:
+        kinds = [Kind(self.replan, _REPLAN_SHARE), Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT)]
         if self._sizes_lots:
-            self._agenda += [partial(self.rebuild, *piece) for piece in self._pieces()]
-            self._agenda += [partial(moves.replan, component.products) for component in self.layout.components]
-            self.kinds += [
-                _Kind(self.perturb_setups, _PERTURB_SHARE),
-                _Kind(self.insert_product, _INSERT_SHARE),
-                _Kind(self.rins, _RINS_SHARE, _RINS_WAIT),
+            kinds += [
+                Kind(self.perturb_setups, _PERTURB_SHARE),
+                Kind(self.insert_product, _INSERT_SHARE),
+                Kind(self.rins, _RINS_SHARE, _RINS_WAIT),
             ]
+        return kinds
 
     def step(self, rng: Random) -> None:
         incumbent, components = self.incumbent, self.layout.components
@@ -110,7 +120,7 @@ class Improver:
         else:
             self._take_turn(min(self.kinds, key=lambda kind: kind.turn), focus, component, rng)
 
-    def _take_turn(self, kind: _Kind, focus: int, component: Group, rng: Random) -> None:
+    def _take_turn(self, kind: Kind, focus: int, component: Group, rng: Random) -> None:
         incumbent, clock = self.incumbent, self.incumbent.clock
         started, gained = clock.elapsed, incumbent.gained()
         self._busy.append(component)

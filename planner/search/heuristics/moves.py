@@ -36,11 +36,13 @@ _ONLY_UP_TO_BREACH = 0.7
 class Moves:
     """Products are positions in the master data."""
 
+    setup_planner = SetupPlanner
+
     def __init__(self, incumbent: Incumbent, layout: Layout) -> None:
         self.incumbent, self.layout, self.matrix = incumbent, layout, incumbent.matrix
         self.needs = list(self.matrix.case.needs.values())
-        self._slots = Slots(layout)
-        self.setups = SetupPlanner(incumbent, layout, self.needs)
+        self.slots = Slots(layout)
+        self.setups = self.setup_planner(incumbent, layout, self.needs)
         orders = _ROUNDING_ORDERS if self.matrix.case.settings.whole_orders else 0
         self._rounding_m2 = np.array([orders * need.sizes[0] + ZERO for need in self.needs])
         self._planners: dict[int, ProductPlanner] = {}
@@ -49,8 +51,14 @@ class Moves:
 
     def planner(self, product: int) -> ProductPlanner:
         if product not in self._planners:
-            self._planners[product] = ProductPlanner(self.incumbent, self._slots, product, self.needs[product])
+            self._planners[product] = self.new_planner(product)
         return self._planners[product]
+
+    def new_planner(self, product: int) -> ProductPlanner:
+        return ProductPlanner(self.incumbent, self.slots, product, self.needs[product])
+
+    def effort(self, rng: Random) -> int:
+        return int(rng.choice((LOTS_TO_TRY, _LOTS_WITH_CARE)))
 
     def build(self, x: Floats, group: Group, waiting: Ints, rng: Random, warm_start: Floats | None) -> bool:
         """Put a first plan for the group into x, on the setups of `warm_start` if given. `waiting` have no plan yet."""
@@ -82,9 +90,7 @@ class Moves:
         """Change x only if the product's new plan is better."""
         planner = self.planner(product)
         kept, score = x[planner.problem.columns], planner.score(x)
-        if planner.replan(
-            x, rng, int(rng.choice((LOTS_TO_TRY, _LOTS_WITH_CARE))), recut or rng.random() < _RECUT
-        ).beats(score):
+        if planner.replan(x, rng, self.effort(rng), recut or rng.random() < _RECUT).beats(score):
             return True
         x[planner.problem.columns] = kept
         return False

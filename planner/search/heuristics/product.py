@@ -66,7 +66,7 @@ class ProductPlanner:
         self._so_far = [positions(ORDERS_SO_FAR, [(k, t) for t in (-1, *case.periods)]) for k in needs.classes]
         self._stock = case.data.opening_stock[name]
         self._opening = by_class(OPENING_ORDERS, self._stock)
-        self._places = [(r, t) for t in case.periods for r in routings.tolist() if layout.lot[r, t] >= 0]
+        self._places = layout.places(product)
         keys = [(layout.routings[r].line, t) for r, t in self._places]
         self._shares = [np.array(case.shares((name, *slot))) for slot in keys]
         self._orders = [
@@ -78,8 +78,8 @@ class ProductPlanner:
         self._classes: Mask = in_use if in_use.any() else np.ones(len(in_use), bool)
         """Those that the dynamic program counts. It tops lots up with its smallest, so they must hold that one."""
 
-    def replan(self, x: Floats, rng: Random, lots_to_try: int = LOTS_TO_TRY, recut: bool = True) -> Score:
-        """A new plan, starting from the setups in x. Without `recut`, x's cut of the opening stock is kept."""
+    def replan(self, x: Floats, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+        """A new plan from the setups in x, trying `effort` lots. Without `recut`, x's opening stock keeps its cut."""
         with self._lock:
             problem = self.problem
             if not self._relax(x):
@@ -90,7 +90,7 @@ class ProductPlanner:
             if recut and not self._round(rng.permutation(self._opening)):
                 return NOTHING
             values = problem.values() if recut else x[problem.columns]
-            lots = self._size_lots(x, values, places, lots_to_try, rng)
+            lots = self._size_lots(x, values, places, effort, rng)
             found = None if lots is None else self._try(lots, values)
             score = NOTHING if found is None else self._score(found)
 
@@ -127,6 +127,9 @@ class ProductPlanner:
             self._slots.widened(candidate, place, push, rng) if rng.random() < _WIDENED else candidate
             for candidate, place in zip(places, self._places, strict=True)
         ]
+        return self._size_lots_for_pushing(x, places, rng)
+
+    def _size_lots_for_pushing(self, x: Floats, places: list[Candidate], rng: Random) -> dict[int, float]:
         return {
             int(self.layout.lot[self._places[i]]): max(orders @ self.needs.sizes / self._shares[i]) / self._usable
             for i, _, orders in self._size_lots(x, x[self.problem.columns], places, LOTS_TO_TRY, rng) or ()

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planner.data.master import Routing
 from planner.model.distribution import REMNANT_STOCK, STOCK
 from planner.model.lines import LOT, MADE
 from planner.model.needs import Needs
@@ -63,9 +64,13 @@ class SetupPlanner:
 
         self.objective = matrix.aggregate.objective - incumbent.penalty * matrix.aggregate.breach
         for routing, product, made in zip(layout.routings, layout.product_of, layout.made, strict=True):
-            remnant = _REMNANT_PER_SUB_LOT * needs[product].sizes[0] * (len(case.shares((*routing[:2], 0))) - 1)
-            self.objective[made[made >= 0]] -= remnant * routing.cost_per_m2
+            self.objective[made[made >= 0]] -= self.remnant_cost(routing, needs[product])
         self.setup_cost = float(-self.objective[self._made].sum() / max(1, self._made.sum()))
+
+    def remnant_cost(self, routing: Routing, needs: Needs) -> float:
+        """About what the remnants of one lot cost, which the aggregate model does not see."""
+        lesser_sub_lots = len(self.matrix.case.shares((routing.product, routing.line, 0))) - 1
+        return float(_REMNANT_PER_SUB_LOT * needs.sizes[0] * lesser_sub_lots * routing.cost_per_m2)
 
     def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
         """Quickly, from nothing, keeping for the products in `waiting` their share of what is shared."""

@@ -1,0 +1,38 @@
+"""How lots split and how large orders are, at random. A draw depends on the seed and on names, never on a plan."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.simulate.kernel import Floats
+
+_NO_SPREAD = 1e-7
+"""A smaller spread moves nothing that the solver could see."""
+_LEAST_CONCENTRATION = 0.1
+"""A main share m cannot stray by more than √(m(1 − m)). At that limit, a lot falls nearly all in one sub-lot."""
+_LEAST_SIZE = 1e-3
+"""Of the average: no order is drawn smaller, so that none is of no size at all."""
+
+
+def generator(seed: int, *names: str) -> np.random.Generator:
+    return np.random.default_rng([seed, *(zlib.crc32(name.encode()) for name in names)])
+
+
+def draw_splits(shares: Sequence[float], spread: float, count: int, random: np.random.Generator) -> Floats:
+    """By draw and sub-lot: Dirichlet, with the mean `shares` and the standard deviation `spread` on the largest."""
+    if spread < _NO_SPREAD or len(shares) == 1:
+        return np.tile(shares, (count, 1))
+    main = max(shares)
+    concentration = max(main * (1 - main) / spread**2 - 1, _LEAST_CONCENTRATION)
+    return random.dirichlet(concentration * np.array(shares), count)
+
+
+def draw_sizes(size: float, spread: float, orders: int, count: int, random: np.random.Generator) -> Floats:
+    """By draw, so many orders, the largest first: gamma, with the mean `size` and the deviation `spread` × size."""
+    if spread < _NO_SPREAD:
+        return np.full((count, orders), size)
+    factors = random.gamma(1 / spread**2, spread**2, (count, orders)).clip(_LEAST_SIZE)
+    return size * np.sort(factors)[:, ::-1]

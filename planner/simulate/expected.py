@@ -1,0 +1,188 @@
+"""What a plan's lots and setups are expected to earn, and how surely they serve."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from planner.data.adjust import set_spread
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.plan.figures import NEGLIGIBLE_M2
+from planner.plan.margins import FIGURES
+from planner.plan.plan import Money, Plan
+from planner.plan.rows import rows
+from planner.simulate import kernel
+from planner.simulate.kernel import Floats, Ints, Orders
+from planner.simulate.market import Lot, Market, markets
+
+DRAWS, SEED = 1000, 1
+"""Those on which every figure is reported. No search sees them."""
+SEARCH_SEED = 2**40
+"""From here up, the seeds of the draws that lots are chosen on."""
+MOST_DRAWS = 100_000
+
+Lots = Mapping[str, Sequence[Lot]]
+"""By product, in time order."""
+
+_ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": "float", "orders": "int"}
+_ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float"}
+
+_known: WeakKeyDictionary[Plan, dict[tuple[float | None, int, int], Expected]] = WeakKeyDictionary()
+
+
+class Estimate(NamedTuple):
+    """A mean, and half of its 95% interval."""
+
+    mean: float
+    give_or_take: float
+
+    @classmethod
+    def of(cls, values: Floats) -> Estimate:
+        n = len(values)
+        half = stdtrit(n - 1, 0.975) * values.std(ddof=1) / math.sqrt(n) if n > 1 else math.inf
+        return cls(float(values.mean()), float(half))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expected:
+    """A plan, lived through many times.
+
+    `by_draw` has the seven figures, the `margin`, and `late_orders`, `late_m2`, `ordered_m2`, `remnant_m2` and
+    the `breaches` of backorder limits.
+    `service` has a row for each product, class and period with orders: their number and usual size, and the mean
+    `orders_on_time`, `m2` and `m2_on_time`. An order is on time if it is served whole in its own period.
+    """
+
+    by_draw: pd.DataFrame
+    service: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"Expected(margin {self.margin:,.0f} ± {self.give_or_take:,.0f}, {self.orders_on_time:.2%} on time)"
+
+    @property
+    def draws(self) -> int:
+        return len(self.by_draw)
+
+    @cached_property
+    def money(self) -> Money:
+        return Money(*self.by_draw[list(FIGURES)].mean().tolist())
+
+    @property
+    def margin(self) -> float:
+        return self.money.margin
+
+    @property
+    def give_or_take(self) -> float:
+        """Half the 95% interval of `margin`."""
+        return Estimate.of(self.by_draw["margin"].to_numpy()).give_or_take
+
+    @property
+    def margin_low(self) -> float:
+        """The mean of the worst tenth of the draws."""
+        return min(self.margin, float(self.by_draw["margin"].nsmallest(math.ceil(self.draws / 10)).mean()))
+
+    @property
+    def orders(self) -> int:
+        return int(self.service["orders"].sum())
+
+    @property
+    def late_orders(self) -> float:
+        return float(self.by_draw["late_orders"].mean())
+
+    @property
+    def orders_on_time(self) -> float:
+        """As a share, as is `m2_on_time`."""
+        return 1 - self.late_orders / (self.orders or 1)
+
+    @property
+    def m2_on_time(self) -> float:
+        return float(1 - self.by_draw["late_m2"].sum() / (self.by_draw["ordered_m2"].sum() or 1))
+
+    def on_time_by(self, *keys: str) -> pd.DataFrame:
+        """`orders`, and the shares `orders_on_time` and `m2_on_time`, by any of product, order_class and period."""
+        table = self.service.groupby(list(keys), sort=False)[["orders", "orders_on_time", "m2", "m2_on_time"]].sum()
+        table["orders_on_time"] /= table["orders"]
+        table["m2_on_time"] /= table.pop("m2")
+        return table.reset_index()
+
+    def lead_over(self, other: Expected) -> Estimate:
+        """In margin, draw by draw, which is far more exact than either margin."""
+        return Estimate.of((self.by_draw["margin"] - other.by_draw["margin"]).to_numpy())
+
+
+def expected(plan: Plan, *, spread: float | None = None, draws: int = DRAWS, seed: int = SEED) -> Expected:
+    """Simulate the plan's lots and setups. `spread` replaces every routing's beta_spread.
+
+    Plans of the same data meet the same draws. Purchases, production and setups cost what the plan says.
+    """
+    if not 1 <= draws <= MOST_DRAWS:
+        raise InputError(f"The number of draws is {draws}; give from 1 to {MOST_DRAWS:,}.")
+    if seed < 0:
+        raise InputError(f"The seed is {seed}; give a whole number of 0 or more.")
+    answers = _known.setdefault(plan, {})
+    if (spread, draws, seed) not in answers:
+        answers[spread, draws, seed] = simulate(
+            set_spread(plan.data, spread), lots_by_product(plan), plan.money, draws, seed
+        )
+    return answers[spread, draws, seed]
+
+
+def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, seed: int = SEED) -> Expected:
+    """The same for any lots. Of `money`, only supply, production and setup are used."""
+    sums, breaches, service = np.zeros((draws, kernel.FIGURES)), np.zeros(draws, int), []
+    for product, market in markets(data).items():
+        own, orders = lots.get(product, ()), market.orders(draws, seed)
+        firings = market.drawn_firings(own, draws, seed)
+        figures, trace = market.live(orders, firings, np.array([lot.m2 for lot in own], float), draws)
+        sums += figures
+        breaches += (trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
+        service += _service(market, orders, trace.late)
+
+    lived = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
+    lived |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}
+    by_draw = pd.DataFrame({name: sums[:, lived[name]] if name in lived else getattr(money, name) for name in FIGURES})
+    by_draw = by_draw.assign(
+        margin=by_draw["revenue"] - by_draw[list(FIGURES[1:])].sum(axis="columns"),
+        late_orders=sums[:, kernel.LATE_ORDERS].astype(int),
+        late_m2=sums[:, kernel.LATE_M2],
+        ordered_m2=sums[:, kernel.ORDERED_M2],
+        remnant_m2=sums[:, kernel.REMNANT_M2].clip(0),
+        breaches=breaches,
+    )
+    return Expected(by_draw, pd.DataFrame(service, columns=list(_ORDERS)).astype(_ORDERS))
+
+
+def lots_by_product(plan: Plan) -> defaultdict[str, list[Lot]]:
+    """Those above 0, in time order, and within a period in the order of the routings."""
+    position = {period: t for t, period in enumerate(plan.data.periods)}
+    rank = {key: n for n, key in enumerate(plan.data.routings)}
+    lots = defaultdict(list)
+    listed = rows(plan.lots, "product", "line", "period", "lot_m2")
+    for product, line, period, m2 in sorted(listed, key=lambda row: (position[row[2]], rank[row[:2]])):
+        if m2 > 0:
+            lots[product].append(Lot(line, position[period], m2))
+    return lots
+
+
+def _service(market: Market, orders: Orders, late: Ints) -> list[tuple[object, ...]]:
+    on_time = orders.number - late
+    means = (
+        orders.number,
+        on_time.mean(axis=0),
+        orders.number * orders.size.mean(axis=0),
+        (on_time * orders.size).mean(axis=0),
+    )
+    sums: defaultdict[tuple[int, str, float], Floats] = defaultdict(lambda: np.zeros(len(means)))
+    for t, stream, figures in zip(orders.due.tolist(), orders.stream.tolist(), np.column_stack(means), strict=True):
+        sums[t, market.classes[stream], market.sizes[stream]] += figures
+    return [(market.product, k, market.data.periods[t], size, *row.tolist()) for (t, k, size), row in sums.items()]

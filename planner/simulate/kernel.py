@@ -1,0 +1,157 @@
+"""One product's horizon, lived through draw by draw. The loop is compiled, as a search runs it millions of times."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.simulate.compiled import compiled
+from planner.tolerances import FIT_M2
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+REVENUE, TRANSPORT, INVENTORY, BACKORDER, LATE_ORDERS, LATE_M2, ORDERED_M2, REMNANT_M2 = range(8)
+FIGURES = 8
+"""The columns of a draw's figures, and their number."""
+
+
+class Orders(NamedTuple):
+    """Batches of like orders, in order of the period `due`. `size` is by draw and batch, or one row for all draws."""
+
+    due: Ints
+    stream: Ints
+    number: Ints
+    size: Floats
+
+
+class Terms(NamedTuple):
+    """What a m² earns and costs. A stream is the orders of one class that the same plants can reach.
+
+    `inbound` is by origin, and `onward` by origin and stream: infinite where there is no way. An origin is a plant or,
+    last of all, the opening stock. Only whole multiples of `smallest_order` count as safety stock.
+    """
+
+    periods: int
+    opening: Floats
+    price: Floats
+    backorder_cost: Floats
+    inbound: Floats
+    onward: Floats
+    holding_cost: float
+    smallest_order: float
+    safety_stock: float
+    shortfall_cost: float
+
+
+class Firings(NamedTuple):
+    """Where lots may be fired, in time order. `yields` is a gross m²'s first quality by firing, draw and sub-lot."""
+
+    period: Ints
+    origin: Ints
+    yields: Floats
+
+
+class Trace(NamedTuple):
+    """By draw: the `late` orders of each batch, and the `backlog` in m² by stream and period, which starts at 0."""
+
+    late: Ints
+    backlog: Floats
+
+
+UNTRACED = Trace(np.empty((0, 0), np.int64), np.empty((0, 0, 0)))
+
+
+@compiled
+def live_through(
+    orders: Orders, terms: Terms, firings: Firings, lots: Floats, draws: Ints, figures: Floats, trace: Trace
+) -> None:
+    """Fill in `figures[draw]` for each of `draws`, and the trace too unless it is `UNTRACED`.
+
+    Each period's lots are split. Then waiting and new orders are served, the largest first, each from the smallest
+    sub-lot that holds it. Among orders of one size the oldest goes first.
+    """
+    due, stream, number, sizes = orders
+    period, origins, yields = firings
+    late, backlog = trace
+    opening, onward = terms.opening, terms.onward
+    most = len(opening) + len(lots) * yields.shape[2]
+    room, origin = np.empty(most), np.empty(most, np.int64)
+    queue, unserved = np.empty(len(due), np.int64), np.empty(len(due), np.int64)
+
+    for draw in draws:
+        row = draw if len(sizes) > 1 else 0
+        too_small = terms.smallest_order
+        for batch in range(len(due)):
+            too_small = min(too_small, sizes[row, batch])
+        revenue = transport = inventory = backorder = late_orders = late_m2 = ordered = held = 0.0
+        sub_lots = waiting = batch = lot = 0
+        for m2 in opening:
+            room[sub_lots], origin[sub_lots] = m2 + FIT_M2, len(onward) - 1
+            sub_lots += 1
+            held += m2
+
+        for t in range(terms.periods):
+            while lot < len(lots) and period[lot] == t:
+                if lots[lot] > 0:
+                    for b in range(yields.shape[2]):
+                        m2 = lots[lot] * yields[lot, draw, b]
+                        room[sub_lots], origin[sub_lots] = m2 + FIT_M2, origins[lot]
+                        sub_lots += m2 + FIT_M2 >= too_small
+                        held += m2
+                        transport += m2 * terms.inbound[origins[lot]]
+                lot += 1
+
+            while batch < len(due) and due[batch] == t:
+                place = waiting
+                while place and sizes[row, queue[place - 1]] < sizes[row, batch]:
+                    queue[place] = queue[place - 1]
+                    place -= 1
+                queue[place], unserved[batch] = batch, number[batch]
+                ordered += number[batch] * sizes[row, batch]
+                waiting += 1
+                batch += 1
+
+            queued, waiting = waiting, 0
+            for place in range(queued):
+                turn = queue[place]
+                size, left, to = sizes[row, turn], unserved[turn], stream[turn]
+                while left:
+                    best, least = -1, np.inf
+                    for s in range(sub_lots):
+                        if size <= room[s] < least and onward[origin[s], to] < np.inf:
+                            best, least = s, room[s]
+                    if best < 0:
+                        break
+                    served = min(left, int(least / size))
+                    left -= served
+                    room[best] -= served * size
+                    held -= served * size
+                    revenue += served * size * terms.price[to]
+                    transport += served * size * onward[origin[best], to]
+                    if room[best] < too_small:
+                        sub_lots -= 1
+                        room[best], origin[best] = room[sub_lots], origin[sub_lots]
+                if left:
+                    queue[waiting], unserved[turn] = turn, left
+                    waiting += 1
+                    backorder += left * size * terms.backorder_cost[to]
+                    if len(late):
+                        backlog[draw, to, t] += left * size
+                if due[turn] == t:
+                    late_orders += left
+                    late_m2 += left * size
+                    if len(late):
+                        late[draw, turn] = left
+            inventory += held * terms.holding_cost
+
+        saleable = 0.0
+        for s in range(sub_lots):
+            saleable += int(room[s] / terms.smallest_order) * terms.smallest_order
+        inventory += max(0.0, terms.safety_stock - saleable) * terms.shortfall_cost
+        figures[draw, REVENUE], figures[draw, TRANSPORT] = revenue, transport
+        figures[draw, INVENTORY], figures[draw, BACKORDER] = inventory, backorder
+        figures[draw, LATE_ORDERS], figures[draw, LATE_M2] = late_orders, late_m2
+        figures[draw, ORDERED_M2], figures[draw, REMNANT_M2] = ordered, held - saleable

@@ -1,0 +1,197 @@
+"""One product's demand as whole orders, and its money as rates, with the warehouses pooled.
+
+Tile goes wherever its plant has a way to, and opening stock goes wherever new tile could. Each m² pays the cheapest
+route. Rates that differ by place are averaged over the demand.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.data.master import MasterData, Routing
+from planner.data.routes import Network
+from planner.simulate.draws import draw_sizes, draw_splits, generator
+from planner.simulate.kernel import (
+    BACKORDER,
+    FIGURES,
+    INVENTORY,
+    REVENUE,
+    TRANSPORT,
+    Firings,
+    Floats,
+    Ints,
+    Orders,
+    Terms,
+    Trace,
+    live_through,
+)
+
+_WHOLE = 1e-4
+"""A forecast this close to a whole number of orders is that number, as exports round their m²."""
+_MOST_BATCHES = 8
+"""More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
+
+
+class Lot(NamedTuple):
+    line: str
+    period: int
+    m2: float
+
+
+class _Point(NamedTuple):
+    """A point of sale for one class: its demand and backorder limit by period, and the rates for a m² of it."""
+
+    m2: Floats
+    allowed_backlog: Floats
+    price: float
+    backorder_cost: float
+    holding_cost: float
+    freight: list[float]
+    """Over the whole way, by origin."""
+
+
+class Market:
+    """`classes` names the class of each stream, and `due` and `allowed_backlog` are by stream and period."""
+
+    def __init__(self, data: MasterData, network: Network, product: str, routings: Sequence[Routing]) -> None:
+        self.data, self.product, self._network = data, product, network
+        self._plants = list(dict.fromkeys(data.lines[routing.line].plant for routing in routings))
+        streams: defaultdict[tuple[str, tuple[bool, ...]], list[_Point]] = defaultdict(list)
+        for (location, order_class), m2 in data.demand[product].items():
+            point = self._point(location, order_class, np.array(m2))
+            streams[order_class, tuple(cost < math.inf for cost in point.freight)].append(point)
+        self.classes = [order_class for order_class, _ in streams]
+        self.sizes = np.array([data.order_size(product, order_class) for order_class in self.classes])
+
+        periods, pooled = len(data.periods), [_pooled(points) for points in streams.values()]
+        so_far = np.array([point.m2 for point in pooled]).reshape(-1, periods).cumsum(axis=1)
+        self.allowed_backlog = np.array([point.allowed_backlog for point in pooled]).reshape(-1, periods)
+        self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
+
+        smallest = data.smallest_class(product)
+        idle_holding = min((data.holding_cost(product, w, smallest) for w in data.warehouses), default=0.0)
+        inbound = np.array([*map(self._inbound, self._plants), 0.0])
+        freight = np.array([point.freight for point in pooled]).reshape(-1, len(inbound))
+        self.terms = Terms(
+            periods=periods,
+            opening=np.array(list(data.opening_stock[product].values()), float),
+            price=np.array([point.price for point in pooled]),
+            backorder_cost=np.array([point.backorder_cost for point in pooled]),
+            inbound=inbound,
+            onward=np.array((freight - inbound).T, order="C"),
+            holding_cost=float(_pooled(pooled).holding_cost if pooled else idle_holding),
+            smallest_order=data.order_size(product, smallest),
+            safety_stock=float(sum(data.safety_stock(product, w) for w in data.warehouses)),
+            shortfall_cost=float(min((making_cost(data, routing) for routing in routings), default=0.0))
+            / data.first_quality[product],
+        )
+
+    def _point(self, location: str, order_class: str, m2: Floats) -> _Point:
+        data, product, network = self.data, self.product, self._network
+        routes = network.outbound(product, location, order_class)
+        ways = [
+            {
+                w: lane + routes[w].cost_per_m2
+                for w, lane in network.inbound(product, plant, order_class).items()
+                if w in routes
+            }
+            for plant in self._plants
+        ]
+        from_plants = [min(way.values(), default=math.inf) for way in ways]
+        has_stock = any(ways) or any(w in routes for w, _ in data.opening_stock[product])
+        from_stock = min(route.cost_per_m2 for route in routes.values()) if has_stock else math.inf
+        used = [min(way, key=way.__getitem__) for way in ways if way] or list(routes or data.warehouses)
+        holding_cost = sum(data.holding_cost(product, w, order_class) for w in used) / max(1, len(used))
+        price, backorder_cost = data.price(product, location, order_class) or (0.0, 0.0)
+        share = data.backorder_limit(location, order_class)
+        allowed = np.full(len(m2), share) if share == math.inf else share * m2
+        return _Point(m2, allowed, price, backorder_cost, holding_cost, [*from_plants, from_stock])
+
+    def _inbound(self, plant: str) -> float:
+        """What a m² pays to leave the plant, sold or not."""
+        order_class = self.data.remnant_class(self.product, plant)
+        return 0.0 if order_class is None else min(self._network.inbound(self.product, plant, order_class).values())
+
+    def orders(self, draws: int, seed: int) -> Orders:
+        """The forecast as batches of whole orders."""
+        batches = list(self._batches(draws if any(map(self.data.size_spread, self.classes)) else 1, seed))
+        due, stream, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
+        sizes = np.array([batch[3] for batch in batches]).T if batches else np.empty((1, 0))
+        return Orders(due, stream, number, np.array(sizes, order="C"))
+
+    def _batches(self, draws: int, seed: int) -> Iterator[tuple[int, int, int, Floats]]:
+        largest_first = np.argsort(-self.sizes, kind="stable").tolist()
+        for t, period in enumerate(self.data.periods):
+            for stream in (stream for stream in largest_first if self.due[stream, t]):
+                order_class, number = self.classes[stream], int(self.due[stream, t])
+                if not (spread := self.data.size_spread(order_class)):
+                    yield t, stream, number, np.full(draws, self.sizes[stream])
+                    continue
+                random = generator(seed, self.product, f"orders {stream}", period)
+                sizes = draw_sizes(self.sizes[stream], spread, number, draws, random)
+                for batch in np.array_split(sizes, min(number, _MOST_BATCHES), axis=1):
+                    yield t, stream, batch.shape[1], batch.mean(axis=1)
+
+    def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats]) -> Firings:
+        """For these lines and periods, in time order, and their splits by draw and sub-lot."""
+        draws, sub_lots = (max((split.shape[axis] for split in splits), default=0) for axis in (0, 1))
+        yields = np.zeros((len(places), draws, sub_lots))
+        for own, split in zip(yields, splits, strict=True):
+            own[:, : split.shape[1]] = split * self.data.first_quality[self.product]
+        origins = [self._plants.index(self.data.lines[line].plant) for line, _ in places]
+        return Firings(np.array([t for _, t in places], np.int64), np.array(origins, np.int64), yields)
+
+    def drawn_firings(self, lots: Sequence[Lot], draws: int, seed: int) -> Firings:
+        """A lot of the same product, line and period splits alike in every plan."""
+        splits = []
+        for line, t, _ in lots:
+            routing, random = (
+                self.data.routings[self.product, line],
+                generator(seed, self.product, line, self.data.periods[t]),
+            )
+            splits.append(draw_splits(routing.shares, routing.beta_spread, draws, random))
+        return self.firings([lot[:2] for lot in lots], splits)
+
+    def live(self, orders: Orders, firings: Firings, lots: Floats, draws: int) -> tuple[Floats, Trace]:
+        """The kernel's figures by draw, and its trace."""
+        figures = np.empty((draws, FIGURES))
+        backlog = np.zeros((draws, len(self.terms.price), self.terms.periods))
+        trace = Trace(np.empty((draws, len(orders.due)), np.int64), backlog)
+        live_through(orders, self.terms, firings, lots, np.arange(draws, dtype=np.int64), figures, trace)
+        return figures, trace
+
+
+def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:
+    """For these products, or for all."""
+    network, routings = Network(data), defaultdict[str, list[Routing]](list)
+    for routing in data.routings.values():
+        routings[routing.product].append(routing)
+    chosen = data.products if products is None else products
+    return {product: Market(data, network, product, routings[product]) for product in chosen}
+
+
+def takings(figures: Floats) -> Floats:
+    """By draw: the revenue less the costs that the simulation decides."""
+    return figures[:, REVENUE] - figures[:, [TRANSPORT, INVENTORY, BACKORDER]].sum(axis=1)
+
+
+def making_cost(data: MasterData, routing: Routing) -> float:
+    """Of a gross m², with its materials from the cheapest suppliers."""
+    plant, cost = data.lines[routing.line].plant, routing.cost_per_m2
+    for material, units in data.recipes[routing.product].items():
+        offers = (price for (name, _, to), price in data.supply.items() if (name, to) == (material, plant))
+        cost += units * min(offers, default=0.0)
+    return cost
+
+
+def _pooled(points: Sequence[_Point]) -> _Point:
+    weights = [point.m2.sum() for point in points]
+    price, backorder_cost, holding_cost = np.average([point[2:5] for point in points], axis=0, weights=weights).tolist()
+    freight = np.average([point.freight for point in points], axis=0, weights=weights).tolist()
+    m2, allowed = np.sum([point[:2] for point in points], axis=0)
+    return _Point(m2, allowed, price, backorder_cost, holding_cost, freight)
