@@ -37,6 +37,7 @@ shares, classes = st.columns((5, 6), gap="medium")
 with shares, st.container(gap="xxsmall"):
     st.subheader("Shares β", anchor=False)
     beta.share_controls(lot, scope)
+    beta.spread_control(data, scope)
 with classes, st.container(gap="xsmall"):
     st.subheader("Order sizes and backorder limits", anchor=False)
     beta.class_controls(data, lot, scope)

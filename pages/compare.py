@@ -1,4 +1,4 @@
-"""The classic plan's promise, what it really earns and what planning for tones gains; and two saved scenarios."""
+"""What planning for tones gains over classic lots, the paper's three plans, and two saved scenarios."""
 
 from functools import partial
 
@@ -6,8 +6,9 @@ import streamlit as st
 
 from planner import text
 from planner.processes.job import Job
-from planner.studies.compare import MEANINGS, Comparison, compare
+from planner.studies.compare import MEANINGS, Comparison, compare, stages
 from planner.studies.report import comparison_html
+from planner.studies.rivalry import LOTS
 from planner.studies.side_by_side import as_text
 from planner.ui import page, scenario_differences, study, study_charts, theme
 from planner.ui.escape import md
@@ -15,9 +16,11 @@ from planner.ui.escape import md
 
 def show_progress(job: Job) -> None:
     name, progress = job.events[-1] if job.events else ("classic", None)
-    step = list(MEANINGS).index(name)
-    best = f", best so far {text.money(progress.margin)}" if progress and progress.margin is not None else ""
-    st.progress((step + 0.5) / 3, md(f"Plan {step + 1} of 3: {text.PLAN_NAMES[name]}{best}"))
+    names = stages(page.need_data())
+    step = names.index(name) if name in names else len(names) - 1
+    margin = progress and (progress.expected or progress.margin)
+    best = "" if margin is None else f", best so far {text.money(margin)}"
+    st.progress((step + 0.5) / len(names), md(f"Plan {step + 1} of {len(names)}: {text.PLAN_NAMES[name]}{best}"))
 
 
 def show_lots(result: Comparison) -> None:
@@ -37,9 +40,27 @@ def show_lots(result: Comparison) -> None:
 def show_comparison(result: Comparison) -> None:
     study.outdated_notice(result.lhp)
     study.show_answer(result.verdict)
-    theme.show_chart(study_charts.bridge_chart(result), 300, alt="From the classic promise to the tone-aware margin")
+    height = 110 + 44 * len(result.rivalry.entrants)
+    theme.show_chart(study_charts.rivalry_chart(result.rivalry), height, alt="The expected margin of each set of lots")
     study.show_notes(result.verdict)
-    figures, failed, lots, breaches = st.tabs(["The three plans", "Orders that classic fails", "Lots", "Breaches"])
+    simulated, paper = st.tabs(["Expected figures", "The paper's three plans"])
+    with simulated:
+        study.show_figures(as_text(result.expected_table).rename(columns=LOTS))
+        st.caption(
+            "In the chart, the line to the left of each mark reaches the margin of the worst tenth of the draws."
+        )
+        study.show_assumptions()
+    with paper:
+        show_papers_plans(result)
+
+
+def show_papers_plans(result: Comparison) -> None:
+    study.show_answer(result.paper_verdict)
+    theme.show_chart(study_charts.bridge_chart(result), 300, alt="From the classic promise to the tone-aware margin")
+    study.show_notes(result.paper_verdict)
+    if result.lhp_hedged:
+        study.open_button("Open the paper's tone-aware plan", result.lhp, "Open the paper's plan")
+    figures, failed, lots, breaches = st.tabs(["Figures", "Orders that classic fails", "Lots", "Breaches"])
     with figures:
         study.show_figures(as_text(result.table).rename(columns=text.PLAN_NAMES))
         st.caption("  \n".join(f"**{text.PLAN_NAMES[name]}.** {meaning}" for name, meaning in MEANINGS.items()))
@@ -62,14 +83,17 @@ def show_controls(result: Comparison | None) -> None:
     with st.container(horizontal=True):
         button = st.container(width="content")
         with st.popover("Time", icon=":material/timer:"):
-            settings = study.ask_settings(data, "compare", "Seconds for each of the three plans", factor=2)
+            settings = study.ask_settings(data, "compare", "Seconds for each plan", factor=2)
         with button:
             study.run_button("compare", "Compare the plans", partial(compare, data, settings))
+        if result and not data.has_spread and page.spread_button("Compare at five points"):
+            workspace.start_job("compare", partial(compare, workspace.draft.require(), settings))
+            st.rerun()
         if result:
             name = workspace.name if study.is_current(result.lhp) else "Earlier inputs"
             study.download_button("Excel", result.to_excel, "comparison.xlsx")
             study.download_button("Report to mail", partial(comparison_html, result, name), "comparison.html")
-            study.open_button("Open the tone-aware plan", result.lhp, "Open the comparison's plan")
+            study.open_button("Open the tone-aware plan", result.rivalry.ours, "Open the comparison's plan")
 
 
 workspace = page.begin("Compare")

@@ -54,13 +54,11 @@ def show_splits(records: pd.DataFrame) -> None:
         theme.show_chart(view.splits_chart(learned, shown), 110 + 27 * len(shown), alt="Estimated β and first quality")
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(horizontal=True, width="content", vertical_alignment="center")
-        betas = st.checkbox("β, and its spread for the stress test", True)
+        betas = st.checkbox("β and its spread", True)
         first_quality = st.checkbox("First-quality share", True)
     with button:
         applied = learned.apply(betas=betas, first_quality=first_quality)
         if confirm("Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
-            if betas:
-                workspace.memo["learned_spread"] = learned.spread
             st.rerun()
     view.show_splits(learned.routings)
     with st.expander("First quality over all lines, as it is applied"):

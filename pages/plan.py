@@ -3,10 +3,11 @@
 import streamlit as st
 
 from planner.ui import page
-from planner.ui.plan import goods, lots, money, overrule, overview, schedule, why
+from planner.ui.plan import goods, lots, money, overrule, overview, risks, schedule, why
 
 TABS = {
     "Money": money.show,
+    "Risks": risks.show,
     "Schedule": schedule.show,
     "Lots": lots.show,
     "Available": goods.show_availability,
@@ -27,7 +28,8 @@ with st.container():  # Notices come and go in here, so that the tabs keep their
     page.stale_notice()
     overview.show(plan)
 
-for tab, show in zip(st.tabs(list(TABS), key="view", bind="query-params"), TABS.values(), strict=True):
+views = {name: show for name, show in TABS.items() if name != "Risks" or plan.data.has_spread}
+for tab, show in zip(st.tabs(list(views), key="view", bind="query-params"), views.values(), strict=True):
     if tab.open:
         with tab, page.guarded():
             show(plan)

@@ -9,6 +9,7 @@ from planner import text
 from planner.promising import report
 from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES
 from planner.promising.book import check_orders, join_books, known_to, one_order, read_order_book
+from planner.simulate.words import SURE
 from planner.ui import page, record_files, theme
 from planner.ui import promise as view
 from planner.ui.escape import md
@@ -35,6 +36,7 @@ def ask_order() -> None:
     before = view.promise(plan, rivals, 0, allocation)
     after = view.promise(plan, join_books(rivals, order), view.QUICK_SECONDS)
     show = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error}[after.orders["status"].iloc[-1]]
+    show = st.warning if after.orders.iloc[-1].get("chance", 1) < SURE else show
     with st.container(horizontal=True, vertical_alignment="center"):
         show(md(report.answer(after, -1)))
         add = st.button("Add to the order book", type="primary", icon=":material/add:")

@@ -5,6 +5,8 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.plan.figures import headline
+from planner.simulate import words
 from planner.ui import page, progress, theme
 from planner.ui.escape import md
 from planner.ui.settings import settings_controls
@@ -18,17 +20,15 @@ def show_progress(solve: Solve) -> None:
         progress.time_bar(solve)
     elif solve.plan:
         st.markdown(md(progress.ending(solve, solve.plan)))
-    page.figures(
-        [
-            ("Time", text.duration(solve.seconds)),
-            ("Best margin", text.money(solve.plan.margin) if solve.plan else "–"),
-            (
-                "From the best possible",
-                progress.within(solve.gap),
-                "Proven: no plan can earn more than this much extra.",
-            ),
-        ]
-    )
+    figures: list[tuple[str, str, str | None]] = [("Time", text.duration(solve.seconds), None)]
+    margin = text.money(solve.plan.margin) if solve.plan else "–"
+    if solve.data.has_spread and solve.settings.may_hedge:
+        expected = "–" if solve.expected is None else text.money(solve.expected)
+        figures += [("Expected margin", expected, None), ("On paper", margin, "If nothing strayed.")]
+    else:
+        proven = "Proven: no plan can earn more than this much extra."
+        figures += [("Best margin", margin, None), ("From the best possible", progress.within(solve.gap), proven)]
+    page.figures(figures)
     if len(solve.margins) > 2:
         theme.show_chart(progress.progress_chart(solve), 290, key="progress", alt="The best margin over time")
 
@@ -61,9 +61,7 @@ with run:
     elif solve and not failed:
         page.follow(solve, partial(show_progress, solve))
     elif plan:
-        st.markdown(
-            f"The plan earns **{md(text.money(plan.margin))}**. Solve looks for a better one, starting from it."
-        )
+        st.markdown(f"{md(words.verdict(plan, headline(plan)))} Solve looks for a better one, starting from it.")
     else:
         st.markdown(
             f"Solve looks for the plan with the highest margin for **{md(workspace.name)}**. Better plans appear as "

@@ -6,83 +6,91 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.data.adjust import MOST_SPREAD, USUAL_SPREAD
+from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.studies.stress import MOST_DRAWS, MOST_SPREAD, stress
-from planner.studies.stress_result import ASSUMPTIONS, Stress
+from planner.simulate import words
+from planner.simulate.expected import DRAWS, SEED, expected
+from planner.studies.stress import plans_to_test
+from planner.studies.stress_result import Stress, drawn
 from planner.ui import page, study, study_charts, theme
 
+Plans = dict[str, Plan]
 
-def ask_test(earlier: Stress | None) -> None:
-    data, learned = page.need_data(), workspace.memo.get("learned_spread")
-    spread, reserve, start = st.columns([3, 3, 3], gap="medium", vertical_alignment="center")
-    points = spread.slider(
+
+def ask_spread() -> float | None:
+    """None for the data's own."""
+    own = data.has_spread and st.toggle("As in the data", True, key="own_spread", persist_state="session")
+    points = st.slider(
         "How far the main tone strays from plan",
         0.0,
         100 * MOST_SPREAD,
-        5.0 if learned is None else min(round(200 * learned) / 2, 100 * MOST_SPREAD),
+        100 * USUAL_SPREAD,
         step=0.5,
         format="±%g points",
-        key=f"spread_{learned}",
+        help="At five points, a main tone that is planned at 70% comes out between 65% and 75% in two lots of three.",
+        disabled=own,
+        key="spread",
         persist_state="session",
+        width=380,
     )
-    spread.caption(f"Planned at 70%, two lots in three give about {70 - points:g}% to {70 + points:g}%.")
-    label = "Reserve: how much of a sub-lot to count on"
-    usable = reserve.slider(label, 70, 100, 100, format="%d%%", key="usable", persist_state="session")
-    reserve.caption("Below 100%, such a plan is tested too.")
-    with start, st.container(horizontal=True):
-        with st.popover("Draws", icon=":material/tune:"):
-            draws = st.number_input("Number of draws", 2, MOST_DRAWS, 100, key="draws", persist_state="session")
-            help = "The same seed gives the same draws."
-            seed = st.number_input("Seed", 0, value=1, help=help, key="seed", persist_state="session")
-            settings = study.ask_settings(data, "stress", "Seconds for each plan; a draw gets a fifth")
-        known = [*filter(None, [workspace.plan]), *(earlier.reusable(settings) if earlier else ())]
-        settings = replace(settings, usable_share=usable / 100)
-        work = partial(stress, data, settings, draws=draws, spread=points / 100, seed=seed, plans=known)
-        study.run_button("stress", "Run the test", work)
+    return None if own else points / 100
 
 
-def show_charts(result: Stress) -> None:
+def ask_rivals(earlier: Plans | None) -> None:
+    with controls:
+        with st.popover("Time", icon=":material/timer:"):
+            settings = replace(study.ask_settings(data, "stress", "Seconds for each plan"), hedge=False)
+        compared = workspace.memo.get("compare")
+        others = [*(compared.plans.values() if compared else ()), *(earlier or {}).values()]
+        known = [plan for plan in others if plan.settings.time_limit >= settings.time_limit]
+        work = partial(plans_to_test, data, settings, [*filter(None, [workspace.plan]), *known])
+        study.run_button("stress", "Test against classic lots", work)
+    if earlier is None and workspace.plan and not workspace.plan_is_stale and not workspace.busy:
+        show_own(workspace.plan)
+
+
+def show_own(plan: Plan) -> None:
+    outlook = expected(plan, spread=spread)
+    page.figures(
+        [
+            ("Your plan, on paper", text.money(plan.margin)),
+            ("Expected at this spread", text.money(outlook.margin)),
+            ("In the worst tenth", text.money(outlook.margin_low)),
+            ("Orders on time", words.chance(outlook.orders_on_time)),
+        ]
+    )
+
+
+def show_running(job: Job) -> None:
+    st.info(f"Making the plans to test, {text.duration(job.seconds)} so far.", icon="spinner")
+
+
+def show_test(plans: Plans) -> None:
+    result = Stress(plans, spread, SEED, DRAWS).adding(drawn(plans, spread, DRAWS, SEED))
+    study.outdated_notice(plans["lhp"])
+    study.show_answer(result.verdict)
     for column, name in zip(st.columns(2), ("margin", "missed_orders"), strict=True):
         with column:
             alt = f"The spread of {name.replace('_', ' ')} over the draws"
             theme.show_chart(study_charts.draws_chart(result, name), 270, alt=alt, key=name)
-
-
-def show_running(job: Job) -> None:
-    result = study.so_far(job)
-    if result is None:
-        st.progress(0.0, "Solving the plans to test.")
-    else:
-        words = f"Draw {result.count:,} of {result.wanted:,}"
-        if result.count >= 10:
-            words += f", about {text.duration(job.seconds * (result.wanted / result.count - 1))} to go"
-        st.progress(result.count / result.wanted, words)
-        show_charts(result)
-
-
-def show_test(result: Stress) -> None:
-    study.outdated_notice(result.plans["lhp"])
-    study.show_answer(result.verdict)
-    if not result.count:
-        return
-    show_charts(result)
     study.show_notes(result.verdict)
-    with st.container(horizontal=True):
-        if reserve := result.plans.get("reserve"):
-            share = text.percent(reserve.settings.usable_share)
-            study.open_button("Plan with this reserve", reserve, f"Count on {share} of each sub-lot")
-        study.download_button("Excel", result.to_excel, "stress test.xlsx")
     study.show_figures(result.as_text())
+    study.download_button("Excel", result.to_excel, "stress test.xlsx")
 
 
 workspace = page.begin("Stress test")
+data = page.need_data()
+controls = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+with controls:
+    spread = ask_spread()
 study.show_study(
     "stress",
-    ask_test,
+    ask_rivals,
     show_running,
     show_test,
-    "A lot's real split is known only after firing. Press **Run the test** to keep the planned lots, let each split a "
-    "little differently, and see what is left of the margin.",
+    "A lot's real split is known only after firing. Press **Test against classic lots** to make the plans once. "
+    "The slider then shows at once what is left of each margin.",
+    in_parts=False,
 )
-st.subheader("What the test assumes", anchor=False)
-st.markdown("\n".join(f"- {assumption}" for assumption in ASSUMPTIONS))
+study.show_assumptions()

@@ -14,6 +14,8 @@ PLAN_NAMES = {
     "lhp": "Tone-aware (LHP)",
     "classic": "Classic, on paper",
     "classic_replayed": "Classic, with real tones",
+    "lhp_hedged": "Tone-aware, hedged",
+    "classic_padded": "Classic, padded",
     "reserve": "Tone-aware, with a reserve",
 }
 

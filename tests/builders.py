@@ -1,6 +1,7 @@
 """Chains small enough to work out on paper."""
 
 from planner.data.draft import from_tables
+from planner.search.solve import solve
 
 
 def changed(data, **tables):
@@ -93,3 +94,9 @@ def carry_over():
 def short_of_hours():
     """16 hours cannot yield two 600 m² orders: a compromise of 5,870 that breaches a backorder limit by 600 m²."""
     return edited(edited(tiny(), "lines", capacity_hours=16), "order_classes", max_backorder_warehouse=0)
+
+
+def with_lots(data, *m2):
+    """Slate's plan with these lots on Kiln 1 in Week 1, Week 2, …, and no others."""
+    lots = [{"product": "Slate", "line": "Kiln 1", "period": f"Week {t}", "lot_m2": lot} for t, lot in enumerate(m2, 1)]
+    return solve(edited(changed(data, fixed_lots=lots), "periods", frozen="yes"), hedge=False, time_limit=600)

@@ -14,7 +14,7 @@ import planner
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "planner").rglob("*.py"))
 BASE = ["text", "paths", "tolerances"]
-WITHIN_SEARCH = ["core", "heuristics", "bounds", "search", "solve"]
+WITHIN_SEARCH = ["core", "heuristics", "bounds", "search", "running", "hedging", "solve"]
 
 
 def layers():
@@ -68,6 +68,7 @@ def test_no_import_runs_backwards():
         ("plotly", {"ui"}),
         ("pyomo", {"model", "search"}),
         ("highspy", {"search"}),
+        ("numba", {"simulate"}),
         ("subprocess", {"processes"}),
         ("multiprocessing", set()),
         ("sqlite3", {"workspace"}),

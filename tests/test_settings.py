@@ -5,7 +5,7 @@ import pytest
 from planner import Settings
 from planner.settings import RULE_SWITCHES
 
-OTHER = {"model": "classic", "fit": "exact", "setups": "paper", "usable_share": 0.9}
+OTHER = {"model": "classic", "fit": "exact", "setups": "paper", "usable_share": 0.9, "hedge": False}
 EFFORT = {"time_limit": 1, "gap": 0.5, "method": "direct", "workers": 1}
 
 

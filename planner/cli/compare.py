@@ -1,4 +1,4 @@
-"""Set the tone-aware plan against the classic one, on paper and with real tones."""
+"""Set the tone-aware plan against the classic one, as expected and as in the paper."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_book(parser)
     options.add_settings(parser)
+    options.add_spread(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write an .xlsx workbook, or an .html report to mail")
     options.add_json(parser)
 
@@ -26,25 +27,30 @@ def run(args: argparse.Namespace) -> Exit:
     options.check_out(args.out, args.book, suffixes=(".xlsx", ".html"))
     data = options.read_book(args.book)
 
-    from planner.plan.result import plan_json
-    from planner.studies.compare import compare
+    from planner.data.adjust import set_spread
+    from planner.explain.result import plan_json
+    from planner.studies.compare import compare, stages
     from planner.studies.report import comparison_html
+    from planner.studies.rivalry import LOTS
     from planner.studies.side_by_side import as_text
 
-    begun = set()
+    data, begun = set_spread(data, args.spread), set()
 
     def show(event: tuple[str, Progress]) -> None:
         if event[0] not in begun:
             begun.add(event[0])
-            tell(f"Plan {len(begun)} of 3: {PLAN_NAMES[event[0]]}")
+            tell(f"Plan {len(begun)} of {len(stages(data))}: {PLAN_NAMES[event[0]]}")
 
     with stop_on_ctrl_c() as should_stop:
         result = compare(data, settings, on_progress=show, should_stop=should_stop)
     if args.json:
         print_json({name: plan_json(plan) for name, plan in result.plans.items()})
     else:
-        table = as_text(result.table).set_index("figure").rename_axis(None).rename(columns=PLAN_NAMES)
-        print(result.verdict, table.to_string(), sep="\n\n")
+        simulated, paper = (
+            as_text(table).set_index("figure").rename_axis(None).rename(columns=names).to_string()
+            for table, names in ((result.expected_table, LOTS), (result.table, PLAN_NAMES))
+        )
+        print(result.verdict, simulated, f"The paper's three plans. {result.paper_verdict}", paper, sep="\n\n")
     if args.out:
         as_html = args.out.suffix.lower() == ".html"
         options.write_out(args.out, comparison_html(result, args.book.stem).encode() if as_html else result.to_excel())

@@ -56,6 +56,15 @@ def add_settings(
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: those there are)")
 
 
+def add_spread(parser: argparse.ArgumentParser, default: str = "each routing's beta_spread") -> None:
+    parser.add_argument(
+        "--spread",
+        type=share,
+        metavar="S",
+        help=f"two lots in three have a main share within this of β, as 0.05 or 5%% (default: {default})",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="one order, after those of the file; may be repeated",
     )
     options.add_settings(parser)
+    options.add_spread(parser)
     parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="write the allocation as an Excel workbook")
     options.add_json(parser)
 
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> Exit:
 
     tell(f"Planning, for at most {settings.time_limit:g} s.")
     with stop_on_ctrl_c() as should_stop:
-        plan = solve(data, settings, should_stop=should_stop)
+        plan = solve(data, settings, spread=args.spread, should_stop=should_stop)
     tell(summary.compromise(plan) if plan.breaches else summary.quality(plan))
     allocation = promise(plan, orders, time_limit=min(TIME_LIMIT, settings.time_limit))
 

@@ -30,6 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="count tones and whole orders, or be blind to them (default: %(default)s)",
     )
     options.add_settings(parser)
+    options.add_spread(parser)
+    parser.add_argument(
+        "--no-hedge",
+        dest="hedge",
+        action="store_false",
+        help="cut lots exactly to β, as the paper does, whatever the spread",
+    )
     parser.add_argument(
         "--method",
         choices=get_args(Method),
@@ -60,8 +67,9 @@ def run(args: argparse.Namespace) -> Exit:
     from planner.search.solve import solve
 
     with stop_on_ctrl_c() as should_stop:
-        plan = solve(data, settings, on_progress=_progress_printer(), should_stop=should_stop)
-        tell(f"{plan.seconds:6.1f} s  finished with a margin of {text.money(plan.margin)}")
+        plan = solve(data, settings, spread=args.spread, on_progress=_progress_printer(), should_stop=should_stop)
+        on_paper = " on paper" if plan.data.has_spread else ""
+        tell(f"{plan.seconds:6.1f} s  finished with a margin of {text.money(plan.margin)}{on_paper}")
         cures = _cures(plan, should_stop) if args.mend and plan.breaches else None
     if args.json:
         _print_json(plan, cures)
@@ -83,7 +91,9 @@ def _progress_printer() -> Callable[[Progress], None]:
         if progress.margin is None:
             return
         news = f"margin {text.money(progress.margin)}"
-        if progress.gap is not None:
+        if progress.expected is not None:
+            news = f"expected margin {text.money(progress.expected)}"
+        elif progress.gap is not None:
             news += f", within {text.gap_percent(progress.gap)} of the best possible"
         if news != last_news and progress.seconds >= last_seconds + 1:
             last_news, last_seconds = news, progress.seconds
@@ -100,7 +110,7 @@ def _cures(plan: Plan, should_stop: Callable[[], bool]) -> list[str] | None:
 
 
 def _print_json(plan: Plan, cures: list[str] | None) -> None:
-    from planner.plan.result import plan_json
+    from planner.explain.result import plan_json
 
     print_json(plan_json(plan) | ({"mend": cures} if cures else {}))
 
@@ -109,10 +119,21 @@ def _print_summary(plan: Plan, cures: list[str] | None) -> None:
     from planner.explain.reasons import breach_reasons
     from planner.plan import summary
     from planner.plan.figures import headline
+    from planner.simulate import words
+    from planner.simulate.expected import expected
 
-    print(summary.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
-    for figure, amount in {**asdict(plan.money), "margin": plan.margin}.items():
-        print(f"  {figure:<12}{text.money(amount if figure in ('revenue', 'margin') else -amount):>16}")
+    print(words.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
+    columns = {"on paper": plan.money}
+    if plan.data.has_spread:
+        columns = {"expected": expected(plan).money, **columns}
+        print(" " * 14 + "".join(f"{heading:>16}" for heading in columns))
+    for figure in (*asdict(plan.money), "margin"):
+        sign = 1 if figure in ("revenue", "margin") else -1
+        print(f"  {figure:<12}" + "".join(f"{text.money(sign * getattr(m, figure)):>16}" for m in columns.values()))
+    if plan.data.has_spread:
+        print(f"\n{words.range_of(expected(plan))}")
+    elif plan.settings.may_hedge and words.could_stray(plan):
+        print(f"\n{words.five_points(plan)} Add --spread 5% to plan for that.")
     if not plan.breaches:
         return
     print(f"\n{summary.compromise(plan)}")

@@ -20,13 +20,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_book(parser)
     parser.add_argument("--draws", type=int, default=100, metavar="N", help="how many draws (default: %(default)s)")
-    parser.add_argument(
-        "--spread",
-        type=options.share,
-        default=0.05,
-        metavar="S",
-        help="two lots in three have a main share within this of plan, as 0.05 or 5%% (default: %(default)g)",
-    )
+    options.add_spread(parser, "the data's own, or else 0.05")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="picks the draws (default: %(default)s)")
     parser.add_argument(
         "--reserve",
@@ -46,14 +40,13 @@ def run(args: argparse.Namespace) -> Exit:
     options.check_out(args.out, args.book)
     data = options.read_book(args.book)
 
+    from planner.simulate.words import ASSUMPTIONS
     from planner.studies.stress import stress
-    from planner.studies.stress_result import ASSUMPTIONS, Stress
+    from planner.studies.stress_result import Stress
 
     def show(event: Stress | Draw) -> None:
         if isinstance(event, Stress):
             tell("The plans are ready.")
-        elif (number := event[0].draw) and number % 10 == 0:
-            tell(f"Draw {number} of {args.draws}")
 
     settings = options.settings_from(args, time_limit=fitting_seconds(data))
     with stop_on_ctrl_c() as should_stop:

@@ -123,13 +123,26 @@ def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) ->
     return change_shares(data, lambda shares: with_main_share(shares, share), scope)
 
 
-def set_spread(data: MasterData, spread: float | None) -> MasterData:
-    """The same beta_spread for every routing. None leaves the data as it is."""
+def set_routing_spreads(data: MasterData, spreads: Mapping[tuple[str, str], float]) -> MasterData:
+    """A new beta_spread for the routings listed by (product, line)."""
+    frame = data.tables["routings"]
+    rows = zip(frame["product"], frame["line"], frame["beta_spread"], strict=True)
+    new = [spreads.get((product, line), old) for product, line, old in rows]
+    return _replace(data, routings=frame.assign(beta_spread=pd.Series(new, frame.index, float)))
+
+
+def set_spread(data: MasterData, spread: float | None, scope: Scope = EVERYTHING) -> MasterData:
+    """The same beta_spread for every routing in scope. None leaves the data as it is."""
     if spread is None:
         return data
     if not 0 <= spread <= MOST_SPREAD:
         raise InputError(f"The spread is {spread:g}; give from 0 to {MOST_SPREAD}, such as 0.05 for five points.")
-    return _replace(data, routings=data.tables["routings"].assign(beta_spread=float(spread)))
+    return set_routing_spreads(data, dict.fromkeys(scope.routings(data), spread))
+
+
+def without_spreads(data: MasterData) -> MasterData:
+    """Every lot splits by β, and every order is of its class's size."""
+    return _replace(set_spread(data, 0.0), order_classes=data.tables["order_classes"].assign(size_spread=math.nan))
 
 
 def set_order_size(data: MasterData, size_m2: float, scope: Scope) -> MasterData:
@@ -159,7 +172,7 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
 
 
 def restore(data: MasterData, original: MasterData) -> MasterData:
-    """β, order sizes and backorder limits as in `original`. What it does not know by name stays as it is."""
+    """β, the spreads, order sizes and backorder limits as in `original`. What it does not know by name stays."""
     routings, classes, sizes = (data.tables[name] for name in ("routings", "order_classes", "order_sizes"))
     old_routings, old_classes, old_sizes = (
         original.tables[name] for name in ("routings", "order_classes", "order_sizes")
@@ -175,7 +188,9 @@ def restore(data: MasterData, original: MasterData) -> MasterData:
     columns = [name for name in beta_columns(betas) if name in old_routings or betas[name].notna().any()]
     return _replace(
         data,
-        routings=routings.drop(columns=beta_columns(routings)).join(betas[columns]),
+        routings=routings.drop(columns=beta_columns(routings))
+        .join(betas[columns])
+        .assign(beta_spread=betas["beta_spread"]),
         order_classes=first_rows([old_classes, classes], classes[["order_class"]]),
         order_sizes=pd.concat([old_sizes[known(old_sizes, data)], sizes[~known(sizes, original)]], ignore_index=True),
     )

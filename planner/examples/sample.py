@@ -11,8 +11,8 @@ from planner.workbook.read import read_workbook
 
 @cache
 def sample() -> MasterData:
-    """Five tiles on three lines over six weeks, sold from two warehouses and four shops.
+    """Twelve tiles on three kilns over eight weeks, sold from two warehouses and four shops.
 
-    Two of them are slow to make and sell mostly to projects, whose orders fit only the main sub-lot. So β matters.
+    Orders average 1, 6 and 24 pallets. Tones stray by three to eight points, the most on dark and rustic glazes.
     """
     return read_workbook(shipped("sample_data") / "sample.xlsx")

@@ -10,14 +10,20 @@ import pandas as pd
 
 from planner import text
 from planner.explain.reasons import CAUSES, breach_reasons, late_demand
+from planner.explain.safety import large_orders, lot_safety
 from planner.plan import figures, summary
 from planner.plan.audit import require_audit
 from planner.plan.margins import FIGURES, margin_by
 from planner.plan.plan import Plan
+from planner.simulate import words
+from planner.simulate.expected import expected
 from planner.workbook.excel import add_sheet, new_workbook
 
 _WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
-_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost"), _MONEY)}
+_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost", "worth"), _MONEY)}
+_FORMATS |= dict.fromkeys(("chance", "orders_on_time_share", "m2_on_time_share"), _SHARE)
+_Blocks = dict[str, list[tuple[str, float | str | None, str]]]
+"""Under each heading, figures with their labels and formats."""
 _SORT_KEYS = ("line", "material", "product", "period")
 
 
@@ -48,6 +54,7 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
         return table.assign(cause=table["cause"].map(CAUSES))
 
     return {
+        **_expected_sheets(plan),
         "schedule": ("Each line's setups and lots in running order", figures.schedule(plan)),
         "lots": ("Gross m² of each lot, and whether it needs a setup", own("lots")),
         "family_runs": ("The families that each line is set up for", own("family_runs")),
@@ -72,10 +79,38 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
     }
 
 
+def _expected_sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
+    sheets = {}
+    if plan.data.has_spread:
+        shares = {name: f"{name}_share" for name in ("orders_on_time", "m2_on_time")}
+        service = expected(plan).on_time_by("product", "order_class").rename(columns=shares)
+        sheets["expected_service"] = "The share that is expected on time, by product and class", service
+        sheets["large_orders"] = "Each large order's chance of being served whole and on time", large_orders(plan)
+    if plan.hedged:
+        sheets["lot_safety"] = "What each lot holds for safety, and why", lot_safety(plan)
+    return sheets
+
+
+def _expected_block(plan: Plan) -> _Blocks:
+    if not plan.data.has_spread:
+        return {}
+    outlook = expected(plan)
+    return {
+        f"Expected, over {text.count(outlook.draws, 'draw')}": [
+            ("expected margin", outlook.margin, _MONEY),
+            ("give or take", outlook.give_or_take, _MONEY),
+            ("margin in the worst tenth", outlook.margin_low, _MONEY),
+            ("expected share of orders on time", outlook.orders_on_time, "0.00%"),
+            ("expected share of m² on time", outlook.m2_on_time, "0.00%"),
+        ]
+    }
+
+
 def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
     glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
-    blocks: dict[str, list[tuple[str, float | str | None, str]]] = {
-        f"Money ({currency})": [
+    blocks: _Blocks = {
+        **_expected_block(plan),
+        f"Money on paper ({currency})": [
             *((figure, amount, _MONEY) for figure, amount in asdict(plan.money).items()),
             ("margin", plan.margin, _MONEY),
             ("margin before backorder cost", glance.margin_before_backorder, _MONEY),
@@ -96,6 +131,7 @@ def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
             ("gap", plan.gap, "0.00%"),
             ("seconds", plan.seconds, "0.0"),
             ("model", f"{settings.model}, replayed" if plan.replayed else settings.model, "@"),
+            ("hedged", "yes" if plan.hedged else "no", "@"),
             ("fit", settings.fit, "@"),
             ("setups", settings.setups, "@"),
             ("usable share of a sub-lot", settings.usable_share, _SHARE),
@@ -106,7 +142,7 @@ def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 18)
     heading = book.add_format({"bold": True, "bottom": 1})
-    sheet.write_string(0, 0, summary.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
+    sheet.write_string(0, 0, words.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
     sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
     row = 3
     for title, entries in blocks.items():

@@ -35,8 +35,9 @@ _MAX_CUTS = 500
 class LearnedClasses:
     """What the order lines say, for `data`.
 
-    `classes` has, smallest first, each class's range (`from_m2`, `to_m2`), `orders`, mean `order_size_m2` and `share`
-    of the m². `products` has `orders`, `order_size_m2` and `share` by product and class; the last two are the class's
+    `classes` has, smallest first, each class's range (`from_m2`, `to_m2`), `orders`, mean `order_size_m2`, `share`
+    of the m² and `size_spread` around each product's own mean.
+    `products` has `orders`, `order_size_m2` and `share` by product and class; the last two are the class's
     where the product has few orders. `orders` is the order lines, each with its class.
     """
 
@@ -65,7 +66,7 @@ class LearnedClasses:
         return {name: [olds[o] for o in np.argsort(apart[n]) if linked[n, o]] for n, name in enumerate(names)}
 
     def apply(self, *, shares: bool = True) -> MasterData:
-        """`data` with these classes and sizes, and with `shares` its forecast split among them in the learned shares.
+        """`data` with these classes, sizes and spreads, and with `shares` its forecast split in the learned shares.
 
         The forecast for each product, place and period keeps its total. A class takes the prices, lanes, holding costs
         and backorder limits of its `sources`.
@@ -79,7 +80,9 @@ class LearnedClasses:
             inherited = _inherit(tables[name], links).drop_duplicates(list(SCHEMA[name].keys))
             tables[name] = pd.concat([for_all, inherited], ignore_index=True)
         sizes = self.classes.set_index("order_class")["order_size_m2"]
-        tables["order_classes"] = tables["order_classes"].assign(order_size_m2=sizes.to_numpy())
+        tables["order_classes"] = tables["order_classes"].assign(
+            order_size_m2=sizes.to_numpy(), size_spread=self.classes["size_spread"].to_numpy()
+        )
         own = self.products["order_size_m2"] != self.products["order_class"].map(sizes)
         tables["order_sizes"] = self.products.loc[own, ["product", "order_class", "order_size_m2"]]
         tables["demand"] = self._demand(links, fit=shares)
@@ -118,7 +121,11 @@ def learn_classes(data: MasterData, order_lines: pd.DataFrame, *, count: int | N
     m2 = orders.groupby("order_class")["m2"]
     classes = m2.agg(from_m2="min", to_m2="max", orders="size", order_size_m2="mean").reindex(names)
     classes = classes.assign(order_size_m2=_rounded(classes["order_size_m2"]), share=m2.sum() / orders["m2"].sum())
-    return LearnedClasses(data, classes.reset_index(), _by_product(data.products, orders, classes), orders)
+    products = _by_product(data.products, orders, classes)
+    sized = orders.merge(products)
+    deviation = (sized["m2"] / sized["order_size_m2"]).groupby(sized["order_class"]).std().fillna(0.0)
+    classes = classes.assign(size_spread=deviation.clip(upper=1.0).round(3))
+    return LearnedClasses(data, classes.reset_index(), products, orders)
 
 
 def forecast_shares(data: MasterData) -> pd.Series:

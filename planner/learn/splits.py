@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from planner import text
-from planner.data.adjust import set_routing_shares
+from planner.data.adjust import set_routing_shares, set_routing_spreads
 from planner.data.draft import from_tables
 from planner.data.master import MasterData
 from planner.data.problems import InputError
@@ -54,7 +54,7 @@ class LearnedSplits:
 
     @property
     def spread(self) -> float | None:
-        """One spread for the stress test: the root mean square of the routings'.
+        """One spread for them all: the root mean square of the routings'.
 
         A family's spread includes the differences between its products, so it counts only if there is no other.
         """
@@ -85,12 +85,13 @@ class LearnedSplits:
         return rows.loc[(rows[_MAIN] - now).abs().nlargest(count).index]
 
     def apply(self, *, betas: bool = True, first_quality: bool = True) -> MasterData:
-        """`data` with the estimates in place. What rests on too few lots stays as it is."""
+        """`data` with the estimates in place, each β with its spread. What rests on too few lots stays as it is."""
         data = self.data
         if betas:
             learned = self.estimated.set_index(["product", "line"])
             shares = learned[beta_columns(learned)].fillna(0).to_numpy().tolist()
             data = set_routing_shares(data, dict(zip(learned.index, shares, strict=True)))
+            data = set_routing_spreads(data, dict(zip(learned.index, learned["spread"].round(4), strict=True)))
         products = data.tables["products"]
         if first_quality:
             share = products["product"].map(self.products.set_index("product")["first_quality_share"])

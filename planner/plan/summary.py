@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from planner import text
 from planner.plan.figures import Headline
 from planner.plan.plan import Plan
@@ -27,6 +29,8 @@ def on_time(figures: Headline) -> str:
 
 def quality(plan: Plan) -> str:
     """How close the plan is proved to be to the best one."""
+    if plan.hedged:
+        return "Its lots are sized for the spread in the data."
     rivals = "plan with these lots" if plan.replayed else "such compromise" if plan.breaches else "possible"
     if plan.gap is None:
         return "How far it is from the best possible is not known."
@@ -35,19 +39,21 @@ def quality(plan: Plan) -> str:
     return f"It is within {text.gap_percent(plan.gap)} of the best {rivals}."
 
 
-def price_of_overruling(before: Plan, after: Plan) -> str:
-    """For two plans whose data differ only in fixed lots and frozen periods."""
-    change = after.margin - before.margin
+def price_of_overruling(before: Plan, after: Plan, margin: Callable[[Plan], float] = lambda plan: plan.margin) -> str:
+    """For two plans whose data differ only in fixed lots and frozen periods, by the `margin` that they go by."""
+    change = margin(after) - margin(before)
     if abs(change) < 0.5:
-        return f"Your change cost nothing: the margin is still {text.money(after.margin)}."
+        return f"Your change cost nothing: the margin is still {text.money(margin(after))}."
     words = (
         f"Your change {'gained' if change > 0 else 'cost'} {text.money(abs(change))}: the margin went from "
-        f"{text.money(before.margin)} to {text.money(after.margin)}."
+        f"{text.money(margin(before))} to {text.money(margin(after))}."
     )
     if len(before.breaches) != len(after.breaches):
         words += f" Breaches went from {len(before.breaches):,} to {len(after.breaches):,}."
     lower, higher = sorted((before, after), key=lambda plan: plan.margin)
-    if lower.bound is None or lower.bound >= higher.margin:
+    if after.hedged:
+        words += " A small part of that may be the luck of the search."
+    elif lower.bound is None or lower.bound >= higher.margin:
         words += " That is within what a longer solve might still find, so it may not be due to the change."
     return words
 

@@ -13,6 +13,7 @@ from planner.data.draft import Rows
 from planner.data.problems import InputError
 from planner.plan.plan import Plan
 from planner.promising.book import check_orders, join_books
+from planner.promising.chance import chances, planned_label
 from planner.promising.in_time import Problem, Settled, pack_all
 from planner.promising.packing import TOLERANCE_M2, Quantity
 
@@ -32,6 +33,7 @@ class Allocation:
 
     `orders` is the book with a `status` for each order, and the `sub_lot` and `promised_period` of those served. For an
     order that is not on time, `offer_m2` is the largest homogeneous quantity still free by the period it asked for.
+    Where the data has a spread, `chance` is that of serving an order whole in its promised period.
     `sub_lots` has each sub-lot's `m2`, its number of `orders`, and its `promised_m2` and `left_m2`.
     """
 
@@ -94,7 +96,10 @@ def allocate(
     supply["orders"] = taken.size().reindex(supply.index, fill_value=0)
     supply["promised_m2"] = taken.sum().reindex(supply.index, fill_value=0.0)
     supply["left_m2"] = (supply["m2"] - supply["promised_m2"]).round(4).clip(lower=0)
-    return Allocation(plan, book.join(_answers(wanted, on_offer, served_by, supply, plan)), supply, settled)
+    answered = book.join(_answers(wanted, on_offer, served_by, supply, plan))
+    if plan.data.has_spread and not plan.splits:
+        answered["chance"] = chances(plan, answered, supply)
+    return Allocation(plan, answered, supply, settled)
 
 
 def _sub_lots(plan: Plan) -> pd.DataFrame:
@@ -111,7 +116,7 @@ def _sub_lots(plan: Plan) -> pd.DataFrame:
         usable = lot_m2 * data.first_quality[product] * plan.settings.counted_share
         shares = plan.splits.get((product, line, period), data.routings[product, line].shares)
         for number, share in enumerate(shares, start=1):
-            rows.append((product, f"{line} / {period} / sub-lot {number}", "planned", period, usable * share))
+            rows.append((product, planned_label(line, period, number), "planned", period, usable * share))
     rank = {product: n for n, product in enumerate(data.products)}
     rows = sorted((row for row in rows if row[-1] > TOLERANCE_M2), key=lambda row: rank[row[0]])
     return pd.DataFrame(rows, columns=list(_SUB_LOT)).astype(_SUB_LOT)

@@ -9,6 +9,7 @@ import pandas as pd
 from planner import text
 from planner.plan.audit import require_audit
 from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES, Allocation
+from planner.simulate.words import SURE, chance
 from planner.workbook.excel import excel_bytes
 
 
@@ -16,13 +17,15 @@ def verdict(allocation: Allocation) -> str:
     on_time, late, not_served = map(allocation.count, STATUSES)
     lead = f"{on_time:,} of {text.count(len(allocation.orders), 'order')} can be served on time, each from one sub-lot"
     rest = [f"{number:,} {words}" for number, words in ((late, "later"), (not_served, "not at all")) if number]
+    risky = int((allocation.orders.get("chance", pd.Series()) < SURE).sum())
+    risk = f" For {risky:,} the chance is under {text.percent(SURE)}, as tones stray." if risky else ""
     if not rest:
-        return f"{lead}."
+        return f"{lead}.{risk}"
     more = allocation.bound - on_time
     proof = (
         f"This is not proved best: up to {more:,} more might fit." if more > 0 else "No allocation has more on time."
     )
-    return f"{lead}; {text.listing(rest)}. {proof}"
+    return f"{lead}; {text.listing(rest)}. {proof}{risk}"
 
 
 def answer(allocation: Allocation, row: int) -> str:
@@ -30,17 +33,22 @@ def answer(allocation: Allocation, row: int) -> str:
     order = allocation.orders.iloc[row]
     wanted = f"{_m2(order['m2'])} of {order['product']}"
     if order["status"] == ON_TIME:
-        return f"Yes: {wanted} in {order['period']}, from {order['sub_lot']}."
+        return f"Yes: {wanted} in {order['period']}, from {order['sub_lot']}.{_chance(order)}"
     offer = f"By {order['period']} nothing of it is free."
     if order["offer_m2"]:
         offer = f"By {order['period']} the most in one tone is {_m2(order['offer_m2'])}, from {order['offer_sub_lot']}."
     if order["status"] == LATE:
-        return f"Late: the earliest for {wanted} is {order['promised_period']}, from {order['sub_lot']}. {offer}"
+        when = f"{order['promised_period']}, from {order['sub_lot']}"
+        return f"Late: the earliest for {wanted} is {when}.{_chance(order)} {offer}"
     sub_lots = allocation.sub_lots[allocation.sub_lots["product"] == order["product"]]
     if sub_lots["left_m2"].max() > order["offer_m2"]:
         largest = sub_lots.iloc[int(sub_lots["left_m2"].argmax())]
         offer += f" In {largest['ready']} there is {_m2(largest['left_m2'])}, from {largest['sub_lot']}."
     return f"No: no sub-lot of this plan has {wanted} free. {offer}"
+
+
+def _chance(order: pd.Series) -> str:
+    return f" The chance that it is served whole by then is {chance(order['chance'], 0)}." if "chance" in order else ""
 
 
 def displaced(before: Allocation, after: Allocation) -> list[str]:
@@ -79,7 +87,8 @@ def allocation_excel(allocation: Allocation) -> bytes:
     left = largest_left(allocation).reset_index(allow_duplicates=True)
     summary = pd.DataFrame({"summary": [verdict(allocation)]})
     return excel_bytes(
-        {"order_book": allocation.orders, "sub_lots": allocation.sub_lots, "largest_left": left, "summary": summary}
+        {"order_book": allocation.orders, "sub_lots": allocation.sub_lots, "largest_left": left, "summary": summary},
+        {"chance": "0.0%"},
     )
 
 

@@ -68,11 +68,12 @@ def run_threads(clock: Clock, workers: int, prepare: Callable[[], list[Task]], w
 
 
 def _end(pool: ThreadPoolExecutor, running: list[Future[Any]], clock: Clock) -> None:
-    """Stop the threads, and wait for them unless someone is waiting for the stop."""
+    """Stop the threads that still run, and wait for them unless someone is waiting for the stop."""
     patience = clock.elapsed + _STOP_SECONDS if clock.interrupted else math.inf
-    clock.stop()
-    while (busy := wait(running, _POLL_SECONDS).not_done) and clock.elapsed < patience:
+    busy = {future for future in running if not future.done()}
+    while busy and clock.elapsed < patience:
         clock.stop()
+        busy = wait(running, _POLL_SECONDS).not_done
     pool.shutdown(wait=not busy)
 
 

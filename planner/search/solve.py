@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,9 +27,11 @@ from planner.search.running import OnProgress, Progress, Reporter, Task, run_thr
 from planner.search.search import Search
 from planner.settings import Settings
 
-_NOMINAL_SHARE, _MENDING_SHARE = 0.2, 0.6
+_NOMINAL_SHARE, _MENDING_SHARE = 0.15, 0.6
 """Of a hedged solve's time: what goes on the paper's plan and its bound, or on a plan without breaches if there is
 none by then. Hedging chooses setups too, so it gains more from the time than from a better start."""
+_CLASSIC_SHARE = 0.15
+"""What goes on a classic plan, to hedge from too, unless the paper's first plan took over half as long."""
 _LOTS_NAMED = 8
 """In a message, which has to stay readable."""
 
@@ -121,7 +124,11 @@ def _run(
         raise _no_plan(clock) from None
     reporter, workers = Reporter(incumbent, on_progress), case.settings.workers or cores()
 
+    first_plan_at = 0.0
+
     def watch() -> None:
+        nonlocal first_plan_at
+        first_plan_at = clock.elapsed if incumbent.x is None else first_plan_at
         reporter.report()
         share = _NOMINAL_SHARE if incumbent.breach_is_least else _MENDING_SHARE
         if case.hedges and incumbent.x is not None and clock.elapsed > share * clock.limit:
@@ -139,7 +146,11 @@ def _run(
 
     from planner.search.hedging.stages import hedged  # It loads the compiler, which no other solve needs.
 
-    return hedged(incumbent.matrix, clock, plan, incumbent.x, [] if start is None else [start], on_progress)
+    rivals, seconds = [] if start is None else [start], _CLASSIC_SHARE * clock.limit
+    if first_plan_at < seconds / 2:
+        with suppress(NoPlanError):
+            rivals.append(solve(case.data, case.settings, model="classic", time_limit=seconds, should_stop=should_stop))
+    return hedged(incumbent.matrix, clock, plan, incumbent.x, rivals, on_progress)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:

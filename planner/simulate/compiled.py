@@ -21,4 +21,5 @@ def compiled(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """For what only compiled code calls. It compiles sooner so."""
-    return cast(Function, njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return cast(Function, njit(**options)(function))

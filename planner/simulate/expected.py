@@ -22,14 +22,14 @@ from planner.plan.margins import FIGURES
 from planner.plan.plan import Money, Plan
 from planner.plan.rows import rows
 from planner.simulate import kernel
-from planner.simulate.kernel import Floats, Ints, Orders
+from planner.simulate.kernel import Floats, Ints, Orders, live
 from planner.simulate.market import Lot, Market, markets
 
 DRAWS, SEED = 1000, 1
 """Those on which every figure is reported. No search sees them."""
 SEARCH_SEED = 2**40
 """From here up, the seeds of the draws that lots are chosen on."""
-MOST_DRAWS = 100_000
+MOST_DRAWS = 20_000
 
 Lots = Mapping[str, Sequence[Lot]]
 """By product, in time order."""
@@ -125,16 +125,20 @@ def expected(plan: Plan, *, spread: float | None = None, draws: int = DRAWS, see
 
     Plans of the same data meet the same draws. Purchases, production and setups cost what the plan says.
     """
+    check_draws(draws, seed)
+    answers = _known.setdefault(plan, {})
+    if (spread, draws, seed) not in answers:
+        answers[spread, draws, seed] = simulate(
+            set_spread(plan.data, spread), lots_by_product(plan.data, plan.lots), plan.money, draws, seed
+        )
+    return answers[spread, draws, seed]
+
+
+def check_draws(draws: int, seed: int) -> None:
     if not 1 <= draws <= MOST_DRAWS:
         raise InputError(f"The number of draws is {draws}; give from 1 to {MOST_DRAWS:,}.")
     if seed < 0:
         raise InputError(f"The seed is {seed}; give a whole number of 0 or more.")
-    answers = _known.setdefault(plan, {})
-    if (spread, draws, seed) not in answers:
-        answers[spread, draws, seed] = simulate(
-            set_spread(plan.data, spread), lots_by_product(plan), plan.money, draws, seed
-        )
-    return answers[spread, draws, seed]
 
 
 def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, seed: int = SEED) -> Expected:
@@ -143,7 +147,7 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
     for product, market in markets(data).items():
         own, orders = lots.get(product, ()), market.orders(draws, seed)
         firings = market.drawn_firings(own, draws, seed)
-        figures, trace = market.live(orders, firings, np.array([lot.m2 for lot in own], float), draws)
+        figures, trace = live(orders, market.terms, firings, np.array([lot.m2 for lot in own], float), draws)
         sums += figures
         breaches += (trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
         service += _service(market, orders, trace.late)
@@ -162,12 +166,12 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
     return Expected(by_draw, pd.DataFrame(service, columns=list(_ORDERS)).astype(_ORDERS))
 
 
-def lots_by_product(plan: Plan) -> defaultdict[str, list[Lot]]:
-    """Those above 0, in time order, and within a period in the order of the routings."""
-    position = {period: t for t, period in enumerate(plan.data.periods)}
-    rank = {key: n for n, key in enumerate(plan.data.routings)}
+def lots_by_product(data: MasterData, table: pd.DataFrame) -> defaultdict[str, list[Lot]]:
+    """The lots above 0 of a plan's table, in time order, and within a period in the order of the routings."""
+    position = {period: t for t, period in enumerate(data.periods)}
+    rank = {key: n for n, key in enumerate(data.routings)}
     lots = defaultdict(list)
-    listed = rows(plan.lots, "product", "line", "period", "lot_m2")
+    listed = rows(table, "product", "line", "period", "lot_m2")
     for product, line, period, m2 in sorted(listed, key=lambda row: (position[row[2]], rank[row[:2]])):
         if m2 > 0:
             lots[product].append(Lot(line, position[period], m2))

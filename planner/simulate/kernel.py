@@ -155,3 +155,16 @@ def live_through(
         figures[draw, INVENTORY], figures[draw, BACKORDER] = inventory, backorder
         figures[draw, LATE_ORDERS], figures[draw, LATE_M2] = late_orders, late_m2
         figures[draw, ORDERED_M2], figures[draw, REMNANT_M2] = ordered, held - saleable
+
+
+def live(orders: Orders, terms: Terms, firings: Firings, lots: Floats, draws: int) -> tuple[Floats, Trace]:
+    """The figures and the trace of the first so many draws."""
+    figures, backlog = np.empty((draws, FIGURES)), np.zeros((draws, len(terms.price), terms.periods))
+    trace = Trace(np.empty((draws, len(orders.due)), np.int64), backlog)
+    live_through(orders, terms, firings, lots, np.arange(draws, dtype=np.int64), figures, trace)
+    return figures, trace
+
+
+def takings(figures: Floats) -> Floats:
+    """By draw: the revenue less the costs that a draw decides."""
+    return figures[:, REVENUE] - figures[:, [TRANSPORT, INVENTORY, BACKORDER]].sum(axis=1)

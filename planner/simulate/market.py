@@ -17,24 +17,19 @@ from planner.data.master import MasterData, Routing
 from planner.data.routes import Network
 from planner.simulate.draws import draw_sizes, draw_splits, generator
 from planner.simulate.kernel import (
-    BACKORDER,
-    FIGURES,
-    INVENTORY,
-    REVENUE,
-    TRANSPORT,
     Firings,
     Floats,
     Ints,
     Orders,
     Terms,
-    Trace,
-    live_through,
 )
 
 _WHOLE = 1e-4
 """A forecast this close to a whole number of orders is that number, as exports round their m²."""
 _MOST_BATCHES = 8
 """More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
+_ROUGH_BATCHES = 2
+"""The same for a search, in all classes but the largest. The small orders' total matters, and their sizes hardly do."""
 
 
 class Lot(NamedTuple):
@@ -117,14 +112,14 @@ class Market:
         order_class = self.data.remnant_class(self.product, plant)
         return 0.0 if order_class is None else min(self._network.inbound(self.product, plant, order_class).values())
 
-    def orders(self, draws: int, seed: int) -> Orders:
-        """The forecast as batches of whole orders."""
-        batches = list(self._batches(draws if any(map(self.data.size_spread, self.classes)) else 1, seed))
+    def orders(self, draws: int, seed: int, rough: bool = False) -> Orders:
+        """The forecast as batches of whole orders. `rough` ones are quicker to serve."""
+        batches = list(self._batches(draws if any(map(self.data.size_spread, self.classes)) else 1, seed, rough))
         due, stream, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
         sizes = np.array([batch[3] for batch in batches]).T if batches else np.empty((1, 0))
         return Orders(due, stream, number, np.array(sizes, order="C"))
 
-    def _batches(self, draws: int, seed: int) -> Iterator[tuple[int, int, int, Floats]]:
+    def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[tuple[int, int, int, Floats]]:
         largest_first = np.argsort(-self.sizes, kind="stable").tolist()
         for t, period in enumerate(self.data.periods):
             for stream in (stream for stream in largest_first if self.due[stream, t]):
@@ -134,7 +129,8 @@ class Market:
                     continue
                 random = generator(seed, self.product, f"orders {stream}", period)
                 sizes = draw_sizes(self.sizes[stream], spread, number, draws, random)
-                for batch in np.array_split(sizes, min(number, _MOST_BATCHES), axis=1):
+                most = _ROUGH_BATCHES if rough and stream != largest_first[0] else _MOST_BATCHES
+                for batch in np.array_split(sizes, min(number, most), axis=1):
                     yield t, stream, batch.shape[1], batch.mean(axis=1)
 
     def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats]) -> Firings:
@@ -157,14 +153,6 @@ class Market:
             splits.append(draw_splits(routing.shares, routing.beta_spread, draws, random))
         return self.firings([lot[:2] for lot in lots], splits)
 
-    def live(self, orders: Orders, firings: Firings, lots: Floats, draws: int) -> tuple[Floats, Trace]:
-        """The kernel's figures by draw, and its trace."""
-        figures = np.empty((draws, FIGURES))
-        backlog = np.zeros((draws, len(self.terms.price), self.terms.periods))
-        trace = Trace(np.empty((draws, len(orders.due)), np.int64), backlog)
-        live_through(orders, self.terms, firings, lots, np.arange(draws, dtype=np.int64), figures, trace)
-        return figures, trace
-
 
 def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:
     """For these products, or for all."""
@@ -173,11 +161,6 @@ def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str
         routings[routing.product].append(routing)
     chosen = data.products if products is None else products
     return {product: Market(data, network, product, routings[product]) for product in chosen}
-
-
-def takings(figures: Floats) -> Floats:
-    """By draw: the revenue less the costs that the simulation decides."""
-    return figures[:, REVENUE] - figures[:, [TRANSPORT, INVENTORY, BACKORDER]].sum(axis=1)
 
 
 def making_cost(data: MasterData, routing: Routing) -> float:

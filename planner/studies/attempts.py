@@ -8,13 +8,15 @@ from __future__ import annotations
 import math
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
-from planner.plan.plan import Plan, Splits
+from planner.plan.plan import Plan
 from planner.processes.pool import ShouldStop
 from planner.search.solve import Progress, replay, solve
 from planner.settings import Settings
+from planner.simulate.padding import Padded
 
 _PATIENCE = 5
 _REPLAY_SHARE = 0.2
@@ -26,9 +28,7 @@ def patient_solve(data: MasterData, settings: Settings, start: Plan | None, shou
     return solve(data, settings, start=start, should_stop=should_stop, time_limit=_PATIENCE * settings.time_limit)
 
 
-def brief_replay(
-    data: MasterData, plan: Plan, settings: Settings, should_stop: ShouldStop, splits: Splits | None = None
-) -> Plan:
+def brief_replay(data: MasterData, plan: Plan, settings: Settings, should_stop: ShouldStop) -> Plan:
     """With the lots given there is less to do, so it ends after a part of the time limit.
 
     If its first plan comes late it goes on a little longer, which leaves time for a bound.
@@ -44,4 +44,9 @@ def brief_replay(
         return time.monotonic() > deadline or (should_stop is not None and should_stop())
 
     longest = _PATIENCE * settings.time_limit
-    return replay(data, plan, settings, splits=splits, time_limit=longest, on_progress=watch, should_stop=enough)
+    return replay(data, plan, settings, time_limit=longest, on_progress=watch, should_stop=enough)
+
+
+def padded_plan(classic: Plan, padded: Padded, settings: Settings, should_stop: ShouldStop) -> Plan:
+    """The padded lots as a plan: cut into sub-lots and whole orders at the nominal β, and audited."""
+    return brief_replay(classic.data, replace(classic, lots=padded.lots), settings, should_stop)

@@ -1,20 +1,27 @@
-"""The paper's Table 1.5: what the classic plan promises, what it really earns, and what planning for tones earns."""
+"""Tone-aware against classic planning: what each is expected to earn, and the paper's Table 1.5."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import pandas as pd
 
+from planner.data.adjust import set_spread
 from planner.data.master import MasterData
+from planner.data.problems import NoPlanError
 from planner.plan.figures import in_order, service_by
 from planner.plan.plan import Plan
 from planner.processes.pool import ShouldStop
-from planner.search.solve import Progress, replay, solve
+from planner.search.solve import Progress, hedge, replay, solve
 from planner.settings import Settings
+from planner.simulate.padding import best_padding
+from planner.simulate.words import ASSUMPTIONS
+from planner.studies.attempts import padded_plan
+from planner.studies.rivalry import Rivalry, rivalry
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict, comparison_verdict
 from planner.text import PLAN_NAMES
@@ -53,29 +60,50 @@ _BRIDGE = {
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The three plans of one set of data, and the tables that set them against each other."""
+    """The plans of one set of data, and the tables that set them against each other.
+
+    `verdict` and `expected_table` rest on the simulation. `gain` and the other tables are of the paper's three plans.
+    Only data with a spread has `lhp_hedged` and `classic_padded`.
+    """
 
     classic: Plan
     lhp: Plan
     classic_replayed: Plan
+    rivalry: Rivalry
+    lhp_hedged: Plan | None = None
+    classic_padded: Plan | None = None
 
     @property
-    def plans(self) -> dict[str, Plan]:
+    def paper_plans(self) -> dict[str, Plan]:
         return {name: getattr(self, name) for name in MEANINGS}
 
     @property
+    def plans(self) -> dict[str, Plan]:
+        more = {"lhp_hedged": self.lhp_hedged, "classic_padded": self.classic_padded}
+        return self.paper_plans | {name: plan for name, plan in more.items() if plan}
+
+    @property
     def gain(self) -> float:
-        """What planning for tones earns over the classic lots. `verdict` says how far it can be trusted."""
+        """What planning for tones earns over the replay, on paper. `paper_verdict` says how far that holds."""
         return self.lhp.margin - self.classic_replayed.margin
 
-    @cached_property
+    @property
     def verdict(self) -> Verdict:
+        return self.rivalry.verdict
+
+    @property
+    def expected_table(self) -> pd.DataFrame:
+        """A row for each figure of the simulation, with its unit and a column for each set of lots."""
+        return self.rivalry.table
+
+    @cached_property
+    def paper_verdict(self) -> Verdict:
         return comparison_verdict(self.classic, self.classic_replayed, self.lhp)
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each figure, with its unit and a column for each plan."""
-        return side_by_side(self.plans)
+        return side_by_side(self.paper_plans)
 
     @cached_property
     def bridge(self) -> pd.DataFrame:
@@ -97,7 +125,7 @@ class Comparison:
     def failed_orders(self) -> pd.DataFrame:
         """Where the classic lots serve fewer orders on time than the classic plan promised."""
         keys = ["product", "order_class", "period"]
-        served = {name: service_by(plan, *keys).set_index(keys) for name, plan in self.plans.items()}
+        served = {name: service_by(plan, *keys).set_index(keys) for name, plan in self.paper_plans.items()}
         replayed = served["classic_replayed"]
         on_time = {
             f"{name}_on_time": table["orders_on_time"].reindex(replayed.index, fill_value=0.0)
@@ -129,7 +157,7 @@ class Comparison:
     def breaches(self) -> pd.DataFrame:
         rows = [
             (name, breach.rule, breach.period, breach.amount, breach.message)
-            for name, plan in self.plans.items()
+            for name, plan in self.paper_plans.items()
             for breach in plan.breaches
         ]
         return pd.DataFrame(rows, columns=["plan", "rule", "period", "amount", "message"])
@@ -138,7 +166,10 @@ class Comparison:
         meanings = [f"{name}: {meaning}" for name, meaning in MEANINGS.items()]
         return excel_bytes(
             {
-                "summary": pd.DataFrame({"summary": [*self.verdict.sentences, *meanings]}),
+                "summary": pd.DataFrame({"summary": self.verdict.sentences}),
+                "expected": self.expected_table,
+                "assumptions": pd.DataFrame({"assumption": ASSUMPTIONS}),
+                "paper_summary": pd.DataFrame({"summary": [*self.paper_verdict.sentences, *meanings]}),
                 "figures": self.table,
                 "bridge": self.bridge,
                 "failed_orders": self.failed_orders,
@@ -152,16 +183,20 @@ def compare(
     data: MasterData,
     settings: Settings | None = None,
     *,
+    spread: float | None = None,
     on_progress: Callable[[tuple[str, Progress]], None] | None = None,
     should_stop: ShouldStop = None,
     **changes: Any,
 ) -> Comparison:
     """Solve the classic plan, replay it, and offer the replay to the tone-aware search as a start.
 
-    Each of the three gets the whole time limit, and none keeps a reserve. `on_progress` is given the name of the plan
-    in hand and its progress.
+    With a spread, the classic lots are also padded and the tone-aware ones hedged. `spread` replaces every routing's.
+    Each plan gets the whole time limit, and none keeps a reserve. `on_progress` is given the name of the plan in hand
+    and its progress.
     """
-    settings = replace(settings or Settings(), **{**changes, "model": "lhp", "usable_share": 1.0})
+    data = set_spread(data, spread)
+    hedging = replace(settings or Settings(), **{**changes, "model": "lhp", "usable_share": 1.0})
+    settings = replace(hedging, hedge=False)
 
     def following(name: str) -> dict[str, Any]:
         def report(progress: Progress) -> None:
@@ -173,4 +208,17 @@ def compare(
 
     classic = solve(data, settings, model="classic", **following("classic"))
     replayed = replay(data, classic, settings, **following("classic_replayed"))
-    return Comparison(classic, solve(data, settings, start=replayed, **following("lhp")), replayed)
+    lhp = solve(data, settings, start=replayed, **following("lhp"))
+    padding, padded, hedged = best_padding(classic, data), None, None
+    if data.has_spread:
+        with suppress(NoPlanError):  # once stopped
+            padded = padded_plan(classic, padding, settings, following("classic_padded")["should_stop"])
+        if hedging.may_hedge:
+            hedged = hedge(lhp, hedging, [padded or replayed], **following("lhp_hedged"))
+            hedged = hedged if hedged.hedged else None
+    return Comparison(classic, lhp, replayed, rivalry(classic, padding, padded, lhp, hedged), hedged, padded)
+
+
+def stages(data: MasterData) -> list[str]:
+    """The names that `compare` reports progress under, in order."""
+    return [*MEANINGS, "classic_padded", "lhp_hedged"] if data.has_spread else list(MEANINGS)

@@ -11,6 +11,7 @@ import pandas as pd
 from planner.data.schema import ALL, NO_LIMIT, SCHEMA, Table, Tables
 from planner.plan.plan import Plan
 from planner.settings import Settings
+from planner.simulate.words import leading_margin
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict
@@ -38,26 +39,31 @@ def input_differences(first: Tables, second: Tables, settings: tuple[Settings, S
 
 
 def result_differences(first: Plan, second: Plan) -> pd.DataFrame:
-    table = side_by_side({"first": first, "second": second})
+    table = side_by_side({"first": first, "second": second}, with_expected=True)
     return table.assign(difference=table["second"] - table["first"])
 
 
 def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdict:
-    change = second.margin - first.margin
+    margins = leading_margin(first), leading_margin(second)
+    change, simulated = margins[1] - margins[0], [plan.data.has_spread for plan in (first, second)]
     if abs(change) < NEGLIGIBLE_MONEY:
-        answer = f"Both earn {money(first.margin)}."
+        answer = f"Both earn {money(margins[0])}."
     else:
         answer = (
-            f"“{names[1]}” earns {money(second.margin)}, which is {money(abs(change))} "
+            f"“{names[1]}” earns {money(margins[1])}, which is {money(abs(change))} "
             f"{'more' if change > 0 else 'less'} than “{names[0]}”."
         )
-        if abs(change) <= absolute_gap(first if change > 0 else second):
+        if not any(simulated) and abs(change) <= absolute_gap(first if change > 0 else second):
             answer += " That is within the solver's gap, so it is not proved."
-    notes = []
+    notes = ["These are expected margins, with tones straying."] if all(simulated) else []
+    if simulated[0] != simulated[1]:
+        notes.append(
+            f"Only “{names[simulated[1]]}” has a spread, so its margin is the expected one; the other is on paper."
+        )
     for name, plan in zip(names, (first, second), strict=True):
         if plan.breaches:
             notes.append(f"“{name}” has {breach_words(plan)}, at no charge, so the margins are not on equal terms.")
-        if plan.settings.model == "classic":
+        if plan.settings.model == "classic" and not plan.data.has_spread:
             notes.append(f"“{name}” is a classic plan: its margin is a promise that takes no account of tones.")
     return Verdict(answer, tuple(notes))
 

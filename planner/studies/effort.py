@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from planner.data.master import MasterData
 
 GAP = 0.001
-SET_BY_STUDY = ("model", "usable_share")
+SET_BY_STUDY = ("model", "usable_share", "hedge")
 """The switches that a study sets for each of its plans, whatever it is given."""
 
 
@@ -21,4 +21,6 @@ def fitting_seconds(data: MasterData) -> float:
 
 
 def study_settings(data: MasterData, settings: Settings | None, **changes: Any) -> Settings:
-    return replace(settings or Settings(time_limit=fitting_seconds(data), gap=GAP), **{**changes, "model": "lhp"})
+    """For the paper's tone-aware plan."""
+    usual = Settings(time_limit=fitting_seconds(data), gap=GAP)
+    return replace(settings or usual, **{**changes, "model": "lhp", "hedge": False})

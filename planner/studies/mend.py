@@ -68,6 +68,7 @@ class _Trials:
         self.tell(f"Trial {self.number}: solving with {text.count(len(cures), 'change')}…")
         settings = self.plan.settings
         settings = replace(settings, gap=max(settings.gap, _GAP), time_limit=seconds or settings.time_limit)
+        settings = replace(settings, hedge=settings.hedge and to_the_end)
         mended = False
 
         def watch(progress: Progress) -> None:

@@ -8,8 +8,10 @@ from html import escape
 import pandas as pd
 
 from planner import text
+from planner.simulate.words import ASSUMPTIONS
 from planner.studies.compare import MEANINGS, Comparison
-from planner.studies.side_by_side import MARGIN, as_text, with_unit
+from planner.studies.rivalry import LOTS
+from planner.studies.side_by_side import EXPECTED_MARGIN, MARGIN, as_text, with_unit
 
 MOST_ROWS = 200
 
@@ -46,9 +48,14 @@ def comparison_html(comparison: Comparison, name: str) -> str:
 <p class="small">{escape(name)}: {escape(about)}</p>
 <p class="answer">{escape(verdict.answer)}</p>
 <ul>{"".join(f"<li>{escape(note)}</li>" for note in verdict.notes)}</ul>
-<h2>From the promise to the tone-aware plan</h2>{_bridge(comparison.bridge)}
-<h2>The three plans</h2>
-<p>A lot leaves the kiln in several tones and gages, and each order must come from one of them.</p><ul>{meanings}</ul>
+<h2>What each set of lots is expected to do</h2>
+<p>A lot leaves the kiln in several tones and gages, and each order must come from one of them.</p>
+{_table(as_text(comparison.expected_table).rename(columns={"figure": "", **LOTS}), labels=1)}
+<ul class="small">{"".join(f"<li>{escape(words)}</li>" for words in ASSUMPTIONS)}</ul>
+<h2>The paper's three plans, with every lot split exactly by β</h2>
+<p>{escape(comparison.paper_verdict.answer)}</p>
+<ul>{"".join(f"<li>{escape(note)}</li>" for note in comparison.paper_verdict.notes)}</ul>
+{_bridge(comparison.bridge)}<ul>{meanings}</ul>
 {_table(figures, labels=1)}
 <h2>Orders that the classic plan fails, the most first</h2>{_table(failed, labels=3)}
 <h2>Breaches</h2><div class="prose">{_table(comparison.readable("breaches"), labels=2)}</div>
@@ -83,7 +90,8 @@ def _table(table: pd.DataFrame, labels: int) -> str:
         cells = (
             f'<{tag} class="{"number" if n >= labels else ""}">{escape(word)}</{tag}>' for n, word in enumerate(words)
         )
-        return f'<tr class="{"total" if labels == 1 and values[0] == MARGIN else ""}">{"".join(cells)}</tr>\n'
+        is_total = labels == 1 and values[0] in (MARGIN, EXPECTED_MARGIN)
+        return f'<tr class="{"total" if is_total else ""}">{"".join(cells)}</tr>\n'
 
     whole = table.head(MOST_ROWS).round({column: 0 for column in table if str(column).endswith("m²")})
     body = "".join(row("td", values) for values in whole.to_numpy().tolist())

@@ -12,16 +12,22 @@ import pandas as pd
 from planner import text
 from planner.plan.figures import headline, service_by
 from planner.plan.plan import Plan
+from planner.simulate.expected import expected
+from planner.simulate.words import chance
 
-MARGIN = "Margin"
+MARGIN, EXPECTED_MARGIN = "Margin", "Expected margin"
 
 
-def side_by_side(plans: Mapping[str, Plan]) -> pd.DataFrame:
+def side_by_side(plans: Mapping[str, Plan], with_expected: bool = False) -> pd.DataFrame:
     """A row for each figure, with its unit and a column for each plan. A figure that a plan lacks is blank."""
-    figures = {name: _figures(plan) for name, plan in plans.items()}
+    return figure_table({name: _figures(plan, with_expected) for name, plan in plans.items()})
+
+
+def figure_table(figures: Mapping[str, Mapping[tuple[str, str], float]]) -> pd.DataFrame:
+    """From each column's values by (figure, unit)."""
     keys = dict.fromkeys(key for of_plan in figures.values() for key in of_plan)
     rows = [(*key, *(of_plan.get(key, math.nan) for of_plan in figures.values())) for key in keys]
-    return pd.DataFrame(rows, columns=["figure", "unit", *plans])
+    return pd.DataFrame(rows, columns=["figure", "unit", *figures])
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -45,17 +51,23 @@ def with_unit(value: float, unit: str, signed: bool = False) -> str:
     if unit == "money":
         return text.money(value, signed=signed)
     if unit == "share":
-        return text.percent(value, 1, signed=signed)
+        return text.percent(value, 1, signed=True) if signed else chance(value)
     if unit == "m²":
         return f"{text.number(value, signed=signed)} m²"
     return text.number(value, 1, signed=signed).removesuffix(".0")
 
 
-def _figures(plan: Plan) -> dict[tuple[str, str], float]:
+def _expected_figures(plan: Plan) -> dict[tuple[str, str], float]:
+    outlook = expected(plan)
+    return {(EXPECTED_MARGIN, "money"): outlook.margin, ("Expected orders on time", "share"): outlook.orders_on_time}
+
+
+def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
     glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
     revenue, backorder = money.pop("revenue"), money.pop("backorder")
     classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
     return {
+        **(_expected_figures(plan) if with_expected and plan.data.has_spread else {}),
         ("Revenue", "money"): revenue,
         **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
         ("Margin before backorder cost", "money"): glance.margin_before_backorder,

@@ -1,4 +1,4 @@
-"""A stress test's draws, their spread, and what they say about each plan and about a reserve."""
+"""A stress test's draws, their spread, and what they say about each plan."""
 
 from __future__ import annotations
 
@@ -9,29 +9,23 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
-from scipy.special import stdtrit
 
+from planner.data.adjust import without_spreads
 from planner.plan.plan import Plan
+from planner.plan.rows import rows
 from planner.settings import Settings
-from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap
+from planner.simulate.expected import Estimate, expected, lots_by_product, simulate
+from planner.simulate.words import ASSUMPTIONS
+from planner.studies.evidence import NEGLIGIBLE_MONEY
+from planner.studies.rivalry import LOTS
 from planner.studies.side_by_side import as_text, records
 from planner.studies.verdict import Verdict
 from planner.text import count, money, percent
 from planner.workbook.excel import excel_bytes
 
-ASSUMPTIONS = (
-    "Each lot splits at random around its planned β, on its own, and β is right on average. A kiln that drifts for "
-    "weeks, or a β that is simply wrong, would do more harm.",
-    "A lot keeps its number of sub-lots, so a lot planned as one sub-lot never splits. Its size, loss and "
-    "first-quality share, the opening stock and the demand do not vary.",
-    "Lots and setups stay as planned. A real planner would see a bad split and change later lots, and so lose less.",
-    "Cutting and distribution are chosen again with every split known in advance, which is better than anyone "
-    "could do week by week. A reserve is then free to use.",
-    "All plans meet the same draws: a lot of the same product, line and period splits alike in each.",
-    "An order is missed if it is not served in its own period. Orders are counted as m² over the class's order size.",
-)
-
-LOTS = {"lhp": "Tone-aware lots", "classic": "Classic lots", "reserve": "Lots with a reserve"}
+_RIVALS = (("lhp_hedged", "lhp"), ("classic_padded", "classic"))
+_IN_A_SENTENCE = {name: words.lower() for name, words in LOTS.items()}
+_IN_A_SENTENCE |= {"lhp_hedged": "hedged tone-aware lots", "classic_padded": "padded classic lots"}
 
 _FIGURES = {
     "margin_on_paper": ("Margin that the plan promises", "money"),
@@ -41,15 +35,14 @@ _FIGURES = {
     "margin_low": ("Margin in a bad draw (1 in 20)", "money"),
     "margin_worst": ("Margin in the worst draw", "money"),
     "margin_before_backorder_mean": ("Average margin before backorder cost", "money"),
-    "gap_mean": ("Most that better cuts could add, on average", "money"),
     "missed_orders_mean": ("Orders missed on average", "orders"),
     "missed_orders_worst": ("Most orders missed in a draw", "orders"),
-    "draws_with_breaches": ("Draws with a breach", "draws"),
+    "draws_with_breaches": ("Draws over a backorder limit", "draws"),
 }
 
 
 class Outcome(NamedTuple):
-    """What one plan's lots yield in one draw. In draw 0 every lot splits as planned."""
+    """What one plan's lots yield in one draw. In draw 0 nothing strays. A simulation has no `bound`, so it is NaN."""
 
     draw: int
     plan: str
@@ -64,36 +57,49 @@ class Outcome(NamedTuple):
 Draw = tuple[Outcome, ...]
 
 
+def drawn(plans: Mapping[str, Plan], spread: float | None, draws: int, seed: int) -> list[Draw]:
+    """Draw 0, and then the others."""
+    by_plan = []
+    for name, plan in plans.items():
+        exact = simulate(without_spreads(plan.data), lots_by_product(plan.data, plan.lots), plan.money, 1)
+        table = pd.concat([exact.by_draw, expected(plan, spread=spread, draws=draws, seed=seed).by_draw])
+        figures = rows(table, "margin", "backorder", "late_orders", "remnant_m2", "breaches")
+        by_plan.append(
+            [
+                Outcome(n, name, margin, margin + backorder, math.nan, *others)
+                for n, (margin, backorder, *others) in enumerate(figures)
+            ]
+        )
+    return list(zip(*by_plan, strict=True))
+
+
 @dataclass(frozen=True)
 class Lead:
-    """One plan's margin less another's, draw by draw.
-
-    `chance` is half the 95% interval of the mean. `gap` is what better cuts could add, on average, to the one behind.
-    """
+    """One plan's margin less another's, draw by draw. `chance` is half the 95% interval of the mean."""
 
     mean: float
     chance: float
-    gap: float
     wins: int
+    gap: float = 0.0
+    """No solver is involved, so there is none."""
 
     def __str__(self) -> str:
         if abs(self.mean) < NEGLIGIBLE_MONEY:
             return "the same on average"
         amount = f"{money(abs(self.mean))} {'more' if self.mean > 0 else 'less'} on average"
-        if math.isinf(self.chance + self.gap):
-            return f"{amount}, which is not proved on so few draws or so little time"
-        if abs(self.mean) <= self.chance + self.gap:
-            doubts = f"chance ({money(self.chance)} either way) and the solver's gap ({money(self.gap)})"
-            return f"{amount}, which is within {doubts} and so not proved"
+        if math.isinf(self.chance):
+            return f"{amount}, which is not proved on so few draws"
+        if abs(self.mean) <= self.chance:
+            return f"{amount}, which is within chance ({money(self.chance)} either way) and so not proved"
         return f"{amount} (give or take {money(self.chance)})"
 
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """`plans` holds "lhp", "classic" and perhaps "reserve". `wanted` is the number of draws asked for."""
+    """`plans` has keys of `LOTS`. `spread` is None for the data's own. `wanted` draws were asked for."""
 
     plans: Mapping[str, Plan]
-    spread: float
+    spread: float | None
     seed: int
     wanted: int
     outcomes: tuple[Outcome, ...] = ()
@@ -117,7 +123,7 @@ class Stress:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each plan. `as_planned` is its lots cut again with no spread; low and high hold 9 draws in 10."""
+        """A row for each plan. `as_planned` is with no spread; low and high hold 9 draws in 10."""
         as_planned = {outcome.plan: outcome.margin for outcome in self.outcomes if not outcome.draw}
         rows = []
         for name, plan in self.plans.items():
@@ -133,7 +139,7 @@ class Stress:
                     "margin_high": margin.quantile(0.95),
                     "margin_worst": margin.min(),
                     "margin_before_backorder_mean": own["margin_before_backorder"].mean(),
-                    "gap_mean": (own["bound"] - margin).mean(skipna=False),
+                    "gap_mean": math.nan,
                     "missed_orders_mean": missed.mean(),
                     "missed_orders_worst": missed.max(),
                     "draws_with_breaches": int((own["breaches"] > 0).sum()),
@@ -142,12 +148,9 @@ class Stress:
         return pd.DataFrame(rows)
 
     def lead(self, name: str, over: str) -> Lead:
-        both = self.draws.pivot(index="draw", columns="plan", values=["margin", "bound"])
-        ahead = both["margin", name] - both["margin", over]
-        behind, n = over if ahead.mean() > 0 else name, len(ahead)
-        gap = (both["bound", behind] - both["margin", behind]).fillna(math.inf).clip(lower=0).mean()
-        chance = stdtrit(n - 1, 0.975) * ahead.std() / math.sqrt(n) if n > 1 else math.inf
-        return Lead(float(ahead.mean()), float(chance), float(gap), int((ahead >= NEGLIGIBLE_MONEY).sum()))
+        margins = self.draws.pivot(index="draw", columns="plan", values="margin")
+        ahead = (margins[name] - margins[over]).to_numpy()
+        return Lead(*Estimate.of(ahead), int((ahead >= NEGLIGIBLE_MONEY).sum()))
 
     def figure(self, name: str, column: str) -> float:
         return float(self.table.set_index("plan")[column][name])
@@ -156,28 +159,38 @@ class Stress:
     def verdict(self) -> Verdict:
         if not self.count:
             return Verdict("No draw has been made.")
-        lhp, classic = (self._averages(name) for name in ("lhp", "classic"))
+        ours, rival = (name if name in self.plans else bare for name, bare in _RIVALS)
+        lead, ours_words = self.lead(ours, rival), _IN_A_SENTENCE[ours]
         answer = (
-            f"Over {count(self.count, 'draw')}, the tone-aware lots earn {lhp}; "
-            f"their plan promised {money(self.plans['lhp'].margin)}. The classic lots earn {classic}."
+            f"Over {count(self.count, 'draw')}, the {ours_words} earn {self._averages(ours)}; their plan promised "
+            f"{money(self.plans[ours].margin)}. The {_IN_A_SENTENCE[rival]} earn {self._averages(rival)}."
         )
-        lead = self.lead("lhp", "classic")
-        against = f"The tone-aware lots are ahead in {lead.wins} of {count(self.count, 'draw')}, and earn {lead}."
-        return Verdict(answer, (against, *self._on_backorders(lead), *self._on_reserve(), *self._cautions()))
+        against = f"The {ours_words} are ahead in {lead.wins:,} of {count(self.count, 'draw')}, and earn {lead}."
+        notes = (*self._on_backorders(ours, rival, lead), *self._on_hedging(), *self._on_reserve(), *self._cautions())
+        return Verdict(answer, (against, *notes))
 
     def _averages(self, name: str) -> str:
         missed = count(self.figure(name, "missed_orders_mean"), "order")
         return f"{money(self.figure(name, 'margin_mean'))} and miss {missed} on average"
 
-    def _on_backorders(self, lead: Lead) -> Iterator[str]:
-        lhp, classic = (self.figure(name, "margin_before_backorder_mean") for name in ("lhp", "classic"))
-        if min(lead.mean, classic - lhp) >= NEGLIGIBLE_MONEY:
-            yield f"That is all backorder cost avoided: before it, the classic lots earn {money(classic - lhp)} more."
+    def _on_backorders(self, ours: str, rival: str, lead: Lead) -> Iterator[str]:
+        behind = self.figure(rival, "margin_before_backorder_mean") - self.figure(ours, "margin_before_backorder_mean")
+        if min(lead.mean, behind) >= NEGLIGIBLE_MONEY:
+            more = f"the {_IN_A_SENTENCE[rival]} earn {money(behind)} more"
+            yield f"That is all backorder cost avoided: before it, {more}."
+
+    def _on_hedging(self) -> Iterator[str]:
+        promised = self.plans["lhp"].margin
+        if "lhp_hedged" in self.plans:
+            yield f"Against tone-aware lots that are cut exactly to β, they earn {self.lead('lhp_hedged', 'lhp')}."
+        elif promised - self.figure("lhp", "margin_mean") > 0.01 * abs(promised):
+            yield (
+                "Lots cut exactly to β lose part of their promise at this spread. Give the data the spread, and the "
+                "lots are sized for it."
+            )
 
     def _on_reserve(self) -> Iterator[str]:
         if "reserve" not in self.plans:
-            if self.plans["lhp"].margin - self.figure("lhp", "margin_mean") > 0.01 * abs(self.plans["lhp"].margin):
-                yield "Lots cut exactly to β lose part of their promise at this spread. Test a reserve as well."
             return
         lead, reserve = self.lead("reserve", "lhp"), self.plans["reserve"]
         cost = self.figure("lhp", "margin_as_planned") - self.figure("reserve", "margin_as_planned")
@@ -190,27 +203,22 @@ class Stress:
                 f" {'saves' if saved >= 0 else 'loses'} {money(abs(saved))} when they do not. In all, it"
             )
         orders = count(abs(spared), "fewer order" if spared >= 0 else "more order")
-        sentence += f" misses {orders} and earns {lead}."
-        if (doubt := max(absolute_gap(reserve), absolute_gap(self.plans["lhp"]))) >= NEGLIGIBLE_MONEY:
-            amount = "an unknown amount" if math.isinf(doubt) else f"up to {money(doubt)}"
-            sentence += f" The solver's gap on the two plans leaves the cost unsure by {amount}."
-        yield sentence
+        yield f"{sentence} misses {orders} and earns {lead}."
 
     def _cautions(self) -> Iterator[str]:
         broken = {name: int(self.figure(name, "draws_with_breaches")) for name in self.plans}
         if any(broken.values()):
-            listed = ", ".join(f"{draws} for the {LOTS[name].lower()}" for name, draws in broken.items())
-            yield (
-                f"Draws in which a backorder limit or a stock rule is broken: {listed}. Nothing is charged for a "
-                "breach, so those margins are not on equal terms."
-            )
+            listed = ", ".join(f"{draws:,} for the {_IN_A_SENTENCE[name]}" for name, draws in broken.items())
+            yield (f"Draws in which a backorder limit is broken, at no further charge: {listed}.")
         if self.count < self.wanted:
             yield f"Only {self.count} of the {self.wanted:,} draws asked for have been made."
 
     def as_text(self) -> pd.DataFrame:
         """`table` for reading, with a column for each plan."""
         rows = [(*words, *self.table[name]) for name, words in _FIGURES.items()]
-        return as_text(pd.DataFrame(rows, columns=["figure", "unit", *(LOTS[name] for name in self.plans)]))
+        return as_text(pd.DataFrame(rows, columns=["figure", "unit", *(LOTS[name] for name in self.plans)]))[
+            ["figure", *(LOTS[name] for name in LOTS if name in self.plans)]
+        ]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -222,7 +230,8 @@ class Stress:
         }
 
     def to_excel(self) -> bytes:
-        setting = f"Standard deviation of a lot's main share: {100 * self.spread:g} points. Seed: {self.seed}."
+        spread = "as in the data" if self.spread is None else f"{100 * self.spread:g} points"
+        setting = f"Standard deviation of a lot's main share: {spread}. Seed: {self.seed}."
         return excel_bytes(
             {
                 "summary": pd.DataFrame({"summary": [*self.verdict.sentences, setting]}),

@@ -11,7 +11,8 @@ from planner.text import money
 
 _ALWAYS = (
     "This is one classic plan. Another that is as good on paper may fare better or worse with real tones.",
-    "Every lot is taken to split exactly by β. The stress test shows what is left of the difference when it does not.",
+    "Every lot is taken to split exactly by β. The replay keeps safety stock back from customers, and each warehouse "
+    "to itself, which can make the classic lots look worse than they are.",
 )
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -18,6 +19,7 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.data.typical import TypicalLot, whole_percents
+from planner.simulate.words import leading_margin
 from planner.ui import page
 from planner.ui.escape import md
 
@@ -87,6 +89,18 @@ def share_controls(lot: TypicalLot, scope: Scope) -> None:
         st.caption("Averages of products and lines that differ. A change makes them all alike.")
     else:
         st.caption("Move one share and the others follow, so that they sum to 100%.")
+
+
+def spread_control(data: MasterData, scope: Scope) -> None:
+    most = 100 * adjust.MOST_SPREAD
+    mean = fmean(data.routings[key].beta_spread for key in scope.routings(data))
+    key = page.showing("beta_spread", min(most, round(200 * mean) / 2))
+
+    def slide() -> None:
+        _edit(f"Spread of {scope}", partial(adjust.set_spread, spread=st.session_state[key] / 100, scope=scope))
+
+    help = "How far the main sub-lot's share strays from lot to lot. Two lots in three lie within this of β."
+    st.slider("Spread", 0.0, most, step=0.5, format="±%g points", key=key, on_change=slide, help=help)
 
 
 def class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
@@ -162,7 +176,7 @@ def reset_button(data: MasterData) -> None:
     st.button(
         "Reset",
         icon=":material/restart_alt:",
-        help="Put β, order sizes and backorder limits back as they were loaded or last saved.",
+        help="Put β, its spread, order sizes and backorder limits back as they were loaded or last saved.",
         on_click=partial(workspace.edit, "Reset β and order classes", restored),
         disabled=all(restored.tables[name].equals(table) for name, table in data.tables.items()),
     )
@@ -174,15 +188,15 @@ def margin_note() -> None:
     plan, before = workspace.plan, workspace.previous_plan
     if plan is None:
         return
-    margin = md(text.money(plan.margin))
+    margin, name = md(text.money(leading_margin(plan))), "Expected margin" if plan.data.has_spread else "Margin"
     if workspace.plan_is_stale:
-        st.markdown(f":gray[Margin before the change: {margin}]", width="content")
+        st.markdown(f":gray[{name} before the change: {margin}]", width="content")
     elif before is None or before is plan or workspace.solving:
-        st.markdown(f"Margin{' so far' if workspace.solving else ''} **{margin}**", width="content")
+        st.markdown(f"{name}{' so far' if workspace.solving else ''} **{margin}**", width="content")
     else:
-        change = plan.margin - before.margin
+        change = leading_margin(plan) - leading_margin(before)
         badge = f":{'green' if change >= 0 else 'orange'}-badge[{md(text.money(change, signed=True))}]"
-        st.markdown(f"Margin **{margin}** {badge}", width="content", help="The change is from the plan before.")
+        st.markdown(f"{name} **{margin}** {badge}", width="content", help="The change is from the plan before.")
 
 
 @page.guarded()

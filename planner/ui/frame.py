@@ -64,7 +64,10 @@ def _solve_panel(solve: Solve, drawn: Plan | None, due: float) -> None:
     with st.container(border=True, gap="xsmall"):
         time_bar(solve)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.markdown(f"**{md(text.money(solve.plan.margin))}**" if solve.plan else "No plan yet", width="stretch")
+            margin = solve.expected or (solve.plan.margin if solve.plan else None)
+            st.markdown("No plan yet" if margin is None else f"**{md(text.money(margin))}**", width="stretch")
             st.button("Stop", "stop_solve", on_click=solve.stop, disabled=solve.stopped, icon=":material/stop:")
-        if solve.plan and (words := closeness(solve.gap)):
+        if solve.plan and solve.data.has_spread:
+            st.caption("on paper" if solve.expected is None else "expected")
+        elif solve.plan and (words := closeness(solve.gap)):
             st.caption(words)

@@ -148,7 +148,12 @@ def show_classes(learned: LearnedClasses, applied: MasterData) -> None:
     )
     names = {"order_class": "Class", "orders": "Orders", "sources": "Prices and lanes from"}
     sizes = {"from_m2": "From", "to_m2": "To", "order_size_m2": "Average"}
-    _show(table, names, {"share": "Share of past m²", "forecast": "Forecast, once applied"}, sizes)
+    _show(
+        table,
+        names,
+        {"size_spread": "Spread", "share": "Share of past m²", "forecast": "Forecast, once applied"},
+        sizes,
+    )
 
 
 def show_product_classes(learned: LearnedClasses) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from planner import text
+from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.plan.audit import AuditError
@@ -33,6 +34,7 @@ __all__ = [
     "showing",
     "solve_button",
     "solve_outcome",
+    "spread_button",
     "stale_notice",
     "workspace",
 ]
@@ -112,6 +114,14 @@ def solve_button(label: str = "Solve", *, then: str | None = None, **options: An
         if then:
             st.switch_page(then)
         st.rerun()
+
+
+def spread_button(label: str) -> bool:
+    """Give every routing the usual spread. True if that was done just now."""
+    current, help = workspace(), "Gives every routing a spread of five points. Undo takes it back."
+    if pressed := st.button(label, type="primary", icon=":material/shield:", help=help, disabled=current.data is None):
+        current.edit("A spread of five points", set_spread(current.draft.require(), USUAL_SPREAD))
+    return pressed
 
 
 def solve_outcome(solve: Solve | None) -> bool:

@@ -9,6 +9,7 @@ from planner import text
 from planner.plan import summary
 from planner.plan.figures import headline
 from planner.plan.plan import Plan
+from planner.simulate import words
 from planner.ui import theme
 from planner.workspace.solving import Solve
 
@@ -30,28 +31,30 @@ def within(gap: float | None) -> str:
 def ending(solve: Solve, plan: Plan) -> str:
     """How a solve ended."""
     sentences = [f"{'Stopped' if solve.stopped else 'Finished'} after {text.duration(solve.seconds)}."]
-    sentences.append(summary.verdict(plan, headline(plan)))
+    sentences.append(words.verdict(plan, headline(plan)))
     sentences.append(summary.compromise(plan) if plan.breaches else summary.quality(plan))
     return " ".join(sentences)
 
 
 def time_bar(solve: Solve) -> None:
     limit = solve.settings.time_limit
-    words = f"Solving: {text.duration(min(solve.seconds, limit))} of {text.duration(limit)}"
-    st.progress(min(1.0, solve.seconds / limit), "Stopping…" if solve.stopped else words)
+    so_far = f"Solving: {text.duration(min(solve.seconds, limit))} of {text.duration(limit)}"
+    st.progress(min(1.0, solve.seconds / limit), "Stopping…" if solve.stopped else so_far)
 
 
 def progress_chart(solve: Solve) -> go.Figure:
-    """The best margin and the proven limit closing in on each other."""
+    """The best margin and the proven limit closing in; or, once hedging has begun, the expected margin."""
     steps = solve.margins
     if solve.running:
         steps.append(steps[-1]._replace(seconds=max(solve.seconds, steps[-1].seconds)))
-    seconds, margins, bounds = zip(*steps, strict=True)
-    figure = go.Figure()
-    for name, values, line in (
+    seconds, margins, bounds, expected = zip(*steps, strict=True)
+    figure = go.Figure(layout_showlegend=True)
+    best: dict[str, object] = {"color": theme.BLUE, "width": 3}
+    series: list[tuple[str, tuple[float, ...], dict[str, object]]] = [
         ("No plan can earn more", bounds, {"color": theme.GREY, "dash": "dot"}),
-        ("Best plan so far", margins, {"color": theme.BLUE, "width": 3}),
-    ):
+        ("Best plan so far", margins, best),
+    ]
+    for name, values, line in series if solve.expected is None else [("Expected margin so far", expected, best)]:
         figure.add_scatter(x=seconds, y=values, name=name, mode="lines", line={**line, "shape": "hv"})
     return figure.update_layout(
         hovermode="x unified",

@@ -46,6 +46,12 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         "period": st.column_config.TextColumn("Wanted", width=80),
         "status": st.column_config.TextColumn("Answer", width=95),
         "promised_period": st.column_config.TextColumn("Promised", width=80),
+        "chance": st.column_config.NumberColumn(
+            "Chance",
+            format="%d%%",
+            width=70,
+            help="Of being served whole in the promised period, as tones stray.",
+        ),
         "sub_lot": st.column_config.TextColumn("From sub-lot", width=240),
         "offer_m2": st.column_config.NumberColumn(
             "Or on time, m²",
@@ -55,6 +61,9 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         ),
     }
     order = ["order", "product", "m2", "period", "status", "promised_period", "offer_m2", "sub_lot"]
+    if "chance" in orders:
+        order.insert(order.index("offer_m2"), "chance")
+        orders = orders.assign(chance=(100 * orders["chance"]).round(6) // 1)
     return st.dataframe(
         orders.assign(status=orders["status"].map(MARKS), offer_m2=orders["offer_m2"] * 10 // 1 / 10),
         hide_index=True,

@@ -8,11 +8,11 @@ from typing import Any
 import streamlit as st
 
 from planner import text
+from planner.settings import Settings
 from planner.ui import page
 
 _TIME_LIMITS = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0)
 _GAPS = (0.0, 0.001, 0.005, 0.01, 0.02, 0.05)
-_USABLE_SHARES = (1.0, 0.98, 0.95, 0.9, 0.85, 0.8)
 _SWITCHES = {
     "fit": (
         "What is left of a sub-lot after whole orders",
@@ -39,20 +39,24 @@ def settings_controls() -> None:
         names = {value: words for value, (words, _) in options.items()}
         captions = [caption for _, caption in options.values()]
         st.radio(label, list(options), format_func=names.__getitem__, captions=captions, **_bound(name))
-    with st.expander("More settings", expanded=settings.usable_share < 1):
+    with st.expander("More settings"):
         st.selectbox(
             "Finish early when the plan is",
             sorted({*_GAPS, settings.gap}),
             format_func=lambda gap: f"within {100 * gap:g}% of the best possible" if gap else "proved the best",
             **_bound("gap"),
         )
-        st.selectbox(
-            "Count on",
-            sorted({*_USABLE_SHARES, settings.usable_share}, reverse=True),
-            format_func=lambda share: f"{100 * share:g}% of each new sub-lot",
-            help="Below 100% the rest is a reserve against a lot that splits otherwise than planned.",
-            **_bound("usable_share"),
-        )
+    if settings.usable_share < 1:
+        _reserve_notice(settings)
+
+
+def _reserve_notice(settings: Settings) -> None:
+    """A scenario may have been saved with a reserve."""
+    share = text.percent(settings.usable_share)
+    st.info(f"This scenario counts on only {share} of each new sub-lot. Giving the data a spread does that job better.")
+    if st.button("Drop the reserve", disabled=page.workspace().solving):
+        page.workspace().settings = replace(settings, usable_share=1.0)
+        st.rerun()
 
 
 def _bound(name: str) -> dict[str, Any]:

@@ -14,8 +14,9 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import Settings
+from planner.simulate.words import ASSUMPTIONS
 from planner.studies.effort import GAP, SET_BY_STUDY, fitting_seconds
-from planner.studies.side_by_side import MARGIN
+from planner.studies.side_by_side import EXPECTED_MARGIN, MARGIN
 from planner.studies.verdict import Verdict
 from planner.ui import page
 from planner.ui.escape import md
@@ -33,7 +34,7 @@ def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.
         key=f"{study}_seconds_{fitting}",
         persist_state="session",
     )
-    return replace(page.workspace().settings, time_limit=float(seconds), gap=GAP, usable_share=1.0)
+    return replace(page.workspace().settings, time_limit=float(seconds), gap=GAP, usable_share=1.0, hedge=True)
 
 
 def run_button(study: str, label: str, work: Callable[..., Any]) -> None:
@@ -103,10 +104,15 @@ def show_notes(verdict: Verdict) -> None:
         st.markdown("\n".join(f"- {md(note)}" for note in verdict.notes))
 
 
+def show_assumptions() -> None:
+    with st.expander("What the simulation assumes"):
+        st.markdown("\n".join(f"- {assumption}" for assumption in ASSUMPTIONS))
+
+
 def show_figures(table: pd.DataFrame, name_width: int = 280) -> None:
     """A short table of text, whole, with the figures' names in its first column."""
     bold = table.style.apply(
-        lambda row: ["font-weight: bold" if row.iloc[0] == MARGIN else ""] * len(row), axis="columns"
+        lambda row: ["font-weight: bold" if row.iloc[0] in (MARGIN, EXPECTED_MARGIN) else ""] * len(row), axis="columns"
     )
     columns = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
     columns[table.columns[0]] = st.column_config.TextColumn("", width=name_width)

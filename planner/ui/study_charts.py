@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 from planner import text
 from planner.studies.axes import AXES
 from planner.studies.compare import Comparison
+from planner.studies.rivalry import LOTS, Rivalry
 from planner.studies.side_by_side import with_unit
-from planner.studies.stress_result import LOTS, Stress
+from planner.studies.stress_result import Stress
 from planner.studies.sweep_result import FIGURES, Point, Sweep
 from planner.ui import theme
 from planner.ui.escape import chart_text
@@ -24,6 +25,37 @@ _SCALES = {
     "m²": {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"},
     "orders": {"tickformat": ",.1~f", "rangemode": "tozero"},
 }
+
+
+def _lots_colour(name: str) -> str:
+    return theme.PLAN_COLOURS["classic_replayed" if name == "classic" else name]
+
+
+def rivalry_chart(rivalry: Rivalry) -> go.Figure:
+    """For each set of lots a mark at its expected margin, a line down to its worst tenth, and what it promises."""
+    figure, entrants = go.Figure(), rivalry.entrants
+    for name, (outlook, _, _) in entrants.items():
+        figure.add_scatter(
+            x=[outlook.margin_low, outlook.margin],
+            y=[LOTS[name]] * 2,
+            mode="lines+markers+text",
+            line={"color": _lots_colour(name), "width": 4},
+            marker={"size": [0, 18], "opacity": 1},
+            text=["", f"<b>{text.money(outlook.margin)}</b>"],
+            textposition="top center",
+            cliponaxis=False,
+            showlegend=False,
+        )
+    figure.add_scatter(
+        x=[entrant.promises for entrant in entrants.values()],
+        y=[LOTS[name] for name in entrants],
+        name="What the plan promises on paper",
+        mode="markers",
+        marker={"symbol": "diamond-open", "size": 12, "color": theme.GREY, "line_width": 2},
+        showlegend=True,
+    )
+    ends = {"range": [len(entrants) - 0.6, -0.8]}
+    return figure.update_layout(hovermode=False, xaxis={**_SCALES["money"], "title": "Expected margin"}, yaxis=ends)
 
 
 def bridge_chart(comparison: Comparison) -> go.Figure:
@@ -183,22 +215,20 @@ def worth_chart(products: pd.DataFrame) -> go.Figure:
 
 
 def draws_chart(stress: Stress, column: str) -> go.Figure:
-    """Every draw as a dot over a box of the middle half, a row for each plan."""
+    """A box of the middle half of the draws, with a dot for each that lies far out; a row for each plan."""
     figure = go.Figure()
-    names = [name for name in ("classic", "lhp", "reserve") if name in stress.plans]
+    names = [name for name in reversed(LOTS) if name in stress.plans]
     for name in names:
         figure.add_box(
             x=stress.draws.loc[stress.draws["plan"] == name, column],
             name=LOTS[name],
-            marker={"color": theme.PLAN_COLOURS["classic_replayed" if name == "classic" else name], "size": 4},
-            boxpoints="all",
-            pointpos=0,
-            jitter=0.7,
+            marker={"color": _lots_colour(name), "size": 3},
             hoveron="points",
             hoverinfo="x",
             showlegend=False,
         )
     if column == "margin":
+        names = [name for name in names if name != "classic_padded"]
         figure.add_scatter(
             x=[stress.plans[name].margin for name in names],
             y=[LOTS[name] for name in names],

@@ -21,7 +21,7 @@ GREY = "#8E969D"
 
 CATEGORIES = (BLUE, AMBER, GREEN, ROSE, SKY, CLAY, VIOLET, OLIVE)
 GOOD, WARNING, BAD, REMNANT = GREEN, AMBER, CLAY, GREY
-PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER, "reserve": GREEN}
+PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER, "classic_padded": ROSE, "lhp_hedged": GREEN}
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:

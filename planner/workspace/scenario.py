@@ -16,8 +16,8 @@ CURRENT = "current"
 
 USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005)
 """For someone who waits at the screen."""
-_NOT_CHOSEN = ("model",)
-"""A scenario always solves for a tone-aware plan, but may hold a classic one that a study made."""
+_NOT_CHOSEN = ("model", "hedge")
+"""A scenario always solves for a tone-aware plan and hedges it, but may hold another that a study made."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,14 @@ from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan, relative_gap
 from planner.processes.job import Job
 from planner.settings import Settings
+from planner.simulate.expected import expected
 
 
 class Checkpoint(NamedTuple):
     seconds: float
     margin: float | None
     bound: float | None
+    expected: float | None = None
 
 
 class Solve(Job):
@@ -34,6 +36,11 @@ class Solve(Job):
     def margins(self) -> list[Checkpoint]:
         """The checkpoints from the first plan on."""
         return [point for point in self.checkpoints if point.margin is not None]
+
+    @property
+    def expected(self) -> float | None:
+        """The best plan's expected margin, once it is hedged."""
+        return self.checkpoints[-1].expected if self.checkpoints else None
 
     @property
     def gap(self) -> float | None:
@@ -53,7 +60,8 @@ class Solve(Job):
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
-            self._note((Checkpoint(plan.seconds, plan.margin, plan.bound), plan))
+            last = expected(plan).margin if plan.hedged else None
+            self._note((Checkpoint(plan.seconds, plan.margin, plan.bound, last), plan))
 
 
 def _solve(
@@ -68,7 +76,7 @@ def _solve(
     from planner.search.solve import Progress, solve
 
     def report(progress: Progress) -> None:
-        on_progress((Checkpoint(progress.seconds, progress.margin, progress.bound), progress.plan))
+        on_progress((Checkpoint(progress.seconds, progress.margin, progress.bound, progress.expected), progress.plan))
 
     try:
         return solve(data, settings, start=start, on_progress=report, should_stop=should_stop)

@@ -19,6 +19,7 @@ from typing import Any
 
 from planner.data.problems import InputError
 from planner.paths import home
+from planner.simulate.words import leading_margin
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import Scenario
 
@@ -45,7 +46,7 @@ _INSERT = "INSERT INTO scenarios (name, name_key, version, saved_at, saved_by, s
 
 @dataclass(frozen=True)
 class Entry:
-    """What a list shows of a saved scenario. `margin` is that of its current plan, if it has one.
+    """What a list shows of a saved scenario. `margin` is the one that its current plan goes by, if it has one.
 
     The fields from `products` on are stored as JSON, so each needs a default for the rows that were saved without it.
     """
@@ -173,7 +174,7 @@ def _content(scenario: Scenario) -> tuple[str, bytes]:
     summary = {
         **{name: len(tables[name]) for name in ("products", "lines", "periods")},
         "errors": len(scenario.draft.errors),
-        "margin": plan.margin if plan else None,
+        "margin": leading_margin(plan) if plan else None,
         "compromise": bool(plan and plan.breaches),
         "stale": scenario.plan_is_stale,
     }

@@ -4,7 +4,7 @@ from tests.browser.driver import App
 
 
 def shares(app):
-    return [int(slider.input_value()) for slider in app.main.get_by_role("slider").all()]
+    return [int(slider.input_value()) for slider in app.main.get_by_role("slider", name="Sub-lot").all()]
 
 
 def test_shares_sum_to_100_outlast_a_reload_and_reset(app):

@@ -9,9 +9,9 @@ import pytest
 from planner.data.draft import from_tables
 from planner.data.problems import InputError
 from planner.explain.export import plan_excel
+from planner.explain.result import plan_json
 from planner.plan.breaches import find_breaches
 from planner.plan.plan import COLUMNS
-from planner.plan.result import plan_json
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from tests.builders import edited
 from tests.plan.worked import SLATE, worked_plan

@@ -13,7 +13,7 @@ def sorting_records(draw, product, line, lots, betas, first_quality=0.9, spread=
     rows = []
     for number in range(lots):
         lot = {"lot": f"{number:04}", "product": product, "line": line}
-        m2 = draw.uniform(900, 4000)
+        m2 = draw.uniform(4_000, 24_000)
         first = m2 * min(1, draw.normal(first_quality, 0.015))
         labels = draw.permutation([(tone, gage) for tone in "ABCD" for gage in "56"])
         for share, (tone, gage) in zip(draw.dirichlet(np.multiply(betas, concentration)), labels, strict=False):
@@ -34,11 +34,13 @@ def write_examples():
     data, draw, folder = sample(), np.random.default_rng(1), shipped("sample_data") / "records"
     quality = dict(data.tables["products"][["product", "first_quality_share"]].to_numpy())
     sorted_lots = []
-    for (product, line), lots in zip(data.routings, (24, 14, 18, 9, 20, 3, 26, 2, 16), strict=True):
-        main, *others = data.routings[product, line].shares
+    for (product, line), lots in zip(
+        data.routings, (24, 9, 22, 3, 18, 12, 16, 14, 20, 7, 11, 2, 26, 17, 15, 10), strict=True
+    ):
+        (main, *others), spread = data.routings[product, line].shares, data.routings[product, line].beta_spread
         drift = draw.uniform(-0.04, 0.07)  # the kilns do not quite do what the workbook says
         betas = [main + drift, *(share * (1 - drift / (1 - main)) for share in others)]
-        sorted_lots.append(sorting_records(draw, product, line, lots, betas, quality[product] - 0.01))
+        sorted_lots.append(sorting_records(draw, product, line, lots, betas, quality[product] - 0.01, spread))
     records = pd.concat(sorted_lots)
     lot = records.groupby(["product", "line", "lot"], sort=False).ngroup()
     records["lot"] = [f"L{2001 + number}" for number in draw.permutation(lot.max() + 1)[lot]]
@@ -49,7 +51,7 @@ def write_examples():
     for product in data.products:
         sizes = [data.order_size(product, name) * draw.uniform(0.9, 1.1) for name in data.order_classes]
         m2 = forecast.loc[product, list(data.order_classes)].to_numpy()
-        past.append(order_lines(draw, product, 4 * (m2 / sizes).sum(), sizes, m2))  # four horizons of history
+        past.append(order_lines(draw, product, 2 * (m2 / sizes).sum(), sizes, m2))  # two horizons of history
     pd.concat(past).sample(frac=1, random_state=draw).to_csv(folder / "order_lines.csv", index=False)
 
     customers = {
@@ -58,10 +60,10 @@ def write_examples():
         "project": ("Hotel Mar de Sal", "Residencial Los Almeces", "Clínica Albor", "Torre Azahar"),
     }
     orders, volume = [], forecast.sum(axis=1)
-    for number in range(165):
+    for number in range(320):
         product = draw.choice(volume.index, p=volume / volume.sum())
-        name = draw.choice(data.order_classes, p=(0.3, 0.3, 0.4))
-        m2 = round(data.order_size(product, name) * draw.lognormal(0.1, 0.45))
+        name = draw.choice(data.order_classes, p=(0.15, 0.35, 0.5))
+        m2 = round(data.order_size(product, name) * draw.lognormal(0.3, 0.55))
         orders.append((f"SO-{4101 + number}", draw.choice(customers[name]), product, m2, draw.choice(data.periods)))
     columns = ["order", "customer", "product", "m2", "period"]
     pd.DataFrame(orders, columns=columns).to_csv(folder / "order_book.csv", index=False)

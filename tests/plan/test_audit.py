@@ -5,10 +5,10 @@ import pytest
 
 from planner import solve
 from planner.explain.export import plan_excel
+from planner.explain.result import plan_json
 from planner.plan import breaches
 from planner.plan.audit import RULES, AuditError, audit, require_audit
 from planner.plan.breaches import find_breaches
-from planner.plan.result import plan_json
 from planner.plan.stored import plan_to_dict
 from planner.settings import Settings
 from tests.builders import changed, edited, short_of_hours

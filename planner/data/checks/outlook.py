@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -73,7 +74,7 @@ def _odd_periods(periods: pd.Series) -> Iterator[Problem]:
 def outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
     """`tables` are the data's, indexed by row number."""
     checks = (_unmade_demand, _unreached_demand, _unsupplied_materials, _oversize_orders, _oversize_lots, _idle_setups)
-    for check in checks:
+    for check in (*checks, _impossible_spreads):
         found = list(check(data))
         for problem, key in islice(found, MOST_OF_A_KIND):
             yield _placed(problem, key, tables)
@@ -120,6 +121,17 @@ def _largest_lot(data: MasterData, routing: Routing) -> float:
     wanted = setups_for(data, [routing.product])
     ready = carriable(data, routing.line, wanted if len(data.periods) > 1 else None)
     return max(0.0, hours - changeover(data, routing.line, wanted, ready).hours) * routing.m2_per_hour
+
+
+def _impossible_spreads(data: MasterData) -> _Found:
+    for (product, line), routing in data.routings.items():
+        main = max(routing.shares)
+        if main < 1 and routing.beta_spread >= (most := math.sqrt(main * (1 - main))):
+            message = (
+                f"a main share of {number(100 * main)}% cannot stray by {number(100 * routing.beta_spread)} points, "
+                f"so it is taken to stray as far as it can; give less than {math.floor(100 * most)}%."
+            )
+            yield _warning(message, "routings", "beta_spread", product=product, line=line)
 
 
 def _unmade_demand(data: MasterData) -> _Found:

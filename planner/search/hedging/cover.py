@@ -30,6 +30,7 @@ class Cover(NamedTuple):
     by_class: Floats
     in_all: Floats
     allowed_backlog: Floats
+    opening_remnant: float
     period: Ints
     yields: Floats
     holds: Mask
@@ -45,6 +46,7 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
         orders = x[matrix.locate(OPENING_ORDERS, [(name, warehouse, label, k) for k in needs.classes])]
         opening[needs.warehouses.index(warehouse)] += orders * needs.sizes
     by_class, in_all = needs.after(opening)
+    remnant = float(sum(case.data.opening_stock[name].values()) - opening.sum())
 
     yields = np.zeros((len(places), max(len(routing.shares) for routing in routings)))
     for row, routing in zip(yields, routings, strict=True):
@@ -52,13 +54,19 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
     plants = [case.data.lines[routing.line].plant for routing in routings]
     holds = np.array([[bool(case.inbound[name, plant, k]) for k in needs.classes] for plant in plants])
     period = np.array([t for _, t in places], np.int64)
-    return Cover(needs.sizes, np.array(by_class, order="C"), in_all, needs.allowed_backlog, period, yields, holds)
+    return Cover(
+        needs.sizes, np.array(by_class, order="C"), in_all, needs.allowed_backlog, remnant, period, yields, holds
+    )
 
 
 @compiled
-def uncovered(cover: Cover, lots: Floats, cut: Floats) -> float:
-    """The m² by which the rules are missed if every order that fits is served. `cut` is by slot, sub-lot and class."""
-    sizes, by_class, in_all, allowed_backlog, period, yields, holds = cover
+def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
+    """The m² by which the rules are missed, and those that wait only so that the safety stock stays whole.
+
+    No more may wait so than the remnants: a hedged plan makes at least the forecast and the safety stock, as a classic
+    one does. `cut` is filled in, by slot, sub-lot and class.
+    """
+    sizes, by_class, in_all, allowed_backlog, remnant, period, yields, holds = cover
     room, made, waiting = np.empty(yields.shape), np.zeros(len(sizes)), np.zeros(len(in_all))
     for i in range(len(lots)):
         for b in range(yields.shape[1]):
@@ -85,7 +93,7 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> float:
                 room[slot, sub_lot] -= orders * sizes[k]
                 made[k] += orders * sizes[k]
 
-    so_far, i = 0.0, 0
+    so_far, held_back, i = 0.0, 0.0, 0
     for t in range(len(in_all)):
         while i < len(lots) and period[i] == t:
             for b in range(yields.shape[1]):
@@ -95,9 +103,14 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> float:
                         cut[i, b, k] += spare
                         room[i, b] -= spare * sizes[k]
                     so_far += cut[i, b, k] * sizes[k]
+                remnant += max(0.0, room[i, b])
             i += 1
-        missed += max(0.0, in_all[t] - waiting[t] - so_far - ZERO)
-    return missed
+        may_wait = -waiting[t]
+        for k in range(len(sizes)):
+            may_wait += allowed_backlog[k, t]
+        short, excused = max(0.0, in_all[t] - waiting[t] - so_far - ZERO), max(0.0, min(may_wait, remnant))
+        missed, held_back = missed + max(0.0, short - excused), held_back + min(short, excused)
+    return missed, held_back
 
 
 def safety_m2(layout: Layout, x: Floats) -> dict[tuple[str, str, str], float]:
@@ -119,11 +132,11 @@ def _bare_lots(cover: Cover, lots: Floats, least: Floats, forced: Mask) -> Float
     """Each lot in turn, made as small as serves no worse at the nominal β, or left out."""
     strict = cover._replace(allowed_backlog=np.zeros_like(cover.allowed_backlog))
     bare, cut = lots.copy(), np.empty((*cover.yields.shape, len(cover.sizes)))
-    missed = uncovered(strict, bare, cut)
+    missed, _ = uncovered(strict, bare, cut)
 
     def will_do(i: int, m2: float) -> bool:
         bare[i] = m2
-        return bool(uncovered(strict, bare, cut) <= missed + ZERO)
+        return bool(uncovered(strict, bare, cut)[0] <= missed + ZERO)
 
     for i in np.flatnonzero((lots > 0) & ~forced).tolist():
         if will_do(i, 0.0) or will_do(i, min(least[i], lots[i])):

@@ -61,6 +61,8 @@ class HedgingMoves(Moves):
         """One product, in the hours and family runs that the others leave. With no kicks, its setups stay."""
         base, planner = self.incumbent.solution, self.planner(product)
         if planner.replan(x := base.copy(), rng, kicks, kicks > 0 and rng.random() < _RECUT).beats(planner.score(base)):
+            if len(lines := np.unique(self.matrix.line[self.layout.product_setups & (x != base)])):
+                self.setups.tidy(x, Group(np.array([product]), lines))
             self.merge(base, x)
 
     def follow(self, rival: Floats, group: Group, rng: Random) -> None:
@@ -95,7 +97,7 @@ class HedgingMoves(Moves):
 
 
 class HedgingImprover(Improver):
-    """The first pass sizes every lot. Then, if the setups are still those on paper, it chooses them anew."""
+    """Its first pass sizes every lot. For `new_setups` it goes on to try the rivals', or else the aggregate model's."""
 
     moves: HedgingMoves
 
@@ -104,13 +106,12 @@ class HedgingImprover(Improver):
         super().__init__(moves)
 
     def first_pass(self) -> list[Callable[[Random], None]]:
-        products, components = range(len(self.moves.needs)), self.layout.components
-        tasks: list[Callable[[Random], None]] = [partial(self.moves.hedge, product, 0) for product in products]
-        if self._new_setups:
-            tasks += self.rebuilds()
-            tasks += [partial(self.moves.follow, rival, group) for rival in self._rivals for group in components]
-            tasks += [partial(self.moves.hedge, product, _KICKS) for product in products]
-        return tasks
+        resizes, replans = (
+            [partial(self.moves.hedge, product, kicks) for product in range(len(self.moves.needs))]
+            for kicks in (0, _KICKS)
+        )
+        follows = [partial(self.moves.follow, x, group) for x in self._rivals for group in self.layout.components]
+        return [*resizes, *(follows or self.rebuilds()), *replans] if self._new_setups else [*resizes]
 
     def move_kinds(self) -> list[Kind]:
         return [

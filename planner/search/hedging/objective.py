@@ -14,8 +14,8 @@ from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.sizing import Sample
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import SEARCH_SEED
-from planner.simulate.kernel import LATE_ORDERS
-from planner.simulate.market import Market, takings
+from planner.simulate.kernel import LATE_ORDERS, live, takings
+from planner.simulate.market import Market
 
 _STRATUM = 8
 """Splits drawn for each one that is kept. So many already put nearly one in each equally likely range."""
@@ -34,9 +34,9 @@ class ProductValue:
         firings = market.firings([(layout.routings[r].line, t) for r, t in places], splits)
         price = float((market.terms.price + market.terms.backorder_cost).max(initial=1))
         self.sample = Sample(
-            market.orders(draws, SEARCH_SEED + draws), market.terms, firings, price, 0.0, clock.stopped
+            market.orders(draws, SEARCH_SEED + draws, rough=True), market.terms, firings, price, 0.0, clock.stopped
         )
-        self._market, self._draws = market, draws
+        self._draws = draws
         self._mean = lru_cache(_REMEMBERED)(self._mean_of)
 
     def __call__(self, x: Floats) -> float:
@@ -47,7 +47,7 @@ class ProductValue:
         self._mean.cache_clear()
 
     def figures(self, lots: Floats) -> Floats:
-        return self._market.live(self.sample.orders, self.sample.firings, lots, self._draws)[0]
+        return live(self.sample.orders, self.sample.terms, self.sample.firings, lots, self._draws)[0]
 
     def _mean_of(self, lots: bytes) -> float:
         figures = self.figures(np.frombuffer(lots).copy())
@@ -76,9 +76,9 @@ class SampledIncumbent(Incumbent):
             value.charge(goodwill)
         self.score = self.rate(self.solution)
 
-    def figures(self) -> Floats:
-        """The incumbent's, by draw, over all products."""
-        return np.asarray(sum(value.figures(self.solution[value.columns]) for value in self.values))
+    def late_orders(self) -> float:
+        """The incumbent's, on average."""
+        return float(sum(value.figures(self.solution[value.columns])[:, LATE_ORDERS].mean() for value in self.values))
 
 
 def _stratified(shares: tuple[float, ...], spread: float, draws: int, rng: Random) -> Floats:

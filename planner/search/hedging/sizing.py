@@ -20,7 +20,7 @@ from planner.search.hedging.cover import Cover, uncovered
 from planner.simulate import kernel
 from planner.simulate.compiled import compiled, inner
 from planner.simulate.kernel import UNTRACED, Firings, Ints, Orders, Terms, Trace, live_through
-from planner.tolerances import CENT, ZERO
+from planner.tolerances import ZERO
 
 OFF = -1.0
 """In place of a lot where the line is not set up for the product. A lot of 0 holds the setup."""
@@ -39,11 +39,19 @@ _NEAR = 3
 """The most periods between two lots that a kick or a shift joins, but for the odd one."""
 _WHOLE_LOT = 0.6
 """How often a kick takes a whole lot away, and not a part."""
+_ONE_MORE, _ONE_MORE_SPARE = 0.2, 0.3
+"""How often a kick adds a large order, which no small step would pay for, and the most that it adds to spare."""
 _LEAST_STEP, _MOST_STEP = 0.1, 2.0
 """In smallest orders and in largest orders. Steps are spread evenly over the logarithms between them."""
 _KICK_SLACK, _MENDABLE = 1.0, 4.0
 """A kick is not worth a descent if it loses more than the price of so many largest orders, and of so many m² for each
 by which it misses the rules. What it misses shows as late orders too, and the descent mends both."""
+
+_LEAST_GAIN = 0.005
+"""Of the smallest order's price. A step that gains less only fits the sample."""
+_HELD_BACK = 0.1
+"""Of the price: the charge for a m² that waits on paper while the safety stock stays whole. In the simulation it is
+served, so this only keeps the plan's tables clear of late orders where they would gain next to nothing."""
 
 _CALLED = zlib.crc32((inspect.getsource(kernel) + inspect.getsource(cover)).encode())
 """Numba's cache does not notice a change in another file that is compiled in. It does notice a default argument's."""
@@ -168,8 +176,11 @@ def _race(sample: Sample, lots: Floats, cost: float, state: _State, slack: float
 
 
 @inner
-def _pick(lots: Floats, period: Ints, choices: Choices, around: int, on: bool) -> int:
-    """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none."""
+def _pick(lots: Floats, period: Ints, choices: Choices, around: int | np.int64, on: bool | np.bool_) -> int:
+    """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none.
+
+    Constants are passed as NumPy's, or it would be compiled once more for each.
+    """
     chosen, total = -1, 0.0
     for i in range(len(lots)):
         if i != around and (lots[i] >= 0) == on and (on or _room(choices, i) >= 0):
@@ -181,12 +192,20 @@ def _pick(lots: Floats, period: Ints, choices: Choices, around: int, on: bool) -
 
 
 @inner
-def _kick(lots: Floats, period: Ints, choices: Choices, first_m2: float) -> None:
-    """Take a lot, or a part of it, to one or two other slots. Where there is no lot yet, make `first_m2`."""
-    source, moved = _pick(lots, period, choices, np.int64(-1), np.bool_(True)), first_m2
-    if source >= 0:
-        share = 1.0 if random() < _WHOLE_LOT else random()
-        moved, lots[source] = share * lots[source], OFF if share == 1 else (1 - share) * lots[source]
+def _kick(lots: Floats, needs: Cover, choices: Choices) -> None:
+    """Take a lot, or a part of it, to one or two other slots; or make room for one more of the largest orders."""
+    period = needs.period
+    source = _pick(lots, period, choices, np.int64(-1), np.bool_(True))
+    if source < 0 or random() < _ONE_MORE:
+        target = _pick(lots, period, choices, np.int64(-1), source >= 0 and 2 * random() < 1)
+        if target >= 0:
+            main = 0.0
+            for b in range(needs.yields.shape[1]):
+                main = max(main, needs.yields[target, b])
+            lots[target] = max(lots[target], 0.0) + (1 + _ONE_MORE_SPARE * random()) * needs.sizes[-1] / main
+        return
+    share = 1.0 if random() < _WHOLE_LOT else random()
+    moved, lots[source] = share * lots[source], OFF if share == 1 else (1 - share) * lots[source]
     for second in range(2):
         target = _pick(lots, period, choices, source, 2 * random() < 1)
         if target >= 0 and moved > 0:
@@ -201,7 +220,7 @@ def _descend(
 ) -> float:
     """Change the sizes of the state's lots until they stop gaining. `lead`, over the best so far, is given back anew.
 
-    A step that gains is taken again, and one that fails is tried the other way. No step may miss the rules by more.
+    A step that gains is doubled, and one that fails is tried the other way. No step may miss the rules by more.
     """
     trial, period = work.lots, needs.period
     least_step, most_step = _LEAST_STEP * needs.sizes[0], _MOST_STEP * needs.sizes[-1]
@@ -227,11 +246,17 @@ def _descend(
         if second >= 0:
             trial[second] = max(0.0, trial[second] - change)
         cost = _settle(choices, trial, work.carried)
-        now = uncovered(needs, trial, work.cut)
+        now, held_back = uncovered(needs, trial, work.cut)
         if cost < np.inf and now <= missed + ZERO:
-            gain = _race(sample, trial, cost + sample.price * now, state, -CENT)
+            gain = _race(
+                sample,
+                trial,
+                cost + sample.price * (now + _HELD_BACK * held_back),
+                state,
+                -_LEAST_GAIN * sample.price * needs.sizes[0],
+            )
             if gain > -np.inf:
-                lead, missed, failures = lead + gain, now, 0
+                lead, missed, failures, step = lead + gain, now, 0, 2 * step
 
 
 @compiled
@@ -252,15 +277,15 @@ def _iterate(
             break
         _copy(lots, work.lots)
         if kick:
-            _kick(work.lots, needs.period, choices, _MOST_STEP * needs.sizes[-1])
+            _kick(work.lots, needs, choices)
         cost = _settle(choices, work.lots, work.carried)
         if cost == np.inf:
             if kick:
                 continue
             return False
-        missed = uncovered(needs, work.lots, work.cut)
+        missed, held_back = uncovered(needs, work.lots, work.cut)
         slack = sample.price * (_KICK_SLACK * needs.sizes[-1] + _MENDABLE * missed) if kick else np.inf
-        lead = _race(sample, work.lots, cost + sample.price * missed, state, slack)
+        lead = _race(sample, work.lots, cost + sample.price * (missed + _HELD_BACK * held_back), state, slack)
         if lead == -np.inf:
             continue
         if _descend(sample, needs, choices, state, work, missed, lead if kick else np.inf) > 0:
@@ -277,13 +302,9 @@ def _iterate(
 def improve(sample: Sample, needs: Cover, choices: Choices, lots: Floats, kicks: int, rng: Random) -> Result | None:
     """The best lots found from these. None if no setups allow them."""
     draws = sample.firings.yields.shape[1]
-    state = _State(
-        lots.copy(),
-        *np.zeros((3, draws)),
-        np.arange(draws, dtype=np.int64),
-        np.empty((draws, kernel.FIGURES)),
-        UNTRACED,
-    )
+    values, best_values, trial_values = np.zeros((3, draws))
+    order, figures = np.arange(draws, dtype=np.int64), np.empty((draws, kernel.FIGURES))
+    state = _State(lots.copy(), values, best_values, trial_values, order, figures, UNTRACED)
     result = Result(lots.copy(), np.zeros(len(lots), bool), np.zeros((*needs.yields.shape, len(needs.sizes))))
     seed = int(rng.integers(np.iinfo(np.int32).max))
     return result if _iterate(sample, needs, choices, lots.copy(), kicks, seed, state, result) else None
@@ -295,5 +316,5 @@ def compile_now() -> None:
     terms = Terms(1, one, one, one, one, table, 0.0, 1.0, 0.0, 0.0)
     firings = Firings(first, first, np.ones((1, _WORST + _FIRST_HEAT, 1)))
     sample = Sample(Orders(first, first, first, table), terms, firings, 1.0, 0.0, no)
-    needs = Cover(one, table, one, table, first, table, table > 0)
+    needs = Cover(one, table, one, table, 0.0, first, table, table > 0)
     improve(sample, needs, Choices(one, one, one, one, one, no, no, first - 1), one, 0, np.random.default_rng(0))

@@ -9,24 +9,25 @@ from functools import partial
 
 import numpy as np
 
+from planner.model.lines import LOT
+from planner.model.supply import PURCHASE
 from planner.plan.audit import require_audit
 from planner.plan.plan import Plan
 from planner.processes.cores import cores
 from planner.search.core.clock import Clock
 from planner.search.core.incumbent import orders_fit
 from planner.search.core.layout import Layout
-from planner.search.core.matrix import Floats, Matrix
+from planner.search.core.matrix import Floats, Matrix, Random
 from planner.search.core.vector import to_plan
 from planner.search.core.warm_start import to_vector
 from planner.search.hedging.cover import safety_m2
 from planner.search.hedging.moves import HedgingImprover, HedgingMoves
 from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.sizing import compile_now
-from planner.search.running import OnProgress, Progress, Reporter, run_threads
+from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import useful_workers
-from planner.simulate.expected import DRAWS, Estimate, expected
-from planner.simulate.kernel import LATE_ORDERS
-from planner.simulate.market import markets, takings
+from planner.simulate.expected import expected
+from planner.simulate.market import Market, markets
 from planner.tolerances import CENT
 
 _WIDE_DRAWS, _CLOSE_DRAWS = 96, 512
@@ -39,14 +40,20 @@ _IDLE_MOVES, _LEAST_IDLE_MOVES = 15, 60
 """A stage ends after so many moves for each product without a gain that counts, or the least if that is more."""
 _GAIN_THAT_COUNTS = 0.02
 """Of the gap that was asked for. There is no bound on an expected margin to hold the gap itself against."""
-_SERVICE_BUDGET = 1e-4
-"""With the width of the 95% interval of the expected margin, the share of it that may be given up for fewer late orders."""
+_SERVICE_BUDGET = 0.2
+"""Of the lead over the paper's plan and the padded rivals: the most that may be given up for fewer late orders."""
+_MOST_GOODWILL = 2
+"""In mean margins of an order: the most that is charged for a late one. More buys the last of them too dearly."""
+_WORTH_FOLLOWING = 0.01
+"""A rival's setups are tried if, padded, it comes within this share of the start. Trying them all takes long."""
+_PADDINGS = (1.0, 1.01, 1.02, 1.04, 1.08, 1.16, 1.32)
+"""Factors on a rival's lots, to see about how well padding would do. Hours are not counted, which favours the rival."""
 
 
 def hedged(
     matrix: Matrix, clock: Clock, paper: Plan, x: Floats, rivals: Sequence[Plan], on_progress: OnProgress | None
 ) -> Plan:
-    """`x` is `paper` as a solution. Valid `rivals` are starts too; others lend their setups."""
+    """`x` is `paper` as a solution. Valid `rivals` are starts; others lend setups."""
     limit, before = clock.limit, clock.elapsed
     run_threads(waiting := clock.resumed(math.inf), 1, lambda: [compile_now], lambda: None)
     if waiting.interrupted:
@@ -57,61 +64,80 @@ def hedged(
     vectors = [to_vector(matrix, rival) for rival in rivals]
     starts = [x, *(vector for vector in vectors if orders_fit(matrix, vector))]
 
-    wide_end = clock.elapsed + _WIDE_SHARE * (limit - clock.elapsed)
-    wide = SampledIncumbent(layout, clock.resumed(wide_end), all_markets, _WIDE_DRAWS)
-    reporter = _HedgeReporter(wide, layout, paper, on_progress)
-    _search(wide, layout, starts, reporter, new_setups=True, rivals=vectors)
-    if wide.x is None:
+    before = clock.elapsed
+    wide = _Stage(layout, clock.resumed(limit), all_markets, _WIDE_DRAWS, starts, vectors)
+    if wide.incumbent.x is None:
         return paper
-    if not (wide.clock.interrupted or clock.elapsed >= limit):
-        close = SampledIncumbent(layout, clock.resumed(limit), all_markets, _CLOSE_DRAWS)
-        _search(close, layout, [wide.x, *starts], reporter, new_setups=False)
+    close_seconds = (1 - _WIDE_SHARE) * (limit - clock.elapsed)
+    has_close = close_seconds > 2 * (clock.elapsed - before) * _CLOSE_DRAWS / _WIDE_DRAWS  # twice its preparation
+    wide.clock.limit -= close_seconds if has_close else 0.0
+    reporter = _HedgeReporter(wide.incumbent, layout, paper, on_progress)
+    wide.run(reporter, new_setups=True)
+    if has_close and not wide.clock.interrupted and clock.elapsed < limit:
+        close = _Stage(layout, clock.resumed(limit), all_markets, _CLOSE_DRAWS, [*starts, wide.incumbent.x], vectors)
+        close.run(reporter, new_setups=False)
     return reporter.plan()
 
 
-def _search(
-    incumbent: SampledIncumbent,
-    layout: Layout,
-    starts: list[Floats],
-    reporter: Reporter,
-    *,
-    new_setups: bool,
-    rivals: Sequence[Floats] = (),
-) -> None:
-    """One stage, from the best of the starts."""
-    case, clock = layout.matrix.case, incumbent.clock
-    for start in starts:
-        incumbent.offer(start)
-    if incumbent.x is None:
-        return
-    incumbent.least_breach, reporter.incumbent = incumbent.score.breach, incumbent  # mending has had its time
-    incumbent.charge(_goodwill(incumbent))
-    improver = HedgingImprover(HedgingMoves(incumbent, layout), new_setups, rivals)
-    patience = max(_LEAST_IDLE_MOVES, _IDLE_MOVES * len(case.data.products))
-    idle, to_beat = 0, -math.inf
+class _Stage:
+    """A search on one sample, from the best of the `starts`. The first of them is the paper's plan."""
 
-    def work(worker: int) -> None:
-        nonlocal idle, to_beat
-        rng = np.random.default_rng([worker, new_setups])
-        while idle < patience:
+    def __init__(
+        self,
+        layout: Layout,
+        clock: Clock,
+        markets: Sequence[Market],
+        draws: int,
+        starts: list[Floats],
+        rivals: list[Floats],
+    ) -> None:
+        self.layout, self.clock, self.case = layout, clock, layout.matrix.case
+        self.incumbent = incumbent = SampledIncumbent(layout, clock, markets, draws)
+        for start in starts:
+            incumbent.offer(start)
+        incumbent.least_breach = incumbent.score.breach  # mending has had its time
+
+        grows = layout.matrix.mask(LOT, PURCHASE)
+        padded = [max(incumbent.rate(np.where(grows, factor * x, x)).margin for factor in _PADDINGS) for x in rivals]
+        self._to_beat = max([incumbent.rate(starts[0]).margin, *padded])
+        near = incumbent.score.margin - _WORTH_FOLLOWING * abs(incumbent.score.margin)
+        self._followed = [x for x, margin in zip(rivals, padded, strict=True) if margin >= near]
+        self._idle, self._next_gain = 0, -math.inf
+
+    def run(self, reporter: Reporter, *, new_setups: bool) -> None:
+        reporter.incumbent = self.incumbent
+        improver = HedgingImprover(HedgingMoves(self.incumbent, self.layout), new_setups, self._followed)
+        workers = useful_workers(self.case, self.case.settings.workers or cores())
+        generators = [np.random.default_rng([worker, new_setups]) for worker in range(workers)]
+        for work in (self._first_pass, self._improve):
+            if not self.clock.over:
+                self._charge_for_late_orders()
+                tasks: list[Task] = [partial(work, improver, rng) for rng in generators]
+                run_threads(self.clock, workers, tasks.copy, reporter.report)
+
+    def _first_pass(self, improver: HedgingImprover, rng: Random) -> None:
+        while improver.has_agenda:
             improver.step(rng)
-            idle += 1
-            if (margin := incumbent.score.margin) > to_beat:
-                idle, to_beat = 0, margin + _GAIN_THAT_COUNTS * case.settings.gap * abs(margin) + CENT
 
-    workers = useful_workers(case, case.settings.workers or cores())
-    run_threads(clock, workers, lambda: [partial(work, worker) for worker in range(workers)], reporter.report)
+    def _improve(self, improver: HedgingImprover, rng: Random) -> None:
+        while self._idle < max(_LEAST_IDLE_MOVES, _IDLE_MOVES * len(self.case.data.products)):
+            improver.step(rng)
+            self._idle += 1
+            if (margin := self.incumbent.score.margin) > self._next_gain:
+                self._idle = 0
+                self._next_gain = margin + _GAIN_THAT_COUNTS * self.case.settings.gap * abs(margin) + CENT
 
+    def _charge_for_late_orders(self) -> None:
+        """So much that avoiding them all could cost no more than a part of the lead over the rivals.
 
-def _goodwill(incumbent: SampledIncumbent) -> float:
-    """The charge for a late order, such that avoiding them all could cost no more than the simulation can tell.
-
-    Plans of nearly the same mean differ much in small orders that wait a period to save a setup.
-    """
-    figures = incumbent.figures()
-    interval = Estimate.of(takings(figures)).give_or_take * math.sqrt(len(figures) / DRAWS)
-    budget = 2 * interval + _SERVICE_BUDGET * abs(incumbent.score.margin)
-    return float(budget / max(1.0, figures[:, LATE_ORDERS].mean()))
+        Plans of nearly the same mean differ much in service: an order may wait, or be lost, to save a marginal lot.
+        """
+        incumbent = self.incumbent
+        incumbent.charge(0.0)
+        margin, orders = incumbent.score.margin, sum(value.sample.orders.number.sum() for value in incumbent.values)
+        budget = _SERVICE_BUDGET * max(0.0, margin - self._to_beat)
+        most = _MOST_GOODWILL * abs(margin) / max(1, int(orders))
+        incumbent.charge(min(most, budget / max(1.0, incumbent.late_orders())))
 
 
 class _HedgeReporter(Reporter):

@@ -101,6 +101,11 @@ class Improver:
             ]
         return kinds
 
+    @property
+    def has_agenda(self) -> bool:
+        """Whether some of the first pass is still to be begun."""
+        return bool(self._agenda)
+
     def step(self, rng: Random) -> None:
         incumbent, components = self.incumbent, self.layout.components
         incumbent.clock.check()

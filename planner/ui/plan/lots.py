@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.explain.safety import lot_safety
 from planner.plan.figures import lot_cuts, of_product
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
@@ -27,6 +28,8 @@ def show(plan: Plan) -> None:
                 f"{text.count(len(lots), 'lot')} of {md(product)}, {text.m2(lots['lot_m2'].sum())} gross, split into "
                 f"{text.count(len(cuts), 'sub-lot')} that leave {text.m2(cuts['remnant_m2'].sum())} of remnants."
             )
+    if len(lots) and plan.hedged:
+        _show_safety(remember(lot_safety, plan, product))
     if len(lots):
         height = 70 + max(27 * len(cuts), 56 * len(lots))
         theme.show_chart(_cuts(plan, product, cuts), height, alt="Each sub-lot as its orders by class and its remnant")
@@ -41,6 +44,16 @@ def show(plan: Plan) -> None:
             _in_words({row[2]: row[3] for row in cut if row[:2] == key}) for key in rows(stock, "warehouse", "sub_lot")
         ]
         show_table(stock.assign(orders=orders)[["warehouse", "sub_lot", "m2", "orders", "remnant_m2"]])
+
+
+def _show_safety(lots: pd.DataFrame) -> None:
+    if not (added := lots["safety_m2"].sum()):
+        st.markdown("Nothing is added for safety: the lots' spare tile and the safety stock cover what strays.")
+        return
+    st.markdown(
+        f"**{text.m2(added)} of that is added for safety.** Its worth is what it earns on average, less its cost."
+    )
+    show_table(lots.drop(columns="product"))
 
 
 def _in_words(orders: Mapping[str, float]) -> str:

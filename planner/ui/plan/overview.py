@@ -10,13 +10,17 @@ import streamlit as st
 from planner import text
 from planner.explain.export import plan_excel
 from planner.plan import summary
-from planner.plan.figures import headline, line_load
+from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.simulate import words
+from planner.simulate.expected import expected
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.plan.parts import remember
+
+_Figure = tuple[str, str, str]
 
 
 def download_button(plan: Plan) -> None:
@@ -34,47 +38,80 @@ def download_button(plan: Plan) -> None:
 def show(plan: Plan) -> None:
     workspace, glance, load = page.workspace(), remember(headline, plan), remember(line_load, plan)
     quality = "A better one is still being looked for." if workspace.solving else summary.quality(plan)
-    st.markdown(f"**{md(summary.verdict(plan, glance))}** {md(quality)}")
+    st.markdown(f"**{md(words.verdict(plan, glance))}** {md(quality)}")
     if plan.breaches:
         st.warning(f"{md(summary.compromise(plan))} **Ask why**, below, has the causes.", icon=":material/warning:")
     if plan.settings.model == "classic":
         st.info("This classic plan is blind to tones. Compare shows what it really earns.", icon=":material/info:")
     elif plan.replayed:
         st.info("These lots were planned earlier, and are only cut and distributed here.", icon=":material/info:")
+    elif not (plan.hedged or workspace.solving or workspace.plan_is_stale):
+        _offer_to_hedge(plan)
     before = workspace.previous_plan
     if before and not workspace.solving and not workspace.plan_is_stale and _overruled(before, plan):
-        st.info(md(summary.price_of_overruling(before, plan)), icon=":material/push_pin:")
+        st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")
 
-    remnant_share = glance.remnant_m2 / (glance.first_quality_m2 or 1.0)
     _, fullest, when = max(rows(load, "load", "line", "period"), key=lambda row: row[0])
-    page.figures(
-        [
-            (
-                "Margin",
-                text.money(plan.margin),
-                f"Revenue less all costs; {md(text.money(glance.margin_before_backorder))} before backorder cost.",
-            ),
-            (
-                "Orders on time",
-                summary.on_time(glance),
-                f"{text.number(glance.orders_on_time)} of {text.count(glance.orders, 'order')} are served in the "
-                "period in which they are due.",
-            ),
-            (
-                "Remnants of new lots",
-                text.m2(glance.remnant_m2),
-                f"{text.percent(remnant_share, 1)} of the new first-quality tile serves no order and is never sold. "
-                f"The opening stock leaves another {text.m2(glance.opening_remnant_m2)}.",
-            ),
-            (
-                "Line load",
-                text.percent(glance.line_load),
-                f"The share of all line hours in use, setups included. The fullest is {md(fullest)} in {md(when)}.",
-            ),
-        ]
-    )
+    help = f"The share of all line hours in use, setups included. The fullest is {md(fullest)} in {md(when)}."
+    figures = _expected_figures(plan) if plan.data.has_spread else _paper_figures(plan, glance)
+    page.figures([*figures, ("Line load", text.percent(glance.line_load), help)])
+
+
+def _offer_to_hedge(plan: Plan) -> None:
+    if not (plan.data.has_spread or words.could_stray(plan)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not plan.settings.lot_remnants:
+            st.info("With no remnant allowed, lots cannot be sized for straying tones.", icon=":material/shield:")
+        elif plan.data.has_spread:
+            st.info("These lots are cut exactly to β, with nothing added for safety.", icon=":material/shield:")
+            page.solve_button("Plan for the spread", icon=":material/shield:")
+        else:
+            st.info(md(words.five_points(plan)), icon=":material/shield:")
+            if page.spread_button("Plan for it"):
+                page.workspace().solve()
+                st.rerun()
+
+
+def _expected_figures(plan: Plan) -> list[_Figure]:
+    outlook = expected(plan)
+    return [
+        ("Expected margin", text.money(outlook.margin), md(words.range_of(outlook))),
+        ("On paper", text.money(plan.margin), "If nothing strayed. All tabs but Risks show the plan in this way."),
+        (
+            "Orders on time",
+            words.chance(outlook.orders_on_time),
+            f"On average {text.quantity(outlook.late_orders)} of {text.count(outlook.orders, 'order')} cannot be "
+            "served whole in the period in which they are due.",
+        ),
+    ]
+
+
+def _paper_figures(plan: Plan, glance: Headline) -> list[_Figure]:
+    remnant_share = glance.remnant_m2 / (glance.first_quality_m2 or 1.0)
+    return [
+        (
+            "Margin",
+            text.money(plan.margin),
+            f"Revenue less all costs; {md(text.money(glance.margin_before_backorder))} before backorder cost.",
+        ),
+        (
+            "Orders on time",
+            summary.on_time(glance),
+            f"{text.number(glance.orders_on_time)} of {text.count(glance.orders, 'order')} are served in the "
+            "period in which they are due.",
+        ),
+        (
+            "Remnants of new lots",
+            text.m2(glance.remnant_m2),
+            f"{text.percent(remnant_share, 1)} of the new first-quality tile serves no order and is never sold. "
+            f"The opening stock leaves another {text.m2(glance.opening_remnant_m2)}.",
+        ),
+    ]
 
 
 def _overruled(before: Plan, after: Plan) -> bool:
-    same_rules = not before.settings.changed_rules(after.settings)
+    same_rules = before.hedged == after.hedged and not before.settings.changed_rules(
+        after.settings, ignoring=("hedge",)
+    )
     return same_rules and not before.replayed and differs_only_in_decisions(before.data, after.data)

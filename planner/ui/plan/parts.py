@@ -22,6 +22,10 @@ M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
 _answers: WeakKeyDictionary[Plan, dict[Hashable, Any]] = WeakKeyDictionary()
 _UNITS = {"_m2": "m²", "_hours": "h"}
 _TITLES = {"m2": "m²", "order_class": "Class", "on_time_share": "On time", "sub_lot": "Sub-lot", "hours": "Hours"}
+_TITLES |= {"orders_on_time_share": "Orders on time", "m2_on_time_share": "m² on time", "order_m2": "Size (m²)"}
+_TITLES |= {"safety_m2": "For safety (m²)", "reason": "Why"}
+_CHANCES = ("on_time_share", "orders_on_time_share", "m2_on_time_share", "chance")
+"""Never rounded up to 100%."""
 
 
 def remember(work: Callable[..., T], plan: Plan, *arguments: Hashable) -> T:
@@ -48,7 +52,9 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
     config: dict[str, Any] = {}
     for name, column in table.items():
         title = _title(str(name))
-        if name in ("load", "on_time_share"):
+        if name in _CHANCES:
+            table = table.assign(**{str(name): column.mask(column < 1 - 1e-9, column.clip(upper=0.999))})
+        if name in ("load", *_CHANCES):
             config[str(name)] = st.column_config.NumberColumn(title, format="percent", step=0.001)
         elif column.dtype == float:
             whole = "hour" not in str(name) and (name != "orders" or (column % 1 == 0).all())
@@ -61,7 +67,7 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
 def _title(column: str) -> str:
     if column in _TITLES:
         return _TITLES[column]
-    unit = text.CURRENCY if column in (*FIGURES, "margin", "cost") else ""
+    unit = text.CURRENCY if column in (*FIGURES, "margin", "cost", "worth") else ""
     for suffix, symbol in _UNITS.items():
         if column.endswith(suffix):
             column, unit = column.removesuffix(suffix), symbol

@@ -30,6 +30,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "money": {figure: float(amount) for figure, amount in asdict(plan.money).items()},
         "lots": [
             {**dict(zip(COLUMNS["lots"], row, strict=True)), "sub_lots": sub_lots[row[:3]]}
+            | ({} if plan.safety_m2 is None else {"safety_m2": plan.safety_m2.get(row[:3], 0.0)})
             for row in rows(lots, *COLUMNS["lots"])
         ],
         "opening_stock": [
@@ -41,6 +42,21 @@ def plan_json(plan: Plan) -> dict[str, Any]:
             for b in plan.breaches
         ],
         "breaches_proved": bool(plan.breaches and plan.breaches_proved),
+        "hedged": plan.hedged,
+        **({"expected": _expected(plan)} if plan.data.has_spread else {}),
+    }
+
+
+def _expected(plan: Plan) -> dict[str, Any]:
+    from planner.simulate.expected import expected  # It loads the compiler, which data without a spread does not need.
+
+    outlook = expected(plan)
+    figures = ("margin", "give_or_take", "margin_low", "orders_on_time", "m2_on_time", "draws")
+    return {
+        **{name: getattr(outlook, name) for name in figures},
+        "money": asdict(outlook.money),
+        "by_product": outlook.on_time_by("product").to_dict("records"),
+        "by_class": outlook.on_time_by("order_class").to_dict("records"),
     }
 
 

@@ -1,0 +1,74 @@
+"""How sure each large order is, and what each lot of a hedged plan holds for safety, and why."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from planner import text
+from planner.plan.figures import in_order
+from planner.plan.plan import Plan
+from planner.plan.rows import Row
+from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
+from planner.simulate.kernel import Floats, Orders, live, takings
+from planner.simulate.market import Market, making_cost, markets
+from planner.simulate.words import chance
+
+_LEAST_M2 = 1.0
+"""Less is the rounding of the search, not safety."""
+_LEAST_CHANGE = 0.005
+"""In orders on time: a smaller change is not worth naming."""
+_COLUMNS = {"product": "str", "period": "str", "line": "str", "lot_m2": "float", "safety_m2": "float"}
+_COLUMNS |= {"worth": "float", "reason": "str"}
+
+
+def large_orders(plan: Plan) -> pd.DataFrame:
+    """The orders of each product's largest class with demand, by period, each with its `chance` of being on time."""
+    service = expected(plan).service
+    large = service[service["order_m2"] == service.groupby("product")["order_m2"].transform("max")]
+    table = large.assign(chance=large["orders_on_time"] / large["orders"])
+    return in_order(
+        plan, table[["product", "period", "order_class", "order_m2", "orders", "chance"]], "product", "period"
+    )
+
+
+def lot_safety(plan: Plan, product: str | None = None) -> pd.DataFrame:
+    """Each lot of a hedged plan, or of one product: its `safety_m2`, what that is `worth` on average, and the `reason`.
+
+    Both come from simulating the plan without that lot's safety, with the other lots as they are.
+    """
+    data, lots = plan.data, lots_by_product(plan.data, plan.lots)
+    found: list[Row] = []
+    for name, market in markets(data, None if product is None else [product]).items():
+        orders, firings = market.orders(DRAWS, SEED), market.drawn_firings(lots[name], DRAWS, SEED)
+        sizes = np.array([lot.m2 for lot in lots[name]], float)
+        figures, trace = live(orders, market.terms, firings, sizes, DRAWS)
+        for n, (line, t, m2) in enumerate(lots[name]):
+            key = (name, data.periods[t], line, m2)
+            safety = (plan.safety_m2 or {}).get((name, line, data.periods[t]), 0.0)
+            if safety < _LEAST_M2:
+                found.append((*key, 0.0, np.nan, None))
+                continue
+            without, bare_trace = live(orders, market.terms, firings, sizes - safety * np.eye(len(sizes))[n], DRAWS)
+            saved = safety * making_cost(data, data.routings[name, line])
+            worth = float((takings(figures) - takings(without)).mean()) - saved
+            found.append((*key, safety, worth, _reason(market, orders, trace.late.mean(0), bare_trace.late.mean(0))))
+    return pd.DataFrame(found, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def _reason(market: Market, orders: Orders, late: Floats, late_without: Floats) -> str:
+    """The orders of one class and period that would lose the most m² on time."""
+    periods = len(market.data.periods)
+    group, groups = orders.stream * periods + orders.due, len(market.classes) * periods
+    number, now, then = (np.bincount(group, values, groups) for values in (orders.number, late, late_without))
+    lost = np.where(then - now >= _LEAST_CHANGE, (then - now) * np.repeat(market.sizes, periods), 0)
+    if not lost.any():
+        return "It makes up for remnants, so that the safety stock is whole at the end."
+    worst = int(lost.argmax())
+    stream, t = divmod(worst, periods)
+    kind = f"{market.classes[stream]} order of {text.m2(market.sizes[stream])}"
+    before, after = (chance(1 - missed[worst] / number[worst], 0) for missed in (then, now))
+    return (
+        f"It lifts the chance of {'the' if number[worst] == 1 else 'each'} {kind} in {market.data.periods[t]} "
+        f"from {before} to {after}."
+    )

@@ -1,0 +1,74 @@
+"""What a plan is expected to do, in a few sentences: the same on the screen, in the terminal and in Excel."""
+
+from __future__ import annotations
+
+from planner import text
+from planner.data.adjust import USUAL_SPREAD
+from planner.plan import summary
+from planner.plan.figures import Headline
+from planner.plan.plan import Plan
+from planner.plan.rows import rows
+from planner.simulate.expected import Expected, expected
+
+SURE = 0.9
+"""An order with a smaller chance of being served whole is pointed out."""
+
+ASSUMPTIONS = (
+    "Each lot splits at random around its β, on its own, and β is right on average. A kiln that drifts for weeks, or a "
+    "β that is simply wrong, would do more harm.",
+    "Lots and setups stay as planned. A real planner would see a bad split and change later lots.",
+    "Each period's orders are served whole, the largest first, each from the smallest sub-lot that holds it. Nobody "
+    "knows how a later lot will split.",
+    "Safety stock is used before a customer waits. What is missing from it at the end is charged at the cost of "
+    "making it, and remnants do not count towards it.",
+    "The warehouses are treated as one, with no limit on space, and each m² takes the cheapest route.",
+    "The number of orders is as forecast. Fractions of an order add up until they make a whole one.",
+    "All plans meet the same draws: a lot of the same product, line and period splits alike in each.",
+)
+
+
+def leading_margin(plan: Plan) -> float:
+    """The figure that a plan goes by: what it is expected to earn or, where nothing strays, its margin."""
+    return expected(plan).margin if plan.data.has_spread else plan.margin
+
+
+def verdict(plan: Plan, glance: Headline) -> str:
+    """What the plan earns and how well it serves."""
+    if not plan.data.has_spread or not (outlook := expected(plan)).orders:
+        return summary.verdict(plan, glance)
+    earn = f"earn {text.money(outlook.margin)}" if outlook.margin >= 0 else f"lose {text.money(-outlook.margin)}"
+    return (
+        f"The plan is expected to {earn} and to serve {chance(outlook.orders_on_time)} of orders on time. "
+        f"On paper its margin is {text.money(plan.margin)}."
+    )
+
+
+def range_of(outlook: Expected) -> str:
+    return (
+        f"Over {text.count(outlook.draws, 'draw')} the mean is known to within {text.money(outlook.give_or_take)}. "
+        f"The worst tenth of them earn {text.money(outlook.margin_low)}, and {chance(outlook.m2_on_time)} of all m² "
+        "are on time."
+    )
+
+
+def could_stray(plan: Plan) -> bool:
+    """Whether the data gives no spread, though some lot of the plan comes out in several tones."""
+    lots = rows(plan.lots, "product", "line")
+    return not plan.data.has_spread and any(len(plan.data.routings[lot].shares) > 1 for lot in lots)
+
+
+def five_points(plan: Plan) -> str:
+    """For a plan of data without a spread: what the usual one would cost it."""
+    strayed, exact = expected(plan, spread=USUAL_SPREAD), expected(plan, draws=1)
+    cost = exact.margin - strayed.margin
+    effect = f"about {text.money(cost)} less" if cost > max(strayed.give_or_take, 0.5) else "no less"
+    return (
+        f"This plan counts on every lot splitting exactly by β. If the main tone strays by five points, it earns "
+        f"{effect} and serves {chance(strayed.orders_on_time)} of orders on time."
+    )
+
+
+def chance(share: float, decimals: int = 1) -> str:
+    """Never rounded up to 100%."""
+    scale = 10 ** (decimals + 2)
+    return text.percent(min(share, (scale - 1) / scale), decimals) if share < 1 - 1e-9 else "100%"

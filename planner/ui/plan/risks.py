@@ -1,0 +1,46 @@
+"""How far the margin may stray, and how sure each order is."""
+
+from __future__ import annotations
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner import text
+from planner.explain.safety import large_orders
+from planner.plan.plan import Plan
+from planner.simulate import words
+from planner.simulate.expected import Expected, expected
+from planner.ui import study, theme
+from planner.ui.escape import md
+from planner.ui.plan.parts import MONEY_AXIS, remember, show_table
+
+_SHARES = {"orders_on_time": "orders_on_time_share", "m2_on_time": "m2_on_time_share"}
+
+
+def show(plan: Plan) -> None:
+    outlook, large = expected(plan), remember(large_orders, plan)
+    left, right = st.columns((6, 5), gap="medium")
+    with left:
+        st.subheader("Large orders, the least sure first", anchor=False)
+        unsure = int(large.loc[large["chance"] < words.SURE, "orders"].sum())
+        st.markdown(
+            f"Of {text.count(large['orders'].sum(), 'large order')}, {f'{unsure:,}' if unsure else 'none'} "
+            f"{'has' if unsure < 2 else 'have'} less than a {text.percent(words.SURE)} chance of being served whole "
+            "and on time."
+        )
+        show_table(large.sort_values("chance", kind="stable"), height=320)
+    with right:
+        st.subheader("How far the margin may stray", anchor=False)
+        st.markdown(md(words.range_of(outlook)))
+        theme.show_chart(_margins(outlook), 290, alt="The number of draws at each margin")
+    for column, key in zip(st.columns((6, 5), gap="medium"), ("product", "order_class"), strict=True):
+        with column:
+            st.subheader(f"On time, by {key.removeprefix('order_')}", anchor=False)
+            show_table(outlook.on_time_by(key).sort_values("m2_on_time", kind="stable").rename(columns=_SHARES))
+    study.show_assumptions()
+
+
+def _margins(outlook: Expected) -> go.Figure:
+    bars = go.Histogram(x=outlook.by_draw["margin"], marker_color=theme.BLUE, hovertemplate="%{y} draws<extra></extra>")
+    figure = go.Figure(bars, {"xaxis": {**MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Draws"}, "bargap": 0.05})
+    return figure.add_vline(outlook.margin, line={"color": theme.GREY, "dash": "dot"}, annotation_text="Expected")
