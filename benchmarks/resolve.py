@@ -17,7 +17,7 @@ PAUSE_SECONDS = 4
 
 def main() -> None:
     workspace = Workspace(Scenario(Draft.of(sample())), "Sample")
-    print("main share  first plan  within 1% of the last  end")
+    print("main share  first plan  first hedged plan  end")
     for share in (None, 0.7, 0.5, 0.8):
         if share:
             workspace.edit("β", set_main_share(sample(), share))
@@ -27,13 +27,13 @@ def main() -> None:
         while True:
             ended = solve.wait(0.02)
             if solve.plan:
-                seen.append((solve.seconds, solve.plan.margin))
+                seen.append((solve.seconds, solve.expected))
             if ended:
                 break
         if not seen:
             raise SystemExit(f"No plan: {solve.error}")
-        good = next(seconds for seconds, margin in seen if margin >= 0.99 * seen[-1][1])
-        print(f"{share or 'as loaded':>10}  {seen[0][0]:8.1f} s  {good:19.1f} s  {solve.seconds:.1f} s")
+        hedged = next((seconds for seconds, margin in seen if margin is not None), float("nan"))
+        print(f"{share or 'as loaded':>10}  {seen[0][0]:8.1f} s  {hedged:15.1f} s  {solve.seconds:.1f} s")
 
 
 if __name__ == "__main__":

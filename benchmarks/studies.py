@@ -18,7 +18,7 @@ from planner.examples.sample import sample
 from planner.plan.plan import relative_gap
 from planner.workbook.write import workbook_bytes
 
-STUDIES = (("sweep", "points", 7, 20.0), ("stress", "draws", 100, 60.0))
+STUDIES = (("sweep", "points", 7, 20.0), ("stress", "draws", 100, 20.0))
 """The command, what it counts, how many, and the target in seconds for the sample on two cores."""
 
 

@@ -31,9 +31,9 @@ class Routing(NamedTuple):
     setup_cost: float
     setup_hours: float
     min_lot_m2: float
-    beta_spread: float
     shares: tuple[float, ...]
     """β in column order, zeros left out, summing to 1. Sub-lot n is `shares[n - 1]`."""
+    beta_spread: float = 0.0
 
 
 class FamilySetup(NamedTuple):
@@ -192,7 +192,7 @@ class MasterData:
         for row, betas in zip(self._rows("routings"), frame[beta_columns(frame)].to_numpy(float).tolist(), strict=True):
             shares = [beta for beta in betas if beta > 0] or [1.0]
             total = math.fsum(shares)
-            routings[row[0], row[1]] = Routing._make((*row, tuple(share / total for share in shares)))
+            routings[row[0], row[1]] = Routing._make((*row[:-1], tuple(share / total for share in shares), row[-1]))
         return routings
 
     def family_setup(self, family: str, line: str) -> FamilySetup:

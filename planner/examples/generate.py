@@ -139,7 +139,6 @@ class _Chain:
             setup_cost=self._between(250, 500, 0),
             setup_hours=self._between(1.5, 3, 1),
             min_lot_m2=float(self.random.choice((600, 800, 1000))),
-            beta_spread=0.0,
             shares=_SPLITS[self.random.integers(len(_SPLITS))],
         )
 
@@ -165,8 +164,10 @@ class _Chain:
             run = 2 if self.random.random() < 0.4 and family not in short_runs else 1
             self.rows["family_setups"].append((family, line, self._between(900, 1400, 0), hours[family], run))
         for product in able:
-            *values, shares = product.routing._replace(m2_per_hour=math.ceil(speed * product.routing.m2_per_hour))
-            self.rows["routings"].append((*values, *shares))
+            *values, shares, spread = product.routing._replace(
+                m2_per_hour=math.ceil(speed * product.routing.m2_per_hour)
+            )
+            self.rows["routings"].append((*values, spread or None, *shares))
         plant = self.plants[self.lines.index(line) * len(self.plants) // len(self.lines)]
         first = min(home, key=lambda product: product.family, default=None)
         self.rows["lines"].append((line, plant, HOURS, first.routing.product if first else None))

@@ -12,7 +12,7 @@ from planner.simulate.kernel import Floats
 _NO_SPREAD = 1e-7
 """A smaller spread moves nothing that the solver could see."""
 _LEAST_CONCENTRATION = 0.1
-"""A main share m cannot stray by more than √(m(1 − m)). At that limit, a lot falls nearly all in one sub-lot."""
+"""A main share m cannot stray by more than the root of m(1 − m), where a lot falls all in one sub-lot."""
 _LEAST_SIZE = 1e-3
 """Of the average: no order is drawn smaller, so that none is of no size at all."""
 

@@ -6,7 +6,7 @@ from planner.paths import shipped
 def test_estimates_change_the_data_only_when_applied(app):
     app.go("Learn from records")
     app.upload(shipped("sample_data") / "records" / "sorting_records.csv")
-    expect(app.main).to_contain_text("7 on their own lots and 2 on their family's")
+    expect(app.main).to_contain_text("14 on their own lots and 2 on their family's")
     expect(app.main).to_contain_text("Slate Grey 60x60, Kiln 1 (24 lots)")
     expect(app.sidebar).not_to_contain_text("Unsaved changes")
     app.click("Apply these shares")

@@ -52,7 +52,7 @@ def test_one_click_on_the_start_page_gives_a_plan_of_the_sample(app):
     app.go("Start")
     expect(app.main.locator(".lot")).to_contain_text("Whole orders")
     app.button("Make a plan").click()
-    expect(app.main).to_contain_text("The plan earns")
+    expect(app.main).to_contain_text("The plan is expected to earn")
     app.go("Scenarios")
     app.click("Open the sample")  # Ends the solve, if it still runs.
     expect(app.button("Stop", app.sidebar)).to_be_hidden()

@@ -71,3 +71,24 @@ def test_mend_a_compromise(app, tmp_path):
     app.click("Apply to the data")
     expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
     expect(app.main.get_by_text("The inputs have changed")).to_be_hidden()
+
+
+def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(app, tmp_path):
+    open_plan(
+        app, from_tables({name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}), tmp_path
+    )
+    expect(app.main).to_contain_text("If the main tone strays by five points, it earns about €")
+    app.button("Plan for it").click()
+    expect(app.main).to_contain_text("Its lots are sized for the spread in the data.")
+    app.settle()
+    expect(app.main.get_by_test_id("stMetric").first).to_contain_text("Expected margin")
+    open_tab(app, "Risks")
+    expect(app.main).to_contain_text("Of 2 large orders, none has less than a 90% chance")
+    open_tab(app, "Lots")
+    expect(app.main).to_contain_text("of that is added for safety")
+    book = openpyxl.load_workbook(io.BytesIO(app.download("Download for Excel")))
+    assert "lifts the chance of each project order" in list(book["lot_safety"].values)[1][-1]
+
+    app.go("Promise orders")
+    app.fill("Quantity in m²", "1000")
+    expect(app.main).to_contain_text("The chance that it is served whole by then is")

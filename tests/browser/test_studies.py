@@ -44,25 +44,24 @@ def save_point(app, name):
     expect(app.page.get_by_role("dialog")).to_have_count(0)
 
 
-def test_compare_in_one_click_and_then_stress_the_plan(studies):
+def test_compare_in_one_click_then_at_five_points_and_then_stress_the_plans(studies):
     studies.go("Compare")
-    run(studies, "Time", "Compare the plans", "Planning for tones earns €10,850, a gain of €5,610.")
+    run(studies, "Time", "Compare the plans", "planning for tones earns €10,850, with 100% of orders on time")
+    studies.main.get_by_role("tab", name="The paper's three plans").click()
+    expect(studies.main.get_by_text("Planning for tones earns €10,850, a gain of €5,610.")).to_be_visible()
     assert "failed_orders" in sheets(studies)
     assert "it earns €5,240" in studies.download("Report to mail").decode()
+    studies.button("Compare at five points").click()
+    expect(studies.main).to_contain_text("planning for tones is expected to earn")
+    studies.settle()
 
     studies.go("Stress test")
+    run(studies, "Time", "Test against classic lots", "Over 1,000 draws, the hedged tone-aware lots earn")
+    studies.main.get_by_text("As in the data").click()
+    studies.settle()
     studies.main.get_by_role("slider", name="strays from plan").press("Home")
-    studies.settle()
-    studies.main.get_by_role("slider", name="Reserve").press("Home")
-    studies.settle()
-    studies.click("Draws")
-    studies.fill("Number of draws", 2)
-    studies.page.keyboard.press("Escape")
-    run(studies, "Draws", "Run the test", "Over 2 draws, the tone-aware lots earn €10,850")
-    expect(studies.main).to_contain_text("Counting on only 70% of each sub-lot costs €1,800")
+    expect(studies.main).to_contain_text("and miss 0 orders on average; their plan promised")
     assert "draws" in sheets(studies)
-    studies.click("Plan with this reserve")
-    expect(studies.main).to_contain_text("€9,050")
 
 
 def test_slide_through_a_sweep_save_two_points_and_compare_them(studies):

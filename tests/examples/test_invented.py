@@ -8,7 +8,8 @@ from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.examples.generate import _Chain, generate
 from planner.examples.sample import sample
-from planner.search.solve import replay, solve
+from planner.plan.figures import headline
+from planner.search.solve import solve
 from tests.builders import changed, edited
 
 ANY_PLAN = {"gap": 1e9, "time_limit": 600, "method": "direct"}
@@ -35,13 +36,14 @@ def test_the_sample_uses_every_echelon_and_has_no_warning():
 
 @pytest.mark.parametrize("share", [0.35, 0.9])
 def test_the_sample_has_a_plan_without_breaches_as_beta_moves(share):
-    assert solve(set_main_share(sample(), share, Scope()), **ANY_PLAN).breaches == ()
+    assert solve(set_main_share(sample(), share, Scope()), gap=1, time_limit=600, hedge=False).breaches == ()
 
 
-def test_tones_matter_in_the_sample():
-    patient = {"gap": 0.04, "time_limit": 600}
-    classic, lhp = solve(sample(), model="classic", **patient), solve(sample(), **patient)
-    assert replay(sample(), classic, **patient).bound < lhp.margin <= lhp.bound < classic.margin
+def test_the_samples_kilns_are_of_a_usual_size_and_well_loaded():
+    data = sample()
+    assert all(3_000 <= 24 * routing.m2_per_hour <= 10_000 for routing in data.routings.values())
+    assert all(routing.beta_spread for routing in data.routings.values())
+    assert 0.8 < headline(solve(data, model="classic", gap=0.02, time_limit=600)).line_load < 0.95
 
 
 def test_a_seed_gives_one_chain():

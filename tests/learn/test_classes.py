@@ -115,3 +115,10 @@ def test_nothing_to_learn_from_is_refused():
         learn_classes(tiny(), lines(0))
     with pytest.raises(InputError, match="give 1 to 5"):
         learn_classes(tiny(), lines(10), count=9)
+
+
+def test_a_class_is_given_the_spread_of_its_orders_around_each_products_own_size():
+    draw = np.random.default_rng(0)
+    past = [order_lines(draw, product, 2000, (size,), (1,)) for product, size in (("Slate", 100), ("Sand", 160))]
+    applied = learn_classes(carry_over(), pd.concat(past), count=1).apply()
+    assert applied.size_spread("retail") == approx(0.2, abs=0.01)

@@ -145,5 +145,15 @@ def test_the_example_fits_the_sample():
     records, remarks = read_sorting_records(shipped("sample_data") / "records" / "sorting_records.csv", sample())
     learned = learn_splits(sample(), records)
     assert remarks == []
-    assert set(learned.routings["basis"]) == {"own lots", "family on all lines"}
-    assert learned.spread == approx(0.05, abs=0.005)
+    assert set(learned.routings["basis"]) == {"own lots", "family on this line"}
+    assert learned.spread == approx(np.mean([r.beta_spread for r in sample().routings.values()]), abs=0.01)
+
+
+def test_each_routing_is_given_its_own_spread():
+    draw, spreads = np.random.default_rng(0), {"Kiln 1": 0.03, "Kiln 2": 0.08}
+    records = [sorting_records(draw, "Slate", line, 200, (0.7, 0.3), spread=spread) for line, spread in spreads.items()]
+    learned = learn(company(), records)
+    routings = learned.apply().routings
+    assert [routings["Slate", line].beta_spread for line in spreads] == approx(list(spreads.values()), rel=0.15)
+    assert routings["Mint", "Kiln 1"].beta_spread == 0
+    assert not learned.apply(betas=False).has_spread

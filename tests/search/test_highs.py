@@ -46,7 +46,7 @@ def test_a_stopped_solve_does_not_wait_for_a_run_that_is_deaf(monkeypatch):
 
 
 def test_a_start_is_kept_after_the_relaxations_have_taken_longer_than_the_time_limit():
-    plan = solve(sample(), gap=1)
+    plan = solve(sample(), gap=1, hedge=False)
     matrix = compiled(sample())
     problem, start = whole(matrix, matrix.plain), to_vector(matrix, plan)
     while problem.highs.getRunTime() < 1:

@@ -25,7 +25,7 @@ def first_plans(data, how_many=1, **settings):
 
 
 def test_plans_stream_in_audited_and_a_stop_keeps_the_best():
-    news, plan = first_plans(sample(), 2)
+    news, plan = first_plans(sample(), 2, hedge=False)
     plans = [item.plan for item in news if item.plan is not None]
     assert all(audit(offered) == [] for offered in plans)
     assert all(earlier.margin < later.margin for earlier, later in itertools.pairwise(plans))

@@ -27,6 +27,37 @@ def test_compare_prints_the_three_plans_as_json(run, tmp_path):
     assert "a gain of €5,610" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_compare_with_a_spread_adds_the_hedged_and_the_padded_plan(run):
+    plans = json.loads(run("compare", "--json", "--spread", "3%")[1])
+    assert {name: plan["hedged"] for name, plan in plans.items()} == {
+        **dict.fromkeys(("classic", "classic_replayed", "lhp", "classic_padded"), False),
+        "lhp_hedged": True,
+    }
+    assert plans["lhp"]["margin"] == approx(10_850)
+    assert plans["lhp_hedged"]["expected"]["margin"] > plans["lhp"]["expected"]["margin"] + 1_500
+
+
+def test_solve_hedges_for_a_spread_unless_told_not_to(run):
+    plain, paper, hedged = (
+        json.loads(run("solve", "--json", *flags)[1])
+        for flags in ([], ["--spread", 0.03, "--no-hedge"], ["--spread", 0.03])
+    )
+    assert [(plan["hedged"], "expected" in plan) for plan in (plain, paper, hedged)] == [
+        (False, False),
+        (False, True),
+        (True, True),
+    ]
+    assert paper["margin"] == approx(10_850)
+    assert paper["expected"]["m2_on_time"] == approx(0.8, abs=0.03)  # One project order fails in every other draw.
+    assert hedged["expected"]["margin_low"] <= hedged["expected"]["margin"] <= hedged["margin"] < 10_850
+    assert hedged["expected"]["orders_on_time"] > 0.98 and hedged["expected"]["draws"] == 1_000
+    assert hedged["lots"][0]["lot_m2"] - hedged["lots"][0]["safety_m2"] == approx(2_000, abs=1)
+
+
+def test_solve_without_a_spread_says_what_five_points_would_cost(run):
+    assert "If the main tone strays by five points, it earns about €" in run("solve")[1]
+
+
 def test_compare_ends_as_the_tone_aware_plan_does(run):
     assert run("compare", data=edited(tiny(), "order_classes", max_backorder_warehouse=0))[0] == 0
     status, out, _ = run("compare", data=short_of_hours())
@@ -59,6 +90,7 @@ def test_stress_with_a_reserve(run):
     [
         (("compare", "--out", "report.pdf"), ".xlsx or .html"),
         (("sweep", "--family", "Roof"), "no family 'Roof'"),
+        (("solve", "--spread", "5"), "0.05 for five points"),
         (("stress", "--spread", "5"), "0.05 for five points"),
         (("stress", "--reserve", "10"), "under 100%"),
     ],

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from planner.search.solve import solve
+from planner.simulate.expected import expected
 from planner.studies import compare as compare_module
 from planner.studies.compare import compare
 from planner.studies.report import comparison_html
@@ -30,7 +31,7 @@ def test_the_worked_case(worked):
     assert figures(worked, "Orders on time: project") == approx([2, 1, 2])
     assert figures(worked, "Orders on time: retail") == approx([3, 3, 3])
     assert worked.gain == approx(5_610)
-    assert worked.verdict.answer == (
+    assert worked.paper_verdict.answer == (
         "The classic plan promises a margin of €11,900. Once tones are counted, it earns €5,240. "
         "Planning for tones earns €10,850, a gain of €5,610."
     )
@@ -60,7 +61,7 @@ def test_orders_that_the_classic_plan_never_promised_are_not_its_failures():
 def test_with_one_sub_lot_and_tiny_orders_lhp_meets_classic():
     comparison = compare(one_product(betas=(1,), order_size=0.01, demand=[333.33, 0, 777.77]), gap=0)
     assert figures(comparison, "Margin") == approx([comparison.classic.margin] * 3, abs=0.2)
-    assert "it gains nothing here" in comparison.verdict.answer
+    assert "it gains nothing here" in comparison.paper_verdict.answer
 
 
 def test_the_search_is_offered_the_replay(monkeypatch):
@@ -77,12 +78,12 @@ def test_no_plan_of_a_comparison_keeps_a_reserve():
 def test_a_replay_with_breaches_is_not_on_equal_terms():
     comparison = compare(edited(tiny(), "order_classes", max_backorder_warehouse=0))
     assert figures(comparison, "Breaches") == [0, 1, 0]
-    assert "not on equal terms" in comparison.verdict.answer
-    assert "1 breach of backorder limits. The tone-aware plan meets them all." in comparison.verdict.notes[0]
+    assert "not on equal terms" in comparison.paper_verdict.answer
+    assert "1 breach of backorder limits. The tone-aware plan meets them all." in comparison.paper_verdict.notes[0]
 
 
 def test_a_tone_aware_compromise_is_called_one():
-    verdict = str(compare(short_of_hours()).verdict)
+    verdict = str(compare(short_of_hours()).paper_verdict)
     assert "The tone-aware plan is a compromise" in verdict
     assert "meets them all" not in verdict
 
@@ -91,13 +92,13 @@ def test_when_keeping_the_rules_costs_more_lhp_does_not_win():
     data = edited(tiny(), "order_classes", max_backorder_warehouse=0)
     comparison = compare(edited(edited(data, "routings", cost_per_m2=15), "prices", backorder_cost_per_m2=0))
     assert comparison.gain == approx(-1_490)
-    assert "€1,490 less: it does not win" in comparison.verdict.answer
+    assert "€1,490 less: it does not win" in comparison.paper_verdict.answer
 
 
 def test_a_gain_that_is_all_backorder_cost_says_so():
     comparison = compare(edited(edited(tiny(), "routings", cost_per_m2=15), "prices", backorder_cost_per_m2=50))
     assert comparison.gain == approx(28_510)
-    assert "before that cost, the classic lots earn €1,490 more" in str(comparison.verdict)
+    assert "before that cost, the classic lots earn €1,490 more" in str(comparison.paper_verdict)
 
 
 @pytest.mark.parametrize(
@@ -136,3 +137,31 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
     report = comparison_html(compare(changed(data, **renamed)), name)
     assert all(figure in report for figure in ("€11,900", "€5,240", "€10,850", "&lt;script&gt;x"))
     assert not re.search(r"<script|<link|src=|href=|url\(|@import", report)
+
+
+def test_the_headline_is_against_padded_lots_and_says_what_five_points_would_do(worked):
+    assert list(worked.plans) == ["classic", "classic_replayed", "lhp"]
+    assert worked.verdict.answer.startswith(
+        "If every lot splits exactly by β, planning for tones earns €10,850, with 100% of orders on time. Classic lots "
+        "padded by 33.5% earn €10,845, with 100%. Planning for tones gains little here: €5. If the main tone strays"
+    )
+    assert "less than padded ones" in worked.verdict.answer
+
+
+def test_safety_stock_that_the_replay_keeps_back_is_no_gain():
+    """The classic lot of 400 m² leaves 100 m² of remnants, so the replay can sell only one of the two orders."""
+    data = one_product(betas=(0.6, 0.4), demand=200, safety_stock=[{"safety_stock_m2": 200}])
+    comparison = compare(data)
+    assert comparison.gain > 800
+    assert comparison.rivalry.entrants["classic"].outlook.orders_on_time == 1
+    assert comparison.rivalry.gain.mean < 10
+
+
+def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plans_stay():
+    comparison = compare(tiny(), spread=0.03, time_limit=600)
+    assert figures(comparison, "Margin") == approx([11_900, 5_240, 10_850])
+    assert [name for name, plan in comparison.plans.items() if plan.hedged] == ["lhp_hedged"]
+    assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.rivalry.padding)])
+    margins = comparison.expected_table.set_index("figure").loc["Expected margin"]
+    assert margins["lhp_hedged"] == expected(comparison.lhp_hedged).margin > margins["lhp"] + 1_500
+    assert f"expected to earn €{margins['lhp_hedged']:,.0f}" in comparison_html(comparison, "Tiny")

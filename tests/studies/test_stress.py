@@ -2,14 +2,15 @@ import io
 import json
 import math
 
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from planner.data.problems import InputError
 from planner.search.solve import solve
-from planner.studies.stress import draw_shares, draw_splits, stress
+from planner.simulate.draws import draw_splits, generator
+from planner.simulate.expected import expected
+from planner.studies.stress import stress
 from planner.studies.stress_result import Lead
 from tests.builders import edited, tiny
 
@@ -33,10 +34,10 @@ def test_zero_spread_gives_back_the_plans_margin():
 
 
 def test_a_lot_cut_exactly_to_beta_fails_whenever_its_second_sub_lot_falls_short(with_reserve):
-    splits = [draw_splits(with_reserve.plans["lhp"], 0.02, 1, draw) for draw in range(1, 13)]
-    short = [split["Slate", "Kiln 1", "Week 1"][1] * 2_000 < 600 for split in splits]
+    splits = draw_splits((0.5, 0.3, 0.2), 0.02, 12, generator(1, "Slate", "Kiln 1", "Week 1"))
+    short = splits[:, 1] * 2_000 < 600
     assert 0 < sum(short) < 12
-    assert of(with_reserve, "lhp", "missed_orders") == approx([float(fails) for fails in short])
+    assert of(with_reserve, "lhp", "missed_orders") == short.tolist()
 
 
 def test_a_reserve_costs_its_larger_lot_and_saves_the_orders(with_reserve):
@@ -47,17 +48,32 @@ def test_a_reserve_costs_its_larger_lot_and_saves_the_orders(with_reserve):
     assert f"costs €1,050 when lots split as planned, and saves €{saved:,.0f}" in str(with_reserve.verdict)
 
 
-def test_every_plan_meets_the_same_draws(with_reserve):
-    lhp, classic = with_reserve.plans["lhp"], with_reserve.plans["classic"]
-    assert draw_splits(lhp, 0.05, 1, 3) == draw_splits(classic, 0.05, 1, 3)
-    assert draw_splits(lhp, 0.05, 1, 3) not in (draw_splits(lhp, 0.05, 1, 4), draw_splits(lhp, 0.05, 2, 3))
-
-
-def test_draws_side_by_side_are_those_of_one_worker(with_reserve):
-    plans = with_reserve.plans.values()
-    again = stress(tiny(), draws=4, spread=0.02, plans=plans, **{**EXACTLY, "workers": 2})
+def test_plans_at_hand_are_tested_as_they_are_on_the_same_draws(with_reserve):
+    again = stress(tiny(), draws=4, spread=0.02, plans=with_reserve.plans.values(), **EXACTLY)
     assert again.plans["lhp"] is with_reserve.plans["lhp"]
     assert of(again, "lhp", "margin") == approx(of(with_reserve, "lhp", "margin")[:4])
+
+
+def test_data_with_a_spread_is_tested_at_its_own_with_the_hedged_and_the_padded_lots():
+    data = edited(tiny(), "routings", beta_spread=0.03)
+    result = stress(data, draws=1_000, **EXACTLY)
+    assert (result.spread, list(result.plans)) == (None, ["lhp", "classic", "classic_padded", "lhp_hedged"])
+    assert result.figure("lhp_hedged", "margin_mean") == approx(expected(result.plans["lhp_hedged"]).margin)
+    assert result.lead("lhp_hedged", "lhp").mean > 1_500
+    assert "the hedged tone-aware lots earn" in result.verdict.answer
+
+
+def test_the_json_keeps_its_keys(with_reserve):
+    answer = json.loads(json.dumps(with_reserve.to_json(), allow_nan=False))
+    assert list(answer) == ["spread", "seed", "summary", "plans", "draws"]
+    assert (
+        " ".join(answer["draws"][0])
+        == "draw plan margin margin_before_backorder bound missed_orders remnant_m2 breaches"
+    )
+    assert " ".join(answer["plans"][0]) == (
+        "plan margin_on_paper margin_as_planned margin_mean margin_low margin_high margin_worst "
+        "margin_before_backorder_mean gap_mean missed_orders_mean missed_orders_worst draws_with_breaches"
+    )
 
 
 def test_a_plan_of_other_data_is_not_tested():
@@ -65,31 +81,14 @@ def test_a_plan_of_other_data_is_not_tested():
     assert stress(tiny(), draws=1, plans=[other], **EXACTLY).plans["lhp"].margin == approx(10_850)
 
 
-@pytest.mark.parametrize("shares", [(0.5, 0.3, 0.2), (0.1, 0.9)])
-def test_shares_are_drawn_around_beta_with_the_spread_asked_for(shares):
-    random = np.random.default_rng(0)
-    drawn = np.array([draw_shares(shares, 0.05, random) for _ in range(4_000)])
-    assert drawn.sum(axis=1) == approx(1)
-    assert drawn.mean(axis=0) == approx(shares, abs=0.004)
-    assert drawn[:, np.argmax(shares)].std() == approx(0.05, rel=0.05)
-
-
-def test_a_spread_too_wide_for_the_shares_still_gives_sub_lots():
-    random = np.random.default_rng(0)
-    assert min(min(draw_shares((0.99, 0.01), 0.25, random)) for _ in range(200)) > 0
-    assert draw_shares((1.0,), 0.25, random) == (1.0,)
-
-
 def test_breaches_are_counted_and_told():
     result = stress(edited(tiny(), "order_classes", max_backorder_warehouse=0), draws=2, spread=0, **EXACTLY)
     assert "0 for the tone-aware lots, 2 for the classic lots" in str(result.verdict)
 
 
-@pytest.mark.parametrize(
-    ("chance", "gap", "proved"), [(50, 0, True), (150, 0, False), (50, 60, False), (math.inf, 0, False)]
-)
-def test_a_lead_within_chance_or_the_gap_is_not_claimed(chance, gap, proved):
-    assert ("not proved" not in str(Lead(100, chance, gap, wins=3))) == proved
+@pytest.mark.parametrize(("chance", "proved"), [(50, True), (150, False), (math.inf, False)])
+def test_a_lead_within_chance_is_not_claimed(chance, proved):
+    assert ("not proved" not in str(Lead(100, chance, wins=3))) == proved
 
 
 @pytest.mark.parametrize("made", [0, 2])

@@ -1,0 +1,85 @@
+"""Why the replay and the simulation differ, and what pooling is worth: `python -m benchmarks.fairness [BOOK]`.
+
+The model replays the classic and the tone-aware lots with one of the simulation's liberties at a time. Then it replays
+hedged lots on drawn splits, with the real warehouses and with one, which shows what pooling them adds.
+"""
+
+from __future__ import annotations
+
+import argparse
+from statistics import fmean
+
+import numpy as np
+
+from planner.data.adjust import USUAL_SPREAD, set_spread, without_spreads
+from planner.data.draft import from_tables
+from planner.data.master import MasterData
+from planner.examples.sample import sample
+from planner.plan.plan import Plan, Splits
+from planner.plan.rows import rows, totals
+from planner.search.solve import replay, solve
+from planner.simulate.draws import draw_splits
+from planner.simulate.expected import expected
+from planner.simulate.market import markets
+from planner.simulate.padding import best_padding
+from planner.workbook.read import read_workbook
+
+SECONDS, REPLAY_SECONDS, DRAWS = 20, 5, 12
+
+
+def pooled(data: MasterData) -> MasterData:
+    """The first warehouse in place of them all, with their stock and their cheapest lanes."""
+    tables, home = dict(data.tables), next(iter(data.warehouses))
+    same = dict.fromkeys(data.warehouses, home)
+    places, stock, lanes = tables["locations"], tables["opening_stock"], tables["lanes"]
+    tables["locations"] = places[places["location"].replace(same) == places["location"]].assign(capacity_m2=np.nan)
+    tables["opening_stock"] = stock.assign(sub_lot=stock["warehouse"] + stock["sub_lot"], warehouse=home)
+    lanes = lanes.replace({"origin": same, "destination": same}).sort_values("cost_per_m2")
+    tables["lanes"] = lanes.drop_duplicates(["origin", "destination", "product", "order_class"])
+    tables["demand"] = tables["demand"].replace({"location": same})
+    for name, column in (("prices", "location"), ("holding_costs", "warehouse")):
+        tables[name] = tables[name][tables[name][column].replace(same) == tables[name][column]]
+    safety = [{"product": p, "safety_stock_m2": sum(data.safety_stock(p, w) for w in same)} for p in data.products]
+    return from_tables({**tables, "safety_stock": safety})
+
+
+def replayed(data: MasterData, plan: Plan, use_stock: bool, splits: Splits | None = None) -> float:
+    """With `use_stock`, safety stock serves customers, and what is missing at the end costs what making it would."""
+    free = from_tables({**data.tables, "safety_stock": []}) if use_stock else data
+    result, charge = replay(free, plan, splits=splits, time_limit=REPLAY_SECONDS), 0.0
+    if not use_stock:
+        return result.margin
+    held = totals(result.stock, "m2", "product", "period")
+    for product, market in markets(data).items():
+        charge += max(0.0, market.terms.safety_stock - held[product, data.periods[-1]]) * market.terms.shortfall_cost
+    return result.margin - charge
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("book", nargs="?", help="a workbook (default: the sample)")
+    book = parser.parse_args().book
+    data = without_spreads(read_workbook(book) if book else sample())
+    lhp, classic = solve(data, time_limit=SECONDS), solve(data, model="classic", time_limit=SECONDS)
+    print("| Gain of the tone-aware lots, with no spread | |\n|---|--:|")
+    for name, network, use_stock in (
+        ("Replay", data, False),
+        ("Replay, safety stock used", data, True),
+        ("Replay, warehouses pooled", pooled(data), False),
+        ("Replay, both", pooled(data), True),
+    ):
+        print(f"| {name} | {replayed(network, lhp, use_stock) - replayed(network, classic, use_stock):,.0f} |")
+    print(f"| Simulation | {expected(lhp).margin - expected(classic).margin:,.0f} |")
+    padded = best_padding(classic, data).expected(data)
+    print(f"| Simulation, against padded lots | {expected(lhp).margin - padded.margin:,.0f} |")
+
+    hedged, random = solve(set_spread(data, USUAL_SPREAD), time_limit=SECONDS), np.random.default_rng(1)
+    lots, added = rows(hedged.lots, "product", "line", "period"), []
+    for _ in range(DRAWS):
+        splits = {lot: tuple(draw_splits(data.routings[lot[:2]].shares, USUAL_SPREAD, 1, random)[0]) for lot in lots}
+        added.append(replayed(pooled(data), hedged, True, splits) - replayed(data, hedged, True, splits))
+    print(f"\nPooling adds {fmean(added):,.0f} to the hedged lots' margin, or {fmean(added) / hedged.margin:.2%}.")
+
+
+if __name__ == "__main__":
+    main()
