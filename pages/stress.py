@@ -20,7 +20,8 @@ Plans = dict[str, Plan]
 
 def ask_spread() -> float | None:
     """None for the data's own."""
-    own = data.has_spread and st.toggle("As in the data", True, key="own_spread", persist_state="session")
+    if data.has_spread and st.toggle("Spread as in the data", True, key="own_spread", persist_state="session"):
+        return None
     points = st.slider(
         "How far the main tone strays from plan",
         0.0,
@@ -29,12 +30,11 @@ def ask_spread() -> float | None:
         step=0.5,
         format="±%g points",
         help="At five points, a main tone that is planned at 70% comes out between 65% and 75% in two lots of three.",
-        disabled=own,
         key="spread",
         persist_state="session",
         width=380,
     )
-    return None if own else points / 100
+    return points / 100
 
 
 def ask_rivals(earlier: Plans | None) -> None:

@@ -5,6 +5,8 @@ A reason says what stands in the way while the plan's other lots stay as they ar
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from planner import text
@@ -12,7 +14,9 @@ from planner.explain.tile import Reason, TileReasons
 from planner.explain.ways import Need, Ways
 from planner.plan.figures import NEGLIGIBLE_M2, in_order, of_product, service
 from planner.plan.plan import Breach, Plan
-from planner.plan.rows import rows
+from planner.plan.rows import Row, rows
+from planner.simulate.expected import expected
+from planner.simulate.words import SURE, chance
 
 CAUSES = {
     "line_full": "Line is full",
@@ -24,6 +28,7 @@ CAUSES = {
     "fixed": "Lots are fixed",
     "opening_stock": "Too much opening stock",
     "cost": "Costs more than it earns",
+    "safety_stock": "Safety stock kept whole on paper",
     "unknown": "Not established",
 }
 _KEYS = ("product", "location", "order_class", "period")
@@ -47,7 +52,26 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
         )
         for product, location, order_class, period, backlog in rows(table, *_KEYS, "backlog_m2")
     ]
+    if plan.hedged:
+        on_paper_only = _on_paper_only(plan, rows(table, "product", "order_class", "period"))
+        reasons = [first or second for first, second in zip(on_paper_only, reasons, strict=True)]
     return _with_reasons(table[[*_KEYS, "demand_m2", "late_m2", "unserved_m2"]], reasons)
+
+
+def _on_paper_only(plan: Plan, demands: list[Row]) -> Iterator[Reason | None]:
+    """For each (product, class, period): the reason, if the simulation serves it nearly always."""
+    keys = ("product", "order_class", "period")
+    chances = {row[:3]: row[3] for row in rows(expected(plan).on_time_by(*keys), *keys, "orders_on_time")}
+    for demand in demands:
+        is_guarded = any(plan.data.safety_stock(demand[0], warehouse) for warehouse in plan.data.warehouses)
+        if is_guarded and chances.get(demand, 0.0) >= SURE:
+            yield Reason(
+                "safety_stock",
+                "It waits only on paper, where the safety stock is never touched. With that stock in use, its chance "
+                f"of being on time is {chance(chances[demand])}.",
+            )
+        else:
+            yield None
 
 
 def breach_reasons(plan: Plan) -> pd.DataFrame:

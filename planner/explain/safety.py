@@ -16,8 +16,8 @@ from planner.simulate.words import chance
 
 _LEAST_M2 = 1.0
 """Less is the rounding of the search, not safety."""
-_LEAST_CHANGE = 0.005
-"""In orders on time: a smaller change is not worth naming."""
+_LEAST_CHANGE = 0.015
+"""A smaller change in a chance might not show in whole percents."""
 _COLUMNS = {"product": "str", "period": "str", "line": "str", "lot_m2": "float", "safety_m2": "float"}
 _COLUMNS |= {"worth": "float", "reason": "str"}
 
@@ -61,9 +61,9 @@ def _reason(market: Market, orders: Orders, late: Floats, late_without: Floats) 
     periods = len(market.data.periods)
     group, groups = orders.stream * periods + orders.due, len(market.classes) * periods
     number, now, then = (np.bincount(group, values, groups) for values in (orders.number, late, late_without))
-    lost = np.where(then - now >= _LEAST_CHANGE, (then - now) * np.repeat(market.sizes, periods), 0)
+    lost = np.where(then - now > _LEAST_CHANGE * number, (then - now) * np.repeat(market.sizes, periods), 0)
     if not lost.any():
-        return "It makes up for remnants, so that the safety stock is whole at the end."
+        return "It makes up for the remnants that straying leaves. No one order depends on it."
     worst = int(lost.argmax())
     stream, t = divmod(worst, periods)
     kind = f"{market.classes[stream]} order of {text.m2(market.sizes[stream])}"

@@ -80,6 +80,8 @@ def _end(pool: ThreadPoolExecutor, running: list[Future[Any]], clock: Clock) -> 
 class Reporter:
     """Turns better solutions into audited plans, spending little of the time on it."""
 
+    search_per_report = _SEARCH_PER_REPORT
+
     def __init__(self, incumbent: Incumbent, on_progress: OnProgress | None) -> None:
         self.incumbent, self.on_progress = incumbent, on_progress
         self.last: tuple[Floats, Plan] | None = None
@@ -112,7 +114,7 @@ class Reporter:
         now = clock.elapsed
         if incumbent.x is not None and now >= self._next_plan and not (self.last and self.last[0] is incumbent.x):
             self.on_progress(self.progress(self.plan()))
-            self._next_plan = clock.elapsed + max(_PLAN_SECONDS, _SEARCH_PER_REPORT * (clock.elapsed - now))
+            self._next_plan = clock.elapsed + max(_PLAN_SECONDS, self.search_per_report * (clock.elapsed - now))
         elif now >= self._next_word:
             self._next_word = now + _WORD_SECONDS
             self.on_progress(self.progress(None))

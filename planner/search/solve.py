@@ -31,7 +31,7 @@ _NOMINAL_SHARE, _MENDING_SHARE = 0.15, 0.6
 """Of a hedged solve's time: what goes on the paper's plan and its bound, or on a plan without breaches if there is
 none by then. Hedging chooses setups too, so it gains more from the time than from a better start."""
 _CLASSIC_SHARE = 0.15
-"""What goes on padded classic lots, to hedge from too, unless the paper's first plan took over half as long."""
+"""What goes on a classic plan, to pad and hedge from too, unless the paper's first plan took over half as long."""
 _ANY_CUT = 0.05
 """The gap for cutting those lots. Only the lots are used, and the cut shows that they meet the rules."""
 _LOTS_NAMED = 8
@@ -158,11 +158,12 @@ def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] 
     """The fair rival as a plan; or, if there is no time to cut its lots, the classic plan; or none."""
     from planner.simulate.padding import best_padding
 
-    found, half = [], replace(case.settings, time_limit=seconds / 2)
+    found = []
+    solving = replace(case.settings, time_limit=seconds, gap=min(case.settings.gap, Settings.gap))
     with suppress(NoPlanError):
-        found = [classic := solve(case.data, half, model="classic", should_stop=should_stop)]
+        found = [classic := solve(case.data, solving, model="classic", should_stop=should_stop)]
         padded = replace(classic, lots=best_padding(classic, case.data).lots)
-        found = [replay(case.data, padded, half, gap=_ANY_CUT, should_stop=should_stop)]
+        found = [replay(case.data, padded, solving, time_limit=seconds / 3, gap=_ANY_CUT, should_stop=should_stop)]
     return found
 
 

@@ -57,7 +57,7 @@ def test_compare_in_one_click_then_at_five_points_and_then_stress_the_plans(stud
 
     studies.go("Stress test")
     run(studies, "Time", "Test against classic lots", "Over 1,000 draws, the hedged tone-aware lots earn")
-    studies.main.get_by_text("As in the data").click()
+    studies.main.get_by_text("Spread as in the data").click()
     studies.settle()
     studies.main.get_by_role("slider", name="strays from plan").press("Home")
     expect(studies.main).to_contain_text("and miss 0 orders on average; their plan promised")

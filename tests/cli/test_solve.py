@@ -131,7 +131,8 @@ def test_ctrl_c_keeps_the_best_plan(book):
 @pytest.mark.parametrize("encoding", ["cp1252", "cp850", "ascii"])
 def test_costs_keep_their_sign_in_a_windows_code_page(book, encoding):
     command = [sys.executable, "-m", "planner", "solve", book(tiny())]
-    out = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": encoding}).decode(encoding)
+    env = {**os.environ, "PYTHONIOENCODING": encoding}
+    out = subprocess.check_output(command, env=env, stderr=subprocess.DEVNULL).decode(encoding)
     assert re.search(r"production +-(€|EUR )4,000", out) and "?" not in out
 
 

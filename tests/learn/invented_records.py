@@ -63,7 +63,7 @@ def write_examples():
     for number in range(320):
         product = draw.choice(volume.index, p=volume / volume.sum())
         name = draw.choice(data.order_classes, p=(0.15, 0.35, 0.5))
-        m2 = round(data.order_size(product, name) * draw.lognormal(0.3, 0.55))
+        m2 = round(data.order_size(product, name) * draw.lognormal(0.45, 0.8))
         orders.append((f"SO-{4101 + number}", draw.choice(customers[name]), product, m2, draw.choice(data.periods)))
     columns = ["order", "customer", "product", "m2", "period"]
     pd.DataFrame(orders, columns=columns).to_csv(folder / "order_book.csv", index=False)

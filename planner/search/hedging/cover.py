@@ -132,11 +132,13 @@ def _bare_lots(cover: Cover, lots: Floats, least: Floats, forced: Mask) -> Float
     """Each lot in turn, made as small as serves no worse at the nominal β, or left out."""
     strict = cover._replace(allowed_backlog=np.zeros_like(cover.allowed_backlog))
     bare, cut = lots.copy(), np.empty((*cover.yields.shape, len(cover.sizes)))
-    missed, _ = uncovered(strict, bare, cut)
+    missed = [uncovered(rules, bare, cut)[0] for rules in (strict, cover)]
 
     def will_do(i: int, m2: float) -> bool:
         bare[i] = m2
-        return bool(uncovered(strict, bare, cut)[0] <= missed + ZERO)
+        return all(
+            uncovered(rules, bare, cut)[0] <= m2 + ZERO for rules, m2 in zip((strict, cover), missed, strict=True)
+        )
 
     for i in np.flatnonzero((lots > 0) & ~forced).tolist():
         if will_do(i, 0.0) or will_do(i, min(least[i], lots[i])):

@@ -76,9 +76,9 @@ class SampledIncumbent(Incumbent):
             value.charge(goodwill)
         self.score = self.rate(self.solution)
 
-    def late_orders(self) -> float:
-        """The incumbent's, on average."""
-        return float(sum(value.figures(self.solution[value.columns])[:, LATE_ORDERS].mean() for value in self.values))
+    def figures(self) -> Floats:
+        """The incumbent's, by draw, over all products."""
+        return np.asarray(sum(value.figures(self.solution[value.columns]) for value in self.values))
 
 
 def _stratified(shares: tuple[float, ...], spread: float, draws: int, rng: Random) -> Floats:

@@ -26,7 +26,8 @@ from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.sizing import compile_now
 from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import useful_workers
-from planner.simulate.expected import expected
+from planner.simulate.expected import DRAWS, Estimate, expected
+from planner.simulate.kernel import LATE_ORDERS, takings
 from planner.simulate.market import Market, markets
 from planner.tolerances import CENT
 
@@ -40,8 +41,9 @@ _IDLE_MOVES, _LEAST_IDLE_MOVES = 15, 60
 """A stage ends after so many moves for each product without a gain that counts, or the least if that is more."""
 _GAIN_THAT_COUNTS = 0.02
 """Of the gap that was asked for. There is no bound on an expected margin to hold the gap itself against."""
-_SERVICE_BUDGET = 0.2
-"""Of the lead over the paper's plan and the padded rivals: the most that may be given up for fewer late orders."""
+_OF_THE_LEAD, _OF_THE_INTERVAL = 0.2, 0.5
+"""The most that may be given up for fewer late orders: of the lead over the paper's plan and the padded rivals, and of
+the give or take of the reported margin. So the hedged plan stays ahead of them, or level within the interval."""
 _MOST_GOODWILL = 2
 """In mean margins of an order: the most that is charged for a late one. More buys the last of them too dearly."""
 _WORTH_FOLLOWING = 0.01
@@ -128,20 +130,25 @@ class _Stage:
                 self._next_gain = margin + _GAIN_THAT_COUNTS * self.case.settings.gap * abs(margin) + CENT
 
     def _charge_for_late_orders(self) -> None:
-        """So much that avoiding them all could cost no more than a part of the lead over the rivals.
+        """So much that avoiding them all could cost no more than a small budget.
 
         Plans of nearly the same mean differ much in service: an order may wait, or be lost, to save a marginal lot.
         """
         incumbent = self.incumbent
         incumbent.charge(0.0)
         margin, orders = incumbent.score.margin, sum(value.sample.orders.number.sum() for value in incumbent.values)
-        budget = _SERVICE_BUDGET * max(0.0, margin - self._to_beat)
+        figures = incumbent.figures()
+        give_or_take = Estimate.of(takings(figures)).give_or_take * math.sqrt(len(figures) / DRAWS)
+        budget = _OF_THE_LEAD * max(0.0, margin - self._to_beat) + _OF_THE_INTERVAL * give_or_take
         most = _MOST_GOODWILL * abs(margin) / max(1, int(orders))
-        incumbent.charge(min(most, budget / max(1.0, incumbent.late_orders())))
+        incumbent.charge(min(most, budget / max(1.0, float(figures[:, LATE_ORDERS].mean()))))
 
 
 class _HedgeReporter(Reporter):
     """The bound, and the proof that breaches cannot be avoided, are the paper's plan's: the rules are the same."""
+
+    search_per_report = 6
+    """Fewer, as most of a report is simulation, which leaves the GIL to the search."""
 
     def __init__(self, incumbent: SampledIncumbent, layout: Layout, paper: Plan, on_progress: OnProgress | None):
         super().__init__(incumbent, on_progress)

@@ -77,7 +77,11 @@ def _expected_figures(plan: Plan) -> list[_Figure]:
     outlook = expected(plan)
     return [
         ("Expected margin", text.money(outlook.margin), md(words.range_of(outlook))),
-        ("On paper", text.money(plan.margin), "If nothing strayed. All tabs but Risks show the plan in this way."),
+        (
+            "On paper",
+            text.money(plan.margin),
+            "If nothing strayed, and the safety stock were never touched. All tabs but Risks show that.",
+        ),
         (
             "Orders on time",
             words.chance(outlook.orders_on_time),

@@ -59,6 +59,8 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
         elif column.dtype == float:
             whole = "hour" not in str(name) and (name != "orders" or (column % 1 == 0).all())
             config[str(name)] = st.column_config.NumberColumn(title, format="%,.0f" if whole else "%,.1f")
+        elif column.dtype == int:
+            config[str(name)] = st.column_config.NumberColumn(title, format="%,d")
         else:
             config[str(name)] = st.column_config.Column(title)
     return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)

@@ -43,4 +43,6 @@ def show(plan: Plan) -> None:
 def _margins(outlook: Expected) -> go.Figure:
     bars = go.Histogram(x=outlook.by_draw["margin"], marker_color=theme.BLUE, hovertemplate="%{y} draws<extra></extra>")
     figure = go.Figure(bars, {"xaxis": {**MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Draws"}, "bargap": 0.05})
-    return figure.add_vline(outlook.margin, line={"color": theme.GREY, "dash": "dot"}, annotation_text="Expected")
+    return figure.add_vline(
+        outlook.margin, line={"color": theme.GREY, "dash": "dot"}, annotation_text="Expected", annotation_position="top"
+    )
