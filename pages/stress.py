@@ -90,7 +90,7 @@ study.show_study(
     show_running,
     show_test,
     "A lot's real split is known only after firing. Press **Test against classic lots** to make the plans once. "
-    "The slider then shows at once what is left of each margin.",
+    "You can then try any spread on them without waiting.",
     in_parts=False,
 )
 study.show_assumptions()

@@ -28,7 +28,7 @@ CAUSES = {
     "fixed": "Lots are fixed",
     "opening_stock": "Too much opening stock",
     "cost": "Costs more than it earns",
-    "safety_stock": "Safety stock kept whole on paper",
+    "on_paper": "Late only on paper",
     "unknown": "Not established",
 }
 _KEYS = ("product", "location", "order_class", "period")
@@ -63,12 +63,11 @@ def _on_paper_only(plan: Plan, demands: list[Row]) -> Iterator[Reason | None]:
     keys = ("product", "order_class", "period")
     chances = {row[:3]: row[3] for row in rows(expected(plan).on_time_by(*keys), *keys, "orders_on_time")}
     for demand in demands:
-        is_guarded = any(plan.data.safety_stock(demand[0], warehouse) for warehouse in plan.data.warehouses)
-        if is_guarded and chances.get(demand, 0.0) >= SURE:
+        if chances.get(demand, 0.0) >= SURE:
             yield Reason(
-                "safety_stock",
-                "It waits only on paper, where the safety stock is never touched. With that stock in use, its chance "
-                f"of being on time is {chance(chances[demand])}.",
+                "on_paper",
+                "It waits on paper, where the safety stock is never touched and each warehouse keeps to itself. In the "
+                f"simulation its chance of being on time is {chance(chances[demand])}.",
             )
         else:
             yield None

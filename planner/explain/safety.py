@@ -14,8 +14,6 @@ from planner.simulate.kernel import Floats, Orders, live, takings
 from planner.simulate.market import Market, making_cost, markets
 from planner.simulate.words import chance
 
-_LEAST_M2 = 1.0
-"""Less is the rounding of the search, not safety."""
 _LEAST_CHANGE = 0.015
 """A smaller change in a chance might not show in whole percents."""
 _COLUMNS = {"product": "str", "period": "str", "line": "str", "lot_m2": "float", "safety_m2": "float"}
@@ -46,24 +44,26 @@ def lot_safety(plan: Plan, product: str | None = None) -> pd.DataFrame:
         for n, (line, t, m2) in enumerate(lots[name]):
             key = (name, data.periods[t], line, m2)
             safety = (plan.safety_m2 or {}).get((name, line, data.periods[t]), 0.0)
-            if safety < _LEAST_M2:
+            if not safety:
                 found.append((*key, 0.0, np.nan, None))
                 continue
             without, bare_trace = live(orders, market.terms, firings, sizes - safety * np.eye(len(sizes))[n], DRAWS)
             saved = safety * making_cost(data, data.routings[name, line])
             worth = float((takings(figures) - takings(without)).mean()) - saved
-            found.append((*key, safety, worth, _reason(market, orders, trace.late.mean(0), bare_trace.late.mean(0))))
+            found.append(
+                (*key, safety, worth, _reason(market, orders, worth, trace.late.mean(0), bare_trace.late.mean(0)))
+            )
     return pd.DataFrame(found, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _reason(market: Market, orders: Orders, late: Floats, late_without: Floats) -> str:
+def _reason(market: Market, orders: Orders, worth: float, late: Floats, late_without: Floats) -> str:
     """The orders of one class and period that would lose the most m² on time."""
     periods = len(market.data.periods)
     group, groups = orders.stream * periods + orders.due, len(market.classes) * periods
     number, now, then = (np.bincount(group, values, groups) for values in (orders.number, late, late_without))
     lost = np.where(then - now > _LEAST_CHANGE * number, (then - now) * np.repeat(market.sizes, periods), 0)
     if not lost.any():
-        return "It makes up for the remnants that straying leaves. No one order depends on it."
+        return "It makes up for the remnants that straying leaves." if worth > 0 else "Spare tile; no order needs it."
     worst = int(lost.argmax())
     stream, t = divmod(worst, periods)
     kind = f"{market.classes[stream]} order of {text.m2(market.sizes[stream])}"

@@ -85,7 +85,7 @@ class Reporter:
     def __init__(self, incumbent: Incumbent, on_progress: OnProgress | None) -> None:
         self.incumbent, self.on_progress = incumbent, on_progress
         self.last: tuple[Floats, Plan] | None = None
-        self._next_plan = self._next_word = 0.0
+        self.next_plan = self._next_word = 0.0
 
     def plan(self) -> Plan:
         incumbent = self.incumbent
@@ -112,9 +112,9 @@ class Reporter:
         if self.on_progress is None or clock.over:
             return
         now = clock.elapsed
-        if incumbent.x is not None and now >= self._next_plan and not (self.last and self.last[0] is incumbent.x):
+        if incumbent.x is not None and now >= self.next_plan and not (self.last and self.last[0] is incumbent.x):
             self.on_progress(self.progress(self.plan()))
-            self._next_plan = clock.elapsed + max(_PLAN_SECONDS, self.search_per_report * (clock.elapsed - now))
+            self.next_plan = clock.elapsed + max(_PLAN_SECONDS, self.search_per_report * (clock.elapsed - now))
         elif now >= self._next_word:
             self._next_word = now + _WORD_SECONDS
             self.on_progress(self.progress(None))

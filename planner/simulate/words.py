@@ -61,7 +61,7 @@ def five_points(plan: Plan) -> str:
     """For a plan of data without a spread: what the usual one would cost it."""
     strayed, exact = expected(plan, spread=USUAL_SPREAD), expected(plan, draws=1)
     cost = exact.margin - strayed.margin
-    effect = f"about {text.money(cost)} less" if cost > max(strayed.give_or_take, 0.5) else "no less"
+    effect = f"about {text.money(float(f'{cost:.2g}'))} less" if cost > max(strayed.give_or_take, 0.5) else "no less"
     return (
         f"This plan counts on every lot splitting exactly by β. If the main tone strays by five points, it earns "
         f"{effect} and serves {chance(strayed.orders_on_time)} of orders on time."

@@ -161,12 +161,12 @@ def test_money_is_never_the_reason_for_a_breach():
 def test_in_a_hedged_plan_what_waits_only_for_the_safety_stock_on_paper_is_told_so():
     data = one_product(betas=(0.6, 0.4), demand=200, safety_stock=[{"safety_stock_m2": 200}], hours=4)
     ((unserved, cause, reason),) = late_demand(solve(data, spread=0.03, time_limit=600)).iloc[:, -3:].to_numpy()
-    assert (round(unserved), cause) == (100, "safety_stock")
+    assert (round(unserved), cause) == (100, "on_paper")
     assert reason.endswith("its chance of being on time is 100%.")
 
 
 def test_every_cause_has_a_case():
-    assert {case[0] for case in LATE} | {case[1] for case in BREACHED} | {"safety_stock", "unknown"} == set(CAUSES)
+    assert {case[0] for case in LATE} | {case[1] for case in BREACHED} | {"on_paper", "unknown"} == set(CAUSES)
 
 
 def test_the_largest_late_demand_comes_first():

@@ -16,6 +16,8 @@ from planner.simulate.compiled import compiled
 from planner.simulate.kernel import Ints
 from planner.tolerances import FIT_M2, ZERO
 
+_ROUNDING = 0.25
+"""In smallest orders: so little to spare is left by the steps of the search, and is not called safety."""
 _HALVINGS = 14
 """Enough to find a lot of 10,000 m² to the m²."""
 
@@ -61,10 +63,10 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
 
 @compiled
 def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
-    """The m² by which the rules are missed, and those that wait only so that the safety stock stays whole.
+    """The m² by which the rules are missed, and those that wait within them, summed over the periods.
 
-    No more may wait so than the remnants: a hedged plan makes at least the forecast and the safety stock, as a classic
-    one does. `cut` is filled in, by slot, sub-lot and class.
+    No more than the remnants may wait to keep the safety stock whole: a hedged plan makes the forecast and the safety
+    stock, as a classic one does. `cut` is filled in, by slot, sub-lot and class.
     """
     sizes, by_class, in_all, allowed_backlog, remnant, period, yields, holds = cover
     room, made, waiting = np.empty(yields.shape), np.zeros(len(sizes)), np.zeros(len(in_all))
@@ -109,7 +111,7 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
         for k in range(len(sizes)):
             may_wait += allowed_backlog[k, t]
         short, excused = max(0.0, in_all[t] - waiting[t] - so_far - ZERO), max(0.0, min(may_wait, remnant))
-        missed, held_back = missed + max(0.0, short - excused), held_back + min(short, excused)
+        missed, held_back = missed + max(0.0, short - excused), held_back + min(short, excused) + waiting[t]
     return missed, held_back
 
 
@@ -121,10 +123,14 @@ def safety_m2(layout: Layout, x: Floats) -> dict[tuple[str, str, str], float]:
             continue
         columns = [layout.lot[place] for place in places]
         least = np.array([layout.routings[r].min_lot_m2 for r, _ in places])
-        bare = _bare_lots(cover_of(layout, product, x), x[columns], least, layout.matrix.lower[columns] > 0)
+        cover = cover_of(layout, product, x)
+        rounding = _ROUNDING * float(cover.sizes[0])
+        bare = _bare_lots(cover, x[columns], least, layout.matrix.lower[columns] > 0)
         for (r, t), m2, needed in zip(places, x[columns].tolist(), bare.tolist(), strict=True):
             if m2 > FIT_M2:
-                added[layout.routings[r].product, layout.routings[r].line, data.periods[t]] = m2 - needed
+                added[layout.routings[r].product, layout.routings[r].line, data.periods[t]] = (
+                    m2 - needed if m2 - needed > rounding else 0.0
+                )
     return added
 
 

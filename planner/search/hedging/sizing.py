@@ -50,8 +50,8 @@ by which it misses the rules. What it misses shows as late orders too, and the d
 _LEAST_GAIN = 0.005
 """Of the smallest order's price. A step that gains less only fits the sample."""
 _HELD_BACK = 0.1
-"""Of the price: the charge for a m² that waits on paper while the safety stock stays whole. In the simulation it is
-served, so this only keeps the plan's tables clear of late orders where they would gain next to nothing."""
+"""Of the price: the charge for a m² that waits on paper. The simulation may serve it, from the safety stock or from
+another warehouse, and the search should lean on that only where it gains much."""
 
 _CALLED = zlib.crc32((inspect.getsource(kernel) + inspect.getsource(cover)).encode())
 """Numba's cache does not notice a change in another file that is compiled in. It does notice a default argument's."""

@@ -48,6 +48,8 @@ _MOST_GOODWILL = 2
 """In mean margins of an order: the most that is charged for a late one. More buys the last of them too dearly."""
 _WORTH_FOLLOWING = 0.01
 """A rival's setups are tried if, padded, it comes within this share of the start. Trying them all takes long."""
+_FIRST_REPORT = 0.3
+"""Of the time that the paper's plan took: about when the lots have all been sized once, and there is news."""
 _PADDINGS = (1.0, 1.01, 1.02, 1.04, 1.08, 1.16, 1.32)
 """Factors on a rival's lots, to see about how well padding would do. Hours are not counted, which favours the rival."""
 
@@ -153,6 +155,7 @@ class _HedgeReporter(Reporter):
     def __init__(self, incumbent: SampledIncumbent, layout: Layout, paper: Plan, on_progress: OnProgress | None):
         super().__init__(incumbent, on_progress)
         self._layout, self._paper = layout, paper
+        self.next_plan = incumbent.clock.elapsed + _FIRST_REPORT * paper.seconds
         self._told = Progress(0.0, paper.margin, paper.bound, paper.gap)
 
     def plan(self) -> Plan:

@@ -26,7 +26,7 @@ _BEST, _WORST = 8, 4
 def show(plan: Plan) -> None:
     left, right = st.columns((6, 5), gap="medium")
     with left:
-        st.subheader("From revenue to margin", anchor=False)
+        st.subheader("From revenue to margin" + (", on paper" if plan.data.has_spread else ""), anchor=False)
         theme.show_chart(_waterfall(plan), 320, alt="A waterfall from revenue through the six costs to margin")
     with right:
         with st.container(horizontal=True, vertical_alignment="center"):

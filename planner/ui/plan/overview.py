@@ -60,7 +60,7 @@ def show(plan: Plan) -> None:
 def _offer_to_hedge(plan: Plan) -> None:
     if not (plan.data.has_spread or words.could_stray(plan)):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if not plan.settings.lot_remnants:
             st.info("With no remnant allowed, lots cannot be sized for straying tones.", icon=":material/shield:")
         elif plan.data.has_spread:
