@@ -105,7 +105,8 @@ class _Stage:
         padded = [max(incumbent.rate(np.where(grows, factor * x, x)).margin for factor in _PADDINGS) for x in rivals]
         self._to_beat = max([incumbent.rate(starts[0]).margin, *padded])
         near = incumbent.score.margin - _WORTH_FOLLOWING * abs(incumbent.score.margin)
-        self._followed = [x for x, margin in zip(rivals, padded, strict=True) if margin >= near]
+        worthy = [starts[0], *(x for x, margin in zip(rivals, padded, strict=True) if margin >= near)]
+        self._followed = [x for x in worthy if x is not incumbent.x]
         self._idle, self._next_gain = 0, -math.inf
 
     def run(self, reporter: Reporter, *, new_setups: bool) -> None:
