@@ -51,7 +51,8 @@ def solve(
     """The best audited plan found in the time limit. `changes` are fields of `Settings`.
 
     `spread` replaces every routing's beta_spread. Where the data has a spread, a tone-aware plan is hedged.
-    `start` may be a plan of other data or settings. If it is valid for these, the result is no worse.
+    `start` may be a plan of other data or settings. If it is valid for these, the result is no worse: for a hedged
+    plan, on the draws that it is chosen on.
     `on_progress` is called in the caller's thread. When `should_stop` returns true, the best plan so far is returned.
     Raises NoPlanError if there is none yet, and InputError for fixed lots that cannot be made.
     """
@@ -59,7 +60,14 @@ def solve(
     data = set_spread(data, spread)
     if chosen.runnable and (errors := fixed_lot_errors(data, runnable=True)):
         raise InputError(errors)
-    return _run(Case(data, chosen), start, on_progress, should_stop)
+    case = Case(data, chosen)
+    if case.hedges and start is not None and start.hedged and _is_for(start, case):  # it has no better start
+        return hedge(start, chosen, on_progress=on_progress, should_stop=should_stop)
+    return _run(case, start, on_progress, should_stop)
+
+
+def _is_for(plan: Plan, case: Case) -> bool:
+    return plan.data.fingerprint == case.data.fingerprint and not plan.settings.changed_rules(case.settings)
 
 
 def hedge(
@@ -70,7 +78,7 @@ def hedge(
     on_progress: OnProgress | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
-    """As `solve`, where the paper's plan for the data is at hand: all the time goes on hedging it and its `rivals`."""
+    """As `solve`, where a plan for the data is at hand: all the time goes on hedging it and its `rivals`."""
     from planner.search.hedging.stages import hedged
 
     clock = Clock(settings.time_limit, should_stop)
@@ -126,7 +134,7 @@ def _run(
         raise _no_plan(clock) from None
     reporter, workers = Reporter(incumbent, on_progress), case.settings.workers or cores()
 
-    first_plan_at = 0.0
+    first_plan_at = clock.elapsed
 
     def watch() -> None:
         nonlocal first_plan_at

@@ -219,6 +219,8 @@ class Sweep:
                 f"Of {count(len(self.done), 'point')}, the tone-aware plan has breaches at {lhp} and the classic lots "
                 f"at {classic}. Nothing is charged for a breach, so those margins are not on equal terms with the rest."
             )
+        if self.data.has_spread and self.done:
+            yield "These margins are on paper: they leave out the spread in the data. Compare allows for it."
         if missing := len(self.points) - len(self.done):
             yield f"No plan yet for {missing} of {count(len(self.points), 'point')}: run again, or allow more time."
 

@@ -154,7 +154,8 @@ def test_a_stop_keeps_the_best_plan_and_progress_tells_the_expected_margin():
     assert plan.hedged and told.expected == expected(told.plan).margin
 
 
-def test_a_solve_from_a_hedged_plan_loses_nothing(hedged):
+def test_a_solve_from_a_hedged_plan_loses_nothing_even_if_it_is_stopped_at_once(hedged):
+    assert solve(hedged.data, start=hedged, should_stop=lambda: True) is hedged
     again = solve(hedged.data, start=hedged, **PATIENT)
     assert exact_margin(again.lots["lot_m2"].sum()) > exact_margin(hedged.lots["lot_m2"].sum()) - 10
 

@@ -49,7 +49,7 @@ _MOST_GOODWILL = 2
 _WORTH_FOLLOWING = 0.01
 """A rival's setups are tried if, padded, it comes within this share of the start. Trying them all takes long."""
 _FIRST_REPORT = 0.3
-"""Of the time that the paper's plan took: about when the lots have all been sized once, and there is news."""
+"""Of the time before hedging began: about when the lots have all been sized once, and there is news."""
 _PADDINGS = (1.0, 1.01, 1.02, 1.04, 1.08, 1.16, 1.32)
 """Factors on a rival's lots, to see about how well padding would do. Hours are not counted, which favours the rival."""
 
@@ -63,6 +63,8 @@ def hedged(
     if waiting.interrupted:
         return paper
     limit = max(limit, min(limit + clock.elapsed - before, clock.elapsed + _AFTER_COMPILING * limit))
+    if clock.elapsed >= limit:
+        return paper
 
     layout, all_markets = Layout(matrix), list(markets(matrix.case.data).values())
     vectors = [to_vector(matrix, rival) for rival in rivals]
@@ -156,7 +158,7 @@ class _HedgeReporter(Reporter):
     def __init__(self, incumbent: SampledIncumbent, layout: Layout, paper: Plan, on_progress: OnProgress | None):
         super().__init__(incumbent, on_progress)
         self._layout, self._paper = layout, paper
-        self.next_plan = incumbent.clock.elapsed + _FIRST_REPORT * paper.seconds
+        self.next_plan = (1 + _FIRST_REPORT) * incumbent.clock.elapsed
         self._told = Progress(0.0, paper.margin, paper.bound, paper.gap)
 
     def plan(self) -> Plan:
