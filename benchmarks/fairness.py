@@ -7,6 +7,7 @@ hedged lots on drawn splits, with the real warehouses and with one, which shows 
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
@@ -15,7 +16,7 @@ from planner.data.adjust import USUAL_SPREAD, set_spread, without_spreads
 from planner.data.draft import from_tables
 from planner.data.master import MasterData
 from planner.examples.sample import sample
-from planner.plan.plan import Plan, Splits
+from planner.plan.plan import Money, Plan, Splits
 from planner.plan.rows import rows, totals
 from planner.search.solve import replay, solve
 from planner.simulate.draws import draw_splits
@@ -43,16 +44,16 @@ def pooled(data: MasterData) -> MasterData:
     return from_tables({**tables, "safety_stock": safety})
 
 
-def replayed(data: MasterData, plan: Plan, use_stock: bool, splits: Splits | None = None) -> float:
+def replayed(data: MasterData, plan: Plan, use_stock: bool, splits: Splits | None = None) -> Money:
     """With `use_stock`, safety stock serves customers, and what is missing at the end costs what making it would."""
     free = from_tables({**data.tables, "safety_stock": []}) if use_stock else data
     result, charge = replay(free, plan, splits=splits, time_limit=REPLAY_SECONDS), 0.0
     if not use_stock:
-        return result.margin
+        return result.money
     held = totals(result.stock, "m2", "product", "period")
     for product, market in markets(data).items():
         charge += max(0.0, market.terms.safety_stock - held[product, data.periods[-1]]) * market.terms.shortfall_cost
-    return result.margin - charge
+    return replace(result.money, production=result.money.production + charge)
 
 
 def main() -> None:
@@ -68,7 +69,8 @@ def main() -> None:
         ("Replay, warehouses pooled", pooled(data), False),
         ("Replay, both", pooled(data), True),
     ):
-        print(f"| {name} | {replayed(network, lhp, use_stock) - replayed(network, classic, use_stock):,.0f} |")
+        ours, theirs = (replayed(network, plan, use_stock).margin for plan in (lhp, classic))
+        print(f"| {name} | {ours - theirs:,.0f} |")
     print(f"| Simulation | {expected(lhp).margin - expected(classic).margin:,.0f} |")
     padded = best_padding(classic, data).expected(data)
     print(f"| Simulation, against padded lots | {expected(lhp).margin - padded.margin:,.0f} |")
@@ -77,7 +79,9 @@ def main() -> None:
     lots, added = rows(hedged.lots, "product", "line", "period"), []
     for _ in range(DRAWS):
         splits = {lot: tuple(draw_splits(data.routings[lot[:2]].shares, USUAL_SPREAD, 1, random)[0]) for lot in lots}
-        added.append(replayed(pooled(data), hedged, True, splits) - replayed(data, hedged, True, splits))
+        one, real = (replayed(network, hedged, True, splits) for network in (pooled(data), data))
+        # One warehouse also saves freight and rent, which the simulation does charge.
+        added.append(one.margin - replace(real, transport=one.transport, inventory=one.inventory).margin)
     print(f"\nPooling adds {fmean(added):,.0f} to the hedged lots' margin, or {fmean(added) / hedged.margin:.2%}.")
 
 

@@ -17,7 +17,7 @@ SET_BY_STUDY = ("model", "usable_share", "hedge")
 
 def fitting_seconds(data: MasterData) -> float:
     """A time limit that grows with the number of lots to decide."""
-    return float(min(120, max(2, round(len(data.products) * len(data.periods) / 20))))
+    return float(min(120, max(2, round((len(data.products) * len(data.periods) - 60) / 20))))
 
 
 def study_settings(data: MasterData, settings: Settings | None, **changes: Any) -> Settings:

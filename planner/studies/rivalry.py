@@ -90,6 +90,8 @@ class Rivalry:
         amount = money(abs(gain)) + (
             f", give or take {money(give_or_take)}" if give_or_take >= NEGLIGIBLE_MONEY else ""
         )
+        if -_LITTLE * abs(self._ours.margin) < gain < 0:
+            return f"Planning for tones gains nothing here: the two are level to within {money(-gain)}."
         if gain < 0:
             return f"Planning for tones does not win on margin here: it earns less by {amount}."
         if gain < _LITTLE * abs(self._ours.margin):
@@ -107,7 +109,7 @@ class Rivalry:
             yield f"Lots cut exactly to β promise {money(lhp.promises)} and earn {money(lhp.outlook.margin)}."
         gain, avoided = self.gain.mean, rival.outlook.money.backorder - self._ours.money.backorder
         if min(gain, avoided) >= NEGLIGIBLE_MONEY:
-            part = f"{money(avoided)} of the difference" if avoided < gain else "The whole difference"
+            part = f"{money(avoided)} of the gain" if avoided < gain else "The whole gain"
             yield f"{part} is backorder cost avoided, which is only as real as the backorder costs in the data."
         if self.ours.breaches:
             yield f"The tone-aware plan is a compromise: {breach_words(self.ours)}."

@@ -20,6 +20,7 @@ MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}
 M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
 
 _answers: WeakKeyDictionary[Plan, dict[Hashable, Any]] = WeakKeyDictionary()
+_REASON_WIDTH = 520
 _UNITS = {"_m2": "m²", "_hours": "h"}
 _TITLES = {"m2": "m²", "order_class": "Class", "on_time_share": "On time", "sub_lot": "Sub-lot", "hours": "Hours"}
 _TITLES |= {"orders_on_time_share": "Orders on time", "m2_on_time_share": "m² on time", "order_m2": "Size (m²)"}
@@ -62,7 +63,7 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
         elif column.dtype == int:
             config[str(name)] = st.column_config.NumberColumn(title, format="%,d")
         else:
-            config[str(name)] = st.column_config.Column(title)
+            config[str(name)] = st.column_config.Column(title, width=_REASON_WIDTH if name == "reason" else None)
     return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)
 
 
