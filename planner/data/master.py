@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
+from planner.data.calendar import Calendar
+from planner.data.orders import Order, firm_order, net_of
 from planner.data.read_only import ReadOnlyTables, read_only
 from planner.data.schema import ALL, SCHEMA, Tables, beta_columns
 
@@ -50,6 +52,14 @@ class MaterialStock(NamedTuple):
 class Price(NamedTuple):
     price_per_m2: float
     backorder_cost_per_m2: float
+
+
+class Article(NamedTuple):
+    """What a product is called and how it is packed, as far as that is given."""
+
+    description: str | None
+    m2_per_box: float | None
+    boxes_per_pallet: float | None
 
 
 class _Lookup:
@@ -121,11 +131,15 @@ class MasterData:
 
     @cached_property
     def periods(self) -> tuple[str, ...]:
-        return tuple(period for period, _ in self._rows("periods"))
+        return tuple(period for period, *_ in self._rows("periods"))
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.periods, [row[2] for row in self._rows("periods")])
 
     @cached_property
     def frozen_periods(self) -> frozenset[str]:
-        return frozenset(period for period, frozen in self._rows("periods") if frozen == "yes")
+        return frozenset(period for period, frozen, _ in self._rows("periods") if frozen == "yes")
 
     @cached_property
     def _classes(self) -> dict[str, tuple[float, ...]]:
@@ -158,7 +172,7 @@ class MasterData:
 
     @_answer
     def family(self) -> Mapping[str, str]:
-        return {product: family for product, family, _, _ in self._rows("products")}
+        return {product: family for product, family, *_ in self._rows("products")}
 
     @cached_property
     def products(self) -> tuple[str, ...]:
@@ -167,7 +181,11 @@ class MasterData:
     @_answer
     def first_quality(self) -> Mapping[str, float]:
         """First-quality m² from one gross m² of each product."""
-        return {product: (1 - loss) * share for product, _, loss, share in self._rows("products")}
+        return {product: (1 - loss) * share for product, _, loss, share, *_ in self._rows("products")}
+
+    @_answer
+    def articles(self) -> Mapping[str, Article]:
+        return {row[0]: Article(*row[4:]) for row in self._rows("products")}
 
     @_answer
     def lines(self) -> Mapping[str, Line]:
@@ -276,6 +294,11 @@ class MasterData:
     def safety_stock(self, product: str, warehouse: str) -> float:
         return float(self._values("safety_stock", product, warehouse)[0])
 
+    def shortfall_cost(self, product: str, warehouse: str, t: int = 0) -> float | None:
+        """For a m² of safety stock missing at the end of period t. None where none may be, as in the last period."""
+        cost: float | None = self._values("safety_stock", product, warehouse)[1]
+        return cost if t < len(self.periods) - 1 else None
+
     @_answer
     def opening_stock(self) -> Mapping[str, Mapping[tuple[str, str], float]]:
         """For every product, m² by (warehouse, sub-lot label)."""
@@ -285,7 +308,7 @@ class MasterData:
         return stock
 
     @_answer
-    def demand(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
+    def forecast(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
         """For every product, m² in each period by (location, order class), where there is any."""
         position = {period: t for t, period in enumerate(self.periods)}
         demand: dict[str, dict[tuple[str, str], list[float]]] = {
@@ -295,6 +318,25 @@ class MasterData:
             if m2 > 0:
                 demand[product][location, order_class][position[period]] += m2
         return demand
+
+    @_answer
+    def demand(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
+        """The same, less what firm orders consume: the forecast that is planned for beside them."""
+        return {product: net_of(self.forecast[product], self.planned_orders[product]) for product in self.products}
+
+    @_answer
+    def orders(self) -> Mapping[tuple[str, str], Order]:
+        """Every firm order by (order, product), as listed."""
+        return {row[:2]: firm_order(self, row) for row in self._rows("orders")}
+
+    @_answer
+    def planned_orders(self) -> Mapping[str, Sequence[Order]]:
+        """For every product, the firm orders that are due by the last period."""
+        planned: dict[str, list[Order]] = {product: [] for product in self.products}
+        for order in self.orders.values():
+            if order.period is not None:
+                planned[order.product].append(order)
+        return planned
 
 
 def _cells(column: pd.Series) -> zip[tuple[Any, bool]]:

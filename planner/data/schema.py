@@ -10,7 +10,7 @@ from typing import Literal
 
 import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ALL = "*"
 NO_LIMIT = math.inf
 BETA_PREFIX = "beta_"
@@ -119,6 +119,7 @@ _TABLES = (
         (
             _new("period", "The period's name."),
             _flag("frozen", "In a frozen period the fixed lots are made, and no others.", "no"),
+            Column("start", "name", "The first day. A period that is named by a date starts on it."),
         ),
         required=True,
     ),
@@ -146,6 +147,7 @@ _TABLES = (
                 "How much orders differ in size: the standard deviation, as a share of the average.",
                 default=0.0,
             ),
+            Column("demand_share", "ratio", "The class's share of a forecast that names no class.", default=0.0),
         ),
         required=True,
     ),
@@ -168,6 +170,9 @@ _TABLES = (
                 default=1.0,
                 positive=True,
             ),
+            Column("description", "name", "Shown beside the code."),
+            Column("m2_per_box", "number", "The tile in a box.", "m²", positive=True),
+            Column("boxes_per_pallet", "number", "The boxes on a full pallet.", positive=True),
         ),
         required=True,
     ),
@@ -316,6 +321,12 @@ _TABLES = (
             _any("product"),
             _any("warehouse"),
             _number("safety_stock_m2", "m²", "The least stock over all classes; remnants do not count.", 0.0),
+            Column(
+                "shortfall_cost_per_m2",
+                "number",
+                "Charged on what is missing at the end of each period but the last. Without it, none may be missing.",
+                "money/m²",
+            ),
         ),
     ),
     Table(
@@ -339,6 +350,20 @@ _TABLES = (
             _number("demand_m2", "m²", "Demand; it need not be a whole number of orders."),
         ),
         required=True,
+    ),
+    Table(
+        "orders",
+        "Firm customer orders, each served whole from one sub-lot.",
+        (
+            Column("order", "name", "The order's number.", key=True, required=True),
+            _key("product"),
+            _number("m2", "m²", "The quantity.", positive=True),
+            Column("due", "name", "The day or the period in which it is due.", required=True),
+            Column("location", "name", "Where it is sold.", refers_to=("warehouse", "shop")),
+            Column("customer", "name", "Who ordered it."),
+            Column("price_per_m2", "number", "The agreed price, in place of its class's.", "money/m²"),
+            _flag("promised", "Whether its due date is a rule.", "no"),
+        ),
     ),
     Table(
         "fixed_lots",

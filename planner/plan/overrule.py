@@ -62,9 +62,10 @@ def differs_only_in_decisions(one: MasterData, other: MasterData) -> bool:
 
 def _with_decisions(data: MasterData, fixed: Mapping[Lot, float], frozen: Iterable[str]) -> MasterData:
     columns, frozen = [column.name for column in SCHEMA["fixed_lots"].columns], set(frozen)
+    periods = data.tables["periods"]
     draft = Draft.of(data).with_tables(
         fixed_lots=[dict(zip(columns, (*lot, m2), strict=True)) for lot, m2 in fixed.items()],
-        periods=[{"period": period, "frozen": "yes" if period in frozen else None} for period in data.periods],
+        periods=periods.assign(frozen=periods["period"].map(dict.fromkeys(frozen, "yes"))),
     )
     checked = draft.require().tables
     return MasterData({**data.tables, "fixed_lots": checked["fixed_lots"], "periods": checked["periods"]})

@@ -13,7 +13,7 @@ from planner.data.master import MasterData
 from planner.settings import Settings
 
 Status = Literal["optimal", "feasible", "compromise"]
-SoftRule = Literal["backorder_limit", "safety_stock", "material_safety_stock", "warehouse_capacity"]
+SoftRule = Literal["promise", "backorder_limit", "safety_stock", "material_safety_stock", "warehouse_capacity"]
 Splits = Mapping[tuple[str, str, str], tuple[float, ...]]
 """The shares that single lots really split into, by (product, line, period), in place of their routing's β."""
 
@@ -46,6 +46,16 @@ COLUMNS: Mapping[str, Mapping[str, str]] = {
         "demand_m2": "float",
         "sales_m2": "float",
         "backlog_m2": "float",
+    },
+    "deliveries": {
+        "product": "str",
+        "order": "str",
+        "origin": "str",
+        "made": "str",
+        "sub_lot": "str",
+        "warehouse": "str",
+        "period": "str",
+        "m2": "float",
     },
 }
 """The columns of each table of a plan, and their types."""
@@ -100,6 +110,11 @@ class Plan:
     `family_runs` says the same of families (Y, ZF). `sub_lots` are numbered from 1 in β order, for lots above 0.
     A classic plan has one sub-lot in each lot, fractional `orders` and no remnants.
 
+    `orders`, `opening_orders` and `service` are of the forecast. `deliveries` has a row for each firm order that is
+    served: it comes from the `sub_lot` of the lot `made` on the line `origin`, or, where `made` is empty, from that of
+    the opening stock in the warehouse `origin`. It leaves `warehouse` in `period`. A classic plan may serve an order in
+    parts, or only in part. `shipments` and `stock` include the firm orders' tile, under their classes.
+
     A `replayed` plan had its lots and setups given, so its `bound` is on plans with those lots.
     The `bound` of a compromise is on plans that breach no more than it does.
     `breaches_proved` says that no plan without breaches exists, and not only that none was found in time.
@@ -132,6 +147,7 @@ class Plan:
     replayed: bool = False
     splits: Splits = field(default_factory=dict)
     safety_m2: Mapping[tuple[str, str, str], float] | None = None
+    deliveries: pd.DataFrame = field(default_factory=lambda: plan_table("deliveries", ()))
 
     @property
     def hedged(self) -> bool:

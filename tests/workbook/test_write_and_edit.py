@@ -71,7 +71,7 @@ def test_a_draft_survives_json():
     assert_same_tables(again, draft)
     assert again.problems == draft.problems
     with pytest.raises(InputError, match="newer"):
-        Draft.from_json(draft.to_json() | {"format": 2})
+        Draft.from_json(draft.to_json() | {"format": 3})
 
 
 def test_the_template_has_every_sheet_with_help_and_drop_downs():
