@@ -10,6 +10,8 @@ from itertools import groupby
 CURRENCY = os.environ.get("TILE_PLANNER_CURRENCY", "€")
 """Only a label: a workbook names no currency, and nothing is converted."""
 
+_SURE = 1 - 1e-9
+
 PLAN_NAMES = {
     "lhp": "Tone-aware (LHP)",
     "classic": "Classic, on paper",
@@ -38,6 +40,16 @@ def hours(value: float) -> str:
 
 def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
     return number(100 * share, decimals, signed=signed) + "%"
+
+
+def chance(share: float, decimals: int = 1) -> str:
+    """A percentage that is never rounded up to 100%."""
+    return percent(short_of_sure(share, decimals), decimals) if share < _SURE else "100%"
+
+
+def short_of_sure(share: float, decimals: int = 1) -> float:
+    """The share, lowered where it is under 1 and yet would read as 100% with so many decimals."""
+    return min(share, 1 - 0.1 ** (decimals + 2)) if share < _SURE else share
 
 
 def count(amount: float, noun: str, plural: str | None = None) -> str:

@@ -41,8 +41,8 @@ def carriable(data: MasterData, line: str, before: Setups | None) -> Setups:
         return Setups()
     if before is not None:
         return before
-    opening = data.lines[line].opening_product
-    return Setups() if opening is None else setups_for(data, [opening])
+    product, family = data.lines[line].opening_product, data.lines[line].opening_family
+    return Setups([product] if product else [], [family] if family else [])
 
 
 def changeover(data: MasterData, line: str, wanted: Setups, ready: Setups) -> Changeover:

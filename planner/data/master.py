@@ -23,6 +23,8 @@ class Line(NamedTuple):
     capacity_hours: float
     opening_product: str | None
     keeps_setup: bool
+    opening_family: str | None = None
+    run_periods_left: int = 0
 
 
 class Routing(NamedTuple):
@@ -190,8 +192,8 @@ class MasterData:
     @_answer
     def lines(self) -> Mapping[str, Line]:
         return {
-            line: Line(plant, hours, opening, keeps == "yes")
-            for line, plant, hours, opening, keeps in self._rows("lines")
+            line: Line(plant, hours, opening, keeps == "yes", self.family.get(opening, family), int(left))
+            for line, plant, hours, opening, keeps, family, left in self._rows("lines")
         }
 
     @cached_property

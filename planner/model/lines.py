@@ -192,3 +192,21 @@ def hold_family_for_its_run(model: Model, case: Case) -> None:
         return
     rows = {slot: setups <= model[FAMILY_ON].get(slot, 0) for slot, setups in _recent_setups(model, case)}
     model.require("family_run", Owner.LINE, rows)
+
+
+@states(Role.RULE)
+def finish_opening_run(model: Model, case: Case) -> None:
+    """1.14 and Runnable 3 for a family that was set up before the first period, with `run_periods_left` to go."""
+    carried, rows = model[FAMILY_CARRIED], {}
+    for name, line in case.data.lines.items():
+        slots = [(line.opening_family, name, t) for t in case.periods[: line.run_periods_left]]
+        slots = [slot for slot in slots if slot in carried]
+        rows |= {slot: model[FAMILY_ON][slot] <= carried[slot] for slot in slots}
+        if case.settings.runnable:  # as bounds, so that a line on which nothing is planned yet meets them
+            for slot in slots:
+                model[FAMILY_ON][slot].setlb(1)
+                carried[slot].setlb(1)
+            for slot in slots[:-1]:
+                model[FAMILY_THROUGH][slot].setlb(1)
+                model[FAMILY_ALONE][slot[1:]].setlb(1)
+    model.require("opening_run", Owner.LINE, rows)

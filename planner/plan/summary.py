@@ -22,9 +22,7 @@ def verdict(plan: Plan, figures: Headline) -> str:
 
 
 def on_time(figures: Headline) -> str:
-    """Never rounded up to 100% while something is late."""
-    share = figures.on_time_share
-    return text.percent(min(share, 0.999), 1) if figures.late_m2 or figures.unserved_m2 else text.percent(share)
+    return text.chance(figures.on_time_share)
 
 
 def quality(plan: Plan) -> str:

@@ -16,8 +16,8 @@ def _slots(plan: Plan, rows: Rows) -> Iterator[tuple[str, str, LineState, LineSt
     """Each line and period, with its state between the ones before and after."""
     data = plan.data
     for line, planned in line_states(data, rows["lots"], rows["family_runs"]).items():
-        opening = data.lines[line].opening_product
-        states = [LineState({opening: True}, {data.family[opening]: True}) if opening else LineState(), *planned]
+        product, family = data.lines[line].opening_product, data.lines[line].opening_family
+        states = [LineState({product: True} if product else {}, {family: True} if family else {}), *planned]
         for t, period in enumerate(data.periods):
             yield line, period, states[t], states[t + 1], states[t + 2]
 
@@ -113,6 +113,17 @@ def run_length(plan: Plan, rows: Rows) -> Iterator[str]:
                     yield f"{line} is set up for {family} in {start}, and has dropped it by {period}."
 
 
+def opening_run(plan: Plan, rows: Rows) -> Iterator[str]:
+    """A run that began before the first period has no new setup, and in a runnable plan it is finished."""
+    data, setups = plan.data, {row[:3]: row[3] for row in rows["family_runs"]}
+    made = {(data.family[product], line) for product, line in data.routings}
+    for name, line in data.lines.items():
+        if line.keeps_setup and (line.opening_family, name) in made:
+            for period in data.periods[: line.run_periods_left]:
+                if setups.get((line.opening_family, name, period), plan.settings.setups == "runnable"):
+                    yield f"{name} does not carry its unfinished run of {line.opening_family} into {period}."
+
+
 CHECKS = (
     line_hours,
     minimum_lot,
@@ -122,4 +133,5 @@ CHECKS = (
     setup_spacing,
     runnable_carry_over,
     run_length,
+    opening_run,
 )
