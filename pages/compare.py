@@ -87,12 +87,12 @@ def show_controls(result: Comparison | None) -> None:
         with button:
             study.run_button("compare", "Compare the plans", partial(compare, data, settings))
         if result and not data.has_spread and page.spread_button("Compare at five points"):
-            workspace.start_job("compare", partial(compare, workspace.draft.require(), settings))
+            study.start("compare", partial(compare, workspace.draft.require(), settings))
             st.rerun()
         if result:
-            name = workspace.name if study.is_current(result.lhp) else "Earlier inputs"
-            study.download_button("Excel", result.to_excel, "comparison.xlsx")
-            study.download_button("Report to mail", partial(comparison_html, result, name), "comparison.html")
+            stamp = study.stamp("compare", result.lhp)
+            study.download_button("Excel", partial(result.to_excel, stamp), "comparison.xlsx")
+            study.download_button("Report to mail", partial(comparison_html, result, stamp), "comparison.html")
             study.open_button("Open the tone-aware plan", result.rivalry.ours, "Open the comparison's plan")
 
 

@@ -127,7 +127,7 @@ def explore(result: Sweep) -> None:
         study.open_button("Open this point as a plan", solved.lhp, f"Open {label}")
         if st.button("Save this point as a scenario", icon=":material/save:"):
             scenarios.save_dialog(Scenario.of_plan(solved.lhp, workspace.settings), label)
-        study.download_button("Excel", result.to_excel, "sweep.xlsx")
+        study.download_button("Excel", partial(result.to_excel, study.stamp("sweep", result.classic)), "sweep.xlsx")
 
 
 def show_running(job: Job) -> None:

@@ -76,7 +76,7 @@ def show_test(plans: Plans) -> None:
             theme.show_chart(study_charts.draws_chart(result, name), 270, alt=alt, key=name)
     study.show_notes(result.verdict)
     study.show_figures(result.as_text())
-    study.download_button("Excel", result.to_excel, "stress test.xlsx")
+    study.download_button("Excel", partial(result.to_excel, study.stamp("stress", plans["lhp"])), "stress test.xlsx")
 
 
 workspace = page.begin("Stress test")

@@ -32,6 +32,7 @@ _HOMES = {
     "Scope": "planner.data.adjust",
     "stress": "planner.studies.stress",
     "plan_excel": "planner.explain.export",
+    "Stamp": "planner.workbook.stamp",
     "late_demand": "planner.explain.reasons",
     "breach_reasons": "planner.explain.reasons",
     "mend": "planner.studies.mend",

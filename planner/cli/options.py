@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, get_args
 from planner.cli.console import tell
 from planner.data.problems import InputError
 from planner.settings import Fit, Settings, Setups
+from planner.workbook.stamp import Stamp
 
 if TYPE_CHECKING:
     from planner.data.master import MasterData
@@ -95,6 +96,11 @@ def read_book(path: Path) -> MasterData:
     if len(warnings) > _WARNINGS_SHOWN:
         tell(f"… and {len(warnings) - _WARNINGS_SHOWN:,} more warnings, which the command `check` lists.")
     return data
+
+
+def stamp(book: Path) -> Stamp:
+    """A command's exports go by the name of its workbook."""
+    return Stamp(book.resolve().name)
 
 
 def check_out(path: Path | None, *inputs: Path, suffixes: tuple[str, ...] = (".xlsx",)) -> None:

@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> Exit:
     if args.out:
         from planner.explain.export import plan_excel
 
-        options.write_out(args.out, plan_excel(plan))
+        options.write_out(args.out, plan_excel(plan, options.stamp(args.book)))
     return Exit.COMPROMISE if plan.breaches else Exit.OK
 
 

@@ -65,5 +65,5 @@ def run(args: argparse.Namespace) -> Exit:
         table = result.as_text().set_index("figure").rename_axis(None).to_string()
         print(result.verdict, table, "\n- ".join(["The test assumes:", *ASSUMPTIONS]), sep="\n\n")
     if args.out:
-        options.write_out(args.out, result.to_excel())
+        options.write_out(args.out, result.to_excel(options.stamp(args.book)))
     return Exit.OK if result.count == result.wanted else Exit.NO_PLAN

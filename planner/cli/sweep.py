@@ -71,5 +71,5 @@ def run(args: argparse.Namespace) -> Exit:
     else:
         print(result.verdict, result.as_text().to_string(index=False) if result.done else "", sep="\n\n")
     if args.out:
-        options.write_out(args.out, result.to_excel())
+        options.write_out(args.out, result.to_excel(options.stamp(args.book)))
     return Exit.OK if len(result.done) == len(result.points) else Exit.NO_PLAN

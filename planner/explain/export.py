@@ -13,11 +13,13 @@ from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.explain.safety import large_orders, lot_safety
 from planner.plan import figures, summary
 from planner.plan.audit import require_audit
+from planner.plan.firm_orders import firm_orders
 from planner.plan.margins import FIGURES, margin_by
 from planner.plan.plan import Plan
 from planner.simulate import words
 from planner.simulate.expected import expected
-from planner.workbook.excel import add_sheet, new_workbook
+from planner.workbook.excel import WARNING, add_about, add_sheet, new_workbook
+from planner.workbook.stamp import UNNAMED, Stamp
 
 _WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
 _FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost", "worth"), _MONEY)}
@@ -27,15 +29,16 @@ _Blocks = dict[str, list[tuple[str, float | str | None, str]]]
 _SORT_KEYS = ("line", "material", "product", "period")
 
 
-def plan_excel(plan: Plan) -> bytes:
+def plan_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
     """A summary, then a sheet for each table. Raises AuditError for a plan that does not pass."""
     sheets = _sheets(require_audit(plan))
     file = io.BytesIO()
     with new_workbook(file) as book:
-        _add_summary(book, plan, {name: about for name, (about, _) in sheets.items()})
+        _add_summary(book, plan, stamp, {name: about for name, (about, _) in sheets.items()})
         for name, (_, table) in sheets.items():
             formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
             add_sheet(book, name, table, formats)
+        add_about(book, stamp)
     return file.getvalue()
 
 
@@ -63,6 +66,8 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
         "orders": ("The orders cut from each sub-lot", own("orders")),
         "availability": ("Homogeneous m² and orders that become available", figures.availability(plan)),
         "service": ("Demand, sales and backlog", own("service")),
+        "firm_orders": ("Each firm order: when it is served, and from which sub-lot", firm_orders(plan)),
+        "deliveries": ("The tile that leaves a warehouse for each firm order", own("deliveries")),
         "late_demand": ("What is late or unserved, and why", worded(late_demand(plan))),
         "breaches": ("Rules that a compromise does not meet, and why", worded(breach_reasons(plan))),
         "margin_by_period": ("The seven money figures of each period", margin_by(plan, "period")),
@@ -106,7 +111,7 @@ def _expected_block(plan: Plan) -> _Blocks:
     }
 
 
-def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
+def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str]) -> None:
     glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
     blocks: _Blocks = {
         **_expected_block(plan),
@@ -144,7 +149,8 @@ def _add_summary(book: Any, plan: Plan, contents: dict[str, str]) -> None:
     heading = book.add_format({"bold": True, "bottom": 1})
     sheet.write_string(0, 0, words.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
     sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
-    row = 3
+    sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.out_of_date else {}))
+    row = 4
     for title, entries in blocks.items():
         sheet.write_row(row, 0, (title, ""), heading)
         for label, value, style in entries:

@@ -26,6 +26,7 @@ from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict, comparison_verdict
 from planner.text import PLAN_NAMES
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import UNNAMED, Stamp
 
 MEANINGS = {
     "classic": "Planned as if every lot came out in one tone: the margin that it promises.",
@@ -162,7 +163,7 @@ class Comparison:
         ]
         return pd.DataFrame(rows, columns=["plan", "rule", "period", "amount", "message"])
 
-    def to_excel(self) -> bytes:
+    def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
         meanings = [f"{name}: {meaning}" for name, meaning in MEANINGS.items()]
         return excel_bytes(
             {
@@ -175,7 +176,8 @@ class Comparison:
                 "failed_orders": self.failed_orders,
                 "lots": self.lots,
                 "breaches": self.breaches,
-            }
+            },
+            stamp=stamp,
         )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
 from html import escape
 
 import pandas as pd
@@ -12,6 +11,7 @@ from planner.simulate.words import ASSUMPTIONS
 from planner.studies.compare import MEANINGS, Comparison
 from planner.studies.rivalry import LOTS
 from planner.studies.side_by_side import EXPECTED_MARGIN, MARGIN, as_text, with_unit
+from planner.workbook.stamp import Stamp
 
 MOST_ROWS = 200
 
@@ -19,7 +19,7 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2a30; background: #fff; max-width: 62rem; margin: 2rem auto;
        padding: 0 1rem; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 h1 { font-size: 1.7rem; margin-bottom: 0; } h2 { font-size: 1.15rem; margin-top: 2rem; break-after: avoid; }
-.answer { font-size: 1.2rem; } .small { color: #55636b; }
+.answer { font-size: 1.2rem; } .small { color: #55636b; } .warning { color: #B00020; font-weight: 700; }
 .scroll { overflow-x: auto; } table { border-collapse: collapse; width: 100%; }
 th, td { padding: .25rem .6rem; border-bottom: 1px solid #dde3e6; text-align: left; } th { vertical-align: bottom; }
 .number { text-align: right; font-variant-numeric: tabular-nums; } td { white-space: nowrap; }
@@ -30,11 +30,10 @@ th, td { padding: .25rem .6rem; border-bottom: 1px solid #dde3e6; text-align: le
 """
 
 
-def comparison_html(comparison: Comparison, name: str) -> str:
-    """`name` says whose data it is, such as the scenario's or the workbook's name."""
+def comparison_html(comparison: Comparison, stamp: Stamp) -> str:
     data, verdict = comparison.lhp.data, comparison.verdict
     size = f"{text.count(len(data.products), 'product')} on {text.count(len(data.lines), 'line')}"
-    about = f"{size}, {data.periods[0]} to {data.periods[-1]}. Made with Tile Planner on {date.today():%d %B %Y}."
+    about = f"{size}, {data.periods[0]} to {data.periods[-1]}. Made with Tile Planner."
     figures = as_text(comparison.table).rename(columns={"figure": "", **text.PLAN_NAMES})
     failed = comparison.readable("failed_orders").sort_values("Failed", ascending=False, kind="stable")
     lots = comparison.readable("lots")
@@ -43,9 +42,10 @@ def comparison_html(comparison: Comparison, name: str) -> str:
     meanings = "".join(f"<li><b>{text.PLAN_NAMES[plan]}.</b> {meaning}</li>" for plan, meaning in MEANINGS.items())
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Tone-aware against classic planning: {escape(name)}</title><style>{_STYLE}</style></head><body>
+<title>Tone-aware against classic planning: {escape(stamp.scenario)}</title><style>{_STYLE}</style></head><body>
 <h1>Tone-aware against classic planning</h1>
-<p class="small">{escape(name)}: {escape(about)}</p>
+<p class="{"warning" if stamp.out_of_date else "small"}">{escape(str(stamp))}</p>
+<p class="small">{escape(about)}</p>
 <p class="answer">{escape(verdict.answer)}</p>
 <ul>{"".join(f"<li>{escape(note)}</li>" for note in verdict.notes)}</ul>
 <h2>What each set of lots is expected to do</h2>

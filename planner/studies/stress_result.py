@@ -22,6 +22,7 @@ from planner.studies.side_by_side import as_text, records
 from planner.studies.verdict import Verdict
 from planner.text import count, money, percent
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import UNNAMED, Stamp
 
 _RIVALS = (("lhp_hedged", "lhp"), ("classic_padded", "classic"))
 _IN_A_SENTENCE = {name: words.lower() for name, words in LOTS.items()}
@@ -229,7 +230,7 @@ class Stress:
             "draws": records(self.draws),
         }
 
-    def to_excel(self) -> bytes:
+    def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
         spread = "as in the data" if self.spread is None else f"{100 * self.spread:g} points"
         setting = f"Standard deviation of a lot's main share: {spread}. Seed: {self.seed}."
         return excel_bytes(
@@ -238,5 +239,6 @@ class Stress:
                 "plans": self.table,
                 "draws": self.draws,
                 "assumptions": pd.DataFrame({"assumption": ASSUMPTIONS}),
-            }
+            },
+            stamp=stamp,
         )

@@ -23,6 +23,7 @@ from planner.studies.side_by_side import records, with_unit
 from planner.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import UNNAMED, Stamp
 
 PLANS = ("lhp", "classic_replayed")
 FIGURES = {
@@ -241,7 +242,7 @@ class Sweep:
             "five_more_points": worth,
         }
 
-    def to_excel(self) -> bytes:
+    def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
         title = f"{AXES[self.vary].title}, for {self.scope}."
         sheets = {
             "summary": pd.DataFrame({"summary": [title, *self.verdict.sentences]}),
@@ -250,4 +251,4 @@ class Sweep:
         }
         if self.worth_by_product is not None:
             sheets["five_more_points"] = self.worth_by_product
-        return excel_bytes(sheets, {"on_time_share": "0.0%"})
+        return excel_bytes(sheets, {"on_time_share": "0.0%"}, stamp)

@@ -14,6 +14,7 @@ from planner.ui import page, study
 from planner.ui.escape import md
 from planner.ui.scenarios import store
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import Stamp
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import Entry
 
@@ -52,7 +53,8 @@ def show() -> None:
         if len(inputs):
             st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)
         sheets = {"summary": pd.DataFrame({"summary": sentences}), **sheets}
-        study.download_button("Excel", partial(excel_bytes, sheets), "scenarios compared.xlsx")
+        stamp = Stamp(f"{first.name} against {second.name}", any(scenario.plan_is_stale for scenario in scenarios))
+        study.download_button("Excel", partial(excel_bytes, sheets, stamp=stamp), "scenarios compared.xlsx")
     if results is not None:
         with right:
             st.markdown("**Results**")

@@ -20,6 +20,7 @@ from planner.studies.side_by_side import EXPECTED_MARGIN, MARGIN
 from planner.studies.verdict import Verdict
 from planner.ui import page
 from planner.ui.escape import md
+from planner.workbook.stamp import Stamp
 
 
 def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.0) -> Settings:
@@ -44,8 +45,22 @@ def run_button(study: str, label: str, work: Callable[..., Any]) -> None:
     if job and job.running:
         st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, key=f"{study}_stop")
     elif st.button(label, type="primary", icon=":material/play_arrow:"):
-        current.start_job(study, work)
+        start(study, work)
         st.rerun()
+
+
+def start(study: str, work: Callable[..., Any]) -> None:
+    current = page.workspace()
+    current.memo[f"{study}_scenario"] = current.name
+    current.start_job(study, work)
+
+
+def stamp(study: str, plan: Plan) -> Stamp:
+    """Of the study that `plan` belongs to. One that is out of date keeps the name of the scenario it was run on."""
+    current = page.workspace()
+    if is_current(plan):
+        return Stamp(current.name)
+    return Stamp(current.memo.get(f"{study}_scenario", ""), out_of_date=True)
 
 
 def show_study(

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -15,9 +16,13 @@ import xlsxwriter
 
 from planner.data.cells import cells_of
 from planner.data.problems import InputError
+from planner.workbook.stamp import Stamp
 
 _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E5F", "valign": "vcenter"}
+WARNING = {"bold": True, "font_color": "#B00020"}
+_FOOTER_NAME = 60
+"""Excel holds 255 characters in a footer, and an & takes two."""
 
 
 class _Exact(float):
@@ -27,12 +32,19 @@ class _Exact(float):
         return repr(float(self)).removesuffix(".0").upper()
 
 
-def excel_bytes(sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None) -> bytes:
-    """A workbook with a sheet for each table. `formats` gives Excel number formats by column name, such as "0.0%"."""
+def excel_bytes(
+    sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None, stamp: Stamp | None = None
+) -> bytes:
+    """A workbook with a sheet for each table. `formats` gives Excel number formats by column name, such as "0.0%".
+
+    An export has a `stamp`; a blank form to fill in has none.
+    """
     file = io.BytesIO()
     with new_workbook(file) as book:
         for name, frame in sheets.items():
             add_sheet(book, name, frame, formats or {})
+        if stamp:
+            add_about(book, stamp)
     return file.getvalue()
 
 
@@ -61,18 +73,39 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
                 if math.isfinite(value):
                     sheet.write_number(row, position, _Exact(value))
             elif value is not None:
-                _write_text(sheet, row, position, str(value))
+                write_text(sheet, row, position, str(value))
     sheet.freeze_panes(1, 0)
     if len(frame) and len(frame.columns):
         sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
     return sheet
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+def add_about(book: Any, stamp: Stamp) -> None:
+    """Stamp the sheets so far, and add one that says the same. A workbook that is out of date opens on it."""
+    sheet = book.add_worksheet(_sheet_name(book, "about"))
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 12, book.add_format({"bold": True}))
+    sheet.set_column(1, 1, 70, book.add_format(WARNING if stamp.out_of_date else {}))
+    for row, fact in enumerate(stamp.facts.items()):
+        for column, words in enumerate(fact):
+            write_text(sheet, row, column, words)
+    if stamp.out_of_date:
+        sheet.activate()
+    stamp_pages(book, stamp)
+
+
+def stamp_pages(book: Any, stamp: Stamp) -> None:
+    """Put the stamp and the page number at the foot of every printed page."""
+    footer = str(replace(stamp, scenario=stamp.scenario[:_FOOTER_NAME])).replace("&", "&&")
+    for sheet in book.worksheets():
+        sheet.set_footer(f"&L&8{footer}&R&8Page &P of &N")
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
     else:
-        sheet.write_string(row, column, text)
+        sheet.write_string(row, column, text, style)
 
 
 def _number_format(values: list[Any]) -> str:

@@ -6,11 +6,13 @@ import io
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 
 from planner.data import limits
 from planner.data.problems import InputError
 from planner.explain.export import plan_excel
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import Stamp
 from planner.workbook.write import workbook_bytes
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import CURRENT, Scenario
@@ -18,16 +20,18 @@ from planner.workspace.scenario import CURRENT, Scenario
 _DOCUMENT = "scenario.json"
 
 
-def write_archive(scenario: Scenario) -> bytes:
-    file = io.BytesIO()
+def write_archive(scenario: Scenario, name: str = "") -> bytes:
+    file, stamp = io.BytesIO(), Stamp(name, scenario.plan_is_stale)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("about.txt", str(stamp).encode("utf-8-sig"))
         archive.writestr(_DOCUMENT, to_document(scenario))
         archive.writestr("data.xlsx", workbook_bytes(scenario.draft))
-        for name, plan in scenario.plans.items():
-            stem = "plan" if name == CURRENT else "plan_" + re.sub(r"\W", "_", name)
-            archive.writestr(f"{stem}.xlsx", plan_excel(plan))
+        for key, plan in scenario.plans.items():
+            stem = "plan" if key == CURRENT else "plan_" + re.sub(r"\W", "_", key)
+            is_stale = replace(scenario, plans={CURRENT: plan}).plan_is_stale
+            archive.writestr(f"{stem}.xlsx", plan_excel(plan, Stamp(name, is_stale)))
         if scenario.order_book is not None and len(scenario.order_book):
-            archive.writestr("order_book.xlsx", excel_bytes({"order_book": scenario.order_book}))
+            archive.writestr("order_book.xlsx", excel_bytes({"order_book": scenario.order_book}, stamp=Stamp(name)))
     return file.getvalue()
 
 

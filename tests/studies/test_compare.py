@@ -12,6 +12,7 @@ from planner.studies import compare as compare_module
 from planner.studies.compare import compare
 from planner.studies.report import comparison_html
 from planner.studies.verdict import comparison_verdict
+from planner.workbook.stamp import Stamp
 from tests.builders import changed, edited, one_product, short_of_hours, tiny
 
 
@@ -121,7 +122,7 @@ def test_no_demand_compares_as_nothing():
     comparison = compare(one_product(demand=0))
     assert figures(comparison, "Margin") == [0, 0, 0]
     assert comparison.lots.empty
-    assert comparison_html(comparison, "Idle").count("<p>None.</p>") == 3
+    assert comparison_html(comparison, Stamp("Idle")).count("<p>None.</p>") == 3
 
 
 def test_the_workbook_has_the_same_figures(worked):
@@ -134,7 +135,7 @@ def test_the_workbook_has_the_same_figures(worked):
 def test_the_report_stands_alone_and_keeps_names_as_text():
     data, name = tiny(), "<script>x</script>"
     renamed = {sheet: table.replace({"Slate": name, "project": name}) for sheet, table in data.tables.items()}
-    report = comparison_html(compare(changed(data, **renamed)), name)
+    report = comparison_html(compare(changed(data, **renamed)), Stamp(name))
     assert all(figure in report for figure in ("€11,900", "€5,240", "€10,850", "&lt;script&gt;x"))
     assert not re.search(r"<script|<link|src=|href=|url\(|@import", report)
 
@@ -164,4 +165,4 @@ def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plan
     assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.rivalry.padding)])
     margins = comparison.expected_table.set_index("figure").loc["Expected margin"]
     assert margins["lhp_hedged"] == expected(comparison.lhp_hedged).margin > margins["lhp"] + 1_500
-    assert f"expected to earn €{margins['lhp_hedged']:,.0f}" in comparison_html(comparison, "Tiny")
+    assert f"expected to earn €{margins['lhp_hedged']:,.0f}" in comparison_html(comparison, Stamp("Tiny"))

@@ -182,7 +182,7 @@ def test_an_export_holds_workbooks_and_imports_whole(scenario):
     exported = write_archive(scenario)
     assert_same(read_archive(exported), scenario)
     with zipfile.ZipFile(io.BytesIO(exported)) as archive:
-        assert set(archive.namelist()) == {"scenario.json", "data.xlsx", "plan.xlsx", "order_book.xlsx"}
+        assert set(archive.namelist()) == {"about.txt", "scenario.json", "data.xlsx", "plan.xlsx", "order_book.xlsx"}
         assert read_workbook(archive.read("data.xlsx")).fingerprint == scenario.draft.data.fingerprint
 
 

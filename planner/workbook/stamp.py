@@ -1,0 +1,32 @@
+"""What every export says of itself: which scenario it is, when it was made, and whether it is out of date."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+OUT_OF_DATE = "OUT OF DATE: the inputs have changed since this was worked out."
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """`scenario` is a scenario's name, or a workbook's. Without `made`, it is the moment the export is written."""
+
+    scenario: str = ""
+    out_of_date: bool = False
+    made: datetime | None = None
+
+    @property
+    def facts(self) -> dict[str, str]:
+        made = self.made or datetime.now()
+        return {
+            "Scenario": self.scenario or "Unnamed",
+            "Made": f"{made.day} {made:%b %Y, %H:%M}",
+            "State": OUT_OF_DATE if self.out_of_date else "Up to date when made.",
+        }
+
+    def __str__(self) -> str:
+        return "Scenario: {Scenario}. Made {Made}. {State}".format_map(self.facts)
+
+
+UNNAMED = Stamp()
