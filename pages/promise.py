@@ -8,7 +8,7 @@ import streamlit as st
 from planner import text
 from planner.promising import report
 from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES
-from planner.promising.book import check_orders, join_books, known_to, one_order, read_order_book
+from planner.promising.book import check_orders, join_books, known_to, numbered, one_order, read_order_book
 from planner.simulate.words import SURE
 from planner.ui import page, record_files, theme
 from planner.ui import promise as view
@@ -16,7 +16,8 @@ from planner.ui.escape import md
 
 
 def change_book(label: str, orders: pd.DataFrame) -> None:
-    workspace.edit(label, order_book=orders.reset_index(drop=True))
+    listed = orders.assign(order=numbered(orders)).rename(columns={"period": "due"})
+    workspace.edit(label, workspace.draft.with_tables(orders=listed))
     st.rerun()
 
 
@@ -111,7 +112,7 @@ workspace = page.begin("Promise orders")
 plan = page.need_plan()
 data = plan.data
 page.stale_notice()
-whole_book = check_orders([], data) if workspace.order_book is None else workspace.order_book
+whole_book = workspace.draft.tables["orders"].rename(columns={"due": "period"})[list(check_orders([], data))]
 book = whole_book[known_to(data, whole_book)]
 allocation = view.allocated(plan, book)
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 
 import pandas as pd
 
-from planner.data.cells import quoted
+from planner.data.cells import cells_of, quoted
 from planner.data.checks.tables import at_rows, table_errors
 from planner.data.columns import raw_frame, type_tables
 from planner.data.draft import Rows
@@ -94,6 +95,20 @@ def join_books(*books: pd.DataFrame | None) -> pd.DataFrame:
     taken = set(book["order"].dropna())
     free = (name for number in count(1) if (name := f"Order {number}") not in taken)
     return book.assign(order=pd.array([o if isinstance(o, str) else next(free) for o in book["order"]], dtype="str"))
+
+
+def numbered(orders: pd.DataFrame, taken: Iterable[str] = ()) -> pd.Series:
+    """A number for each order: the next that is free for a blank, and 7/2 for a second row of 7 with one product."""
+    used, seen, numbers = {*taken, *orders["order"].dropna()}, set(), []
+    fresh = (f"Order {number}" for number in count(1))
+    for order, product in zip(cells_of(orders["order"]), orders["product"], strict=True):
+        if order is None or (order, product) in seen:
+            names = fresh if order is None else (f"{order}/{part}" for part in count(2))
+            order = next(name for name in names if name not in used)
+        used.add(order)
+        seen.add((order, product))
+        numbers.append(order)
+    return pd.Series(numbers, orders.index, "str")
 
 
 def known_to(data: MasterData, book: pd.DataFrame) -> pd.Series:

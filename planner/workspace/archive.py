@@ -11,7 +11,6 @@ from dataclasses import replace
 from planner.data import limits
 from planner.data.problems import InputError
 from planner.explain.export import plan_excel
-from planner.workbook.excel import excel_bytes
 from planner.workbook.stamp import Stamp
 from planner.workbook.write import workbook_bytes
 from planner.workspace.document import from_document, to_document
@@ -30,8 +29,6 @@ def write_archive(scenario: Scenario, name: str = "") -> bytes:
             stem = "plan" if key == CURRENT else "plan_" + re.sub(r"\W", "_", key)
             is_stale = replace(scenario, plans={CURRENT: plan}).plan_is_stale
             archive.writestr(f"{stem}.xlsx", plan_excel(plan, Stamp(name, is_stale)))
-        if scenario.order_book is not None and len(scenario.order_book):
-            archive.writestr("order_book.xlsx", excel_bytes({"order_book": scenario.order_book}, stamp=Stamp(name)))
     return file.getvalue()
 
 

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
-from typing import Any
 
-import pandas as pd
-
-from planner.data.columns import stored_frame
 from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.plan.stored import plan_from_dict, plan_to_dict
-from planner.promising.book import ORDER_BOOK
 from planner.settings import Settings
-from planner.workspace.scenario import Scenario
+from planner.workspace.old_book import with_order_book
+from planner.workspace.scenario import CURRENT, Scenario
 
-FORMAT = 1
+FORMAT = 2
 
 
 def to_document(scenario: Scenario) -> bytes:
@@ -34,7 +30,6 @@ def to_document(scenario: Scenario) -> bytes:
         "data": [draft.to_json() for draft in drafts],
         "settings": asdict(scenario.settings),
         "plans": plans,
-        "order_book": None if scenario.order_book is None else _frame_to_json(scenario.order_book),
     }
     return json.dumps(document, separators=(",", ":")).encode()
 
@@ -53,20 +48,11 @@ def from_document(content: bytes) -> Scenario:
                 plans[name] = plan_from_dict(stored["plan"], drafts[stored["data"]].require())
             except InputError:
                 lost.append(name)
-        orders = document["order_book"]
-        book = None if orders is None else stored_frame(ORDER_BOOK, orders["rows"], orders["columns"])
-        return Scenario(drafts[0], Settings(**document["settings"]), plans, book, tuple(lost))
+        draft = drafts[0]
+        if document["format"] == 1:
+            draft = with_order_book(draft, document["order_book"], plans.get(CURRENT))
+        return Scenario(draft, Settings(**document["settings"]), plans, tuple(lost))
     except InputError:
         raise
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise InputError("This scenario is damaged and cannot be opened; use a backup or an export.") from error
-
-
-def _frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
-    return {
-        "rows": frame.index.tolist(),
-        "types": {name: str(kind) for name, kind in frame.dtypes.items()},
-        "columns": {
-            name: [None if pd.isna(cell) else cell for cell in values.tolist()] for name, values in frame.items()
-        },
-    }

@@ -1,11 +1,9 @@
-"""A Scenario: data, settings, plans and an order book that belong together."""
+"""A Scenario: data, settings and plans that belong together."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-
-import pandas as pd
 
 from planner.data.draft import Draft
 from planner.plan.plan import Plan
@@ -30,7 +28,6 @@ class Scenario:
     draft: Draft
     settings: Settings = USUAL_SETTINGS
     plans: Mapping[str, Plan] = field(default_factory=dict)
-    order_book: pd.DataFrame | None = None
     lost_plans: tuple[str, ...] = ()
 
     @staticmethod

@@ -8,12 +8,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
+from planner.promising.kept import PromiseChange, keep_promises
 from planner.settings import Settings
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve
@@ -38,6 +37,7 @@ class _Change(NamedTuple):
     before: Scenario
     origin: Origin | None
     """Set where the whole scenario was replaced, and not just edited."""
+    promise_changes: list[PromiseChange]
 
 
 class Workspace:
@@ -48,6 +48,7 @@ class Workspace:
         self.origin = Origin(name, scenario)
         self.revision = 0
         self.previous_plan: Plan | None = None
+        self.promise_changes: list[PromiseChange] = []
         self.last_solve: Solve | None = None
         self.jobs: dict[str, Job] = {}
         self.memo: dict[str, Any] = {}
@@ -67,10 +68,6 @@ class Workspace:
     @property
     def data(self) -> MasterData | None:
         return self.draft.data
-
-    @property
-    def order_book(self) -> pd.DataFrame | None:
-        return self.scenario.order_book
 
     @property
     def plan(self) -> Plan | None:
@@ -96,7 +93,7 @@ class Workspace:
     def unsaved(self) -> bool:
         """Whether anything differs from the scenario as it was loaded or last saved."""
         now, then = self.scenario, self.origin.scenario
-        same_inputs = now.draft is then.draft and now.order_book is then.order_book and now.settings == then.settings
+        same_inputs = now.draft is then.draft and now.settings == then.settings
         return not (same_inputs and now.plans == then.plans)
 
     @property
@@ -110,12 +107,12 @@ class Workspace:
 
     # Changes
 
-    def edit(self, label: str, data: Draft | MasterData | None = None, order_book: pd.DataFrame | None = None) -> None:
-        """Change the data, the order book or both. An empty order book clears it. `label` names the step for Undo."""
-        draft = self._edited(data) if isinstance(data, MasterData) else data or self.draft
+    def edit(self, label: str, data: Draft | MasterData) -> None:
+        """Change the data. `label` names the step for Undo."""
+        draft = self._edited(data) if isinstance(data, MasterData) else data
         with self._lock:
-            self._changes.append(_Change(label, self.scenario, None))
-            self._update(draft=draft, order_book=self.order_book if order_book is None else order_book)
+            self._note(label, None)
+            self._update(draft=draft)
             self._first_sound = self.baseline or draft.data
             self.revision += 1
 
@@ -125,21 +122,38 @@ class Workspace:
         changed = {name: sheets[name] for name in sheets if not (old and data.tables[name].equals(old.tables[name]))}
         return self.draft.with_sheets(changed)
 
+    def upload(self, label: str, draft: Draft) -> None:
+        """As `edit`, for tables from a file: promised orders stay so, and `promise_changes` has what befell them."""
+        kept = keep_promises(self.draft, draft)
+        self.edit(label, kept.draft)
+        self.promise_changes = [*self.promise_changes, *kept.changes]
+
+    def upload_workbook(self, draft: Draft, name: str) -> None:
+        """As `load`, with the same care for promises."""
+        kept = keep_promises(self.draft, draft)
+        self.load(kept.draft, name)
+        self.promise_changes = kept.changes
+
     def load(self, data: Draft | MasterData, name: str) -> None:
-        """Start on other data, with no plans and no order book."""
+        """Start on other data, with no plans."""
         self.open(Origin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
 
     def open(self, origin: Origin) -> None:
         with self._lock:
-            self._changes.append(_Change(f"Open {origin.name}", self.scenario, self.origin))
+            self._note(f"Open {origin.name}", self.origin)
             self._switch(origin.scenario, origin)
 
     def open_plan(self, plan: Plan, label: str) -> None:
-        """Make a plan current, with the data and the rules it was made for."""
+        """Make a plan current, with the data and the rules it was made for, which may be from before a promise."""
         scenario = Scenario.of_plan(plan, self.settings)
+        kept = keep_promises(self.draft, scenario.draft)
         with self._lock:
-            self._changes.append(_Change(label, self.scenario, self.origin))
-            self._switch(replace(scenario, order_book=self.order_book), self.origin)
+            self._note(label, self.origin)
+            self._switch(replace(scenario, draft=kept.draft), self.origin)
+            self.promise_changes = kept.changes
+
+    def _note(self, label: str, origin: Origin | None) -> None:
+        self._changes.append(_Change(label, self.scenario, origin, self.promise_changes))
 
     def save(self, write: Callable[[Scenario], Entry]) -> Entry:
         """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
@@ -172,17 +186,18 @@ class Workspace:
         with self._lock:
             if not self._changes:
                 return
-            _, before, origin = self._changes.pop()
+            _, before, origin, promise_changes = self._changes.pop()
             if origin:
                 self._switch(before, origin)
             else:
-                self._update(draft=before.draft, order_book=before.order_book)
+                self._update(draft=before.draft)
                 self.revision += 1
+            self.promise_changes = promise_changes
 
     def _switch(self, scenario: Scenario, origin: Origin) -> None:
         self._drop_solve()
         self.scenario, self.origin, self.previous_plan = scenario, origin, None
-        self._first_sound = scenario.draft.data
+        self._first_sound, self.promise_changes = scenario.draft.data, []
         self.revision += 1
 
     # Background work

@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 from planner.data.adjust import set_shares
@@ -19,17 +18,12 @@ def plan():
 @pytest.fixture(scope="session")
 def scenario(plan):
     """It has all that a scenario can hold, and a plan made before β was changed."""
-    book = pd.DataFrame(
-        {
-            "order": ["007", "NA"],
-            "customer": ["Peña", None],
-            "product": "Slate",
-            "m2": [600.5, 100],
-            "period": "Week 1",
-        },
-        index=[2, 5],
-    )
-    return Scenario(Draft.of(set_shares(tiny(), (2, 1))), Settings(time_limit=7, setups="paper"), {CURRENT: plan}, book)
+    orders = [
+        {"order": "007", "customer": "Peña", "product": "Slate", "m2": 600.5, "due": "Week 1", "promised": "yes"},
+        {"order": "NA", "product": "Slate", "m2": 100, "due": "Week 1"},
+    ]
+    draft = Draft.of(set_shares(tiny(), (2, 1))).with_tables(orders=orders)
+    return Scenario(draft, Settings(time_limit=7, setups="paper"), {CURRENT: plan})
 
 
 @pytest.fixture

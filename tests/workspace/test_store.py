@@ -30,7 +30,6 @@ from tests.builders import tiny
 def assert_same(found, expected):
     assert found.draft.data.fingerprint == expected.draft.data.fingerprint
     assert found.settings == expected.settings
-    assert_frame_equal(found.order_book, expected.order_book)
     assert found.plan.data.fingerprint == expected.plan.data.fingerprint
     assert found.plan.money == expected.plan.money
     assert_frame_equal(found.plan.orders, expected.plan.orders)
@@ -162,7 +161,7 @@ def test_a_version_1_store_still_opens(tmp_path):
     )
     assert whole.draft.data.routings["Slate", "Kiln 1"].shares == (0.5, 0.3, 0.2)
     assert whole.settings.time_limit == 7
-    assert whole.order_book["order"].tolist() == ["007", "NA"]
+    assert whole.draft.tables["orders"]["order"].tolist() == ["007", "NA"]
     assert [(error.sheet, error.column) for error in broken.draft.errors] == [("lines", "capacity_hours")]
     assert opened["Short of hours"].plan.breaches[0].amount == approx(600)
 
@@ -182,7 +181,7 @@ def test_an_export_holds_workbooks_and_imports_whole(scenario):
     exported = write_archive(scenario)
     assert_same(read_archive(exported), scenario)
     with zipfile.ZipFile(io.BytesIO(exported)) as archive:
-        assert set(archive.namelist()) == {"about.txt", "scenario.json", "data.xlsx", "plan.xlsx", "order_book.xlsx"}
+        assert set(archive.namelist()) == {"about.txt", "scenario.json", "data.xlsx", "plan.xlsx"}
         assert read_workbook(archive.read("data.xlsx")).fingerprint == scenario.draft.data.fingerprint
 
 
@@ -192,7 +191,7 @@ def test_an_export_holds_workbooks_and_imports_whole(scenario):
         ("demand.csv", "", "Data page"),
         ("scenario.json", "{", "damaged"),
         ("scenario.json", '{"format": 1, "data": [7]}', "damaged"),
-        ("scenario.json", '{"format": 2}', "newer"),
+        ("scenario.json", '{"format": 3}', "newer"),
         ("scenario.json", " " * 101, "limit"),
     ],
 )
@@ -233,10 +232,10 @@ def test_a_scenario_saved_before_a_sheet_column_table_or_setting_existed_opens_w
         del draft["sheets"]["recipes"], draft["sheets"]["lines"]["columns"]["keeps_setup"]
     plan = document["plans"][CURRENT]["plan"]
     del plan["tables"]["purchases"], plan["tables"]["service"]["backlog_m2"], plan["settings"]["workers"]
-    del document["settings"]["method"], document["order_book"]["columns"]["customer"]
+    del document["settings"]["method"]
     opened = from_document(json.dumps(document).encode())
-    assert opened.lost_plans == () and opened.order_book["customer"].isna().all()
-    assert_same(replace(opened, order_book=scenario.order_book), scenario)
+    assert opened.lost_plans == ()
+    assert_same(opened, scenario)
 
 
 def test_a_row_saved_before_its_summary_had_a_figure_is_listed(store, scenario):

@@ -17,11 +17,10 @@ import streamlit as st
 from planner import text
 from planner.data.cells import cell_text
 from planner.data.draft import Draft
-from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, renamed_in, rows_naming
+from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, rows_naming
 from planner.data.names import allowed_names, distinct
 from planner.data.problems import InputError
 from planner.data.schema import ALL, SCHEMA, Column
-from planner.promising.book import ORDER_BOOK
 from planner.ui import page
 from planner.ui.escape import md
 from planner.workbook.reference import describe, heading
@@ -181,10 +180,7 @@ def _take_edits(workspace: Workspace, grid: _Grid) -> None:
 
 
 def _commit(workspace: Workspace, label: str, draft: Draft, renamings: list[Renaming]) -> None:
-    book = workspace.order_book
-    for renaming in renamings:
-        book = None if book is None else renamed_in(ORDER_BOOK, book, renaming)
-    workspace.edit(label, draft, book)
+    workspace.edit(label, draft)
     if renamings:
         changes = text.listing([f"{md(old)} to {md(new)}" for _, old, new in renamings])
         page.announce(f"Renamed {changes} in every table.")

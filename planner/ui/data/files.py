@@ -14,6 +14,7 @@ from planner.examples.sample import sample
 from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
+from planner.ui.promise_changes import show_promise_changes
 from planner.ui.session import SAMPLE_NAME
 from planner.workbook.read import read_upload
 from planner.workbook.write import template_bytes, workbook_bytes
@@ -46,6 +47,7 @@ def show_files(workspace: Workspace) -> None:
             st.button("With empty tables", on_click=_start_empty, args=(workspace,), type="tertiary")
 
     with st.container():
+        show_promise_changes(workspace)
         revision, refusal = workspace.memo.get("refused_upload", (None, None))
         if revision == workspace.revision:
             st.error(f"**Nothing was loaded.** {md(refusal)}", icon=":material/block:")
@@ -65,10 +67,10 @@ def _take_upload(workspace: Workspace, key: str) -> None:
         return
     if upload.replaced:
         tables = text.listing(upload.replaced)
-        workspace.edit(f"Upload {tables}", upload.draft)
+        workspace.upload(f"Upload {tables}", upload.draft)
         page.announce(f"Replaced {md(tables)}. The other tables are as they were.")
     else:
-        workspace.load(upload.draft, Path(files[0].name).stem if len(files) == 1 else "Uploaded data")
+        workspace.upload_workbook(upload.draft, Path(files[0].name).stem if len(files) == 1 else "Uploaded data")
     go_to(workspace, next((error.sheet for error in upload.draft.errors), None) or next(iter(upload.replaced), None))
 
 
