@@ -100,3 +100,20 @@ def with_lots(data, *m2):
     """Slate's plan with these lots on Kiln 1 in Week 1, Week 2, …, and no others."""
     lots = [{"product": "Slate", "line": "Kiln 1", "period": f"Week {t}", "lot_m2": lot} for t, lot in enumerate(m2, 1)]
     return solve(edited(changed(data, fixed_lots=lots), "periods", frozen="yes"), hedge=False, time_limit=600)
+
+
+def order_rows(*m2, due="Week 1"):
+    """Firm orders for Slate, numbered from 1."""
+    return [{"order": str(n), "product": "Slate", "m2": size, "due": due} for n, size in enumerate(m2, start=1)]
+
+
+def stock_rows(*m2):
+    """Slate at Central, in the tones A, B, …"""
+    return [
+        {"product": "Slate", "warehouse": "Central", "sub_lot": chr(65 + n), "stock_m2": s} for n, s in enumerate(m2)
+    ]
+
+
+def with_orders(*m2, demand=0, betas=(1,), **more):
+    """`one_product` with no setup cost, and these firm orders due in Week 1."""
+    return one_product(betas, demand=demand, setup_cost=0, orders=order_rows(*m2), **more)

@@ -8,8 +8,9 @@ from typing import Any
 
 from planner.plan.audit import require_audit
 from planner.plan.figures import in_order
+from planner.plan.firm_orders import firm_orders, sub_lot_name
 from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import Row, all_rows, rows
+from planner.plan.rows import Row, all_rows, rows, totals
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -17,8 +18,15 @@ def plan_json(plan: Plan) -> dict[str, Any]:
     tables = all_rows(require_audit(plan).tables)
     orders, opening_orders = _orders(plan, tables["orders"]), _orders(plan, tables["opening_orders"])
     sub_lots: defaultdict[Row, list[dict[str, Any]]] = defaultdict(list)
+    firm_m2 = totals(plan.deliveries, "m2", "product", "origin", "made", "sub_lot")
+
+    def named(product: str, *source: str) -> dict[str, Any]:
+        """For data with firm orders: the name under which they refer to a sub-lot, and the m² that they take of it."""
+        return {"name": sub_lot_name(*source), "firm_m2": firm_m2[(product, *source)]} if plan.data.orders else {}
+
     for row in sorted(tables["sub_lots"]):
-        sub_lots[row[:3]].append({"m2": row[4], "orders": orders[row[:4]], "remnant_m2": row[5]})
+        cut = {"m2": row[4], "orders": orders[row[:4]], "remnant_m2": row[5]}
+        sub_lots[row[:3]].append(cut | named(*row[:3], str(row[3])))
     lots = in_order(plan, plan.lots[plan.lots["lot_m2"] > 0], "period", "line", "product")
     return {
         "status": plan.status,
@@ -35,8 +43,10 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         ],
         "opening_stock": [
             {**dict(zip(COLUMNS["opening_stock"], row, strict=True)), "orders": opening_orders[row[:3]]}
+            | named(*row[:2], "", row[2])
             for row in tables["opening_stock"]
         ],
+        "orders": _firm_orders(plan),
         "breaches": [
             {"rule": b.rule, **b.names, "period": b.period, "amount": float(b.amount), "message": b.message}
             for b in plan.breaches
@@ -45,6 +55,11 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "hedged": plan.hedged,
         **({"expected": _expected(plan)} if plan.data.has_spread else {}),
     }
+
+
+def _firm_orders(plan: Plan) -> list[Any]:
+    table = firm_orders(plan)
+    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def _expected(plan: Plan) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from planner.plan.rows import Row
 from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
 from planner.simulate.kernel import Floats, Orders, live, takings
 from planner.simulate.market import Market, making_cost, markets
-from planner.simulate.words import chance
 
 _LEAST_CHANGE = 0.015
 """A smaller change in a chance might not show in whole percents."""
@@ -57,18 +56,21 @@ def lot_safety(plan: Plan, product: str | None = None) -> pd.DataFrame:
 
 
 def _reason(market: Market, orders: Orders, worth: float, late: Floats, late_without: Floats) -> str:
-    """The orders of one class and period that would lose the most m² on time."""
-    periods = len(market.data.periods)
-    group, groups = orders.stream * periods + orders.due, len(market.classes) * periods
-    number, now, then = (np.bincount(group, values, groups) for values in (orders.number, late, late_without))
-    lost = np.where(then - now > _LEAST_CHANGE * number, (then - now) * np.repeat(market.sizes, periods), 0)
+    """The firm order, or the forecast's of one class and period, that would lose the most m² on time."""
+    periods, forecast = len(market.data.periods), len(orders.due) - len(market.firm)
+    groups = len(market.classes) * periods
+    group = np.append((orders.stream * periods + orders.due)[:forecast], groups + np.arange(len(market.firm)))
+    sizes = np.append(np.repeat(market.sizes, periods), [order.m2 for order in market.firm])
+    number, now, then = (np.bincount(group, values, len(sizes)) for values in (orders.number, late, late_without))
+    lost = np.where(then - now > _LEAST_CHANGE * number, (then - now) * sizes, 0)
     if not lost.any():
         return "It makes up for the remnants that straying leaves." if worth > 0 else "Spare tile; no order needs it."
     worst = int(lost.argmax())
-    stream, t = divmod(worst, periods)
-    kind = f"{market.classes[stream]} order of {text.m2(market.sizes[stream])}"
-    before, after = (chance(1 - missed[worst] / number[worst], 0) for missed in (then, now))
-    return (
-        f"It lifts the chance of {'the' if number[worst] == 1 else 'each'} {kind} in {market.data.periods[t]} "
-        f"from {before} to {after}."
-    )
+    if worst < groups:
+        stream, t = divmod(worst, periods)
+        which = f"{'the' if number[worst] == 1 else 'each'} {market.classes[stream]} order"
+    else:
+        order = market.firm[worst - groups]
+        which, t = f"order {order.order}", order.period or 0
+    before, after = (text.chance(1 - missed[worst] / number[worst], 0) for missed in (then, now))
+    return f"It lifts the chance of {which} of {text.m2(sizes[worst])} in {market.data.periods[t]} from {before} to {after}."

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from planner.data.carry_over import Setups, carriable
 from planner.data.master import MasterData
 from planner.data.routes import Network, Route
+from planner.model.book import Book
 from planner.model.needs import Needs
 from planner.settings import Settings
 from planner.tolerances import ROUND_OFF
@@ -21,6 +22,9 @@ Slot = tuple[str, str, int]
 
 _ROOM_TO_HEDGE = 2
 """A hedged lot may be so many times the largest that is of use on paper: enough for a main sub-lot of half its β."""
+
+_MOST_ORDER_DECISIONS = 1500
+"""Of a firm order and a slot or a row of stock. With more, branch and bound would prove nothing with them."""
 
 
 class Given(NamedTuple):
@@ -66,12 +70,37 @@ class Case:
         return {product: self.data.smallest_class(product) for product in self.data.products}
 
     @cached_property
+    def lines(self) -> dict[str, list[str]]:
+        """Those that can make each product, in the order of the routings."""
+        lines: dict[str, list[str]] = {product: [] for product in self.data.products}
+        for product, line in self.data.routings:
+            lines[product].append(line)
+        return lines
+
+    @cached_property
     def plants(self) -> dict[str, list[str]]:
         """Where each product can be made."""
-        made_at: dict[str, dict[str, None]] = {product: {} for product in self.data.products}
-        for product, line in self.data.routings:
-            made_at[product][self.data.lines[line].plant] = None
-        return {product: list(plants) for product, plants in made_at.items()}
+        return {p: list(dict.fromkeys(self.data.lines[line].plant for line in on)) for p, on in self.lines.items()}
+
+    @cached_property
+    def books(self) -> dict[str, Book]:
+        """For the products that have firm orders."""
+        network = Network(self.data)
+        return {p: Book(self, network, p) for p, orders in self.data.planned_orders.items() if orders}
+
+    def cuts_firm_orders(self, product: int) -> bool:
+        """Whether the product at this position has firm orders that must each come from one sub-lot."""
+        return self.settings.whole_orders and self.data.products[product] in self.books
+
+    @cached_property
+    def decides_every_order(self) -> bool:
+        """Whether each firm order has decisions of its own. Only the search, with remnants, can do without."""
+        data, periods = self.data, len(self.periods)
+        decisions = sum(
+            len(orders) * (len(self.lines[p]) * periods + len(data.opening_stock[p]))
+            for p, orders in data.planned_orders.items()
+        )
+        return self.settings.method == "direct" or self.settings.fit == "exact" or decisions <= _MOST_ORDER_DECISIONS
 
     @cached_property
     def inbound(self) -> dict[tuple[str, str, str], dict[str, float]]:
@@ -98,9 +127,11 @@ class Case:
 
     @cached_property
     def outbound(self) -> dict[tuple[str, str, str], dict[str, Route]]:
-        """By (product, point of sale, class) with demand: the warehouses that can serve it, and how."""
-        network, demand = Network(self.data), self.data.demand
-        return {(p, *series): network.outbound(p, *series) for p in demand for series in demand[p]}
+        """By (product, point of sale, class) with demand or orders: the warehouses that can serve it, and how."""
+        network, demand, orders = Network(self.data), self.data.demand, self.data.planned_orders
+        ordered = ((p, order.location, order.order_class) for p in orders for order in orders[p])
+        keys = dict.fromkeys([*((p, *series) for p in demand for series in demand[p]), *ordered])
+        return {key: network.outbound(*key) for key in keys}
 
     @cached_property
     def needs(self) -> dict[str, Needs]:
@@ -156,6 +187,8 @@ class Case:
         wanted = dict.fromkeys(data.order_classes, 0.0)
         for (_, k), series in data.demand[product].items():
             wanted[k] += sum(series)
+        for order in data.planned_orders[product]:
+            wanted[order.order_class] += order.m2
         if not self.settings.whole_orders:
             return max(routing.min_lot_m2, (sum(wanted.values()) + safety) / data.first_quality[product])
         if not (self.settings.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):

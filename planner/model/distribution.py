@@ -8,16 +8,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from typing import Any
 
 from pyomo.core import quicksum
 
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.firm_orders import FIRM_STOCK
 from planner.model.sub_lots import OPENING_ORDERS, SHIP, SHIP_REMNANT, opening_cut
 
 STOCK = Variable("stock", "product warehouse order_class period", Owner.PRODUCT, folded=True)
 REMNANT_STOCK = Variable("remnant_stock", "product warehouse period", Owner.PRODUCT, folded=True)
 SAFETY_SHORTFALL = Variable("safety_shortfall", "product warehouse period", Owner.PRODUCT, folded=True, breach=True)
+SAFETY_USED = Variable("safety_used", "product warehouse period", Owner.PRODUCT, folded=True)
 OVERFLOW = Variable("overflow", "warehouse period", Owner.SHARED, breach=True)
 SELL = Variable("sell", "product warehouse location order_class period", Owner.PRODUCT, folded=True)
 BACKLOG = Variable("backlog", "product location order_class period", Owner.PRODUCT, folded=True)
@@ -31,7 +34,9 @@ def declare_distribution(model: Model, case: Case) -> None:
     held = [(product, w) for product in data.products for w in data.warehouses]
     model.declare(STOCK, [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
     model.declare(REMNANT_STOCK, [(*key, t) for key in held for t in periods] if case.settings.whole_orders else [])
-    model.declare(SAFETY_SHORTFALL, [(*key, t) for key in held if data.safety_stock(*key) for t in periods])
+    guarded = [(*key, t) for key in held if data.safety_stock(*key) for t in periods]
+    model.declare(SAFETY_SHORTFALL, [key for key in guarded if data.shortfall_cost(*key) is None])
+    model.declare(SAFETY_USED, [key for key in guarded if data.shortfall_cost(*key) is not None])
     model.declare(OVERFLOW, [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
     cells = {
         (product, *key, t): series[t]
@@ -75,14 +80,19 @@ def keep_remnants(model: Model, case: Case) -> None:
     model.require("remnant_balance", Owner.PRODUCT, rows)
 
 
+def missing_safety_stock(model: Model, key: tuple[str, str, int]) -> Any:
+    """Of a product, warehouse and period: used at its shortfall cost or, where it has none, a breach."""
+    return model[SAFETY_USED].get(key, model[SAFETY_SHORTFALL].get(key, 0))
+
+
 @states(Role.RULE)
 def keep_safety_stock(model: Model, case: Case) -> None:
     """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
     data, stock = case.data, model[STOCK]
-    rows = {
-        (p, w, t): quicksum([shortfall, *(stock[p, w, k, t] for k in data.order_classes)]) >= data.safety_stock(p, w)
-        for (p, w, t), shortfall in model[SAFETY_SHORTFALL].items()
-    }
+    rows = {}
+    for (p, w, t), missing in (*model[SAFETY_SHORTFALL].items(), *model[SAFETY_USED].items()):
+        held = [model[FIRM_STOCK].get((p, w, t), 0), *(stock[p, w, k, t] for k in data.order_classes)]
+        rows[p, w, t] = quicksum([missing, *held]) >= data.safety_stock(p, w)
     model.require("safety_stock", Owner.PRODUCT, rows)
 
 
@@ -90,9 +100,9 @@ def keep_safety_stock(model: Model, case: Case) -> None:
 def limit_warehouse_space(model: Model, case: Case) -> None:
     """Stock over all products, remnants included, is within the warehouse's capacity (1.25)."""
     orders = grouped(model[STOCK], lambda _, w, k, t: (w, t))
-    remnants = grouped(model[REMNANT_STOCK], lambda _, w, t: (w, t))
+    remnants, firm = (grouped(model[stock], lambda _, w, t: (w, t)) for stock in (REMNANT_STOCK, FIRM_STOCK))
     rows = {
-        key: quicksum([*orders[key], *remnants[key], -overflow]) <= case.data.warehouses[key[0]]
+        key: quicksum([*orders[key], *remnants[key], *firm[key], -overflow]) <= case.data.warehouses[key[0]]
         for key, overflow in model[OVERFLOW].items()
     }
     model.require("warehouse_capacity", Owner.SHARED, rows)

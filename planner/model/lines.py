@@ -197,7 +197,7 @@ def hold_family_for_its_run(model: Model, case: Case) -> None:
 @states(Role.RULE)
 def finish_opening_run(model: Model, case: Case) -> None:
     """1.14 and Runnable 3 for a family that was set up before the first period, with `run_periods_left` to go."""
-    carried, rows = model[FAMILY_CARRIED], {}
+    carried, rows = model[FAMILY_CARRIED], dict[Any, Any]()
     for name, line in case.data.lines.items():
         slots = [(line.opening_family, name, t) for t in case.periods[: line.run_periods_left]]
         slots = [slot for slot in slots if slot in carried]

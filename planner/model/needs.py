@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +22,37 @@ _MEAN_LEFTOVER = 0.5
 """In orders: what a sub-lot of any size leaves over on average, once it is filled with orders of one size."""
 
 
+class Wants(NamedTuple):
+    """Demand so far, by class and period: `tied` by warehouse where only one can serve it, and otherwise `pooled`."""
+
+    tied: Floats
+    pooled: Floats
+    allowed_backlog: Floats
+
+    @staticmethod
+    def none(warehouses: int, classes: int, periods: int) -> Wants:
+        return Wants(np.zeros((warehouses, classes, periods)), *np.zeros((2, classes, periods)))
+
+    def after(self, opening: Floats, safety: Floats) -> tuple[Floats, Floats]:
+        """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class).
+
+        `safety` is the stock to be kept, by warehouse and period.
+        """
+        left = opening[:, :, None] - self.tied
+        lack, spare = (-left).clip(0).sum(axis=0), left.clip(0)
+        by_class = lack + (self.pooled - spare.sum(axis=0)).clip(0)
+        above_safety = spare.sum(axis=1) - safety
+        to_fill = (-above_safety).clip(0).sum(axis=0)
+        drawn = np.minimum(self.pooled, spare.sum(axis=0)).sum(axis=0)
+        return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)
+
+
 class Needs:
     """Classes are in ascending order of size. Demand and safety stock that no plant can reach are left out.
 
-    `least_output` is a true limit. The rates are averages over places, good for guiding a search and for no more.
+    `wants` are the `forecast` and the firm orders, each in its class. `may_dip` is the safety stock that has a
+    shortfall cost, by period. `least_output` is a true limit. The rates are averages over places, good for guiding a
+    search and for no more.
     """
 
     def __init__(self, case: Case, product: str) -> None:
@@ -34,31 +61,43 @@ class Needs:
         self.sizes = np.array([case.sizes[product][k] for k in self.classes])
         self.warehouses = list(data.warehouses)
         reached = {(w, k) for plant in plants for k in self.classes for w in case.inbound[product, plant, k]}
-        self.series = [
-            (at, k) for at, k in data.demand[product] if any((w, k) in reached for w in case.outbound[product, at, k])
-        ]
+
+        def is_reached(at: str, k: str) -> bool:
+            return any((w, k) in reached for w in case.outbound[product, at, k])
+
+        self.series = [series for series in data.demand[product] if is_reached(*series)]
         self.guarded = [w for w in self.warehouses if any((w, k) in reached for k in self.classes)]
         self.safety = np.array([data.safety_stock(product, w) * (w in self.guarded) for w in self.warehouses])
+        dip_costs = np.array([data.shortfall_cost(product, w) for w in self.warehouses], float)
+        soft = self.safety * ~np.isnan(dip_costs)
+        self.may_dip = np.append(np.full(periods - 1, soft.sum()), 0.0)
+        self.dip_cost = float(np.nansum(soft * dip_costs) / max(soft.sum(), ROUND_OFF))
 
-        # Demand so far: by warehouse where only one can serve it, and otherwise pooled.
-        self._tied = np.zeros((len(self.warehouses), len(self.classes), periods))
-        self._pooled = np.zeros((len(self.classes), periods))
-        self.allowed_backlog = np.zeros((len(self.classes), periods))
+        self.wants = Wants.none(len(self.warehouses), len(self.classes), periods)
         rates = np.zeros((2, len(self.classes)))
         freight = dict.fromkeys(plants, 0.0)
-        for at, k in self.series:
-            m2, j, routes = np.array(data.demand[product][at, k]), self.classes.index(k), case.outbound[product, at, k]
-            place = self._tied[self.warehouses.index(next(iter(routes)))] if len(routes) == 1 else self._pooled
+
+        def add(at: str, k: str, m2: Floats, share: float, price: float, backorder_cost: float) -> None:
+            (tied, pooled, allowed), j, routes = self.wants, self.classes.index(k), case.outbound[product, at, k]
+            place = tied[self.warehouses.index(next(iter(routes)))] if len(routes) == 1 else pooled
             place[j] += m2.cumsum()
-            share = data.backorder_limit(at, k)
-            self.allowed_backlog[j] += m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
-            price, backorder_cost = data.price(product, at, k) or (0.0, 0.0)
+            allowed[j] += m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
             rates[:, j] += m2.sum() * price, m2.sum() * backorder_cost
             for plant in plants:
                 lanes = case.inbound[product, plant, k]
                 costs = [lanes[w] + route.cost_per_m2 for w, route in routes.items() if w in lanes]
                 freight[plant] += m2.sum() * min(costs, default=price)  # without a route, the sale is lost
-        self.demand = self._tied.sum(axis=0) + self._pooled
+
+        for at, k in self.series:
+            terms = data.price(product, at, k) or (0.0, 0.0)
+            add(at, k, np.array(data.demand[product][at, k]), data.backorder_limit(at, k), *terms)
+        self.forecast = Wants._make(part.copy() for part in self.wants)
+        for order in data.planned_orders[product]:
+            if is_reached(order.location, order.order_class):
+                m2, share = order.m2 * (np.arange(periods) == order.period), 0 if order.promised else math.inf
+                add(order.location, order.order_class, m2, share, order.price_per_m2, order.backorder_cost_per_m2)
+
+        self.demand = self.wants.tied.sum(axis=0) + self.wants.pooled
         volume = self.demand[:, -1]
         self.mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
         self.price, self.backorder_cost = rates / np.maximum(volume, ROUND_OFF)
@@ -75,15 +114,17 @@ class Needs:
         Each limit sets the demand of the classes from some size up against the most of them that the opening stock can
         give, warehouse by warehouse or over all. The second result is the same for the largest class alone.
         """
-        opening = np.zeros((*self._tied.shape[:2], 1))
+        tied, pooled, _ = self.wants
+        by_class_sizes = case.settings.whole_orders and not case.data.planned_orders[product]
+        opening = np.zeros((*tied.shape[:2], 1))
         for (w, _), m2 in case.data.opening_stock[product].items():
             for j in range(len(self.sizes)):
-                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if case.settings.whole_orders else m2
+                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if by_class_sizes else m2
                 opening[self.warehouses.index(w), j] += fill
-        lack = self._tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
+        lack = tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
         lack[:, 0] += self.safety[:, None]
         apart = lack.clip(0)
-        together = lack.sum(axis=0) + self._pooled[::-1].cumsum(axis=0)[::-1]
+        together = lack.sum(axis=0) + pooled[::-1].cumsum(axis=0)[::-1]
         from_class = np.maximum(apart.sum(axis=0), together)
         return np.maximum(apart.max(axis=1).sum(axis=0), from_class.max(axis=0)), from_class[-1]
 
@@ -92,13 +133,3 @@ class Needs:
         lot = USUAL_LOT_PERIODS * self.demand[:, -1].sum() / self.demand.shape[1]
         held = sum(max(0.0, share - _MEAN_LEFTOVER * self.sizes[first] / max(lot, ROUND_OFF)) for share in shares)
         return bool(self.mix[first:].sum() > held)
-
-    def after(self, opening: Floats) -> tuple[Floats, Floats]:
-        """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class)."""
-        left = opening[:, :, None] - self._tied
-        lack, spare = (-left).clip(0).sum(axis=0), left.clip(0)
-        by_class = lack + (self._pooled - spare.sum(axis=0)).clip(0)
-        above_safety = spare.sum(axis=1) - self.safety[:, None]
-        to_fill = (-above_safety).clip(0).sum(axis=0)
-        drawn = np.minimum(self._pooled, spare.sum(axis=0)).sum(axis=0)
-        return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)

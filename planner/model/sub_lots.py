@@ -7,8 +7,10 @@ from typing import Any
 
 from pyomo.core import NonNegativeIntegers, NonNegativeReals, quicksum
 
+from planner.model.book import IN_STOCK
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import LOT
 from planner.model.patterns import orders_in
 
@@ -52,9 +54,9 @@ def declare_sub_lots(model: Model, case: Case) -> None:
 
 
 def opening_cut(model: Model, case: Case, product: str, warehouse: str, label: str) -> Any:
-    """The m² of a row of opening stock that are in whole orders."""
-    orders = model[OPENING_ORDERS]
-    return quicksum(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())
+    """The m² of a row of opening stock that are in whole orders, firm or forecast."""
+    orders, firm = model[OPENING_ORDERS], model[FIRM_CUT].get((product, warehouse, IN_STOCK, label), 0)
+    return quicksum([firm, *(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())])
 
 
 @states(Role.RULE)
@@ -67,7 +69,8 @@ def cut_sub_lots(model: Model, case: Case) -> None:
     for slot, lot in model[LOT].items():
         sizes, usable = case.sizes[slot[0]], case.usable(slot[0])
         for b, share in enumerate(case.shares(slot)):
-            over = quicksum([size * model[ORDERS][(*slot, b, k)] for k, size in sizes.items()]) - usable * share * lot
+            forecast = [size * model[ORDERS][(*slot, b, k)] for k, size in sizes.items()]
+            over = quicksum([*forecast, model[FIRM_CUT].get((*slot, b), 0), -usable * share * lot])
             rows[(*slot, b)] = over <= 0 if case.settings.lot_remnants else over == 0
     model.require("sub_lot_cut", Owner.PRODUCT, rows)
 
@@ -105,6 +108,9 @@ def ship_all_remnants(model: Model, case: Case) -> None:
     for (product, line, t), lot in model[LOT].items():
         made[product, data.lines[line].plant, t].append(-data.first_quality[product] * lot)
     orders = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, t))
+    for (product, line, t, _), m2 in model[FIRM_CUT].items():
+        if t != IN_STOCK:
+            orders[product, data.lines[line].plant, t].append(m2)
     remnants = grouped(model[SHIP_REMNANT], lambda p, plant, _, t: (p, plant, t))
     rows = {key: quicksum([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
     model.require("remnants_shipped", Owner.PRODUCT, rows)

@@ -1,4 +1,4 @@
-"""Where a plan's tables fall short of the four rules that a compromise may breach."""
+"""Where a plan's tables fall short of the five rules that a compromise may breach."""
 
 from __future__ import annotations
 
@@ -17,12 +17,33 @@ Frames = Mapping[str, pd.DataFrame]
 
 def find_breaches(data: MasterData, tables: Frames) -> tuple[Breach, ...]:
     """Every breach, rule by rule. An amount under 1e-4, or under a millionth of its limit, is rounding."""
-    rules = (_backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity)
+    rules = (_promise, _backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity)
     return tuple(breach for rule in rules for breach in rule(data, tables))
 
 
 def _counts(excess: float, limit: float) -> bool:
     return excess >= 1e-4 and excess >= 1e-6 * limit
+
+
+def _promise(data: MasterData, tables: Frames) -> Iterator[Breach]:
+    """A promised order is served in the period in which it is due."""
+    served = totals(tables["deliveries"], "m2", "order", "product", "period")
+    for key, order in data.orders.items():
+        if not order.promised or order.period is None:
+            continue
+        period, *later = data.periods[order.period :]
+        if _counts(missing := order.m2 - served[(*key, period)], order.m2):
+            parts = {then: m2 for then in later if (m2 := served[(*key, then)])}
+            fate = "is not served" if _counts(missing - sum(parts.values()), order.m2) else f"comes in {[*parts][-1]}"
+            customer = f" for {order.customer}" if order.customer else ""
+            yield Breach(
+                "promise",
+                {"order": order.order, "product": order.product},
+                period,
+                missing,
+                f"Order {order.order}{customer}, {quantity(order.m2)} m² of {order.product}, is promised for {period} "
+                f"and {fate}.",
+            )
 
 
 def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
@@ -49,9 +70,9 @@ def _safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]:
     for product, warehouse in each(data.products, data.warehouses):
         if not (safety := data.safety_stock(product, warehouse)):
             continue
-        for period in data.periods:
+        for t, period in enumerate(data.periods):
             stock = held[product, warehouse, period]
-            if _counts(safety - stock, safety):
+            if _counts(safety - stock, safety) and data.shortfall_cost(product, warehouse, t) is None:
                 yield Breach(
                     "safety_stock",
                     {"product": product, "warehouse": warehouse},

@@ -6,8 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
+from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME, deliveries, firm_orders
 from planner.plan.lines import line_states, running_order
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
@@ -41,7 +43,7 @@ class Headline:
 
 
 def headline(plan: Plan) -> Headline:
-    served, load = service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
+    served, load = _all_service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
     closing = totals(plan.stock[plan.stock["period"] == plan.data.periods[-1]], "m2", "product", "warehouse")
     return Headline(
         margin=plan.margin,
@@ -60,7 +62,7 @@ def headline(plan: Plan) -> Headline:
 
 
 def service(plan: Plan) -> pd.DataFrame:
-    """The service table, with each period's demand split into `on_time_m2`, `late_m2` and `unserved_m2`.
+    """The forecast's service table, with each period's demand split into `on_time_m2`, `late_m2` and `unserved_m2`.
 
     The oldest demand is served first. `orders` and `orders_on_time` are m² over the class's order size.
     """
@@ -84,9 +86,25 @@ def service(plan: Plan) -> pd.DataFrame:
     return table[[*COLUMNS["service"], *_SERVICE_SUMS[1:]]]
 
 
+def _all_service(plan: Plan) -> pd.DataFrame:
+    """The same with a row for each firm order that is planned, in the period in which it is due."""
+    if not plan.data.orders:
+        return service(plan)
+    firm = firm_orders(plan).dropna(subset="due_period")
+    fates = {"on_time_m2": ON_TIME, "late_m2": LATE, "unserved_m2": NOT_SERVED}
+    firm = firm.assign(
+        period=firm["due_period"],
+        demand_m2=firm["m2"],
+        **{column: firm["m2"] * (firm["status"] == status) for column, status in fates.items()},
+        orders=1.0,
+        orders_on_time=(firm["status"] == ON_TIME).astype(float),
+    )
+    return pd.concat([service(plan), firm], join="inner", ignore_index=True)
+
+
 def service_by(plan: Plan, *keys: str) -> pd.DataFrame:
-    """Demand, on-time, late and unserved m² and orders, summed by any of product, location, order_class, period."""
-    summed = service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
+    """The m² and orders, forecast and firm, summed by any of product, location, order_class, period."""
+    summed = _all_service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
     summed["on_time_share"] = (summed["orders_on_time"] / summed["orders"]).fillna(1.0)
     return in_order(plan, summed, *keys)
 
@@ -134,12 +152,15 @@ def stock_and_backlog(plan: Plan, product: str | None = None) -> pd.DataFrame:
         sums = totals(of_product(table, product), column, "period")
         return [sums[period,] for period in plan.data.periods]
 
+    firm = of_product(firm_orders(plan), product).dropna(subset="due_period")
+    due, served = (totals(firm, "m2", column) for column in ("due_period", "period"))
+    overdue = np.cumsum([due[period,] - served[period,] for period in plan.data.periods]).round(6)
     return pd.DataFrame(
         {
             "period": plan.data.periods,
             "stock_m2": by_period(plan.stock, "m2"),
             "remnant_m2": by_period(plan.remnant_stock, "m2"),
-            "backlog_m2": by_period(plan.service, "backlog_m2"),
+            "backlog_m2": by_period(plan.service, "backlog_m2") + overdue,
         }
     )
 
@@ -147,7 +168,15 @@ def stock_and_backlog(plan: Plan, product: str | None = None) -> pd.DataFrame:
 def availability(plan: Plan) -> pd.DataFrame:
     """The homogeneous m² and the orders of each class that new lots make available, by product and period."""
     keys = ["product", "period", "order_class"]
-    table = plan.orders.groupby(keys, as_index=False)[["orders", "m2"]].sum()
+    orders = plan.data.orders
+    firm = [
+        (each.product, each.made, order.order_class, each.m2 / order.m2, each.m2)
+        for each in deliveries(plan)
+        if each.made and (order := orders[each.order, each.product])
+    ]
+    columns = [*keys, "orders", "m2"]
+    table = pd.DataFrame([*rows(plan.orders, *columns), *firm], columns=columns).astype(plan.orders.dtypes[columns])
+    table = table.groupby(keys, as_index=False)[["orders", "m2"]].sum()
     return in_order(plan, table, *keys)
 
 

@@ -31,6 +31,10 @@ class Delivery(NamedTuple):
     period: str
     m2: float
 
+    @property
+    def source(self) -> tuple[str, str, str]:
+        return self.origin, self.made, self.sub_lot
+
 
 def sub_lot_name(origin: str, made: str, sub_lot: str | int) -> str:
     """Of a line's lot that is `made` in some period, or of a warehouse's opening stock where that is empty."""
@@ -56,7 +60,7 @@ def firm_orders(plan: Plan) -> pd.DataFrame:
         if parts[key] and order.m2 - sum(part.m2 for part in parts[key]) <= WHOLE_M2:
             t = max(data.periods.index(part.period) for part in parts[key])
             status, period = ON_TIME if t == order.period else LATE, data.periods[t]
-            sub_lot = sub_lot_name(*parts[key][0][2:5]) if len(parts[key]) == 1 else None
+            sub_lot = sub_lot_name(*parts[key][0].source) if len(parts[key]) == 1 else None
         due_period = None if order.period is None else data.periods[order.period]
         terms = (order.overdue, order.location, order.order_class, order.promised)
         found.append((*key, order.customer, order.m2, order.due, due_period, *terms, status, period, sub_lot))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
+from itertools import product as each
 
 from planner.data.master import MasterData
-from planner.plan.rows import Rows
+from planner.plan.rows import Row, Rows
 
 Entry = tuple[str, str, str | None, str | None, float]
 """The figure it belongs to, the period, the product and the order class where it has them, and the amount."""
@@ -40,3 +43,34 @@ def ledger(data: MasterData, rows: Rows) -> Iterator[Entry]:
     for product, origin, destination, period, m2 in rows["remnant_shipments"]:
         rate = lane_cost(origin, destination, product, remnant_class(product, origin))
         yield "transport", period, product, None, m2 * (rate or 0.0)
+    yield from _firm_orders(data, rows)
+    yield from _safety_stock_used(data, rows)
+
+
+def _firm_orders(data: MasterData, rows: Rows) -> Iterator[Entry]:
+    """Their transport and holding are in the shipments and the stock."""
+    served = defaultdict[Row, float](float)
+    for product, name, *_, period, m2 in rows["deliveries"]:
+        order = data.orders[name, product]
+        served[name, product, period] += m2
+        yield "revenue", period, product, order.order_class, m2 * order.price_per_m2
+    for order in chain.from_iterable(data.planned_orders.values()):
+        key, waiting = order[:2], order.m2
+        for period in data.periods[order.period :]:
+            if (waiting := waiting - served.get((*key, period), 0.0)) <= 0:
+                break
+            yield "backorder", period, order.product, order.order_class, waiting * order.backorder_cost_per_m2
+
+
+def _safety_stock_used(data: MasterData, rows: Rows) -> Iterator[Entry]:
+    if data.tables["safety_stock"]["shortfall_cost_per_m2"].isna().all():
+        return
+    held = defaultdict[Row, float](float)
+    for product, warehouse, _, period, m2 in rows["stock"]:
+        held[product, warehouse, period] += m2
+    for product, warehouse in each(data.products, data.warehouses):
+        safety = data.safety_stock(product, warehouse)
+        for t, period in enumerate(data.periods):
+            missing = safety - held.get((product, warehouse, period), 0.0)
+            if missing > 0 and (cost := data.shortfall_cost(product, warehouse, t)):
+                yield "inventory", period, product, None, missing * cost

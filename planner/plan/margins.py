@@ -31,6 +31,10 @@ def margin_by(plan: Plan, key: Literal["period", "product", "order_class"]) -> p
     cut: defaultdict[str | None, dict[str, float]] = defaultdict(dict)
     for (made, cut_class), m2 in totals(plan.orders, "m2", "product", "order_class").items():
         cut[made][cut_class] = m2
+    for made, name, _, period, *_, m2 in rows["deliveries"]:
+        if period:
+            cut_class = data.orders[name, made].order_class
+            cut[made][cut_class] = cut[made].get(cut_class, 0.0) + m2
 
     sums: defaultdict[Row, float] = defaultdict(float)
     for figure, period, product, order_class, amount in (

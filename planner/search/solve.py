@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -81,9 +82,10 @@ def hedge(
     """As `solve`, where a plan for the data is at hand: all the time goes on hedging it and its `rivals`."""
     from planner.search.hedging.stages import hedged
 
-    clock = Clock(settings.time_limit, should_stop)
+    case = Case(paper.data, replace(settings, hedge=True))
+    clock = _started(case, should_stop)
     try:
-        matrix = _compile(Case(paper.data, replace(settings, hedge=True)), clock)
+        matrix = _compile(case, clock)
     except TimeUp:
         return paper
     return hedged(matrix, clock, paper, to_vector(matrix, paper), rivals, on_progress)
@@ -125,9 +127,9 @@ def replay(
 def _run(
     case: Case, start: Plan | None, on_progress: OnProgress | None, should_stop: Callable[[], bool] | None
 ) -> Plan:
-    clock = Clock(case.settings.time_limit, should_stop)
     if on_progress:
         on_progress(Progress(0.0, None, None, None))
+    clock = _started(case, should_stop)
     try:
         incumbent = Incumbent(_compile(case, clock), clock)
     except TimeUp:
@@ -173,6 +175,20 @@ def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] 
         padded = replace(classic, lots=best_padding(classic, case.data).lots)
         found = [replay(case.data, padded, solving, time_limit=seconds / 3, gap=_ANY_CUT, should_stop=should_stop)]
     return found
+
+
+def _started(case: Case, should_stop: Callable[[], bool] | None) -> Clock:
+    """The time limit begins once the search for firm orders is compiled, which happens once after an installation."""
+    settings = case.settings
+    if (
+        settings.lot_remnants
+        and any(case.data.planned_orders.values())
+        and (settings.method == "search" or case.hedges)
+    ):
+        from planner.search.heuristics.annealing import compile_now
+
+        run_threads(Clock(math.inf, should_stop), 1, lambda: [compile_now], lambda: None)
+    return Clock(settings.time_limit, should_stop)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:

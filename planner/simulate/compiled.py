@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import inspect
+import zlib
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+as_int, as_bool = cast(Callable[[int], int], np.int64), cast(Callable[[bool], bool], np.bool_)
+"""For a constant argument. Without them, a function is compiled once more for each constant that it is given."""
 
 
 def compiled(function: Function) -> Function:
@@ -23,3 +30,8 @@ def inner(function: Function) -> Function:
     """For what only compiled code calls. It compiles sooner so."""
     options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
     return cast(Function, njit(**options)(function))
+
+
+def checksum(*modules: ModuleType) -> int:
+    """Numba's cache misses a change in another file that is compiled in, but not one in a default argument."""
+    return zlib.crc32("".join(map(inspect.getsource, modules)).encode())

@@ -37,6 +37,7 @@ Lots = Mapping[str, Sequence[Lot]]
 _ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": "float", "orders": "int"}
 _ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float"}
 
+_FIRM = {"order": "str", "product": "str", "chance": "float"}
 _known: WeakKeyDictionary[Plan, dict[tuple[float | None, int, int], Expected]] = WeakKeyDictionary()
 
 
@@ -61,10 +62,12 @@ class Expected:
     the `breaches` of backorder limits.
     `service` has a row for each product, class and period with orders: their number and usual size, and the mean
     `orders_on_time`, `m2` and `m2_on_time`. An order is on time if it is served whole in its own period.
+    It counts the `firm_orders` too, which has each one's `order`, `product` and `chance` of being on time.
     """
 
     by_draw: pd.DataFrame
     service: pd.DataFrame
+    firm_orders: pd.DataFrame
 
     def __repr__(self) -> str:
         return f"Expected(margin {self.margin:,.0f} ± {self.give_or_take:,.0f}, {self.orders_on_time:.2%} on time)"
@@ -144,6 +147,7 @@ def check_draws(draws: int, seed: int) -> None:
 def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, seed: int = SEED) -> Expected:
     """The same for any lots. Of `money`, only supply, production and setup are used."""
     sums, breaches, service = np.zeros((draws, kernel.FIGURES)), np.zeros(draws, int), []
+    chances = []
     for product, market in markets(data).items():
         own, orders = lots.get(product, ()), market.orders(draws, seed)
         firings = market.drawn_firings(own, draws, seed)
@@ -151,6 +155,8 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
         sums += figures
         breaches += (trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
         service += _service(market, orders, trace.late)
+        late = trace.late[:, len(orders.due) - len(market.firm) :].mean(axis=0).tolist()
+        chances += [(order.order, product, 1 - share) for order, share in zip(market.firm, late, strict=True)]
 
     lived = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
     lived |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}
@@ -163,7 +169,8 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
         remnant_m2=sums[:, kernel.REMNANT_M2].clip(0),
         breaches=breaches,
     )
-    return Expected(by_draw, pd.DataFrame(service, columns=list(_ORDERS)).astype(_ORDERS))
+    tables = ((service, _ORDERS), (chances, _FIRM))
+    return Expected(by_draw, *(pd.DataFrame(found, columns=list(kinds)).astype(kinds) for found, kinds in tables))
 
 
 def lots_by_product(data: MasterData, table: pd.DataFrame) -> defaultdict[str, list[Lot]]:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.data.master import MasterData, Routing
+from planner.data.orders import Order
 from planner.data.routes import Network
 from planner.simulate.draws import draw_sizes, draw_splits, generator
 from planner.simulate.kernel import (
@@ -51,7 +52,11 @@ class _Point(NamedTuple):
 
 
 class Market:
-    """`classes` names the class of each stream, and `due` and `allowed_backlog` are by stream and period."""
+    """`classes` names the class of each stream, and `due` and `allowed_backlog` are by stream and period.
+
+    The streams of the `firm` orders come after the forecast's, and have nothing `due`. Promises are listed first, and
+    then the largest orders.
+    """
 
     def __init__(self, data: MasterData, network: Network, product: str, routings: Sequence[Routing]) -> None:
         self.data, self.product, self._network = data, product, network
@@ -60,16 +65,25 @@ class Market:
         for (location, order_class), m2 in data.demand[product].items():
             point = self._point(location, order_class, np.array(m2))
             streams[order_class, tuple(cost < math.inf for cost in point.freight)].append(point)
-        self.classes = [order_class for order_class, _ in streams]
+        self.firm = sorted(data.planned_orders[product], key=lambda order: (not order.promised, -order.m2))
+        alike = defaultdict[tuple[str, str], list[Order]](list)
+        for order in self.firm:
+            alike[order.location, order.order_class].append(order)
+        self._firm_streams = [len(streams) + [*alike].index((each.location, each.order_class)) for each in self.firm]
+        self.classes = [order_class for order_class, _ in streams] + [order_class for _, order_class in alike]
         self.sizes = np.array([data.order_size(product, order_class) for order_class in self.classes])
 
-        periods, pooled = len(data.periods), [_pooled(points) for points in streams.values()]
+        periods, pooled = len(data.periods), [*map(_pooled, streams.values()), *map(self._firm_point, alike.values())]
         so_far = np.array([point.m2 for point in pooled]).reshape(-1, periods).cumsum(axis=1)
+        so_far[len(streams) :] = 0
         self.allowed_backlog = np.array([point.allowed_backlog for point in pooled]).reshape(-1, periods)
         self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
 
         smallest = data.smallest_class(product)
         idle_holding = min((data.holding_cost(product, w, smallest) for w in data.warehouses), default=0.0)
+        costs = {w: data.shortfall_cost(product, w) for w in data.warehouses}
+        soft = [(data.safety_stock(product, w), cost) for w, cost in costs.items() if cost is not None]
+        may_dip = float(sum(m2 for m2, _ in soft))
         inbound = np.array([*map(self._inbound, self._plants), 0.0])
         freight = np.array([point.freight for point in pooled]).reshape(-1, len(inbound))
         self.terms = Terms(
@@ -84,7 +98,17 @@ class Market:
             safety_stock=float(sum(data.safety_stock(product, w) for w in data.warehouses)),
             shortfall_cost=float(min((making_cost(data, routing) for routing in routings), default=0.0))
             / data.first_quality[product],
+            may_dip=may_dip,
+            dip_cost=sum(m2 * cost for m2, cost in soft) / (may_dip or 1.0),
         )
+
+    def _firm_point(self, orders: Sequence[Order]) -> _Point:
+        """For orders of one class at one place. No backorder limit applies to them."""
+        sizes, periods = [order.m2 for order in orders], len(self.data.periods)
+        m2 = np.bincount([order.period or 0 for order in orders], sizes, periods).astype(float)
+        price = float(np.average([order.price_per_m2 for order in orders], weights=sizes))
+        point = self._point(orders[0].location, orders[0].order_class, m2)
+        return point._replace(allowed_backlog=np.full(periods, math.inf), price=price)
 
     def _point(self, location: str, order_class: str, m2: Floats) -> _Point:
         data, product, network = self.data, self.product, self._network
@@ -113,11 +137,15 @@ class Market:
         return 0.0 if order_class is None else min(self._network.inbound(self.product, plant, order_class).values())
 
     def orders(self, draws: int, seed: int, rough: bool = False) -> Orders:
-        """The forecast as batches of whole orders. `rough` ones are quicker to serve."""
-        batches = list(self._batches(draws if any(map(self.data.size_spread, self.classes)) else 1, seed, rough))
+        """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve."""
+        draws = draws if any(map(self.data.size_spread, self.classes)) else 1
+        batches = list(self._batches(draws, seed, rough))
+        for order, firm_stream in zip(self.firm, self._firm_streams, strict=True):
+            batches.append((order.period or 0, firm_stream, 1, np.full(draws, order.m2)))
         due, stream, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
         sizes = np.array([batch[3] for batch in batches]).T if batches else np.empty((1, 0))
-        return Orders(due, stream, number, np.array(sizes, order="C"))
+        price, promised = [order.price_per_m2 for order in self.firm], [order.promised for order in self.firm]
+        return Orders(due, stream, number, np.array(sizes, order="C"), np.array(price, float), np.array(promised, bool))
 
     def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[tuple[int, int, int, Floats]]:
         largest_first = np.argsort(-self.sizes, kind="stable").tolist()
@@ -136,11 +164,13 @@ class Market:
     def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats]) -> Firings:
         """For these lines and periods, in time order, and their splits by draw and sub-lot."""
         draws, sub_lots = (max((split.shape[axis] for split in splits), default=0) for axis in (0, 1))
-        yields = np.zeros((len(places), draws, sub_lots))
-        for own, split in zip(yields, splits, strict=True):
-            own[:, : split.shape[1]] = split * self.data.first_quality[self.product]
+        yields, nominal = np.zeros((len(places), draws, sub_lots)), np.zeros((len(places), sub_lots))
+        quality = self.data.first_quality[self.product]
+        for n, ((line, _), split) in enumerate(zip(places, splits, strict=True)):
+            yields[n, :, : split.shape[1]] = split * quality
+            nominal[n, : split.shape[1]] = np.multiply(self.data.routings[self.product, line].shares, quality)
         origins = [self._plants.index(self.data.lines[line].plant) for line, _ in places]
-        return Firings(np.array([t for _, t in places], np.int64), np.array(origins, np.int64), yields)
+        return Firings(np.array([t for _, t in places], np.int64), np.array(origins, np.int64), yields, nominal)
 
     def drawn_firings(self, lots: Sequence[Lot], draws: int, seed: int) -> Firings:
         """A lot of the same product, line and period splits alike in every plan."""

@@ -9,6 +9,7 @@ from planner.plan.figures import Headline
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate.expected import Expected, expected
+from planner.text import chance
 
 SURE = 0.9
 """An order with a smaller chance of being served whole is pointed out."""
@@ -19,8 +20,9 @@ ASSUMPTIONS = (
     "Lots and setups stay as planned. A real planner would see a bad split and change later lots.",
     "Each period's orders are served whole, the largest first, each from the smallest sub-lot that holds it. Nobody "
     "knows how a later lot will split.",
-    "Safety stock is used before a customer waits. What is missing from it at the end is charged at the cost of "
-    "making it, and remnants do not count towards it.",
+    "Firm orders come before the forecast, and promised ones first. Their tile is set aside when their lot is fired.",
+    "Safety stock is used before a customer waits, at its shortfall cost if it has one. What is missing from it at the "
+    "end is charged at the cost of making it, and remnants do not count towards it.",
     "The warehouses are treated as one, with no limit on space, and each m² takes the cheapest route.",
     "The number of orders is as forecast. Fractions of an order add up until they make a whole one.",
     "All plans meet the same draws: a lot of the same product, line and period splits alike in each.",
@@ -66,9 +68,3 @@ def five_points(plan: Plan) -> str:
         f"This plan counts on every lot splitting exactly by β. If the main tone strays by five points, it earns "
         f"{effect} and serves {chance(strayed.orders_on_time)} of orders on time."
     )
-
-
-def chance(share: float, decimals: int = 1) -> str:
-    """Never rounded up to 100%."""
-    scale = 10 ** (decimals + 2)
-    return text.percent(min(share, (scale - 1) / scale), decimals) if share < 1 - 1e-9 else "100%"

@@ -20,24 +20,31 @@ from planner.model.patterns import large_order_loss
 from planner.model.strengthen.lot_sizing import SHORT
 
 SURPLUS = Variable("surplus", "product period", Owner.PRODUCT)
+DIPPED = Variable("dipped", "product period", Owner.PRODUCT)
 OVERDUE = Variable("overdue", "product period", Owner.PRODUCT, breach=True)
 
 
 @states(Role.AGGREGATE)
 def balance_needs(model: Model, case: Case) -> None:
-    """Output so far − need so far = surplus − short. What is short beyond the allowed backlog is overdue."""
+    """Output so far − need so far = surplus − short.
+
+    What is short beyond the allowed backlog, and the safety stock that may be dipped into, is overdue.
+    """
     short = model[SHORT]
     surplus, overdue = model.declare(SURPLUS, short), model.declare(OVERDUE, short)
+    may_dip = {(p, t): (0, m2) for p, t in short if (m2 := case.needs[p].may_dip[t].item())}
+    dipped = model.declare(DIPPED, may_dip, bounds=may_dip)
+    model.require("aggregate_dip", Owner.PRODUCT, {key: m2 <= short[key] for key, m2 in dipped.items()})
     lots = grouped(model[LOT], lambda p, _, t: (p, t))
     balance, limit = {}, {}
     for product, need in case.needs.items():
         usable = case.usable(product)
-        rise, allowed = np.diff(need.least_output, prepend=0).tolist(), need.allowed_backlog.sum(axis=0).tolist()
+        rise, allowed = np.diff(need.least_output, prepend=0).tolist(), need.wants.allowed_backlog.sum(axis=0).tolist()
         for t in case.periods:
             last = [surplus[product, t - 1], -short[product, t - 1]] if t else []
             made = [usable * lot for lot in lots[product, t]]
             balance[product, t] = quicksum([*last, *made, short[product, t], -surplus[product, t]]) == rise[t]
-            limit[product, t] = short[product, t] - overdue[product, t] <= allowed[t]
+            limit[product, t] = short[product, t] - overdue[product, t] - dipped.get((product, t), 0) <= allowed[t]
     model.require("aggregate_balance", Owner.PRODUCT, balance)
     model.require("aggregate_backlog", Owner.PRODUCT, limit)
 
@@ -59,6 +66,23 @@ def leave_room_for_large_orders(model: Model, case: Case) -> None:
             made = [term for u in range(t + 1) for term in output[product, u]]
             rows[product, t] = quicksum([*made, model[SHORT][product, t]]) >= need.least_large[t].item()
     model.require("aggregate_large_orders", Owner.PRODUCT, rows)
+
+
+@states(Role.AGGREGATE)
+def leave_room_for_outsize_orders(model: Model, case: Case) -> None:
+    """Firm orders that only a main sub-lot of their own can hold need such sub-lots by the time that they are due."""
+    if not case.settings.whole_orders or case.given is not None:
+        return
+    main = {slot: case.usable(slot[0]) * max(case.shares(slot)) * lot for slot, lot in model[LOT].items()}
+    by_period, rows = grouped(main, lambda p, _, t: (p, t)), {}
+    for product, book in case.books.items():
+        in_stock = max(case.data.opening_stock[product].values(), default=0.0)
+        for batch in book.batches:
+            if book.is_large(batch.terms) and batch.m2 > in_stock and batch.ways:
+                first = min(way.served for way in batch.ways.values())
+                made = [term for t in range(first + 1) for term in by_period[product, t]]
+                rows[product, batch.orders[0]] = quicksum([*made, model[SHORT][product, first]]) >= batch.m2
+    model.require("aggregate_outsize_orders", Owner.PRODUCT, rows)
 
 
 @states(Role.AGGREGATE)
@@ -86,5 +110,6 @@ def estimate_distribution(model: Model, case: Case) -> None:
     for p, need in needs.items():
         holding, late, price = (float(rate @ need.mix) for rate in (need.holding_cost, need.backorder_cost, need.price))
         costs += [term for t in case.periods for term in (holding * surplus[p, t], late * short[p, t])]
+        costs += [(need.dip_cost - holding - late) * model[DIPPED].get((p, t), 0) for t in case.periods]
         costs.append(price * short[p, case.periods[-1]])
     model.book(AGGREGATE_COST, costs)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from typing import Any
+
 import numpy as np
 from pyomo.core import quicksum
 
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states
-from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, SAFETY_SHORTFALL
+from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, missing_safety_stock
+from planner.model.firm_orders import DRAWN, draws
 from planner.model.lines import LOT, MADE
 from planner.tolerances import ZERO
 
 SHORT = Variable("short", "product period", Owner.PRODUCT)
+FIRM_BACKLOG = Variable("firm_backlog", "product period", Owner.PRODUCT, folded=True)
 COVER = Variable("cover", "product line period first_step last_step", Owner.PRODUCT)
 SKIP = Variable("skip", "product step", Owner.PRODUCT)
 EXTEND = Variable("extend", "product step", Owner.PRODUCT)
@@ -21,14 +26,31 @@ _LONGEST_COVER = 12
 
 
 @states(Role.LOT_SIZING)
+def measure_firm_backlog(model: Model, case: Case) -> None:
+    """The m² of firm orders that are due and not yet served."""
+    backlog = model.declare(FIRM_BACKLOG, [(p, t) for p in case.books for t in case.periods])
+    served, due = defaultdict[Any, list[Any]](list), defaultdict[Any, float](float)
+    for batch, way, m2 in draws(model[DRAWN], case):
+        served[batch.terms.product, way.served].append(m2)
+    for order in (order for book in case.books.values() for order in book.orders):
+        due[order.product, order.period] += order.m2
+    rows = {
+        (p, t): quicksum([owed, *served[p, t], -backlog.get((p, t - 1), 0)]) == due[p, t]
+        for (p, t), owed in backlog.items()
+    }
+    model.require("firm_backlog_balance", Owner.PRODUCT, rows)
+
+
+@states(Role.LOT_SIZING)
 def measure_shortage(model: Model, case: Case) -> None:
     """short ≤ the product's backlog + its missing safety stock."""
     short = model.declare(SHORT, [(product, t) for product in case.needs for t in case.periods])
-    backlogs, shortfall, rows = (model[BACKLOG], model[EXCESS_BACKLOG]), model[SAFETY_SHORTFALL], {}
+    backlogs, rows = (model[BACKLOG], model[EXCESS_BACKLOG]), {}
     for product, t in short:
         cells = [(product, *series, t) for series in case.needs[product].series]
         terms = [backlog[cell] for backlog in backlogs for cell in cells if cell in backlog]
-        terms += [shortfall.get((product, w, t), 0) for w in case.needs[product].guarded]
+        terms += [missing_safety_stock(model, (product, w, t)) for w in case.needs[product].guarded]
+        terms.append(model[FIRM_BACKLOG].get((product, t), 0))
         rows[product, t] = quicksum([*terms, -short[product, t]]) >= 0
     model.require("short_is_owed", Owner.PRODUCT, rows)
 

@@ -12,7 +12,7 @@ from pyomo.core import NonNegativeIntegers, quicksum
 
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states
-from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, SAFETY_SHORTFALL, STOCK
+from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, STOCK, missing_safety_stock
 from planner.model.lines import LOT, MADE
 from planner.model.patterns import envelope, hull, orders_in
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
@@ -93,7 +93,8 @@ def limit_large_orders(model: Model, case: Case) -> None:
 def round_to_whole_orders(model: Model, case: Case) -> None:
     """Output comes in whole orders, so demand that is not a whole number of them leaves either stock or backlog.
 
-    This holds for each class, and for all classes with the safety stock where their sizes have a common divisor.
+    This holds for each class, and for all classes with the safety stock where their sizes have a common divisor
+    and no firm order's tile can stand in for it.
     """
     if not case.settings.whole_orders:
         return
@@ -118,8 +119,8 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
             held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}
             for k, size in sizes.items():
                 rounding_cut((product, k, t), held[k], owed[product, k, t], float(wanted[k][t]), size)
-            if safety and unit:
-                missing = [model[SAFETY_SHORTFALL].get((product, w, t), 0) for w in data.warehouses]
+            if safety and unit and product not in case.books:
+                missing = [missing_safety_stock(model, (product, w, t)) for w in data.warehouses]
                 spare = [*missing, *(m2 for k in sizes for m2 in held[k]), -safety]
                 late = [*missing, *(m2 for k in sizes for m2 in owed[product, k, t])]
                 rounding_cut((product, t), spare, late, safety + float(sum(wanted[k][t] for k in sizes)), unit)

@@ -7,14 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from planner.plan.audit import flows, limits, lines, report, sub_lots, tables
+from planner.plan.audit import firm_orders, flows, limits, lines, report, sub_lots, tables
 from planner.plan.audit.finding import Finding
 from planner.plan.plan import Plan
 from planner.plan.rows import all_rows
 
 __all__ = ["RULES", "AuditError", "Finding", "audit", "require_audit"]
 
-_STAGES = (tables.CHECKS, (*lines.CHECKS, *sub_lots.CHECKS, *flows.CHECKS, *limits.CHECKS, *report.CHECKS))
+_STAGES = (
+    tables.CHECKS,
+    (*lines.CHECKS, *sub_lots.CHECKS, *firm_orders.CHECKS, *flows.CHECKS, *limits.CHECKS, *report.CHECKS),
+)
 RULES = tuple(check.__name__ for stage in _STAGES for check in stage)
 
 

@@ -52,6 +52,9 @@ def plant_shipments(plan: Plan, rows: Rows) -> Iterator[str]:
     shipped: Sums = defaultdict(float)
     for product, line, period, _, order_class, _, m2 in rows["orders"]:
         made[product, data.lines[line].plant, order_class, period] += m2
+    for product, order, line, period, *_, m2 in rows["deliveries"]:
+        if period:
+            made[product, data.lines[line].plant, data.orders[order, product].order_class, period] += m2
     for product, line, period, _, _, remnant in rows["sub_lots"]:
         made[product, data.lines[line].plant, period] += remnant
     for product, origin, destination, order_class, period, m2 in rows["shipments"]:
@@ -74,6 +77,11 @@ def location_balance(plan: Plan, rows: Rows) -> Iterator[str]:
             go[product, origin, order_class, period] += m2
     for row in rows["service"]:
         go[row[:4]] += row[5]
+    for product, name, origin, made, _, _, period, m2 in rows["deliveries"]:
+        order = data.orders[name, product]
+        go[product, order.location, order.order_class, period] += m2
+        if not made:
+            come[product, origin, order.order_class, data.periods[0]] += m2
     yield from imbalances(come, "last stock and arrivals are", go, "sales, shipments and stock are")
 
 

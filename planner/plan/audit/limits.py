@@ -1,4 +1,4 @@
-"""The four rules that a compromise may breach. Each holds, or the plan lists the breach at its true amount.
+"""The five rules that a compromise may breach. Each holds, or the plan lists the breach at its true amount.
 
 The plan's own list comes from `planner.plan.breaches`. Nothing of that is used here.
 """
@@ -30,6 +30,16 @@ def _unlisted(plan: Plan, rule: SoftRule, columns: tuple[str, ...], sides: _Side
             yield f"{place((rule, *key))}: the breach is {found:,.4f}, but the plan lists {listed.get(key, 0.0):,.4f}."
 
 
+def _promise(plan: Plan, rows: Rows) -> Iterator[str]:
+    """A promised order is served in the period in which it is due."""
+    data, served = plan.data, defaultdict[Row, float](float)
+    for product, order, *_, period, m2 in rows["deliveries"]:
+        served[order, product, period] += m2
+    promised = (order for order in data.orders.values() if order.promised)
+    due = {(*order[:2], data.periods[order.period]): order.m2 for order in promised if order.period is not None}
+    return _unlisted(plan, "promise", ("order", "product"), {key: (m2, served[key]) for key, m2 in due.items()})
+
+
 def _backorder_limit(plan: Plan, rows: Rows) -> Iterator[str]:
     """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
     sides = {}
@@ -40,12 +50,17 @@ def _backorder_limit(plan: Plan, rows: Rows) -> Iterator[str]:
 
 
 def _safety_stock(plan: Plan, rows: Rows) -> Iterator[str]:
-    """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
+    """Stock over all classes is at least any safety stock that has no shortfall cost; remnants do not count (1.24)."""
     data, held = plan.data, defaultdict[Row, float](float)
     for product, warehouse, _, period, m2 in rows["stock"]:
         held[product, warehouse, period] += m2
     wanted = {key: m2 for key in each(data.products, data.warehouses) if (m2 := data.safety_stock(*key))}
-    sides = {(*key, t): (m2, held[(*key, t)]) for key, m2 in wanted.items() for t in data.periods}
+    sides = {
+        (*key, period): (m2, held[(*key, period)])
+        for key, m2 in wanted.items()
+        for t, period in enumerate(data.periods)
+        if data.shortfall_cost(*key, t) is None
+    }
     return _unlisted(plan, "safety_stock", ("product", "warehouse"), sides)
 
 
@@ -67,7 +82,7 @@ def _warehouse_capacity(plan: Plan, rows: Rows) -> Iterator[str]:
 
 
 def breaches(plan: Plan, rows: Rows) -> Iterator[str]:
-    for rule in (_backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity):
+    for rule in (_promise, _backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity):
         yield from rule(plan, rows)
 
 

@@ -52,11 +52,14 @@ def whole_orders(plan: Plan, rows: Rows) -> Iterator[str]:
 
 
 def sub_lot_cut(plan: Plan, rows: Rows) -> Iterator[str]:
-    """A sub-lot is its orders and its remnant (1.15 to 1.17)."""
+    """A sub-lot is its orders, firm and forecast, and its remnant (1.15 to 1.17)."""
     for sub_lots, orders in _CUTS:
         parts = defaultdict(float, {row[:-2]: row[-1] for row in rows[sub_lots]})
         for row in rows[orders]:
             parts[row[:-3]] += row[-1]
+        for product, _, origin, made, sub_lot, _, _, m2 in rows["deliveries"]:
+            if bool(made) == (sub_lots == "sub_lots"):
+                parts[(product, origin, made, int(sub_lot)) if made else (product, origin, sub_lot)] += m2
         sizes = {row[:-2]: row[-2] for row in rows[sub_lots]}
         yield from imbalances(sizes, "the sub-lot is", parts, "its orders and remnant are")
 

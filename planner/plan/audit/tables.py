@@ -52,6 +52,19 @@ def names(plan: Plan, rows: Rows) -> Iterator[str]:
                     yield f"{name} names the {column} {stranger!r}, which the data does not have."
 
 
+def order_names(plan: Plan, rows: Rows) -> Iterator[str]:
+    """Only the data's own firm orders are served, none that is due after the last period, and from its sub-lots."""
+    data = plan.data
+    sub_lots = {(*row[:3], str(row[3])) for row in rows["sub_lots"]} | {
+        (*row[:2], "", row[2]) for row in rows["opening_stock"]
+    }
+    for product, name, *source, _, _, _ in rows["deliveries"]:
+        if (order := data.orders.get((name, product))) is None or order.period is None:
+            yield f"The order {name!r} of {product} is served, but the data has no such order to plan."
+        elif (product, *source) not in sub_lots or (source[1] and source[0] not in data.lines):
+            yield f"The order {name!r} of {product} comes from {place(tuple(source))}, which the plan does not have."
+
+
 def routings(plan: Plan, rows: Rows) -> Iterator[str]:
     """No routing, no production."""
     for product, line, period, _, _ in rows["lots"]:
@@ -78,4 +91,4 @@ def lanes(plan: Plan, rows: Rows) -> Iterator[str]:
             yield f"There is no lane from {origin} to {destination} for remnants of {product}."
 
 
-CHECKS = (quantities, repeated_rows, names, routings, suppliers, lanes)
+CHECKS = (quantities, repeated_rows, names, order_names, routings, suppliers, lanes)

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from planner.model.firm_orders import SOURCE
 from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Floats, View
 from planner.search.core.subproblem import Outcome, Subproblem
@@ -64,6 +65,8 @@ def _run(
         problem.fix(problem.among(matrix.breach > 0), 0.0)
 
     def offer(values: Floats) -> None:
+        if matrix.column[SOURCE]:  # pooled orders have no sub-lot in it, so the run gives only its bound
+            return
         x = np.zeros(len(matrix.lower))
         problem.into(x, values)
         if incumbent.rate(x).beats(incumbent.score) and not (orders_fit(matrix, x) and incumbent.offer(x)):

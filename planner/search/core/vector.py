@@ -7,15 +7,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from planner.model.book import IN_STOCK
 from planner.model.case import Case
 from planner.model.declare import Variable
-from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, SELL, STOCK
+from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, SAFETY_USED, SELL, STOCK
+from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
 from planner.model.patterns import orders_in
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS, SHIP, SHIP_REMNANT
 from planner.model.supply import MATERIAL_STOCK, PURCHASE
 from planner.plan.breaches import find_breaches
 from planner.plan.plan import COLUMNS, Money, Plan, plan_table
+from planner.search.core.firm import FirmColumns
 from planner.search.core.matrix import Floats, Matrix
 from planner.tolerances import FIT_M2, ZERO
 
@@ -38,9 +41,11 @@ def to_plan(matrix: Matrix, x: Floats) -> Plan:
     x = x * matrix.plain.columns
     values: Values = {variable: defaultdict(float, matrix.values(variable, x)) for variable in matrix.column}
     tables: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS}
-    for name, row in (*_production(case, values), *_opening(case, values), *_flows(case, values)):
+    cuts = (*_production(case, values), *_opening(case, values))
+    for name, row in (*cuts, *_deliveries(matrix, x, values), *_flows(case, values)):
         tables[name].append(row)
     frames = {name: plan_table(name, found) for name, found in tables.items()}
+    _use_less_safety_stock(matrix, x, values)
     return Plan(
         data=data,
         settings=case.settings,
@@ -54,12 +59,20 @@ def to_plan(matrix: Matrix, x: Floats) -> Plan:
     )
 
 
+def _use_less_safety_stock(matrix: Matrix, x: Floats, values: Values) -> None:
+    """Only what is really missing is paid for, and spare orders have been added to the stock since x was found."""
+    data = matrix.case.data
+    for (product, w, t), column in matrix.column[SAFETY_USED].items():
+        held = sum(values[STOCK].get((product, w, k, t), 0.0) for k in data.order_classes)
+        x[column] = max(0.0, data.safety_stock(product, w) - held)
+
+
 def _cut(
-    case: Case, product: str, usable: float, counts: dict[str, float], spare_class: str | None
+    case: Case, product: str, usable: float, counts: dict[str, float], firm_m2: float, spare_class: str | None
 ) -> tuple[dict[str, float], float, float]:
     """Add the spare orders that still fit. Gives the orders, their m², and the m² that were added."""
     sizes, spare = case.sizes[product], 0.0
-    used = sum(sizes[k] * count for k, count in counts.items())
+    used = firm_m2 + sum(sizes[k] * count for k, count in counts.items())
     if spare_class is not None and case.settings.whole_orders:
         fitting = max(0, orders_in(usable - used + ZERO, sizes[spare_class]))
         counts[spare_class] += fitting
@@ -90,7 +103,8 @@ def _production(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ..
         for b, share in enumerate(case.shares(slot)):
             m2 = lot * data.first_quality[product] * share
             counts = {k: values[ORDERS][(*slot, b, k)] for k in data.order_classes}
-            counts, used, spare = _cut(case, product, m2 * case.settings.counted_share, counts, spare_class)
+            usable, firm_m2 = m2 * case.settings.counted_share, values[FIRM_CUT][(*slot, b)]
+            counts, used, spare = _cut(case, product, usable, counts, firm_m2, spare_class)
             added += spare
             yield "sub_lots", (*key, b + 1, m2, m2 - used if m2 - used > ZERO else 0.0)
             yield from (("orders", (*key, b + 1, k, n, n * case.sizes[product][k])) for k, n in counts.items())
@@ -107,10 +121,28 @@ def _opening(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]
         for (w, label), m2 in stock.items():
             key, smallest = (product, w, label), case.smallest_class[product]
             counts = {k: values[OPENING_ORDERS][(*key, k)] for k in case.data.order_classes}
-            counts, used, spare = _cut(case, product, m2, counts, smallest)
+            counts, used, spare = _cut(
+                case, product, m2, counts, values[FIRM_CUT][product, w, IN_STOCK, label], smallest
+            )
             _keep_as_orders(values, (product, w), smallest, case.periods, spare)
             yield "opening_stock", (*key, m2, m2 - used if m2 - used > ZERO else 0.0)
             yield from (("opening_orders", (*key, k, n, n * case.sizes[product][k])) for k, n in counts.items())
+
+
+def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """The firm orders' tile joins that of its class in the flows."""
+    periods = matrix.case.data.periods
+    for product, book in matrix.case.books.items():
+        firm = FirmColumns(matrix, book)
+        parts = firm.parts(x)
+        for table, key, m2 in firm.flows(parts):
+            values[FLOW_TABLES[table]][key] += m2
+        for part in parts:
+            source, (_, way) = book.sources[part.source].names(periods), firm.way(part)
+            yield (
+                "deliveries",
+                (product, book.orders[part.order].order, *source, way.warehouse, periods[way.served], part.m2),
+            )
 
 
 def _flows(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:

@@ -11,11 +11,14 @@ import numpy as np
 
 from planner.model.declare import Variable
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, SELL
+from planner.model.firm_orders import DRAWN, FIRM_CUT, SERVED, SOURCE, TAKES
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
+from planner.plan.firm_orders import deliveries
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import rows
 from planner.search.core.clock import Clock
+from planner.search.core.firm import FirmColumns, Part
 from planner.search.core.matrix import Floats, Matrix
 from planner.search.core.subproblem import Subproblem
 from planner.search.core.vector import FLOW_TABLES
@@ -24,6 +27,7 @@ from planner.tolerances import ZERO
 _IN_TABLES = (
     *(LOT, MADE, PRODUCT_CARRIED, FAMILY_ON, FAMILY_CARRIED),
     *(ORDERS, OPENING_ORDERS, SELL, BACKLOG, EXCESS_BACKLOG, *FLOW_TABLES.values()),
+    *(TAKES, SOURCE, SERVED, DRAWN, FIRM_CUT),
 )
 
 
@@ -34,7 +38,7 @@ def to_vector(matrix: Matrix, plan: Plan) -> Floats:
     even if the time is over, so that a valid start is never lost.
     """
     x = _Reader(matrix, plan).read()
-    rest = Subproblem(matrix, matrix.plain, ~matrix.mask(*_IN_TABLES), -matrix.breach, Clock(math.inf))
+    rest = Subproblem(matrix, matrix.plain, ~matrix.mask(*_IN_TABLES), matrix.margin - matrix.breach, Clock(math.inf))
     rest.hold_others(x)
     if (values := rest.branch().values) is not None:
         rest.into(x, np.where(values > ZERO, values, 0.0))
@@ -45,8 +49,10 @@ class _Reader:
     def __init__(self, matrix: Matrix, plan: Plan) -> None:
         self._matrix, self._plan, self._data = matrix, plan, matrix.case.data
         self._x = np.zeros(len(matrix.lower))
+        self._firm_m2 = defaultdict[tuple[Any, ...], float](float)
+        self._read_deliveries()
         self._arrivals = defaultdict[tuple[Any, ...], dict[str, float]](dict)
-        for product, origin, destination, k, t, m2 in self._rows("shipments"):
+        for product, origin, destination, k, t, m2 in self._forecast_rows("shipments"):
             self._arrivals[product, destination, k, t][origin] = m2
 
     def read(self) -> Floats:
@@ -63,7 +69,7 @@ class _Reader:
         for *key, count, _ in self._rows("opening_orders"):
             add(OPENING_ORDERS, key, count)
         for table, variable in FLOW_TABLES.items():
-            for *key, amount in self._rows(table):
+            for *key, amount in self._forecast_rows(table):
                 add(variable, key, amount)
         for product, at, k, t, _, sold, backlog in self._rows("service"):
             for warehouse, m2 in self._sources(product, at, k, t, sold):
@@ -73,6 +79,29 @@ class _Reader:
             add(BACKLOG, (product, at, k, t), allowed)
             add(EXCESS_BACKLOG, (product, at, k, t), backlog - allowed)
         return self._x
+
+    def _read_deliveries(self) -> None:
+        """Those that this data's orders can still have. A whole order keeps its sub-lot even at another size."""
+        case, by_product = self._matrix.case, defaultdict(list)
+        for delivery in deliveries(self._plan):
+            by_product[delivery.product].append(delivery)
+        for product, book in case.books.items():
+            firm = FirmColumns(self._matrix, book)
+            orders = {order.order: n for n, order in enumerate(book.orders)}
+            sources = {source.names(self._data.periods): s for s, source in enumerate(book.sources)}
+            known = (each for each in by_product[product] if each.order in orders and each.source in sources)
+            found = (Part(orders[each.order], sources[each.source], each.m2) for each in known)
+            parts = [part for part in found if firm.can_serve(*part[:2])]
+            if case.settings.whole_orders:
+                parts = list({n: Part(n, s, book.orders[n].m2) for n, s, _ in parts}.values())
+            firm.write(self._x, parts)
+            for table, key, m2 in firm.flows(parts):
+                self._firm_m2[table, *key] += m2
+
+    def _forecast_rows(self, table: str) -> Iterator[list[Any]]:
+        """Those of a table of flows, less the firm orders' tile."""
+        for *key, m2 in self._rows(table):
+            yield [*key, max(0.0, m2 - self._firm_m2.get((table, *key), 0.0))]
 
     def _sources(self, product: str, place: str, k: str, t: int, m2: float) -> Iterator[tuple[str, float]]:
         """The warehouses that these m² came from, found by following the shipments back. Each is followed once."""

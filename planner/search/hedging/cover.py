@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.book import IN_STOCK
 from planner.model.sub_lots import OPENING_ORDERS
+from planner.search.core.firm import FirmColumns
 from planner.search.core.layout import Layout
 from planner.search.core.matrix import Floats, Mask
 from planner.simulate.compiled import compiled
@@ -23,9 +25,11 @@ _HALVINGS = 14
 
 
 class Cover(NamedTuple):
-    """Classes ascend in size. `by_class` and `in_all` are the m² to have been made by each period, as in `Needs.after`.
+    """Classes ascend in size. `by_class` and `in_all` are the m² to have been made by each period, as in `Wants.after`.
 
     `yields` is a gross m²'s usable part by slot and sub-lot, and `holds` the classes that each slot can make.
+    `firm` has the firm orders that come from lots, the largest first: their m², the last period in which they may be
+    made, the one in which they are due, and 1 for a promise.
     """
 
     sizes: Floats
@@ -36,6 +40,8 @@ class Cover(NamedTuple):
     period: Ints
     yields: Floats
     holds: Mask
+    may_dip: Floats
+    firm: Floats
 
 
 def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
@@ -47,8 +53,18 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
     for warehouse, label in case.data.opening_stock[name]:
         orders = x[matrix.locate(OPENING_ORDERS, [(name, warehouse, label, k) for k in needs.classes])]
         opening[needs.warehouses.index(warehouse)] += orders * needs.sizes
-    by_class, in_all = needs.after(opening)
     remnant = float(sum(case.data.opening_stock[name].values()) - opening.sum())
+    safety, from_lots = np.outer(needs.safety, np.ones(len(case.periods))), []
+    if name in case.books:
+        firm = FirmColumns(matrix, case.books[name])
+        for part in firm.parts(x):
+            batch, way = firm.way(part)
+            if firm.book.sources[part.source].made == IN_STOCK:
+                safety[needs.warehouses.index(way.warehouse), : way.served] -= part.m2
+                remnant -= part.m2
+            else:
+                from_lots.append((part.m2, way.served, batch.due, batch.terms.promised))
+    by_class, in_all = needs.forecast.after(opening, safety.clip(0))
 
     yields = np.zeros((len(places), max(len(routing.shares) for routing in routings)))
     for row, routing in zip(yields, routings, strict=True):
@@ -56,9 +72,9 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
     plants = [case.data.lines[routing.line].plant for routing in routings]
     holds = np.array([[bool(case.inbound[name, plant, k]) for k in needs.classes] for plant in plants])
     period = np.array([t for _, t in places], np.int64)
-    return Cover(
-        needs.sizes, np.array(by_class, order="C"), in_all, needs.allowed_backlog, remnant, period, yields, holds
-    )
+    wanted = (np.array(by_class, order="C"), in_all, needs.forecast.allowed_backlog)
+    orders = np.array(sorted(from_lots, reverse=True), float).reshape(-1, 4)
+    return Cover(needs.sizes, *wanted, remnant, period, yields, holds, needs.may_dip, orders)
 
 
 @compiled
@@ -68,7 +84,7 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
     No more than the remnants may wait to keep the safety stock whole: a hedged plan makes the forecast and the safety
     stock, as a classic one does. `cut` is filled in, by slot, sub-lot and class.
     """
-    sizes, by_class, in_all, allowed_backlog, remnant, period, yields, holds = cover
+    sizes, by_class, in_all, allowed_backlog, remnant, period, yields, holds, may_dip, firm = cover
     room, made, waiting = np.empty(yields.shape), np.zeros(len(sizes)), np.zeros(len(in_all))
     for i in range(len(lots)):
         for b in range(yields.shape[1]):
@@ -76,7 +92,20 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
             for k in range(len(sizes)):
                 cut[i, b, k] = 0
 
-    missed = 0.0
+    missed, held_back, in_stock = 0.0, 0.0, np.zeros(len(in_all))
+    for n in range(len(firm)):
+        m2, slot, sub_lot = firm[n, 0], -1, -1
+        for i in range(len(lots)):  # the latest lot that has room, and in it the tightest sub-lot
+            for b in range(yields.shape[1] if lots[i] > 0 and period[i] <= firm[n, 1] else 0):
+                if m2 <= room[i, b] and (slot < 0 or period[i] > period[slot] or room[i, b] < room[slot, sub_lot]):
+                    slot, sub_lot = i, b
+        if slot < 0:
+            missed, held_back = missed + m2 * firm[n, 3], held_back + m2
+            continue
+        room[slot, sub_lot] -= m2
+        for t in range(period[slot], int(firm[n, 2])):
+            in_stock[t] += m2
+
     for t in range(len(in_all)):
         for k in range(len(sizes) - 1, -1, -1):
             while by_class[k, t] - made[k] > ZERO:
@@ -95,7 +124,7 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
                 room[slot, sub_lot] -= orders * sizes[k]
                 made[k] += orders * sizes[k]
 
-    so_far, held_back, i = 0.0, 0.0, 0
+    so_far, i = 0.0, 0
     for t in range(len(in_all)):
         while i < len(lots) and period[i] == t:
             for b in range(yields.shape[1]):
@@ -110,7 +139,8 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
         may_wait = -waiting[t]
         for k in range(len(sizes)):
             may_wait += allowed_backlog[k, t]
-        short, excused = max(0.0, in_all[t] - waiting[t] - so_far - ZERO), max(0.0, min(may_wait, remnant))
+        short = max(0.0, in_all[t] - may_dip[t] - waiting[t] - so_far - in_stock[t] - ZERO)
+        excused = max(0.0, min(may_wait, remnant))
         missed, held_back = missed + max(0.0, short - excused), held_back + min(short, excused) + waiting[t]
     return missed, held_back
 
@@ -136,7 +166,8 @@ def safety_m2(layout: Layout, x: Floats) -> dict[tuple[str, str, str], float]:
 
 def _bare_lots(cover: Cover, lots: Floats, least: Floats, forced: Mask) -> Floats:
     """Each lot in turn, made as small as serves no worse at the nominal β, or left out."""
-    strict = cover._replace(allowed_backlog=np.zeros_like(cover.allowed_backlog))
+    promised = np.column_stack([cover.firm[:, :-1], np.ones(len(cover.firm))])
+    strict = cover._replace(allowed_backlog=0 * cover.allowed_backlog, may_dip=0 * cover.may_dip, firm=promised)
     bare, cut = lots.copy(), np.empty((*cover.yields.shape, len(cover.sizes)))
     missed = [uncovered(rules, bare, cut)[0] for rules in (strict, cover)]
 

@@ -14,7 +14,7 @@ from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.objective import SampledIncumbent
-from planner.search.hedging.product import FEW_KICKS, ProductHedger
+from planner.search.hedging.product import FEW_KICKS, FirmHedger, ProductHedger
 from planner.search.heuristics.improve import Improver, Kind
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.product import ProductPlanner
@@ -52,7 +52,8 @@ class HedgingMoves(Moves):
     setup_planner = _HedgedSetups
 
     def new_planner(self, product: int) -> ProductPlanner:
-        return ProductHedger(self.incumbent, self.slots, product, self.needs[product])
+        kind = FirmHedger if self.matrix.case.cuts_firm_orders(product) else ProductHedger
+        return kind(self.incumbent, self.slots, product, self.needs[product])
 
     def effort(self, rng: Random) -> int:
         return FEW_KICKS

@@ -14,7 +14,7 @@ from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.sizing import Sample
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import SEARCH_SEED
-from planner.simulate.kernel import LATE_ORDERS, live, takings
+from planner.simulate.kernel import BROKEN_M2, LATE_ORDERS, live, takings
 from planner.simulate.market import Market
 
 _STRATUM = 8
@@ -51,11 +51,12 @@ class ProductValue:
 
     def _mean_of(self, lots: bytes) -> float:
         figures = self.figures(np.frombuffer(lots).copy())
-        return float((takings(figures) - self.sample.goodwill * figures[:, LATE_ORDERS]).mean())
+        charged = self.sample.goodwill * figures[:, LATE_ORDERS] + self.sample.price * figures[:, BROKEN_M2]
+        return float((takings(figures) - charged).mean())
 
 
 class SampledIncumbent(Incumbent):
-    """Its margins are means over the sample, less what it is told to `charge` for each late order.
+    """Its margins are means over the sample, less a charge for broken promises and one for each late order.
 
     `certain` is the part of the margin that no draw changes: materials, production and setups.
     """

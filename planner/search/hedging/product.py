@@ -12,7 +12,9 @@ from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.cover import cover_of
 from planner.search.hedging.objective import SampledIncumbent
-from planner.search.hedging.sizing import OFF, Choices, Result, improve
+from planner.search.hedging.sizing import Result, improve
+from planner.search.heuristics.choices import OFF, Choices, choices_of
+from planner.search.heuristics.firm_orders import FirmPlanner
 from planner.search.heuristics.lot_sizing import Candidate
 from planner.search.heuristics.product import ProductPlanner
 from planner.search.heuristics.slots import Slots
@@ -36,8 +38,6 @@ class ProductHedger(ProductPlanner):
         self._made, self._carried = (
             np.array([columns[place] for place in self._places], np.intp) for columns in (layout.made, layout.carried)
         )
-        slot_of = {place: i for i, place in enumerate(self._places)}
-        self._before = np.array([slot_of.get((r, t - 1), -1) for r, t in self._places], np.int64)
 
     def score(self, x: Floats) -> Score:
         values = x[self.problem.columns]
@@ -52,12 +52,12 @@ class ProductHedger(ProductPlanner):
             if not self._relax(x):
                 return NOTHING
             candidates = self._candidates(x)
-            if recut and self._round(rng.permutation(self._opening)):
+            if recut and not self._firm and self._round(rng.permutation(self._opening)):
                 draft[problem.columns[self._opening]] = problem.values()[self._opening].round()
             if (found := self._improve(draft, candidates, effort, rng)) is None:
                 return NOTHING
             breach, same_setups = self._score(x[problem.columns]).breach, ((found.lots >= 0) == (start >= 0)).all()
-            trials = [(found.lots, True), (found.lots, False)]
+            trials = [(found.lots, not self._firm), (found.lots, False)]
             if same_setups:
                 trials += [(start + part * (found.lots - start), False) for part in _STEPS_BACK]
             for lots, as_cut in trials:
@@ -87,16 +87,10 @@ class ProductHedger(ProductPlanner):
 
     def _choices(self, candidates: Sequence[Candidate]) -> Choices:
         """In gross m², and without the freight, which the simulation charges."""
-        data, usable = self.case.data, self._usable
+        data = self.case.data
         routings = [self.layout.routings[r] for r, _ in self._places]
         freight = [self.needs.freight[data.lines[r.line].plant] * data.first_quality[r.product] for r in routings]
-
-        def each(name: str) -> Floats:
-            return np.array([getattr(candidate, name) for candidate in candidates], float)
-
-        least, room, room_if_carried = (each(name) / usable for name in ("least", "room", "room_if_carried"))
-        cost, may_pass, forced = each("cost_per_m2") * usable - freight, each("may_pass") > 0, each("forced") > 0
-        return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, self._before)
+        return choices_of(candidates, self._usable, -np.array(freight))
 
     def _set_lots(self, x: Floats, found: Result) -> None:
         can_carry = self._carried >= 0
@@ -118,3 +112,7 @@ class ProductHedger(ProductPlanner):
         if problem.relax() == -math.inf or self._score(problem.values()).breach > breach + FEASIBILITY:
             return NOTHING
         return self._cut_given_lots(x, rng)
+
+
+class FirmHedger(ProductHedger, FirmPlanner):
+    """For a product with firm orders. Its lots are chosen in the same way, and then always cut anew."""

@@ -6,9 +6,7 @@ common draws, and most are dropped after a few.
 
 from __future__ import annotations
 
-import inspect
 import math
-import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +15,12 @@ from numpy.random import random
 from planner.search.core.matrix import Floats, Mask, Random
 from planner.search.hedging import cover
 from planner.search.hedging.cover import Cover, uncovered
+from planner.search.heuristics import choices as slot_choices
+from planner.search.heuristics.choices import OFF, Choices, copy_into, largest_lot, pick_slot, settle
 from planner.simulate import kernel
-from planner.simulate.compiled import compiled, inner
+from planner.simulate.compiled import as_bool, as_int, checksum, compiled, inner
 from planner.simulate.kernel import UNTRACED, Firings, Ints, Orders, Terms, Trace, live_through
 from planner.tolerances import ZERO
-
-OFF = -1.0
-"""In place of a lot where the line is not set up for the product. A lot of 0 holds the setup."""
 
 _WORST = 12
 """The draws with the most m² late always run first. A larger lot may pay in them alone, and a sample would miss it."""
@@ -35,8 +32,6 @@ _PATIENCE, _PATIENCE_AFTER_KICK = 10, 3
 """Failed trials in a row, for each lot, that end a descent. After a kick, only a new best gets the longer one."""
 _SHIFT = 0.45
 """How often a trial moves m² between two lots. The others change one lot, and so all the stock after it."""
-_NEAR = 3
-"""The most periods between two lots that a kick or a shift joins, but for the odd one."""
 _WHOLE_LOT = 0.6
 """How often a kick takes a whole lot away, and not a part."""
 _ONE_MORE, _ONE_MORE_SPARE = 0.2, 0.3
@@ -53,25 +48,12 @@ _HELD_BACK = 0.1
 """Of the price: the charge for a m² that waits on paper. The simulation may serve it, from the safety stock or from
 another warehouse, and the search should lean on that only where it gains much."""
 
-_CALLED = zlib.crc32((inspect.getsource(kernel) + inspect.getsource(cover)).encode())
-"""Numba's cache does not notice a change in another file that is compiled in. It does notice a default argument's."""
-
-
-class Choices(NamedTuple):
-    """The slots, in time order, as in `Candidate` but in gross m². `before` is the line's slot of the period before."""
-
-    cost_per_m2: Floats
-    setup_cost: Floats
-    least: Floats
-    room: Floats
-    room_if_carried: Floats
-    may_pass: Mask
-    forced: Mask
-    before: Ints
+_CALLED = checksum(kernel, cover, slot_choices)
 
 
 class Sample(NamedTuple):
-    """What lots are judged on. `price` is about what a m² sells for, and `goodwill` is charged for each late order.
+    """What lots are judged on. `price` is about what a m² sells for, and is charged for each m² of a broken
+    promise. `goodwill` is charged for each late order.
 
     `stopped` is the clock's. Once it is set, the best lots so far are handed back.
     """
@@ -105,42 +87,6 @@ class _State(NamedTuple):
 
 
 @inner
-def _copy(source: Floats, target: Floats) -> None:
-    """Slice assignment takes seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
-
-
-@inner
-def _room(choices: Choices, i: int) -> float:
-    return max(choices.room[i], choices.room_if_carried[i])
-
-
-@inner
-def _settle(choices: Choices, lots: Floats, carried: Mask) -> float:
-    """Carry what setups can be carried, and bring each lot within limits. Gives their cost, or ∞ if one cannot be."""
-    _, _, least, room, room_if_carried, may_pass, forced, before = choices
-    for i in range(len(lots)):
-        last = before[i]
-        carried[i] = lots[i] >= 0 and room_if_carried[i] >= least[i] - ZERO and (last < 0 or lots[last] >= 0)
-        if carried[i] and last >= 0 and carried[last] and not may_pass[last]:
-            carried[i] = lots[i] > room[i] + ZERO and lots[last] <= room[last] + ZERO
-            carried[last] = not carried[i]
-        most = room_if_carried[i] if carried[i] else room[i]
-        if lots[i] >= 0:
-            if most < max(least[i] - ZERO, -ZERO):
-                return np.inf
-            lots[i] = max(least[i], min(lots[i], most))
-        elif forced[i]:
-            return np.inf
-    cost = 0.0
-    for i in range(len(lots)):
-        if lots[i] >= 0:
-            cost += lots[i] * choices.cost_per_m2[i] + (0.0 if carried[i] else choices.setup_cost[i])
-    return cost
-
-
-@inner
 def _race(sample: Sample, lots: Floats, cost: float, state: _State, slack: float) -> float:
     """Make the lots the state's if their mean is no more than `slack` below it. Gives the gain, or else −∞."""
     _, values, _, trial, draws, figures, trace = state
@@ -152,7 +98,8 @@ def _race(sample: Sample, lots: Floats, cost: float, state: _State, slack: float
         for n in range(done, end):
             d = draws[n]
             spent = figures[d, kernel.TRANSPORT] + figures[d, kernel.INVENTORY] + figures[d, kernel.BACKORDER]
-            trial[d] = figures[d, kernel.REVENUE] - spent - sample.goodwill * figures[d, kernel.LATE_ORDERS] - cost
+            charged = sample.goodwill * figures[d, kernel.LATE_ORDERS] + sample.price * figures[d, kernel.BROKEN_M2]
+            trial[d] = figures[d, kernel.REVENUE] - spent - charged - cost
             lead = trial[d] - values[d]
             if n < _WORST:
                 in_worst += lead
@@ -164,8 +111,8 @@ def _race(sample: Sample, lots: Floats, cost: float, state: _State, slack: float
         if in_worst + others * (total / seen + _DOUBT * math.sqrt(variance)) < -slack * count:
             return -np.inf
 
-    _copy(lots, state.lots)
-    _copy(trial, values)
+    copy_into(lots, state.lots)
+    copy_into(trial, values)
     for n in range(_WORST):
         worst = n
         for other in range(n, count):
@@ -176,28 +123,12 @@ def _race(sample: Sample, lots: Floats, cost: float, state: _State, slack: float
 
 
 @inner
-def _pick(lots: Floats, period: Ints, choices: Choices, around: int | np.int64, on: bool | np.bool_) -> int:
-    """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none.
-
-    Constants are passed as NumPy's, or it would be compiled once more for each.
-    """
-    chosen, total = -1, 0.0
-    for i in range(len(lots)):
-        if i != around and (lots[i] >= 0) == on and (on or _room(choices, i) >= 0):
-            weight = 1.0 if around < 0 else 1 / (1 + ((period[i] - period[around]) / _NEAR) ** 4)
-            total += weight
-            if random() * total < weight:
-                chosen = i
-    return chosen
-
-
-@inner
 def _kick(lots: Floats, needs: Cover, choices: Choices) -> None:
     """Take a lot, or a part of it, to one or two other slots; or make room for one more of the largest orders."""
     period = needs.period
-    source = _pick(lots, period, choices, np.int64(-1), np.bool_(True))
+    source = pick_slot(lots, period, choices, as_int(-1), as_bool(True))
     if source < 0 or random() < _ONE_MORE:
-        target = _pick(lots, period, choices, np.int64(-1), source >= 0 and 2 * random() < 1)
+        target = pick_slot(lots, period, choices, as_int(-1), source >= 0 and 2 * random() < 1)
         if target >= 0:
             main = 0.0
             for b in range(needs.yields.shape[1]):
@@ -207,10 +138,10 @@ def _kick(lots: Floats, needs: Cover, choices: Choices) -> None:
     share = 1.0 if random() < _WHOLE_LOT else random()
     moved, lots[source] = share * lots[source], OFF if share == 1 else (1 - share) * lots[source]
     for second in range(2):
-        target = _pick(lots, period, choices, source, 2 * random() < 1)
+        target = pick_slot(lots, period, choices, source, 2 * random() < 1)
         if target >= 0 and moved > 0:
             there, share = max(lots[target], 0.0), 1.0 if second or 2 * random() < 1 else random()
-            taken = max(0.0, min(share * moved, _room(choices, target) - there))
+            taken = max(0.0, min(share * moved, largest_lot(choices, target) - there))
             lots[target], moved = there + taken, moved - taken
 
 
@@ -235,17 +166,17 @@ def _descend(
         if failures % 2:
             step = -step
         elif failures or not step:
-            first = _pick(trial, period, choices, np.int64(-1), np.bool_(True))
-            second = _pick(trial, period, choices, first, np.bool_(True)) if random() < _SHIFT else -1
+            first = pick_slot(trial, period, choices, as_int(-1), as_bool(True))
+            second = pick_slot(trial, period, choices, first, as_bool(True)) if random() < _SHIFT else -1
             step = least_step * (most_step / least_step) ** random() * (1 if 2 * random() < 1 else -1)
         failures += 1
-        change = max(choices.least[first], min(trial[first] + step, _room(choices, first))) - trial[first]
+        change = max(choices.least[first], min(trial[first] + step, largest_lot(choices, first))) - trial[first]
         if abs(change) < ZERO:
             continue
         trial[first] += change
         if second >= 0:
             trial[second] = max(0.0, trial[second] - change)
-        cost = _settle(choices, trial, work.carried)
+        cost = settle(choices, trial, work.carried)
         now, held_back = uncovered(needs, trial, work.cut)
         if cost < np.inf and now <= missed + ZERO:
             gain = _race(
@@ -275,10 +206,10 @@ def _iterate(
     for kick in range(kicks + 1):
         if kick and sample.stopped[0]:
             break
-        _copy(lots, work.lots)
+        copy_into(lots, work.lots)
         if kick:
             _kick(work.lots, needs, choices)
-        cost = _settle(choices, work.lots, work.carried)
+        cost = settle(choices, work.lots, work.carried)
         if cost == np.inf:
             if kick:
                 continue
@@ -289,12 +220,12 @@ def _iterate(
         if lead == -np.inf:
             continue
         if _descend(sample, needs, choices, state, work, missed, lead if kick else np.inf) > 0:
-            _copy(state.lots, lots)
-            _copy(state.values, state.best_values)
+            copy_into(state.lots, lots)
+            copy_into(state.values, state.best_values)
         else:
-            _copy(state.best_values, state.values)
-    _copy(lots, work.lots)
-    _settle(choices, work.lots, work.carried)
+            copy_into(state.best_values, state.values)
+    copy_into(lots, work.lots)
+    settle(choices, work.lots, work.carried)
     uncovered(needs, work.lots, work.cut)
     return True
 
@@ -314,7 +245,7 @@ def compile_now() -> None:
     """Hedge a lot of nothing. That takes seconds the first time after an installation, and is then kept on disk."""
     one, table, first, no = np.ones(1), np.ones((1, 1)), np.zeros(1, np.int64), np.zeros(1, bool)
     terms = Terms(1, one, one, one, one, table, 0.0, 1.0, 0.0, 0.0)
-    firings = Firings(first, first, np.ones((1, _WORST + _FIRST_HEAT, 1)))
+    firings = Firings(first, first, np.ones((1, _WORST + _FIRST_HEAT, 1)), table)
     sample = Sample(Orders(first, first, first, table), terms, firings, 1.0, 0.0, no)
-    needs = Cover(one, table, one, table, 0.0, first, table, table > 0)
+    needs = Cover(one, table, one, table, 0.0, first, table, table > 0, one, np.ones((0, 4)))
     improve(sample, needs, Choices(one, one, one, one, one, no, no, first - 1), one, 0, np.random.default_rng(0))

@@ -37,7 +37,8 @@ _MANY_LARGE_ORDERS = 200
 class Demand:
     """What one product's lots are for. Classes ascend in size, and m² are totals so far, by class and period.
 
-    `in_all` is over all classes, safety stock included. Costs are for a m² of each class.
+    `in_all` is over all classes, safety stock included. Costs are for a m² of each class. In each period, the m² that
+    `may_dip` into the safety stock pay `dip_cost` each.
     """
 
     sizes: Floats
@@ -48,6 +49,8 @@ class Demand:
     holding_cost: Floats
     backorder_cost: Floats
     price: Floats
+    may_dip: Floats | float = 0.0
+    dip_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ class LotSizing:
     def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
         """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
         reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
-        wanted = need_levels(self.demand.by_class, self.demand.in_all)
+        wanted = need_levels(self.demand.by_class, self.demand.in_all, self.demand.may_dip)
         if self.cut != "any":
             wanted = with_levels_between(wanted, self.sizes[-1], rng)
         floors = np.vstack([np.zeros(len(self.sizes)), reached, wanted[:, :-1]])
@@ -154,9 +157,11 @@ class LotSizing:
         spare = m2 - demand.by_class.T.reshape(shape)
         late, allowed = (-spare).clip(0), demand.allowed_backlog.T.reshape(shape)
         unsafe = (demand.in_all.reshape(shape[:-1]) - (m2 + late).sum(axis=-1)).clip(0)
+        dipped = np.minimum(unsafe, np.reshape(demand.may_dip, shape[:-1]))
+        unsafe = unsafe - dipped
         breach = (late - allowed).clip(0).sum(axis=-1) + (unsafe - (allowed - late).clip(0).sum(axis=-1)).clip(0)
         late = late + unsafe[..., None] * demand.mix
-        costs: Floats = spare.clip(0) @ demand.holding_cost + late @ demand.backorder_cost
+        costs: Floats = spare.clip(0) @ demand.holding_cost + late @ demand.backorder_cost + dipped * demand.dip_cost
         costs[-1] += late[-1] @ demand.price
         return costs + _BREACH_COST * (breach - FEASIBILITY).clip(0)
 

@@ -55,7 +55,12 @@ class Moves:
         return self._planners[product]
 
     def new_planner(self, product: int) -> ProductPlanner:
-        return ProductPlanner(self.incumbent, self.slots, product, self.needs[product])
+        kind = ProductPlanner
+        if self.matrix.case.cuts_firm_orders(product):
+            from planner.search.heuristics.firm_orders import FirmPlanner  # It loads the compiler.
+
+            kind = FirmPlanner
+        return kind(self.incumbent, self.slots, product, self.needs[product])
 
     def effort(self, rng: Random) -> int:
         return int(rng.choice((LOTS_TO_TRY, _LOTS_WITH_CARE)))

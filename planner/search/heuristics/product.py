@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from planner.model.book import IN_STOCK
 from planner.model.declare import Variable
 from planner.model.lines import PRODUCT_ALONE
 from planner.model.needs import Needs
 from planner.model.strengthen.whole_orders import ORDERS_SO_FAR
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
+from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
@@ -77,6 +79,7 @@ class ProductPlanner:
         in_use: Mask = np.array([needs.demand[:, -1] > 0, *self._holds]).sum(axis=0) > 0
         self._classes: Mask = in_use if in_use.any() else np.ones(len(in_use), bool)
         """Those that the dynamic program counts. It tops lots up with its smallest, so they must hold that one."""
+        self._firm = FirmColumns(matrix, case.books[name]) if name in case.books else None
 
     def replan(self, x: Floats, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         """A new plan from the setups in x, trying `effort` lots. Without `recut`, x's opening stock keeps its cut."""
@@ -156,11 +159,14 @@ class ProductPlanner:
         """Solve for the lots and flows once more with the whole numbers exact, and write it all into x."""
         problem = self.problem
         problem.release(np.concatenate(self._so_far))
-        problem.fix(self._whole, values[self._whole].round())
+        self._fix(values)
         if problem.relax() == -math.inf:
             return NOTHING
         problem.into(x, problem.values())
         return self.score(x)
+
+    def _fix(self, values: Floats) -> None:
+        self.problem.fix(self._whole, values[self._whole].round())
 
     def _round(self, orders: Ints) -> bool:
         """Dive on these sub-lots' orders (sub-lot × class), largest class first."""
@@ -213,14 +219,30 @@ class ProductPlanner:
             for i, place in enumerate(self._places)
             if x[self.layout.made[place]].round()
         }
-        by_class, in_all = needs.after(opening)
-        rates = (needs.allowed_backlog, needs.mix, needs.holding_cost, needs.backorder_cost, needs.price)
+        if self._firm:
+            opening += self._firm_from_stock(self._firm, values)
+        by_class, in_all = needs.wants.after(opening, needs.safety[:, None])
         counted = self._classes
-        demand = Demand(needs.sizes[counted], by_class[counted], in_all, *(rate[counted] for rate in rates))
+        demand = Demand(
+            *(needs.sizes[counted], by_class[counted], in_all, needs.wants.allowed_backlog[counted]),
+            *(needs.mix[counted], needs.holding_cost[counted], needs.backorder_cost[counted], needs.price[counted]),
+            *(needs.may_dip, needs.dip_cost),
+        )
         cut: Cut = "any" if not case.settings.whole_orders else "whole" if case.settings.lot_remnants else "exact"
         lots = LotSizing(demand, places, cut).solve(known, lots_to_try, rng)
         to_all_classes = np.eye(len(counted))[counted]
         return None if lots is None else [lot._replace(orders=lot.orders @ to_all_classes) for lot in lots]
+
+    def _firm_from_stock(self, firm: FirmColumns, values: Floats) -> Floats:
+        """The m² of opening stock that go to firm orders, by warehouse and class."""
+        needs, x = self.needs, np.zeros(len(self.matrix.lower))
+        x[self.problem.columns] = values
+        m2 = np.zeros((len(needs.warehouses), len(needs.sizes)))
+        for part in firm.parts(x):
+            if firm.book.sources[part.source].made == IN_STOCK:
+                batch, way = firm.way(part)
+                m2[needs.warehouses.index(way.warehouse), needs.classes.index(batch.terms.order_class)] += part.m2
+        return m2
 
     def _try(self, lots: list[Lot], with_opening: Floats) -> Floats | None:
         """The product's best solution with these lots, if there is one."""

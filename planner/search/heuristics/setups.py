@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.data.master import Routing
 from planner.model.distribution import REMNANT_STOCK, STOCK
+from planner.model.firm_orders import FIRM_STOCK
 from planner.model.lines import LOT, MADE
 from planner.model.needs import Needs
 from planner.model.strengthen.aggregate import leave_room_for_large_orders, pool_warehouses
@@ -56,7 +57,7 @@ class SetupPlanner:
         self._made = matrix.mask(MADE)
         self._cover_made = matrix.locate(MADE, (key[:3] for key in matrix.column[COVER]))
         self._least_stock = np.array([need.least_stock for need in needs])
-        self._stock = np.flatnonzero(matrix.mask(STOCK, REMNANT_STOCK))
+        self._stock = np.flatnonzero(matrix.mask(STOCK, REMNANT_STOCK, FIRM_STOCK))
         self._space_rows = np.flatnonzero(matrix.rows_of(pool_warehouses))
         is_capacity = np.isneginf(matrix.row_lower) & (matrix.row_upper > 0)
         self._capacities = is_capacity & layout.shared_rows & matrix.plain.rows & matrix.aggregate.rows

@@ -29,9 +29,10 @@ _CLASSES_VARIED = 3
 """Above the smallest. Each one doubles a window, so any larger class takes just the count that covers its need."""
 
 
-def need_levels(by_class: Floats, in_all: Floats) -> Floats:
-    """The distinct needs, a row each: m² by class, and then in all."""
-    levels = np.unique(np.vstack([by_class, in_all]).T.round(_LEVEL_DECIMALS), axis=0)
+def need_levels(by_class: Floats, in_all: Floats, may_dip: Floats | float) -> Floats:
+    """The distinct needs, a row each: m² by class, and then in all, with and without dipping into the safety stock."""
+    totals = (in_all, np.maximum(in_all - may_dip, by_class.sum(axis=0)))
+    levels = np.unique(np.hstack([np.vstack([by_class, m2]) for m2 in totals]).T.round(_LEVEL_DECIMALS), axis=0)
     return np.asarray(levels[levels[:, -1] > 0])
 
 

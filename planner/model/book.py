@@ -1,0 +1,146 @@
+"""One product's firm orders, the sub-lots that could serve them, and the way from each to each."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from planner.data.orders import Order
+from planner.data.routes import Network, Route
+from planner.tolerances import FIT_M2
+
+if TYPE_CHECKING:
+    from planner.model.case import Case
+
+IN_STOCK = -1
+"""In place of the period in which tile is made."""
+
+_LARGE = 1.5
+"""In orders of the largest class. A larger order can force a lot's size alone, which a pool would hide from bounds."""
+
+_PROMISE_WEIGHT = 4
+"""In horizons. A m² of a broken promise counts for more than all the backlog and missing safety stock that keeping it
+could cause: a sub-lot of a quarter of its lot, taken from the others for every period."""
+
+
+class Origin(NamedTuple):
+    """A plant and the period in which it makes the tile, or a warehouse and `IN_STOCK`."""
+
+    place: str
+    made: int
+
+
+class Source(NamedTuple):
+    """A sub-lot: the b-th of a line's lot, or one of a warehouse's stock by its label. It holds `most` m² at most."""
+
+    product: str
+    owner: str
+    made: int
+    sub_lot: int | str
+    origin: int
+    most: float
+
+    @property
+    def key(self) -> tuple[str, str, int, int | str]:
+        return self[:4]
+
+    def names(self, periods: Sequence[str]) -> tuple[str, str, str]:
+        """As a plan's deliveries have it: the origin, the period in which it is made, and the sub-lot."""
+        if self.made == IN_STOCK:
+            return self.owner, "", str(self.sub_lot)
+        return self.owner, periods[self.made], str(int(self.sub_lot) + 1)
+
+
+class Way(NamedTuple):
+    """Tile `arrives` in the warehouse at the start of the route, and is sold in the period `served`."""
+
+    route: Route
+    inbound_cost: float
+    arrives: int
+    served: int
+
+    @property
+    def warehouse(self) -> str:
+        return self.route.stops[0]
+
+    @property
+    def freight(self) -> float:
+        return self.inbound_cost + self.route.cost_per_m2
+
+
+class Batch(NamedTuple):
+    """Orders that differ only in size and price, by position. `terms` is the first, and `ways` are by origin."""
+
+    terms: Order
+    due: int
+    orders: list[int]
+    m2: float
+    ways: dict[int, Way]
+
+
+class Book:
+    """An order that is its `own` has a batch to itself, and a decision for each sub-lot. The others are pooled.
+
+    `sources` are the rows of opening stock, and then the sub-lots of the slots in time order.
+    """
+
+    def __init__(self, case: Case, network: Network, product: str) -> None:
+        self._case, self._network, self.product = case, network, product
+        self.orders = case.data.planned_orders[product]
+        self.origins: list[Origin] = []
+        self.sources: list[Source] = []
+        self._list_sources()
+        whole = case.settings.whole_orders
+        self.own = [whole and (case.decides_every_order or self.is_large(order)) for order in self.orders]
+
+        largest = [0.0] * len(self.origins)
+        for source in self.sources:
+            largest[source.origin] = max(largest[source.origin], source.most)
+        alike = defaultdict(list)
+        for n, order in enumerate(self.orders):
+            fitting = tuple(o for o, m2 in enumerate(largest) if m2 > 0 and (not whole or order.m2 <= m2 + FIT_M2))
+            terms = order.location, order.order_class, order.period, order.promised
+            alike[fitting, terms, n if self.own[n] else None].append(n)
+        self._cheapest = cache(self._cheapest_route)
+        self.batches = [self._batch(members, key[0]) for key, members in alike.items()]
+
+    def is_large(self, order: Order) -> bool:
+        return order.m2 > _LARGE * max(self._case.sizes[self.product].values())
+
+    def _list_sources(self) -> None:
+        case, data, product = self._case, self._case.data, self.product
+
+        def add(origin: Origin, owner: str, sub_lot: int | str, most: float) -> None:
+            if origin not in self.origins:
+                self.origins.append(origin)
+            self.sources.append(Source(product, owner, origin.made, sub_lot, self.origins.index(origin), most))
+
+        for (warehouse, label), m2 in data.opening_stock[product].items():
+            add(Origin(warehouse, IN_STOCK), warehouse, label, m2)
+        for t in case.periods:
+            for line in (line for line in case.lines[product] if (product, line, t) in case.slots):
+                most = case.slots[product, line, t][1] * case.usable(product)
+                for b, share in enumerate(case.shares((product, line, t))):
+                    add(Origin(data.lines[line].plant, t), line, b, most * share)
+
+    def _batch(self, members: list[int], fitting: tuple[int, ...]) -> Batch:
+        terms, ways = self.orders[members[0]], {}
+        assert terms.period is not None
+        for origin in fitting:
+            place, made = self.origins[origin]
+            if found := self._cheapest(place, made == IN_STOCK, terms.location, terms.order_class):
+                ways[origin] = Way(*found, max(made, 0), max(made, terms.period))
+        return Batch(terms, terms.period, members, sum(self.orders[n].m2 for n in members), ways)
+
+    def _cheapest_route(self, place: str, in_stock: bool, location: str, k: str) -> tuple[Route, float] | None:
+        routes = self._network.outbound(self.product, location, k)
+        lanes = {place: 0.0} if in_stock else self._case.inbound[self.product, place, k]
+        ways = ((routes[warehouse], cost) for warehouse, cost in lanes.items() if warehouse in routes)
+        return min(ways, key=lambda way: way[0].cost_per_m2 + way[1], default=None)
+
+    def breach(self, batch: Batch, served: int) -> float:
+        """What a m² that is served in this period counts for as a broken promise. Each period of delay adds to it."""
+        late = served - batch.due
+        return _PROMISE_WEIGHT * len(self._case.periods) + late if batch.terms.promised and late else 0.0

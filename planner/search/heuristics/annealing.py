@@ -1,0 +1,345 @@
+"""The cheapest cut of one product into firm and forecast orders: ruin and recreate, with simulated annealing. Compiled.
+
+A kick opens, closes or moves a lot, and empties the lots around it. Best insertion fills them again, period by period,
+and annealing then moves and swaps orders until the sub-lots leave little over.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import random
+
+from planner.search.core.matrix import Floats, Ints, Random
+from planner.search.heuristics import choices as slot_choices
+from planner.search.heuristics import cut as cuts
+from planner.search.heuristics.choices import OFF, Choices, copy_into, pick_slot
+from planner.search.heuristics.cut import (
+    NOWHERE,
+    Cut,
+    Firm,
+    Forecast,
+    Problem,
+    Supply,
+    add,
+    cost_of,
+    empty_cut,
+    place,
+    refit,
+    smallest_orders,
+)
+from planner.simulate.compiled import as_bool, as_int, checksum, compiled, inner
+from planner.tolerances import ZERO
+
+_TRIALS, _MOST_TRIALS = 40, 4000
+"""In one annealing, for each source and firm order that it may move, and in all. Many orders pack well anyway."""
+
+_CARE = 3
+"""How many times longer the first and the last annealing are. One after a kick only has to show if it has promise."""
+
+_HOT, _COLD = 0.15, 0.004
+"""The first and last temperature, in what the smallest order costs to make. A remnant is less than that order."""
+
+_HOPELESS = 2.0
+"""In the same, for each source: a recreated cut that is dearer than the best by more is not annealed."""
+
+_SAME_LOT, _FROM_NOWHERE, _TO_NOWHERE, _SWAP, _ONLY_SMALLEST = 0.45, 0.06, 0.06, 0.5, 0.25
+"""How often a trial stays in its lot, adds an order, drops one, takes one more back, and moves only the smallest."""
+
+_WITH_STOCK = 0.3
+"""How often a kick that reaches the first lot empties the opening stock too."""
+
+_CALLED = checksum(cuts, slot_choices)
+
+
+@inner
+def _is_open(problem: Problem, cut: Cut, source: int) -> bool:
+    return problem.supply.slot[source] < 0 or cut.lots[problem.supply.slot[source]] >= 0
+
+
+@inner
+def _empty(problem: Problem, cut: Cut, first: int, end: int) -> None:
+    """The sources from `first` up to `end`, which hold whole lots."""
+    for order in range(len(cut.source)):
+        if first <= cut.source[order] < end:
+            place(problem, cut, order, as_int(NOWHERE))
+    for source in range(first, end):
+        for k in range(cut.counts.shape[1]):
+            add(problem, cut, source, k, -cut.counts[source, k])
+        cut.load[source] = 0.0
+        if problem.supply.slot[source] >= 0:
+            cut.wanted[problem.supply.slot[source]] = 0.0
+    for source in range(first, end):
+        if _is_open(problem, cut, source):
+            refit(problem, cut, source)
+
+
+@inner
+def _ruin(problem: Problem, cut: Cut, low: int, high: int, with_stock: bool) -> tuple[int, int]:
+    """Empty the slots from `low` to `high`, and on to the lots before and after. Gives the range of their sources."""
+    low, high, first = low - 1, high + 1, problem.supply.first
+    while low >= 0 and cut.lots[low] < 0:
+        low -= 1
+    while high < len(cut.lots) - 1 and cut.lots[high] < 0:
+        high += 1
+    start, end = 0 if low < 0 and with_stock else first[max(low, 0)], first[min(high + 1, len(cut.lots))]
+    _empty(problem, cut, start, end)
+    return start, end
+
+
+@inner
+def _insert(problem: Problem, cut: Cut, trial: Cut, best: Floats, t: int, order: int, k: int, count: float) -> bool:
+    """Put a firm order, or else forecast orders of a class, where that costs least up to period t, if it pays."""
+    supply, found = problem.supply, False
+    least = cost_of(problem, cut, t + 1) - ZERO
+    for source in range(len(supply.slot)):
+        i = supply.slot[source]
+        if order >= 0:
+            may_take = problem.firm.cost[order, source] < np.inf
+        elif i < 0:
+            may_take = k > 0
+        else:
+            may_take = supply.period[i] <= t and supply.holds[i, k] and (k > 0 or source == supply.first[i])
+        if not (may_take and _is_open(problem, cut, source)):
+            continue
+        copy_into(cut.values, trial.values)
+        if order >= 0:
+            place(problem, trial, order, source)
+        elif k:
+            add(problem, trial, source, k, count)
+        else:
+            trial.wanted[i] = smallest_orders(problem, cut, i) + count
+        cost = cost_of(problem, trial, t + 1) if refit(problem, trial, source) else np.inf
+        if cost < least:
+            found, least = True, cost
+            copy_into(trial.values, best)
+    if found:
+        copy_into(best, cut.values)
+    return found
+
+
+@inner
+def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
+    """Period by period: the firm orders, what the forecast lacks from the largest class down, and safety stock."""
+    firm, sizes, turn, none = problem.firm, problem.forecast.sizes, 0, as_int(-1)
+    for t in range(cut.made.shape[1]):
+        while turn < len(firm.due) and firm.due[firm.by_date[turn]] == t:
+            if cut.source[firm.by_date[turn]] == NOWHERE:
+                _insert(problem, cut, trial, spare, t, firm.by_date[turn], none, np.float64(0))
+            turn += 1
+        for short in range(len(sizes) - 1, -2, -1):
+            k, most = max(short, 0), np.inf
+            while cost_of(problem, cut, t + 1) < np.inf and problem.short[short] > ZERO and most >= 1:
+                lacking = np.ceil((problem.short[short] - ZERO) / sizes[k])
+                count = min(most, np.ceil(lacking / 4) if k else lacking)
+                if not _insert(problem, cut, trial, spare, t, none, k, count):
+                    most = np.floor(count / 2)
+    for i in range(len(cut.lots)):
+        if cut.lots[i] >= 0:
+            cut.wanted[i] = min(cut.wanted[i], smallest_orders(problem, cut, i))
+
+
+@inner
+def _move(problem: Problem, cut: Cut, source: int, target: int) -> float:
+    """One firm order, or forecast orders of one class but the smallest, chosen at random. Gives their m²."""
+    supply, firm, sizes = problem.supply, problem.firm, problem.forecast.sizes
+    chosen, seen = 0, 0
+    for k in range(1, len(sizes)):
+        held = target == NOWHERE or supply.slot[target] < 0 or supply.holds[supply.slot[target], k]
+        if held and (source == NOWHERE or cut.counts[source, k] > 0):
+            seen += 1
+            chosen = -k if seen == 1 or random() * seen < 1 else chosen
+    for order in range(len(firm.m2)):
+        if cut.source[order] == source and firm.cost[order, target] < np.inf:
+            seen += 1
+            chosen = order if seen == 1 or random() * seen < 1 else chosen
+    if not seen:
+        return 0.0
+    if chosen >= 0:
+        place(problem, cut, chosen, target)
+        return firm.m2[chosen]
+    count = 1.0 if source == NOWHERE else np.ceil(cut.counts[source, -chosen] * random() ** 4)
+    if source != NOWHERE:
+        add(problem, cut, source, -chosen, -count)
+    if target != NOWHERE:
+        add(problem, cut, target, -chosen, count)
+    return count * sizes[-chosen]
+
+
+@inner
+def _change(problem: Problem, cut: Cut, source: int, target: int) -> bool:
+    """A random trial between two sources. The smallest orders often make up for what is moved. False if it is none."""
+    slot, moved, smallest = problem.supply.slot, 0.0, 0.0
+    i, j = -1 if source == NOWHERE else slot[source], -1 if target == NOWHERE else slot[target]
+    if random() < _ONLY_SMALLEST:
+        smallest = np.ceil((1 + (smallest_orders(problem, cut, j) if j >= 0 else 0.0)) * random() ** 4)
+        i = -1 if i == j else i
+        if max(i, j) < 0:
+            return False
+        if j >= 0 and i < 0 and 2 * random() < 1:
+            smallest = -smallest
+    else:
+        moved = _move(problem, cut, source, target) if source != target else 0.0
+        if not moved:
+            return False
+        while moved > 0 and random() < _SWAP:
+            moved -= _move(problem, cut, target, source)
+        if i != j and 2 * random() < 1:
+            smallest = np.floor(moved / problem.forecast.sizes[0] + random())
+        elif i == j and i >= 0 and 4 * random() < 1:
+            i, smallest = -1, 1.0 if 2 * random() < 1 else -1.0
+    if smallest and i >= 0:
+        cut.wanted[i] = max(0.0, smallest_orders(problem, cut, i) + smallest)
+    if smallest and j >= 0:
+        cut.wanted[j] = max(0.0, smallest_orders(problem, cut, j) - smallest)
+    return refit(problem, cut, source) and refit(problem, cut, target)
+
+
+@inner
+def _anneal(
+    problem: Problem, cut: Cut, trial: Cut, best: Floats, first: int, end: int, care: int, unit: float
+) -> float:
+    """Trials that touch the sources from `first` up to `end`. The cut ends as the best one met; gives its cost."""
+    supply, periods = problem.supply, cut.made.shape[1]
+    sources, count, low, high = np.empty(len(supply.slot), np.int64), 0, 0, 0
+    for source in range(len(supply.slot)):
+        if _is_open(problem, cut, source):
+            sources[count] = source
+            count, low, high = count + 1, low + (source < first), high + (source < end)
+    items = high - low
+    for order in range(len(cut.source)):
+        items += first <= cut.source[order] < end
+    cost = least = cost_of(problem, cut, periods)
+    copy_into(cut.values, best)
+    trials = care * min(_TRIALS * items, _MOST_TRIALS) if high > low and cost < np.inf else 0
+    heat, cooling = _HOT * unit, (_COLD / _HOT) ** (1 / max(trials, 1))
+    for _ in range(trials):
+        heat *= cooling
+        at, kind = low + int(random() * (high - low)), random()
+        source = sources[at]
+        i = supply.slot[source]
+        if kind < _SAME_LOT and i >= 0:
+            target = supply.first[i] + int(random() * (supply.first[i + 1] - supply.first[i]))
+        elif kind > 1 - _FROM_NOWHERE - _TO_NOWHERE:
+            target = NOWHERE
+        else:  # mostly a neighbour in time
+            reach = 1 + int(count * random() ** 2)
+            target = sources[(at + (reach if 2 * random() < 1 else -reach)) % count]
+        if (kind > 1 - _FROM_NOWHERE) if target == NOWHERE else 2 * random() < 1:
+            source, target = target, source
+        copy_into(cut.values, trial.values)
+        now = cost_of(problem, trial, periods) if _change(problem, trial, source, target) else np.inf
+        if now < cost - heat * np.log(random()):
+            cost = now
+            copy_into(trial.values, cut.values)
+            if cost < least:
+                least = cost
+                copy_into(cut.values, best)
+    copy_into(best, cut.values)
+    return least
+
+
+@inner
+def _kick(problem: Problem, cut: Cut) -> tuple[int, int]:
+    """Close a lot, open one, do both or do neither. Gives the first and the last slot concerned."""
+    period, choices, kind = problem.supply.period, problem.choices, int(4 * random())
+    one = pick_slot(cut.lots, period, choices, as_int(-1), as_bool(True))
+    other = pick_slot(cut.lots, period, choices, as_int(one), as_bool(False)) if kind % 2 or one < 0 else -1
+    if one >= 0 and kind >= 2 and not choices.forced[one]:
+        cut.lots[one] = OFF
+    elif other >= 0:
+        one = other
+    if other < 0:
+        return one, one
+    cut.lots[other] = 0.0
+    return min(one, other), max(one, other)
+
+
+@inner
+def _load(problem: Problem, cut: Cut, sources: Ints, counts: Floats) -> tuple[int, int]:
+    """An earlier cut, into the lots that are open. Gives the first and last slot where the two do not go together."""
+    supply, low, high = problem.supply, len(cut.lots), -1
+    for order in range(len(sources)):
+        if problem.firm.cost[order, sources[order]] < np.inf:
+            place(problem, cut, order, sources[order])
+    for source in range(len(supply.slot)):
+        for k in range(counts.shape[1]):
+            add(problem, cut, source, k, counts[source, k])
+    for source in range(supply.first[0]):
+        if not refit(problem, cut, source):
+            _empty(problem, cut, source, source + 1)
+    for i in range(len(cut.lots)):
+        cut.wanted[i] = m2 = smallest_orders(problem, cut, i)
+        for source in range(supply.first[i], supply.first[i + 1]):
+            m2 += cut.load[source]
+        if (cut.lots[i] >= 0) != (m2 > 0) or (m2 > 0 and not refit(problem, cut, supply.first[i])):
+            low, high = min(low, i), i
+    return low, high
+
+
+@compiled
+def _search(
+    problem: Problem,
+    cut: Cut,
+    trial: Cut,
+    sources: Ints,
+    counts: Floats,
+    kicks: int,
+    afresh: bool,
+    unit: float,
+    seed: int,
+    called: int = _CALLED,
+) -> bool:
+    np.random.seed(seed)
+    periods, every, care = cut.made.shape[1], len(problem.supply.slot), as_int(_CARE)
+    best, spare = np.empty(len(cut.values)), np.empty(len(cut.values))
+    low, high = _load(problem, cut, sources, counts)
+    if high >= 0 and not afresh:
+        _ruin(problem, cut, low, high, as_bool(False))
+    if afresh or cost_of(problem, cut, periods) == np.inf:
+        _empty(problem, cut, as_int(0), every)
+    if cost_of(problem, cut, periods) == np.inf:
+        return False
+    _recreate(problem, cut, trial, spare)
+    least = _anneal(problem, cut, trial, spare, as_int(0), every, care, unit)
+    copy_into(cut.values, best)
+    for _ in range(kicks if len(cut.lots) else 0):
+        low, high = _kick(problem, cut)
+        first, end = _ruin(problem, cut, max(low, 0), high, as_bool(random() < _WITH_STOCK))
+        if cost_of(problem, cut, periods) < np.inf:
+            _recreate(problem, cut, trial, spare)
+            if cost_of(problem, cut, periods) < least + _HOPELESS * unit * (end - first):
+                cost = _anneal(problem, cut, trial, spare, first, end, as_int(1), unit)
+                if cost < least:
+                    least = cost
+                    copy_into(cut.values, best)
+        copy_into(best, cut.values)
+    if kicks:
+        _anneal(problem, cut, trial, spare, as_int(0), every, care, unit)
+    cost_of(problem, cut, periods)
+    return True
+
+
+def cheapest_cut(
+    problem: Problem, on: Floats, sources: Ints, counts: Floats, kicks: int, afresh: bool, rng: Random
+) -> Cut | None:
+    """From lots in the slots that are `on`, and unless `afresh` from an earlier cut. None if they cannot be made.
+
+    `problem.carried` then says which of its lots have their setup carried in.
+    """
+    cut, trial = empty_cut(problem), empty_cut(problem)
+    cut.lots[on > 0] = 0.0
+    costs = problem.choices.cost_per_m2 if len(on) else problem.forecast.price
+    unit = float(problem.forecast.sizes[0] * max(np.median(costs), ZERO))
+    seed = int(rng.integers(np.iinfo(np.int32).max))
+    return cut if _search(problem, cut, trial, sources, counts, kicks, bool(afresh), unit, seed) else None
+
+
+def compile_now() -> None:
+    """Cut a lot for one order. That takes seconds the first time after an installation, and is then kept on disk."""
+    one, table, first, no = np.ones(1), np.ones((1, 1)), np.zeros(1, np.int64), np.zeros(1, bool)
+    supply = Supply(first, first, one, np.arange(2, dtype=np.int64), first, table > 0)
+    firm = Firm(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
+    forecast = Forecast(one, np.ones((1, 1, 1)), table, table, one, one, 0.0, one, one, one, 1.0)
+    choices = Choices(one, one, one, one, one, no, no, first - 1)
+    problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy())
+    cheapest_cut(problem, one, first, table, 0, True, np.random.default_rng(0))

@@ -1,0 +1,96 @@
+"""One product's slots as compiled searches see them: the room in each, and what a set of lots costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import random
+
+from planner.search.core.matrix import Floats, Mask
+from planner.search.heuristics.lot_sizing import Candidate
+from planner.simulate.compiled import inner
+from planner.simulate.kernel import Ints
+from planner.tolerances import ZERO
+
+OFF = -1.0
+"""In place of a lot where the line is not set up for the product. A lot of 0 holds the setup."""
+
+_NEAR = 3
+"""The most periods between two lots that a move joins, but for the odd one."""
+
+
+class Choices(NamedTuple):
+    """The slots, in time order, as in `Candidate` but in gross m². `before` is the line's slot of the period before."""
+
+    cost_per_m2: Floats
+    setup_cost: Floats
+    least: Floats
+    room: Floats
+    room_if_carried: Floats
+    may_pass: Mask
+    forced: Mask
+    before: Ints
+
+
+def choices_of(candidates: Sequence[Candidate], usable: float, added_cost: Floats) -> Choices:
+    """`usable` is the part of a gross m² that orders are cut from, and `added_cost` is for a gross m² in each slot."""
+
+    def each(name: str) -> Floats:
+        return np.array([getattr(candidate, name) for candidate in candidates], float)
+
+    slot_of = {(slot.line, slot.period): i for i, slot in enumerate(candidates)}
+    before = np.array([slot_of.get((slot.line, slot.period - 1), -1) for slot in candidates], np.int64)
+    least, room, room_if_carried = (each(name) / usable for name in ("least", "room", "room_if_carried"))
+    cost, may_pass, forced = each("cost_per_m2") * usable + added_cost, each("may_pass") > 0, each("forced") > 0
+    return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, before)
+
+
+@inner
+def copy_into(source: Floats, target: Floats) -> None:
+    """Slice assignment takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inner
+def largest_lot(choices: Choices, i: int) -> float:
+    return max(choices.room[i], choices.room_if_carried[i])
+
+
+@inner
+def settle(choices: Choices, lots: Floats, carried: Mask) -> float:
+    """Carry what setups can be carried, and bring each lot within limits. Gives their cost, or ∞ if one cannot be."""
+    _, _, least, room, room_if_carried, may_pass, forced, before = choices
+    for i in range(len(lots)):
+        last = before[i]
+        carried[i] = lots[i] >= 0 and room_if_carried[i] >= least[i] - ZERO and (last < 0 or lots[last] >= 0)
+        if carried[i] and last >= 0 and carried[last] and not may_pass[last]:
+            carried[i] = lots[i] > room[i] + ZERO and lots[last] <= room[last] + ZERO
+            carried[last] = not carried[i]
+        most = room_if_carried[i] if carried[i] else room[i]
+        if lots[i] >= 0:
+            if most < max(least[i] - ZERO, -ZERO):
+                return np.inf
+            lots[i] = max(least[i], min(lots[i], most))
+        elif forced[i]:
+            return np.inf
+    cost = 0.0
+    for i in range(len(lots)):
+        if lots[i] >= 0:
+            cost += lots[i] * choices.cost_per_m2[i] + (0.0 if carried[i] else choices.setup_cost[i])
+    return cost
+
+
+@inner
+def pick_slot(lots: Floats, period: Ints, choices: Choices, around: int, on: bool) -> int:
+    """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none."""
+    chosen, total = -1, 0.0
+    for i in range(len(lots)):
+        if i != around and (lots[i] >= 0) == on and (on or largest_lot(choices, i) >= 0):
+            weight = 1.0 if around < 0 else 1 / (1 + ((period[i] - period[around]) / _NEAR) ** 4)
+            total += weight
+            if random() * total < weight:
+                chosen = i
+    return chosen

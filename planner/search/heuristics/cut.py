@@ -1,0 +1,230 @@
+"""A cut of one product's stock and lots into firm and forecast orders: how it is changed, and what it costs. Compiled.
+
+Sources are the rows of opening stock and then the slots' sub-lots, as in `Book`. Classes ascend in size. The smallest
+is not placed: it fills whatever room the others leave, and a lot is the least that holds as many as are `wanted` of it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.search.core.matrix import Floats, Mask
+from planner.search.heuristics.choices import OFF, Choices, settle
+from planner.simulate.compiled import as_int, inner
+from planner.simulate.kernel import Ints
+from planner.tolerances import FIT_M2, ZERO
+
+NOWHERE = -1
+"""The source of an order that is not served."""
+
+_FIT = FIT_M2 / 2
+"""So that what fits here fits in the linear program with something to spare."""
+
+
+class Supply(NamedTuple):
+    """By source: its `slot` (−1 in stock), its `warehouse` if in stock, and its `size`: in m², or for a gross m².
+
+    By slot: its `first` source, with one entry more for the end, its `period`, and the classes that it `holds`.
+    """
+
+    slot: Ints
+    warehouse: Ints
+    size: Floats
+    first: Ints
+    period: Ints
+    holds: Mask
+
+
+class Firm(NamedTuple):
+    """The firm orders. `cost` and the warehouse that its tile `waits_in` are by order and source; the last is nowhere.
+
+    A cost is infinite where there is no way. `by_date` lists the orders as they fall due, the weightiest first.
+    """
+
+    m2: Floats
+    due: Ints
+    cost: Floats
+    waits_in: Ints
+    by_date: Ints
+
+
+class Forecast(NamedTuple):
+    """As in `Wants` and `Needs`. A m² that waits costs `late_cost` a period, and one that is never sold its price."""
+
+    sizes: Floats
+    tied: Floats
+    pooled: Floats
+    allowed_backlog: Floats
+    safety: Floats
+    may_dip: Floats
+    dip_cost: float
+    late_cost: Floats
+    price: Floats
+    mix: Floats
+    penalty: float
+
+
+class Cut(NamedTuple):
+    """All are views of `values`, so that a cut is copied at once.
+
+    By order its `source`; by source its `load` of all but the smallest class, and its `counts` by class; by slot the
+    gross lot, or `OFF`, and the smallest orders `wanted`. The forecast's m² are `made` by class and period, or
+    `opening` by warehouse and class. Firm orders' tile is `held` by warehouse and period.
+    """
+
+    values: Floats
+    source: Floats
+    load: Floats
+    counts: Floats
+    lots: Floats
+    wanted: Floats
+    made: Floats
+    opening: Floats
+    held: Floats
+    firm_cost: Floats
+
+
+class Problem(NamedTuple):
+    """In `short`, `cost_of` leaves the m² missing of each class and of the safety stock. The rest is scratch."""
+
+    supply: Supply
+    firm: Firm
+    forecast: Forecast
+    choices: Choices
+    short: Floats
+    so_far: Floats
+    settled: Floats
+    carried: Mask
+
+
+def empty_cut(problem: Problem) -> Cut:
+    (warehouses, classes, periods), orders = problem.forecast.tied.shape, len(problem.firm.m2)
+    sources, slots = len(problem.supply.slot), len(problem.supply.period)
+    shapes = [(orders,), (sources,), (sources, classes), (slots,), (slots,)]
+    shapes += [(classes, periods), (warehouses, classes), (warehouses, periods), (1,)]
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+    values = np.zeros(ends[-1])
+    cut = Cut(values, *(part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes, strict=True)))
+    cut.source[:], cut.lots[:], cut.firm_cost[0] = NOWHERE, OFF, problem.firm.cost[:, NOWHERE].sum()
+    return cut
+
+
+@inner
+def period_of(supply: Supply, source: int) -> int:
+    return 0 if supply.slot[source] < 0 else supply.period[supply.slot[source]]
+
+
+@inner
+def place(problem: Problem, cut: Cut, order: int, target: int) -> None:
+    """Move a firm order. The lots are left for `refit`."""
+    firm = problem.firm
+    for source, sign in ((int(cut.source[order]), -1.0), (target, 1.0)):
+        cut.firm_cost[0] += sign * firm.cost[order, source]
+        if source != NOWHERE:
+            cut.load[source] += sign * firm.m2[order]
+            for t in range(period_of(problem.supply, source), firm.due[order]):
+                cut.held[firm.waits_in[order, source], t] += sign * firm.m2[order]
+    cut.source[order] = target
+
+
+@inner
+def add(problem: Problem, cut: Cut, source: int, k: int, count: float) -> None:
+    """So many more forecast orders of a class, or fewer."""
+    supply, m2 = problem.supply, count * problem.forecast.sizes[k]
+    cut.counts[source, k] += count
+    cut.load[source] += m2 if k else 0.0
+    if supply.slot[source] < 0:
+        cut.opening[supply.warehouse[source], k] += m2
+    else:
+        cut.made[k, supply.period[supply.slot[source]]] += m2
+
+
+@inner
+def smallest_orders(problem: Problem, cut: Cut, slot: int) -> float:
+    count = 0.0
+    for source in range(problem.supply.first[slot], problem.supply.first[slot + 1]):
+        count += cut.counts[source, 0]
+    return count
+
+
+@inner
+def refit(problem: Problem, cut: Cut, source: int) -> bool:
+    """Size the source's lot, and fill it or the row of stock with the smallest orders. False if others overflow."""
+    supply, choices, small = problem.supply, problem.choices, problem.forecast.sizes[0]
+    if source == NOWHERE:
+        return True
+    i, size, load = supply.slot[source], supply.size, cut.load
+    first, end, lot = source, source + 1, 1.0
+    if i >= 0:
+        first, end, last = supply.first[i], supply.first[i + 1], choices.before[i]
+        wanted = cut.wanted[i] if supply.holds[i, 0] else 0.0
+        lot, m2, share = choices.least[i], wanted * small, 0.0
+        for s in range(first, end):
+            lot, m2, share = max(lot, load[s] / size[s]), m2 + load[s], share + size[s]
+        lot = max(lot, m2 / share)
+        while wanted:
+            count, next_lot = 0.0, np.inf
+            for s in range(first, end):
+                fitting = np.floor((lot * size[s] - load[s] + _FIT) / small)
+                count, next_lot = count + fitting, min(next_lot, (load[s] + (fitting + 1) * small) / size[s])
+            if count >= wanted or next_lot <= lot:
+                break
+            lot = next_lot
+        may_carry = last < 0 or cut.lots[last] >= 0
+        lot = max(0.0, min(lot, max(choices.room[i], choices.room_if_carried[i]) if may_carry else choices.room[i]))
+        cut.lots[i] = lot
+    for s in range(first, end):
+        free = lot * size[s] - load[s] + _FIT
+        if free < 0:
+            return False
+        add(
+            problem,
+            cut,
+            s,
+            as_int(0),
+            (np.floor(free / small) if i < 0 or supply.holds[i, 0] else 0) - cut.counts[s, 0],
+        )
+    return True
+
+
+@inner
+def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
+    """As if the horizon ended after so many periods; ∞ if the lines cannot make the lots.
+
+    The warehouses are followed as in `Wants.after`, and backlog and safety stock priced as in `LotSizing`.
+    """
+    sizes, tied, pooled, allowed, safety, may_dip, dip_cost, late_cost, price, mix, penalty = problem.forecast
+    short, so_far, settled = problem.short, problem.so_far, problem.settled
+    for i in range(len(settled)):
+        settled[i] = cut.lots[i]
+    cost = cut.firm_cost[0] + settle(problem.choices, settled, problem.carried)
+    for i in range(len(settled)):
+        if settled[i] < cut.lots[i] - _FIT:
+            return np.inf
+
+    for t in range(periods):
+        unsafe = drawn = above_safety = breach = may_wait = mean_cost = 0.0
+        for k in range(len(sizes)):
+            so_far[k] = cut.made[k, t] + (so_far[k] if t else 0.0)
+            lack = spare = 0.0
+            for w in range(len(safety)):
+                left = cut.opening[w, k] - tied[w, k, t]
+                lack, spare = lack + max(-left, 0.0), spare + max(left, 0.0)
+            missing = lack + max(pooled[k, t] - spare, 0.0) - so_far[k]
+            short[k] = late = max(missing, 0.0)
+            drawn, unsafe = drawn + min(pooled[k, t], spare), unsafe + missing - late
+            breach, may_wait = breach + max(late - allowed[k, t], 0.0), may_wait + max(allowed[k, t] - late, 0.0)
+            rate = late_cost[k] + (price[k] if t == periods - 1 else 0.0)
+            cost, mean_cost = cost + late * rate, mean_cost + mix[k] * rate
+        for w in range(len(safety)):
+            above = -max(safety[w] - cut.held[w, t], 0.0)
+            for k in range(len(sizes)):
+                above += max(cut.opening[w, k] - tied[w, k, t], 0.0)
+            unsafe, above_safety = unsafe + max(-above, 0.0), above_safety + max(above, 0.0)
+        short[-1] = unsafe = max(unsafe + max(drawn - above_safety, 0.0), 0.0)
+        dipped = min(unsafe, may_dip[t]) if t < periods - 1 else 0.0
+        breach += max(unsafe - dipped - may_wait, 0.0)
+        cost += dipped * dip_cost + (unsafe - dipped) * mean_cost + penalty * max(breach - ZERO, 0.0)
+    return cost
