@@ -31,7 +31,7 @@ class BadCell:
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _CHOICES = {
-    "yes": ("y", "true", "1", "si", "s", "verdadero", "vero"),
+    "yes": ("y", "x", "true", "1", "si", "s", "verdadero", "vero"),
     "no": ("n", "false", "0", "falso"),
     "warehouse": ("almacen", "magazzino"),
     "centre": ("center", "logisticscentre", "logisticscenter", "centro"),
@@ -40,6 +40,15 @@ _CHOICES = {
 _UNLIMITED = ("no limit", "unlimited", "inf", "∞")
 _DASHES = ("-", "–", "—")
 CURRENCY = re.compile(r"[€$£¥]|(?<![a-z])(?:euros?|eur|usd|gbp)(?![a-z])")
+_PACKS = {
+    "boxes": "box|boxes|bx|cartons?|ctns?|cajas?|cj|scatol[ae]|caixas?|cx",
+    "pallets": "pallets?|pal|plt|palets?|pales?|bancal[ei]|paletes?",
+}
+_SQUARE_METRES = re.compile("m2|sqm|mq|mt2|squaremet(re|er)s?|metros(cuadrados)?")
+PACKING_UNKNOWN = (
+    "{} cannot be turned into m²; give the product its m2_per_box, and for pallets its boxes_per_pallet, "
+    "in the sheet products, or write the m²."
+)
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[ '’]\d{{3}})+)|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -83,6 +92,20 @@ def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}…'"
 
 
+def unit_named(label: object) -> str | None:
+    """ "m²", "boxes" or "pallets", if the label is a usual word for one of them."""
+    key = label_key(label)
+    packs = (unit for unit, words in _PACKS.items() if re.fullmatch(words, key))
+    return "m²" if _SQUARE_METRES.fullmatch(key) else next(packs, None)
+
+
+def in_packs(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a text such as '12 pallets'."""
+    found = re.fullmatch(r"(.*\d) ?([^\W\d]+)\.?", text)
+    unit = unit_named(found[2]) if found else None
+    return (found[1], unit) if found and unit in _PACKS else None
+
+
 def read_choice(text: str, column: Column) -> str:
     key = None if text.startswith("-") else label_key(text)
     for choice in column.choices:
@@ -94,6 +117,8 @@ def read_choice(text: str, column: Column) -> str:
 
 def number_readings(text: str, column: Column) -> dict[Mark, float]:
     """The number that a text is under each decimal mark it fits. '1,200' has two readings and '12,5' has one."""
+    if column.takes_packs and (packed := in_packs(text)):
+        text = packed[0]
     body = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").removeprefix("'")
     if body in _UNLIMITED and column.default == NO_LIMIT:
         return {".": math.nan, ",": math.nan}

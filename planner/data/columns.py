@@ -13,14 +13,17 @@ import numpy as np
 import pandas as pd
 
 from planner.data.cells import (
+    PACKING_UNKNOWN,
     BadCell,
     CellError,
     Mark,
     ambiguity,
     cell_text,
     cells_of,
+    in_packs,
     is_ambiguous,
     number_readings,
+    number_text,
     quoted,
     read_choice,
 )
@@ -28,6 +31,8 @@ from planner.data.problems import Problem
 from planner.data.schema import ALL, Column, Table, is_beta
 
 _NUMBERS = (float, Real, Decimal)
+_DUST = 1e-9
+"""A spreadsheet's sums can miss 0 by this much."""
 
 BadCells = Mapping[tuple[int, str], BadCell]
 """By row and column."""
@@ -39,7 +44,8 @@ Places = Mapping[int, tuple[int, str]]
 class RawTable:
     """Cells as they were found, under the table's own column names. `rows` numbers them as Excel does.
 
-    `usual_mark` is the decimal mark that the kind of file suggests, for want of anything better.
+    `usual_mark` is the decimal mark that the kind of file suggests, for want of anything better, and
+    `usually_day_first` is the like for dates.
     """
 
     table: Table
@@ -48,6 +54,7 @@ class RawTable:
     remarks: list[Problem] = field(default_factory=list)
     usual_mark: Mark | None = None
     places: Places = field(default_factory=dict)
+    usually_day_first: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +65,7 @@ class TypedTable:
     bad_cells: BadCells = field(default_factory=dict)
     remarks: tuple[Problem, ...] = ()
     places: Places = field(default_factory=dict)
+    usually_day_first: bool = False
 
     def excel_row(self, row: int) -> int:
         return self.places[row][0] if row in self.places else row
@@ -129,7 +137,7 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
             message = f"{quoted(cell)} was read as {cell_text(number)}, as {basis}; check that this is meant."
             remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
         columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
-    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places)
+    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places, raw.usually_day_first)
 
 
 class _ColumnReader:
@@ -154,15 +162,21 @@ class _ColumnReader:
             self.failed = True
             return cell
         if not self._is_text and isinstance(cell, _NUMBERS) and not isinstance(cell, bool) and math.isfinite(cell):
-            return float(cell)
+            return 0.0 if -_DUST < float(cell) < 0 else float(cell)
         return self.read(cell_text(cell))
 
     def _read_text(self, cell: str) -> object:
         text = cell_text(cell)
         try:
-            if not text or self._column.kind == "name":
+            if not text or self._column.kind in ("name", "date"):
                 return text or None
-            return read_choice(text, self._column) if self._is_text else self._read_number(cell, text)
+            if self._is_text:
+                return read_choice(text, self._column)
+            number = self._read_number(cell, text)
+            if number and self._column.takes_packs and (packed := in_packs(text)):
+                text = f"{number_text(number)} {packed[1]}"
+                raise CellError(PACKING_UNKNOWN.format(quoted(text)))
+            return number
         except CellError as error:
             self.failed = True
             return BadCell(text, str(error))

@@ -11,12 +11,18 @@ import pandas as pd
 
 from planner.data.cells import BadCell, cells_of, quoted
 from planner.data.checks.chain import chain_errors, size_errors
+from planner.data.checks.dates import date_errors, date_notes
 from planner.data.checks.fixed_lots import fixed_lot_errors
+from planner.data.checks.forecast import forecast_errors, forecast_notes
+from planner.data.checks.orders import order_errors, order_outlook
 from planner.data.checks.outlook import outlook, table_warnings
+from planner.data.checks.stock import stock_errors, stock_outlook
 from planner.data.checks.tables import table_errors
 from planner.data.columns import TypedTable, raw_frame, stored_frame, type_tables
+from planner.data.dating import with_dates_settled
 from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
+from planner.data.packs import with_packs_converted
 from planner.data.problems import InputError, Problem
 from planner.data.schema import BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
 
@@ -70,14 +76,15 @@ class Draft:
         return self.with_sheets(dict(zip(tables, typed, strict=True)))
 
     def with_sheets(self, changed: Mapping[str, TypedTable]) -> Draft:
-        """This draft with some sheets replaced, and every name spelt as where it is defined."""
+        """This draft with some sheets replaced, every name spelt as where it is defined, and dates and packs read."""
         sheets = {**self.sheets, **changed}
         names = defined_names({name: sheet.frame for name, sheet in sheets.items()})
         for name, sheet in sheets.items():
             frame, notes = unify_names(SCHEMA[name], sheet.frame, names)
             if frame is not sheet.frame:
                 sheets[name] = replace(sheet, frame=frame, remarks=(*sheet.remarks, *notes))
-        return Draft(sheets, self.remarks)
+            sheets[name] = with_packs_converted(SCHEMA[name], sheets[name], sheets["products"].frame)
+        return Draft(with_dates_settled(sheets, changed), self.remarks)
 
     @cached_property
     def tables(self) -> Tables:
@@ -95,7 +102,9 @@ class Draft:
 
     @property
     def _all_remarks(self) -> list[Problem]:
-        return [*self.remarks, *(remark for sheet in self.sheets.values() for remark in sheet.remarks)]
+        remarks = [*self.remarks, *(remark for sheet in self.sheets.values() for remark in sheet.remarks)]
+        excused = Draft.blank().sheets["demand"].remarks if len(self.tables["orders"]) else ()
+        return [remark for remark in remarks if remark not in excused]
 
     @cached_property
     def errors(self) -> tuple[Problem, ...]:
@@ -104,8 +113,14 @@ class Draft:
         for name, sheet in self.sheets.items():
             errors += table_errors(SCHEMA[name], sheet, self.names)
         errors += chain_errors(self.sheets, self.names, self._unchecked)
-        errors = errors or size_errors(self._unchecked)
-        return self._listed(errors or fixed_lot_errors(self._unchecked, rows=self.tables["fixed_lots"].index.tolist()))
+        errors += forecast_errors(self.sheets, self.names, self._unchecked)
+        errors += [*date_errors(self.sheets), *stock_errors(self.tables["opening_stock"])]
+        if errors := errors or size_errors(self._unchecked):
+            return self._listed(errors)
+        lots = self.tables["fixed_lots"]
+        rows = lots.index[lots["period"].isin(self._unchecked.periods)].tolist()
+        errors = order_errors(self._unchecked, self.tables["orders"])
+        return self._listed(errors + fixed_lot_errors(self._unchecked, rows=rows))
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
@@ -114,6 +129,10 @@ class Draft:
         others += table_warnings(self.sheets)
         if self.data:
             others += outlook(self.data, self.tables)
+            others += date_notes(self.sheets, self.data.calendar)
+            others += forecast_notes(self.data, self.tables["demand"])
+            others += order_outlook(self.data, self.tables["orders"])
+            others += stock_outlook(self.data, self.tables)
         return self.errors + self._listed(others)
 
     @property

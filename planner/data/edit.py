@@ -145,6 +145,8 @@ def renamed_in(table: Table, frame: pd.DataFrame, renaming: Renaming) -> pd.Data
     kind, old, new = renaming
     for column in table.columns:
         kinds = {column.defines, *(home_of(other)[1] for other in column.refers_to)}
+        if column.name == "due":
+            kinds.add("period")
         if kind in kinds and (frame[column.name] == old).any():
             frame = frame.assign(**{column.name: frame[column.name].mask(frame[column.name] == old, new)})
     return frame

@@ -7,15 +7,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
 from planner.data.calendar import Calendar
-from planner.data.orders import Order, firm_order, net_of
+from planner.data.orders import Order, Series, fill_in, net_of
 from planner.data.read_only import ReadOnlyTables, read_only
 from planner.data.schema import ALL, SCHEMA, Tables, beta_columns
+from planner.data.stock import Held, StockRow, first_quality_held
 
 
 class Line(NamedTuple):
@@ -137,7 +138,7 @@ class MasterData:
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(self.periods, [row[2] for row in self._rows("periods")])
+        return Calendar.of(self.tables["periods"])
 
     @cached_property
     def frozen_periods(self) -> frozenset[str]:
@@ -164,6 +165,13 @@ class MasterData:
 
     def size_spread(self, order_class: str) -> float:
         return self._classes[order_class][3]
+
+    @_answer
+    def demand_shares(self) -> Mapping[str, float]:
+        """How a forecast that names no class is split."""
+        shares = {name: 1.0 if len(self._classes) == 1 else row[4] for name, row in self._classes.items()}
+        total = math.fsum(share for share in shares.values() if share > 0)
+        return {name: share / total for name, share in shares.items() if share > 0}
 
     @cached_property
     def has_spread(self) -> bool:
@@ -221,8 +229,8 @@ class MasterData:
 
     @_answer
     def fixed_lots(self) -> Mapping[tuple[str, str, str], float]:
-        """Gross m² by (product, line, period), as listed."""
-        return {row[:3]: row[3] for row in self._rows("fixed_lots")}
+        """Gross m² by (product, line, period), as listed, but for those dated outside the periods."""
+        return {row[:3]: row[3] for row in self._rows("fixed_lots") if row[2] in self.periods}
 
     def fixed_lot(self, product: str, line: str, period: str) -> float | None:
         """The size a lot must have, frozen periods included; None where the plan is free to choose."""
@@ -302,34 +310,43 @@ class MasterData:
         return cost if t < len(self.periods) - 1 else None
 
     @_answer
+    def stock_held(self) -> Mapping[tuple[str, str, str], Held]:
+        """First quality at the start, free or not, by (product, warehouse, sub-lot label)."""
+        return first_quality_held(map(StockRow._make, self._rows("opening_stock")))
+
+    @_answer
     def opening_stock(self) -> Mapping[str, Mapping[tuple[str, str], float]]:
-        """For every product, m² by (warehouse, sub-lot label)."""
+        """For every product, the free first-quality m² by (warehouse, sub-lot label)."""
         stock: dict[str, dict[tuple[str, str], float]] = {product: {} for product in self.products}
-        for product, warehouse, label, m2 in self._rows("opening_stock"):
-            stock[product][warehouse, label] = m2
+        for (product, warehouse, label), held in self.stock_held.items():
+            stock[product][warehouse, label] = held.free_m2
         return stock
 
     @_answer
     def forecast(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
         """For every product, m² in each period by (location, order class), where there is any."""
-        position = {period: t for t, period in enumerate(self.periods)}
+        spread = cache(self.calendar.spread)
         demand: dict[str, dict[tuple[str, str], list[float]]] = {
-            product: defaultdict(lambda: [0.0] * len(position)) for product in self.products
+            product: defaultdict(lambda: [0.0] * len(self.periods)) for product in self.products
         }
         for product, location, order_class, period, m2 in self._rows("demand"):
             if m2 > 0:
-                demand[product][location, order_class][position[period]] += m2
+                for name, share in ({order_class: 1.0} if order_class else self.demand_shares).items():
+                    for t, part in (spread(period) or {}).items():
+                        demand[product][location, name][t] += m2 if share == part == 1 else round(m2 * share * part, 9)
         return demand
 
-    @_answer
+    @cached_property
     def demand(self) -> Mapping[str, Mapping[tuple[str, str], Sequence[float]]]:
         """The same, less what firm orders consume: the forecast that is planned for beside them."""
-        return {product: net_of(self.forecast[product], self.planned_orders[product]) for product in self.products}
+        net = {product: net_of(self.forecast[product], due) for product, due in self.planned_orders.items() if due}
+        demand: Mapping[str, Series] = read_only({**self.forecast, **net}) if net else self.forecast
+        return demand
 
     @_answer
     def orders(self) -> Mapping[tuple[str, str], Order]:
         """Every firm order by (order, product), as listed."""
-        return {row[:2]: firm_order(self, row) for row in self._rows("orders")}
+        return {order[:2]: order for order in fill_in(self, self._rows("orders"))}
 
     @_answer
     def planned_orders(self) -> Mapping[str, Sequence[Order]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import difflib
 import itertools
 import re
@@ -12,6 +11,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import pandas as pd
 
 from planner.data.cells import cell_text, cells_of, quoted
+from planner.data.dates import as_date, day_orders
 from planner.data.problems import Problem
 from planner.data.schema import ALL, SCHEMA, Column, Table, Tables
 
@@ -19,7 +19,6 @@ Names = Mapping[str, Sequence[str]]
 """Names by kind of thing, such as "product" or "warehouse"."""
 
 _LOCATION_KINDS = SCHEMA["locations"].column("kind").choices
-_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
 def distinct(column: pd.Series) -> list[str]:
@@ -58,6 +57,8 @@ def unify_names(table: Table, frame: pd.DataFrame, names: Names) -> tuple[pd.Dat
     notes = []
     for column in table.columns:
         known = names.get(column.defines, ()) if column.defines else allowed_names(column, names)
+        if column.name == "due":
+            known = names.get("period", ())
         exact = {ALL, *known}
         strangers = [name for name in distinct(frame[column.name]) if name not in exact] if known else []
         if not strangers:
@@ -94,33 +95,15 @@ def _same_codes(strangers: Iterable[str], known: Collection[str]) -> dict[str, s
     }
 
 
-def as_date(name: str, day_first: bool) -> dt.date | None:
-    """The date that a name spells in figures, or that Excel stores as this number."""
-    if re.fullmatch(r"[3-6]\d{4}", name):
-        return _EXCEL_DAY_ZERO + dt.timedelta(int(name))
-    found = re.fullmatch(r"(\d{4}|\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?:[ T]0?0:00(?::00)?Z?)?", name)
-    if not found:
-        return None
-    first, second, third = map(int, found.groups())
-    if len(found[1]) == 4:
-        year, month, day = first, second, third
-    else:
-        year = third if third > 99 else 2000 + third
-        month, day = (second, first) if day_first else (first, second)
-    try:
-        return dt.date(year, month, day)
-    except ValueError:
-        return None
-
-
 def same_dates(strangers: Sequence[str], known: Collection[str]) -> dict[str, str]:
-    """Match dates that are written in two ways, if one order of day and month matches more of them than any other."""
+    """Match dates with the periods that they name in another spelling, if one order of day and month matches all."""
+    dates = [name for name in strangers if as_date(name, True)]
     matchings = []
-    for theirs, ours in itertools.product((True, False), repeat=2):
+    for theirs, ours in itertools.product(day_orders(dates) or (True, False), day_orders(known) or (True, False)):
         periods = {date: name for name in known if (date := as_date(name, ours))}
-        matchings.append({name: periods[date] for name in strangers if (date := as_date(name, theirs)) in periods})
-    best = max(matchings, key=len)
-    return best if all(other == best for other in matchings if len(other) == len(best)) else {}
+        matchings.append({name: periods[date] for name in dates if (date := as_date(name, theirs)) in periods})
+    whole = [matching for matching in matchings if len(matching) == len(dates)]
+    return whole[0] if whole and all(other == whole[0] for other in whole) else {}
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:

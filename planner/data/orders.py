@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -16,7 +18,7 @@ _DUST_M2 = 1e-6
 
 
 class Order(NamedTuple):
-    """A row of the sheet orders, with its blanks filled in. `due` is as it was written.
+    """A row of the sheet orders, with its blanks filled in. `due` is a period's name or an ISO date.
 
     `period` is the position of the period that it is due in. It is None for an order due after the last, which is
     listed but not planned.
@@ -37,31 +39,34 @@ class Order(NamedTuple):
 
 
 def firm_order(data: MasterData, row: Sequence[Any]) -> Order:
-    order, product, m2, due, location, customer, price, promised = row
-    order_class = nearest_class(data, product, m2)
-    location = location or _cheapest_warehouse(data, product, order_class)
-    listed_price, backorder_cost = data.price(product, location, order_class) or (0.0, 0.0)
-    period, overdue = data.calendar.when(due) or (None, False)
-    price = listed_price if price is None else price
-    return Order(
-        order,
-        product,
-        m2,
-        due,
-        period,
-        overdue,
-        location,
-        order_class,
-        customer,
-        price,
-        backorder_cost,
-        promised == "yes",
-    )
+    """A row of the sheet orders, with the terms that it leaves to its class."""
+    return next(fill_in(data, [row]))
+
+
+def fill_in(data: MasterData, rows: Iterable[Sequence[Any]]) -> Iterator[Order]:
+    """`firm_order` for many rows, with each look-up made once."""
+    when, price_of = cache(data.calendar.when), cache(data.price)
+    cheapest, sizes = cache(partial(_cheapest_warehouse, data)), cache(partial(_sizes, data))
+    for order, product, m2, due, location, customer, price, promised in rows:
+        order_class = _nearest(sizes(product), m2)
+        location = location or cheapest(product, order_class)
+        listed_price, backorder_cost = price_of(product, location, order_class) or (0.0, 0.0)
+        period, overdue = when(due) or (None, False)
+        terms = (listed_price if price is None else price, backorder_cost, promised == "yes")
+        yield Order(order, product, m2, due, period, overdue, location, order_class, customer, *terms)
 
 
 def nearest_class(data: MasterData, product: str, m2: float) -> str:
     """In size, by ratio; the first of equals."""
-    return min(data.order_classes, key=lambda k: round(abs(math.log(m2 / data.order_size(product, k))), 9))
+    return _nearest(_sizes(data, product), m2)
+
+
+def _sizes(data: MasterData, product: str) -> dict[str, float]:
+    return {order_class: data.order_size(product, order_class) for order_class in data.order_classes}
+
+
+def _nearest(sizes: Mapping[str, float], m2: float) -> str:
+    return min(sizes, key=lambda order_class: round(abs(math.log(m2 / sizes[order_class])), 9))
 
 
 def _cheapest_warehouse(data: MasterData, product: str, order_class: str) -> str:
@@ -80,22 +85,18 @@ def net_of(forecast: Series, orders: Iterable[Order]) -> Series:
     """One product's forecast less its orders. Each takes from its class and period, at its own place first."""
     left = {key: list(series) for key, series in forecast.items()}
 
-    def consume(series: list[float] | None, t: int, m2: float) -> float:
-        taken = min(m2, series[t]) if series else 0.0
-        if series:
-            series[t] = series[t] - taken if series[t] - taken > _DUST_M2 else 0.0
+    def consume(series: list[float], t: int, m2: float) -> float:
+        """What is left of the m²."""
+        taken = min(m2, series[t])
+        series[t] = series[t] - taken if series[t] - taken > _DUST_M2 else 0.0
         return m2 - taken
 
-    beyond = [
-        (
-            order.order_class,
-            order.period,
-            consume(left.get((order.location, order.order_class)), order.period, order.m2),
-        )
-        for order in orders
-        if order.period is not None
-    ]
-    for order_class, t, m2 in beyond:
+    beyond: dict[tuple[str, int], float] = defaultdict(float)
+    for order in orders:
+        if order.period is not None:
+            own = left.get((order.location, order.order_class))
+            beyond[order.order_class, order.period] += consume(own, order.period, order.m2) if own else order.m2
+    for (order_class, t), m2 in beyond.items():
         for (_, k), series in left.items():
             m2 = consume(series, t, m2) if k == order_class else m2
     return {key: series for key, series in left.items() if any(series)}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 
-SERVED_FROM = {"warehouse": "plant", "centre": "warehouse", "shop": "centre"}
+SERVED_FROM = {"warehouse": ("plant",), "centre": ("warehouse",), "shop": ("centre", "warehouse")}
 """Where the lanes into each kind of location start."""
 
 
@@ -68,7 +68,7 @@ class Network:
         kinds = self._data.kind
         if kinds[location] == "warehouse":
             return [(location,)]
-        origins = (origin for origin, kind in kinds.items() if kind == SERVED_FROM[kinds[location]])
+        origins = (origin for kind in SERVED_FROM[kinds[location]] for origin in kinds if kinds[origin] == kind)
         return [(*stops, location) for origin in origins for stops in self.conceivable_stops(origin)]
 
     def _lanes_into(self, product: str, destination: str, order_class: str) -> Iterator[tuple[str, float]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
@@ -16,16 +16,17 @@ NO_LIMIT = math.inf
 BETA_PREFIX = "beta_"
 HELP_SHEET = "read me"
 
-Kind = Literal["name", "number", "whole", "ratio", "choice"]
+Kind = Literal["name", "number", "whole", "ratio", "choice", "date"]
 Tables = Mapping[str, pd.DataFrame]
-"""Sheets by name. Names and choices are text, the other kinds are floats, and a blank cell is missing (NaN)."""
+"""Sheets by name. Names, choices and dates are text, the other kinds are floats, and a blank is missing (NaN)."""
 
 
 @dataclass(frozen=True)
 class Column:
     """One column. `defines` and `refers_to` name a kind of thing, such as "product" or "warehouse".
 
-    `aliases` are other headers under which a file may bring it.
+    `aliases` are other headers under which a file may bring it; of two in one file, the earlier is read. A quantity
+    that `takes_packs` may come in boxes or pallets. `if_blank` says what a blank means, where no default does.
     """
 
     name: str
@@ -41,21 +42,31 @@ class Column:
     defines: str | None = None
     refers_to: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    takes_packs: bool = False
+    if_blank: str = ""
 
     @property
     def is_text(self) -> bool:
-        return self.kind in ("name", "choice")
+        return self.kind in ("name", "choice", "date")
+
+    @property
+    def takes_dates(self) -> bool:
+        return self.kind == "date" or "period" in self.refers_to
 
 
 @dataclass(frozen=True)
 class Table:
-    """One sheet. With `has_betas` it also takes any number of columns beta_1, beta_2, …"""
+    """One sheet. With `has_betas` it also takes any number of columns beta_1, beta_2, …
+
+    With `adds_up`, rows may share a key.
+    """
 
     name: str
     help: str
     columns: tuple[Column, ...]
     required: bool = False
     has_betas: bool = False
+    adds_up: bool = False
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -88,6 +99,32 @@ def beta_columns(frame: pd.DataFrame) -> list[str]:
     return sorted(names, key=lambda name: int(name.removeprefix(BETA_PREFIX)))
 
 
+def _labels(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+_ALIASES = {
+    "product": _labels(
+        "product code, sku, code, código, codice, item, article, producto, artículo, prodotto, articolo, produto"
+    ),
+    "warehouse": _labels("location, almacén, magazzino"),
+    "location": _labels("warehouse, shop, almacén, magazzino"),
+    "period": _labels("week, month, date, semana, mes, settimana, mese"),
+}
+M2_ALIASES = _labels(
+    "m2, quantity m2, order m2, sqm, mq, metros, open quantity, quantity, qty, cantidad, quantità, quantidade"
+)
+QUALITY = Column(
+    "quality",
+    "name",
+    "Only first quality is planned with.",
+    if_blank="first quality",
+    aliases=_labels("grade, calidad, qualità, scelta"),
+)
+TONE = Column("tone", "name", "The tone.", aliases=_labels("shade, tono"))
+GAGE = Column("gage", "name", "The gage.", aliases=_labels("gauge, caliber, calibre, calibro"))
+
+
 def _new(name: str, help: str, key: bool = True) -> Column:
     return Column(name, "name", help, key=key, required=True, defines=name)
 
@@ -95,17 +132,23 @@ def _new(name: str, help: str, key: bool = True) -> Column:
 def _key(name: str, *refers_to: str) -> Column:
     kinds = refers_to or (name,)
     help = f"The {' or '.join(kinds).replace('_', ' ')}."
-    return Column(name, "name", help, key=True, required=True, refers_to=kinds)
+    return Column(name, "name", help, key=True, required=True, refers_to=kinds, aliases=_ALIASES.get(name, ()))
 
 
 def _any(name: str, *refers_to: str) -> Column:
     kinds = refers_to or (name,)
     help = f"The {' or '.join(kinds).replace('_', ' ')}, or * for all."
-    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds)
+    aliases = _ALIASES[name] if name == "product" else ()
+    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds, aliases=aliases)
 
 
 def _number(name: str, unit: str, help: str, default: float | None = None, positive: bool = False) -> Column:
     return Column(name, "number", help, unit, required=default is None, default=default, positive=positive)
+
+
+def _tile(name: str, help: str, *aliases: str, positive: bool = False) -> Column:
+    """A quantity, as it comes from other programs."""
+    return replace(_number(name, "m²", help, positive=positive), aliases=(*aliases, *M2_ALIASES), takes_packs=True)
 
 
 def _flag(name: str, help: str, default: str) -> Column:
@@ -119,7 +162,12 @@ _TABLES = (
         (
             _new("period", "The period's name."),
             _flag("frozen", "In a frozen period the fixed lots are made, and no others.", "no"),
-            Column("start", "name", "The first day. A period that is named by a date starts on it."),
+            Column(
+                "start",
+                "date",
+                "The first day. A period that is named by a date starts on it.",
+                aliases=("start date", "first day"),
+            ),
         ),
         required=True,
     ),
@@ -295,7 +343,7 @@ _TABLES = (
     ),
     Table(
         "lanes",
-        "Transport from plant to warehouse, warehouse to centre, and centre to shop.",
+        "Transport from plant to warehouse, and on to a shop: directly, or through a centre.",
         (
             _key("origin", "plant", "warehouse", "centre"),
             _key("destination", "warehouse", "centre", "shop"),
@@ -337,8 +385,9 @@ _TABLES = (
             Column(
                 "shortfall_cost_per_m2",
                 "number",
-                "Charged on what is missing at the end of each period but the last. Without it, none may be missing.",
+                "Charged on what is missing at the end of each period but the last.",
                 "money/m²",
+                if_blank="that none may be missing",
             ),
         ),
     ),
@@ -348,33 +397,73 @@ _TABLES = (
         (
             _key("product"),
             _key("warehouse"),
-            Column("sub_lot", "name", "The tone and gage label.", key=True, required=True),
-            _number("stock_m2", "m²", "First-quality stock."),
+            Column("sub_lot", "name", "The tone and gage label.", key=True, if_blank="its tone and gage"),
+            _tile("stock_m2", "The stock, with what is committed.", "stock", "on hand", "existencias", "giacenza"),
+            replace(TONE, key=True),
+            replace(GAGE, key=True),
+            replace(
+                _number("committed_m2", "m²", "What is set aside for orders that are not in the sheet orders.", 0.0),
+                aliases=_labels("committed, reserved m2, reserved, allocated, comprometido, reservado, impegnato"),
+                takes_packs=True,
+            ),
+            replace(QUALITY, key=True),
         ),
+        adds_up=True,
     ),
     Table(
         "demand",
-        "The forecast.",
+        "The forecast. With firm orders, it may be empty or absent.",
         (
             _key("product"),
             _key("location", "warehouse", "shop"),
-            _key("order_class"),
-            _key("period"),
-            _number("demand_m2", "m²", "Demand; it need not be a whole number of orders."),
+            replace(_key("order_class"), required=False, if_blank="every class, by its demand_share"),
+            replace(_key("period"), help="The period, a day in it, or a month such as Feb 2027."),
+            _tile("demand_m2", "Demand; it need not be a whole number of orders.", "forecast m2", "demand", "forecast"),
         ),
         required=True,
+        adds_up=True,
     ),
     Table(
         "orders",
         "Firm customer orders, each served whole from one sub-lot.",
         (
-            Column("order", "name", "The order's number.", key=True, required=True),
+            Column(
+                "order",
+                "name",
+                "The order's number.",
+                key=True,
+                required=True,
+                aliases=_labels("order no, order number, sales order, pedido, ordine"),
+            ),
             _key("product"),
-            _number("m2", "m²", "The quantity.", positive=True),
-            Column("due", "name", "The day or the period in which it is due.", required=True),
-            Column("location", "name", "Where it is sold.", refers_to=("warehouse", "shop")),
-            Column("customer", "name", "Who ordered it."),
-            Column("price_per_m2", "number", "The agreed price, in place of its class's.", "money/m²"),
+            _tile("m2", "The quantity.", positive=True),
+            Column(
+                "due",
+                "date",
+                "The day or the period in which it is due.",
+                required=True,
+                aliases=_labels(
+                    "due date, delivery date, fecha entrega, fecha de entrega, data consegna, "
+                    "period, week, semana, settimana"
+                ),
+            ),
+            Column(
+                "location",
+                "name",
+                "Where it is sold.",
+                refers_to=("warehouse", "shop"),
+                aliases=_ALIASES["location"],
+                if_blank="the cheapest warehouse",
+            ),
+            Column("customer", "name", "Who ordered it.", aliases=_labels("customer name, client, cliente")),
+            Column(
+                "price_per_m2",
+                "number",
+                "The agreed price.",
+                "money/m²",
+                aliases=_labels("price m2, price, precio, prezzo"),
+                if_blank="its class's price",
+            ),
             _flag("promised", "Whether its due date is a rule.", "no"),
         ),
     ),

@@ -9,8 +9,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from planner.data.draft import from_tables
+from planner.data.draft import Draft, from_tables
 from planner.data.master import MasterData, Routing
+from planner.data.orders import nearest_class
 from planner.data.problems import InputError
 from planner.data.schema import ALL, BETA_PREFIX, SCHEMA
 from planner.examples.rotation import HOURS, Lot, Order, Product, Rotation
@@ -21,6 +22,11 @@ _BOX_M2 = (0.99, 1.08, 1.26, 1.43, 1.44, 1.62)
 _SPLITS = ((0.5, 0.3, 0.2), (0.6, 0.25, 0.15), (0.63, 0.26, 0.11), (0.7, 0.2, 0.1), (0.8, 0.15, 0.05))
 _MATERIALS = {"Body": (21.0, 0.09), "Glaze": (0.8, 1.08)}
 """Units in a m², and the cost of a unit."""
+_BOOK_DECAY = 3.0
+"""At the end of the horizon, e⁻³ as much of the forecast has been ordered as at its start."""
+_USED_UP = 0.01
+"""The weight left to a forecast that is consumed, so that any number of orders can be drawn."""
+_SIZE_SIGMA, _HUGE_SHARE, _PRICED_SHARE, _PROMISED_SHARE = 0.4, 0.02, 0.25, 0.3
 
 
 def generate(
@@ -36,6 +42,50 @@ def generate(
     if not 0.1 <= load <= 0.95:
         raise InputError(f"The load is {load}; give a share from 0.1 to 0.95.")
     return _Chain(products, lines, periods, seed, load, boxes).data()
+
+
+def with_orders(data: MasterData, count: int, seed: int = 0) -> MasterData:
+    """The data with an invented order book in place of its own. The same arguments give the same book.
+
+    Orders fall where there is forecast left to consume, most of them early. Their sizes are log-normal about their
+    class's, and a few are much larger. Some have their own price. Some are promised, but none in the first period and
+    none of the very large; whether those promises can be kept is not checked.
+    """
+    cells = [
+        (product, place, order_class, t, m2)
+        for product, forecast in data.forecast.items()
+        for (place, order_class), series in forecast.items()
+        for t, m2 in enumerate(series)
+        if m2
+    ]
+    if count < 0 or seed < 0 or not cells:
+        raise InputError("An order book needs a forecast to follow, and a count and a seed of 0 or more.")
+    random = np.random.default_rng(seed)
+    sizes = np.array([data.order_size(product, order_class) for product, _, order_class, _, _ in cells])
+    left = np.array([m2 for *_, m2 in cells])
+    nearness = np.exp([-_BOOK_DECAY * t / len(data.periods) for *_, t, _ in cells])
+    weights = nearness * left / sizes
+    customers, rows = _named("Customer", 1 + count // 8), []
+    for number in _named("Order", count):
+        cell = int(np.searchsorted(ends := weights.cumsum(), random.random() * ends[-1]))
+        product, place, order_class, t, forecast_m2 = cells[cell]
+        is_huge = random.random() < _HUGE_SHARE
+        m2 = (
+            sizes[cell]
+            * random.lognormal(-(_SIZE_SIGMA**2) / 2, _SIZE_SIGMA)
+            * (random.uniform(3, 6) if is_huge else 1)
+        )
+        box = data.articles[product].m2_per_box or 1.0
+        m2 = round(box * max(1, round(m2 / box)), 2)
+        left[cell] -= m2
+        weights[cell] = nearness[cell] * max(left[cell], _USED_UP * forecast_m2) / sizes[cell]
+        listed = data.price(product, place, order_class)
+        is_priced = random.random() < _PRICED_SHARE or not data.price(product, place, nearest_class(data, product, m2))
+        price = round(listed.price_per_m2 * random.uniform(0.92, 1.05), 2) if listed and is_priced else None
+        promised = "yes" if random.random() < _PROMISED_SHARE and t and not is_huge else "no"
+        rows.append((number, product, m2, data.periods[t], place, str(random.choice(customers)), price, promised))
+    orders = pd.DataFrame(rows, columns=[column.name for column in SCHEMA["orders"].columns])
+    return Draft.of(data).with_tables(orders=orders).require()
 
 
 def _named(prefix: str, count: int) -> list[str]:

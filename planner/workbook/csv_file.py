@@ -45,7 +45,7 @@ def csv_grid(name: str, content: bytes, labels: Collection[str]) -> Grid:
             f'{quoted(name)}, row {number + 1}: a cell opens with a quotation mark (") and does not end with one; '
             "close it or remove it."
         ) from None
-    return Grid(rows, is_csv=True, usual_mark="." if separator == "," else None)
+    return Grid(rows, is_csv=True, usual_mark="." if separator == "," else None, usually_day_first=separator == ";")
 
 
 def _decode(name: str, content: bytes) -> str:

@@ -20,12 +20,13 @@ class Merge(NamedTuple):
 
 @dataclass
 class Grid:
-    """`rows` has each row that is not empty, by its number in Excel. `usual_mark` is as in `RawTable`."""
+    """`rows` has each row that is not empty, by its number in Excel. The last two are as in `RawTable`."""
 
     rows: dict[int, list[object]]
     merges: Sequence[Merge] = ()
     is_csv: bool = False
     usual_mark: Mark | None = None
+    usually_day_first: bool = False
 
 
 class Sheet(NamedTuple):

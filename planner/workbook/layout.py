@@ -5,34 +5,58 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from planner.data.cells import CURRENCY, BadCell, cell_text, label_key, quoted
+from planner.data.calendar import Calendar
+from planner.data.cells import CURRENCY, BadCell, cell_text, label_key, number_text, quoted, unit_named
 from planner.data.columns import RawTable
 from planner.data.names import closest
 from planner.data.problems import Problem, Severity
 from planner.data.schema import BETA_PREFIX, Table
 from planner.workbook.grid import Grid, Merge, check_rows
+from planner.workbook.months import with_months
 
 _HEADER_WITHIN = 50
 _TOTALS = {"total", "totals", "totale", "totales", "totali", "grandtotal", "totalgeneral", "subtotal", "sum", "suma"}
+_SORTS = ("sub_lot", "tone", "gage", "quality")
+"""The columns in which a subtotal stands beside its product."""
+_UNIT_HEADERS = {"unit", "units", "uom", "um", "unitofmeasure", "unidad", "tipounidad", "unita", "unitadimisura"}
 
 
 def column_labels(table: Table) -> dict[str, str]:
-    """Column names by the key of each header that stands for them."""
-    aliases = {label_key(alias): column.name for column in table.columns for alias in column.aliases}
-    return aliases | {label_key(column.name): column.name for column in table.columns}
+    """Column names by the key of each header that stands for them, the surest first."""
+    labels = {label_key(column.name): column.name for column in table.columns}
+    for column in table.columns:
+        for alias in column.aliases:
+            labels.setdefault(label_key(alias), column.name)
+    return labels
 
 
-def _column_named(header: object, table: Table, labels: dict[str, str]) -> str | None:
-    """The column that a header means. It may end in the column's own unit, as in 'capacity_hours (h)'."""
+class _Heading(NamedTuple):
+    """Of several for one column, that with the least `doubt` is read. `packs` is its unit, if boxes or pallets."""
+
+    column: str
+    doubt: int = 0
+    packs: str | None = None
+
+
+def _heading(header: object, table: Table, labels: dict[str, str]) -> _Heading | None:
+    """What a header means. It may end in a unit, as in 'capacity_hours (h)' and 'stock boxes'."""
     text = cell_text(header)
-    with_unit = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text)
+    with_unit = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text) or re.fullmatch(r"(.+?)(?: in)?[ _]([^ _]+)", text)
     for name, unit in [(text, ""), *([with_unit.groups()] if with_unit else [])]:
         key = label_key(name)
         beta = re.fullmatch(r"beta0*([1-9][0-9]{0,3})", key) if table.has_betas else None
-        found = f"{BETA_PREFIX}{beta[1]}" if beta else labels.get(key)
-        if found and label_key(CURRENCY.sub("", unit.casefold())) in _unit_keys(table.column(found).unit):
-            return found
+        if not (found := f"{BETA_PREFIX}{beta[1]}" if beta else labels.get(key)):
+            continue
+        column = table.column(found)
+        if label_key(CURRENCY.sub("", unit.casefold())) in _unit_keys(column.unit):
+            return _Heading(found, 0 if beta else list(labels).index(key))
+        if column.takes_packs and (packs := unit_named(unit)):
+            return _Heading(found, len(labels) + (packs == "pallets"), None if packs == "m²" else packs)
+    quantity = next((column.name for column in table.columns if column.takes_packs), None)
+    if quantity and (packs := unit_named(text)) in ("boxes", "pallets"):
+        return _Heading(quantity, len(labels) + (packs == "pallets"), packs)
     return None
 
 
@@ -46,16 +70,16 @@ def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, str]]:
     best: tuple[int, dict[int, str]] = (0, {})
     for row, cells in itertools.islice(grid.rows.items(), _HEADER_WITHIN):
         found = {
-            at: name for at, cell in enumerate(cells) if cell != "" and (name := _column_named(cell, table, labels))
+            at: each.column for at, cell in enumerate(cells) if cell != "" and (each := _heading(cell, table, labels))
         }
         if len(set(found.values())) > len(set(best[1].values())):
             best = row, found
     return best
 
 
-def extract(grid: Grid, table: Table, periods: Sequence[str] = ()) -> RawTable:
-    """The table's cells. `periods` are the headers to expect where demand has a column for each."""
-    return _Layout(grid, table).raw_table(periods)
+def extract(grid: Grid, table: Table, calendar: Calendar | None = None) -> RawTable:
+    """The table's cells. The `calendar` tells the headers to expect where demand has a column for each period."""
+    return _Layout(grid, table).raw_table(calendar or Calendar((), ()))
 
 
 class _Layout:
@@ -66,23 +90,30 @@ class _Layout:
         self.header = list(grid.rows.get(self.header_row, ()))
         self._join_header_rows()
         self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header_row}
+        labels = column_labels(table)
+        self.headings = {at: each for at in self.columns if (each := _heading(self.header[at], table, labels))}
 
-    def raw_table(self, periods: Sequence[str]) -> RawTable:
-        raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark)
+    def raw_table(self, calendar: Calendar) -> RawTable:
+        raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark, {}, self.grid.usually_day_first)
         if not self.columns:
             if any(cell_text(cell) for cells in self.rows.values() for cell in cells):
                 names = ", ".join(column.name for column in self.table.columns)
                 self._remark("error", f"no header row was found; put the column names above the rows: {names}.")
             return raw
 
-        is_wide = self.table.name == "demand" and not {"period", "demand_m2"} & set(self.columns.values())
+        is_demand = self.table.name == "demand"
+        is_wide = is_demand and "period" not in self.columns.values() and "demandm2" not in map(label_key, self.header)
         self._flag_overlong_rows()
         self._square()
-        period_columns = self._period_columns(periods) if is_wide else {}
+        period_columns = self._period_columns(calendar) if is_wide else {}
+        self._choose_columns(without="demand_m2" if period_columns else None)
+        units = self._unit_column()
         for merge in self.grid.merges:
             self._fill(merge, period_columns)
-        self._mention_others(period_columns)
+        self._mention_others(period_columns, units)
         self._keep_data_rows([*self.columns, *period_columns])
+
+        self._add_units(period_columns, units)
 
         raw.rows = list(self.rows)
         for at, name in self.columns.items():
@@ -91,6 +122,8 @@ class _Layout:
                 raw.cells[name] = self._in_percent(name, cells) if "%" in cell_text(self.header[at]) else cells
             elif cells != raw.cells[name] and any(map(cell_text, cells)):
                 self._remark("error", f"there are two columns for {name}; remove or rename one.", self.header_row, name)
+        if is_demand and "period" in raw.cells:
+            raw.cells["period"] = self._with_months(raw.cells["period"], calendar)
         return self._lengthen(raw, period_columns) if period_columns else raw
 
     def _remark(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> None:
@@ -122,12 +155,61 @@ class _Layout:
         for cells in (self.header, *self.rows.values()):
             cells += [""] * (width - len(cells))
 
-    def _period_columns(self, periods: Sequence[str]) -> dict[int, str]:
+    def _choose_columns(self, without: str | None) -> None:
+        """Of the headers that stand for one column, keep the surest. One with nothing under it comes last."""
+        ranks = {
+            at: (not any(_is_filled(cells[at]) for cells in self.rows.values()), heading.doubt)
+            for at, heading in self.headings.items()
+        }
+        self.columns = {
+            at: name
+            for at, name in self.columns.items()
+            if name != without and ranks[at] == min(ranks[other] for other in ranks if self.columns[other] == name)
+        }
+
+    def _unit_column(self) -> int | None:
+        """The one that says if a row is in m² or in packs. With two quantities, it is not about the one in m²."""
+        packed = [at for at, each in self.headings.items() if self.table.column(each.column).takes_packs]
+        is_moot = any(at not in self.columns for at in packed) and any(
+            re.search("m2|sqm|mq|metros", label_key(self.header[at])) for at in packed if at in self.columns
+        )
+        if is_moot or not any(column.takes_packs for column in self.table.columns):
+            return None
+        return next((at for at, header in enumerate(self.header) if label_key(header) in _UNIT_HEADERS), None)
+
+    def _add_units(self, period_columns: dict[int, str], units: int | None) -> None:
+        """Write its unit after each quantity that is not in m², as in '12 pallets'."""
+        quantities = [at for at, name in self.columns.items() if self.table.column(name).takes_packs]
+        is_packed = False
+        for at in (*quantities, *period_columns):
+            packs = self.headings[at].packs if at in self.headings else None
+            for cells in self.rows.values() if packs or units is not None else ():
+                unit, cell = packs or cell_text(cells[units or 0]), cells[at]
+                if (
+                    unit
+                    and unit_named(unit) != "m²"
+                    and not isinstance(cell, BadCell)
+                    and cell_text(cell)[-1:].isdigit()
+                ):
+                    number = number_text(cell) if isinstance(cell, float) else cell_text(cell)
+                    cells[at], is_packed = f"{number} {unit_named(unit) or unit}", True
+        for at, name in self.columns.items():
+            if is_packed and name == "price_per_m2" and "m2" not in label_key(self.header[at]):
+                message = f"{quoted(cell_text(self.header[at]))} was read as the price of a m², not of a box or pallet"
+                self._remark("warning", f"{message}; check that this is meant.", column=name)
+
+    def _with_months(self, cells: Sequence[object], calendar: Calendar) -> list[object]:
+        cells, warnings = with_months(cells, calendar)
+        self.remarks += warnings
+        return cells
+
+    def _period_columns(self, calendar: Calendar) -> dict[int, str]:
         """A header that only resembles a period is kept too, so that it is reported and its demand is not lost."""
+        periods = calendar.periods
         exact = {period.casefold(): period for period in periods}
         by_key = {label_key(period): period for period in periods}
         found = {}
-        for at, text in enumerate(map(cell_text, self.header)):
+        for at, text in enumerate(map(cell_text, self._with_months(self.header, calendar))):
             if at in self.columns or not text:
                 continue
             is_plain = not re.search(r"\d\W+\d", text) and len(by_key) == len(exact)
@@ -150,10 +232,10 @@ class _Layout:
             for at in merge.columns[: len(first) - merge.columns.start]:
                 self.rows[row][at] = value
 
-    def _mention_others(self, period_columns: dict[int, str]) -> None:
+    def _mention_others(self, period_columns: dict[int, str], units: int | None) -> None:
         absent = [column.name for column in self.table.columns if column.name not in self.columns.values()]
         for at, text in enumerate(map(cell_text, self.header)):
-            if at in self.columns or at in period_columns:
+            if at in self.columns or at in period_columns or at == units:
                 continue
             filled = next((row for row, cells in self.rows.items() if cell_text(cells[at])), None)
             is_beta = self.table.has_betas and label_key(text).startswith("beta")
@@ -168,16 +250,22 @@ class _Layout:
 
     def _keep_data_rows(self, used: list[int]) -> None:
         """Drop empty rows, repeats of the header, and totals."""
-        names = [at for at, name in self.columns.items() if self.table.column(name).kind == "name"]
-        needed = sum(self.table.column(self.columns[at]).required for at in names)
-        first, last = (names[0], names[-1]) if names else (used[0], used[0])
+        names = [at for at, name in self.columns.items() if self.table.column(name).kind in ("name", "date")]
+        can_have_totals = len(names) > 1 and sum(each.required and each.is_text for each in self.table.columns) > 1
+        required = [at for at in names if self.table.column(self.columns[at]).required] or used[:1]
+        sorts = [at for at in names if self.columns[at] in _SORTS]
         for row, cells in list(self.rows.items()):
-            if cells[first] != self.header[first] and _is_filled(cells[first]) and _is_filled(cells[last]):
+            is_whole = all(_is_filled(cells[at]) for at in required)
+            is_subtotal = any(_is_total(cells[at]) for at in sorts)
+            if is_whole and not is_subtotal and cells[required[0]] != self.header[required[0]] and len(required) > 1:
                 continue
             texts = [text for at in names if (text := cell_text(cells[at]))]
+            is_total = (len(texts) == 1 and _is_total(texts[0])) or (
+                not is_whole and any(_is_total(cells[at]) for at in required)
+            )
             if all(cells[at] == self.header[at] for at in used):
                 self._remark("note", "the row repeats the header, and was ignored.", row)
-            elif needed > 1 and len(texts) == 1 and label_key(texts[0]) in _TOTALS:
+            elif is_subtotal or (is_total and can_have_totals):
                 self._remark("note", "the row is a total, and was ignored.", row)
             elif any(cell_text(cells[at]) for at in used):
                 continue
@@ -209,11 +297,17 @@ class _Layout:
         after = max(self.grid.rows) + 1  # Clear of the sheet's own row numbers, which the remarks use.
         numbers = range(after, after + len(entries))
         places = {number: (row, headers[at]) for number, (_, row, at) in zip(numbers, entries, strict=True)}
-        return RawTable(self.table, numbers, cells, wide.remarks, wide.usual_mark, places)
+        return RawTable(self.table, numbers, cells, wide.remarks, wide.usual_mark, places, wide.usually_day_first)
 
     def _entries(self, period_columns: dict[int, str]) -> Iterator[tuple[int, int, int]]:
         for position, (row, cells) in enumerate(self.rows.items()):
             yield from ((position, row, at) for at in period_columns if _is_filled(cells[at]))
+
+
+def _is_total(cell: object) -> bool:
+    """As 'Total', 'Total Slate' and 'Slate total' are."""
+    words = cell.split() if isinstance(cell, str) else []
+    return bool(words) and not _TOTALS.isdisjoint(map(label_key, (cell, words[0], words[-1])))
 
 
 def _is_filled(cell: object) -> bool:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from planner.data.cells import cell_text, label_key, quoted
+from planner.data.calendar import Calendar
+from planner.data.cells import label_key, quoted
 from planner.data.checks.tables import table_errors
 from planner.data.columns import RawTable, TypedTable, type_tables
 from planner.data.draft import Draft
@@ -17,10 +19,16 @@ from planner.data.problems import InputError, Problem
 from planner.data.schema import HELP_SHEET, SCHEMA, Table
 from planner.text import count
 from planner.workbook.files import Source, open_sheets
+from planner.workbook.gaps import FILLED, fill_place, numbered, with_parts_numbered
 from planner.workbook.grid import Grid, Sheet
 from planner.workbook.layout import column_labels, extract, find_header
 
 _LABELS = {label for table in SCHEMA.values() for label in column_labels(table)}
+_TITLES = {
+    "orders": "order|pedido|ordin",
+    "demand": "demand|forecast|previsi",
+    "opening_stock": "stock|inventar|inventory",
+}
 
 
 def read_workbook(source: Source) -> MasterData:
@@ -48,15 +56,38 @@ def read_upload(source: Source, onto: Draft | None = None) -> Upload:
     required = {name for name, table in SCHEMA.items() if table.required}
     base = onto if onto and 2 * len(required & set(grids)) < len(required) else None
 
-    raws: dict[str, RawTable] = {}
-    periods = base.names["period"] if base else []
+    draft = _read_grids(grids, Draft((base or Draft.blank()).sheets, tuple(remarks)))
+    return Upload(draft, tuple(filter(grids.__contains__, SCHEMA)) if base else ())
+
+
+def read_onto(draft: Draft, name: str, source: Source) -> Draft:
+    """The draft with one table replaced by a file of any name. Of several sheets, the one that fits best is read.
+
+    Faults in the table are among the new draft's `problems`. Raises InputError if the file has no such table.
+    """
+    table = SCHEMA[name]
+    title, grid, remarks = _best_grid(source, table)
+    if _fit(grid, table) < 1 + (name != "demand"):
+        columns = ", ".join(column.name for column in table.columns if column.required)
+        raise InputError(f"{quoted(title)} is not a table of {name.replace('_', ' ')}; give it the columns {columns}.")
+    draft = _read_grids({name: grid}, Draft(draft.sheets, tuple(remarks)))
+    return draft.with_sheets({name: with_parts_numbered(draft.sheets[name])}) if name == "orders" else draft
+
+
+def _read_grids(grids: Mapping[str, Grid], onto: Draft) -> Draft:
+    """The periods and the places are read first, as the other tables' layout depends on them."""
+    raws = {name: extract(grids[name], SCHEMA[name]) for name in ("periods", "locations") if name in grids}
+    outline = onto.with_sheets(_typed(raws)) if raws else onto
+    calendar = Calendar.of(outline.tables["periods"])
     for name in filter(grids.__contains__, SCHEMA):
-        raws[name] = extract(grids[name], SCHEMA[name], periods)
-        if name == "periods":
-            periods = list(map(cell_text, raws[name].cells.get("period", ())))
-    typed = dict(zip(raws, type_tables(list(raws.values())), strict=True))
-    draft = Draft((base or Draft.blank()).sheets, tuple(remarks)).with_sheets(typed)
-    return Upload(draft, tuple(typed) if base else ())
+        raws[name] = raws.get(name) or extract(grids[name], SCHEMA[name], calendar)
+        fill_place(raws[name], outline.names)
+    typed = _typed(raws)
+    return onto.with_sheets(typed | ({"orders": numbered(typed["orders"])} if "orders" in typed else {}))
+
+
+def _typed(raws: Mapping[str, RawTable]) -> dict[str, TypedTable]:
+    return dict(zip(raws, type_tables(list(raws.values())), strict=True))
 
 
 def _table_key(name: str) -> str:
@@ -80,7 +111,7 @@ def _grids_by_table(sheets: list[Sheet], remarks: list[Problem]) -> dict[str, Gr
 
     if not found and len(others) == 1:
         grid = others[0].load(_LABELS)
-        if table := _table_with_header(grid):
+        if table := _table_with_header(others[0].name, grid):
             remarks.append(Problem("note", f"{quoted(others[0].name)} was read as {table.name}, going by its columns."))
             return {table.name: grid}
     if not found:
@@ -100,12 +131,44 @@ def _fit(grid: Grid, table: Table) -> int:
     return len(set(find_header(grid, table)[1].values()))
 
 
-def _table_with_header(grid: Grid) -> Table | None:
-    """The one table whose columns the header names best, if it names all that are required."""
-    best, second, *_ = sorted(SCHEMA.values(), key=lambda table: -_fit(grid, table))
-    named = set(find_header(grid, best)[1].values())
-    complete = all(column.name in named for column in best.columns if column.required)
-    return best if complete and _fit(grid, best) > _fit(grid, second) else None
+def _table_with_header(title: str, grid: Grid) -> Table | None:
+    """The table whose columns the header names best, if it names all that are needed.
+
+    Product, week and quantity fit both orders and a forecast. Then the file's name tells, or else it is refused.
+    """
+    named = {name: set(find_header(grid, table)[1].values()) for name, table in SCHEMA.items()}
+    most = max(1, *map(len, named.values()))
+    fitting = [
+        name
+        for name, table in SCHEMA.items()
+        if len(named[name]) == most
+        and all(column.name in {*named[name], FILLED.get(name)} for column in table.columns if column.required)
+    ]
+    headers = {label_key(cell) for name in fitting for cell in grid.rows[find_header(grid, SCHEMA[name])[0]]}
+    exact = [name for name in fitting if all(label_key(column) in headers for column in named[name])]
+    titled = [name for name, words in _TITLES.items() if re.search(words, label_key(title))]
+    found = exact or [name for name in fitting if name in titled] or fitting
+    if len(found) > 1:
+        raise InputError(f"{quoted(title)} may be the table {' or '.join(found)}; name it after the one that it is.")
+    return SCHEMA[found[0]] if found else None
+
+
+def _best_grid(source: Source, table: Table) -> tuple[str, Grid, list[Problem]]:
+    """The name and the cells of the sheet that fits the table best, and remarks on what was passed over."""
+    sheets, problems = open_sheets(source)
+    grids = [(sheet.name, sheet.load(column_labels(table))) for sheet in sheets]
+    if not grids:
+        raise InputError("There is no sheet or CSV file to read; choose an .xlsx or .csv file.")
+
+    def rank(title: str, grid: Grid) -> tuple[bool, int]:
+        return _fit(grid, table) > 0 and _table_key(title) == _table_key(table.name), _fit(grid, table)
+
+    title, grid = max(grids, key=lambda each: rank(*each))
+    for other, cells in grids:
+        if cells is not grid and cells.rows:
+            message = f"Only {quoted(title)} was read; {quoted(other)} was ignored."
+            problems.append(Problem("warning" if _fit(cells, table) >= _fit(grid, table) else "note", message))
+    return title, grid, problems
 
 
 def read_table(
@@ -116,16 +179,7 @@ def read_table(
     Rows are indexed as in Excel, and a cell that cannot be read is blank. References are matched to `names`. With
     `lenient`, the rows that refer to other names are left out with a warning, instead of being errors.
     """
-    sheets, problems = open_sheets(source)
-    grids = [(sheet.name, sheet.load(column_labels(table))) for sheet in sheets]
-    if not grids:
-        raise InputError("There is no sheet or CSV file to read; choose an .xlsx or .csv file.")
-    title, grid = max(grids, key=lambda each: (_fit(each[1], table), label_key(each[0]) == label_key(table.name)))
-    for other, cells in grids:
-        if cells is not grid and cells.rows:
-            message = f"Only {quoted(title)} was read; {quoted(other)} was ignored."
-            problems.append(Problem("warning" if _fit(cells, table) == _fit(grid, table) else "note", message))
-
+    _, grid, problems = _best_grid(source, table)
     (typed,) = type_tables([extract(grid, table)])
     frame, notes = unify_names(table, typed.frame, names or {})
     typed = replace(typed, frame=frame, remarks=(*typed.remarks, *notes))

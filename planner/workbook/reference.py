@@ -11,7 +11,10 @@ RULES = (
     "Tile is in m² and time in hours. A share runs from 0 to 1, and may be written as 70%.",
     "Lots, minimum lots, production costs and recipes are in gross m², before loss and second quality.",
     "Where a column takes * for all, the matching row with the fewest * holds. Two such rows must not disagree.",
-    "No two rows have the same key, except in demand, where they add up. A key is never blank.",
+    "No two rows have the same key, except in demand and opening_stock, where they add up.",
+    "Once the periods have a start, a date stands for the period that holds it, and a forecast may be for a month.",
+    "Orders, stock and demand may be in boxes or pallets, as in 12 pallets, if the product's packing is given.",
+    "Firm orders consume the forecast of their product, class and period, so the forecast should include them.",
     "A routing's β shares sum to 1. Add beta_4, beta_5, … for more sub-lots; a row with none has a single sub-lot.",
     "Without a routing nothing is made, and without a lane nothing moves. Every demand needs a price.",
 )
@@ -25,14 +28,14 @@ def heading(column: Column) -> str:
 def describe(column: Column) -> str:
     """What the column holds, and what a blank means."""
     unit = f"In {column.unit.replace('money', CURRENCY)}." if column.unit else ""
-    blank = "" if column.required or column.key else f"Blank means {_default(column)}."
+    blank = "" if column.required or column.wildcard else f"Blank means {_default(column)}."
     return " ".join(
         filter(None, (column.help, unit, "From 0 to 1, or a percentage." if column.kind == "ratio" else "", blank))
     )
 
 
 def _default(column: Column) -> str:
-    return "no limit" if column.default == NO_LIMIT else cell_text(column.default) or "none"
+    return "no limit" if column.default == NO_LIMIT else cell_text(column.default) or column.if_blank or "none"
 
 
 def _table_markdown(table: Table) -> str:
@@ -41,7 +44,7 @@ def _table_markdown(table: Table) -> str:
     for column in table.documented_columns:
         name = f"**{column.name}**" if column.key else column.name
         unit = column.unit or ", ".join(column.choices) or ("share" if column.kind == "ratio" else "")
-        blank = "" if column.required or column.key else _default(column)
+        blank = "" if column.required or column.wildcard else _default(column)
         lines.append(f"| {name} | {unit} | {blank} | {column.help.replace('*', '`*`')} |")
     return "\n".join(lines)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from planner.data.columns import TypedTable
+from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.names import home_of
@@ -27,6 +28,7 @@ def workbook_bytes(data: MasterData | Draft) -> bytes:
     with new_workbook(file) as book:
         _add_help(book)
         text = book.add_format({"num_format": "@"})
+        date = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         for table in SCHEMA.values():
             frame = _with_bad_cells(draft.sheets[table.name])
             sheet = add_sheet(book, table.name, frame, dict.fromkeys(frame.columns, "General"))
@@ -37,6 +39,8 @@ def workbook_bytes(data: MasterData | Draft) -> bytes:
                 if column.kind == "name":  # As text, Excel leaves a code such as 007 alone.
                     longest = max(map(len, [column.name, *draft.tables[table.name][column.name].dropna().unique()]))
                     sheet.set_column(position, position, min(max(longest + 4, 16), 60), text)
+                elif column.kind == "date":
+                    _write_dates(sheet, position, frame[column.name], date)
     return file.getvalue()
 
 
@@ -52,6 +56,14 @@ def _with_bad_cells(sheet: TypedTable) -> pd.DataFrame:
     return frame
 
 
+def _write_dates(sheet: Any, position: int, cells: pd.Series, style: Any) -> None:
+    """As real dates, so that Excel sorts and filters them as such. A period's name stays text."""
+    sheet.set_column(position, position, 16, style)
+    for row, text in enumerate(cells, start=1):
+        if isinstance(text, str) and (day := as_date(text)) and text == day.isoformat():
+            sheet.write_datetime(row, position, day, style)
+
+
 def _add_guidance(sheet: Any, position: int, column: Column) -> None:
     """Help that shows when a cell is selected, and a drop-down or a range where the column has one."""
     rule: dict[str, Any] = {"validate": "any"}
@@ -60,10 +72,10 @@ def _add_guidance(sheet: Any, position: int, column: Column) -> None:
     elif column.refers_to:
         table, name = home_of(column.refers_to[-1])
         letter = xl_col_to_name([other.name for other in table.columns].index(name))
-        rule = {
+        rule = {  # The list lacks *, the plants and dates, so where those are allowed it only suggests.
             "validate": "list",
             "source": f"=OFFSET({table.name}!${letter}$2,0,0,MAX(1,COUNTA({table.name}!${letter}:${letter})-1),1)",
-            "show_error": not column.wildcard and column.name != "origin",  # * and the plants are not in the list.
+            "show_error": not column.wildcard and column.name not in ("origin", "period"),
         }
     elif column.kind == "ratio":
         rule = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 1}

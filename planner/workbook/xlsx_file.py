@@ -5,6 +5,7 @@ A glance at a sheet's XML tells whether it may have any. If so, it is read again
 
 from __future__ import annotations
 
+import datetime as dt
 import io
 import posixpath
 import re
@@ -17,11 +18,16 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from planner.data import limits
 from planner.data.cells import BadCell, quoted
+from planner.data.dates import Month
 from planner.data.problems import InputError
 from planner.workbook.grid import Grid, Merge, Sheet, check_rows
 
 WORKBOOK_PART = "xl/workbook.xml"
+_STYLES_PART = "xl/styles.xml"
 
+_MONTH_FORMAT: dict[str | None, str] = {"17": "mmm-yy"}
+"""The one that is built in."""
+_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|\\.')
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _FAR_COLUMN = re.compile(rb'r="([A-Z]{2,3})\d+"[^>]*(?<!/)>(?!</)')
 _AFTER_FORMULA = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*+"
@@ -71,6 +77,7 @@ class _Workbook:
             rows = None if _HUGE_NEGATIVE.search(xml) else _quick_rows(found)
             if rows is None or b't="e"' in xml or self._may_lack_values(xml):
                 rows = self._with_faults(sheet, xml, rows)
+            self._mark_months(xml, rows)
         except InputError:
             raise
         except Exception as error:  # Neither reader names all the ways in which a file can be broken.
@@ -80,6 +87,25 @@ class _Workbook:
             for (top, left), (bottom, right) in found.merged_cell_ranges or ()
         ]
         return Grid(dict(sorted(rows.items())), merges)
+
+    @cached_property
+    def _month_styles(self) -> list[bytes]:
+        """The styles that show a date's month and no day, as Excel's does once 2027-02 or Feb 2027 is typed."""
+        if _STYLES_PART not in self._archive.namelist():
+            return []
+        styles = ElementTree.fromstring(self._archive.read(_STYLES_PART))
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        shown = {number: set(_LITERALS.sub("", code).lower()) for number, code in (_MONTH_FORMAT | codes).items()}
+        months = {number for number, letters in shown.items() if "m" in letters and letters.isdisjoint("dhs")}
+        used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        return [b"%d" % style for style, each in used if each.get("numFmtId") in months]
+
+    def _mark_months(self, xml: bytes, rows: _Rows) -> None:
+        for style in self._month_styles:
+            for letters, row in re.findall(rb'\br="([A-Z]+)(\d+)"[^>]*? s="%b"' % style, xml):
+                cells, at = rows.get(int(row), []), _column_number(letters) - 1
+                if at < len(cells) and isinstance(day := cells[at], dt.date) and day.day == 1:
+                    cells[at] = Month(day.year, day.month, 1)
 
     def _may_lack_values(self, xml: bytes) -> bool:
         return _has_formulas(xml) and bool(self._never_calculated or _NO_VALUE.search(xml) or _EMPTY_VALUE.search(xml))

@@ -59,8 +59,8 @@ ERRORS = {
         "'Hub' is a centre; give a warehouse or shop",
     ),
     "lane that skips an echelon": (
-        lambda: BASE.with_tables(locations=PLACES, lanes=[LANE | {"origin": "Central", "destination": "Town"}]),
-        "a shop is served from a centre",
+        lambda: BASE.with_tables(locations=PLACES, lanes=[LANE | {"origin": "North", "destination": "Town"}]),
+        "a shop is served from a centre or a warehouse",
     ),
     "run on a line that keeps no setup": (
         lambda: setting("lines", keeps_setup="no").with_tables(family_setups=[{"min_run_periods": 2}]),

@@ -22,7 +22,7 @@ def test_each_warehouse_has_its_cheapest_route_for_the_class():
     assert network.outbound("Slate", "Shop", "project") == by_near
     assert network.outbound("Slate", "Shop", "retail") == by_near | {"Annex": (("Annex", "Far", "Shop"), 4.5)}
     assert [network.from_plants("Slate", "Shop", k) for k in ("retail", "project")] == [{"North": 4.5}, {"North": 5}]
-    assert len(network.conceivable_stops("Shop")) == 4
+    assert len(network.conceivable_stops("Shop")) == 2 * 2 + 2  # Through either centre, or directly.
 
 
 def test_a_line_starts_from_its_opening_product_only_if_it_keeps_setups():

@@ -11,7 +11,7 @@ from planner.data.cells import quoted
 from planner.data.checks.tables import at_rows, keyed_rows
 from planner.data.columns import TypedTable
 from planner.data.master import MasterData
-from planner.data.names import Names, allowed_names
+from planner.data.names import Names
 from planner.data.problems import Problem
 from planner.data.routes import SERVED_FROM
 from planner.data.schema import ALL, SCHEMA, beta_columns
@@ -29,7 +29,6 @@ def chain_errors(sheets: Mapping[str, TypedTable], names: Names, data: MasterDat
             yield Problem("error", f"there are no rows; add at least one {table.keys[0].replace('_', ' ')}.", name)
     yield from _share_sums(sheets["routings"])
     yield from _lane_directions(sheets["lanes"].frame, names)
-    yield from _unpriced_demand(sheets, names, data)
     yield from _runs_without_setup(sheets["family_setups"].frame, data)
 
 
@@ -55,30 +54,15 @@ def _lane_directions(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
     members = {kind: set(names[kind]) for kind in ("plant", *SERVED_FROM)}
     found = {}
     for row, (origin, destination, *_) in keyed_rows(SCHEMA["lanes"], lanes):
-        origins = [kind for kind in SERVED_FROM.values() if origin in members[kind]]
+        origins = [kind for kind in ("plant", "warehouse", "centre") if origin in members[kind]]
         destinations = [kind for kind in SERVED_FROM if destination in members[kind]]
-        if origins and destinations and not any(SERVED_FROM[kind] in origins for kind in destinations):
+        if origins and destinations and not any(set(SERVED_FROM[kind]) & set(origins) for kind in destinations):
+            sources = " or a ".join(SERVED_FROM[destinations[0]])
             found[row] = (
                 f"no lane can run from the {origins[0]} {quoted(origin)} to the {destinations[0]} "
-                f"{quoted(destination)}; a {destinations[0]} is served from a {SERVED_FROM[destinations[0]]}."
+                f"{quoted(destination)}; a {destinations[0]} is served from a {sources}."
             )
     return at_rows(found, found.__getitem__, "lanes", "origin")
-
-
-def _unpriced_demand(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
-    prices, demand = SCHEMA["prices"], sheets["demand"].frame
-    if any(remark.severity == "error" for remark in sheets["prices"].remarks):
-        return
-    wanted = demand[demand["demand_m2"] > 0].drop_duplicates(list(prices.keys))
-    for column in map(prices.column, prices.keys):
-        wanted = wanted[wanted[column.name].isin(allowed_names(column, names))]
-    found = {
-        row: f"there is no price for {quoted(key[0])} at {quoted(key[1])} in the class {quoted(key[2])}; "
-        "add a row to the sheet prices."
-        for row, key in keyed_rows(prices, wanted)
-        if data.price(*key) is None
-    }
-    yield from at_rows(found, found.__getitem__, "demand", "product")
 
 
 def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Problem]:

@@ -16,8 +16,9 @@ from planner.data.cells import quoted
 from planner.data.checks.chain import SHARE_TOLERANCE, share_sums
 from planner.data.checks.tables import MOST_OF_A_KIND, at_rows, keyed_rows
 from planner.data.columns import TypedTable
+from planner.data.dates import as_date
 from planner.data.master import MasterData, Routing
-from planner.data.names import as_date, closest
+from planner.data.names import closest
 from planner.data.problems import Problem
 from planner.data.routes import Network
 from planner.data.schema import SCHEMA, Tables, beta_columns
@@ -37,7 +38,7 @@ def table_warnings(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
     )
 
     demand = sheets["demand"]
-    twins = demand.frame[demand.frame.duplicated(list(SCHEMA["demand"].keys), keep=False)]
+    twins = demand.frame[demand.frame.duplicated(list(SCHEMA["demand"].keys), keep=False)].fillna({"order_class": ""})
     first: dict[tuple[str, ...], int] = {}
     repeats = {
         row: f"this product, place, class and period are also in row {demand.excel_row(first[key])}; the two add up."
@@ -80,7 +81,7 @@ def outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
             yield _placed(problem, key, tables)
         if len(found) > MOST_OF_A_KIND:
             yield Problem("warning", f"{len(found) - MOST_OF_A_KIND:,} more warnings are left out.", found[0][0].sheet)
-    if not any(data.demand.values()):
+    if not any(data.demand.values()) and not any(data.planned_orders.values()):
         yield Problem("warning", "there is no demand, so there is nothing to sell; add some.", "demand")
     made = {period for (_, _, period), lot in data.fixed_lots.items() if lot}
     for period in data.periods:
@@ -96,7 +97,7 @@ _Found = Iterator[tuple[Problem, Mapping[str, str]]]
 def _placed(problem: Problem, key: Mapping[str, str], tables: Tables) -> Problem:
     frame = tables[str(problem.sheet)]
     for column, value in key.items():
-        frame = frame[frame[column] == value]
+        frame = frame[frame[column].fillna(value) == value]
     return replace(problem, row=int(frame.index[0]))
 
 

@@ -13,9 +13,9 @@ import pandas as pd
 from planner.data.cells import cell_text, cells_of, quoted
 from planner.data.columns import TypedTable
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
-from planner.data.names import Names, allowed_names, as_date, closest, home_of
+from planner.data.names import Names, allowed_names, closest, home_of
 from planner.data.problems import Problem
-from planner.data.schema import ALL, Column, Table
+from planner.data.schema import ALL, SCHEMA, Column, Table
 
 MOST_OF_A_KIND = 50
 """One fault repeated down a column is listed for this many rows, and counted for the rest."""
@@ -38,7 +38,7 @@ def table_errors(table: Table, typed: TypedTable, names: Names) -> Iterator[Prob
         return
     for column in map(table.column, typed.frame.columns):
         yield from _column_errors(table, column, typed, names)
-    if table.keys and table.name != "demand":
+    if table.keys and not table.adds_up:
         yield from _repeated_keys(table, typed.frame)
     if any(column.wildcard for column in table.columns):
         yield from _rival_wildcards(table, typed.frame, names)
@@ -50,7 +50,7 @@ def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names
     bad = {row: cell.message for (row, name), cell in typed.bad_cells.items() if name == column.name}
     yield from at_rows(bad, bad.__getitem__, *place)
 
-    if None in values and (column.required or column.key):
+    if None in values and (column.required or column.wildcard):
         blank = [row for row, cell in cells.items() if cell is None and row not in bad]
         wanted = _wanted(column)
         if len(blank) == len(cells) > 1:
@@ -68,7 +68,7 @@ def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names
         yield from at_rows(rows_with(faults), lambda row: faults[cells[row]], *place)
     elif column.defines:
         yield from at_rows(rows_with(values & {ALL}), lambda _: "'*' stands for all; give a name.", *place)
-    elif column.refers_to and _can_check(column, names):
+    elif column.refers_to and _can_check(column, names) and not (column.takes_dates and table.name in SCHEMA):
         unknown = values.difference(allowed_names(column, names), [ALL] * column.wildcard)
         explain = cache(lambda name: _unknown_name(name, column, names))
         yield from at_rows(rows_with(unknown), lambda row: explain(cells[row]), *place)
@@ -77,6 +77,8 @@ def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names
 def _wanted(column: Column) -> str:
     if column.choices:
         return f"one of {', '.join(column.choices)}."
+    if column.kind == "date":
+        return "a date or a period."
     if column.kind == "name":
         return f"a name{', or * for all' * column.wildcard}."
     return "a number."
@@ -112,14 +114,12 @@ def _unknown_name(name: str, column: Column, names: Names) -> str:
     *others, last = (kind.replace("_", " ") for kind in column.refers_to)
     wanted = f"{', '.join(others)} or {last}" if others else last
     if name == ALL:
-        return f"'*' cannot stand for all here; give a row for each {wanted}."
+        blank = f", or leave the cell blank for {column.if_blank}" if column.if_blank else ""
+        return f"'*' cannot stand for all here; give a row for each {wanted}{blank}."
     actual = next((kind for kind in ("warehouse", "centre", "shop", "plant") if name in names.get(kind, ())), None)
     if actual and column.refers_to[-1] in ("warehouse", "centre", "shop"):
         return f"{quoted(name)} is a {actual}; give a {wanted}."
     known = allowed_names(column, names)
-    dates = {as_date(name, day_first) for day_first in (True, False)} - {None}
-    if len(dates) == 2 and dates <= {as_date(period, day_first) for period in known for day_first in (True, False)}:
-        return f"the date {quoted(name)} is ambiguous, as its day may come first or second; write it as the period is."
     if guess := closest(name, known):
         return f"no {wanted} {quoted(name)}; did you mean {quoted(guess)}?"
     home, _ = home_of(column.refers_to[-1])

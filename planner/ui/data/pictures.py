@@ -11,7 +11,6 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.routes import SERVED_FROM
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
 
@@ -41,7 +40,11 @@ def show_network(data: MasterData) -> None:
 
 def _links(data: MasterData) -> list[tuple[_Node, _Node]]:
     supply = dict.fromkeys((("supplier", supplier), ("plant", plant)) for _, supplier, plant in data.supply)
-    return [*supply, *(((SERVED_FROM[data.kind[to]], origin), (data.kind[to], to)) for origin, to in data.lanes)]
+    starts = ("plant" if to in data.warehouses else data.kind[origin] for origin, to in data.lanes)
+    return [
+        *supply,
+        *(((kind, origin), (data.kind[to], to)) for kind, (origin, to) in zip(starts, data.lanes, strict=True)),
+    ]
 
 
 def _columns(data: MasterData, links: list[tuple[_Node, _Node]]) -> dict[str, list[str]]:

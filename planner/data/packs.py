@@ -1,0 +1,53 @@
+"""Quantities that came in boxes or pallets. Each is a cell that cannot be read until its product's packing is known."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from planner.data.cells import PACKING_UNKNOWN, cell_text, cells_of, in_packs, quoted
+from planner.data.columns import TypedTable
+from planner.data.problems import Problem
+from planner.data.schema import Table
+from planner.text import count
+
+
+def with_packs_converted(table: Table, sheet: TypedTable, products: pd.DataFrame) -> TypedTable:
+    packed = {
+        (row, column): found
+        for (row, column), cell in sheet.bad_cells.items()
+        if table.column(column).takes_packs and cell.message == PACKING_UNKNOWN.format(quoted(cell.text))
+        if (found := in_packs(cell.text))
+    }
+    if not packed:
+        return sheet
+    box = products["m2_per_box"]
+    sizes = {
+        unit: dict(zip(products["product"], cells_of(m2), strict=True))
+        for unit, m2 in (("boxes", box), ("pallets", box * products["boxes_per_pallet"]))
+    }
+    product = sheet.frame["product"].to_dict()
+    m2 = {
+        (row, column): round(float(number) * size, 6)
+        for (row, column), (number, unit) in packed.items()
+        if (size := sizes[unit].get(product[row]))
+    }
+    if not m2:
+        return sheet
+    frame = sheet.frame.copy()
+    for name in {column for _, column in m2}:
+        frame[name] = frame[name].fillna(
+            pd.Series({row: value for (row, column), value in m2.items() if column == name})
+        )
+    first = next(iter(m2))
+    message = (
+        f"{quoted(sheet.bad_cells[first].text)} was read as {cell_text(m2[first])} m², by the product's packing: "
+        f"{count(len(m2), 'quantity', 'quantities')} in all."
+    )
+    return replace(
+        sheet,
+        frame=frame,
+        bad_cells={place: cell for place, cell in sheet.bad_cells.items() if place not in m2},
+        remarks=(*sheet.remarks, Problem("note", message, table.name, *first)),
+    )
