@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from planner import text
 from planner.data.calendar import Calendar
 from planner.data.cells import cells_of
+from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.master import MasterData
-from planner.data.names import as_date
 from planner.data.schema import Tables
 
 Fate = Literal["gone", "shrunk", "grown", "moved", "unmarked"]

@@ -11,8 +11,8 @@ import pandas as pd
 from planner import text
 from planner.data.cells import quoted
 from planner.data.columns import stored_frame
+from planner.data.dates import as_date
 from planner.data.draft import Draft
-from planner.data.names import as_date
 from planner.data.problems import Problem
 from planner.data.schema import SCHEMA
 from planner.plan.plan import Plan
