@@ -73,4 +73,5 @@ def _reason(market: Market, orders: Orders, worth: float, late: Floats, late_wit
         order = market.firm[worst - groups]
         which, t = f"order {order.order}", order.period or 0
     before, after = (text.chance(1 - missed[worst] / number[worst], 0) for missed in (then, now))
-    return f"It lifts the chance of {which} of {text.m2(sizes[worst])} in {market.data.periods[t]} from {before} to {after}."
+    which += f" of {text.m2(sizes[worst])} in {market.data.periods[t]}"
+    return f"It lifts the chance of {which} from {before} to {after}."

@@ -32,6 +32,12 @@ def inner(function: Function) -> Function:
     return cast(Function, njit(**options)(function))
 
 
+def bare(function: Function) -> Function:
+    """The same for one that makes no array. It keeps no count of references, which slows one that is passed many."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
+    return cast(Function, njit(**options)(function))
+
+
 def checksum(*modules: ModuleType) -> int:
     """Numba's cache misses a change in another file that is compiled in, but not one in a default argument."""
     return zlib.crc32("".join(map(inspect.getsource, modules)).encode())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.simulate.compiled import compiled, inner
+from planner.simulate.compiled import bare, compiled, inner
 from planner.tolerances import FIT_M2
 
 Floats = NDArray[np.float64]
@@ -96,7 +96,7 @@ def _pencil_in(orders: Orders, firings: Firings, lots: Floats) -> Ints:
     return expected_in
 
 
-@inner
+@bare
 def _smallest_that_holds(size: float, stream: int, room: Floats, origin: Ints, sub_lots: int, onward: Floats) -> int:
     best, least = -1, np.inf
     for s in range(sub_lots):
@@ -105,7 +105,7 @@ def _smallest_that_holds(size: float, stream: int, room: Floats, origin: Ints, s
     return best
 
 
-@inner
+@bare
 def _saleable(room: Floats, sub_lots: int, smallest_order: float) -> float:
     m2 = 0.0
     for s in range(sub_lots):

@@ -27,7 +27,7 @@ from planner.search.heuristics.cut import (
     refit,
     smallest_orders,
 )
-from planner.simulate.compiled import as_bool, as_int, checksum, compiled, inner
+from planner.simulate.compiled import as_bool, as_int, bare, checksum, compiled
 from planner.tolerances import ZERO
 
 _TRIALS, _MOST_TRIALS = 40, 4000
@@ -51,12 +51,12 @@ _WITH_STOCK = 0.3
 _CALLED = checksum(cuts, slot_choices)
 
 
-@inner
+@bare
 def _is_open(problem: Problem, cut: Cut, source: int) -> bool:
     return problem.supply.slot[source] < 0 or cut.lots[problem.supply.slot[source]] >= 0
 
 
-@inner
+@bare
 def _empty(problem: Problem, cut: Cut, first: int, end: int) -> None:
     """The sources from `first` up to `end`, which hold whole lots."""
     for order in range(len(cut.source)):
@@ -73,7 +73,7 @@ def _empty(problem: Problem, cut: Cut, first: int, end: int) -> None:
             refit(problem, cut, source)
 
 
-@inner
+@bare
 def _ruin(problem: Problem, cut: Cut, low: int, high: int, with_stock: bool) -> tuple[int, int]:
     """Empty the slots from `low` to `high`, and on to the lots before and after. Gives the range of their sources."""
     low, high, first = low - 1, high + 1, problem.supply.first
@@ -86,7 +86,7 @@ def _ruin(problem: Problem, cut: Cut, low: int, high: int, with_stock: bool) -> 
     return start, end
 
 
-@inner
+@bare
 def _insert(problem: Problem, cut: Cut, trial: Cut, best: Floats, t: int, order: int, k: int, count: float) -> bool:
     """Put a firm order, or else forecast orders of a class, where that costs least up to period t, if it pays."""
     supply, found = problem.supply, False
@@ -117,7 +117,7 @@ def _insert(problem: Problem, cut: Cut, trial: Cut, best: Floats, t: int, order:
     return found
 
 
-@inner
+@bare
 def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
     """Period by period: the firm orders, what the forecast lacks from the largest class down, and safety stock."""
     firm, sizes, turn, none = problem.firm, problem.forecast.sizes, 0, as_int(-1)
@@ -138,7 +138,7 @@ def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
             cut.wanted[i] = min(cut.wanted[i], smallest_orders(problem, cut, i))
 
 
-@inner
+@bare
 def _move(problem: Problem, cut: Cut, source: int, target: int) -> float:
     """One firm order, or forecast orders of one class but the smallest, chosen at random. Gives their m²."""
     supply, firm, sizes = problem.supply, problem.firm, problem.forecast.sizes
@@ -165,7 +165,7 @@ def _move(problem: Problem, cut: Cut, source: int, target: int) -> float:
     return count * sizes[-chosen]
 
 
-@inner
+@bare
 def _change(problem: Problem, cut: Cut, source: int, target: int) -> bool:
     """A random trial between two sources. The smallest orders often make up for what is moved. False if it is none."""
     slot, moved, smallest = problem.supply.slot, 0.0, 0.0
@@ -194,13 +194,13 @@ def _change(problem: Problem, cut: Cut, source: int, target: int) -> bool:
     return refit(problem, cut, source) and refit(problem, cut, target)
 
 
-@inner
+@bare
 def _anneal(
     problem: Problem, cut: Cut, trial: Cut, best: Floats, first: int, end: int, care: int, unit: float
 ) -> float:
     """Trials that touch the sources from `first` up to `end`. The cut ends as the best one met; gives its cost."""
     supply, periods = problem.supply, cut.made.shape[1]
-    sources, count, low, high = np.empty(len(supply.slot), np.int64), 0, 0, 0
+    sources, count, low, high = problem.open_sources, 0, 0, 0
     for source in range(len(supply.slot)):
         if _is_open(problem, cut, source):
             sources[count] = source
@@ -238,7 +238,7 @@ def _anneal(
     return least
 
 
-@inner
+@bare
 def _kick(problem: Problem, cut: Cut) -> tuple[int, int]:
     """Close a lot, open one, do both or do neither. Gives the first and the last slot concerned."""
     period, choices, kind = problem.supply.period, problem.choices, int(4 * random())
@@ -254,7 +254,7 @@ def _kick(problem: Problem, cut: Cut) -> tuple[int, int]:
     return min(one, other), max(one, other)
 
 
-@inner
+@bare
 def _load(problem: Problem, cut: Cut, sources: Ints, counts: Floats) -> tuple[int, int]:
     """An earlier cut, into the lots that are open. Gives the first and last slot where the two do not go together."""
     supply, low, high = problem.supply, len(cut.lots), -1
@@ -341,5 +341,5 @@ def compile_now() -> None:
     firm = Firm(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
     forecast = Forecast(one, np.ones((1, 1, 1)), table, table, one, one, 0.0, one, one, one, 1.0)
     choices = Choices(one, one, one, one, one, no, no, first - 1)
-    problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy())
+    problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy())
     cheapest_cut(problem, one, first, table, 0, True, np.random.default_rng(0))

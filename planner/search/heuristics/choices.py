@@ -10,7 +10,7 @@ from numpy.random import random
 
 from planner.search.core.matrix import Floats, Mask
 from planner.search.heuristics.lot_sizing import Candidate
-from planner.simulate.compiled import inner
+from planner.simulate.compiled import bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import ZERO
 
@@ -47,19 +47,19 @@ def choices_of(candidates: Sequence[Candidate], usable: float, added_cost: Float
     return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, before)
 
 
-@inner
+@bare
 def copy_into(source: Floats, target: Floats) -> None:
     """Slice assignment takes seconds to compile."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@inner
+@bare
 def largest_lot(choices: Choices, i: int) -> float:
     return max(choices.room[i], choices.room_if_carried[i])
 
 
-@inner
+@bare
 def settle(choices: Choices, lots: Floats, carried: Mask) -> float:
     """Carry what setups can be carried, and bring each lot within limits. Gives their cost, or ∞ if one cannot be."""
     _, _, least, room, room_if_carried, may_pass, forced, before = choices
@@ -83,7 +83,7 @@ def settle(choices: Choices, lots: Floats, carried: Mask) -> float:
     return cost
 
 
-@inner
+@bare
 def pick_slot(lots: Floats, period: Ints, choices: Choices, around: int, on: bool) -> int:
     """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none."""
     chosen, total = -1, 0.0

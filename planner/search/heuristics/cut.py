@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.search.core.matrix import Floats, Mask
 from planner.search.heuristics.choices import OFF, Choices, settle
-from planner.simulate.compiled import as_int, inner
+from planner.simulate.compiled import as_int, bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import FIT_M2, ZERO
 
@@ -97,6 +97,7 @@ class Problem(NamedTuple):
     so_far: Floats
     settled: Floats
     carried: Mask
+    open_sources: Ints
 
 
 def empty_cut(problem: Problem) -> Cut:
@@ -111,12 +112,12 @@ def empty_cut(problem: Problem) -> Cut:
     return cut
 
 
-@inner
+@bare
 def period_of(supply: Supply, source: int) -> int:
     return 0 if supply.slot[source] < 0 else supply.period[supply.slot[source]]
 
 
-@inner
+@bare
 def place(problem: Problem, cut: Cut, order: int, target: int) -> None:
     """Move a firm order. The lots are left for `refit`."""
     firm = problem.firm
@@ -129,7 +130,7 @@ def place(problem: Problem, cut: Cut, order: int, target: int) -> None:
     cut.source[order] = target
 
 
-@inner
+@bare
 def add(problem: Problem, cut: Cut, source: int, k: int, count: float) -> None:
     """So many more forecast orders of a class, or fewer."""
     supply, m2 = problem.supply, count * problem.forecast.sizes[k]
@@ -141,7 +142,7 @@ def add(problem: Problem, cut: Cut, source: int, k: int, count: float) -> None:
         cut.made[k, supply.period[supply.slot[source]]] += m2
 
 
-@inner
+@bare
 def smallest_orders(problem: Problem, cut: Cut, slot: int) -> float:
     count = 0.0
     for source in range(problem.supply.first[slot], problem.supply.first[slot + 1]):
@@ -149,7 +150,7 @@ def smallest_orders(problem: Problem, cut: Cut, slot: int) -> float:
     return count
 
 
-@inner
+@bare
 def refit(problem: Problem, cut: Cut, source: int) -> bool:
     """Size the source's lot, and fill it or the row of stock with the smallest orders. False if others overflow."""
     supply, choices, small = problem.supply, problem.choices, problem.forecast.sizes[0]
@@ -189,7 +190,7 @@ def refit(problem: Problem, cut: Cut, source: int) -> bool:
     return True
 
 
-@inner
+@bare
 def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
     """As if the horizon ended after so many periods; ∞ if the lines cannot make the lots.
 

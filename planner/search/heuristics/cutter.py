@@ -108,7 +108,7 @@ class FirmCutter:
         """Search on from the setups and the cut in x, and write the best found into it. False if there is none."""
         classes, slots = len(self._forecast.sizes), len(self.lots)
         room = (np.zeros(classes + 1), np.zeros(classes), np.zeros(slots), np.zeros(slots, bool))
-        problem = Problem(self._supply, self._orders, self._forecast, choices, *room)
+        problem = Problem(self._supply, self._orders, self._forecast, choices, *room, self._supply.slot.copy())
         sources, counts = self._firm.sources(x).astype(np.int64), read(x, self._counts).round()
         if (cut := cheapest_cut(problem, x[self._made].round(), sources, counts, kicks, afresh, rng)) is None:
             return False
