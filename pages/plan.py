@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.ui import page
-from planner.ui.plan import goods, lots, money, overrule, overview, risks, schedule, why
+from planner.ui.plan import downloads, goods, lots, money, overrule, overview, risks, schedule, why
 
 TABS = {
     "Money": money.show,
@@ -23,7 +23,7 @@ with heading:
     page.begin("Plan")
 plan = page.need_plan()
 with heading:
-    overview.download_button(plan)
+    downloads.show(plan)
 with st.container():  # Notices come and go in here, so that the tabs keep their place.
     page.stale_notice()
     overview.show(plan)

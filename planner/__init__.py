@@ -32,6 +32,8 @@ _HOMES = {
     "Scope": "planner.data.adjust",
     "stress": "planner.studies.stress",
     "plan_excel": "planner.explain.export",
+    "programme_excel": "planner.explain.printouts",
+    "purchasing_excel": "planner.explain.printouts",
     "Stamp": "planner.workbook.stamp",
     "late_demand": "planner.explain.reasons",
     "breach_reasons": "planner.explain.reasons",

@@ -52,6 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--mend", action="store_true", help="for a compromise, find and check what would mend it")
     parser.add_argument("--out", type=Path, metavar="PLAN.xlsx", help="write the plan as an Excel workbook")
+    parser.add_argument(
+        "--programme", type=Path, metavar="FILE.xlsx", help="write a page for each line and period, ready to print"
+    )
+    parser.add_argument(
+        "--purchasing", type=Path, metavar="FILE.xlsx", help="write what to buy by period and supplier, ready to print"
+    )
     options.add_json(parser)
 
 
@@ -61,7 +67,11 @@ def run(args: argparse.Namespace) -> Exit:
     if args.reserve and args.model == "classic":
         raise InputError("A classic plan has no sub-lots to keep a reserve of; leave out --reserve or --model.")
     settings = replace(options.settings_from(args), usable_share=1 - args.reserve)
-    options.check_out(args.out, args.book)
+    files = [path for path in (args.out, args.programme, args.purchasing) if path]
+    for path in files:
+        options.check_out(path, args.book)
+    if len({path.resolve() for path in files}) < len(files):
+        raise InputError("Two of --out, --programme and --purchasing name the same file. Give each its own.")
     data = options.read_book(args.book)
 
     from planner.search.solve import solve
@@ -75,11 +85,18 @@ def run(args: argparse.Namespace) -> Exit:
         _print_json(plan, cures)
     else:
         _print_summary(plan, cures)
-    if args.out:
-        from planner.explain.export import plan_excel
-
-        options.write_out(args.out, plan_excel(plan, options.stamp(args.book)))
+    if files:
+        _write_files(plan, args)
     return Exit.COMPROMISE if plan.breaches else Exit.OK
+
+
+def _write_files(plan: Plan, args: argparse.Namespace) -> None:
+    from planner.explain.export import plan_excel
+    from planner.explain.printouts import programme_excel, purchasing_excel
+
+    for path, write in ((args.out, plan_excel), (args.programme, programme_excel), (args.purchasing, purchasing_excel)):
+        if path:
+            options.write_out(path, write(plan, options.stamp(args.book)))
 
 
 def _progress_printer() -> Callable[[Progress], None]:

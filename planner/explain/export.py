@@ -16,6 +16,7 @@ from planner.plan.audit import require_audit
 from planner.plan.firm_orders import firm_orders
 from planner.plan.margins import FIGURES, margin_by
 from planner.plan.plan import Plan
+from planner.plan.programme import programme, with_descriptions
 from planner.simulate import words
 from planner.simulate.expected import expected
 from planner.workbook.excel import WARNING, add_about, add_sheet, new_workbook
@@ -37,9 +38,15 @@ def plan_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
         _add_summary(book, plan, stamp, {name: about for name, (about, _) in sheets.items()})
         for name, (_, table) in sheets.items():
             formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
-            add_sheet(book, name, table, formats)
+            add_sheet(book, name, with_descriptions(plan.data, table), formats)
         add_about(book, stamp)
     return file.getvalue()
+
+
+def firm_chances(plan: Plan) -> pd.DataFrame:
+    """The firm orders, and with a spread in the data each one's `chance` of being served whole and on time."""
+    table = firm_orders(plan)
+    return table.merge(expected(plan).firm_orders, "left", ["order", "product"]) if plan.data.has_spread else table
 
 
 def _is_number(table: pd.DataFrame, column: str) -> bool:
@@ -58,15 +65,15 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
 
     return {
         **_expected_sheets(plan),
-        "schedule": ("Each line's setups and lots in running order", figures.schedule(plan)),
+        "schedule": ("Each line's changeovers and lots in running order", programme(plan)),
         "lots": ("Gross m² of each lot, and whether it needs a setup", own("lots")),
         "family_runs": ("The families that each line is set up for", own("family_runs")),
         "line_load": ("Hours used and available", figures.line_load(plan)),
         "sub_lots": ("Each lot's homogeneous parts and their remnants", own("sub_lots")),
-        "orders": ("The orders cut from each sub-lot", own("orders")),
+        "orders": ("The forecast's orders cut from each sub-lot", own("orders")),
         "availability": ("Homogeneous m² and orders that become available", figures.availability(plan)),
-        "service": ("Demand, sales and backlog", own("service")),
-        "firm_orders": ("Each firm order: when it is served, and from which sub-lot", firm_orders(plan)),
+        "service": ("The forecast's demand, sales and backlog", own("service")),
+        "firm_orders": ("Each firm order: when it is served, and from which sub-lot", firm_chances(plan)),
         "deliveries": ("The tile that leaves a warehouse for each firm order", own("deliveries")),
         "late_demand": ("What is late or unserved, and why", worded(late_demand(plan))),
         "breaches": ("Rules that a compromise does not meet, and why", worded(breach_reasons(plan))),

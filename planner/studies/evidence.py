@@ -13,6 +13,7 @@ NEGLIGIBLE_MONEY = 0.5
 """Less than this rounds to nothing on the screen."""
 
 _RULES = {
+    "promise": "promised dates",
     "backorder_limit": "backorder limits",
     "safety_stock": "safety stock",
     "material_safety_stock": "material safety stock",
@@ -26,9 +27,15 @@ def absolute_gap(plan: Plan) -> float:
 
 
 def is_better(plan: Plan, than: Plan) -> bool:
-    """Of two plans for the same data, the one that breaches less; else the one that earns more."""
+    """Of two plans for the same data, the one that breaches less, promises first; else the one that earns more."""
+    if abs(broken := _promised_m2(plan) - _promised_m2(than)) > 1e-3:
+        return broken < 0
     excess = sum(breach.amount for breach in plan.breaches) - sum(breach.amount for breach in than.breaches)
     return excess < 0 if abs(excess) > 1e-3 or bool(plan.breaches) != bool(than.breaches) else plan.margin > than.margin
+
+
+def _promised_m2(plan: Plan) -> float:
+    return sum(breach.amount for breach in plan.breaches if breach.rule == "promise")
 
 
 def best_of(plan: Plan, other: Plan) -> Plan:

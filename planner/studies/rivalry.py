@@ -140,7 +140,7 @@ def _entrant(plan: Plan) -> Entrant:
 
 def _figures(entrant: Entrant) -> dict[tuple[str, str], float]:
     outlook = entrant.outlook
-    by_class = outlook.on_time_by("order_class")
+    by_class, firm = outlook.on_time_by("order_class"), outlook.firm_orders["chance"]
     classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
     return {
         (EXPECTED_MARGIN, "money"): outlook.margin,
@@ -151,5 +151,6 @@ def _figures(entrant: Entrant) -> dict[tuple[str, str], float]:
         ("m² on time", "share"): outlook.m2_on_time,
         ("Orders on time", "share"): outlook.orders_on_time,
         **{(f"Orders on time: {name}", "share"): share for name, share in classes},
+        **({("Firm orders on time", "share"): firm.mean()} if len(firm) else {}),
         ("Made, gross", "m²"): entrant.made_m2,
     }

@@ -11,6 +11,7 @@ import pandas as pd
 
 from planner import text
 from planner.plan.figures import headline, service_by
+from planner.plan.firm_orders import ON_TIME, firm_orders
 from planner.plan.plan import Plan
 from planner.simulate.expected import expected
 from planner.simulate.words import chance
@@ -65,6 +66,7 @@ def _expected_figures(plan: Plan) -> dict[tuple[str, str], float]:
 def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
     glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
     revenue, backorder = money.pop("revenue"), money.pop("backorder")
+    firm = firm_orders(plan).dropna(subset="due_period")["status"]
     classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
     return {
         **(_expected_figures(plan) if with_expected and plan.data.has_spread else {}),
@@ -74,9 +76,11 @@ def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
         ("Backorder cost", "money"): backorder,
         (MARGIN, "money"): plan.margin,
         ("Most that a longer search could reach", "money"): math.nan if plan.bound is None else plan.bound,
-        ("Orders in the forecast", "orders"): glance.orders,
+        ("Orders in the forecast", "orders"): glance.orders - len(firm),
+        **({("Firm orders", "orders"): len(firm)} if len(firm) else {}),
         ("Orders on time", "orders"): glance.orders_on_time,
         **{(f"Orders on time: {name}", "orders"): on_time for name, on_time in classes},
+        **({("Firm orders on time", "orders"): (firm == ON_TIME).sum()} if len(firm) else {}),
         ("Made, gross", "m²"): glance.made_m2,
         ("Remnants of new lots", "m²"): glance.remnant_m2,
         ("Overproduction", "m²"): glance.spare_m2,

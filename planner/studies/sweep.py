@@ -60,7 +60,7 @@ def sweep(
     new = {variant.fingerprint for variant in variants.values()} - set(solved)
 
     with Pool(settings.workers, len(new), should_stop) as pool:
-        # Neither β nor order sizes touch the classic model, so one classic plan serves every point.
+        # A classic planner knows neither β nor order sizes, so one classic plan serves every point.
         blind = replace(settings, model="classic")
         classic = earlier.classic if earlier else patient_solve(data, blind, None, should_stop)
         points = {grid[cell]: variant.fingerprint for cell, variant in variants.items()}

@@ -22,7 +22,8 @@ _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E5F", "valign": "vcenter"}
 WARNING = {"bold": True, "font_color": "#B00020"}
 _FOOTER_NAME = 60
-"""Excel holds 255 characters in a footer, and an & takes two."""
+"""Excel holds 255 characters in a footer."""
+_A4 = 9
 
 
 class _Exact(float):
@@ -58,7 +59,7 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
     """Write a table under a frozen header with filters. Blanks and infinities are left empty."""
     if len(frame) >= _EXCEL_ROWS:
         raise InputError(f"The table {name} has {len(frame):,} rows, more than Excel holds; plan fewer periods.")
-    sheet = book.add_worksheet(_sheet_name(book, name))
+    sheet = book.add_worksheet(sheet_name(book, name))
     header = book.add_format(_HEADER)
     for position, (title, column) in enumerate(frame.items()):
         values = cells_of(column)
@@ -75,6 +76,7 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
             elif value is not None:
                 write_text(sheet, row, position, str(value))
     sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
     if len(frame) and len(frame.columns):
         sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
     return sheet
@@ -82,7 +84,7 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
 
 def add_about(book: Any, stamp: Stamp) -> None:
     """Stamp the sheets so far, and add one that says the same. A workbook that is out of date opens on it."""
-    sheet = book.add_worksheet(_sheet_name(book, "about"))
+    sheet = book.add_worksheet(sheet_name(book, "about"))
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 12, book.add_format({"bold": True}))
     sheet.set_column(1, 1, 70, book.add_format(WARNING if stamp.out_of_date else {}))
@@ -95,10 +97,14 @@ def add_about(book: Any, stamp: Stamp) -> None:
 
 
 def stamp_pages(book: Any, stamp: Stamp) -> None:
-    """Put the stamp and the page number at the foot of every printed page."""
-    footer = str(replace(stamp, scenario=stamp.scenario[:_FOOTER_NAME])).replace("&", "&&")
+    """Print every sheet one page wide, with the stamp and the page number at the foot."""
+    name = " ".join(stamp.scenario.replace("&", " and ").split())  # In a footer, & begins a code.
     for sheet in book.worksheets():
-        sheet.set_footer(f"&L&8{footer}&R&8Page &P of &N")
+        sheet.set_footer(f"&L&8{replace(stamp, scenario=name[:_FOOTER_NAME])}&R&8Page &P of &N")
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.set_margins(left=0.4, right=0.4, top=0.4, bottom=0.6)
+        sheet.fit_to_pages(1, 0)
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
@@ -115,7 +121,7 @@ def _number_format(values: list[Any]) -> str:
     return "#,##0" if all(abs(number - round(number)) < 1e-6 for number in numbers) else "#,##0.00"
 
 
-def _sheet_name(book: Any, name: str) -> str:
+def sheet_name(book: Any, name: str) -> str:
     """The name, as far as Excel allows it, and unlike the other sheets'."""
     taken = {sheet.name.lower() for sheet in book.worksheets()}
     base = re.sub(r"[\[\]:*?/\\]", " ", name)[:31].strip("' ") or "Sheet"

@@ -56,6 +56,8 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
     app.fill("New size (gross m²)", 1500)
     app.click("Resize")
     expect(app.main.get_by_text("The inputs have changed")).to_be_visible()
+    stamp = openpyxl.load_workbook(io.BytesIO(app.download("Kiln programme")))["Week 1"]["A2"].value
+    assert re.match(r"Scenario: book\. Made .* OUT OF DATE", stamp)
     app.button("Solve again").click()
     expect(app.main.get_by_text("Your change cost €5,610")).to_be_visible()
     open_tab(app, "Ask why")

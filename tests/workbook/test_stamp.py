@@ -29,8 +29,8 @@ def test_an_export_that_is_out_of_date_opens_on_that():
     assert OUT_OF_DATE in book["lots"].oddFooter.left.text
 
 
-@pytest.mark.parametrize("name", ["=1+1", "<r>x</r>", "&" * 300, "A &[Picture] {0}"])
+@pytest.mark.parametrize("name", ["=1+1", "<r>x</r>", "&" * 300, "R&G &[Picture] {0}"])
 def test_any_name_stays_text_and_fits_the_footer(name):
     book = stamped(Stamp(name, out_of_date=True))
     assert (book["about"]["B1"].value, book["about"]["B1"].data_type) == (name, "s")
-    assert book["lots"].oddFooter
+    assert book["lots"].oddFooter.left.text.endswith(OUT_OF_DATE)

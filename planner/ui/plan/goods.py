@@ -9,17 +9,13 @@ import streamlit as st
 from planner import text
 from planner.plan import figures
 from planner.plan.plan import Plan
+from planner.plan.programme import with_descriptions
 from planner.plan.rows import rows
 from planner.ui import theme
 from planner.ui.escape import md
-from planner.ui.plan.parts import M2_AXIS, by_period, labels, pick, remember, show_table
+from planner.ui.plan.parts import M2_AXIS, by_period, labels, pick, pick_product, remember, show_table
 
 _PLACE_COLOURS = {"plant": theme.CLAY, "warehouse": theme.BLUE, "centre": theme.GREY, "shop": theme.GREEN}
-
-
-def _pick_product(plan: Plan) -> str | None:
-    product: str | None = pick("Product", plan.data.products, "plan_product", "All products")
-    return product
 
 
 def _row() -> st.delta_generator.DeltaGenerator:
@@ -28,7 +24,9 @@ def _row() -> st.delta_generator.DeltaGenerator:
 
 def show_availability(plan: Plan) -> None:
     with _row():
-        table = figures.of_product(remember(figures.availability, plan), _pick_product(plan))
+        table = figures.of_product(
+            remember(figures.availability, plan), pick_product(plan, "plan_product", "All products")
+        )
         kind = "homogeneous tile" if plan.settings.whole_orders else "tile, tones not counted"
         st.markdown(
             f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for "
@@ -37,12 +35,12 @@ def show_availability(plan: Plan) -> None:
     if len(table):
         figure = by_period(plan, table, "order_class", "m2", theme.class_colours(plan.data))
         theme.show_chart(figure.update_yaxes(M2_AXIS), 300, alt="The m² that become available, by period and class")
-        show_table(table)
+        show_table(with_descriptions(plan.data, table))
 
 
 def show_stock(plan: Plan) -> None:
     with _row():
-        table = remember(figures.stock_and_backlog, plan, _pick_product(plan))
+        table = remember(figures.stock_and_backlog, plan, pick_product(plan, "plan_product", "All products"))
         _, stock, remnants, backlog = rows(table, *table.columns)[-1]
         st.markdown(
             f"The plan ends with {text.m2(stock)} in stock, {text.m2(remnants)} of remnants and a backlog of "
@@ -63,7 +61,7 @@ def show_stock(plan: Plan) -> None:
 
 def show_flows(plan: Plan) -> None:
     with _row():
-        product = _pick_product(plan)
+        product = pick_product(plan, "plan_product", "All products")
         period = pick("Period", plan.data.periods, "plan_period", "All periods")
         flows = remember(figures.network_flows, plan, product, period)
         shipped = flows[flows["destination"].isin(list(plan.data.warehouses))]["m2"].sum()
@@ -77,12 +75,11 @@ def show_flows(plan: Plan) -> None:
 
 def _sankey(plan: Plan, flows: pd.DataFrame) -> go.Figure:
     """A plant may share its name with a warehouse, so places are told apart by kind."""
-    kinds = list(_PLACE_COLOURS)
     nodes: dict[tuple[str, str], int] = {}
     sources, targets, colours = [], [], []
     for origin, destination in rows(flows, "origin", "destination"):
         kind = plan.data.kind[destination]
-        origin_kind = kinds[kinds.index(kind) - 1]
+        origin_kind = "plant" if kind == "warehouse" else plan.data.kind[origin]
         sources.append(nodes.setdefault((origin_kind, origin), len(nodes)))
         targets.append(nodes.setdefault((kind, destination), len(nodes)))
         colours.append(theme.faded(_PLACE_COLOURS[origin_kind]))

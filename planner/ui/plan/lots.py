@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,17 +14,22 @@ import streamlit as st
 from planner import text
 from planner.explain.safety import lot_safety
 from planner.plan.figures import lot_cuts, of_product
+from planner.plan.firm_orders import Delivery, deliveries
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
-from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
+from planner.ui.plan.parts import M2_AXIS, pick_product, remember, show_table
+
+_HOVER_LETTERS = 80
 
 
 def show(plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        product = pick("Product", plan.data.products, "plan_lots_product")
+        product = pick_product(plan, "plan_lots_product")
+        firm = _firm_by_sub_lot(plan, product)
         cuts = remember(lot_cuts, plan, product)
+        cuts = _with_firm(cuts, [firm[line, made, str(n)] for line, made, n in rows(cuts, "line", "period", "sub_lot")])
         lots = cuts.drop_duplicates(["period", "line"])
         if len(lots):
             st.markdown(
@@ -33,7 +41,7 @@ def show(plan: Plan) -> None:
     if len(lots):
         height = 70 + max(27 * len(cuts), 56 * len(lots))
         theme.show_chart(_cuts(plan, product, cuts), height, alt="Each sub-lot as its orders by class and its remnant")
-        show_table(cuts.assign(orders=cuts["orders"].map(_in_words)))
+        _show_cuts(plan, cuts.assign(orders=cuts["orders"].map(_in_words)))
     else:
         st.info(f"The plan makes no {md(product)}.", icon=":material/info:")
 
@@ -43,7 +51,31 @@ def show(plan: Plan) -> None:
         orders = [
             _in_words({row[2]: row[3] for row in cut if row[:2] == key}) for key in rows(stock, "warehouse", "sub_lot")
         ]
-        show_table(stock.assign(orders=orders)[["warehouse", "sub_lot", "m2", "orders", "remnant_m2"]])
+        stock = stock.assign(orders=orders)[["warehouse", "sub_lot", "m2", "orders", "remnant_m2"]]
+        _show_cuts(plan, _with_firm(stock, [firm[at, "", label] for at, label in rows(stock, "warehouse", "sub_lot")]))
+
+
+def _firm_by_sub_lot(plan: Plan, product: str) -> defaultdict[tuple[str, str, str], list[Delivery]]:
+    found = defaultdict(list)
+    for delivery in remember(deliveries, plan):
+        if delivery.product == product:
+            found[delivery.source].append(delivery)
+    return found
+
+
+def _with_firm(sub_lots: pd.DataFrame, firm: Sequence[Sequence[Delivery]]) -> pd.DataFrame:
+    """A sub-lot's m² are its forecast orders, its `firm_m2` and its remnant."""
+    return sub_lots.assign(
+        firm_m2=[math.fsum(delivery.m2 for delivery in own) for own in firm],
+        firm_orders=[", ".join(dict.fromkeys(delivery.order for delivery in own)) for own in firm],
+    )
+
+
+def _show_cuts(plan: Plan, table: pd.DataFrame) -> None:
+    if plan.data.orders:
+        show_table(table.rename(columns={"orders": "forecast_orders"}))
+    else:
+        show_table(table.drop(columns=["firm_m2", "firm_orders"]))
 
 
 def _show_safety(lots: pd.DataFrame) -> None:
@@ -71,6 +103,12 @@ def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
 
     figure, colours = go.Figure(), theme.class_colours(data)
     common = {"y": places, "orientation": "h", "width": 0.88, "textposition": "inside", "textangle": 0}
+    if cuts["firm_m2"].any():
+        named = [
+            chart_text(textwrap.shorten(orders, _HOVER_LETTERS, placeholder=" …")) for orders in cuts["firm_orders"]
+        ]
+        look = {"name": "Firm orders", "marker_color": theme.FIRM, "hovertemplate": "%{x}: %{customdata}"}
+        figure.add_bar(x=cuts["firm_m2"], customdata=named, **look, **common)
     for order_class in sorted(data.order_classes, key=lambda name: -data.order_size(product, name)):
         size, counts = data.order_size(product, order_class), [cut.get(order_class, 0.0) for cut in cuts["orders"]]
         figure.add_bar(

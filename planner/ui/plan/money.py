@@ -11,6 +11,7 @@ import streamlit as st
 from planner import text
 from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import Plan
+from planner.plan.programme import with_descriptions
 from planner.ui import theme
 from planner.ui.plan.parts import MONEY_AXIS, labels, remember, show_table
 
@@ -45,7 +46,7 @@ def show(plan: Plan) -> None:
         theme.show_chart(_bars(plan, table, key), 320, alt=f"Margin {_KEYS[key].lower()}")
     ranked = key == "product" and len(table) > _BEST + _WORST
     st.caption(_NOTES[key] + (f" The chart shows the {_BEST} best and the {_WORST} weakest." if ranked else ""))
-    show_table(table[[key, "margin", *FIGURES]])
+    show_table(with_descriptions(plan.data, table[[key, "margin", *FIGURES]]))
 
 
 def _waterfall(plan: Plan) -> go.Figure:

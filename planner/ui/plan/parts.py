@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,6 +14,7 @@ import streamlit as st
 from planner import text
 from planner.plan.margins import FIGURES
 from planner.plan.plan import Plan
+from planner.plan.programme import described
 from planner.ui.escape import chart_text
 
 T = TypeVar("T")
@@ -20,11 +22,11 @@ MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}
 M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
 
 _answers: WeakKeyDictionary[Plan, dict[Hashable, Any]] = WeakKeyDictionary()
-_REASON_WIDTH = 520
+_WIDTHS = {"reason": 520, "what": 300}
 _UNITS = {"_m2": "m²", "_hours": "h"}
 _TITLES = {"m2": "m²", "order_class": "Class", "on_time_share": "On time", "sub_lot": "Sub-lot", "hours": "Hours"}
 _TITLES |= {"orders_on_time_share": "Orders on time", "m2_on_time_share": "m² on time", "order_m2": "Size (m²)"}
-_TITLES |= {"safety_m2": "For safety (m²)", "reason": "Why"}
+_TITLES |= {"firm_m2": "Firm orders (m²)", "safety_m2": "For safety (m²)", "reason": "Why"}
 _CHANCES = ("on_time_share", "orders_on_time_share", "m2_on_time_share", "chance")
 """Never rounded up to 100%."""
 
@@ -38,14 +40,25 @@ def remember(work: Callable[..., T], plan: Plan, *arguments: Hashable) -> T:
     return answer
 
 
-def pick(label: str, names: Sequence[str], key: str, everything: str | None = None) -> Any:
+def pick(
+    label: str, names: Sequence[str], key: str, everything: str | None = None, words: Callable[[str], str] = str
+) -> Any:
     """One of the names, or None for `everything` where that is offered."""
     if st.session_state.get(key) not in names:
         st.session_state.pop(key, None)
     options: list[str | None] = [*([None] if everything else []), *names]
     return st.selectbox(
-        label, options, key=key, format_func=lambda name: str(name or everything), persist_state="session", width=240
+        label,
+        options,
+        key=key,
+        format_func=lambda name: words(name) if name else str(everything),
+        persist_state="session",
+        width=240 if words is str else 400,
     )
+
+
+def pick_product(plan: Plan, key: str, everything: str | None = None) -> Any:
+    return pick("Product", plan.data.products, key, everything, partial(described, plan.data))
 
 
 def show_table(table: pd.DataFrame, **options: Any) -> Any:
@@ -63,7 +76,7 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
         elif column.dtype == int:
             config[str(name)] = st.column_config.NumberColumn(title, format="%,d")
         else:
-            config[str(name)] = st.column_config.Column(title, width=_REASON_WIDTH if name == "reason" else None)
+            config[str(name)] = st.column_config.Column(title, width=_WIDTHS.get(str(name)))
     return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)
 
 

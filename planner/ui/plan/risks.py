@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.explain.export import firm_chances
 from planner.explain.safety import large_orders
 from planner.plan.plan import Plan
+from planner.plan.programme import with_descriptions
 from planner.simulate import words
 from planner.simulate.expected import Expected, expected
 from planner.ui import study, theme
@@ -19,15 +22,12 @@ _SHARES = {"orders_on_time": "orders_on_time_share", "m2_on_time": "m2_on_time_s
 
 def show(plan: Plan) -> None:
     outlook, large = expected(plan), remember(large_orders, plan)
+    if len(outlook.firm_orders):
+        _show_firm(plan)
     left, right = st.columns((6, 5), gap="medium")
     with left:
         st.subheader("Large orders, the least sure first", anchor=False)
-        unsure = int(large.loc[large["chance"] < words.SURE, "orders"].sum())
-        st.markdown(
-            f"Of {text.count(large['orders'].sum(), 'large order')}, {f'{unsure:,}' if unsure else 'none'} "
-            f"{'has' if unsure < 2 else 'have'} less than a {text.percent(words.SURE)} chance of being served whole "
-            "and on time."
-        )
+        _say_unsure(large, "large order")
         show_table(large.sort_values("chance", kind="stable"), height=320)
     with right:
         st.subheader("How far the margin may stray", anchor=False)
@@ -36,8 +36,27 @@ def show(plan: Plan) -> None:
     for column, key in zip(st.columns((6, 5), gap="medium"), ("product", "order_class"), strict=True):
         with column:
             st.subheader(f"On time, by {key.removeprefix('order_')}", anchor=False)
-            show_table(outlook.on_time_by(key).sort_values("m2_on_time", kind="stable").rename(columns=_SHARES))
+            table = outlook.on_time_by(key).sort_values("m2_on_time", kind="stable").rename(columns=_SHARES)
+            show_table(with_descriptions(plan.data, table))
     study.show_assumptions()
+
+
+def _show_firm(plan: Plan) -> None:
+    firm = remember(firm_chances, plan).dropna(subset="chance")
+    st.subheader("Firm orders, the least sure first", anchor=False)
+    _say_unsure(firm.assign(orders=1), "firm order")
+    firm = firm.sort_values(["chance", "promised"], ascending=[True, False])
+    table = firm[["order", "customer", "product", "m2", "due", "promised", "chance"]]
+    show_table(with_descriptions(plan.data, table), height=250 if len(table) > 6 else "auto")
+
+
+def _say_unsure(table: pd.DataFrame, noun: str) -> None:
+    unsure = int(table.loc[table["chance"] < words.SURE, "orders"].sum())
+    st.markdown(
+        f"Of {text.count(table['orders'].sum(), noun)}, {f'{unsure:,}' if unsure else 'none'} "
+        f"{'has' if unsure < 2 else 'have'} less than a {text.percent(words.SURE)} chance of being served whole "
+        "and on time."
+    )
 
 
 def _margins(outlook: Expected) -> go.Figure:

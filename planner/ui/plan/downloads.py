@@ -1,0 +1,36 @@
+"""The plan to take away: the foreman's programme, the purchasing list, and all of it for Excel."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from planner.explain.export import plan_excel
+from planner.explain.printouts import programme_excel, purchasing_excel
+from planner.plan.plan import Plan
+from planner.ui import page
+from planner.workbook.stamp import Stamp
+
+_FILES = {
+    "programme": ("Kiln programme", programme_excel, "print", "Ready to print: a page for each line and period."),
+    "purchasing": ("Purchasing list", purchasing_excel, "print", "Ready to print: by period and supplier."),
+    "plan": ("Download for Excel", plan_excel, "download", "Every table of the plan."),
+}
+
+
+def show(plan: Plan) -> None:
+    workspace = page.workspace()
+    stamp, name = Stamp(workspace.name, workspace.plan_is_stale), re.sub(r"[^\w -]+", " ", workspace.name).strip()
+    for kind, (label, write, icon, help) in _FILES.items():
+        if kind != "purchasing" or len(plan.purchases):
+            st.download_button(
+                label,
+                partial(write, plan, stamp),
+                f"{name} {kind}.xlsx".strip(),
+                "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+                help=help,
+                on_click="ignore",
+                icon=f":material/{icon}:",
+            )
