@@ -10,7 +10,8 @@ import pandas as pd
 
 from planner.data.master import MasterData
 from planner.examples.generate import generate
-from planner.promising.allocation import ON_TIME, TIME_LIMIT, promise
+from planner.plan.firm_orders import ON_TIME
+from planner.promising.allocation import TIME_LIMIT, promise
 from planner.search.solve import solve
 from planner.workbook.read import read_workbook
 

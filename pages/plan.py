@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.ui import page
-from planner.ui.plan import downloads, goods, lots, money, overrule, overview, risks, schedule, why
+from planner.ui.plan import downloads, goods, lots, money, overrule, overview, promises, risks, schedule, why
 
 TABS = {
     "Money": money.show,
@@ -25,6 +25,7 @@ plan = page.need_plan()
 with heading:
     downloads.show(plan)
 with st.container():  # Notices come and go in here, so that the tabs keep their place.
+    promises.show(plan)
     page.stale_notice()
     overview.show(plan)
 

@@ -2,68 +2,74 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from planner import text
+from planner.data.problems import InputError
+from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
 from planner.promising import report
-from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES
-from planner.promising.book import check_orders, join_books, known_to, numbered, one_order, read_order_book
-from planner.simulate.words import SURE
-from planner.ui import page, record_files, theme
+from planner.promising.allocation import STATUSES
+from planner.promising.book import COLUMNS, keys, one_order, read_orders
+from planner.promising.listing import confirmed, differs_only_in_orders, with_orders, without_orders
+from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.escape import md
+from planner.ui.promise_changes import show_promise_changes
+from planner.workbook.stamp import Stamp
 
 
-def change_book(label: str, orders: pd.DataFrame) -> None:
-    listed = orders.assign(order=numbered(orders)).rename(columns={"period": "due"})
-    workspace.edit(label, workspace.draft.with_tables(orders=listed))
-    st.rerun()
+def show_notices() -> None:
+    show_promise_changes(workspace)
+    only_orders = data is not plan.data and differs_only_in_orders(data, plan.data)
+    if not workspace.plan_is_stale or workspace.solving or not only_orders:
+        page.stale_notice()
+    else:
+        page.solve_outcome(workspace.last_solve)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            words = "The orders have changed since the plan was made. The answers here allow for that, so go on."
+            st.caption(words, width="stretch")
+            page.solve_button("Solve again", type="secondary")
+    orders = allocation.orders
+    if len(broken := orders[(orders["promised"] == "yes") & orders["status"].isin([LATE, NOT_SERVED])]):
+        cure = "Solve again." if workspace.plan_is_stale else "The Plan page has the reason and the earliest date."
+        st.error(f"Promised, and not on time in this plan: {md(text.listing(broken['order'].tolist()))}. {cure}")
 
 
 def ask_order() -> None:
-    product, size, period, customer = st.columns([3, 2, 2, 3])
+    turn = workspace.revision
+    product, size, period, day = st.columns([3, 2, 2, 2])
+    customer, number, place, price = st.columns([3, 2, 2, 2])
+    places = [name for name, kind in data.kind.items() if kind != "centre"]
     typed = {
         "product": product.selectbox("Product", data.products, key="order_product", persist_state="session"),
-        "m2": size.text_input("Quantity in m²", placeholder="such as 600", key=f"order_m2_{workspace.revision}"),
-        "period": period.selectbox("Wanted in", data.periods, key="order_period", persist_state="session"),
-        "customer": customer.text_input("Customer", placeholder="optional", key=f"customer_{workspace.revision}"),
+        "m2": size.text_input("Quantity in m²", placeholder="such as 600", key=f"order_m2_{turn}"),
+        "customer": customer.text_input("Customer", placeholder="optional", key=f"customer_{turn}"),
+        "order": number.text_input("Order number", placeholder="optional", key=f"number_{turn}"),
+        "location": place.selectbox(
+            "Sold at", places, None, placeholder="any warehouse", key="order_place", persist_state="session"
+        ),
+        "price_per_m2": price.text_input("Price a m²", placeholder="as listed", key=f"price_{turn}"),
     }
-    if not typed["m2"].strip():
-        st.caption("Type a quantity and press Enter. Nothing is promised until you add the order to the book.")
+    date = data.calendar.starts and day.date_input("Or by the day", None, format="DD/MM/YYYY", key=f"day_{turn}")
+    due = period.selectbox("Wanted in", data.periods, key="order_period", disabled=bool(date), persist_state="session")
+    if not str(typed["m2"]).strip():
+        st.caption("Type a quantity and press Enter. Nothing is promised until you confirm the order.")
         return
-    order = one_order(data, **typed)
-    rivals = book[book["product"] == typed["product"]]
-    before = view.promise(plan, rivals, 0, allocation)
-    after = view.promise(plan, join_books(rivals, order), view.QUICK_SECONDS)
-    show = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error}[after.orders["status"].iloc[-1]]
-    show = st.warning if after.orders.iloc[-1].get("chance", 1) < SURE else show
-    with st.container(horizontal=True, vertical_alignment="center"):
-        show(md(report.answer(after, -1)))
-        add = st.button("Add to the order book", type="primary", icon=":material/add:")
-    if losers := report.displaced(before, after):
-        st.warning(f"With this order in the book, {md(text.listing(losers))} would be served later or not at all.")
-    elif not before.orders["sub_lot"].equals(after.orders["sub_lot"].iloc[:-1]):
-        st.caption("Other orders of this product would change sub-lot to make room. None would be later.")
-    if add:
-        change_book("Add an order", join_books(whole_book, order))
+    order = one_order(data, **typed, due=str(date or due))
+    if keys(order)[0] in data.orders:
+        raise InputError("The list has this order number with this product already; tick it there, or give another.")
+    promise_answer.show(allocation, order, "typed")
 
 
-def ask_book() -> None:
-    label = "Excel or CSV with the columns product, m2 and period, and if you like order and customer"
-    keep = len(whole_book) and st.checkbox("Keep the orders that are in the book already")
+def ask_file() -> None:
+    label = "Excel or CSV with the columns product, m2 and due, and if you like order, customer and promised"
+    keep = len(listed) and st.checkbox("Keep the listed orders that are not in the file")
     if file := record_files.ask_file("order_book", label, data):
-        orders, workspace.memo["order_book_remarks"] = read_order_book(file, data)
-        change_book("Upload an order book", join_books(whole_book if keep else None, orders))
-    record_files.show_remarks(workspace.memo.get("order_book_remarks", ()) if len(whole_book) else ())
-
-
-def show_strangers() -> None:
-    if strangers := whole_book["order"].drop(book.index).tolist():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(f"Left out, as this plan lacks their product or period: {md(text.listing(strangers))}.")
-            if st.button("Remove them"):
-                change_book("Remove orders", book)
+        base = workspace.draft if keep else workspace.draft.with_tables(orders=[])
+        orders, workspace.memo["order_file_remarks"] = read_orders(file, base)
+        workspace.upload("Upload orders", with_orders(base, orders))
+        st.rerun()
+    record_files.show_remarks(workspace.memo.get("order_file_remarks", ()) if len(listed) else ())
 
 
 def show_answer() -> None:
@@ -71,7 +77,7 @@ def show_answer() -> None:
         st.markdown(f"##### {report.verdict(allocation)}", anchors=False, width="stretch")
         search = not allocation.proved and st.button(f"Search {text.duration(view.LONG_SECONDS)} more")
     if search:
-        view.allocated(plan, book, view.LONG_SECONDS)
+        view.allocated(plan, listed, view.LONG_SECONDS)
         st.rerun()
     m2 = allocation.orders.groupby("status")["m2"].sum()
     served = [
@@ -84,51 +90,60 @@ def show_orders() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         only_open = st.toggle("Only those not on time", key="only_open", persist_state="session")
         actions = st.container(horizontal=True, horizontal_alignment="right")
-    orders = allocation.orders.set_axis(book.index)
-    orders = orders[orders["status"] != ON_TIME] if only_open else orders
-    ticked = orders.index[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
-    if len(ticked) == 1:
-        st.info(md(report.answer(allocation, book.index.tolist().index(ticked[0]))))
-    if actions.button("Remove ticked", icon=":material/delete:", disabled=ticked.empty):
-        change_book("Remove orders", whole_book.drop(ticked))
-    if actions.button("Empty the book", help="Undo brings it back."):
-        change_book("Empty the order book", whole_book[:0])
-    excel = partial(report.allocation_excel, allocation)
+    orders = allocation.orders[allocation.orders["status"] != ON_TIME] if only_open else allocation.orders
+    answer = st.container()
+    ticked = orders.iloc[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
+    ready = confirmed(ticked[ticked["promised"] != "yes"], plan.data)
+    help = "Promises each for the period it is served in. One that is not served stays as it is."
+    if actions.button("Confirm ticked", icon=":material/handshake:", disabled=ready.empty, help=help):
+        promise_answer.confirm(ready)
+    if actions.button("Remove ticked", icon=":material/delete:", disabled=ticked.empty, help="Undo brings them back."):
+        workspace.edit("Remove orders", without_orders(workspace.draft, ticked))
+        if promised := int((ticked["promised"] == "yes").sum()):
+            page.announce(f"Removed {text.count(promised, 'promised order')}. Undo brings back what was promised.")
+        st.rerun()
+    excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale))
     actions.download_button("Excel", excel, "allocation.xlsx", icon=":material/download:", on_click="ignore")
+    with answer, page.guarded():
+        if len(ticked) == 1 and ticked["status"].iloc[0] in (LATE, NOT_SERVED):
+            promise_answer.show(allocation, ticked[COLUMNS], "ticked")
+        elif len(ticked) == 1:
+            st.info(md(report.answer(allocation, ticked.index[0])))
 
 
 def show_left() -> None:
-    product = st.selectbox("Sub-lots of", data.products, key="left_product", persist_state="session", width=360)
+    product = st.selectbox("Sub-lots of", plan.data.products, key="left_product", persist_state="session", width=360)
     sub_lots = allocation.sub_lots[allocation.sub_lots["product"] == product]
     if sub_lots.empty:
         st.info("This product is neither in stock nor planned.", icon=":material/info:")
         return
-    chart = view.sub_lot_chart(sub_lots, theme.product_colours(data)[product])
-    theme.show_chart(chart, 80 + 22 * len(sub_lots), alt="What is promised and what is left of each sub-lot")
+    chart = view.sub_lot_chart(sub_lots, theme.product_colours(plan.data)[product])
+    theme.show_chart(chart, 80 + 22 * len(sub_lots), alt="What orders take and what is left of each sub-lot")
     view.show_sub_lots(sub_lots)
 
 
 workspace = page.begin("Promise orders")
 plan = page.need_plan()
-data = plan.data
-page.stale_notice()
-whole_book = workspace.draft.tables["orders"].rename(columns={"due": "period"})[list(check_orders([], data))]
-book = whole_book[known_to(data, whole_book)]
-allocation = view.allocated(plan, book)
+data = page.need_data()
+listed = data.tables["orders"]
+allocation = view.allocated(plan, listed)
 
-if len(book):
-    show_answer()
-else:
-    st.markdown("Each order must come from one tone and gage. Type one, or upload a book, to see what can be promised.")
-show_strangers()
+with st.container():  # Notices come and go in here, so that the tabs keep their place.
+    show_notices()
+    if len(listed):
+        show_answer()
+    else:
+        st.markdown(
+            "Each order must come from one tone and gage. Type one, or upload some, to see what can be promised."
+        )
 with st.container(border=True):
-    one, many = st.tabs(["One order", "Upload an order book"])
+    one, many = st.tabs(["One order", "Upload orders"])
     with one, page.guarded():
         ask_order()
     with many, page.guarded():
-        ask_book()
+        ask_file()
 labels = ["What is left", "Largest order on offer"]
-if len(book):
+if len(listed):
     orders_tab, left_tab, largest_tab = st.tabs(["Orders", *labels])
     with orders_tab:
         show_orders()

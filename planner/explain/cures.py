@@ -12,7 +12,9 @@ from planner import text
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
+from planner.explain.promises import called
 from planner.explain.reasons import tile_needed
+from planner.explain.slack import serving_periods
 from planner.explain.ways import Need, Way, Ways
 from planner.plan.figures import line_load
 from planner.plan.plan import Breach, Plan
@@ -23,7 +25,7 @@ Cures = dict[Row, float]
 
 hours: line, period · units: material, supplier, period · space: warehouse · release: product, line, period ·
 lane: origin, destination, product, class · safety_stock: product, warehouse · material_safety_stock: material, plant ·
-backorder_limit: class, kind of location
+backorder_limit: class, kind of location · promise: order, product; the value is the period's position, or infinity
 """
 ADDED = ("hours", "units", "space")
 
@@ -79,9 +81,13 @@ def rule_cures(plan: Plan) -> Cures:
     """The looser rules that the plan meets as it stands."""
     data, cures = plan.data, Cures()
     demand = totals(plan.service, "demand_m2", "product", "location", "order_class", "period")
+    served = serving_periods(plan)
     for breach in plan.breaches:
         names = breach.names
-        if breach.rule == "backorder_limit":
+        if breach.rule == "promise":
+            order = names["order"], names["product"]
+            cures[breach.rule, *order] = served.get(order, math.inf)
+        elif breach.rule == "backorder_limit":
             location, order_class = names["location"], names["order_class"]
             due = demand[names["product"], location, order_class, breach.period]
             share = data.backorder_limit(location, order_class) + breach.amount / due if due else math.inf
@@ -165,7 +171,16 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
                 table("fixed_lots").pop(key, None)
                 put("periods", key[2:], frozen=None)
             case "safety_stock":
-                put("safety_stock", key, safety_stock_m2=amount)
+                put(
+                    "safety_stock",
+                    key,
+                    safety_stock_m2=amount,
+                    shortfall_cost_per_m2=data.shortfall_cost(key[0], key[1]),
+                )
+            case "promise" if amount == math.inf:
+                put("orders", key, promised="no")
+            case "promise":
+                put("orders", key, due=data.periods[int(amount)])
             case "material_safety_stock":
                 put("material_stock", key, opening_units=data.material_stock(*key).opening_units, safety_units=amount)
             case "backorder_limit":
@@ -199,6 +214,11 @@ def _sentence(data: MasterData, key: Row, amount: float) -> str:
         case "release":
             thaw = f", and {rest[1]} no longer frozen" if rest[1] in data.frozen_periods else ""
             return f"The lot of {first} on {rest[0]} in {rest[1]} needs to be free to change{thaw}."
+        case "promise":
+            order = data.orders[first, rest[0]]
+            change = "be taken back" if amount == math.inf else f"move to {data.periods[int(amount)]}"
+            promise = f"{called(first, order.customer)} of {rest[0]} for {order.due}"
+            return f"The promise to serve {promise} needs to {change}."
         case "backorder_limit":
             change = "to be lifted" if amount == math.inf else f"to be {text.percent(amount)}"
             return f"The backorder limit of {first} orders at {rest[0]}s needs {change}."

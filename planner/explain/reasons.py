@@ -5,14 +5,13 @@ A reason says what stands in the way while the plan's other lots stay as they ar
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import pandas as pd
 
 from planner import text
 from planner.explain.tile import Reason, TileReasons
 from planner.explain.ways import Need, Ways
 from planner.plan.figures import NEGLIGIBLE_M2, in_order, of_product, service
+from planner.plan.firm_orders import LATE, NOT_SERVED, deliveries, firm_orders
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows
 from planner.simulate.expected import expected
@@ -23,6 +22,7 @@ CAUSES = {
     "sub_lot": "No sub-lot is large enough",
     "material": "Material is short",
     "warehouse_full": "Warehouse is full",
+    "safety_stock": "Kept as safety stock",
     "no_lane": "No lane",
     "no_routing": "No line makes it",
     "fixed": "Lots are fixed",
@@ -37,40 +37,49 @@ _KEYS = ("product", "location", "order_class", "period")
 def late_demand(plan: Plan, product: str | None = None, most: int | None = None) -> pd.DataFrame:
     """Each demand that is not served in its period, with its `cause` (a key of CAUSES) and its `reason` in words.
 
-    The largest come first. `product` and `most` keep it to one product and to that many rows.
+    A firm order has its `order` and `customer`, which are blank for the forecast. The largest come first. `product`
+    and `most` keep it to one product and to that many rows.
     """
-    table = in_order(plan, of_product(service(plan), product), "period", "product", "order_class")
+    table = pd.concat([service(plan), _waiting_orders(plan)], ignore_index=True)
+    table = in_order(plan, of_product(table, product), "period", "product", "order_class")
     missed = table["late_m2"] + table["unserved_m2"]
     table = table.loc[missed[missed > 0].sort_values(ascending=False, kind="stable").index[:most]]
     table = table.reset_index(drop=True)
-    explain = TileReasons(Ways(plan)).explain
+    explain, chances = TileReasons(Ways(plan)).explain, _chances(plan)
     breached = {(*map(b.names.get, _KEYS[:3]), b.period) for b in plan.breaches if b.rule == "backorder_limit"}
-    reasons = [
-        explain(
-            Need(product, location, order_class, plan.data.periods.index(period), backlog),
-            optional=(product, location, order_class, period) not in breached,
-        )
-        for product, location, order_class, period, backlog in rows(table, *_KEYS, "backlog_m2")
-    ]
-    if plan.hedged:
-        on_paper_only = _on_paper_only(plan, rows(table, "product", "order_class", "period"))
-        reasons = [first or second for first, second in zip(on_paper_only, reasons, strict=True)]
-    return _with_reasons(table[[*_KEYS, "demand_m2", "late_m2", "unserved_m2"]], reasons)
 
-
-def _on_paper_only(plan: Plan, demands: list[Row]) -> Iterator[Reason | None]:
-    """For each (product, class, period): the reason, if the simulation serves it nearly always."""
-    keys = ("product", "order_class", "period")
-    chances = {row[:3]: row[3] for row in rows(expected(plan).on_time_by(*keys), *keys, "orders_on_time")}
-    for demand in demands:
-        if chances.get(demand, 0.0) >= SURE:
-            yield Reason(
+    def reason(product: str, location: str, order_class: str, period: str, backlog: float, number: str) -> Reason:
+        if order := plan.data.orders.get((number, product)):
+            return explain(Need.of(order), optional=not order.promised)
+        if (odds := chances.get((product, order_class, period), 0.0)) >= SURE:
+            return Reason(
                 "on_paper",
-                "It waits on paper, where the safety stock is never touched and each warehouse keeps to itself. In the "
-                f"simulation its chance of being on time is {chance(chances[demand])}.",
+                "It waits on paper, where each warehouse keeps to itself and safety stock is not given up freely. In "
+                f"the simulation its chance of being on time is {chance(odds)}.",
             )
-        else:
-            yield None
+        need = Need(product, location, order_class, plan.data.periods.index(period), backlog)
+        return explain(need, optional=(product, location, order_class, period) not in breached)
+
+    reasons = [reason(*row) for row in rows(table, *_KEYS, "backlog_m2", "order")]
+    return _with_reasons(table[[*_KEYS, "order", "customer", "demand_m2", "late_m2", "unserved_m2"]], reasons)
+
+
+def _waiting_orders(plan: Plan) -> pd.DataFrame:
+    """The firm orders that are late or not served, as rows of the service table."""
+    orders = firm_orders(plan)
+    orders = orders[orders["status"].isin([LATE, NOT_SERVED])]
+    late = orders["m2"].where(orders["status"] == LATE, 0.0)
+    return orders[[*_KEYS[:3], "order", "customer"]].assign(
+        period=orders["due_period"], demand_m2=orders["m2"], late_m2=late, unserved_m2=orders["m2"] - late
+    )
+
+
+def _chances(plan: Plan) -> dict[Row, float]:
+    """For a hedged plan: of being on time in the simulation, by (product, class, period)."""
+    if not plan.hedged:
+        return {}
+    keys = ("product", "order_class", "period")
+    return {row[:3]: row[3] for row in rows(expected(plan).on_time_by(*keys), *keys, "orders_on_time")}
 
 
 def breach_reasons(plan: Plan) -> pd.DataFrame:
@@ -94,8 +103,10 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
 
 
 def tile_needed(ways: Ways, breach: Breach) -> Need | None:
-    """The tile that would mend a breach of a backorder limit or a safety stock; None for the other rules."""
+    """The tile that would mend a breach of a promise, a backorder limit or a safety stock; None for the other rules."""
     data, names, t = ways.data, breach.names, ways.data.periods.index(breach.period)
+    if breach.rule == "promise":
+        return Need.of(data.orders[names["order"], names["product"]])
     if breach.rule == "backorder_limit":
         return Need(names["product"], names["location"], names["order_class"], t, breach.amount)
     if breach.rule != "safety_stock":
@@ -147,6 +158,10 @@ def _overfull(ways: Ways, breach: Breach) -> Reason | None:
     sold = plan.service[(plan.service["location"] == warehouse) & plan.service["period"].isin(so_far)]["sales_m2"].sum()
     moves = plan.shipments[plan.shipments["period"].isin(so_far)]
     sold += moves[(moves["origin"] == warehouse) & ~moves["destination"].isin(list(data.warehouses))]["m2"].sum()
+    collected = (
+        d for d in deliveries(plan) if d.period in so_far and data.orders[d.order, d.product].location == warehouse
+    )
+    sold += sum(delivery.m2 for delivery in collected)
     if opening - sold > capacity:
         return Reason(
             "opening_stock",

@@ -6,8 +6,15 @@ import math
 from collections import defaultdict
 
 from planner.plan.figures import line_load
+from planner.plan.firm_orders import deliveries, firm_orders
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
+
+
+def serving_periods(plan: Plan) -> dict[Row, int]:
+    """The position of the period in which each firm order is served, by (order, product), for those that are."""
+    served = rows(firm_orders(plan).dropna(subset="period"), "order", "product", "period")
+    return {(order, product): plan.data.periods.index(period) for order, product, period in served}
 
 
 class Slack:
@@ -24,6 +31,16 @@ class Slack:
             self._held[key] += m2
         self._by_product = totals(plan.stock, "m2", "product", "warehouse", "period")
         self._by_class = totals(plan.stock, "m2", "product", "warehouse", "order_class", "period")
+        self._sub_lots = defaultdict[str, dict[Row, float]](dict)
+        for product, warehouse, label, m2 in rows(plan.opening_stock, "product", "warehouse", "sub_lot", "m2"):
+            self._sub_lots[product][warehouse, "", label] = m2
+        for product, line, made, number, m2 in rows(plan.sub_lots, "product", "line", "period", "sub_lot", "m2"):
+            self._sub_lots[product][line, made, str(number)] = m2
+        for each in deliveries(plan):  # Tile that waits for a firm order is in stock, but is not to be had.
+            self._sub_lots[each.product][each.origin, each.made, each.sub_lot] -= each.m2
+            order_class = data.orders[each.order, each.product].order_class
+            for period in data.periods[self._ready(each.made) : data.periods.index(each.period)]:
+                self._by_class[each.product, each.warehouse, order_class, period] -= each.m2
         self.offers: defaultdict[Row, dict[str, float]] = defaultdict(dict)
         """Each supplier's price, by (material, plant)."""
         for (material, supplier, plant), cost in data.supply.items():
@@ -52,14 +69,35 @@ class Slack:
     def space(self, warehouse: str, period: str) -> float:
         return max(0.0, self.data.warehouses[warehouse] - self._held[warehouse, period])
 
-    def tile(self, product: str, warehouse: str, order_class: str, start: int, end: int) -> float:
-        """The m² of a class that lie in a warehouse, beyond its safety stock, from period `start` to before `end`."""
-        safety = self.data.safety_stock(product, warehouse)
-        spare = (
-            min(
-                self._by_class[product, warehouse, order_class, period],
-                self._by_product[product, warehouse, period] - safety,
-            )
-            for period in self.data.periods[start:end]
+    def lying(self, product: str, warehouse: str, order_class: str | None, t: int) -> float:
+        """The m² of a class, or of all, that no firm order waits for at the end of period `t`, safety stock and all."""
+        classes = self.data.order_classes if order_class is None else [order_class]
+        return sum(self._by_class[product, warehouse, k, self.data.periods[t]] for k in classes)
+
+    def above_safety(self, product: str, warehouse: str, t: int) -> float:
+        """Below 0 where some of the safety stock is missing."""
+        return self._by_product[product, warehouse, self.data.periods[t]] - self.data.safety_stock(product, warehouse)
+
+    def tile(self, product: str, warehouse: str, order_class: str | None, start: int, end: int) -> float:
+        """The m² that the rules let go from period `start` to before `end`: safety stock too, where it has a cost."""
+        periods = range(start, end)
+        hard = (t for t in periods if self.data.shortfall_cost(product, warehouse, t) is None)
+        lying = [self.lying(product, warehouse, order_class, t) for t in periods]
+        return max(0.0, min(lying + [self.above_safety(product, warehouse, t) for t in hard]))
+
+    def shortfall_charge(self, product: str, warehouse: str, m2: float, start: int, end: int) -> float:
+        """For the safety stock that would be missing, beyond what is, if `m2` were gone in those periods."""
+        return sum(
+            (self.data.shortfall_cost(product, warehouse, t) or 0.0)
+            * max(0.0, m2 - max(0.0, self.above_safety(product, warehouse, t)))
+            for t in range(start, end)
         )
-        return max(0.0, min(spare))
+
+    def in_one_tone(self, product: str, warehouse: str, t: int) -> float:
+        """The most that firm orders leave of any sub-lot that could be in the warehouse by period `t`."""
+        sub_lots = self._sub_lots[product].items()
+        there = (m2 for (origin, made, _), m2 in sub_lots if (self._ready(made) <= t if made else origin == warehouse))
+        return max(there, default=0.0)
+
+    def _ready(self, made: str) -> int:
+        return self.data.periods.index(made) if made else 0

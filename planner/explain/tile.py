@@ -8,6 +8,7 @@ from typing import NamedTuple
 from planner import text
 from planner.explain.ways import Lack, Need, Way, Ways
 from planner.explain.worth import Deal, Worth
+from planner.plan.figures import NEGLIGIBLE_M2
 from planner.plan.rows import totals
 
 
@@ -27,6 +28,35 @@ class TileReasons:
 
     def explain(self, need: Need, *, optional: bool) -> Reason:
         """Money can be the cause only of an `optional` need: a rule is kept at any price."""
+        reason = self._not_made(need, optional)
+        if not optional or (held := self._held_back(need)) is None:
+            return reason
+        if reason.cause == "cost":
+            return Reason("cost", f"{reason.text} {held}")
+        return Reason("safety_stock", held if reason.cause == "unknown" else f"{held} {reason.text}")
+
+    def _held_back(self, need: Need) -> str | None:
+        """What to say if the tile is there, and the hard rule on safety stock keeps it from the customer."""
+        data, slack, product, t = self._data, self._ways.slack, need.product, need.t
+        step = self._ways.step(need)
+        least = min(step, need.m2) - NEGLIGIBLE_M2
+        for warehouse in self._ways.outbound(product, need.location, need.order_class):
+            safety = data.safety_stock(product, warehouse)
+            if not safety or data.shortfall_cost(product, warehouse, t) is not None:
+                continue
+            lying = slack.lying(product, warehouse, None, t)
+            whole = slack.in_one_tone(product, warehouse, t) >= step - NEGLIGIBLE_M2
+            if whole and slack.above_safety(product, warehouse, t) < least <= lying:
+                cure = "To use it before a customer waits, give a shortfall_cost_per_m2 in the sheet safety_stock."
+                if t == len(data.periods) - 1:
+                    cure = "In the last period that rule always holds, with or without a shortfall cost."
+                return (
+                    f"{warehouse} has {text.m2(lying)} of {product} in {data.periods[t]}, but must keep a safety "
+                    f"stock of {text.m2(safety)}. {cure}"
+                )
+        return None
+
+    def _not_made(self, need: Need, optional: bool) -> Reason:
         ways = list(self._ways.to_meet(need, self._ways.step(need)))
         deal = self._worth.best(need) if optional else None
         if deal is not None and deal.cost > deal.earns:
@@ -64,7 +94,7 @@ class TileReasons:
 
     def _loss(self, deal: Deal) -> str:
         if (way := deal.way) is None:
-            how = "from stock"
+            how = "from the safety stock" if deal.from_safety_stock else "from stock"
         else:
             lot = f"a new lot of {text.m2(way.lot_m2)}"
             if way.added_m2 < way.lot_m2:
@@ -87,14 +117,16 @@ class TileReasons:
     def _sentence(self, need: Need, lack: Lack, ways: list[Way]) -> Reason:
         data, way = self._data, ways[0]
         when, latest = text.spans((data.periods[way.t] for way in ways), data.periods), data.periods[way.t]
-        more = f"one more {need.order_class} order" if self._ways.whole_orders else "more of it"
+        order = "this order" if need.order else f"one more {need.order_class} order"
+        more = order if self._ways.whole_orders else "more of it"
         match lack.cause:
             case "fixed":
-                return self._fixed(need, ways, when)
+                return self._fixed(need, ways, when, order)
             case "sub_lot":
                 largest = max(way.lacks[0].free for way in ways)
+                which = order if need.order else f"a {need.order_class} order"
                 sentence = (
-                    f"No sub-lot is large enough for a {need.order_class} order of {text.m2(lack.needed)}: a whole "
+                    f"No sub-lot is large enough for {which} of {text.m2(lack.needed)}: a whole "
                     f"period of {lack.name} gives one of at most {text.m2(largest)}."
                 )
             case "line_full":
@@ -117,9 +149,9 @@ class TileReasons:
                 )
         return Reason(lack.cause, sentence)
 
-    def _fixed(self, need: Need, ways: list[Way], when: str) -> Reason:
+    def _fixed(self, need: Need, ways: list[Way], when: str, order: str) -> Reason:
         """Where a fixed lot has the m² but splits them too finely, the tones are the cause."""
-        line, size = ways[0].routing.line, self._ways.order_size(need.product, need.order_class)
+        line, size = ways[0].routing.line, self._ways.step(need)
         for way in ways:
             lot = (need.product, line, self._data.periods[way.t])
             too_small = [m2 for m2 in self._sub_lots[lot] if m2 < size]
@@ -127,7 +159,7 @@ class TileReasons:
                 sizes = text.listing([text.quantity(m2) for m2 in self._sub_lots[lot]], 6)
                 return Reason(
                     "sub_lot",
-                    f"No sub-lot is large enough for one more {need.order_class} order of {text.m2(size)}: the fixed "
+                    f"No sub-lot is large enough for {order} of {text.m2(size)}: the fixed "
                     f"lot on {line} in {lot[2]} splits into {sizes} m².",
                 )
         return Reason("fixed", f"The lots of {need.product} on {line} are fixed, forbidden or frozen in {when}.")

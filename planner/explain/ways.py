@@ -14,23 +14,33 @@ from typing import Literal, NamedTuple
 
 from planner.data.carry_over import Changeover, Setups, carriable, changeover, setups_for
 from planner.data.master import Routing
+from planner.data.orders import Order
 from planner.data.routes import Network
 from planner.explain.slack import Slack
+from planner.plan.firm_orders import deliveries
 from planner.plan.lines import line_states
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
 
 _ROUNDING = 1e-4
+_PIECES = 8
+"""Of a lot's order sizes, so many of the largest are tried as pieces. Small ones fill any gap, and bound nothing."""
 
 
 class Need(NamedTuple):
-    """Tile that is wanted at a place by the end of period `t`, counted from 0."""
+    """Tile that is wanted at a place by the end of period `t`, counted from 0: for the forecast, or for `order`."""
 
     product: str
     location: str
     order_class: str
     t: int
     m2: float
+    order: Order | None = None
+
+    @staticmethod
+    def of(order: Order) -> Need:
+        assert order.period is not None, "only an order within the horizon is planned for"
+        return Need(order.product, order.location, order.order_class, order.period, order.m2, order)
 
 
 class Lack(NamedTuple):
@@ -60,6 +70,9 @@ class Ways:
         lots, runs = (rows(plan.tables[name], *COLUMNS[name]) for name in ("lots", "family_runs"))
         self._line_states = line_states(plan.data, lots, runs)
         self._orders = totals(plan.orders, "orders", "product", "line", "period", "order_class")
+        self._firm = defaultdict[Row, list[float]](list)
+        for delivery in deliveries(plan):
+            self._firm[delivery.product, delivery.origin, delivery.made].append(delivery.m2)
         closing = plan.stock[plan.stock["period"] == plan.data.periods[-1]]
         self._unsold = totals(closing, "m2", "product", "order_class")
         self._safety = cache(lambda product: sum(self.data.safety_stock(product, w) for w in self.data.warehouses))
@@ -76,7 +89,9 @@ class Ways:
 
     def step(self, need: Need) -> float:
         """The least that is worth bringing: a whole order, or in a classic plan a single m²."""
-        return self.order_size(need.product, need.order_class) if self.whole_orders else min(1.0, need.m2)
+        if not self.whole_orders:
+            return min(1.0, need.m2)
+        return need.order.m2 if need.order else self.order_size(need.product, need.order_class)
 
     def to_meet(self, need: Need, m2: float) -> Iterator[Way]:
         """A way to bring `m2` for each line that reaches the place, and each period up to the need's, latest first."""
@@ -86,7 +101,7 @@ class Ways:
         for t in range(need.t, -1, -1):
             for routing in self.routings[need.product]:
                 if (plant := self.data.lines[routing.line].plant) in transport:
-                    way = self._sized(routing, t, need.order_class, m2)
+                    way = self._sized(routing, t, None if need.order else need.order_class, m2)
                     lacks = (*way.lacks, *self._lack_of_space(need, way))
                     yield way._replace(transport_per_m2=transport[plant], lacks=lacks)
 
@@ -96,7 +111,8 @@ class Ways:
         first_quality = self.data.first_quality[routing.product] * self._usable
         return [first_quality * share for share in (split if self.whole_orders else (1.0,)) if share > 0]
 
-    def _size(self, routing: Routing, t: int, order_class: str, m2: float) -> Way:
+    def _size(self, routing: Routing, t: int, order_class: str | None, m2: float) -> Way:
+        """Without a class, `m2` is one firm order."""
         data, product, line = self.data, routing.product, routing.line
         period, plant = data.periods[t], data.lines[line].plant
         made = self.lots.get((product, line, period), 0.0)
@@ -110,7 +126,8 @@ class Ways:
             lacks.append(Lack("fixed", line, lot_m2, made))
         if hours > self.slack.hours[line, period] + _ROUNDING:
             whole_period_m2 = data.line_hours(line, period) * routing.m2_per_hour
-            largest, size = whole_period_m2 * max(self.shares(routing, t)), self.order_size(product, order_class)
+            largest = whole_period_m2 * max(self.shares(routing, t))
+            size = m2 if order_class is None else self.order_size(product, order_class)
             if self.whole_orders and 0 < largest < size - _ROUNDING:
                 lacks.append(Lack("sub_lot", line, size, largest))
             lacks.append(Lack("line_full", line, hours, self.slack.hours[line, period]))
@@ -119,11 +136,13 @@ class Ways:
                 lacks.append(Lack("material", material, units * added, free))
         return Way(routing, t, lot_m2, added, hours, setup_cost, 0.0, tuple(lacks))
 
-    def _least_lot(self, routing: Routing, t: int, order_class: str, m2: float) -> float:
-        """No smaller lot holds `m2` more of the class beside the orders that it has and that are ever sold."""
+    def _least_lot(self, routing: Routing, t: int, order_class: str | None, m2: float) -> float:
+        """No smaller lot holds `m2` more beside the firm orders that it has, and the others that are ever sold."""
         product = routing.product
         lot: Row = (product, routing.line, self.data.periods[t])
-        orders = []
+        orders = [(size, 1.0) for size in self._firm[lot]]
+        if order_class is None:
+            orders.append((m2, 1.0))
         for name in self.data.order_classes:
             size, count = self.order_size(product, name), self._orders.get((*lot, name), 0.0)
             if name == order_class:
@@ -159,7 +178,7 @@ class Ways:
 def _least_for_whole_orders(orders: Sequence[tuple[float, float]], shares: Sequence[float]) -> float:
     """Cut every (size, count) into pieces of one size: the sub-lots must hold that many pieces, whichever the size."""
     least = 0.0
-    for piece, _ in orders:
+    for piece in sorted({size for size, _ in orders})[-_PIECES:]:
         pieces = sum(math.floor(size / piece + 1e-9) * round(count) for size, count in orders)
         held = [math.floor(pieces * share / sum(shares)) for share in shares]
         while sum(held) < pieces:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from planner.explain.slack import serving_periods
 from planner.explain.ways import Need, Way, Ways, unit_cost
 from planner.plan.figures import NEGLIGIBLE_M2
 from planner.plan.rows import totals
@@ -19,6 +20,7 @@ class Deal(NamedTuple):
     cost: float
     earns: float
     left_over_m2: float = 0.0
+    from_safety_stock: bool = False
 
 
 class Worth:
@@ -29,6 +31,7 @@ class Worth:
         waiting = ways.plan.service[ways.plan.service["backlog_m2"] > NEGLIGIBLE_M2]
         self._backlog = totals(waiting, "backlog_m2", "product", "location", "order_class", "period")
         self._product_backlog = totals(waiting, "backlog_m2", "product", "period")
+        self._served = serving_periods(ways.plan)
         self._unit_cost = cache(lambda routing: unit_cost(ways, routing))
         self._holding = cache(
             lambda product: min(
@@ -49,6 +52,10 @@ class Worth:
 
     def _gain(self, need: Need, m2: float) -> tuple[float, float]:
         """The revenue and spared backorder cost of serving `m2` now, and the part that is otherwise never sold."""
+        if order := need.order:
+            until = self._waits_until(need)
+            sold = m2 if until == len(self._data.periods) else 0.0
+            return m2 * order.backorder_cost_per_m2 * (until - need.t) + sold * order.price_per_m2, sold
         price = self._data.price(need.product, need.location, need.order_class)
         assert price is not None, "demand needs a price"
         spared = 0.0
@@ -57,14 +64,27 @@ class Worth:
             spared += m2 * price.backorder_cost_per_m2
         return spared + m2 * price.price_per_m2, m2
 
+    def _waits_until(self, need: Need) -> int:
+        """The period in which the plan has served it, or the number of periods if it never has."""
+        periods = self._data.periods
+        if need.order:
+            return self._served.get(need.order[:2], len(periods))
+        cleared = (t for t in range(need.t + 1, len(periods)) if (*need[:3], periods[t]) not in self._backlog)
+        return next(cleared, len(periods))
+
     def _from_stock(self, need: Need) -> Iterator[Deal]:
-        end = len(self._data.periods)
-        for warehouse, route in self._ways.outbound(need.product, need.location, need.order_class).items():
-            m2 = min(need.m2, self._ways.slack.tile(need.product, warehouse, need.order_class, need.t, end))
+        """Stock is only borrowed until the tile comes with which the plan serves the need."""
+        slack, product, until = self._ways.slack, need.product, self._waits_until(need)
+        for warehouse, route in self._ways.outbound(product, need.location, need.order_class).items():
+            m2 = min(need.m2, slack.tile(product, warehouse, None if need.order else need.order_class, need.t, until))
+            if need.order and min(m2, slack.in_one_tone(product, warehouse, need.t)) < self._ways.step(need):
+                continue
             if m2 > NEGLIGIBLE_M2:
                 earns, sold = self._gain(need, m2)
-                holding = self._data.holding_cost(need.product, warehouse, need.order_class) * (end - need.t)
-                yield Deal(None, m2, sold * route.cost_per_m2, earns + sold * holding)
+                gone = sold if until == len(self._data.periods) else m2
+                earns += gone * self._data.holding_cost(product, warehouse, need.order_class) * (until - need.t)
+                charge = slack.shortfall_charge(product, warehouse, gone, need.t, until)
+                yield Deal(None, m2, sold * route.cost_per_m2 + charge, earns, from_safety_stock=charge > 0)
 
     def _by_lot(self, need: Need, m2: float, way: Way) -> Deal:
         """Tile that is only made earlier is not charged again, and other waiting demand bears its share of the lot."""

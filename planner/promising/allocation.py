@@ -1,54 +1,69 @@
-"""Order promising: the one sub-lot, in stock or planned, that serves each order of a book whole."""
+"""Order promising: the one sub-lot, in stock or planned, that serves each order of a list whole."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import pandas as pd
 
 from planner.data.draft import Rows
 from planner.data.problems import InputError
+from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
-from planner.promising.book import check_orders, join_books
-from planner.promising.chance import chances, planned_label
+from planner.promising.book import check_orders, with_others
+from planner.promising.chance import chances
 from planner.promising.in_time import Problem, Settled, pack_all
-from planner.promising.packing import TOLERANCE_M2, Quantity
+from planner.promising.offer import IN_PLAN, PROMISED, RANKS, Claim, Offer
+from planner.promising.packing import Places, Quantity, reaches
 
-ON_TIME, LATE, NOT_SERVED = STATUSES = ("on time", "late", "not served")
+STATUSES = (ON_TIME, LATE, NOT_SERVED)
 TIME_LIMIT = 10.0
 
-_SUB_LOT = {"product": "str", "sub_lot": "str", "source": "str", "ready": "str", "m2": "float"}
-_ANSWER = {"status": "str", "promised_period": "str", "sub_lot": "str", "offer_m2": "float", "offer_sub_lot": "str"}
-_ByProduct = dict[str, dict[int, Quantity]]
-"""Each product's orders or sub-lots, by row number."""
-_Packer = Callable[[], dict[str, Settled]]
+_SUB_LOT = {"product": "str", "sub_lot": "str", "source": "str", "ready": "str", "m2": "float", "orders": "int"}
+_SUB_LOT |= {"promised_m2": "float", "left_m2": "float"}
+_ANSWER = {"period": "str", "overdue": "bool", "in_plan": "bool", "status": "str", "promised_period": "str"}
+_ANSWER |= {"sub_lot": "str", "sold_at": "str", "offer_m2": "float", "offer_sub_lot": "str"}
+_UNPLANNED = (None, False, False, NOT_PLANNED, None, None, None, None, None)
+Caller = Callable[[Callable[[], dict[str, Settled]]], dict[str, Settled]]
+
+
+@dataclass
+class _Work:
+    """One product's packing for each rank, and where each (order, m²) ended up."""
+
+    rounds: dict[int, Settled] = field(default_factory=dict)
+    places: dict[tuple[str, float], int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """An order book, allocated.
+    """A list of orders, answered.
 
-    `orders` is the book with a `status` for each order, and the `sub_lot` and `promised_period` of those served. For an
-    order that is not on time, `offer_m2` is the largest homogeneous quantity still free by the period it asked for.
-    Where the data has a spread, `chance` is that of serving an order whole in its promised period.
+    `orders` is the list with the `period` that each is due in and its `status`, and the `sub_lot` and `promised_period`
+    of those served. `in_plan` says that the answer is the plan's own. For an order that is not on time, `offer_m2` is
+    the largest homogeneous quantity still free by its period. Where the data has a spread, `chance` is that of serving
+    an order whole in its promised period.
     `sub_lots` has each sub-lot's `m2`, its number of `orders`, and its `promised_m2` and `left_m2`.
     """
 
     plan: Plan
     orders: pd.DataFrame
     sub_lots: pd.DataFrame
-    _settled: Mapping[str, Settled] = field(repr=False)
+    _work: Mapping[str, _Work] = field(repr=False)
 
     def count(self, status: str) -> int:
         return int((self.orders["status"] == status).sum())
 
     @property
     def bound(self) -> int:
-        """No allocation has more orders on time than this."""
-        return sum(packing.bound for packing, _ in self._settled.values())
+        """No more orders can be on time than this, without making one later that is promised or in the plan."""
+        packings = (each.packing for work in self._work.values() for each in work.rounds.values())
+        return self.count(ON_TIME) + sum(packing.bound - len(packing.places) for packing in packings)
 
     @property
     def proved(self) -> bool:
@@ -56,92 +71,142 @@ class Allocation:
 
 
 def promise(plan: Plan, orders: Rows, *, time_limit: float = TIME_LIMIT, start: Allocation | None = None) -> Allocation:
-    """Allocate `orders` (product, m2, period, and perhaps order and customer) so that the most are on time.
+    """Answer `orders` (product, m2, period or due, and any column of the sheet orders) so that the most are on time.
 
-    `time_limit` caps the seconds spent on packing and proving; a first allocation may take a second even at 0. The
-    products whose orders and sub-lots are as they were in `start` go on from there.
+    The plan's own firm orders keep their dates, whether they are among them or not. `time_limit` caps the seconds spent
+    on packing and proving; a first allocation may take a second even at 0. The products whose orders and sub-lots are
+    as they were in `start` go on from there.
     """
-    return allocate(plan, orders, time_limit, start, lambda packing: packing())
+    book = check_orders(orders, plan.data)
+    listed = with_others(book, plan.data.tables["orders"])
+    whole = allocate(plan, listed, time_limit, [start] if start else [])
+    return replace(whole, orders=whole.orders[len(listed) - len(book) :].reset_index(drop=True))
 
 
 def allocate(
-    plan: Plan, orders: Rows, time_limit: float, start: Allocation | None, call: Callable[[_Packer], dict[str, Settled]]
+    plan: Plan,
+    listed: pd.DataFrame,
+    time_limit: float,
+    starts: Sequence[Allocation] = (),
+    call: Caller = lambda packing: packing(),
+    *,
+    asked: bool = False,
 ) -> Allocation:
-    """The same, with the packing left to `call`, which may do it in another process."""
+    """Answer a whole sheet orders, whose last row may be `asked` on top of the others.
+
+    The packing is left to `call`, which may do it in another process. Of `starts`, the last for a product counts.
+    """
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit is {time_limit}; give a number of seconds, 0 or more.")
-    book, supply = join_books(check_orders(orders, plan.data)), _sub_lots(plan)
-    position = {period: t for t, period in enumerate(plan.data.periods)}
-    wanted, on_offer = _by_product(book, "period", position), _by_product(supply, "ready", position)
+    offer, claims = Offer(plan), defaultdict[str, list[Claim]](list)
+    for claim in offer.claims(listed, asked):
+        claims[claim.order.product].append(claim)
+    earlier = {product: work for start in starts if start.plan is plan for product, work in start._work.items()}
+    packers = {
+        product: _Packer(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Work()))
+        for product, own in claims.items()
+    }
+    deadline = time.monotonic() + time_limit
+    for rank in RANKS[PROMISED:]:
+        seconds = max(0.0, deadline - time.monotonic())
+        todo = {product: work for product, packer in packers.items() if (work := packer.to_pack(rank, seconds > 0))}
+        for product, settled in (call(partial(pack_all, todo, seconds)) if todo else {}).items():
+            packers[product].take(rank, settled)
 
-    settled: dict[str, Settled] = {}
-    todo: dict[str, Problem | Settled] = {}
-    for product, rows in wanted.items():
-        problem = tuple(rows.values()), tuple(on_offer.get(product, {}).values())
-        known = start._settled.get(product) if start else None
-        if known is None or (known.packing.orders, known.packing.sub_lots) != problem:
-            todo[product] = problem
-        elif time_limit and not known.packing.proved:
-            todo[product] = known
-        else:
-            settled[product] = known
-    if todo:
-        settled |= call(partial(pack_all, todo, time_limit))
-
-    served_by: dict[int, int] = {}
-    for product, rows in wanted.items():
-        order_rows, sub_lot_rows = list(rows), list(on_offer.get(product, {}))
-        served_by |= {order_rows[i]: sub_lot_rows[s] for i, s in settled[product].served.items()}
-    taken = book["m2"].groupby(pd.Series(served_by, dtype="int"))
-    supply["orders"] = taken.size().reindex(supply.index, fill_value=0)
-    supply["promised_m2"] = taken.sum().reindex(supply.index, fill_value=0.0)
-    supply["left_m2"] = (supply["m2"] - supply["promised_m2"]).round(4).clip(lower=0)
-    answered = book.join(_answers(wanted, on_offer, served_by, supply, plan))
+    places = {row: s for packer in packers.values() for row, s in packer.places.items()}
+    sub_lots = _sub_lots(offer, claims, places)
+    answers = _answers(offer, claims, places, sub_lots)
+    table = pd.DataFrame([answers.get(row, _UNPLANNED) for row in range(len(listed))], columns=list(_ANSWER))
+    orders = listed.reset_index(drop=True).join(table.astype(_ANSWER))
     if plan.data.has_spread and not plan.splits:
-        answered["chance"] = chances(plan, answered, supply)
-    return Allocation(plan, answered, supply, settled)
+        orders["chance"] = chances(plan, orders, sub_lots)
+    return Allocation(plan, orders, sub_lots, {product: packer.work for product, packer in packers.items()})
 
 
-def _sub_lots(plan: Plan) -> pd.DataFrame:
-    """Every homogeneous quantity of the plan, less any reserve, in the order it becomes ready."""
-    data = plan.data
-    rows = [
-        (product, f"{warehouse} / {label}", "in stock", data.periods[0], m2)
-        for product, stock in data.opening_stock.items()
-        for (warehouse, label), m2 in stock.items()
-    ]
-    # From the lots, because a classic plan's own sub-lots ignore the tones that the kiln will still produce.
-    lots = plan.lots[["product", "line", "period", "lot_m2"]].itertuples(index=False)
-    for product, line, period, lot_m2 in sorted(lots, key=lambda lot: data.periods.index(lot[2])):
-        usable = lot_m2 * data.first_quality[product] * plan.settings.counted_share
-        shares = plan.splits.get((product, line, period), data.routings[product, line].shares)
-        for number, share in enumerate(shares, start=1):
-            rows.append((product, planned_label(line, period, number), "planned", period, usable * share))
-    rank = {product: n for n, product in enumerate(data.products)}
-    rows = sorted((row for row in rows if row[-1] > TOLERANCE_M2), key=lambda row: rank[row[0]])
-    return pd.DataFrame(rows, columns=list(_SUB_LOT)).astype(_SUB_LOT)
+class _Packer:
+    """One product's orders, rank by rank. What has a place is held to its date from then on."""
+
+    def __init__(self, claims: list[Claim], sub_lots: list[Quantity], earlier: _Work) -> None:
+        self._claims, self._sub_lots, self._earlier, self._rounds = claims, sub_lots, earlier, dict[int, Settled]()
+        self.places: Places = {claim.row: claim.place for claim in claims if claim.place is not None}
+        """By row of the list."""
+        # Orders that were confirmed one after another keep the places that were found for them then.
+        firm = [claim for claim in claims if claim.rank == PROMISED or claim.place is not None]
+        found = [earlier.places.get((claim.order.order, claim.order.m2)) for claim in firm]
+        if any(claim.rank == PROMISED for claim in firm) and all(
+            s is not None and reaches(sub_lots[s], self._wanted(claim)) for claim, s in zip(firm, found, strict=True)
+        ):
+            self.places = {claim.row: s for claim, s in zip(firm, found, strict=True) if s is not None}
+
+    def _wanted(self, claim: Claim) -> Quantity:
+        if claim.row not in self.places:
+            return claim.quantity
+        (m2, due, sources), sub_lot = claim.quantity, self._sub_lots[self.places[claim.row]]
+        return Quantity(m2, max(due, sub_lot.period), sources | sub_lot.sources)
+
+    def _turn(self, rank: int) -> list[Claim]:
+        """Those that are held, and then those of this rank."""
+        held = [claim for claim in self._claims if claim.row in self.places]
+        return held + [claim for claim in self._claims if claim.rank == rank and claim.row not in self.places]
+
+    def to_pack(self, rank: int, go_on: bool) -> Problem | Settled | None:
+        """None if there is nothing to do, as when the earlier packing is of the same orders."""
+        claims = self._turn(rank)
+        if len(claims) == len(self.places):
+            return None
+        held = tuple(self.places[claim.row] for claim in claims[: len(self.places)])
+        orders, sub_lots, known = (
+            tuple(map(self._wanted, claims)),
+            tuple(self._sub_lots),
+            self._earlier.rounds.get(rank),
+        )
+        if known is None or (known.packing.orders, known.packing.held) != (orders, len(held)):
+            return orders, sub_lots, held
+        if go_on and not known.packing.proved:
+            return known
+        self.take(rank, known)
+        return None
+
+    def take(self, rank: int, settled: Settled) -> None:
+        claims, self._rounds[rank] = self._turn(rank), settled
+        self.places = {claims[i].row: s for i, s in settled.served.items()}
+
+    @property
+    def work(self) -> _Work:
+        placed = (claim for claim in self._claims if claim.row in self.places)
+        return _Work(self._rounds, {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed})
 
 
-def _by_product(frame: pd.DataFrame, when: str, position: Mapping[str, int]) -> _ByProduct:
-    found: _ByProduct = {}
-    for row, (product, m2, period) in enumerate(frame[["product", "m2", when]].itertuples(index=False)):
-        found.setdefault(product, {})[row] = Quantity(m2, position[period])
-    return found
+def _sub_lots(offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places) -> pd.DataFrame:
+    found = []
+    for product, sub_lots in offer.sub_lots.items():
+        taken = defaultdict[int | None, list[float]](list)
+        for claim in claims.get(product, ()):
+            taken[places.get(claim.row)].append(claim.order.m2)
+        for s, (label, planned, (m2, t, _)) in enumerate(sub_lots):
+            source, load = "planned" if planned else "in stock", sum(taken[s])
+            left = max(0.0, round(m2 - load, 4))
+            found.append((product, label, source, offer.plan.data.periods[t], m2, len(taken[s]), load, left))
+    return pd.DataFrame(found, columns=list(_SUB_LOT)).astype(_SUB_LOT)
 
 
 def _answers(
-    wanted: _ByProduct, on_offer: _ByProduct, served_by: Mapping[int, int], supply: pd.DataFrame, plan: Plan
-) -> pd.DataFrame:
-    labels, left = supply["sub_lot"].tolist(), supply["left_m2"].tolist()
-    answers = {}
-    for product, orders in wanted.items():
-        ready = {s: sub_lot.period for s, sub_lot in on_offer.get(product, {}).items()}
-        for row, (_, due) in orders.items():
-            status, period, label = NOT_SERVED, None, None
-            if (s := served_by.get(row)) is not None:
-                status = ON_TIME if ready[s] <= due else LATE
-                period, label = plan.data.periods[max(due, ready[s])], labels[s]
-            free = ((left[s], labels[s]) for s in ready if ready[s] <= due and left[s] > 0)
-            offer = (None, None) if status == ON_TIME else max(free, default=(0.0, None))
-            answers[row] = (status, period, label, *offer)
-    return pd.DataFrame([answers[row] for row in sorted(answers)], columns=list(_ANSWER)).astype(_ANSWER)
+    offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places, table: pd.DataFrame
+) -> dict[int, tuple[object, ...]]:
+    periods = offer.plan.data.periods
+    left = dict(zip(zip(table["product"], table["sub_lot"], strict=True), table["left_m2"], strict=True))
+    answers: dict[int, tuple[object, ...]] = {}
+    for product, own in claims.items():
+        sub_lots = offer.sub_lots[product]
+        for row, order, rank, wanted, _ in own:
+            status = NOT_SERVED
+            served: tuple[str | None, ...] = (None, None, None)
+            if row in places:
+                sub_lot = sub_lots[places[row]]
+                t = max(wanted.period, sub_lot.quantity.period)
+                status = ON_TIME if t == wanted.period else LATE
+                served = (periods[t], sub_lot.label, offer.location(order, sub_lot))
+            free = ((left[product, each.label], each.label) for each in sub_lots if reaches(each.quantity, wanted))
+            most = (None, None) if status == ON_TIME else max((f for f in free if f[0]), default=(0.0, None))
+            answers[row] = (periods[wanted.period], order.overdue, rank == IN_PLAN, status, *served, *most)
+    return answers

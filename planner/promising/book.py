@@ -1,24 +1,23 @@
-"""The order book: its columns, and how it is read and checked."""
+"""Orders from a file, from code or as typed, checked and numbered as rows of the sheet orders."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import count
 
 import pandas as pd
 
-from planner.data.cells import cells_of, quoted
-from planner.data.checks.tables import at_rows, table_errors
-from planner.data.columns import raw_frame, type_tables
-from planner.data.draft import Rows
+from planner.data.cells import cells_of
+from planner.data.columns import TypedTable, raw_frame, type_tables
+from planner.data.draft import Draft, Rows
 from planner.data.master import MasterData
-from planner.data.names import Names, unify_names
 from planner.data.problems import InputError, Problem
-from planner.data.schema import Column, Table
+from planner.data.schema import SCHEMA, Column
+from planner.workbook import gaps
 from planner.workbook.files import Source
-from planner.workbook.read import read_table
+from planner.workbook.read import read_onto
 
+COLUMNS = [column.name for column in SCHEMA["orders"].columns]
 PRODUCT = Column(
     "product",
     "name",
@@ -35,91 +34,81 @@ M2 = Column(
     required=True,
     aliases=("quantity", "qty", "quantity m2", "order m2", "sqm", "cantidad", "metros", "quantità", "mq"),
 )
-ORDER_BOOK = Table(
-    "order_book",
-    "Customer orders, each to be served whole from one sub-lot.",
-    (
-        Column("order", "name", "The order's number.", aliases=("order no", "order number", "pedido", "ordine")),
-        Column("customer", "name", "Who ordered it.", aliases=("client", "cliente")),
-        PRODUCT,
-        replace(M2, positive=True),
-        Column(
-            "period",
-            "name",
-            "The period in which it is wanted.",
-            required=True,
-            refers_to=("period",),
-            aliases=("week", "due", "semana", "settimana"),
-        ),
-    ),
-)
 
 
 def read_order_book(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
-    """The orders in an Excel or CSV file, and the warnings about them. Raises InputError with every error."""
-    orders, problems = read_table(source, ORDER_BOOK, _names(data))
-    _refuse_errors(problems)
-    if orders.empty:
-        raise InputError("The file has no orders; give a row for each, under the headers product, m2 and period.")
-    parts = orders[orders["order"].notna() & orders.duplicated(["order", "product"])]
+    """The orders in an Excel or CSV file, and the warnings about them. Raises InputError with every error.
 
-    def split_order(row: int) -> str:
-        return (
-            f"order {quoted(parts['order'][row])} has this product in an earlier row too, and each row may get "
-            "another tone; if they must match, add them up in one row."
-        )
+    They have the columns of the sheet orders, and the `period` that each is due in.
+    """
+    orders, warnings = read_orders(source, Draft.of(data))
+    orders = orders.reset_index(drop=True)
+    return orders.assign(period=_periods(orders["due"], data)), warnings
 
-    warnings = at_rows(parts.index, split_order, ORDER_BOOK.name, "order", warning=True)
-    return orders.reset_index(drop=True), [*warnings, *problems]
+
+def read_orders(source: Source, beside: Draft) -> tuple[pd.DataFrame, list[Problem]]:
+    """As rows of the sheet. An order without a number gets one that no order of `beside` has."""
+    draft = read_onto(_without_forecast(beside), "orders", source)
+    problems = [problem for problem in draft.problems if problem.sheet == "orders" or problem in draft.remarks]
+    if draft.errors:
+        raise InputError(draft.errors)
+    if (orders := draft.tables["orders"]).empty:
+        raise InputError("The file has no orders; give a row for each, under the headers product, m2 and due.")
+    if note := next((each for each in problems if (each.severity, each.column) == ("note", "order")), None):
+        problems.remove(note)
+        blanked = orders.assign(order=orders["order"].mask(orders["order"].str.fullmatch(r"Order \d+")))
+        orders = orders.assign(order=numbered(blanked, beside.tables["orders"]["order"]))
+    return orders, problems
 
 
 def check_orders(orders: Rows, data: MasterData) -> pd.DataFrame:
-    """Orders given in code as an order book. Raises InputError."""
-    (typed,) = type_tables([raw_frame(ORDER_BOOK, orders)])
-    frame, _ = unify_names(ORDER_BOOK, typed.frame, _names(data))
-    _refuse_errors([*table_errors(ORDER_BOOK, replace(typed, frame=frame), _names(data)), *typed.remarks])
-    return frame.reset_index(drop=True)
+    """Orders given in code, which may have a `period` in place of `due`. Raises InputError."""
+    given = orders if isinstance(orders, pd.DataFrame) else pd.DataFrame(list(orders), dtype=object)
+    if "period" in given:
+        period, due = given["period"], given.get("due", given["period"])
+        agree = period.isna() | (_periods(due.astype("str"), data) == period)
+        given = given.drop(columns="period").assign(due=due.astype(object).where(agree, period))
+    (typed,) = type_tables([raw_frame(SCHEMA["orders"], given)])
+    frame = typed.frame.assign(order=numbered(typed.frame, data.tables["orders"]["order"]))
+    draft = _without_forecast(Draft.of(data)).with_sheets({"orders": replace(typed, frame=frame)})
+    if draft.errors:
+        raise InputError(draft.errors)
+    return draft.tables["orders"].reset_index(drop=True)
 
 
-def one_order(data: MasterData, product: str, m2: str, period: str, customer: str = "") -> pd.DataFrame:
+def one_order(data: MasterData, **typed: str | None) -> pd.DataFrame:
     """An order as it was typed, decimal comma and all. Its errors name no sheet or row."""
     try:
-        return check_orders([{"product": product, "m2": m2, "period": period, "customer": customer}], data)
+        return check_orders([typed], data)
     except InputError as error:
         raise InputError(Problem(each.severity, each.message) for each in error.problems) from None
 
 
-def join_books(*books: pd.DataFrame | None) -> pd.DataFrame:
-    """One book after another. An order without a number gets the next one that is free."""
-    book = pd.concat(books, ignore_index=True)
-    taken = set(book["order"].dropna())
-    free = (name for number in count(1) if (name := f"Order {number}") not in taken)
-    return book.assign(order=pd.array([o if isinstance(o, str) else next(free) for o in book["order"]], dtype="str"))
+def _without_forecast(draft: Draft) -> Draft:
+    """It has no bearing on the orders' checks, and takes the longest to check."""
+    return Draft({**draft.sheets, "demand": TypedTable(draft.tables["demand"][:0])})
+
+
+def _periods(dues: pd.Series, data: MasterData) -> pd.Series:
+    whens = (due and data.calendar.when(due) for due in cells_of(dues))
+    names = [data.periods[when.period] if when and when.period is not None else None for when in whens]
+    return pd.Series(names, dues.index, "str")
+
+
+def keys(orders: pd.DataFrame) -> list[tuple[str, str]]:
+    return list(zip(orders["order"].tolist(), orders["product"].tolist(), strict=True))
+
+
+def with_others(book: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """The listed orders that are not in the book, and then the book. An order in both has its blanks from the list."""
+    by_key = listed.set_index(["order", "product"])
+    known = by_key.reindex(keys(book)).set_axis(book.index) if len(book) else book
+    rest = by_key.drop(keys(book), errors="ignore").reset_index()
+    return pd.concat([rest, book.fillna(known)], ignore_index=True)
 
 
 def numbered(orders: pd.DataFrame, taken: Iterable[str] = ()) -> pd.Series:
-    """A number for each order: the next that is free for a blank, and 7/2 for a second row of 7 with one product."""
-    used, seen, numbers = {*taken, *orders["order"].dropna()}, set(), []
-    fresh = (f"Order {number}" for number in count(1))
-    for order, product in zip(cells_of(orders["order"]), orders["product"], strict=True):
-        if order is None or (order, product) in seen:
-            names = fresh if order is None else (f"{order}/{part}" for part in count(2))
-            order = next(name for name in names if name not in used)
-        used.add(order)
-        seen.add((order, product))
-        numbers.append(order)
-    return pd.Series(numbers, orders.index, "str")
-
-
-def known_to(data: MasterData, book: pd.DataFrame) -> pd.Series:
-    """Which orders name a product and a period of this data, which may have changed since they were taken."""
-    return book["product"].isin(data.products) & book["period"].isin(data.periods)
-
-
-def _names(data: MasterData) -> Names:
-    return {"product": data.products, "period": data.periods}
-
-
-def _refuse_errors(problems: list[Problem]) -> None:
-    if any(problem.severity == "error" for problem in problems):
-        raise InputError(problems)
+    """Each order's number as the reader would give it, where the numbers `taken` are not free for a blank."""
+    every = pd.concat([orders, pd.DataFrame({"order": list(taken)}, dtype="str")], ignore_index=True)
+    numbers = gaps.with_parts_numbered(gaps.numbered(TypedTable(every))).frame["order"]
+    return numbers[: len(orders)].set_axis(orders.index)

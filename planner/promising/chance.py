@@ -5,19 +5,26 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from planner.plan.firm_orders import ON_TIME, sub_lot_name
 from planner.plan.plan import Plan
 from planner.promising.packing import TOLERANCE_M2
-from planner.simulate.expected import DRAWS, SEED, lots_by_product
+from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
 from planner.simulate.kernel import Orders, live
 from planner.simulate.market import markets
 
 
-def planned_label(line: str, period: str, number: int) -> str:
-    return f"{line} / {period} / sub-lot {number}"
-
-
 def chances(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
-    """For the tables of an allocation: 1 for an order from stock, and blank for one that is not served.
+    """For the tables of an allocation. The plan's own orders have the chance that the plan's simulation gives them."""
+    own, new = orders["in_plan"], orders["product"].isin(orders.loc[~orders["in_plan"], "product"])
+    found = _simulated(plan, orders[new], sub_lots).reindex(orders.index)
+    if own.any():
+        known = orders[["order", "product"]].merge(expected(plan).firm_orders, how="left")["chance"]
+        found = found.mask(own, known.where(orders["status"] == ON_TIME))
+    return found
+
+
+def _simulated(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
+    """1 for an order from stock, and blank for one that is not served.
 
     In a draw where every sub-lot of a product holds what was promised from it, the promises stand. In the others, the
     product's orders from planned lots are served anew by the simulation's rule.
@@ -35,7 +42,7 @@ def chances(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Seri
         promised = dict(zip(offered["sub_lot"], offered["promised_m2"], strict=True))
         stands = np.ones(DRAWS, bool)
         for (line, t, m2), yields in zip(lots[product], firings.yields, strict=True):
-            wanted = [promised.get(planned_label(line, data.periods[t], b + 1), 0) for b in range(yields.shape[1])]
+            wanted = [promised.get(sub_lot_name(line, data.periods[t], b + 1), 0) for b in range(yields.shape[1])]
             stands &= (m2 * yields + TOLERANCE_M2 >= wanted).all(axis=1)
 
         one_stream = np.zeros(len(own), np.int64)

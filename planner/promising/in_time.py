@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from planner.promising.packing import Packing, Places, Quantity, improve, pack, settle
 
-Problem = tuple[tuple[Quantity, ...], tuple[Quantity, ...]]
-"""One product's orders and sub-lots."""
+Problem = tuple[tuple[Quantity, ...], tuple[Quantity, ...], tuple[int, ...]]
+"""One product's orders and sub-lots, and the places of those first orders that are held."""
 
 _TO_SEARCH = 0.8
 """The share of the time for getting orders on time. The rest is kept for placing those that are late."""
@@ -35,7 +35,7 @@ def pack_all(todo: Mapping[str, Problem | Settled], seconds: float) -> dict[str,
     known = {product: item for product, item in todo.items() if isinstance(item, Settled)}
     new = {product: item for product, item in todo.items() if not isinstance(item, Settled)}
     packings = {product: settled.packing for product, settled in known.items()}
-    sizes = {product: len(orders) for product, (orders, _) in new.items()}
+    sizes = {product: len(orders) for product, (orders, *_) in new.items()}
     for product, deadline in _turns(sizes, began + _TO_SEARCH * greedy_seconds):
         packings[product] = pack(*new[product], deadline)
 

@@ -13,6 +13,7 @@ from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.schema import Tables
+from planner.explain.promises import called
 
 Fate = Literal["gone", "shrunk", "grown", "moved", "unmarked"]
 _SAME_M2 = 5e-3
@@ -48,7 +49,7 @@ def keep_promises(before: Draft | MasterData, after: Draft) -> Kept:
 
     An order is known by its number and product. Either side may have errors.
     """
-    listed, calendars = _listed(after.tables), (_calendar(before.tables), _calendar(after.tables))
+    listed, calendars = _listed(after.tables), [Calendar.of(side.tables["periods"]) for side in (before, after)]
     sheet = after.sheets["orders"]
     unmarked, changes = [], []
     for key, old in _listed(before.tables).items():
@@ -57,8 +58,7 @@ def keep_promises(before: Draft | MasterData, after: Draft) -> Kept:
         new = listed.get(key)
         if new and new.promised is None and (new.row, "promised") not in sheet.bad_cells:
             unmarked.append(new.row)
-        whose = f" for {old.customer}" if old.customer else ""
-        promised = f"{key[0]}{whose}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
+        promised = f"{called(key[0], old.customer)}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
         for fate, words in _fates(old, new, *calendars):
             changes.append(PromiseChange(*key, old.customer, old.m2, old.due, fate, f"{promised} {words}."))
     if unmarked:
@@ -74,11 +74,6 @@ def _listed(tables: Tables) -> dict[tuple[str, str], _Listed]:
         (order, product): _Listed(row, *terms)
         for row, order, product, *terms in zip(orders.index, *columns, strict=True)
     }
-
-
-def _calendar(tables: Tables) -> Calendar:
-    periods = tables["periods"].dropna(subset="period")
-    return Calendar(periods["period"].tolist(), cells_of(periods["start"]))
 
 
 def _fates(old: _Listed, new: _Listed | None, then: Calendar, now: Calendar) -> Iterator[tuple[Fate, str]]:
@@ -107,5 +102,5 @@ def _days(due: str, calendar: Calendar) -> tuple[int, int]:
     if calendar.starts and due in calendar.periods:
         t = calendar.periods.index(due)
         return calendar.starts[t].toordinal(), calendar.starts[t + 1].toordinal() - 1
-    day = as_date(due, day_first=True)
+    day = as_date(due)
     return (day.toordinal(), day.toordinal()) if day else (0, 0)

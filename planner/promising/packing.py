@@ -1,7 +1,8 @@
 """Pack one product's orders, each whole, into its sub-lots, so that the most are on time.
 
 This is a multiple knapsack in which an order may use only the sub-lots ready by its period. Greedy packing and a bound
-settle most products; `improve` hands the rest to HiGHS.
+settle most products; `improve` hands the rest to HiGHS. The first orders may be `held`: they come with a place, and may
+change sub-lot but never lose it.
 
 A `deadline` is a reading of `time.monotonic`. After it, no order that has a place is moved for the sake of another.
 """
@@ -28,10 +29,14 @@ _PAIRS_A_SECOND = 10_000
 
 
 class Quantity(NamedTuple):
-    """An order and the period it is due, or a sub-lot and the period it is ready. Periods count from 0."""
+    """An order and the period it is due, or a sub-lot and the period it is ready. Periods count from 0.
+
+    `sources` has a bit for each plant and warehouse: where the sub-lot is, or those from which lanes lead to the order.
+    """
 
     m2: float
     period: int
+    sources: int = -1
 
 
 Places = dict[int, int]
@@ -46,23 +51,25 @@ class Packing:
     sub_lots: tuple[Quantity, ...]
     places: Places
     bound: int
+    held: int = 0
 
     @property
     def proved(self) -> bool:
         return len(self.places) >= self.bound
 
 
-def pack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], deadline: float = math.inf) -> Packing:
+def pack(
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], held: Sequence[int] = (), deadline: float = math.inf
+) -> Packing:
     """A good packing, at once. It is first come, first served unless another choice serves more orders."""
-    dues = {order.period for order in orders}
-    largest = {due: max((m2 for m2, ready in sub_lots if ready <= due), default=0.0) for due in dues}
-    possible = [i for i, (m2, due) in enumerate(orders) if m2 <= largest[due] + TOLERANCE_M2]
-    pooled = _most_if_mixed(orders, sub_lots, possible)
-    places = _add(orders, sub_lots, {}, possible, (time.monotonic() + deadline) / 2)
-    if len(places) < len(pooled):
+    start = dict(enumerate(held))
+    possible = [i for i in range(len(held), len(orders)) if any(_fits(orders[i], sub_lot) for sub_lot in sub_lots)]
+    pooled = _most_if_mixed(orders, sub_lots, possible, len(held))
+    places = _add(orders, sub_lots, start, possible, (time.monotonic() + deadline) / 2)
+    if len(places) < len(held) + len(pooled):
         smallest_first = sorted(possible, key=lambda i: (i not in pooled, orders[i].m2))
-        places = max(places, _add(orders, sub_lots, {}, smallest_first, deadline), key=len)
-    return Packing(tuple(orders), tuple(sub_lots), places, len(pooled))
+        places = max(places, _add(orders, sub_lots, start, smallest_first, deadline), key=len)
+    return Packing(tuple(orders), tuple(sub_lots), places, len(held) + len(pooled), len(held))
 
 
 def improve(packing: Packing, seconds: float) -> Packing:
@@ -108,13 +115,15 @@ def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quant
     load: dict[int, dict[int, float]] = defaultdict(dict)
     for column, (order, s) in enumerate(pairs):
         served[order][column], load[s][column] = 1.0, order.m2
+    held = Counter(packing.orders[: packing.held])
     for order, columns in served.items():
-        add_row(columns, alike[order])
+        add_row(columns, alike[order], held[order])
     for s, sizes in load.items():
         add_row(sizes, packing.sub_lots[s].m2 + TOLERANCE_M2 / 2)
-    # Of two orders due together, the smaller can always take the place of the larger.
-    for smaller, larger in pairwise(sorted(served, key=lambda order: (order.period, order.m2))):
-        if smaller.period == larger.period:
+    # Of two orders alike but for size, the smaller can always take the place of the larger.
+    free = (order for order in served if order not in held)
+    for smaller, larger in pairwise(sorted(free, key=lambda order: (order.period, order.sources, order.m2))):
+        if smaller[1:] == larger[1:]:
             add_row(served[larger] | dict.fromkeys(served[smaller], -alike[larger]), 0)
     add_row(dict.fromkeys(range(len(pairs)), 1.0), packing.bound, len(packing.places) + 1)
     return highs
@@ -127,13 +136,18 @@ def settle(packing: Packing, deadline: float = math.inf) -> Places:
     for period in sorted({sub_lot.period for sub_lot in sub_lots}):
         waiting = [i for i, order in enumerate(orders) if i not in places and order.period < period]
         for i in waiting:
-            orders[i] = Quantity(orders[i].m2, period)
+            orders[i] = orders[i]._replace(period=period)
         places = _add(orders, sub_lots, places, waiting, deadline)
     return _bring_forward(packing.orders, sub_lots, places)
 
 
 def _fits(order: Quantity, sub_lot: Quantity) -> bool:
-    return sub_lot.period <= order.period and order.m2 <= sub_lot.m2 + TOLERANCE_M2
+    return reaches(sub_lot, order) and order.m2 <= sub_lot.m2 + TOLERANCE_M2
+
+
+def reaches(sub_lot: Quantity, order: Quantity) -> bool:
+    """Whether its tile can be with the customer in time."""
+    return sub_lot.period <= order.period and bool(sub_lot.sources & order.sources)
 
 
 def _room(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places) -> list[float]:
@@ -143,10 +157,17 @@ def _room(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Plac
     return room
 
 
-def _most_if_mixed(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], among: Iterable[int]) -> set[int]:
+def _most_if_mixed(
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], among: Iterable[int], held: int = 0
+) -> set[int]:
     """The most orders that could be on time if they might mix sub-lots, by Moore and Hodgson's rule: a bound."""
     dues = {order.period for order in orders}
-    supply = {due: sum(m2 + TOLERANCE_M2 for m2, ready in sub_lots if ready <= due) for due in dues}
+    free = {
+        due: sum(each.m2 + TOLERANCE_M2 for each in sub_lots if each.period <= due)
+        - sum(order.m2 for order in orders[:held] if order.period <= due)
+        for due in dues
+    }
+    supply = {due: min(m2 for later, m2 in free.items() if later >= due) for due in dues}
     kept: list[tuple[float, int]] = []
     total = 0.0
     for i in sorted(among, key=lambda i: orders[i].period):
@@ -165,7 +186,7 @@ def _add(
     refused: list[Quantity] = []
     for i in queue:
         order = orders[i]
-        if i in places or any(order.m2 >= m2 and order.period <= due for m2, due in refused):
+        if i in places or any(_no_easier(order, other) for other in refused):
             continue
         if (s := _tightest(order, sub_lots, room)) is not None:
             places[i] = s
@@ -173,14 +194,18 @@ def _add(
         elif time.monotonic() < deadline and (moved := _repack(orders, sub_lots, [*places, i])) is not None:
             places, room = moved, _room(orders, sub_lots, moved)
         else:
-            refused = [order, *(other for other in refused if other.m2 < order.m2 or other.period > order.period)]
+            refused = [order, *(other for other in refused if not _no_easier(other, order))]
     return places
+
+
+def _no_easier(order: Quantity, other: Quantity) -> bool:
+    return order.m2 >= other.m2 and order.period <= other.period and order.sources == other.sources
 
 
 def _tightest(order: Quantity, sub_lots: Sequence[Quantity], room: Sequence[float]) -> int | None:
     """The sub-lot with least to spare, which keeps the large homogeneous quantities for large orders."""
-    need, due = order.m2 - TOLERANCE_M2, order.period
-    fitting = [s for s, left in enumerate(room) if left >= need and sub_lots[s].period <= due]
+    need = order.m2 - TOLERANCE_M2
+    fitting = [s for s, left in enumerate(room) if left >= need and reaches(sub_lots[s], order)]
     return min(fitting, key=room.__getitem__, default=None)
 
 
@@ -227,7 +252,7 @@ def _favour_earlier(
             continue
         for later in rivals:
             s = places[later]
-            if _fits(order, Quantity(room[s] + orders[later].m2, sub_lots[s].period)):
+            if _fits(order, sub_lots[s]._replace(m2=room[s] + orders[later].m2)):
                 places[i] = places.pop(later)
                 room[s] += orders[later].m2 - order.m2
                 break
@@ -241,9 +266,9 @@ def _bring_forward(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], pla
     moved = True
     while moved:
         moved = False
-        for i, (m2, due) in enumerate(orders):
+        for i, (m2, due, sources) in enumerate(orders):
             served = sub_lots[places[i]].period if i in places else max(never, due + 1)
-            if served > due and (s := _tightest(Quantity(m2, served - 1), sub_lots, room)) is not None:
+            if served > due and (s := _tightest(Quantity(m2, served - 1, sources), sub_lots, room)) is not None:
                 if i in places:
                     room[places[i]] += m2
                 places[i], moved = s, True

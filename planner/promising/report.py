@@ -7,55 +7,64 @@ from typing import Any
 import pandas as pd
 
 from planner import text
+from planner.explain.promises import dated
 from planner.plan.audit import require_audit
-from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, STATUSES, Allocation
+from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
+from planner.promising.allocation import STATUSES, Allocation
 from planner.simulate.words import SURE, chance
 from planner.workbook.excel import excel_bytes
+from planner.workbook.stamp import UNNAMED, Stamp
 
 
 def verdict(allocation: Allocation) -> str:
     on_time, late, not_served = map(allocation.count, STATUSES)
-    lead = f"{on_time:,} of {text.count(len(allocation.orders), 'order')} can be served on time, each from one sub-lot"
+    planned = text.count(on_time + late + not_served, "order")
+    lead = f"{on_time:,} of {planned} can be served on time, each from one sub-lot"
     rest = [f"{number:,} {words}" for number, words in ((late, "later"), (not_served, "not at all")) if number]
-    risky = int((allocation.orders.get("chance", pd.Series()) < SURE).sum())
-    risk = f" For {risky:,} the chance is under {text.percent(SURE)}, as tones stray." if risky else ""
-    if not rest:
-        return f"{lead}.{risk}"
-    more = allocation.bound - on_time
-    proof = (
-        f"This is not proved best: up to {more:,} more might fit." if more > 0 else "No allocation has more on time."
-    )
-    return f"{lead}; {text.listing(rest)}. {proof}{risk}"
+    sentences = [f"{lead}; {text.listing(rest)}." if rest else f"{lead}."]
+    if more := allocation.bound - on_time:
+        sentences.append(f"This is not proved best: up to {more:,} more might fit.")
+    elif rest and not allocation.orders["in_plan"].any():
+        sentences.append("No allocation has more on time.")
+    if risky := int((allocation.orders.get("chance", pd.Series()) < SURE).sum()):
+        sentences.append(f"For {risky:,} the chance is under {text.percent(SURE)}, as tones stray.")
+    if outside := allocation.count(NOT_PLANNED):
+        sentences.append(f"{outside:,} more {'is' if outside == 1 else 'are'} outside this plan.")
+    return " ".join(sentences)
 
 
 def answer(allocation: Allocation, row: int) -> str:
-    """What to tell the customer who placed the order at this position of the book."""
-    order = allocation.orders.iloc[row]
+    """What to tell the customer who placed the order at this position of the list."""
+    order, data = allocation.orders.iloc[row], allocation.plan.data
     wanted = f"{_m2(order['m2'])} of {order['product']}"
+    if order["status"] == NOT_PLANNED:
+        if (when := data.calendar.when(order["due"])) and when.period is None:
+            return f"Not planned yet: {order['due']} is after the last period, {dated(data, data.periods[-1])}."
+        return "Not planned yet: this plan was made without its product, place or period. Solve again."
     if order["status"] == ON_TIME:
-        return f"Yes: {wanted} in {order['period']}, from {order['sub_lot']}.{_chance(order)}"
+        lead = "Overdue, but it can go at once" if order["overdue"] else "Yes"
+        return f"{lead}: {wanted} in {dated(data, order['period'])}, from {order['sub_lot']}.{_chance(order)}"
     offer = f"By {order['period']} nothing of it is free."
     if order["offer_m2"]:
         offer = f"By {order['period']} the most in one tone is {_m2(order['offer_m2'])}, from {order['offer_sub_lot']}."
     if order["status"] == LATE:
-        when = f"{order['promised_period']}, from {order['sub_lot']}"
-        return f"Late: the earliest for {wanted} is {when}.{_chance(order)} {offer}"
+        source = f"{dated(data, order['promised_period'])}, from {order['sub_lot']}"
+        lead = f"the plan serves {wanted} in" if order["in_plan"] else f"the earliest for {wanted} is"
+        return f"Late: {lead} {source}.{_chance(order)} {offer}"
+    if order["in_plan"]:
+        return f"No: the plan does not serve {wanted}. {offer}"
     sub_lots = allocation.sub_lots[allocation.sub_lots["product"] == order["product"]]
-    if sub_lots["left_m2"].max() > order["offer_m2"]:
+    if order["m2"] > sub_lots["left_m2"].max() > order["offer_m2"]:
         largest = sub_lots.iloc[int(sub_lots["left_m2"].argmax())]
         offer += f" In {largest['ready']} there is {_m2(largest['left_m2'])}, from {largest['sub_lot']}."
-    return f"No: no sub-lot of this plan has {wanted} free. {offer}"
+    within_reach = " that a lane could bring" if sub_lots["left_m2"].max() >= order["m2"] else ""
+    return f"No: no sub-lot of this plan{within_reach} has {wanted} free. {offer}"
 
 
 def _chance(order: pd.Series) -> str:
-    return f" The chance that it is served whole by then is {chance(order['chance'], 0)}." if "chance" in order else ""
-
-
-def displaced(before: Allocation, after: Allocation) -> list[str]:
-    """The orders that are served later, or not at all, once more have been added to the end of the same book."""
-    position = {period: t for t, period in enumerate(before.plan.data.periods)}
-    was, now = ([position.get(p, len(position)) for p in each.orders["promised_period"]] for each in (before, after))
-    return [order for order, old, new in zip(before.orders["order"], was, now, strict=False) if new > old]
+    if pd.isna(odds := order.get("chance", float("nan"))):
+        return ""
+    return f" The chance that it is served whole by then is {chance(odds, 0)}."
 
 
 def largest_left(allocation: Allocation) -> pd.DataFrame:
@@ -74,6 +83,7 @@ def allocation_json(allocation: Allocation) -> dict[str, Any]:
         "on_time": allocation.count(ON_TIME),
         "late": allocation.count(LATE),
         "not_served": allocation.count(NOT_SERVED),
+        "not_planned": allocation.count(NOT_PLANNED),
         "bound": allocation.bound,
         "proved": allocation.proved,
         "orders": records(allocation.orders),
@@ -81,14 +91,16 @@ def allocation_json(allocation: Allocation) -> dict[str, Any]:
     }
 
 
-def allocation_excel(allocation: Allocation) -> bytes:
+def allocation_excel(allocation: Allocation, stamp: Stamp = UNNAMED) -> bytes:
     """The first sheet reads back as an order book."""
     require_audit(allocation.plan)
     left = largest_left(allocation).reset_index(allow_duplicates=True)
+    orders = allocation.orders.rename(columns={"period": "due_period"})
     summary = pd.DataFrame({"summary": [verdict(allocation)]})
     return excel_bytes(
-        {"order_book": allocation.orders, "sub_lots": allocation.sub_lots, "largest_left": left, "summary": summary},
+        {"order_book": orders, "sub_lots": allocation.sub_lots, "largest_left": left, "summary": summary},
         {"chance": "0.0%"},
+        stamp=stamp,
     )
 
 

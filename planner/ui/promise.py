@@ -9,65 +9,63 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
 from planner.processes.worker import call_apart
-from planner.promising.allocation import LATE, NOT_SERVED, ON_TIME, Allocation, allocate
+from planner.promising.allocation import Allocation, allocate
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 
 QUICK_SECONDS, LONG_SECONDS = 1.0, 20.0
-MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served"}
+MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served", NOT_PLANNED: "… not planned"}
 _M2 = "%,.1f"
 
 
-def promise(plan: Plan, book: pd.DataFrame, seconds: float, start: Allocation | None = None) -> Allocation:
-    """In a worker, where it holds up nobody else's page."""
-    return allocate(plan, book, seconds, start, call_apart)
+def allocated(plan: Plan, listed: pd.DataFrame, seconds: float | None = None) -> Allocation:
+    """The list's answers, kept until the plan or the list changes, or `seconds` asks for a longer search.
 
-
-def allocated(plan: Plan, book: pd.DataFrame, seconds: float | None = None) -> Allocation:
-    """The book's allocation, kept until the plan or the book changes, or `seconds` asks for a longer search."""
+    The packing is done in a worker, where it holds up nobody else's page.
+    """
     memo = page.workspace().memo
-    last_book, last = memo.get("allocation", (None, None))
-    if seconds or last is None or last.plan is not plan or not book.equals(last_book):
-        with st.spinner("Allocating the orders"):
-            last = promise(plan, book, seconds or QUICK_SECONDS, last)
-        memo["allocation"] = book, last
+    last_list, last = memo.get("allocation", (None, None))
+    if seconds or last is None or last.plan is not plan or not listed.equals(last_list):
+        starts = list(filter(None, (last, memo.pop("confirmed", None))))
+        with st.spinner("Answering the orders"):
+            last = allocate(plan, listed, seconds or QUICK_SECONDS, starts, call_apart)
+        memo["allocation"] = listed, last
     return last
 
 
 def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     """Returns the positions of the rows that the user has ticked."""
+    text_column, number_column = st.column_config.TextColumn, st.column_config.NumberColumn
     names: dict[str, Any] = {
-        "order": st.column_config.TextColumn("Order", width=90),
-        "customer": "Customer",
-        "product": "Product",
-        "m2": st.column_config.NumberColumn("m²", format=_M2, width=70),
-        "period": st.column_config.TextColumn("Wanted", width=80),
-        "status": st.column_config.TextColumn("Answer", width=95),
-        "promised_period": st.column_config.TextColumn("Promised", width=80),
-        "chance": st.column_config.NumberColumn(
-            "Chance",
-            format="%d%%",
-            width=70,
-            help="Of being served whole in the promised period, as tones stray.",
+        "order": text_column("Order", width=80),
+        "customer": text_column("Customer", width=130),
+        "product": text_column("Product", width=135),
+        "m2": number_column("m²", format=_M2, width=65),
+        "due": text_column("Due"),
+        "promised": st.column_config.CheckboxColumn("Promised", width=75),
+        "status": text_column("Answer", help="“New” orders are answered from what the plan leaves free."),
+        "promised_period": text_column("Served in"),
+        "chance": number_column("Chance", format="%d%%", help="Of being served whole by then, as tones stray."),
+        "offer_m2": number_column(
+            "Or on time, m²", format=_M2, help="The most in one tone that is still free by the period it is due."
         ),
-        "sub_lot": st.column_config.TextColumn("From sub-lot", width=240),
-        "offer_m2": st.column_config.NumberColumn(
-            "Or on time, m²",
-            format=_M2,
-            width=105,
-            help="The most in one tone that is still free by the period wanted.",
-        ),
+        "sub_lot": text_column("From sub-lot"),
     }
-    order = ["order", "product", "m2", "period", "status", "promised_period", "offer_m2", "sub_lot"]
+    new = ~orders["in_plan"] & (orders["status"] != NOT_PLANNED)
+    shown = orders.assign(
+        due=orders["due"].mask(orders["overdue"], orders["due"] + ", overdue"),
+        promised=orders["promised"] == "yes",
+        status=orders["status"].map(MARKS).astype("str") + new.map({True: ", new", False: ""}).astype("str"),
+        offer_m2=orders["offer_m2"] * 10 // 1 / 10,
+    )
     if "chance" in orders:
-        order.insert(order.index("offer_m2"), "chance")
-        orders = orders.assign(chance=(100 * orders["chance"]).round(6) // 1)
+        shown["chance"] = (100 * orders["chance"]).round(6) // 1
     return st.dataframe(
-        orders.assign(status=orders["status"].map(MARKS), offer_m2=orders["offer_m2"] * 10 // 1 / 10),
+        shown[[name for name in names if name in shown and shown[name].notna().any()]],
         hide_index=True,
-        column_order=[*order, "customer"] if orders["customer"].notna().any() else order,
         column_config=names,
         placeholder="",
         on_select="rerun",
@@ -77,7 +75,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
 
 def show_sub_lots(sub_lots: pd.DataFrame) -> None:
     names = {"product": "Product", "sub_lot": "Sub-lot", "source": "Source", "ready": "Ready", "orders": "Orders"}
-    amounts = {"m2": "m²", "promised_m2": "Promised, m²", "left_m2": "Left, m²"}
+    amounts = {"m2": "m²", "promised_m2": "For orders, m²", "left_m2": "Left, m²"}
     numbers = {name: st.column_config.NumberColumn(label, format=_M2) for name, label in amounts.items()}
     st.dataframe(sub_lots, hide_index=True, column_config={**names, **numbers})
 
@@ -88,10 +86,10 @@ def show_largest_left(table: pd.DataFrame) -> None:
 
 
 def sub_lot_chart(sub_lots: pd.DataFrame, colour: str) -> go.Figure:
-    """One product's sub-lots, earliest at the top, each as what is promised and what is left."""
+    """One product's sub-lots, earliest at the top, each as what orders take and what is left."""
     rows, labels = list(range(len(sub_lots))), sub_lots["sub_lot"].map(chart_text)
     figure = go.Figure()
-    for column, name, fill in (("promised_m2", "Promised", theme.faded(colour, 0.35)), ("left_m2", "Left", colour)):
+    for column, name, fill in (("promised_m2", "For orders", theme.faded(colour, 0.35)), ("left_m2", "Left", colour)):
         figure.add_bar(
             x=sub_lots[column],
             y=rows,

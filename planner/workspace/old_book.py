@@ -15,8 +15,9 @@ from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.problems import Problem
 from planner.data.schema import SCHEMA
+from planner.plan.firm_orders import ON_TIME
 from planner.plan.plan import Plan
-from planner.promising.allocation import ON_TIME, promise
+from planner.promising.allocation import allocate
 from planner.promising.book import numbered
 
 
@@ -47,6 +48,5 @@ def with_order_book(draft: Draft, stored: Mapping[str, Any] | None, plan: Plan |
 def _on_time(book: pd.DataFrame, plan: Plan | None) -> list[int]:
     if plan is None:
         return []
-    known = book[book["product"].isin(plan.data.products) & book["due"].isin(plan.data.periods)]
-    answers = promise(plan, known[["product", "m2"]].assign(period=known["due"]), time_limit=0).orders
-    return known.index[(answers["status"] == ON_TIME).to_numpy()].tolist()
+    answers = allocate(plan, book, 0).orders
+    return book.index[(answers["status"] == ON_TIME).to_numpy()].tolist()

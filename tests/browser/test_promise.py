@@ -7,7 +7,7 @@ from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
 
 
-def test_orders_are_typed_uploaded_kept_and_downloaded(app, tmp_path):
+def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, tmp_path):
     """The plan's one lot splits into 1,000, 600 and 400 m²."""
     (tmp_path / "tiny.xlsx").write_bytes(workbook_bytes(tiny()))
     app.go("Data")
@@ -15,29 +15,42 @@ def test_orders_are_typed_uploaded_kept_and_downloaded(app, tmp_path):
     expect(app.sidebar).to_contain_text("tiny")
     app.solve()
     app.go("Promise orders")
-
-    app.fill("Quantity in m²", "1200")
-    expect(app.main).to_contain_text("the most in one tone is 1,000 m²")
+    app.fill("Customer", "**Olmo**")
     app.fill("Quantity in m²", "950,5")
     expect(app.main).to_contain_text("Yes: 950.5 m² of Slate in Week 1")
-    app.click("Add to the order book")
-    expect(app.main).to_contain_text("1 of 1 order can be served on time")
+    app.click("Confirm")
+    expect(app.main).to_contain_text("The orders have changed since the plan was made")
 
-    app.page.get_by_role("tab", name="Upload an order book").click()
-    app.page.get_by_text("Keep the orders").click()
-    app.settle()
+    app.fill("Quantity in m²", "2000")
+    expect(app.main).to_contain_text("the most in one tone is 600 m²")
+    expect(app.main).to_contain_text("The lot of Slate on Kiln 1 in Week 1 grows from 2,000 m² to 4,000 m².")
+    app.button("Confirm for Week 1 and re-plan").click()
+    expect(app.main).to_contain_text("2 of 2 orders can be served on time")
+    expect(app.sidebar).not_to_contain_text("Solving")
+    app.reload()
+    orders = pd.read_excel(io.BytesIO(app.download("Excel")), engine="calamine")
+    assert orders[["m2", "promised", "in_plan", "status"]].to_numpy().tolist() == [
+        [950.5, "yes", "yes", "on time"],
+        [2000, "yes", "yes", "on time"],
+    ]
+
+    app.page.get_by_role("tab", name="Upload orders").click()
     (tmp_path / "bad.csv").write_text("product;m2;period\n**Slte**;500;Week 1\n")
     app.upload(tmp_path / "bad.csv")
     expect(app.main).to_contain_text("no product '**Slte**'")
-    (tmp_path / "orders.csv").write_text("product;m2;period\n" + "Slate;500;Week 1\n" * 3)
+    (tmp_path / "orders.csv").write_text("order;product;m2;due\n7;Slate;500;Week 1\n")
     app.upload(tmp_path / "orders.csv")
-    expect(app.main).to_contain_text("3 of 4 orders")
-    app.reload()
-    expect(app.main).to_contain_text("3 of 4 orders can be served on time")
-
-    orders = pd.read_excel(io.BytesIO(app.download("Excel")), engine="calamine")
-    assert orders[["m2", "status"]].to_numpy().tolist() == [[950.5, "not served"]] + [[500, "on time"]] * 3
-    app.click("Empty the book")
-    expect(app.main).not_to_contain_text("can be served on time")
+    expect(app.main).to_contain_text("The new data changes 2 promised orders")
     app.click("Undo")
-    expect(app.main).to_contain_text("3 of 4 orders can be served on time")
+    expect(app.main).not_to_contain_text("The new data changes")
+
+    app.go("Data")
+    (tmp_path / "lines.csv").write_text("line,plant,capacity_hours\nKiln 1,North,15\n")
+    app.upload(tmp_path / "lines.csv")
+    app.solve()
+    app.go("Plan")
+    first = app.main.get_by_test_id("stAlert").first
+    expect(first).to_contain_text("2 promises cannot be kept")
+    expect(first).to_contain_text("**Olmo**")
+    expect(first).to_contain_text("The earliest is beyond the horizon")
+    expect(first).to_contain_text("a whole period of Kiln 1 gives one of at most 750 m²")

@@ -9,27 +9,31 @@ from planner.promising.packing import Quantity, improve, pack, settle
 
 
 def random_book(seed):
-    """Tight enough that greedy packing often misses the best, and with equal orders now and then."""
+    """Tight enough that greedy packing often misses the best. In every other, some orders are held or out of reach."""
     draw = random.Random(seed)
     sub_lots = [Quantity(draw.randint(8, 20) * 10.0, draw.randrange(2)) for _ in range(draw.randint(2, 3))]
     orders = [Quantity(draw.randint(3, 11) * 10.0, draw.randrange(3)) for _ in range(draw.randint(4, 8))]
-    return orders, sub_lots
+    if seed % 2:
+        return orders, sub_lots, ()
+    sub_lots = [each._replace(sources=draw.choice((1, 2))) for each in sub_lots]
+    orders = [each._replace(sources=draw.choice((1, 2, 3, 3, 3))) for each in orders]
+    return [Quantity(draw.randint(3, 8) * 10.0, draw.randint(1, 2)) for _ in range(2)] + orders, sub_lots, (0, 1)
 
 
-def most_by_brute_force(orders, room, ready):
+def most_by_brute_force(orders, sub_lots, held):
     if not orders:
         return 0
-    (m2, due), *rest = orders
+    (m2, due, sources), *rest = orders
     served = [
-        1 + most_by_brute_force(rest, [left - m2 * (n == s) for n, left in enumerate(room)], ready)
-        for s in range(len(room))
-        if ready[s] <= due and m2 <= room[s]
+        1 + most_by_brute_force(rest, [*sub_lots[:s], each._replace(m2=each.m2 - m2), *sub_lots[s + 1 :]], held - 1)
+        for s, each in enumerate(sub_lots)
+        if each.period <= due and m2 <= each.m2 and each.sources & sources
     ]
-    return max([most_by_brute_force(rest, room, ready), *served])
+    return max([-99 if held > 0 else most_by_brute_force(rest, sub_lots, 0), *served])
 
 
 def left_over(orders, sub_lots, places):
-    return [m2 - sum(orders[i].m2 for i in places if places[i] == s) for s, (m2, _) in enumerate(sub_lots)]
+    return [each.m2 - sum(orders[i].m2 for i in places if places[i] == s) for s, each in enumerate(sub_lots)]
 
 
 def on_time(orders, sub_lots, places):
@@ -39,14 +43,16 @@ def on_time(orders, sub_lots, places):
 def test_as_many_orders_are_on_time_as_by_brute_force():
     bettered = tightened = 0
     for seed in range(600):
-        orders, sub_lots = random_book(seed)
-        most = most_by_brute_force(orders, *zip(*sub_lots, strict=True))
-        first = pack(orders, sub_lots)
+        orders, sub_lots, held = random_book(seed)
+        most = most_by_brute_force(orders, sub_lots, len(held))
+        first = pack(orders, sub_lots, held)
         best = first if first.proved else improve(first, seconds=60)
         places = settle(best)
         assert len(first.places) <= most <= first.bound, seed
         assert len(on_time(orders, sub_lots, places)) == best.bound == most, seed
         assert min(left_over(orders, sub_lots, places)) >= 0, seed
+        assert on_time(orders, sub_lots, places) >= set(range(len(held))), seed
+        assert all(orders[i].sources & sub_lots[s].sources for i, s in places.items()), seed
         bettered += len(first.places) < most
         tightened += first.bound > most
     assert bettered and tightened  # or these books would not try the exact step
@@ -98,7 +104,7 @@ def test_every_step_gets_a_deadline_within_the_time_limit(monkeypatch):
     asked = []
     for step in (pack, settle):
         monkeypatch.setattr(in_time, step.__name__, lambda *args, step=step: asked.append(args[-1]) or step(*args))
-    problem = (Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2
+    problem = (Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2, ()
     settled = in_time.pack_all({"Slate": problem, "Sand": problem}, 30)
     assert len(asked) == 4 and max(asked) <= time.monotonic() + 30
     assert [(len(served), packing.bound) for packing, served in settled.values()] == [(2, 2)] * 2

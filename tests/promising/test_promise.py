@@ -68,8 +68,7 @@ def test_the_book_is_allocated_as_a_whole():
     first_come = promise(plan(), book((950, 2), (500, 2), (500, 2)))
     whole = promise(plan(), book((950, 2), (500, 2), (500, 2), (500, 2)))
     assert whole.orders["status"].tolist() == ["not served", "on time", "on time", "on time"]
-    assert report.displaced(first_come, whole) == ["Order 1"]
-    assert report.displaced(promise(plan(), []), whole) == []
+    assert first_come.orders["status"][0] == "on time"
     assert report.verdict(whole).endswith("1 not at all. No allocation has more on time.")
 
 
@@ -104,14 +103,20 @@ def test_every_fault_of_a_book_is_told_at_once():
     csv = b"product,m2,period\nSlte,100,Week 1\nSlate,0,Week 1\nSlate,100,Week 9\n"
     with pytest.raises(InputError, match="did you mean 'Slate'") as refused:
         read_order_book(csv, plan().data)
-    assert [(each.row, each.column) for each in refused.value.problems] == [(2, "product"), (3, "m2"), (4, "period")]
+    assert [(each.row, each.column) for each in refused.value.problems] == [(2, "product"), (3, "m2"), (4, "due")]
 
 
 def test_an_order_in_two_rows_gets_a_warning():
     csv = "Pedido;Producto;Cantidad;Semana\n007;slate;12,5;week 1\n007;Slate;40;Week 2\n"
-    orders, (warning,) = read_order_book(csv.encode(), plan().data)
-    assert orders[["order", "m2"]].to_numpy().tolist() == [["007", 12.5], ["007", 40]]
+    orders, (warning, *_) = read_order_book(csv.encode(), plan().data)
+    assert orders[["order", "m2"]].to_numpy().tolist() == [["007", 12.5], ["007 (2)", 40]]
     assert (warning.row, "another tone" in warning.message) == (3, True)
+
+
+def test_orders_without_numbers_are_not_taken_for_listed_ones():
+    data = changed(plan().data, orders=[{"order": "Order 1", "product": "Slate", "m2": 5, "due": "Week 1"}])
+    orders, _ = read_order_book(b"product,m2,period\nSlate,100,Week 2\n", data)
+    assert orders[["order", "due", "period"]].to_numpy().tolist() == [["Order 2", "Week 2", "Week 2"]]
 
 
 def test_the_excel_file_keeps_text_as_text_and_reads_back_as_the_same_book():
@@ -144,6 +149,11 @@ def test_the_command(tmp_path, monkeypatch, capfd):
 
     assert main(["promise", "tiny.xlsx", *typed]) == 0
     assert "Yes: 599.5 m² of Slate in Week 1, from Kiln 1 / Week 1 / sub-lot 2." in capfd.readouterr().out
+    assert main(["promise", "tiny.xlsx", "--order", "Slate", "2000", "Week 1"]) == 0
+    assert "Week 1 grows from 2,000 m² to 4,000 m²" in capfd.readouterr().out
+    assert main(["promise", "tiny.xlsx", "orders.csv", "--what-it-takes", "--json"]) == 0
+    (remedy,) = json.loads(capfd.readouterr().out)["what_it_takes"]
+    assert (remedy["order"], remedy["obstacle"], remedy["change"]["lots"][0]["line"]) == ("Order 2", None, "Kiln 1")
     assert main(["promise", "tiny.xlsx"]) == 2
     assert main(["promise", "tiny.xlsx", "orders.csv", "--order", "Slte", "1", "Week 1"]) == 2
     assert "did you mean 'Slate'" in capfd.readouterr().err

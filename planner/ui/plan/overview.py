@@ -1,14 +1,11 @@
-"""The head of the Plan page: the answer in a sentence, four figures, and the download."""
+"""The head of the Plan page: the answer in a sentence, and four figures."""
 
 from __future__ import annotations
-
-import re
-from functools import partial
 
 import streamlit as st
 
 from planner import text
-from planner.explain.export import plan_excel
+from planner.explain.promises import slipped
 from planner.plan import summary
 from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
@@ -21,18 +18,6 @@ from planner.ui.escape import md
 from planner.ui.plan.parts import remember
 
 _Figure = tuple[str, str, str]
-
-
-def download_button(plan: Plan) -> None:
-    name = re.sub(r"[^\w -]+", " ", page.workspace().name).strip()
-    st.download_button(
-        "Download for Excel",
-        partial(plan_excel, plan),
-        f"{name} plan.xlsx".strip(),
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        on_click="ignore",
-        icon=":material/download:",
-    )
 
 
 def show(plan: Plan) -> None:
@@ -48,8 +33,12 @@ def show(plan: Plan) -> None:
     elif not (plan.hedged or workspace.solving or workspace.plan_is_stale):
         _offer_to_hedge(plan)
     before = workspace.previous_plan
-    if before and not workspace.solving and not workspace.plan_is_stale and _overruled(before, plan):
-        st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")
+    if before and not workspace.solving and not workspace.plan_is_stale:
+        if _overruled(before, plan):
+            st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")
+        if later := slipped(before, plan):
+            lead = f"This plan serves {text.count(len(later), 'unpromised order')} later than the one before"
+            st.info(md(f"{lead}: {text.listing(later)}."), icon=":material/schedule:")
 
     _, fullest, when = max(rows(load, "load", "line", "period"), key=lambda row: row[0])
     help = f"The share of all line hours in use, setups included. The fullest is {md(fullest)} in {md(when)}."

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.explain.promises import called
 from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _IN_VIEW = 4
 _MOST = 400
+_FACTS = ("product", "location", "order_class", "period", "late_m2", "unserved_m2", "order", "customer")
 
 
 def show(plan: Plan) -> None:
@@ -56,14 +58,24 @@ def _late_demand(plan: Plan, products: list[str]) -> None:
         by_class = of_product(remember(service_by, plan, *keys), product)
         show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
-    facts = rows(late, "product", "location", "order_class", "period", "late_m2", "unserved_m2", "reason")
+    facts = rows(late.fillna({"order": "", "customer": ""}), *_FACTS, "reason")
     with left:
         _tell([(_fate(*fact[:-1]), fact[-1]) for fact in facts], "plan_more_late")
 
 
-def _fate(product: str, location: str, order_class: str, period: str, late_m2: float, unserved_m2: float) -> str:
+def _fate(
+    product: str,
+    location: str,
+    order_class: str,
+    period: str,
+    late_m2: float,
+    unserved_m2: float,
+    order: str,
+    customer: str,
+) -> str:
     fates = [f"{text.m2(m2)} {fate}" for m2, fate in ((late_m2, "late"), (unserved_m2, "unserved")) if m2]
-    return f"{product}, {order_class} orders at {location} in {period}: {' and '.join(fates)}."
+    which = called(order, customer) if order else f"{order_class} orders"
+    return f"{product}, {which} at {location} in {period}: {' and '.join(fates)}."
 
 
 def _tell(told: list[tuple[Any, ...]], key: str) -> None:

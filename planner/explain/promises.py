@@ -1,0 +1,66 @@
+"""What a plan means for customers: the promises that it breaks, and the orders that it makes later."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import NamedTuple
+
+from planner.data.master import MasterData
+from planner.data.orders import Order
+from planner.explain.slack import serving_periods
+from planner.explain.tile import TileReasons
+from planner.explain.ways import Need, Ways
+from planner.plan.plan import Plan
+
+
+class BrokenPromise(NamedTuple):
+    """`earliest` is the period in which the plan serves the order, or None if that is beyond the horizon."""
+
+    order: Order
+    earliest: str | None
+    reason: str
+
+
+def broken_promises(plan: Plan) -> list[BrokenPromise]:
+    """By customer, and then by due period."""
+    data = plan.data
+    orders = [data.orders[b.names["order"], b.names["product"]] for b in plan.breaches if b.rule == "promise"]
+    if not orders:
+        return []
+    served, explain = serving_periods(plan), TileReasons(Ways(plan)).explain
+    return [
+        BrokenPromise(
+            order,
+            data.periods[served[order[:2]]] if order[:2] in served else None,
+            explain(Need.of(order), optional=False).text,
+        )
+        for order in sorted(orders, key=lambda order: (order.customer is None, order.customer, order.period))
+    ]
+
+
+def slipped(before: Plan, after: Plan) -> list[str]:
+    """The unpromised orders that are late in `after`, and later than they were; the largest first."""
+    periods, then, now = after.data.periods, serving_periods(before), serving_periods(after)
+    found = []
+    for order in sorted(after.data.orders.values(), key=lambda order: -order.m2):
+        key = order[:2]
+        if order.promised or order.period is None or key not in then:
+            continue
+        was, t = before.data.periods[then[key]], now.get(key, len(periods))
+        if t > max(order.period, periods.index(was) if was in periods else 0):
+            fate = f"in {periods[t]}" if key in now else "not at all"
+            found.append(f"{called(order.order, order.customer)} {fate} instead of {was}")
+    return found
+
+
+def called(order: str, customer: str | None) -> str:
+    return f"{order} ({customer})" if customer else order
+
+
+def dated(data: MasterData, period: str) -> str:
+    """As in "Week 2 (8 Feb to 14 Feb 2027)", where the periods have dates."""
+    if not (starts := data.calendar.starts):
+        return period
+    t = data.periods.index(period)
+    first, last = starts[t], starts[t + 1] - dt.timedelta(1)
+    return f"{period} ({first.day} {first:%b} to {last.day} {last:%b %Y})"

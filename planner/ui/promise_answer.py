@@ -1,0 +1,96 @@
+"""The answer to one order: from what is on offer, or else what it would take; and the buttons that confirm it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
+from planner.processes.worker import call_apart
+from planner.promising import report
+from planner.promising.allocation import Allocation, allocate
+from planner.promising.book import COLUMNS, keys, with_others
+from planner.promising.listing import confirmed, with_orders
+from planner.promising.remedy import Remedy
+from planner.promising.seek import what_it_takes
+from planner.simulate.words import SURE
+from planner.ui import page
+from planner.ui.escape import md
+from planner.ui.promise import QUICK_SECONDS
+
+_BOXES = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error, NOT_PLANNED: st.info}
+
+
+def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
+    """`order` is a row of the sheet orders, which may be one of those in `allocation`."""
+    workspace, plan = page.workspace(), allocation.plan
+    asked = _asked(allocation, order, key)
+    row = asked.orders[-1:]
+    answer = row.iloc[0]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        (st.warning if answer.get("chance", 1) < SURE else _BOXES[answer["status"]])(md(report.answer(asked, -1)))
+        if answer["status"] in (ON_TIME, LATE):
+            on_time = answer["status"] == ON_TIME
+            label = "Confirm" if on_time else f"Confirm for {md(answer['promised_period'])}"
+            if st.button(
+                label, f"{key}_confirm", type="primary" if on_time else "secondary", icon=":material/handshake:"
+            ):
+                workspace.memo["confirmed"] = asked
+                confirm(confirmed(row, plan.data))
+        is_new = keys(order)[0] not in keys(allocation.orders)
+        help = "The next solve serves it if that pays."
+        if is_new and st.button("List without a promise", f"{key}_list", help, icon=":material/add:"):
+            workspace.edit("Add an order", with_orders(workspace.draft, order))
+            st.rerun()
+    if answer["status"] in (LATE, NOT_SERVED):
+        _what_it_takes(asked, key)
+
+
+def confirm(orders: pd.DataFrame, *, solve: bool = False) -> None:
+    workspace, (first, due) = page.workspace(), orders[["order", "due"]].iloc[0]
+    workspace.edit("Confirm orders", with_orders(workspace.draft, orders))
+    page.announce(f"Promised {md(first)} for {md(due)}." if len(orders) == 1 else f"Promised {len(orders):,} orders.")
+    if solve:
+        workspace.solve()
+    st.rerun()
+
+
+def _asked(allocation: Allocation, order: pd.DataFrame, key: str) -> Allocation:
+    """The product's orders with this one last, kept while the question is the same."""
+    memo = page.workspace().memo
+    beside, question, asked = memo.get(f"{key}_order", (None, None, None))
+    if beside is not allocation or not order.equals(question):
+        rivals = allocation.orders.loc[allocation.orders["product"].isin(order["product"]), COLUMNS]
+        asked = allocate(
+            allocation.plan, with_others(order, rivals), QUICK_SECONDS, [allocation], call_apart, asked=True
+        )
+        memo[f"{key}_order"] = allocation, order, asked
+    return asked
+
+
+def _what_it_takes(asked: Allocation, key: str) -> None:
+    workspace, row = page.workspace(), asked.orders[-1:]
+    if workspace.solving:
+        st.caption("What it would take is worked out when the solve has ended.")
+        return
+    if workspace.memo.get(f"{key}_remedy") is not asked:
+        workspace.memo[f"{key}_remedy"] = asked
+        workspace.start_job(f"{key}_remedy", partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row))
+    job = workspace.jobs[f"{key}_remedy"]
+    if job.running or job.result is None:
+        waiting = "Working out what it would take."
+        page.follow(job, lambda: job.running and st.info(md(" ".join([waiting, *job.events[-1:]])), icon="spinner"))
+        return
+    remedy: Remedy = job.result
+    lead, *steps = remedy.sentences(asked.plan.data)
+    st.markdown("\n".join([f"**What it would take.** {md(lead)}", *(f"- {md(step)}" for step in steps)]))
+    if change := remedy.change:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            label = f"Confirm for {md(change.period)} and re-plan"
+            if st.button(label, f"{key}_replan", type="primary", icon=":material/handshake:"):
+                due = change.period if remedy.obstacle else remedy.order.due
+                confirm(row.assign(due=due, promised="yes"), solve=True)
+            safety = ", and adds to the lots for straying tones" if asked.plan.hedged else ""
+            st.caption(f"Checked by solving this part of the plan. The new plan may find a cheaper way{safety}.")

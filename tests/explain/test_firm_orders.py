@@ -1,0 +1,93 @@
+"""Ask why, for firm orders, promises and safety stock that a customer waits for."""
+
+import pytest
+from pytest import approx
+
+from planner import breach_reasons, late_demand, mend
+from planner.explain.cures import cured, rule_cures, sentences
+from planner.explain.promises import broken_promises, slipped
+from planner.explain.slack import Slack
+from planner.explain.ways import Need, Ways
+from tests.builders import changed, edited, one_product
+from tests.promising.cases import order, planned
+
+NO_HOURS_AT_FIRST = [{"period": "Week 1", "capacity_hours": 0}]
+
+
+def chain(*orders, demand=(0, 0), **tables):
+    return one_product(betas=[1], demand=demand, orders=list(orders), line_calendar=NO_HOURS_AT_FIRST, **tables)
+
+
+def with_safety_stock(*orders, demand=(200, 0), cost=None):
+    stock = [{"product": "Slate", "warehouse": "Central", "sub_lot": "A", "stock_m2": 300}]
+    safety = [{"safety_stock_m2": 300, "shortfall_cost_per_m2": cost}]
+    return chain(*orders, demand=demand, opening_stock=stock, safety_stock=safety)
+
+
+def test_late_and_unserved_orders_are_explained():
+    data = chain(order("A", 500, 1, customer="Olmo"), order("B", 400, 2, price_per_m2=0.5))
+    late = late_demand(planned(data))
+    assert late[["order", "late_m2", "unserved_m2", "cause"]].to_numpy().tolist() == [
+        ["A", 500, 0, "line_full"],
+        ["B", 0, 400, "cost"],
+    ]
+    assert "this order takes at least 5 h" in late["reason"][0]
+    assert "would gain €600 and cost about €800" in late["reason"][1]
+
+
+def test_a_way_counts_the_firm_orders_of_the_lot():
+    data = one_product(betas=(0.7, 0.3), demand=0, orders=[order("A", 700, 1)])
+    (way,) = Ways(planned(data)).to_meet(Need("Slate", "Central", "retail", 0, 400), 400)
+    assert way.lot_m2 >= 1100
+
+
+def test_tile_that_waits_for_a_firm_order_is_not_spare():
+    stock = [{"product": "Slate", "warehouse": "Central", "sub_lot": "A", "stock_m2": 500}]
+    plan = planned(chain(order("A", 500, 2), opening_stock=stock))
+    assert plan.stock["m2"].tolist() == approx([500])
+    assert Slack(plan).tile("Slate", "Central", "retail", 0, 1) == 0
+
+
+def test_broken_promises_are_told_by_customer_with_the_earliest_period():
+    promised = [order("A", 500, 1, customer="Peña"), order("B", 99_000, 2, customer="Olmo")]
+    plan = planned(chain(*({**each, "promised": "yes"} for each in promised)))
+    assert [(each.order.order, each.earliest) for each in broken_promises(plan)] == [("B", None), ("A", "Week 2")]
+    assert sorted(breach_reasons(plan)["cause"]) == ["line_full", "sub_lot"]
+    assert sentences(plan.data, rule_cures(plan)) == [
+        "The promise to serve A (Peña) of Slate for Week 1 needs to move to Week 2.",
+        "The promise to serve B (Olmo) of Slate for Week 2 needs to be taken back.",
+    ]
+    assert planned(cured(plan.data, rule_cures(plan))).breaches == ()
+
+
+def test_mending_adds_the_hours_that_keep_a_promise():
+    found = mend(planned(chain(order("A", 500, 1, promised="yes"))))
+    assert found.sentences == ["Kiln 1 needs 5 more hours in Week 1."]
+
+
+def test_an_order_that_a_new_plan_makes_later_is_named():
+    data = chain(order("A", 500, 1, customer="Olmo"), order("B", 500, 2))
+    before, after = planned(changed(data, line_calendar=[])), planned(data)
+    assert (slipped(before, after), slipped(after, before)) == (["A (Olmo) in Week 2 instead of Week 1"], [])
+
+
+@pytest.mark.parametrize("data", [with_safety_stock(), with_safety_stock(order("A", 200, 1), demand=(0, 0))])
+def test_where_the_hard_rule_holds_stock_back_the_cure_that_is_named_works(data):
+    ((cause, reason),) = late_demand(planned(data))[["cause", "reason"]].to_numpy()
+    assert cause == "safety_stock" and "give a shortfall_cost_per_m2" in reason
+    assert late_demand(planned(edited(data, "safety_stock", shortfall_cost_per_m2=0.5))).empty
+
+
+def test_in_the_last_period_the_rule_always_holds():
+    (reason,) = late_demand(planned(with_safety_stock(demand=[200], cost=0.5)))["reason"]
+    assert "In the last period that rule always holds" in reason
+
+
+def test_a_shortfall_that_costs_more_than_waiting_is_told_so():
+    (reason,) = late_demand(planned(with_safety_stock(cost=3)))["reason"]
+    assert "200 m² from the safety stock would gain €220 and cost about €600" in reason
+
+
+def test_a_lower_safety_stock_keeps_its_shortfall_cost():
+    data = cured(with_safety_stock(cost=3), {("safety_stock", "Slate", "Central"): 100})
+    assert (data.safety_stock("Slate", "Central"), data.shortfall_cost("Slate", "Central")) == (100, 3)
