@@ -191,7 +191,9 @@ def restore(data: MasterData, original: MasterData) -> MasterData:
         routings=routings.drop(columns=beta_columns(routings))
         .join(betas[columns])
         .assign(beta_spread=betas["beta_spread"]),
-        order_classes=first_rows([old_classes, classes], classes[["order_class"]]),
+        order_classes=first_rows([old_classes, classes], classes[["order_class"]]).assign(
+            demand_share=classes["demand_share"]
+        ),
         order_sizes=pd.concat([old_sizes[known(old_sizes, data)], sizes[~known(sizes, original)]], ignore_index=True),
     )
 

@@ -41,7 +41,7 @@ class Calendar:
         self.starts: tuple[dt.date, ...] = ()
         if known and len(known) == len(days) and all(one < other for one, other in pairwise(known)):
             lone = months_later(known[0], 1) if as_month(periods[0]) == known[0] else known[0] + _WEEK
-            self.starts = (*known, _continued([*known[-2:], None])[-1] or lone)
+            self.starts = (*known, _continued([*known, None])[-1] or _continued([*known[-2:], None])[-1] or lone)
 
     @staticmethod
     def of(periods: pd.DataFrame) -> Calendar:

@@ -111,7 +111,7 @@ _ALIASES = {
     "location": _labels("warehouse, shop, almacén, magazzino"),
     "period": _labels("week, month, date, semana, mes, settimana, mese"),
 }
-M2_ALIASES = _labels(
+_M2_ALIASES = _labels(
     "m2, quantity m2, order m2, sqm, mq, metros, open quantity, quantity, qty, cantidad, quantità, quantidade"
 )
 QUALITY = Column(
@@ -148,7 +148,7 @@ def _number(name: str, unit: str, help: str, default: float | None = None, posit
 
 def _tile(name: str, help: str, *aliases: str, positive: bool = False) -> Column:
     """A quantity, as it comes from other programs."""
-    return replace(_number(name, "m²", help, positive=positive), aliases=(*aliases, *M2_ALIASES), takes_packs=True)
+    return replace(_number(name, "m²", help, positive=positive), aliases=(*aliases, *_M2_ALIASES), takes_packs=True)
 
 
 def _flag(name: str, help: str, default: str) -> Column:

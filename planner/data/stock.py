@@ -67,5 +67,5 @@ def _shade(row: StockRow) -> tuple[str, str]:
 
 
 def shade_key(label: str) -> str:
-    """A tone or gage, case apart, and with 5 the same as 05 and 5.0."""
+    """A tone, a gage or a lot's number, case apart, and with 5 the same as 05 and 5.0."""
     return re.sub(r"^0*(\d+)(?:[.,]0)?$", r"\1", label.casefold())

@@ -13,6 +13,7 @@ from planner.workbook.read import read_workbook
 def sample() -> MasterData:
     """Twelve tiles on three kilns over eight weeks, sold from two warehouses and four shops.
 
-    Orders average 1, 6 and 24 pallets. Tones stray by three to eight points, the most on dark and rustic glazes.
+    It has 200 open orders, from invented customers. Orders average 1, 6 and 24 pallets. Tones stray by
+    three to eight points, the most on dark and rustic glazes.
     """
     return read_workbook(shipped("sample_data") / "sample.xlsx")

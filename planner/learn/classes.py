@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from planner import text
+from planner.data.demand import forecast_table
 from planner.data.draft import from_tables
 from planner.data.master import MasterData
 from planner.data.problems import InputError
@@ -75,24 +76,38 @@ class LearnedClasses:
         links = pd.DataFrame(
             [(old, name) for name, olds in self.sources.items() for old in olds], columns=["order_class", "heir"]
         )
+        weight = links["heir"].map(self.classes.set_index("order_class")["share"])
+        parts = links.assign(part=weight / weight.groupby(links["order_class"]).transform("sum"))
         for name in ("order_classes", "prices", "lanes", "holding_costs"):
             for_all = tables[name][tables[name]["order_class"].fillna(ALL) == ALL]
             inherited = _inherit(tables[name], links).drop_duplicates(list(SCHEMA[name].keys))
             tables[name] = pd.concat([for_all, inherited], ignore_index=True)
         sizes = self.classes.set_index("order_class")["order_size_m2"]
         tables["order_classes"] = tables["order_classes"].assign(
-            order_size_m2=sizes.to_numpy(), size_spread=self.classes["size_spread"].to_numpy()
+            order_size_m2=sizes.to_numpy(),
+            size_spread=self.classes["size_spread"].to_numpy(),
+            demand_share=self._demand_shares(parts, fit=shares),
         )
         own = self.products["order_size_m2"] != self.products["order_class"].map(sizes)
         tables["order_sizes"] = self.products.loc[own, ["product", "order_class", "order_size_m2"]]
-        tables["demand"] = self._demand(links, fit=shares)
+        tables["demand"] = self._demand(parts, fit=shares)
         return from_tables(tables)
 
-    def _demand(self, links: pd.DataFrame, fit: bool) -> pd.DataFrame:
+    def _demand_shares(self, parts: pd.DataFrame, fit: bool) -> list[float]:
+        """Blank for data that neither has them nor needs them."""
+        tables = self.data.tables
+        if tables["order_classes"]["demand_share"].isna().all() and tables["demand"]["order_class"].notna().all():
+            return [np.nan] * len(self.classes)
+        inherited = (
+            (parts["order_class"].map(dict(self.data.demand_shares)) * parts["part"]).groupby(parts["heir"]).sum()
+        )
+        return (self.classes["share"] if fit else self.classes["order_class"].map(inherited)).round(4).tolist()
+
+    def _demand(self, parts: pd.DataFrame, fit: bool) -> pd.DataFrame:
+        """`parts` has what each present class leaves to each heir. Rows that name no class stay as they are."""
         cell = ["product", "location", "period"]
-        weight = links["heir"].map(self.classes.set_index("order_class")["share"])
-        links = links.assign(part=weight / weight.groupby(links["order_class"]).transform("sum"))
-        demand = self.data.tables["demand"].merge(links)
+        given = self.data.tables["demand"]
+        demand = given.merge(parts)
         demand = demand.assign(order_class=demand["heir"], demand_m2=demand["demand_m2"] * demand["part"])
         demand = demand[demand["demand_m2"] > 0].groupby([*cell, "order_class"], sort=False)[["demand_m2"]].sum()
         demand = demand.reset_index()
@@ -102,7 +117,7 @@ class LearnedClasses:
                 demand.groupby(keys).ngroup().to_numpy() for keys in (cell, ["product", "order_class"], "product")
             ]
             demand["demand_m2"] = _fit_shares(demand["demand_m2"].to_numpy(), wanted, *groups)
-        return demand
+        return pd.concat([demand, given[given["order_class"].isna()]], ignore_index=True)
 
 
 def learn_classes(data: MasterData, order_lines: pd.DataFrame, *, count: int | None = None) -> LearnedClasses:
@@ -130,7 +145,7 @@ def learn_classes(data: MasterData, order_lines: pd.DataFrame, *, count: int | N
 
 def forecast_shares(data: MasterData) -> pd.Series:
     """Each class's share of the forecast m²."""
-    m2 = data.tables["demand"].groupby("order_class")["demand_m2"].sum()
+    m2 = forecast_table(data).groupby("order_class")["m2"].sum()
     return m2 / m2.sum()
 
 

@@ -2,43 +2,34 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 
 import pandas as pd
 
-from planner.data.cells import label_key
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
-from planner.data.schema import Column, Table
-from planner.promising.book import M2, PRODUCT
+from planner.data.schema import GAGE, QUALITY, SCHEMA, TONE, Column, Table
+from planner.data.stock import grade
 from planner.text import count
 from planner.workbook.files import Source
 from planner.workbook.read import read_table
 
+_PRODUCT = replace(SCHEMA["orders"].column("product"), key=False)
+_M2 = replace(SCHEMA["orders"].column("m2"), positive=False, takes_packs=False)
 SORTING_RECORDS = Table(
     "sorting_records",
     "What each lot was sorted into.",
     (
         Column("lot", "name", "The lot's number.", required=True, aliases=("batch", "lote", "partida", "lotto")),
-        PRODUCT,
+        _PRODUCT,
         Column("line", "name", "The line.", required=True, refers_to=("line",), aliases=("kiln", "línea", "horno")),
-        Column(
-            "quality",
-            "name",
-            "The quality, such as first, second or scrap.",
-            required=True,
-            aliases=("grade", "calidad", "qualità", "scelta"),
-        ),
-        Column("tone", "name", "The tone.", aliases=("shade", "tono")),
-        Column("gage", "name", "The gage.", aliases=("gauge", "caliber", "calibre", "calibro")),
-        M2,
+        replace(QUALITY, help="The quality, such as first, second or scrap.", required=True),
+        TONE,
+        GAGE,
+        _M2,
     ),
 )
-ORDER_LINES = Table("order_lines", "Past orders.", (PRODUCT, M2))
-
-_QUALITY = "(quality|grade|choice|calidad|qualita|scelta|q)?"
-_FIRST = re.compile(rf"{_QUALITY}(0?1(st|a|o|era)?|a|i|first|primera|prima){_QUALITY}")
-_SCRAP = re.compile("scrap|waste|loss|broken|rejects?|rotura|roto|tiesto|desecho|merma|scart[oi]")
+ORDER_LINES = Table("order_lines", "Past orders.", (_PRODUCT, _M2))
 
 
 def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
@@ -72,8 +63,8 @@ def read_order_lines(source: Source, data: MasterData) -> tuple[pd.DataFrame, li
 
 def usual_labels(records: pd.DataFrame) -> tuple[list[str], list[str]]:
     """The quality labels in the records that usually mean first quality, and those that mean scrap."""
-    keys = {label: label_key(label.removesuffix(".0")) for label in sorted(records["quality"].dropna().unique())}
-    first, scrap = ([label for label, key in keys.items() if words.fullmatch(key)] for words in (_FIRST, _SCRAP))
+    labels = sorted(records["quality"].dropna().unique())
+    first, scrap = ([label for label in labels if grade(label) == meaning] for meaning in ("first", "scrap"))
     return first, scrap
 
 

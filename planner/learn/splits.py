@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from planner.data.draft import from_tables
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import BETA_PREFIX, beta_columns
+from planner.data.stock import shade_key
 from planner.learn.records import require_known, usual_labels
 
 MIN_LOTS = 5
@@ -155,11 +157,7 @@ def _lots(records: pd.DataFrame, first: Collection[str]) -> dict[tuple[str, str,
     """By (product, line, lot). A sub-lot is the first quality of one tone and gage."""
     totals: dict[tuple[str, str, str], float] = defaultdict(float)
     sub_lots: dict[tuple[str, str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
-    # Case apart, and with gage 5 the same as 5.0.
-    labels = [
-        records[name].fillna("").str.casefold().str.replace(r"^(\d+)[.,]0$", r"\1", regex=True).tolist()
-        for name in ("lot", "tone", "gage")
-    ]
+    labels = [map(cache(shade_key), records[name].fillna("").tolist()) for name in ("lot", "tone", "gage")]
     columns = [records[name].tolist() for name in ("product", "line", "quality", "m2")]
     for product, line, quality, m2, lot, tone, gage in zip(*columns, *labels, strict=True):
         totals[product, line, lot] += m2

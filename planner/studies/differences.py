@@ -73,12 +73,13 @@ def _table_differences(
 ) -> Iterator[tuple[str, ...]]:
     for key in first | second:
         one, other = first.get(key), second.get(key)
+        row = " · ".join(filter(None, key))
         if one is None or other is None:
-            yield table.name, " · ".join(key), "", _row_text(one), _row_text(other)
+            yield table.name, row, "", _row_text(one), _row_text(other)
         elif one != other:
             for column in one | other:
                 if not _same(one.get(column), other.get(column)):
-                    yield table.name, " · ".join(key), column, _text(one.get(column)), _text(other.get(column))
+                    yield table.name, row, column, _text(one.get(column)), _text(other.get(column))
     if table.name == "periods":
         orders = [[key[0] for key in side if key in first and key in second] for side in (first, second)]
         if orders[0] != orders[1]:
@@ -86,17 +87,19 @@ def _table_differences(
 
 
 def _keyed(table: Table, frame: pd.DataFrame) -> dict[tuple[str, ...], Cells]:
-    """Each row's values by its key, with defaults for blanks. Repeated demand adds up."""
+    """Each row's values by its key, with defaults for blanks. Repeated demand and stock add up."""
     defaults = {name: table.column(name).default for name in frame.columns.drop(list(table.keys))}
-    keys = zip(*(frame[name].fillna(ALL).tolist() for name in table.keys), strict=True)
+    keys = zip(
+        *(frame[name].fillna(ALL if table.column(name).wildcard else "").tolist() for name in table.keys), strict=True
+    )
     cells = frame[list(defaults)].astype(object).where(frame.notna(), None).to_numpy().tolist()
     keyed: dict[tuple[str, ...], Cells] = {}
     for key, row in zip(keys, cells, strict=True):
         filled: Cells = {
             name: defaults[name] if cell is None else cell for name, cell in zip(defaults, row, strict=True)
         }
-        if table.name == "demand" and key in keyed:
-            filled["demand_m2"] = (filled["demand_m2"] or 0.0) + (keyed[key]["demand_m2"] or 0.0)
+        if table.adds_up and key in keyed:
+            filled = {name: (m2 or 0.0) + keyed[key].get(name, 0.0) for name, m2 in filled.items()}
         keyed[key] = {name: value for name, value in filled.items() if value is not None}
     return keyed
 

@@ -251,23 +251,28 @@ class _Layout:
     def _keep_data_rows(self, used: list[int]) -> None:
         """Drop empty rows, repeats of the header, and totals."""
         names = [at for at, name in self.columns.items() if self.table.column(name).kind in ("name", "date")]
-        can_have_totals = len(names) > 1 and sum(each.required and each.is_text for each in self.table.columns) > 1
-        required = [at for at in names if self.table.column(self.columns[at]).required] or used[:1]
+        needed = [at for at in names if self.table.column(self.columns[at]).required]
         sorts = [at for at in names if self.columns[at] in _SORTS]
+        has_totals = sum(column.required and column.is_text for column in self.table.columns) > 1
+
+        def is_total(cells: list[object]) -> bool:
+            """It says so under a tone or the like, or in a row that lacks what others name."""
+            if any(_says_total(cells[at]) for at in sorts):
+                return True
+            if len(names) == 1:
+                return label_key(cells[names[0]]) in _TOTALS
+            has_sort = not sorts or any(_is_filled(cells[at]) for at in sorts)
+            if has_sort and all(_is_filled(cells[at]) for at in needed):
+                return False
+            filled = [at for at in names if _is_filled(cells[at])]
+            return any(_says_total(cells[at]) for at in (filled if len(filled) == 1 else needed))
+
         for row, cells in list(self.rows.items()):
-            is_whole = all(_is_filled(cells[at]) for at in required)
-            is_subtotal = any(_is_total(cells[at]) for at in sorts)
-            if is_whole and not is_subtotal and cells[required[0]] != self.header[required[0]] and len(required) > 1:
-                continue
-            texts = [text for at in names if (text := cell_text(cells[at]))]
-            is_total = (len(texts) == 1 and _is_total(texts[0])) or (
-                not is_whole and any(_is_total(cells[at]) for at in required)
-            )
             if all(cells[at] == self.header[at] for at in used):
                 self._remark("note", "the row repeats the header, and was ignored.", row)
-            elif is_subtotal or (is_total and can_have_totals):
+            elif has_totals and is_total(cells):
                 self._remark("note", "the row is a total, and was ignored.", row)
-            elif any(cell_text(cells[at]) for at in used):
+            elif any(_is_filled(cells[at]) for at in used):
                 continue
             del self.rows[row]
 
@@ -304,7 +309,7 @@ class _Layout:
             yield from ((position, row, at) for at in period_columns if _is_filled(cells[at]))
 
 
-def _is_total(cell: object) -> bool:
+def _says_total(cell: object) -> bool:
     """As 'Total', 'Total Slate' and 'Slate total' are."""
     words = cell.split() if isinstance(cell, str) else []
     return bool(words) and not _TOTALS.isdisjoint(map(label_key, (cell, words[0], words[-1])))

@@ -13,12 +13,13 @@ from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.names import home_of
-from planner.data.schema import FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
+from planner.data.schema import ALL, FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
 from planner.workbook.excel import add_sheet, new_workbook
 from planner.workbook.reference import RULES, describe, heading
 
 _LAST_ROW = 99_999
 """Drop-downs and help reach this far down."""
+_USUAL_SAFETY = {"product": ALL, "warehouse": ALL, "safety_stock_m2": 0, "shortfall_cost_per_m2": 0.5}
 
 
 def workbook_bytes(data: MasterData | Draft) -> bytes:
@@ -45,8 +46,8 @@ def workbook_bytes(data: MasterData | Draft) -> bytes:
 
 
 def template_bytes() -> bytes:
-    """A workbook with every sheet and no rows."""
-    return workbook_bytes(Draft.empty())
+    """A workbook with every sheet, and no rows but one that gives safety stock a shortfall cost."""
+    return workbook_bytes(Draft.empty().with_tables(safety_stock=[_USUAL_SAFETY]))
 
 
 def _with_bad_cells(sheet: TypedTable) -> pd.DataFrame:

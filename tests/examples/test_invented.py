@@ -4,9 +4,10 @@ import pytest
 
 from planner.data.adjust import Scope, set_main_share
 from planner.data.checks.fixed_lots import fixed_lot_errors
+from planner.data.demand import demand_table, forecast_table
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.examples.generate import _Chain, generate
+from planner.examples.generate import _Chain, generate, with_orders
 from planner.examples.sample import sample
 from planner.plan.figures import headline
 from planner.search.solve import solve
@@ -28,7 +29,7 @@ def with_its_rotation(*size, seed, load, boxes):
 
 def test_the_sample_uses_every_echelon_and_has_no_warning():
     data = sample()
-    assert Draft.of(data).problems == ()
+    assert [(problem.severity, problem.sheet) for problem in Draft.of(data).problems] == [("note", "orders")] * 2
     assert set(data.kind.values()) == {"warehouse", "centre", "shop"}
     assert {data.kind[place] for series in data.demand.values() for place, _ in series} == {"warehouse", "shop"}
     assert data.supply
@@ -44,6 +45,26 @@ def test_the_samples_kilns_are_of_a_usual_size_and_well_loaded():
     assert all(3_000 <= 24 * routing.m2_per_hour <= 10_000 for routing in data.routings.values())
     assert all(routing.beta_spread for routing in data.routings.values())
     assert 0.8 < headline(solve(data, model="classic", gap=0.02, time_limit=600)).line_load < 0.95
+
+
+def test_the_samples_orders_and_order_sizes_are_whole_boxes_and_pallets():
+    data = sample()
+    boxes = [order.m2 / data.articles[order.product].m2_per_box for order in data.orders.values()]
+    assert boxes == pytest.approx([round(number) for number in boxes])
+    for product, article in data.articles.items():
+        assert data.order_size(product, "retail") == pytest.approx(article.m2_per_box * article.boxes_per_pallet)
+
+
+def test_an_invented_order_book_is_mostly_early_and_consumes_the_forecast():
+    chain = generate(8, 2, 6)
+    data = with_orders(chain, 150, seed=1)
+    assert data.fingerprint == with_orders(chain, 150, seed=1).fingerprint != with_orders(chain, 150, 2).fingerprint
+    orders = list(data.orders.values())
+    assert len(orders) == 150
+    assert sum(order.period < 3 for order in orders) > 100
+    assert {order.promised for order in orders} == {True, False}
+    consumed = forecast_table(data)["m2"].sum() - demand_table(data).query("not firm")["m2"].sum()
+    assert consumed > 0.6 * sum(order.m2 for order in orders)
 
 
 def test_a_seed_gives_one_chain():

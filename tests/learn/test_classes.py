@@ -11,6 +11,7 @@ from planner.learn.classes import forecast_shares, learn_classes
 from planner.learn.records import read_order_lines
 from planner.paths import shipped
 from tests.builders import carry_over, changed, one_product, tiny
+from tests.data.dated import WEEKS, forecast, orders_due
 from tests.learn.invented_records import order_lines
 
 
@@ -122,3 +123,13 @@ def test_a_class_is_given_the_spread_of_its_orders_around_each_products_own_size
     past = [order_lines(draw, product, 2000, (size,), (1,)) for product, size in (("Slate", 100), ("Sand", 160))]
     applied = learn_classes(carry_over(), pd.concat(past), count=1).apply()
     assert applied.size_spread("retail") == approx(0.2, abs=0.01)
+
+
+@pytest.mark.parametrize("shares", [True, False])
+def test_new_classes_keep_months_dates_orders_and_a_forecast_that_names_no_class(shares):
+    demand = forecast({"2027-02": 4000}, None) + forecast({"2027-03": 50})
+    data = changed(WEEKS, demand=demand, orders=orders_due("2027-02-10"))
+    applied = learn_classes(data, lines(*[50] * 20, *[600] * 5), count=2).apply(shares=shares)
+    assert list(applied.forecast["Slate"].values()) == [approx([250] * 4), approx([750] * 4)]
+    assert applied.tables["demand"].groupby("period")["demand_m2"].sum().tolist() == approx([4000, 50])
+    assert (applied.calendar.starts, list(applied.orders)) == (data.calendar.starts, list(data.orders))

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.data.demand import demand_table
 from planner.data.master import MasterData
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
@@ -78,7 +79,7 @@ def _network(data: MasterData, columns: dict[str, list[str]], links: list[tuple[
         go.Scatter(x=[x for x, _ in points], y=[y for _, y in points], mode="lines", line=line, hoverinfo="skip")
     )
 
-    sold = data.tables["demand"].groupby("location")["demand_m2"].sum()
+    sold = demand_table(data).groupby("location")["m2"].sum()
     largest = max(sold, default=0) or 1
     for echelon, names in columns.items():
         demand = [sold.get(name, 0.0) if echelon in ("warehouse", "shop") else 0.0 for name in names]
@@ -118,19 +119,21 @@ def show_demand(data: MasterData) -> None:
     product = choice.selectbox(
         "Product", data.products, None, placeholder="All products", label_visibility="collapsed", key="demand_product"
     )
-    demand = data.tables["demand"]
+    demand = demand_table(data)
     demand = demand[demand["product"] == product] if product else demand
-    total = demand["demand_m2"].sum()
+    total = demand["m2"].sum()
     if not total:
-        lead.markdown("There is no demand. Add rows to the table **demand**.")
+        lead.markdown("There is no demand. Add rows to the table **demand** or **orders**.")
         return
-    by_class = demand.groupby("order_class")["demand_m2"].sum()
+    by_class = demand.groupby("order_class")["m2"].sum()
+    firm = demand.loc[demand["firm"], "m2"].sum()
+    ordered = f" Firm orders make up **{text.m2(firm)}**, and the forecast that they leave is hatched." if firm else ""
     lead.markdown(
         f"Demand is **{text.m2(total)}** over {text.count(len(data.periods), 'period')}, and "
-        f"{text.percent(by_class.max() / total)} of it comes as {md(by_class.idxmax())} orders."
+        f"{text.percent(by_class.max() / total)} of it comes as {md(by_class.idxmax())} orders.{ordered}"
     )
     key = "location" if product else "product"
-    ranked = demand.groupby(key)["demand_m2"].sum().sort_values(ascending=False)
+    ranked = demand.groupby(key)["m2"].sum().sort_values(ascending=False)
     top = list(ranked.index[:_TOP_PRODUCTS])
     left, right = st.columns(2, gap="large")
     with left:
@@ -144,17 +147,23 @@ def show_demand(data: MasterData) -> None:
 
 
 def _bars(data: MasterData, demand: pd.DataFrame, key: str, names: list[str], across: bool = False) -> go.Figure:
-    """Demand for each of the names, stacked by order class."""
+    """Demand for each of the names, stacked by order class: firm orders first, then the forecast."""
     names_axis, m2_axis = ("y", "x") if across else ("x", "y")
     figure = go.Figure(layout={"barmode": "stack", "legend": {"traceorder": "normal"}, "showlegend": True})
-    for order_class, colour in theme.class_colours(data).items():
-        m2 = demand[demand["order_class"] == order_class].groupby(key)["demand_m2"].sum().reindex(names, fill_value=0)
-        figure.add_bar(
-            **{names_axis: [chart_text(name) for name in names], m2_axis: m2.tolist()},
-            name=chart_text(order_class),
-            orientation="h" if across else "v",
-            marker_color=colour,
-            hovertemplate=f"%{{{names_axis}}}: %{{{m2_axis}:,.0f}} m²",
-        )
+    has_orders = bool(demand["firm"].any())
+    for is_firm in (True, False) if has_orders else (False,):
+        for order_class, colour in theme.class_colours(data).items():
+            rows = demand[(demand["order_class"] == order_class) & (demand["firm"] == is_firm)]
+            m2 = rows.groupby(key)["m2"].sum().reindex(names, fill_value=0)
+            is_hatched = has_orders and not is_firm
+            figure.add_bar(
+                **{names_axis: [chart_text(name) for name in names], m2_axis: m2.tolist()},
+                name=chart_text(order_class),
+                legendgroup=order_class,
+                showlegend=not is_hatched,
+                orientation="h" if across else "v",
+                marker={"color": colour, "pattern": {"shape": "/" if is_hatched else "", "solidity": 0.45}},
+                hovertemplate=f"%{{{names_axis}}}: %{{{m2_axis}:,.0f}} m² {'ordered' if is_firm else 'forecast'}",
+            )
     axes = {f"{names_axis}axis": {"type": "category"}, f"{m2_axis}axis": {"tickformat": ",.0f", "ticksuffix": " m²"}}
     return figure.update_layout(axes)

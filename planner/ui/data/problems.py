@@ -25,8 +25,10 @@ def show_verdict(workspace: Workspace) -> None:
         st.error(f"{name} cannot be planned yet. It has {found}, listed below.", icon=":material/build:")
         return
     size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
+    size += f", {text.count(len(workspace.data.orders), 'firm order')}" if workspace.data.orders else ""
     show = st.warning if counts["warning"] else st.success
-    ending = f"It has {found}, listed below." if found else "No problems were found."
+    notes = f" There {'is' if counts['note'] == 1 else 'are'} {found} below." if found else ""
+    ending = f"It has {found}, listed below." if counts["warning"] else f"No problems were found.{notes}"
     show(
         f"{name} is ready to plan: {size}. {ending}",
         icon=":material/warning:" if counts["warning"] else ":material/check:",
