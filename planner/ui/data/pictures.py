@@ -127,7 +127,7 @@ def show_demand(data: MasterData) -> None:
         return
     by_class = demand.groupby("order_class")["m2"].sum()
     firm = demand.loc[demand["firm"], "m2"].sum()
-    ordered = f" Firm orders make up **{text.m2(firm)}**, and the forecast that they leave is hatched." if firm else ""
+    ordered = f" Firm orders make up **{text.m2(firm)}**; the pale part is forecast." if firm else ""
     lead.markdown(
         f"Demand is **{text.m2(total)}** over {text.count(len(data.periods), 'period')}, and "
         f"{text.percent(by_class.max() / total)} of it comes as {md(by_class.idxmax())} orders.{ordered}"
@@ -155,14 +155,14 @@ def _bars(data: MasterData, demand: pd.DataFrame, key: str, names: list[str], ac
         for order_class, colour in theme.class_colours(data).items():
             rows = demand[(demand["order_class"] == order_class) & (demand["firm"] == is_firm)]
             m2 = rows.groupby(key)["m2"].sum().reindex(names, fill_value=0)
-            is_hatched = has_orders and not is_firm
+            is_pale = has_orders and not is_firm
             figure.add_bar(
                 **{names_axis: [chart_text(name) for name in names], m2_axis: m2.tolist()},
                 name=chart_text(order_class),
                 legendgroup=order_class,
-                showlegend=not is_hatched,
+                showlegend=not is_pale,
                 orientation="h" if across else "v",
-                marker={"color": colour, "pattern": {"shape": "/" if is_hatched else "", "solidity": 0.45}},
+                marker_color=theme.faded(colour, 0.45) if is_pale else colour,
                 hovertemplate=f"%{{{names_axis}}}: %{{{m2_axis}:,.0f}} m² {'ordered' if is_firm else 'forecast'}",
             )
     axes = {f"{names_axis}axis": {"type": "category"}, f"{m2_axis}axis": {"tickformat": ",.0f", "ticksuffix": " m²"}}

@@ -27,8 +27,7 @@ def show_verdict(workspace: Workspace) -> None:
     size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
     size += f", {text.count(len(workspace.data.orders), 'firm order')}" if workspace.data.orders else ""
     show = st.warning if counts["warning"] else st.success
-    notes = f" There {'is' if counts['note'] == 1 else 'are'} {found} below." if found else ""
-    ending = f"It has {found}, listed below." if counts["warning"] else f"No problems were found.{notes}"
+    ending = f"It has {found}, listed below." if counts["warning"] else "No problems were found."
     show(
         f"{name} is ready to plan: {size}. {ending}",
         icon=":material/warning:" if counts["warning"] else ":material/check:",
