@@ -48,7 +48,7 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
         row = int(sheet.frame.index[sheet.frame[column.name] == text][0])
         remarks.append(Problem(severity, f"{quoted(text)} {message}", name, row, column.name))
 
-    day_first, doubt = settle_day_order(texts, calendar, shown, sheet.usually_day_first)
+    day_first, doubt = _day_order(texts, calendar, shown, sheet.usually_day_first)
     days = {text: day for text in texts if (day := as_date(text, day_first))}
     if doubt:
         text = next(filter(is_ambiguous_date, texts))
@@ -68,7 +68,7 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
     return _rewritten(sheet, column.name, meant | periods, *remarks)
 
 
-def settle_day_order(
+def _day_order(
     texts: Collection[str], calendar: Calendar, shown: Collection[bool] = (), usual: bool = False
 ) -> tuple[bool | None, str]:
     """Whether the day comes first in these texts, or None; and on what that rests, if the texts do not show it.
