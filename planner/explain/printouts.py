@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 from planner import text
 from planner.data.master import MasterData
 from planner.data.names import as_date
+from planner.data.orders import Order
 from planner.plan import figures
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import Delivery, deliveries
@@ -100,7 +102,7 @@ def _orders(data: MasterData, waiting: Sequence[Delivery]) -> Iterator[Row]:
 
     def urgency(delivery: Delivery) -> tuple[object, ...]:
         order = data.orders[delivery.order, delivery.product]
-        return order.period, not order.promised, order.order
+        return order.period, _due_day(data, order) or dt.date.max, order.order
 
     found = [_order(data, delivery) for delivery in sorted(waiting, key=urgency)]
     for first in range(0, len(found), len(_ORDER_SPANS)):
@@ -108,9 +110,13 @@ def _orders(data: MasterData, waiting: Sequence[Delivery]) -> Iterator[Row]:
         yield [Cell(None), *(cell._replace(span=span) for cell, span in abreast)]
 
 
+def _due_day(data: MasterData, order: Order) -> dt.date | None:
+    return None if order.due in data.periods else as_date(order.due, day_first=True)
+
+
 def _order(data: MasterData, delivery: Delivery) -> Cell:
     order = data.orders[delivery.order, delivery.product]
-    day = None if order.due in data.periods else as_date(order.due, day_first=True)
+    day = _due_day(data, order)
     is_late = order.overdue or data.periods.index(delivery.period) != order.period
     facts = (
         order.customer,

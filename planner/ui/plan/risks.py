@@ -33,7 +33,7 @@ def show(plan: Plan) -> None:
         st.subheader("How far the margin may stray", anchor=False)
         st.markdown(md(words.range_of(outlook)))
         theme.show_chart(_margins(outlook), 290, alt="The number of draws at each margin")
-    for column, key in zip(st.columns((6, 5), gap="medium"), ("product", "order_class"), strict=True):
+    for column, key in zip(st.columns((5, 3), gap="medium"), ("product", "order_class"), strict=True):
         with column:
             st.subheader(f"On time, by {key.removeprefix('order_')}", anchor=False)
             table = outlook.on_time_by(key).sort_values("m2_on_time", kind="stable").rename(columns=_SHARES)
