@@ -35,8 +35,8 @@ _PROGRAMME = (
     Column("Pallets", 9, _WHOLE),
     Column("Expected tones, m²", 32),
 )
-_ORDER_SPANS = (4, 5)
-"""Under a lot, its orders stand two abreast, so that a week of many small ones still fits its page."""
+_ORDER_SPANS = (3, 3, 3)
+"""Under a lot, its orders stand three abreast, so that a week of many small ones still fits its page."""
 _PURCHASES = (
     Column("Material", 44),
     Column("Deliver to", 34),
@@ -62,9 +62,11 @@ def programme_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
         for step in own:
             found.append(_lot(plan, step) if step.activity == "lot" else _changeover(step))
             found += _orders(data, waiting[step.product, line, period] if step.activity == "lot" else [])
+        name = f"{line}, {data.lines[line].plant}"
+        if not own:
+            return Section(name, [[Cell("Nothing to run.", span=len(_PROGRAMME))]])
         used, hours = text.number(sum(step.hours for step in own), 1), text.hours(data.line_hours(line, period))
-        end = f"Ends {own[-1].end}, after {used} of its {hours}." if own else "Nothing to run."
-        return Section(f"{line}, {data.lines[line].plant}", [*found, [Cell(end, "strong", len(_PROGRAMME))]])
+        return Section(f"{name}: {used} of {hours}, until {own[-1].end}", found)
 
     note = f"{CLOCK_NOTE} Boxes, pallets and tones are of the first quality that is expected."
     note += "" if plan.settings.runnable else f" {PAPER_SETUPS}"
@@ -102,12 +104,12 @@ def _orders(data: MasterData, waiting: Sequence[Delivery]) -> Iterator[Row]:
 
     def urgency(delivery: Delivery) -> tuple[object, ...]:
         order = data.orders[delivery.order, delivery.product]
-        return order.period, _due_day(data, order) or dt.date.max, order.order
+        return order.period, _due_day(data, order) or dt.date.max, not order.promised, order.order
 
     found = [_order(data, delivery) for delivery in sorted(waiting, key=urgency)]
     for first in range(0, len(found), len(_ORDER_SPANS)):
         abreast = zip(found[first:], _ORDER_SPANS, strict=False)
-        yield [Cell(None), *(cell._replace(span=span) for cell, span in abreast)]
+        yield [Cell(None, "small"), *(cell._replace(span=span) for cell, span in abreast)]
 
 
 def _due_day(data: MasterData, order: Order) -> dt.date | None:
@@ -124,7 +126,7 @@ def _order(data: MasterData, delivery: Delivery) -> Cell:
         f"{'PROMISED for' if order.promised else 'due'} {weekday(day) if day else order.due}",
         "LATE" if is_late else None,
     )
-    return Cell(f"Order {order.order}: {', '.join(filter(None, facts))}", "bold" if order.promised else "plain")
+    return Cell(f"Order {order.order}: {', '.join(filter(None, facts))}", "small bold" if order.promised else "small")
 
 
 def purchasing_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from planner.workbook.excel import WARNING, new_workbook, sheet_name, stamp_pages, write_text
 from planner.workbook.stamp import Stamp
 
-_FONT, _LINE_POINTS, _PADDING_POINTS = 10, 13, 4
+_FONT, _LINE_POINTS, _PADDING_POINTS = 10, 13, 2
 _MOST_ROW_POINTS = 409
-_PAGE_SHAPE = 0.62
+_PAGE_SHAPE = 0.65
 """The height that a page may fill, over its width. Within the margins, A4 has 0.67 and Letter more."""
 _LETTER_POINTS = 5.25
 """A unit of column width."""
@@ -29,7 +29,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "strong": {"top": 1, "bold": True},
     "quiet": {"top": 1, "italic": True},
-    "bold": {"bold": True},
+    "small": {"font_size": 8},
+    "small bold": {"font_size": 8, "bold": True},
 }
 
 

@@ -29,13 +29,13 @@ def page_starts(sheet):
 
 def with_orders(orders):
     lines = [{"line": name, "plant": "North", "capacity_hours": 168} for name in ("Kiln 1", "Kiln 2")]
-    data = one_product(betas=(0.75, 0.25), demand=0, setup_hours=2, lines=lines, orders=orders)
-    data = edited(data, "products", description="=Grey", m2_per_box=1.5, boxes_per_pallet=30, first_quality_share=0.8)
-    return edited(data, "periods", start="2027-02-01")
+    periods = [{"period": "Week 1", "start": "2027-02-01"}]
+    data = one_product(betas=(0.75, 0.25), demand=0, setup_hours=2, lines=lines, periods=periods, orders=orders)
+    return edited(data, "products", description="=Grey", m2_per_box=1.5, boxes_per_pallet=30, first_quality_share=0.8)
 
 
 @pytest.mark.parametrize("model", ["lhp", "classic"])
-def test_the_foreman_reads_his_lot_and_who_waits_for_it(model):
+def test_the_foreman_reads_each_lot_and_who_waits_for_it(model):
     order = {"product": "Slate", "due": "2027-02-03"}
     data = with_orders(
         [{"order": "A", "m2": 200, **order}, {"order": "B", "m2": 600, "customer": "Peña", "promised": "yes", **order}]
@@ -43,24 +43,24 @@ def test_the_foreman_reads_his_lot_and_who_waits_for_it(model):
     sheet = opened(planner.programme_excel(planner.solve(data, model=model, gap=0)))["Week 1"]
     assert sheet["A1"].value == "Programme for Week 1, Mon 1 Feb to Sun 7 Feb 2027"
     assert body(sheet) == [
-        ["Kiln 1, North"],
+        [heading := "Kiln 1, North: 12.0 of 168 h, until Mon 1 Feb, 12:00"],
         [1, "Mon 1 Feb, 00:00", 0, "Change to family Floor"],
         [2, "Mon 1 Feb, 00:00", 2, "Change to Slate"],
         [3, "Mon 1 Feb, 02:00", approx(10), "Slate", "=Grey", approx(1000), approx(800), 533, 18, "2 tones: 600 / 200"],
         ["Order B: Peña, 600 m², PROMISED for Wed 3 Feb", "Order A: 200 m², due Wed 3 Feb"],
-        ["Ends Mon 1 Feb, 12:00, after 12.0 of its 168 h."],
         ["Kiln 2, North"],
         ["Nothing to run."],
     ]
-    assert page_starts(sheet) == ["Kiln 1, North", "Kiln 2, North"]
+    assert page_starts(sheet) == [heading, "Kiln 2, North"]
     assert "f" not in {cell.data_type for row in sheet for cell in row}
 
 
 def test_a_line_with_more_orders_than_a_page_holds_goes_on_under_its_name():
-    data = with_orders([{"order": f"N{n}", "product": "Slate", "m2": 50, "due": "Week 1"} for n in range(80)])
+    data = with_orders([{"order": f"N{n}", "product": "Slate", "m2": 50, "due": "Week 1"} for n in range(150)])
     sheet = opened(planner.programme_excel(planner.solve(data, model="classic")))["Week 1"]
-    assert page_starts(sheet) == ["Kiln 1, North", "Kiln 1, North (continued)", "Kiln 2, North"]
-    assert sum(str(cell).startswith("Order N") for row in body(sheet) for cell in row) == 80
+    first, *others = page_starts(sheet)
+    assert others == [f"{first} (continued)", "Kiln 2, North"]
+    assert sum(str(cell).startswith("Order N") for row in body(sheet) for cell in row) == 150
 
 
 def test_purchasing_reads_what_to_buy_from_whom():
