@@ -9,8 +9,8 @@ from planner import text
 from planner.data.adjust import MOST_SPREAD, USUAL_SPREAD
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.simulate import words
 from planner.simulate.expected import DRAWS, SEED, expected
+from planner.studies.attempts import sought_as_long
 from planner.studies.stress import plans_to_test
 from planner.studies.stress_result import Stress, drawn
 from planner.ui import page, study, study_charts, theme
@@ -43,7 +43,7 @@ def ask_rivals(earlier: Plans | None) -> None:
             settings = replace(study.ask_settings(data, "stress", "Seconds for each plan"), hedge=False)
         compared = workspace.memo.get("compare")
         others = [*(compared.plans.values() if compared else ()), *(earlier or {}).values()]
-        known = [plan for plan in others if plan.settings.time_limit >= settings.time_limit]
+        known = sought_as_long(others, settings)
         work = partial(plans_to_test, data, settings, [*filter(None, [workspace.plan]), *known])
         study.run_button("stress", "Test against classic lots", work)
     if earlier is None and workspace.plan and not workspace.plan_is_stale and not workspace.busy:
@@ -57,7 +57,7 @@ def show_own(plan: Plan) -> None:
             ("Your plan, on paper", text.money(plan.margin)),
             ("Expected at this spread", text.money(outlook.margin)),
             ("In the worst tenth", text.money(outlook.margin_low)),
-            ("Orders on time", words.chance(outlook.orders_on_time)),
+            ("Orders on time", text.chance(outlook.orders_on_time)),
         ]
     )
 

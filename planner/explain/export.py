@@ -49,6 +49,12 @@ def firm_chances(plan: Plan) -> pd.DataFrame:
     return table.merge(expected(plan).firm_orders, "left", ["order", "product"]) if plan.data.has_spread else table
 
 
+def expected_service(plan: Plan, *keys: str) -> pd.DataFrame:
+    """What is expected on time, with columns that are named as the shares they are."""
+    shares = {name: f"{name}_share" for name in ("orders_on_time", "m2_on_time")}
+    return expected(plan).on_time_by(*keys).rename(columns=shares)
+
+
 def _is_number(table: pd.DataFrame, column: str) -> bool:
     return column in table and table[column].dtype == float
 
@@ -94,8 +100,7 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
 def _expected_sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
     sheets = {}
     if plan.data.has_spread:
-        shares = {name: f"{name}_share" for name in ("orders_on_time", "m2_on_time")}
-        service = expected(plan).on_time_by("product", "order_class").rename(columns=shares)
+        service = expected_service(plan, "product", "order_class")
         sheets["expected_service"] = "The share that is expected on time, by product and class", service
         sheets["large_orders"] = "Each large order's chance of being served whole and on time", large_orders(plan)
     if plan.hedged:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -26,6 +27,10 @@ def patient_solve(data: MasterData, settings: Settings, start: Plan | None, shou
     with suppress(NoPlanError):
         return solve(data, settings, start=start, should_stop=should_stop)
     return solve(data, settings, start=start, should_stop=should_stop, time_limit=_PATIENCE * settings.time_limit)
+
+
+def sought_as_long(plans: Iterable[Plan], settings: Settings) -> list[Plan]:
+    return [plan for plan in plans if plan.settings.time_limit >= settings.time_limit]
 
 
 def brief_replay(data: MasterData, plan: Plan, settings: Settings, should_stop: ShouldStop) -> Plan:

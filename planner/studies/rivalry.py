@@ -13,11 +13,10 @@ from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.plan.plan import Plan
 from planner.simulate.expected import Estimate, Expected, expected
 from planner.simulate.padding import Padded, best_padding
-from planner.simulate.words import chance
 from planner.studies.evidence import NEGLIGIBLE_MONEY, breach_words
 from planner.studies.side_by_side import EXPECTED_MARGIN, figure_table
-from planner.studies.verdict import Verdict
-from planner.text import money
+from planner.studies.verdict import ONE_OF_MANY, Verdict
+from planner.text import chance, money
 
 LOTS = {
     "classic": "Classic lots",
@@ -115,7 +114,7 @@ class Rivalry:
             yield f"The tone-aware plan is a compromise: {breach_words(self.ours)}."
         elif gain < 0 and rival.outlook.by_draw["breaches"].any():
             yield "The classic lots break backorder limits, at no charge. The tone-aware plan has to keep them."
-        yield "This is one classic plan. Another that is as good on paper may fare better or worse with real tones."
+        yield ONE_OF_MANY
 
 
 def rivalry(classic: Plan, padding: Padded, padded: Plan | None, lhp: Plan, hedged: Plan | None) -> Rivalry:

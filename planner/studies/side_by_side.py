@@ -14,7 +14,6 @@ from planner.plan.figures import headline, service_by
 from planner.plan.firm_orders import ON_TIME, firm_orders
 from planner.plan.plan import Plan
 from planner.simulate.expected import expected
-from planner.simulate.words import chance
 
 MARGIN, EXPECTED_MARGIN = "Margin", "Expected margin"
 
@@ -52,7 +51,7 @@ def with_unit(value: float, unit: str, signed: bool = False) -> str:
     if unit == "money":
         return text.money(value, signed=signed)
     if unit == "share":
-        return text.percent(value, 1, signed=True) if signed else chance(value)
+        return text.percent(value, 1, signed=True) if signed else text.chance(value)
     if unit == "m²":
         return f"{text.number(value, signed=signed)} m²"
     return text.number(value, 1, signed=signed).removesuffix(".0")

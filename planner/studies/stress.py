@@ -10,7 +10,8 @@ from typing import Any
 from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
-from planner.plan.plan import Plan
+from planner.plan.plan import COLUMNS, Plan
+from planner.plan.rows import rows
 from planner.processes.pool import ShouldStop
 from planner.search.solve import hedge
 from planner.settings import Settings
@@ -60,11 +61,11 @@ def plans_to_test(
     data: MasterData, settings: Settings, known: Iterable[Plan], *, should_stop: ShouldStop, **_: object
 ) -> dict[str, Plan]:
     """`settings` are those of the paper's plan."""
-    known = [plan for plan in known if not plan.replayed and plan.data.fingerprint == data.fingerprint]
+    known = [plan for plan in known if plan.data.fingerprint == data.fingerprint]
 
     def at_hand(wanted: Settings, hedged: bool = False) -> Plan | None:
         same = (plan for plan in known if not plan.settings.changed_rules(wanted, ignoring=("hedge",)))
-        return next((plan for plan in same if plan.hedged == hedged), None)
+        return next((plan for plan in same if plan.hedged == hedged and not plan.replayed), None)
 
     def plan_for(wanted: Settings, start: Plan | None) -> Plan:
         return at_hand(wanted) or patient_solve(data, wanted, start, should_stop)
@@ -75,10 +76,22 @@ def plans_to_test(
     if settings.usable_share < 1:
         plans["reserve"] = plan_for(settings, plans["lhp"])
     if data.has_spread:
+        padding = best_padding(classic, data)
+        replayed = next((plan for plan in known if _replays(plan, replace(classic, lots=padding.lots))), None)
         with suppress(NoPlanError):  # once stopped
-            plans["classic_padded"] = padded_plan(classic, best_padding(classic, data), plain, should_stop)
+            plans["classic_padded"] = replayed or padded_plan(classic, padding, plain, should_stop)
         if plain.lot_remnants:
             rivals = [plans.get("classic_padded", classic)]
             found = at_hand(plain, hedged=True) or hedge(plans["lhp"], plain, rivals, should_stop=should_stop)
             plans |= {"lhp_hedged": found} if found.hedged else {}
     return plans
+
+
+def _replays(plan: Plan, given: Plan) -> bool:
+    """Whether the plan is a replay of these lots and setups, split by β."""
+
+    def decisions(of: Plan) -> list[object]:
+        tables = (set(rows(of.tables[name].round(6), *COLUMNS[name])) for name in ("lots", "family_runs"))
+        return [of.settings.setups, *tables]
+
+    return plan.replayed and not plan.splits and decisions(plan) == decisions(given)

@@ -16,6 +16,7 @@ from planner.plan.rows import rows
 from planner.settings import Settings
 from planner.simulate.expected import Estimate, expected, lots_by_product, simulate
 from planner.simulate.words import ASSUMPTIONS
+from planner.studies.attempts import sought_as_long
 from planner.studies.evidence import NEGLIGIBLE_MONEY
 from planner.studies.rivalry import LOTS
 from planner.studies.side_by_side import as_text, records
@@ -111,7 +112,7 @@ class Stress:
 
     def reusable(self, settings: Settings) -> list[Plan]:
         """The plans that were sought at least as long as `settings` ask, and so need not be solved again."""
-        return [plan for plan in self.plans.values() if plan.settings.time_limit >= settings.time_limit]
+        return sought_as_long(self.plans.values(), settings)
 
     @cached_property
     def draws(self) -> pd.DataFrame:

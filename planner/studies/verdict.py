@@ -9,8 +9,9 @@ from planner.plan.plan import Plan
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
 from planner.text import money
 
+ONE_OF_MANY = "This is one classic plan. Another that is as good on paper may fare better or worse with real tones."
 _ALWAYS = (
-    "This is one classic plan. Another that is as good on paper may fare better or worse with real tones.",
+    ONE_OF_MANY,
     "Every lot is taken to split exactly by β. The replay keeps safety stock back from customers, and each warehouse "
     "to itself, which can make the classic lots look worse than they are.",
 )

@@ -35,7 +35,7 @@ def ask_settings(data: MasterData, study: str, label: str, *, factor: float = 1.
         key=f"{study}_seconds_{fitting}",
         persist_state="session",
     )
-    return replace(page.workspace().settings, time_limit=float(seconds), gap=GAP, usable_share=1.0, hedge=True)
+    return replace(page.workspace().settings, time_limit=float(seconds), gap=GAP, usable_share=1.0)
 
 
 def run_button(study: str, label: str, work: Callable[..., Any]) -> None:

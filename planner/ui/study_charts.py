@@ -113,9 +113,9 @@ def lots_chart(lots: pd.DataFrame, key: str, order: tuple[str, ...]) -> go.Figur
     else:
         sums = sums.reindex(order, fill_value=0.0)
     figure = go.Figure()
-    for name, colour in (("classic", "classic_replayed"), ("lhp", "lhp")):
+    for name in ("classic", "lhp"):
         names = [chart_text(label) for label in sums.index]
-        figure.add_bar(x=names, y=sums[f"{name}_lot_m2"], name=LOTS[name], marker_color=theme.PLAN_COLOURS[colour])
+        figure.add_bar(x=names, y=sums[f"{name}_lot_m2"], name=LOTS[name], marker_color=_lots_colour(name))
     return figure.update_layout(xaxis_type="category", yaxis=_SCALES["m²"], hovermode="x unified")
 
 

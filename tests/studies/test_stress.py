@@ -10,6 +10,7 @@ from planner.data.problems import InputError
 from planner.search.solve import solve
 from planner.simulate.draws import draw_splits, generator
 from planner.simulate.expected import expected
+from planner.studies.compare import compare
 from planner.studies.stress import stress
 from planner.studies.stress_result import Lead
 from tests.builders import edited, tiny
@@ -61,6 +62,13 @@ def test_data_with_a_spread_is_tested_at_its_own_with_the_hedged_and_the_padded_
     assert result.figure("lhp_hedged", "margin_mean") == approx(expected(result.plans["lhp_hedged"]).margin)
     assert result.lead("lhp_hedged", "lhp").mean > 1_500
     assert "the hedged tone-aware lots earn" in result.verdict.answer
+
+
+def test_the_padded_lots_of_a_comparison_are_not_replayed_again():
+    data = edited(tiny(), "routings", beta_spread=0.03)
+    known = compare(data, **EXACTLY).plans
+    assert stress(data, draws=1, plans=known.values(), **EXACTLY).plans["classic_padded"] is known.pop("classic_padded")
+    assert stress(data, draws=1, plans=known.values(), **EXACTLY).plans["classic_padded"] not in known.values()
 
 
 def test_the_json_keeps_its_keys(with_reserve):

@@ -67,7 +67,7 @@ def show_table(table: pd.DataFrame, **options: Any) -> Any:
     for name, column in table.items():
         title = _title(str(name))
         if name in _CHANCES:
-            table = table.assign(**{str(name): column.mask(column < 1 - 1e-9, column.clip(upper=0.999))})
+            table = table.assign(**{str(name): column.map(text.short_of_sure)})
         if name in ("load", *_CHANCES):
             config[str(name)] = st.column_config.NumberColumn(title, format="percent", step=0.001)
         elif column.dtype == float:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.export import firm_chances
+from planner.explain.export import expected_service, firm_chances
 from planner.explain.safety import large_orders
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
@@ -16,8 +16,6 @@ from planner.simulate.expected import Expected, expected
 from planner.ui import study, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import MONEY_AXIS, remember, show_table
-
-_SHARES = {"orders_on_time": "orders_on_time_share", "m2_on_time": "m2_on_time_share"}
 
 
 def show(plan: Plan) -> None:
@@ -36,7 +34,7 @@ def show(plan: Plan) -> None:
     for column, key in zip(st.columns((5, 3), gap="medium"), ("product", "order_class"), strict=True):
         with column:
             st.subheader(f"On time, by {key.removeprefix('order_')}", anchor=False)
-            table = outlook.on_time_by(key).sort_values("m2_on_time", kind="stable").rename(columns=_SHARES)
+            table = expected_service(plan, key).sort_values("m2_on_time_share", kind="stable")
             show_table(with_descriptions(plan.data, table))
     study.show_assumptions()
 
