@@ -12,6 +12,7 @@ PAGES = {
         ("solve", "Solve", "play_circle"),
         ("plan", "Plan", "calendar_month"),
         ("promise", "Promise orders", "handshake"),
+        ("monday", "Monday", "event_repeat"),
         ("scenarios", "Scenarios", "folder_open"),
     ],
     "Studies": [

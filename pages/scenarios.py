@@ -19,7 +19,7 @@ if workspace.origin.entry is None:
     state = "is not saved yet"
 else:
     state = "has unsaved changes" if workspace.unsaved else "is saved"
-st.markdown(f"**{md(workspace.name)}** {state}. A scenario keeps the data, the settings, the plans and the order book.")
+st.markdown(f"**{md(workspace.name)}** {state}. A scenario keeps the data with its orders, the settings and the plans.")
 with st.container(horizontal=True):
     scenarios.save_controls()
     st.space("stretch")

@@ -40,6 +40,7 @@ _HOMES = {
     "mend": "planner.studies.mend",
     "promise": "planner.promising.allocation",
     "read_order_book": "planner.promising.book",
+    "roll": "planner.rolling.week",
     "read_sorting_records": "planner.learn.records",
     "read_order_lines": "planner.learn.records",
     "learn_splits": "planner.learn.splits",

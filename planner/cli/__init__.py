@@ -24,6 +24,7 @@ COMMANDS = (
     "sweep",
     "stress",
     "promise",
+    "roll",
 )
 
 

@@ -37,7 +37,15 @@ def freeze(data: MasterData, plan: Plan, through: str) -> MasterData:
     """
     if through not in data.periods:
         raise InputError(f"There is no period {through!r}; the periods are {', '.join(data.periods)}.")
-    frozen = set(data.periods[: data.periods.index(through) + 1])
+    return _frozen_as_planned(data, plan, set(data.periods[: data.periods.index(through) + 1]))
+
+
+def freeze_first(data: MasterData, plan: Plan) -> MasterData:
+    """Freeze the first period as the plan has it, and leave the others as they are."""
+    return _frozen_as_planned(data, plan, {*data.frozen_periods, data.periods[0]})
+
+
+def _frozen_as_planned(data: MasterData, plan: Plan, frozen: set[str]) -> MasterData:
     newly_frozen, thawed = frozen - data.frozen_periods, data.frozen_periods - frozen
     lots = rows(plan.lots, "product", "line", "period", "lot_m2")
     planned = {row[:3]: row[3] for row in lots if row[2] in newly_frozen and row[3] > 0}

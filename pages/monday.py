@@ -1,0 +1,132 @@
+"""Close a week and plan the next: the plant's files, what differs from the plan, and the new plan beside the old."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from planner import text
+from planner.data.master import MasterData
+from planner.plan.plan import Plan
+from planner.processes.job import Job
+from planner.rolling import report
+from planner.rolling.steady import MOST_SOLVES, Steadied, replan
+from planner.rolling.week import Week, why_not
+from planner.ui import page, scenarios, study
+from planner.ui.escape import md
+from planner.ui.monday import files, views
+from planner.workbook.stamp import Stamp
+from planner.workspace import weeks
+from planner.workspace.scenario import CURRENT
+from planner.workspace.store import Entry
+
+MOST_WEEKS = 12
+
+
+def steadied_plan(label: str, data: MasterData, last: Plan, *, primary: bool) -> Steadied | None:
+    """The result of the job for just these inputs. Until there is one: the button that starts it, or its progress."""
+    name, inputs = f"monday {label.split()[0]}", (data, last, workspace.settings)
+    job = workspace.jobs.get(name)
+    if job and workspace.memo.get(name) != inputs:
+        job.stop()
+    elif job and job.running:
+        page.follow(job, partial(show_progress, job))
+        return None
+    elif job and job.result:
+        result: Steadied = job.result
+        return result
+    elif job and job.error and not job.stopped:
+        page.show_error(job.error)
+    if st.button(md(label), type="primary" if primary else "secondary", icon=":material/play_arrow:"):
+        workspace.memo[name] = inputs
+        workspace.start_job(name, partial(replan, *inputs))
+        st.rerun()
+    return None
+
+
+def show_progress(job: Job) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        step = job.events[-1] if job.events else "Starting"
+        most = text.duration(MOST_SOLVES * workspace.settings.time_limit)
+        st.info(f"{step}: {text.duration(job.seconds)} of at most {most}.", icon="spinner")
+        st.button("Stop", "monday_stop", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
+
+
+def close_week(plan: Plan, data: MasterData) -> None:
+    if reason := why_not(plan, data):
+        st.warning(reason, icon=":material/history:")
+        page.solve_button("Solve again")
+        return
+    if workspace.solving:
+        st.info("A solve is running. Monday goes on from its plan when it ends.", icon=":material/hourglass_top:")
+        return
+    st.markdown(
+        f"Drop in what the plant reports at the end of **{md(data.periods[0])}**, or nothing if it went as planned."
+    )
+    if workspace.plan_is_stale:
+        st.caption("The data has changed since the plan was made. Your changes go into the new week.")
+    desk = files.desk_for(plan)
+    files.ask(desk, plan)
+    if week := files.rolled(desk, plan, data):
+        views.show_differences(week)
+        if steadied := steadied_plan(f"Plan from {week.data.periods[0]}", week.data, plan, primary=True):
+            with st.container(border=True):
+                views.show_beside(plan, steadied.plan, report.price_of_steadiness(steadied))
+                offer_start(week, steadied.plan)
+
+
+def offer_start(week: Week, plan: Plan) -> None:
+    period = week.data.periods[0]
+    kept, replacing = weeks.kept_week(workspace, store, period), None
+    if kept:
+        choices = ("Replace it", "Keep both")
+        replacing = (
+            kept
+            if st.radio(f"**{md(kept.name)}** is already kept.", choices, 1, horizontal=True) == choices[0]
+            else None
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        start = st.button(f"Start {md(period)} with this plan", type="primary", icon=":material/check:")
+        help = "Then no later solve changes this week's lots. Unfreeze it under Plan, Overrule."
+        freeze = st.checkbox(f"Freeze {md(period)}", True, help=help)
+        st.space("stretch")
+        stamp = Stamp(weeks.week_name(workspace, period))
+        study.download_button("Excel", partial(report.week_excel, week, plan, stamp), "monday.xlsx")
+    if start:
+        entry = weeks.start_week(workspace, store, week, plan, freeze=freeze, replacing=replacing)
+        page.announce(f"Both weeks are kept, and “{md(entry.name)}” is open.")
+        st.rerun()
+
+
+def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
+    views.show_beside(last, plan)
+    st.page_link(
+        "pages/plan.py", label="See the plan, and print the kilns' programmes", icon=":material/arrow_forward:"
+    )
+    st.caption("Solve takes any gain, however small. After a change to the data, this keeps the near lots steady:")
+    if steadied := steadied_plan("Replan steadily", data, last, primary=False):
+        workspace.keep_plan(CURRENT, steadied.plan)
+        del workspace.jobs["monday Replan"]
+        st.rerun()
+
+
+def show_kept(entries: Sequence[Entry]) -> None:
+    for entry in entries[:MOST_WEEKS]:
+        scenarios.scenario_row(entry)
+    if len(entries) > MOST_WEEKS:
+        st.page_link("pages/scenarios.py", label="Find the earlier weeks", icon=":material/arrow_forward:")
+
+
+workspace = page.begin("Monday")
+store = scenarios.store()
+data, plan = page.need_data(), page.need_plan()
+last, period = workspace.plans.get(weeks.LAST_WEEK), md(data.periods[0])
+kept = weeks.kept_weeks(workspace, store)
+parts = {f"{period} beside last week": partial(show_this_week, last, plan, data)} if last else {}
+parts[f"Close {period}"] = partial(close_week, plan, data)
+if kept:
+    parts["Kept weeks"] = partial(show_kept, kept)
+for tab, show in zip(st.tabs(list(parts), key=f"monday {period}", on_change="rerun"), parts.values(), strict=True):
+    if tab.open:
+        with tab, page.guarded():
+            show()

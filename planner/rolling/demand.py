@@ -1,0 +1,147 @@
+"""What is still wanted after the first period: the open orders, the forecast that waits, and the new period's."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Collection
+
+import pandas as pd
+
+from planner.data.calendar import Calendar
+from planner.data.master import MasterData
+from planner.data.orders import Series, net_of
+from planner.data.schema import SCHEMA
+from planner.plan.firm_orders import deliveries
+from planner.plan.plan import Plan
+from planner.plan.rows import Row, rows, totals
+from planner.tolerances import DECIMALS
+
+OrderKey = tuple[str, str]
+"""An order's number and its product."""
+
+_KEYS = list(SCHEMA["demand"].keys)
+_DUST_M2 = 1e-5
+
+
+def order_keys(orders: pd.DataFrame) -> list[OrderKey]:
+    return rows(orders, "order", "product")
+
+
+def shipped_orders(plan: Plan) -> set[OrderKey]:
+    """Those that the plan serves in its first period."""
+    return {(each.order, each.product) for each in deliveries(plan) if each.period == plan.data.periods[0]}
+
+
+def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[pd.DataFrame, set[OrderKey]]:
+    """The sheet orders, in which no `due` names a period that has gone, and the orders that are overdue.
+
+    Such an order gets the last day of the dropped period or, where periods have no dates, the first period.
+    """
+    due = str(now.starts[0] - dt.timedelta(1)) if now.starts else now.periods[0]
+    dues, overdue = [], set()
+    for key, written in zip(order_keys(orders), orders["due"], strict=True):
+        when = now.when(written) if isinstance(written, str) else None
+        was_first = key in old.orders and old.orders[key].period == 0
+        is_gone = when is None and isinstance(written, str) and (written == old.periods[0] or was_first)
+        dues.append(due if is_gone else written)
+        if is_gone or (when and when.overdue):
+            overdue.add(key)
+    return orders.assign(due=pd.array(dues, "str")), overdue
+
+
+def with_places(new: MasterData, old: MasterData) -> pd.DataFrame:
+    """The sheet orders. One without a location gets its old one, if the new stock would send it elsewhere."""
+    orders = new.tables["orders"]
+    places = [
+        old.orders[key].location if key in old.orders and old.orders[key].location != order.location else None
+        for key, order in new.orders.items()
+    ]
+    return orders.assign(location=orders["location"].fillna(pd.Series(places, orders.index, "str")))
+
+
+def average_forecast(old: MasterData, period: str) -> pd.DataFrame:
+    """Rows for `period`. The first period is left out of the average, as it holds what waited from the one before.
+
+    A forecast in whole orders stays so: what is rounded away at one place goes to the next.
+    """
+    found, owed = [], defaultdict[Row, float](float)
+    for product, forecast in old.forecast.items():
+        for (at, k), series in forecast.items():
+            size, later = old.order_size(product, k), series[1:] or series
+            m2 = sum(later) / len(later)
+            if m2 and all(abs(math.remainder(each, size)) < _DUST_M2 for each in later):
+                owed[product, k] += m2
+                m2 = size * math.floor(owed[product, k] / size + 0.5)
+                owed[product, k] -= m2
+            if m2 > 0:
+                found.append((product, at, k, period, round(m2, DECIMALS)))
+    return _demand(found)
+
+
+def waiting_demand(plan: Plan) -> dict[Row, float]:
+    """The forecast that the first period leaves unserved, by (product, location, order class)."""
+    backlog = totals(plan.service, "backlog_m2", *_KEYS)
+    return {key[:3]: m2 for key, m2 in backlog.items() if key[3] == plan.data.periods[0] and m2 > _DUST_M2}
+
+
+def with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:
+    """The sheet demand, raised so that the first period's forecast, net of firm orders, gains just what is `waiting`.
+
+    Firm orders consume forecast. But an `overdue` one has consumed that of its own period, and none has a claim on
+    what waits. Where they would take either, each place gets its net forecast plus its own orders.
+    """
+    wanted: defaultdict[Row, float] = defaultdict(float, waiting)
+    ordered: defaultdict[Row, float] = defaultdict(float)
+    for product, orders in data.planned_orders.items():
+        first = [order for order in orders if order.period == 0]
+        timely = (order for order in first if (order.order, product) not in overdue)
+        for key, series in net_of(data.forecast[product], timely).items():
+            wanted[(product, *key)] += series[0]
+        for order in first:
+            ordered[product, order.location, order.order_class] += order.m2
+
+    def first_of(demand: Series, key: Row) -> float:
+        return demand.get(key[1:], [0.0])[0]
+
+    short = {key[::2] for key, m2 in wanted.items() if abs(m2 - first_of(data.demand[key[0]], key)) > _DUST_M2}
+    gross = defaultdict(float, {key: m2 for key, m2 in wanted.items() if key[::2] in short})
+    for (product, at, k), m2 in ordered.items():
+        if (product, k) in short:  # a forecast needs a price, where an order may bring its own
+            own = (
+                (product, at, k)
+                if data.price(product, at, k)
+                else next(key for key in gross if key[::2] == (product, k))
+            )
+            gross[own] += m2
+    for product, k in sorted(short):
+        gross |= {(product, *key): gross[(product, *key)] for key in data.forecast[product] if key[1] == k}
+    raised = {key: m2 - first_of(data.forecast[key[0]], key) for key, m2 in gross.items()}
+    added = _demand([(*key, data.periods[0], m2) for key, m2 in raised.items() if abs(m2) > _DUST_M2])
+    return _adding(data, added)
+
+
+def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
+    """Rows are added as they are. To take from a product, its rows that reach the first period are spelt out."""
+    table, lowered = data.tables["demand"], set(added.loc[added["demand_m2"] < 0, "product"])
+    if lowered:
+        near = table["product"].isin(lowered) & table["period"].map(
+            lambda name: 0 in (data.calendar.spread(name) or ())
+        )
+        forecast = MasterData({**data.tables, "demand": table[near]}).forecast
+        spelt = [
+            (product, *key, period, m2)
+            for product in sorted(lowered)
+            for key, series in forecast[product].items()
+            for period, m2 in zip(data.periods, series, strict=True)
+        ]
+        added = pd.concat([_demand(spelt), added]).groupby(_KEYS, sort=False, as_index=False).sum()
+        table, added = table[~near], added[added["demand_m2"] > _DUST_M2]
+    return pd.concat([table, added.round({"demand_m2": DECIMALS})], ignore_index=True)
+
+
+def _demand(found: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(found, columns=[*_KEYS, "demand_m2"]).astype(
+        {**dict.fromkeys(_KEYS, "str"), "demand_m2": float}
+    )

@@ -1,0 +1,87 @@
+"""What differs from last week's plan, and the new plan beside it."""
+
+from __future__ import annotations
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner import text
+from planner.plan import summary
+from planner.plan.figures import headline
+from planner.plan.plan import Plan
+from planner.plan.rows import totals
+from planner.rolling import report
+from planner.rolling.changes import CHANGES, lot_changes
+from planner.rolling.week import Week
+from planner.simulate.words import verdict
+from planner.ui import page, theme
+from planner.ui.escape import md
+from planner.ui.plan.parts import M2_AXIS, labels, remember, show_table
+from planner.ui.record_files import show_remarks
+
+_TABS = dict(zip(report.TABLES, ("Promises at risk", "Bad splits", "Stock", "Orders"), strict=True))
+_MOST_LISTED, _MOST_ROWS, _TABLE_PIXELS = 5, 7, 280
+
+
+def show_differences(week: Week) -> None:
+    st.markdown(f"##### {md(' '.join(report.what_differs(week)))}", anchors=False)
+    _warn([change.message for change in week.promise_changes])
+    tables = {title: table for name, title in _TABS.items() if len(table := getattr(week, name))}
+    if tables:
+        tabs = st.tabs([f"{title} ({len(table):,})" for title, table in tables.items()])
+        for tab, table in zip(tabs, tables.values(), strict=True):
+            with tab:
+                show_table(table, height=_height(table))
+    if week.notes:
+        st.caption(md(" ".join(week.notes)))
+    show_remarks(week.remarks)
+
+
+def show_beside(last: Plan, plan: Plan, more: str | None = None) -> None:
+    st.markdown(f"##### {md(report.what_changes(last, plan))}", anchors=False)
+    st.markdown(md(" ".join(filter(None, (verdict(plan, remember(headline, plan)), more)))))
+    if plan.breaches:
+        broken = sorted(plan.breaches, key=lambda breach: breach.rule != "promise")
+        _warn([breach.message for breach in broken], summary.compromise(plan))
+    changes = lot_changes(last, plan)
+    counts = changes["change"].value_counts()
+    page.figures([(f"Lots {kind}", f"{counts.get(kind, 0):,}") for kind in ("kept", *CHANGES)])
+    theme.show_chart(_output_chart(last, plan), 220, key="monday_output", alt="Gross m² in each period, in both plans")
+    if not st.toggle("Show the lots that are kept or in the new period too", key="monday_all"):
+        changes = changes[changes["change"].isin(CHANGES)]
+    if len(changes):
+        show_table(_as_read(changes), height=_height(changes))
+
+
+def _as_read(changes: pd.DataFrame) -> pd.DataFrame:
+    def place(prefix: str) -> pd.Series:
+        return changes[f"{prefix}period"] + ", " + changes[f"{prefix}line"]
+
+    return changes[["change", "product"]].assign(
+        last_week=place("old_"),
+        was_m2=changes["old_m2"],
+        now=place(""),
+        now_m2=changes["lot_m2"],
+        difference_m2=changes["lot_m2"].fillna(0.0) - changes["old_m2"].fillna(0.0),
+    )
+
+
+def _output_chart(last: Plan, plan: Plan) -> go.Figure:
+    figure, periods = go.Figure(), plan.data.periods
+    for name, each, colour in (("Last week's plan", last, theme.GREY), ("New plan", plan, theme.BLUE)):
+        made = totals(each.lots, "lot_m2", "period")
+        figure.add_bar(x=labels(periods), y=[made[period,] for period in periods], name=name, marker_color=colour)
+    return figure.update_layout(hovermode="x unified", xaxis_type="category", yaxis=M2_AXIS)
+
+
+def _warn(messages: list[str], lead: str = "") -> None:
+    if messages:
+        more = [f"… and {text.number(len(messages) - _MOST_LISTED)} more."] * (len(messages) > _MOST_LISTED)
+        listed = "\n".join(f"- {md(message)}" for message in messages[:_MOST_LISTED] + more)
+        st.warning(f"{md(lead)}\n\n{listed}", icon=":material/warning:")
+
+
+def _height(table: pd.DataFrame) -> int | str:
+    """A long table scrolls, so that the next step stays in sight."""
+    return "content" if len(table) <= _MOST_ROWS else _TABLE_PIXELS

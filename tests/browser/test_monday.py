@@ -1,0 +1,37 @@
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from planner.workbook.write import workbook_bytes
+from tests.builders import one_product
+
+
+def test_a_week_is_closed_with_a_stock_list_and_kept_once(app, tmp_path):
+    (tmp_path / "Kilns.xlsx").write_bytes(workbook_bytes(one_product(betas=(1,), demand=[1000] * 3)))
+    (tmp_path / "faulty.csv").write_text("product,warehouse,sub_lot,stock_m2\nSlte,Central,A,100\n")
+    (tmp_path / "count.csv").write_text("product,warehouse,sub_lot,stock_m2\nSlate,Central,A,100\n")
+    app.go("Data")
+    app.upload(tmp_path / "Kilns.xlsx")
+    expect(app.sidebar).to_contain_text("Kilns")
+    app.solve()
+    app.go("Monday")
+    app.upload(tmp_path / "faulty.csv")
+    expect(app.main).to_contain_text("did you mean 'Slate'")
+    app.click("Remove")
+    app.upload(tmp_path / "count.csv")
+    expect(app.main).to_contain_text("100 m² more in all")
+
+    app.button("Plan from Week 2").click()
+    expect(app.main).to_contain_text("Lots in Week 2 and Week 3: all as planned last week.")
+    app.reload()
+    stock = pd.read_excel(io.BytesIO(app.download("Excel")), "stock differences", engine="openpyxl")
+    assert stock["found_m2"].tolist() == [100]
+    app.click("Start Week 2 with this plan")
+    expect(app.sidebar).to_contain_text("Kilns · Week 2")
+
+    app.click("Undo")
+    expect(app.main).to_contain_text("is already kept")
+    app.click("Start Week 2 with this plan")
+    app.main.get_by_role("tab", name="Kept weeks").click()
+    expect(app.main.locator("[class*=st-key-scenario_]")).to_have_count(2)
