@@ -21,11 +21,13 @@ from planner.workspace.scenario import CURRENT
 from planner.workspace.store import Entry
 
 MOST_WEEKS = 12
+NEXT, AGAIN = "monday", "monday again"
+"""The jobs that plan the next week, and this one again."""
 
 
-def steadied_plan(label: str, data: MasterData, last: Plan, *, primary: bool) -> Steadied | None:
+def steadied_plan(label: str, data: MasterData, last: Plan, start: Plan | None = None) -> Steadied | None:
     """The result of the job for just these inputs. Until there is one: the button that starts it, or its progress."""
-    name, inputs = f"monday {label.split()[0]}", (data, last, workspace.settings)
+    name, inputs = AGAIN if start else NEXT, (data, last, workspace.settings)
     job = workspace.jobs.get(name)
     if job and workspace.memo.get(name) != inputs:
         job.stop()
@@ -37,9 +39,9 @@ def steadied_plan(label: str, data: MasterData, last: Plan, *, primary: bool) ->
         return result
     elif job and job.error and not job.stopped:
         page.show_error(job.error)
-    if st.button(md(label), type="primary" if primary else "secondary", icon=":material/play_arrow:"):
+    if st.button(md(label), type="secondary" if start else "primary", icon=":material/play_arrow:"):
         workspace.memo[name] = inputs
-        workspace.start_job(name, partial(replan, *inputs))
+        workspace.start_job(name, partial(replan, *inputs, start=start))
         st.rerun()
     return None
 
@@ -69,7 +71,7 @@ def close_week(plan: Plan, data: MasterData) -> None:
     files.ask(desk, plan)
     if week := files.rolled(desk, plan, data):
         views.show_differences(week)
-        if steadied := steadied_plan(f"Plan from {week.data.periods[0]}", week.data, plan, primary=True):
+        if steadied := steadied_plan(f"Plan from {week.data.periods[0]}", week.data, plan):
             with st.container(border=True):
                 views.show_beside(plan, steadied.plan, report.price_of_steadiness(steadied))
                 offer_start(week, steadied.plan)
@@ -99,14 +101,18 @@ def offer_start(week: Week, plan: Plan) -> None:
 
 
 def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
+    if workspace.plan_is_stale:
+        st.warning("The inputs have changed since this plan was made.", icon=":material/history:")
     views.show_beside(last, plan)
     st.page_link(
         "pages/plan.py", label="See the plan, and print the kilns' programmes", icon=":material/arrow_forward:"
     )
+    if workspace.solving:
+        return
     st.caption("Solve takes any gain, however small. After a change to the data, this keeps the near lots steady:")
-    if steadied := steadied_plan("Replan steadily", data, last, primary=False):
+    if steadied := steadied_plan("Replan steadily", data, last, plan):
         workspace.keep_plan(CURRENT, steadied.plan)
-        del workspace.jobs["monday Replan"]
+        del workspace.jobs[AGAIN]
         st.rerun()
 
 

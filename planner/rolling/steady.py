@@ -64,10 +64,14 @@ def replan(
     last: Plan,
     settings: Settings,
     *,
+    start: Plan | None = None,
     on_progress: Callable[[str], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Steadied:
-    """An audited plan of `data`. The time limit is for each plan that is made; a stop keeps the best so far."""
+    """An audited plan of `data`. The time limit is for each plan that is made; a stop keeps the best so far.
+
+    The search begins from `start`, or else from the `last` plan.
+    """
     from planner.search.solve import solve  # which the dashboard's own process never loads
 
     near, tell = near_periods(last, data), on_progress or (lambda _: None)
@@ -89,9 +93,10 @@ def replan(
         trials.append(_Trial(plan, last, near))
         return trials[-1]
 
+    start = start or _continued(last, data)
     can_hold = bool(set(near) - data.frozen_periods)
-    held = attempt("Planning with last week's near lots", data.products, last) if can_hold else None
-    free = attempt("Planning freely, to see what a change would gain", (), held.plan if held else last)
+    held = attempt("Planning with last week's near lots", data.products, start) if can_hold else None
+    free = attempt("Planning freely, to see what a change would gain", (), held.plan if held else start)
     best = trials[0]
     price = CHANGE_SHARE * abs(trials[-1].margin) / max(1, len(lots_of(trials[-1].plan)))
     if held and free and len(free.changes) and not free.breaches_less(held) and _has_gains(held, free, price):
@@ -105,6 +110,16 @@ def replan(
     plan = best.plan if best is free else _unrestricted(best, data, free)
     plan, rival = replace(plan, seconds=sum(trial.plan.seconds for trial in trials)), free or best
     return Steadied(plan, near, max(0.0, rival.margin - best.margin), max(0, len(rival.changes) - len(best.changes)))
+
+
+def _continued(last: Plan, data: MasterData) -> Plan:
+    """As a warm start only: with its last period repeated in the new one, which a short search would leave idle."""
+    end, new = last.data.periods[-1], data.periods[-1]
+
+    def repeated(table: pd.DataFrame) -> pd.DataFrame:
+        return pd.concat([table, table[table["period"] == end].assign(period=new, setup=True)])
+
+    return last if new == end else replace(last, lots=repeated(last.lots), family_runs=repeated(last.family_runs))
 
 
 def _has_gains(held: _Trial, free: _Trial, price: float) -> bool:

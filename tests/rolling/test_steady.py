@@ -6,6 +6,7 @@ from planner.data.adjust import set_spread
 from planner.plan.overrule import fix_lots
 from planner.rolling.changes import changed_in, lot_changes, lots_of
 from planner.rolling.report import price_of_steadiness, what_changes
+from planner.rolling.steady import replan
 from tests.builders import changed, demand_rows, one_product, order_rows, stock_rows, with_lots
 from tests.rolling.chains import planned, two_products
 
@@ -61,6 +62,11 @@ def test_old_lots_that_no_longer_fit_the_hours_give_way_and_the_others_stay():
     stopped = changed(data, line_calendar=[{"line": "Kiln 1", "period": "Week 2", "capacity_hours": 0}])
     week = roll(plan, data=stopped)
     assert {product for _, product in near_changes(week, week.replan())} == {"Slate"}
+
+
+def test_replanning_from_a_plan_that_took_a_trivial_gain_brings_the_near_lots_back():
+    week = roll(planned(one_product(betas=(1,), demand=[1000] * 4)), stock=pd.DataFrame(stock_rows(100)))
+    assert near_changes(week, replan(week.data, week.last, week.last.settings, start=planned(week.data))) == []
 
 
 def test_a_hedged_plan_stays_hedged_and_steady():
