@@ -94,8 +94,9 @@ def show_orders() -> None:
     answer = st.container()
     ticked = orders.iloc[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
     ready = confirmed(ticked[ticked["promised"] != "yes"], plan.data)
+    ask_anew = len(ticked) == 1 and ticked["status"].iloc[0] in (LATE, NOT_SERVED)
     help = "Promises each for the period it is served in. One that is not served stays as it is."
-    if actions.button("Confirm ticked", icon=":material/handshake:", disabled=ready.empty, help=help):
+    if actions.button("Confirm ticked", icon=":material/handshake:", disabled=ready.empty or ask_anew, help=help):
         promise_answer.confirm(ready)
     if actions.button("Remove ticked", icon=":material/delete:", disabled=ticked.empty, help="Undo brings them back."):
         workspace.edit("Remove orders", without_orders(workspace.draft, ticked))
@@ -105,7 +106,8 @@ def show_orders() -> None:
     excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale))
     actions.download_button("Excel", excel, "allocation.xlsx", icon=":material/download:", on_click="ignore")
     with answer, page.guarded():
-        if len(ticked) == 1 and ticked["status"].iloc[0] in (LATE, NOT_SERVED):
+        if ask_anew:
+            st.caption("Asked for anew, ahead of the forecast and with every other order keeping its date:")
             promise_answer.show(allocation, ticked[COLUMNS], "ticked")
         elif len(ticked) == 1:
             st.info(md(report.answer(allocation, ticked.index[0])))
@@ -144,7 +146,7 @@ with st.container(border=True):
         ask_file()
 labels = ["What is left", "Largest order on offer"]
 if len(listed):
-    orders_tab, left_tab, largest_tab = st.tabs(["Orders", *labels])
+    orders_tab, left_tab, largest_tab = st.tabs(["Orders", *labels], key="with_orders")
     with orders_tab:
         show_orders()
 else:

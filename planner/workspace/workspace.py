@@ -129,10 +129,11 @@ class Workspace:
         self.promise_changes = [*self.promise_changes, *kept.changes]
 
     def upload_workbook(self, draft: Draft, name: str) -> None:
-        """As `load`, with the same care for promises."""
-        kept = keep_promises(self.draft, draft)
+        """As `load`, with the same care for promises, unless all its products are new: that is another company."""
+        products, kept = set(draft.names["product"]), keep_promises(self.draft, draft)
+        is_other_company = products and products.isdisjoint(self.draft.names["product"])
         self.load(kept.draft, name)
-        self.promise_changes = kept.changes
+        self.promise_changes = [] if is_other_company else kept.changes
 
     def load(self, data: Draft | MasterData, name: str) -> None:
         """Start on other data, with no plans."""

@@ -1,6 +1,7 @@
 import pytest
 
 from planner.data.draft import Draft
+from planner.data.edit import rename
 from planner.promising.kept import keep_promises
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
@@ -54,3 +55,9 @@ def test_the_workspace_tells_of_a_dropped_promise_until_it_is_undone(upload):
     assert [(each.order, each.fate) for each in workspace.promise_changes] == [("A1", "gone")]
     workspace.undo()
     assert workspace.promise_changes == [] and workspace.data.orders["A1", "Slate"].promised
+
+
+def test_another_companys_workbook_breaks_no_promise():
+    workspace = Workspace(Scenario(PROMISED), "Ours")
+    workspace.upload_workbook(rename(draft(), "product", "Slate", "Marble"), "Theirs")
+    assert workspace.promise_changes == []

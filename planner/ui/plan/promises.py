@@ -41,5 +41,5 @@ def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:
                 else f"beyond the horizon, which ends with {plan.data.periods[-1]}"
             )
             what = f"{order.order}: {text.m2(order.m2)} of {order.product}, promised for {order.due}."
-            lines.append(f"    - {md(what)} **The earliest is {md(when)}.** {md(reason)}")
+            lines.append(f"    - {md(what)} **The earliest in this plan is {md(when)}.** {md(reason)}")
     return "\n".join(lines)
