@@ -12,28 +12,12 @@ from planner.data.columns import TypedTable, raw_frame, type_tables
 from planner.data.draft import Draft, Rows
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
-from planner.data.schema import SCHEMA, Column
+from planner.data.schema import SCHEMA
 from planner.workbook import gaps
 from planner.workbook.files import Source
 from planner.workbook.read import read_onto
 
 COLUMNS = [column.name for column in SCHEMA["orders"].columns]
-PRODUCT = Column(
-    "product",
-    "name",
-    "The product.",
-    required=True,
-    refers_to=("product",),
-    aliases=("item", "article", "producto", "artículo", "prodotto", "articolo"),
-)
-M2 = Column(
-    "m2",
-    "number",
-    "The quantity in m².",
-    "m²",
-    required=True,
-    aliases=("quantity", "qty", "quantity m2", "order m2", "sqm", "cantidad", "metros", "quantità", "mq"),
-)
 
 
 def read_order_book(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
