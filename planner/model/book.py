@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.data.orders import Order
 from planner.data.routes import Network, Route
+from planner.model.patterns import best_fill_with
 from planner.tolerances import FIT_M2
 
 if TYPE_CHECKING:
@@ -139,6 +140,15 @@ class Book:
         lanes = {place: 0.0} if in_stock else self._case.inbound[self.product, place, k]
         ways = ((routes[warehouse], cost) for warehouse, cost in lanes.items() if warehouse in routes)
         return min(ways, key=lambda way: way[0].cost_per_m2 + way[1], default=None)
+
+    @cached_property
+    def stock_fills(self) -> dict[tuple[str, str], float]:
+        """The most that whole orders, firm and forecast, can take of each row of opening stock."""
+        sizes, fills = list(self._case.sizes[self.product].values()), {}
+        for source in (source for source in self.sources if source.made == IN_STOCK):
+            orders = [self.orders[n].m2 for batch in self.batches if source.origin in batch.ways for n in batch.orders]
+            fills[source.owner, str(source.sub_lot)] = best_fill_with(orders, sizes, source.most)
+        return fills
 
     def breach(self, batch: Batch, served: int) -> float:
         """What a m² that is served in this period counts for as a broken promise. Each period of delay adds to it."""

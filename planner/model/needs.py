@@ -115,12 +115,16 @@ class Needs:
         give, warehouse by warehouse or over all. The second result is the same for the largest class alone.
         """
         tied, pooled, _ = self.wants
-        by_class_sizes = case.settings.whole_orders and not case.data.planned_orders[product]
         opening = np.zeros((*tied.shape[:2], 1))
-        for (w, _), m2 in case.data.opening_stock[product].items():
+        for row, m2 in case.data.opening_stock[product].items():
             for j in range(len(self.sizes)):
-                fill = best_fill(tuple(self.sizes[j:].tolist()), m2) if by_class_sizes else m2
-                opening[self.warehouses.index(w), j] += fill
+                if not case.settings.whole_orders:
+                    fill = m2
+                elif product in case.books:
+                    fill = case.books[product].stock_fills[row]
+                else:
+                    fill = best_fill(tuple(self.sizes[j:].tolist()), m2)
+                opening[self.warehouses.index(row[0]), j] += fill
         lack = tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
         lack[:, 0] += self.safety[:, None]
         apart = lack.clip(0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +19,12 @@ _MOST_HULL_CLASSES = 4
 """A hull's facets, and the time to find them, grow exponentially with the number of classes."""
 _MOST_STEPS = 100
 """A staircase with more steps is within a hundredth of a straight line."""
+PARTS_OF_A_M2 = 100
+"""Sizes are taken as whole numbers of hundredths of a m² where they are, which is how boxes are labelled."""
+
+_MOST_PARTS = 200_000
+"""A sub-lot of more hundredths can be filled in so many ways that one of them leaves next to nothing."""
+
 _remembered = lru_cache(maxsize=65536)
 """Products share order sizes and β, so the same question comes up in many slots."""
 
@@ -44,6 +51,24 @@ def best_fill(sizes: tuple[float, ...], m2: float) -> float:
     """An upper limit, exact for all but very large sub-lots, on the m² that whole orders take. Sizes ascend."""
     patterns = _full_patterns(sizes, m2)
     return m2 if patterns is None else min(m2, float((patterns @ sizes).max()))
+
+
+def in_parts(sizes: Iterable[float]) -> list[int] | None:
+    """None unless each is a whole number of `PARTS_OF_A_M2`."""
+    parts = [size * PARTS_OF_A_M2 for size in sizes]
+    return list(map(round, parts)) if all(abs(part - round(part)) < ROUND_OFF for part in parts) else None
+
+
+def best_fill_with(orders: Sequence[float], sizes: Sequence[float], m2: float) -> float:
+    """As `best_fill`, where each of these `orders` may be taken too, once. It is a subset sum, kept as bits."""
+    most, sums = math.floor((m2 + FIT_M2) * PARTS_OF_A_M2), 1
+    once, often = (in_parts(size for size in group if orders_in(m2, size)) for group in (orders, sizes))
+    if once is None or often is None or most > _MOST_PARTS:
+        return m2
+    doubled = (size << power for size in often for power in range((most // size).bit_length()))
+    for size in (*once, *doubled):
+        sums = (sums | sums << size) & ((2 << most) - 1)
+    return (sums.bit_length() - 1) / PARTS_OF_A_M2
 
 
 @_remembered

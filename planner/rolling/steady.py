@@ -81,11 +81,7 @@ def replan(
     def attempt(words: str, held: Collection[str], start: Plan) -> _Trial | None:
         tell(words)
         try:
-            restricted = _holding(data, last, near, held)
-            try:
-                plan = solve(restricted, settings, start=start, should_stop=should_stop)
-            except IndexError:  # the lot sizing fails where the start's setups leave a fixed lot no room
-                plan = solve(restricted, settings, should_stop=should_stop)
+            plan = solve(_holding(data, last, near, held), settings, start=start, should_stop=should_stop)
         except (InputError, NoPlanError):  # the old lots may no longer fit the hours or the materials
             if held or trials:
                 return None

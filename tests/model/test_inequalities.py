@@ -8,10 +8,11 @@ from planner import Settings, solve
 from planner.model.build import statements
 from planner.model.case import Case
 from planner.model.declare import Model, Role
-from planner.model.strengthen import lot_sizing, whole_orders
+from planner.model.strengthen import firm_orders, lot_sizing, whole_orders
 from planner.search.core.matrix import Matrix
 from planner.search.core.warm_start import to_vector
-from tests.builders import changed, demand_rows, edited, one_product, tiny
+from tests.builders import changed, demand_rows, edited, one_product, stock_rows, tiny, with_orders
+from tests.search.books import chain_with_orders
 from tests.search.chains import random_chain
 from tests.search.parts import compiled, whole
 
@@ -46,13 +47,27 @@ def safety_stock_of_half_an_order_in_the_first_week():
     return one_product((1,), demand=[100, 50], holding_cost=1, setup_cost=0, safety_stock=[{"safety_stock_m2": 50}])
 
 
+def one_firm_order_and_three_tones():
+    return with_orders(100, betas=(0.5, 0.3, 0.2))
+
+
+def two_firm_orders_of_which_the_stock_holds_one():
+    """No lane leads to their warehouse, so the inequalities on lots know nothing of them."""
+    places = [{"location": name, "kind": "warehouse"} for name in ("Central", "Port")]
+    lanes = [{"origin": "North", "destination": "Port", "cost_per_m2": 0}]
+    data = with_orders(60, 70, opening_stock=stock_rows(90), locations=places, lanes=lanes)
+    return edited(data, "orders", location="Central")
+
+
 CASES = [
+    (firm_orders.size_lots_for_firm_orders, one_firm_order_and_three_tones),
+    (firm_orders.fill_stock_with_whole_orders, two_firm_orders_of_which_the_stock_holds_one),
     (lot_sizing.cover_needs_with_lots, three_setups),
     (whole_orders.cut_known_sub_lots, a_stock_of_650),
     (whole_orders.limit_large_orders, only_large_orders),
     (whole_orders.round_to_whole_orders, half_an_order),
 ]
-NO_CUTS = {lot_sizing.measure_shortage, whole_orders.count_orders_so_far}
+NO_CUTS = {lot_sizing.measure_firm_backlog, lot_sizing.measure_shortage, whole_orders.count_orders_so_far}
 """They only define variables."""
 
 
@@ -78,10 +93,12 @@ def test_safety_stock_is_rounded_to_whole_orders_in_every_period():
     assert relaxation(data) == approx(solve(data, method="direct", gap=0).margin)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_no_plan_is_cut_off(seed):
+@pytest.mark.parametrize(
+    ("chain", "seed"), [*((random_chain, n) for n in range(12)), *((chain_with_orders, n) for n in range(7))]
+)
+def test_no_plan_is_cut_off(chain, seed):
     """Not only the best: these are best for prices and costs drawn at random, breaches and all."""
-    data, rng = random_chain(seed), np.random.default_rng(seed)
+    data, rng = chain(seed), np.random.default_rng(seed)
     matrix = compiled(data)
     for _ in range(3):
         prices, routings = data.tables["prices"], data.tables["routings"]

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from planner.model.patterns import best_fill, envelope, hull, orders_in
+from planner.model.patterns import best_fill, best_fill_with, envelope, hull, orders_in
 
 
 @pytest.mark.parametrize("sizes", [(50.0, 150.0, 600.0), (43.2, 137.3, 611.9), (90.0, 110.0, 250.0, 260.0, 700.0)])
@@ -28,3 +28,11 @@ def test_each_side_of_the_envelope_touches_the_staircase_from_above(shares):
     assert sides
     for slope, intercept in sides:
         assert (slope * lots + intercept - held).min() == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("orders", "m2", "fill"),
+    [((), 149, 100), ((60, 70), 90, 70), ((60, 70), 131, 130), ((30.25,), 235, 230.25), ((30.333,), 235, 235)],
+)
+def test_firm_orders_fill_a_sub_lot_once_each_and_the_forecast_as_often_as_it_fits(orders, m2, fill):
+    assert best_fill_with(orders, (100, 600), m2) == fill

@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 
 from planner import Settings, solve
-from planner.model import distribution, lines, sub_lots, supply
+from planner.model import distribution, firm_orders, lines, sub_lots, supply
 from planner.model.build import statements
 from planner.model.case import Case
 from planner.model.declare import PLAN_ROLES, Model, Role
 from planner.search.core.clock import Clock
 from planner.search.core.matrix import Matrix
 from planner.search.core.subproblem import Subproblem
-from tests.builders import carry_over, changed, demand_rows, edited, one_product, tiny
+from tests.builders import carry_over, changed, demand_rows, edited, one_product, stock_rows, tiny, with_orders
 
 CASES = {}
 
@@ -199,6 +199,39 @@ def a_family_keeps_the_line_for_its_run():
     """Floor, set up in week 1, holds the line through week 3, so Sand is made first, in week 1, and held."""
     setups = [{"family": "Floor", "setup_cost": 100, "min_run_periods": 3}, {"family": "Wall", "setup_cost": 100}]
     return two_products([100, 0, 0], [0, 100, 0], families=("Floor", "Wall"), family_setups=setups)
+
+
+@case(lines.finish_opening_run, 1_000 - 200 - 100 - 500)
+def a_run_that_is_under_way_keeps_the_line():
+    """Floor must stay into week 3, so Sand, which is due in week 2, waits a week at 5 a m²."""
+    data = two_products([0, 0, 0, 0], [0, 100, 0, 0], families=("Floor", "Wall"), opening="Slate")
+    data = edited(edited(data, "lines", run_periods_left=3), "order_classes", max_backorder_warehouse=None)
+    return edited(data, "prices", backorder_cost_per_m2=5)
+
+
+@case(firm_orders.serve_firm_orders, 3_000 - 600)
+def a_firm_order_earns_only_if_it_is_drawn():
+    return with_orders(300)
+
+
+@case(firm_orders.cut_what_is_drawn, 3_000 - 600, model="classic")
+def what_is_drawn_for_orders_that_may_be_split_is_made():
+    return with_orders(300)
+
+
+@case(firm_orders.serve_whole_from_one_sub_lot, 9_000 - 600 - 35)
+def what_is_left_of_two_tones_does_not_make_a_third_order():
+    return with_orders(300, 300, 300, opening_stock=stock_rows(500, 450))
+
+
+@case(firm_orders.hold_tile_until_due, 3_000 - 800 - 20)
+def only_tile_that_waits_for_an_order_is_stock():
+    return with_orders(300, demand=[0, 0], safety_stock=[{"safety_stock_m2": 100}])
+
+
+@case(firm_orders.keep_promises, 150 - 600)
+def a_promise_is_kept_at_a_loss():
+    return edited(with_orders(300), "orders", price_per_m2=0.5, promised="yes")
 
 
 def margin_without(rule, data, settings):

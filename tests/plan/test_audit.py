@@ -1,5 +1,6 @@
 import math
 from dataclasses import asdict, replace
+from functools import cache
 
 import pytest
 
@@ -11,7 +12,7 @@ from planner.plan.audit import RULES, AuditError, audit, require_audit
 from planner.plan.breaches import find_breaches
 from planner.plan.stored import plan_to_dict
 from planner.settings import Settings
-from tests.builders import changed, edited, short_of_hours
+from tests.builders import changed, edited, short_of_hours, stock_rows, with_orders
 from tests.plan.worked import SLATE, W1, W2, W3, with_cell, with_rows, without_row, worked_plan
 
 PLAN = worked_plan()
@@ -42,7 +43,26 @@ def slate_carried_past_flint():
     return with_rows(plan, "family_runs", ("Floor", KILN, W3, False), ("Wall", KILN, W2, True))
 
 
+@cache
+def firm():
+    """Two orders due in week 2: 300 m² from stock, which waits a week, and 400 m² from that week's lot."""
+    data = with_orders(300, 400, demand=[0, 0], opening_stock=stock_rows(300))
+    return solve(edited(data, "orders", due=W2), method="direct")
+
+
 SPOILED = {
+    "order_names": [
+        lambda: with_cell(firm(), "deliveries", 0, order="3"),
+        lambda: with_cell(firm(), "deliveries", 0, sub_lot="B"),
+        lambda: with_cell(firm(), "deliveries", 1, made=W1),
+    ],
+    "served_whole": [
+        lambda: with_cell(firm(), "deliveries", 0, m2=299.0),
+        lambda: with_cell(firm(), "deliveries", 0, order="2"),
+    ],
+    "served_when_due": [lambda: with_cell(firm(), "deliveries", 0, period=W1)],
+    "tile_kept": [lambda: without_row(firm(), "stock", 0), lambda: without_row(firm(), "shipments", 0)],
+    "opening_run": [lambda: under("lines", opening_product="Slate", run_periods_left=3)],
     "quantities": [
         lambda: with_cell(PLAN, "stock", 0, m2=-1.0),
         lambda: with_cell(PLAN, "lots", 0, lot_m2=math.nan),
@@ -143,6 +163,14 @@ def test_every_check_has_a_spoiled_plan():
 @pytest.mark.parametrize(("rule", "spoil"), [(rule, spoil) for rule, spoils in SPOILED.items() for spoil in spoils])
 def test_a_spoiled_plan_fails(rule, spoil):
     assert rule in broken_rules(spoil())
+
+
+def test_firm_orders_must_fit_their_sub_lot_and_a_broken_promise_must_be_listed():
+    assert audit(firm()) == []
+    assert "sub_lot_cut" in broken_rules(with_cell(firm(), "deliveries", 1, origin="Central", made="", sub_lot="A"))
+    promised = edited(firm().data, "orders", promised="yes")
+    assert audit(replace(firm(), data=promised)) == []
+    assert "breaches" in broken_rules(replace(without_row(firm(), "deliveries", 1), data=promised))
 
 
 def test_a_limit_that_is_just_met_passes():

@@ -14,17 +14,14 @@ from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, STOCK, missing_safety_stock
 from planner.model.lines import LOT, MADE
-from planner.model.patterns import envelope, hull, orders_in
+from planner.model.patterns import PARTS_OF_A_M2, envelope, hull, in_parts, orders_in
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
-from planner.tolerances import ROUND_OFF
 
 ORDERS_SO_FAR = Variable("orders_so_far", "product order_class period", Owner.PRODUCT)
 """The period −1 stands for the opening stock."""
 
 _LEAST_FRACTION = 0.01
 """A rounding cut for a fraction this close to whole gains next to nothing, and its coefficients are badly scaled."""
-_PARTS_OF_A_M2 = 100
-"""Order sizes are searched for a common divisor down to hundredths of a m², which is how boxes are labelled."""
 
 
 @states(Role.WHOLE_ORDERS)
@@ -115,11 +112,12 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
         for (_, k), series in data.demand[product].items():
             wanted[k] += np.cumsum(series)
         safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), _common_divisor(sizes)
+        last_due = max((order.period or 0 for order in data.planned_orders[product]), default=0)
         for t in case.periods:
             held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}
             for k, size in sizes.items():
                 rounding_cut((product, k, t), held[k], owed[product, k, t], float(wanted[k][t]), size)
-            if safety and unit and product not in case.books:
+            if safety and unit and t >= last_due:
                 missing = [missing_safety_stock(model, (product, w, t)) for w in data.warehouses]
                 spare = [*missing, *(m2 for k in sizes for m2 in held[k]), -safety]
                 late = [*missing, *(m2 for k in sizes for m2 in owed[product, k, t])]
@@ -129,7 +127,4 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
 
 def _common_divisor(sizes: Mapping[str, float]) -> float:
     """The largest m² that divides every size; 0 if there is none."""
-    parts = [size * _PARTS_OF_A_M2 for size in sizes.values()]
-    if any(abs(part - round(part)) >= ROUND_OFF for part in parts):
-        return 0.0
-    return math.gcd(*map(round, parts)) / _PARTS_OF_A_M2
+    return math.gcd(*in_parts(sizes.values()) or ()) / PARTS_OF_A_M2

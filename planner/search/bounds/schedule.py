@@ -58,11 +58,14 @@ class BoundSchedule:
         if case.given is not None:
             yield from self._replay()
         else:
-            yield from self._relax(incumbent.penalty)
+            penalties = [incumbent.penalty, incumbent.penalty / _LENIENCE, 0.0]
+            yield from self._relax(penalties.pop(1 if incumbent.breached and not self._fits else 0))
             if incumbent.breached:
-                yield from self._relax(0.0)
-                yield from self._least_breach_of_groups()
                 yield from self._least_breach_of_products()
+                yield from self._least_breach_of_groups()
+            for penalty in penalties:
+                if incumbent.breached:
+                    yield from (task._replace(urgent=self._fits) for task in self._relax(penalty))
         if len(case.slots) > _SMALL_SLOTS:
             return
         for attempt in itertools.count():

@@ -1,7 +1,8 @@
 """The cheapest cut of one product into firm and forecast orders: ruin and recreate, with simulated annealing. Compiled.
 
-A kick opens, closes or moves a lot, and empties the lots around it. Best insertion fills them again, period by period,
-and annealing then moves and swaps orders until the sub-lots leave little over.
+A kick opens, closes or moves a lot, and empties the lots around it. Best insertion fills them again, period by period.
+Annealing then moves and swaps orders: first in a fluid cut, until each is in the right lot, and then in an exact one,
+until the sub-lots leave little over.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from planner.search.heuristics import choices as slot_choices
 from planner.search.heuristics import cut as cuts
 from planner.search.heuristics.choices import OFF, Choices, copy_into, pick_slot
 from planner.search.heuristics.cut import (
+    EXACT,
     NOWHERE,
     Cut,
     Firm,
@@ -23,6 +25,7 @@ from planner.search.heuristics.cut import (
     add,
     cost_of,
     empty_cut,
+    make,
     place,
     refit,
     smallest_orders,
@@ -30,20 +33,24 @@ from planner.search.heuristics.cut import (
 from planner.simulate.compiled import as_bool, as_int, bare, checksum, compiled
 from planner.tolerances import ZERO
 
-_TRIALS, _MOST_TRIALS = 40, 4000
+_TRIALS, _MOST_TRIALS = 50, 4000
 """In one annealing, for each source and firm order that it may move, and in all. Many orders pack well anyway."""
 
 _CARE = 3
 """How many times longer the first and the last annealing are. One after a kick only has to show if it has promise."""
 
-_HOT, _COLD = 0.15, 0.004
-"""The first and last temperature, in what the smallest order costs to make. A remnant is less than that order."""
+_HOT, _COOLING = 0.12, 0.03
+"""The first temperature, in what the smallest order costs to make, which is more than any remnant; and the last, as a
+share of the first."""
 
-_HOPELESS = 2.0
-"""In the same, for each source: a recreated cut that is dearer than the best by more is not annealed."""
+_ACROSS_LOTS = 0.15
+"""The share of the temperature for a move between the lots of an exact cut. More would undo what the fluid one found."""
 
-_SAME_LOT, _FROM_NOWHERE, _TO_NOWHERE, _SWAP, _ONLY_SMALLEST = 0.45, 0.06, 0.06, 0.5, 0.25
-"""How often a trial stays in its lot, adds an order, drops one, takes one more back, and moves only the smallest."""
+_SAME_LOT, _SAME_FLUID_LOT, _FROM_NOWHERE, _TO_NOWHERE = 0.6, 0.15, 0.06, 0.06
+"""How often a trial stays in its lot, in an exact and in a fluid cut, and how often it adds an order or drops one."""
+
+_SWAP, _ONLY_SMALLEST = 0.5, 0.25
+"""How often a trial takes one more order back, and how often it moves only the smallest orders."""
 
 _WITH_STOCK = 0.3
 """How often a kick that reaches the first lot empties the opening stock too."""
@@ -133,9 +140,6 @@ def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
                 count = min(most, np.ceil(lacking / 4) if k else lacking)
                 if not _insert(problem, cut, trial, spare, t, none, k, count):
                     most = np.floor(count / 2)
-    for i in range(len(cut.lots)):
-        if cut.lots[i] >= 0:
-            cut.wanted[i] = min(cut.wanted[i], smallest_orders(problem, cut, i))
 
 
 @bare
@@ -198,26 +202,26 @@ def _change(problem: Problem, cut: Cut, source: int, target: int) -> bool:
 def _anneal(
     problem: Problem, cut: Cut, trial: Cut, best: Floats, first: int, end: int, care: int, unit: float
 ) -> float:
-    """Trials that touch the sources from `first` up to `end`. The cut ends as the best one met; gives its cost."""
+    """Trials among the sources from `first` up to `end`. The cut ends as the best one met; gives its cost."""
     supply, periods = problem.supply, cut.made.shape[1]
-    sources, count, low, high = problem.open_sources, 0, 0, 0
-    for source in range(len(supply.slot)):
+    sources, count = problem.open_sources, 0
+    for source in range(first, end):
         if _is_open(problem, cut, source):
             sources[count] = source
-            count, low, high = count + 1, low + (source < first), high + (source < end)
-    items = high - low
+            count += 1
+    items, fluid = count, cut.fluid[0] != EXACT
     for order in range(len(cut.source)):
         items += first <= cut.source[order] < end
     cost = least = cost_of(problem, cut, periods)
     copy_into(cut.values, best)
-    trials = care * min(_TRIALS * items, _MOST_TRIALS) if high > low and cost < np.inf else 0
-    heat, cooling = _HOT * unit, (_COLD / _HOT) ** (1 / max(trials, 1))
+    trials = care * min(_TRIALS * items, _MOST_TRIALS) if count and cost < np.inf else 0
+    heat, cooling = unit * _HOT, _COOLING ** (1 / max(trials, 1))
     for _ in range(trials):
         heat *= cooling
-        at, kind = low + int(random() * (high - low)), random()
+        at, kind = int(random() * count), random()
         source = sources[at]
         i = supply.slot[source]
-        if kind < _SAME_LOT and i >= 0:
+        if kind < (_SAME_FLUID_LOT if fluid else _SAME_LOT) and i >= 0:
             target = supply.first[i] + int(random() * (supply.first[i + 1] - supply.first[i]))
         elif kind > 1 - _FROM_NOWHERE - _TO_NOWHERE:
             target = NOWHERE
@@ -228,7 +232,8 @@ def _anneal(
             source, target = target, source
         copy_into(cut.values, trial.values)
         now = cost_of(problem, trial, periods) if _change(problem, trial, source, target) else np.inf
-        if now < cost - heat * np.log(random()):
+        within_lot = min(source, target) != NOWHERE and supply.slot[source] == supply.slot[target]
+        if now < cost - heat * np.log(random()) * (1.0 if fluid or within_lot else _ACROSS_LOTS):
             cost = now
             copy_into(trial.values, cut.values)
             if cost < least:
@@ -289,32 +294,38 @@ def _search(
     seed: int,
     called: int = _CALLED,
 ) -> bool:
+    """The first round improves the cut as it is, the last one polishes the best, and the others begin with a kick."""
     np.random.seed(seed)
-    periods, every, care = cut.made.shape[1], len(problem.supply.slot), as_int(_CARE)
+    periods, every = cut.made.shape[1], len(problem.supply.slot)
     best, spare = np.empty(len(cut.values)), np.empty(len(cut.values))
     low, high = _load(problem, cut, sources, counts)
     if high >= 0 and not afresh:
         _ruin(problem, cut, low, high, as_bool(False))
     if afresh or cost_of(problem, cut, periods) == np.inf:
         _empty(problem, cut, as_int(0), every)
-    if cost_of(problem, cut, periods) == np.inf:
+    least = cost_of(problem, cut, periods)
+    if least == np.inf:
         return False
-    _recreate(problem, cut, trial, spare)
-    least = _anneal(problem, cut, trial, spare, as_int(0), every, care, unit)
     copy_into(cut.values, best)
-    for _ in range(kicks if len(cut.lots) else 0):
-        low, high = _kick(problem, cut)
-        first, end = _ruin(problem, cut, max(low, 0), high, as_bool(random() < _WITH_STOCK))
-        if cost_of(problem, cut, periods) < np.inf:
-            _recreate(problem, cut, trial, spare)
-            if cost_of(problem, cut, periods) < least + _HOPELESS * unit * (end - first):
-                cost = _anneal(problem, cut, trial, spare, first, end, as_int(1), unit)
-                if cost < least:
-                    least = cost
-                    copy_into(cut.values, best)
+    for kick in range(kicks + 2):
+        first, end, care = 0, every, _CARE
+        if 0 < kick <= kicks and len(cut.lots):
+            low, high = _kick(problem, cut)
+            first, end = _ruin(problem, cut, max(low, 0), high, as_bool(random() < _WITH_STOCK))
+            care = 1
+        cost = cost_of(problem, cut, periods)
+        for fluid in (random(), EXACT):  # insertion pays for only some excess, as later orders may fill it
+            if cost < np.inf and (fluid == EXACT or kick <= kicks):
+                make(problem, cut, fluid)
+                _recreate(problem, cut, trial, spare)
+                cut.fluid[0] = EXACT if fluid == EXACT else 1.0
+                cost = _anneal(problem, cut, trial, spare, first, end, care, unit)
+                if fluid != EXACT and cost > least:  # remnants could only add to it
+                    cost = np.inf
+        if cost < least:
+            least = cost
+            copy_into(cut.values, best)
         copy_into(best, cut.values)
-    if kicks:
-        _anneal(problem, cut, trial, spare, as_int(0), every, care, unit)
     cost_of(problem, cut, periods)
     return True
 

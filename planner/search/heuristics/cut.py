@@ -2,6 +2,9 @@
 
 Sources are the rows of opening stock and then the slots' sub-lots, as in `Book`. Classes ascend in size. The smallest
 is not placed: it fills whatever room the others leave, and a lot is the least that holds as many as are `wanted` of it.
+
+A cut may be *fluid*: the smallest class then flows into any room, and leaves no remnant. That takes out the noise that
+hides which lot an order belongs in. What is still left over, as the larger orders fit the sub-lots badly, is `excess`.
 """
 
 from __future__ import annotations
@@ -18,6 +21,9 @@ from planner.tolerances import FIT_M2, ZERO
 
 NOWHERE = -1
 """The source of an order that is not served."""
+
+EXACT = -1.0
+"""In place of the share of its excess that a fluid cut pays for."""
 
 _FIT = FIT_M2 / 2
 """So that what fits here fits in the linear program with something to spare."""
@@ -70,7 +76,7 @@ class Cut(NamedTuple):
     """All are views of `values`, so that a cut is copied at once.
 
     By order its `source`; by source its `load` of all but the smallest class, and its `counts` by class; by slot the
-    gross lot, or `OFF`, and the smallest orders `wanted`. The forecast's m² are `made` by class and period, or
+    gross lot, or `OFF`, the smallest orders `wanted`, and its `excess`. The forecast's m² are `made` by class and period, or
     `opening` by warehouse and class. Firm orders' tile is `held` by warehouse and period.
     """
 
@@ -80,10 +86,12 @@ class Cut(NamedTuple):
     counts: Floats
     lots: Floats
     wanted: Floats
+    excess: Floats
     made: Floats
     opening: Floats
     held: Floats
     firm_cost: Floats
+    fluid: Floats
 
 
 class Problem(NamedTuple):
@@ -103,12 +111,13 @@ class Problem(NamedTuple):
 def empty_cut(problem: Problem) -> Cut:
     (warehouses, classes, periods), orders = problem.forecast.tied.shape, len(problem.firm.m2)
     sources, slots = len(problem.supply.slot), len(problem.supply.period)
-    shapes = [(orders,), (sources,), (sources, classes), (slots,), (slots,)]
-    shapes += [(classes, periods), (warehouses, classes), (warehouses, periods), (1,)]
+    shapes = [(orders,), (sources,), (sources, classes), (slots,), (slots,), (slots,)]
+    shapes += [(classes, periods), (warehouses, classes), (warehouses, periods), (1,), (1,)]
     ends = np.cumsum([np.prod(shape) for shape in shapes])
     values = np.zeros(ends[-1])
     cut = Cut(values, *(part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes, strict=True)))
     cut.source[:], cut.lots[:], cut.firm_cost[0] = NOWHERE, OFF, problem.firm.cost[:, NOWHERE].sum()
+    cut.fluid[0] = EXACT
     return cut
 
 
@@ -156,16 +165,17 @@ def refit(problem: Problem, cut: Cut, source: int) -> bool:
     supply, choices, small = problem.supply, problem.choices, problem.forecast.sizes[0]
     if source == NOWHERE:
         return True
-    i, size, load = supply.slot[source], supply.size, cut.load
-    first, end, lot = source, source + 1, 1.0
+    i, size, load, fluid = supply.slot[source], supply.size, cut.load, cut.fluid[0] != EXACT
+    first, end, lot, left = source, source + 1, 1.0, np.inf
     if i >= 0:
         first, end, last = supply.first[i], supply.first[i + 1], choices.before[i]
         wanted = cut.wanted[i] if supply.holds[i, 0] else 0.0
-        lot, m2, share = choices.least[i], wanted * small, 0.0
+        lot, m2, share = 0.0, wanted * small, 0.0
         for s in range(first, end):
             lot, m2, share = max(lot, load[s] / size[s]), m2 + load[s], share + size[s]
-        lot = max(lot, m2 / share)
-        while wanted:
+        by_area = max(choices.least[i], m2 / share)
+        lot = max(lot, by_area)
+        while wanted and not fluid:
             count, next_lot = 0.0, np.inf
             for s in range(first, end):
                 fitting = np.floor((lot * size[s] - load[s] + _FIT) / small)
@@ -175,19 +185,28 @@ def refit(problem: Problem, cut: Cut, source: int) -> bool:
             lot = next_lot
         may_carry = last < 0 or cut.lots[last] >= 0
         lot = max(0.0, min(lot, max(choices.room[i], choices.room_if_carried[i]) if may_carry else choices.room[i]))
-        cut.lots[i] = lot
+        cut.lots[i], cut.excess[i] = lot, max(0.0, lot - by_area) if fluid else 0.0
+        left = wanted if fluid or not supply.holds[i, 0] else np.inf
     for s in range(first, end):
         free = lot * size[s] - load[s] + _FIT
         if free < 0:
             return False
-        add(
-            problem,
-            cut,
-            s,
-            as_int(0),
-            (np.floor(free / small) if i < 0 or supply.holds[i, 0] else 0) - cut.counts[s, 0],
-        )
+        count = min(left, free / small if fluid else np.floor(free / small))
+        add(problem, cut, s, as_int(0), count - cut.counts[s, 0])
+        left -= count
     return True
+
+
+@bare
+def make(problem: Problem, cut: Cut, fluid: float) -> None:
+    """Turn the cut fluid, paying for this share of its excess, or `EXACT`. Each lot keeps its smallest orders."""
+    for i in range(len(cut.lots)):
+        cut.wanted[i] = np.floor(smallest_orders(problem, cut, i) + ZERO)
+    cut.fluid[0] = fluid
+    for source in range(len(cut.load)):
+        i = problem.supply.slot[source]
+        if i < 0 or (cut.lots[i] >= 0 and source == problem.supply.first[i]):
+            refit(problem, cut, source)
 
 
 @bare
@@ -202,6 +221,8 @@ def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
         settled[i] = cut.lots[i]
     cost = cut.firm_cost[0] + settle(problem.choices, settled, problem.carried)
     for i in range(len(settled)):
+        if cut.lots[i] >= 0:
+            cost -= (1 - cut.fluid[0]) * cut.excess[i] * problem.choices.cost_per_m2[i]
         if settled[i] < cut.lots[i] - _FIT:
             return np.inf
 

@@ -14,7 +14,7 @@ from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Ints, Random
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.partition import around
-from planner.tolerances import ROUND_OFF
+from planner.tolerances import FEASIBILITY, ROUND_OFF
 
 _REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15, 0.02, 0.4, 0.25, 0.5
 """The weight in time that each kind of move keeps when it gains nothing. Most goes on setups, which decide the most."""
@@ -30,6 +30,11 @@ _AIM_AT_BREACH = 0.85
 
 The rest goes elsewhere, as what stands in the way may be another product's setups.
 """
+_PATIENCE, _LEAST_AIM = 20, 0.2
+"""After so many tries for each product in breach, and no less breach, the aim is halved; it falls on to the least.
+Some breaches cannot be mended, and few of those are proved so.
+"""
+
 _INSERT_AT_BREACH = 0.75
 """Of those, how often others are pushed aside. A replan in the hours that are free has mostly been tried."""
 _FEW_BREACHING = 10
@@ -78,6 +83,7 @@ class Improver:
     def __init__(self, moves: Moves) -> None:
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
+        self._breach, self._tries = math.inf, 0
         self._busy: list[Group] = []
         self._sizes_lots = self.incumbent.matrix.case.given is None
         self._agenda, self.kinds = deque(self.first_pass()), self.move_kinds()
@@ -85,8 +91,9 @@ class Improver:
     def first_pass(self) -> list[Callable[[Random], None]]:
         if not self._sizes_lots:
             return []
-        replans = (partial(self.moves.replan, component.products) for component in self.layout.components)
-        return [*self.rebuilds(), *replans]
+        replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
+        # The aggregate model sees little of firm orders, so their first lots have much to gain from a second look.
+        return [*(replans if self.incumbent.matrix.case.books else ()), *self.rebuilds(), *replans]
 
     def rebuilds(self) -> list[Callable[[Random], None]]:
         return [partial(self.rebuild, *piece) for piece in self._pieces()]
@@ -110,7 +117,7 @@ class Improver:
         incumbent, components = self.incumbent, self.layout.components
         incumbent.clock.check()
         breaching = self.moves.breaching(incumbent.solution) if not incumbent.breach_is_least else ()
-        mending = len(breaching) > 0 and rng.random() < _AIM_AT_BREACH
+        mending = len(breaching) > 0 and rng.random() < self._aim(len(breaching))
         with incumbent.lock:
             in_order = self._agenda and (not mending or len(breaching) > _FEW_BREACHING)
             task = self._agenda.popleft() if in_order else None
@@ -124,6 +131,12 @@ class Improver:
             (self.insert_product if rng.random() < _INSERT_AT_BREACH else self.replan)(focus, component, rng)
         else:
             self._take_turn(min(self.kinds, key=lambda kind: kind.turn), focus, component, rng)
+
+    def _aim(self, breaching: int) -> float:
+        if (breach := self.incumbent.score.breach) < self._breach - FEASIBILITY:
+            self._breach, self._tries = breach, 0
+        self._tries += 1
+        return max(_LEAST_AIM, _AIM_AT_BREACH / (1 + self._tries / (_PATIENCE * breaching)))
 
     def _take_turn(self, kind: Kind, focus: int, component: Group, rng: Random) -> None:
         incumbent, clock = self.incumbent, self.incumbent.clock

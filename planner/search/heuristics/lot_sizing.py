@@ -108,6 +108,8 @@ class LotSizing:
 
     def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
         """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
+        if not self.edges:
+            return None
         reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
         wanted = need_levels(self.demand.by_class, self.demand.in_all, self.demand.may_dip)
         if self.cut != "any":
@@ -125,7 +127,7 @@ class LotSizing:
         return self._cheapest(windows(floors, totals, len(reached), self.sizes, self.cut == "exact"), transitions)
 
     def _edges(self) -> list[_Edge]:
-        """The stages in order: each period's slots, then its end."""
+        """The stages in order: each period's slots, then its end. None if a fixed lot finds no room."""
         slots = self.slots
         receives = {(slot.line, slot.period) for slot in slots if slot.room_if_carried >= slot.least}
         most_ready = 2 if len({line for line, _ in receives}) <= _FEW_LINES else 1
@@ -148,7 +150,7 @@ class LotSizing:
                 layer, stage = {edge.head[1] for edge in new}, stage + 1
             edges += [_Edge((stage, ready), (stage + 1, ready), period_ends=t) for ready in sorted(layer, key=sorted)]
             stage += 1
-        return edges
+        return edges if layer else []
 
     def _period_costs(self, m2: Floats) -> Floats:
         """For states in m² by class (last axis): holding, backlog and breach in each period (new first axis)."""

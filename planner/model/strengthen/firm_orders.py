@@ -1,4 +1,4 @@
-"""Valid inequalities for the firm orders that have decisions of their own. docs/algorithms.md has the formulas."""
+"""Valid inequalities that make the relaxation feel that firm orders are whole. docs/algorithms.md has the formulas."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, states
 from planner.model.firm_orders import TAKES
 from planner.model.lines import LOT, MADE
+from planner.model.sub_lots import opening_cut
 
 
 @states(Role.WHOLE_ORDERS)
 def size_lots_for_firm_orders(model: Model, case: Case) -> None:
-    """An order needs a setup, and a lot of which its sub-lot alone holds it. A fraction of it needs that fraction."""
+    """An order with decisions of its own needs a setup, and a lot so large that its sub-lot alone holds it."""
     taken, needed = defaultdict[Any, list[Any]](list), defaultdict[Any, list[Any]](list)
     for (p, n, s), takes in model[TAKES].items():
         book = case.books[p]
@@ -28,3 +29,17 @@ def size_lots_for_firm_orders(model: Model, case: Case) -> None:
     model.require("order_needs_setup", Owner.PRODUCT, rows)
     rows = {key: quicksum([*terms, -case.usable(key[0]) * model[LOT][key[:3]]]) <= 0 for key, terms in needed.items()}
     model.require("order_needs_lot", Owner.PRODUCT, rows)
+
+
+@states(Role.WHOLE_ORDERS)
+def fill_stock_with_whole_orders(model: Model, case: Case) -> None:
+    """A row of opening stock gives no more than the best mix of orders takes. Pooled m² would fill every odd pallet."""
+    if not case.settings.whole_orders:
+        return
+    rows = {
+        (product, *row): opening_cut(model, case, product, *row) <= m2
+        for product, book in case.books.items()
+        for row, m2 in book.stock_fills.items()
+        if m2 < case.data.opening_stock[product][row]
+    }
+    model.require("stock_fill", Owner.PRODUCT, rows)
