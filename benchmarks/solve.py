@@ -30,14 +30,17 @@ class Chain(NamedTuple):
     seed: int = 1
     load: float = 0.7
     boxes: bool = False
+    orders: int = 0
 
 
 CHAINS = {
     "4": Chain(4, 3, 6, 5),
     "30": Chain(30, 6, 8, 30),
     "30-loaded": Chain(30, 6, 8, 30, seed=2, load=0.9),
+    "30-orders": Chain(30, 6, 8, 30, orders=600),
     "30-boxes": Chain(30, 6, 8, 30, seed=3, boxes=True),
     "150": Chain(150, 12, 12, 120),
+    "150-orders": Chain(150, 12, 12, 120, orders=3000),
     "150-loaded-boxes": Chain(150, 12, 12, 120, seed=2, load=0.9, boxes=True),
     "600": Chain(600, 24, 12, 600),
 }
@@ -74,12 +77,13 @@ def main() -> None:
 
 
 def cases(books: list[str], chains: list[str], folder: str) -> Iterator[tuple[str, str, float]]:
-    from planner.examples.generate import generate
+    from planner.examples.generate import generate, with_orders
     from planner.workbook.write import workbook_bytes
 
     for name in chains:
         chain, path = CHAINS[name], Path(folder, f"{name}.xlsx")
-        path.write_bytes(workbook_bytes(generate(*chain[:3], chain.seed, load=chain.load, boxes=chain.boxes)))
+        data = generate(*chain[:3], chain.seed, load=chain.load, boxes=chain.boxes)
+        path.write_bytes(workbook_bytes(with_orders(data, chain.orders, chain.seed) if chain.orders else data))
         yield name, str(path), chain.seconds
     for book in books:
         file, _, seconds = book.rpartition(":") if not Path(book).exists() else (book, "", "30")

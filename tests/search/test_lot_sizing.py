@@ -136,6 +136,13 @@ def test_in_whole_orders_it_mostly_does_and_is_never_far_off():
     assert (missed > -1e-9).all() and (missed < 0.01).all() and (missed < 1e-9).sum() >= 8
 
 
+@pytest.mark.parametrize("period", range(PERIODS))
+def test_a_fixed_lot_that_finds_no_room_leaves_no_lots(period):
+    demand, slots = instance(0)
+    slots[period] = replace(slots[period], forced=True, room=-1, room_if_carried=-1)
+    assert LotSizing(demand, slots, "whole").solve({}, 25, np.random.default_rng(0)) is None
+
+
 def test_billions_of_orders_are_not_listed():
     assert solve(one_product((1,), demand=1e12, hours=10), gap=0).lots["lot_m2"].tolist() == approx([1000])
 

@@ -44,7 +44,7 @@ _HOT, _COOLING = 0.12, 0.03
 share of the first."""
 
 _ACROSS_LOTS = 0.15
-"""The share of the temperature for a move between the lots of an exact cut. More would undo what the fluid one found."""
+"""The share of the temperature for a move between the lots of an exact cut. More would undo the fluid one's work."""
 
 _SAME_LOT, _SAME_FLUID_LOT, _FROM_NOWHERE, _TO_NOWHERE = 0.6, 0.15, 0.06, 0.06
 """How often a trial stays in its lot, in an exact and in a fluid cut, and how often it adds an order or drops one."""

@@ -76,8 +76,8 @@ class Cut(NamedTuple):
     """All are views of `values`, so that a cut is copied at once.
 
     By order its `source`; by source its `load` of all but the smallest class, and its `counts` by class; by slot the
-    gross lot, or `OFF`, the smallest orders `wanted`, and its `excess`. The forecast's m² are `made` by class and period, or
-    `opening` by warehouse and class. Firm orders' tile is `held` by warehouse and period.
+    gross lot, or `OFF`, the smallest orders `wanted`, and the `excess`. The forecast's m² are `made` by class and
+    period, or `opening` by warehouse and class. Firm orders' tile is `held` by warehouse and period.
     """
 
     values: Floats
