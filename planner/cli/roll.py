@@ -84,7 +84,8 @@ def run(args: argparse.Namespace) -> Exit:
         print_json(week_json(week, steadied) | ({"plan": plan_json(steadied.plan)} if steadied else {}))
     else:
         _print_summary(week, steadied)
-    options.write_out(args.out, workbook_bytes(freeze_first(week.data, steadied.plan) if steadied else week.data))
+    following = freeze_first(week.data, steadied.plan) if steadied else week.data
+    options.write_out(args.out, workbook_bytes(following, options.stamp(args.out)))
     if steadied:
         options.write_out(args.plan, plan_excel(steadied.plan, options.stamp(args.out)))
     return Exit.COMPROMISE if steadied and steadied.plan.breaches else Exit.OK

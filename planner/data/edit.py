@@ -124,7 +124,7 @@ def rename(draft: Draft, kind: str, old: str, new: str) -> Draft:
 def _renamed(sheets: Mapping[str, TypedTable], renaming: Renaming) -> dict[str, TypedTable]:
     renamed = {}
     for name, sheet in sheets.items():
-        frame = renamed_in(SCHEMA[name], sheet.frame, renaming)
+        frame = _renamed_in(SCHEMA[name], sheet.frame, renaming)
         if name == "lanes" and renaming.kind in ("plant", "location"):
             frame = frame.assign(
                 origin=frame["origin"].where(_leaves(renaming.kind, sheet.frame, sheets), sheet.frame["origin"])
@@ -140,8 +140,8 @@ def _leaves(kind: str, lanes: pd.DataFrame, sheets: Mapping[str, TypedTable]) ->
     return ~lanes["destination"].isin(distinct(places["location"][places["kind"].isin(others)]))
 
 
-def renamed_in(table: Table, frame: pd.DataFrame, renaming: Renaming) -> pd.DataFrame:
-    """One table, of the workbook or not, with the new name in each column that defines or refers to its kind."""
+def _renamed_in(table: Table, frame: pd.DataFrame, renaming: Renaming) -> pd.DataFrame:
+    """One table, with the new name in each column that defines or refers to its kind."""
     kind, old, new = renaming
     for column in table.columns:
         kinds = {column.defines, *(home_of(other)[1] for other in column.refers_to)}

@@ -223,6 +223,14 @@ class MasterData:
             routings[row[0], row[1]] = Routing._make((*row[:-1], tuple(share / total for share in shares), row[-1]))
         return routings
 
+    @_answer
+    def routings_of(self) -> Mapping[str, Sequence[Routing]]:
+        """For every product, as listed."""
+        routings: dict[str, list[Routing]] = {product: [] for product in self.products}
+        for routing in self.routings.values():
+            routings[routing.product].append(routing)
+        return routings
+
     def family_setup(self, family: str, line: str) -> FamilySetup:
         cost, hours, run = self._values("family_setups", family, line)
         return FamilySetup(cost, hours, int(run))

@@ -239,7 +239,7 @@ def _growth(plan: Plan) -> Iterator[tuple[Breach, float]]:
 def _missing_lanes(ways: Ways, need: Need) -> Cures:
     """The fewest new lanes that link a plant that makes the product to the place, each at the dearest lane's cost."""
     data = ways.data
-    plants = [data.lines[routing.line].plant for routing in ways.routings[need.product]]
+    plants = [data.lines[routing.line].plant for routing in data.routings_of[need.product]]
     routes = [(plant, *stops) for plant in plants for stops in ways.network.conceivable_stops(need.location)]
     gaps = (
         [hop for hop in pairwise(route) if data.lane_cost(*hop, need.product, need.order_class) is None]

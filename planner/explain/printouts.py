@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from planner import text
+from planner.data.dates import as_date
 from planner.data.master import MasterData
-from planner.data.names import as_date
 from planner.data.orders import Order
 from planner.plan import figures
 from planner.plan.audit import require_audit

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from typing import NamedTuple
 
 from planner.data.master import MasterData
@@ -11,6 +10,7 @@ from planner.explain.slack import serving_periods
 from planner.explain.tile import TileReasons
 from planner.explain.ways import Need, Ways
 from planner.plan.plan import Plan
+from planner.plan.programme import days_of
 
 
 class BrokenPromise(NamedTuple):
@@ -58,9 +58,6 @@ def called(order: str, customer: str | None) -> str:
 
 
 def dated(data: MasterData, period: str) -> str:
-    """As in "Week 2 (8 Feb to 14 Feb 2027)", where the periods have dates."""
-    if not (starts := data.calendar.starts):
-        return period
-    t = data.periods.index(period)
-    first, last = starts[t], starts[t + 1] - dt.timedelta(1)
-    return f"{period} ({first.day} {first:%b} to {last.day} {last:%b %Y})"
+    """As in "Week 2 (Mon 8 Feb to Sun 14 Feb 2027)", where the periods have dates."""
+    days = days_of(data, data.periods.index(period))
+    return f"{period} ({days})" if days else period

@@ -15,7 +15,7 @@ from planner.plan.firm_orders import LATE, NOT_SERVED, deliveries, firm_orders
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows
 from planner.simulate.expected import expected
-from planner.simulate.words import SURE, chance
+from planner.simulate.words import SURE
 
 CAUSES = {
     "line_full": "Line is full",
@@ -55,7 +55,7 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
             return Reason(
                 "on_paper",
                 "It waits on paper, where each warehouse keeps to itself and safety stock is not given up freely. In "
-                f"the simulation its chance of being on time is {chance(odds)}.",
+                f"the simulation its chance of being on time is {text.chance(odds)}.",
             )
         need = Need(product, location, order_class, plan.data.periods.index(period), backlog)
         return explain(need, optional=(product, location, order_class, period) not in breached)

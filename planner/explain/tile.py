@@ -70,7 +70,7 @@ class TileReasons:
             return self.not_established(seen, optional=optional)
         if deal is not None:
             return self.not_established("there seems to be tile for it in stock", optional=optional)
-        if not (routings := self._ways.routings[need.product]):
+        if not (routings := self._data.routings_of[need.product]):
             return Reason("no_routing", f"No line has a routing for {need.product}.")
         if not ways:
             plants = list(dict.fromkeys(self._data.lines[routing.line].plant for routing in routings))

@@ -76,9 +76,6 @@ class Ways:
         closing = plan.stock[plan.stock["period"] == plan.data.periods[-1]]
         self._unsold = totals(closing, "m2", "product", "order_class")
         self._safety = cache(lambda product: sum(self.data.safety_stock(product, w) for w in self.data.warehouses))
-        self.routings: defaultdict[str, list[Routing]] = defaultdict(list)
-        for routing in plan.data.routings.values():
-            self.routings[routing.product].append(routing)
         self.whole_orders = plan.settings.whole_orders
         self._usable = plan.settings.counted_share
         self.order_size = cache(plan.data.order_size)
@@ -99,7 +96,7 @@ class Ways:
         if self.whole_orders:
             m2 = math.ceil(m2 / self.step(need) - 1e-6) * self.step(need)
         for t in range(need.t, -1, -1):
-            for routing in self.routings[need.product]:
+            for routing in self.data.routings_of[need.product]:
                 if (plant := self.data.lines[routing.line].plant) in transport:
                     way = self._sized(routing, t, None if need.order else need.order_class, m2)
                     lacks = (*way.lacks, *self._lack_of_space(need, way))

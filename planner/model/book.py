@@ -120,8 +120,9 @@ class Book:
 
         for (warehouse, label), m2 in data.opening_stock[product].items():
             add(Origin(warehouse, IN_STOCK), warehouse, label, m2)
+        lines = [routing.line for routing in data.routings_of[product]]
         for t in case.periods:
-            for line in (line for line in case.lines[product] if (product, line, t) in case.slots):
+            for line in (line for line in lines if (product, line, t) in case.slots):
                 most = case.slots[product, line, t][1] * case.usable(product)
                 for b, share in enumerate(case.shares((product, line, t))):
                     add(Origin(data.lines[line].plant, t), line, b, most * share)

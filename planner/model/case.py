@@ -70,17 +70,10 @@ class Case:
         return {product: self.data.smallest_class(product) for product in self.data.products}
 
     @cached_property
-    def lines(self) -> dict[str, list[str]]:
-        """Those that can make each product, in the order of the routings."""
-        lines: dict[str, list[str]] = {product: [] for product in self.data.products}
-        for product, line in self.data.routings:
-            lines[product].append(line)
-        return lines
-
-    @cached_property
     def plants(self) -> dict[str, list[str]]:
         """Where each product can be made."""
-        return {p: list(dict.fromkeys(self.data.lines[line].plant for line in on)) for p, on in self.lines.items()}
+        lines, routings = self.data.lines, self.data.routings_of
+        return {p: list(dict.fromkeys(lines[routing.line].plant for routing in routings[p])) for p in routings}
 
     @cached_property
     def books(self) -> dict[str, Book]:
@@ -97,7 +90,7 @@ class Case:
         """Whether each firm order has decisions of its own. Only the search, with remnants, can do without."""
         data, periods = self.data, len(self.periods)
         decisions = sum(
-            len(orders) * (len(self.lines[p]) * periods + len(data.opening_stock[p]))
+            len(orders) * (len(data.routings_of[p]) * periods + len(data.opening_stock[p]))
             for p, orders in data.planned_orders.items()
         )
         return self.settings.method == "direct" or self.settings.fit == "exact" or decisions <= _MOST_ORDER_DECISIONS

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME, deliveries, firm_orders
-from planner.plan.lines import line_states, running_order
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
 
@@ -107,22 +106,6 @@ def service_by(plan: Plan, *keys: str) -> pd.DataFrame:
     summed = _all_service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
     summed["on_time_share"] = (summed["orders_on_time"] / summed["orders"]).fillna(1.0)
     return in_order(plan, summed, *keys)
-
-
-def schedule(plan: Plan) -> pd.DataFrame:
-    """Each line's setups and lots in running order. `start_hour` counts from the start of the period."""
-    data = plan.data
-    steps = []
-    lots, family_runs = (rows(getattr(plan, name), *COLUMNS[name]) for name in ("lots", "family_runs"))
-    for line, states in line_states(data, lots, family_runs).items():
-        for t, period in enumerate(data.periods):
-            hour = 0.0
-            for number, step in enumerate(running_order(data, line, states[t], states[t + 1]), start=1):
-                steps.append((line, period, number, *step[:3], hour, step.hours, step.lot_m2))
-                hour += step.hours
-    columns = {"line": "str", "period": "str", "step": "int", "activity": "str", "family": "str", "product": "str"}
-    columns |= {"start_hour": "float", "hours": "float", "lot_m2": "float"}
-    return pd.DataFrame(steps, columns=list(columns)).astype(columns)
 
 
 def line_load(plan: Plan) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from planner.explain.promises import dated
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.promising.allocation import STATUSES, Allocation
-from planner.simulate.words import SURE, chance
+from planner.simulate.words import SURE
 from planner.workbook.excel import excel_bytes
 from planner.workbook.stamp import UNNAMED, Stamp
 
@@ -64,7 +64,7 @@ def answer(allocation: Allocation, row: int) -> str:
 def _chance(order: pd.Series) -> str:
     if pd.isna(odds := order.get("chance", float("nan"))):
         return ""
-    return f" The chance that it is served whole by then is {chance(odds, 0)}."
+    return f" The chance that it is served whole by then is {text.chance(odds, 0)}."
 
 
 def largest_left(allocation: Allocation) -> pd.DataFrame:

@@ -58,7 +58,8 @@ class Market:
     then the largest orders.
     """
 
-    def __init__(self, data: MasterData, network: Network, product: str, routings: Sequence[Routing]) -> None:
+    def __init__(self, data: MasterData, network: Network, product: str) -> None:
+        routings = data.routings_of[product]
         self.data, self.product, self._network = data, product, network
         self._plants = list(dict.fromkeys(data.lines[routing.line].plant for routing in routings))
         streams: defaultdict[tuple[str, tuple[bool, ...]], list[_Point]] = defaultdict(list)
@@ -186,11 +187,8 @@ class Market:
 
 def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:
     """For these products, or for all."""
-    network, routings = Network(data), defaultdict[str, list[Routing]](list)
-    for routing in data.routings.values():
-        routings[routing.product].append(routing)
-    chosen = data.products if products is None else products
-    return {product: Market(data, network, product, routings[product]) for product in chosen}
+    network, chosen = Network(data), data.products if products is None else products
+    return {product: Market(data, network, product) for product in chosen}
 
 
 def making_cost(data: MasterData, routing: Routing) -> float:

@@ -9,7 +9,6 @@ from planner.plan.figures import Headline
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate.expected import Expected, expected
-from planner.text import chance
 
 SURE = 0.9
 """An order with a smaller chance of being served whole is pointed out."""
@@ -40,7 +39,7 @@ def verdict(plan: Plan, glance: Headline) -> str:
         return summary.verdict(plan, glance)
     earn = f"earn {text.money(outlook.margin)}" if outlook.margin >= 0 else f"lose {text.money(-outlook.margin)}"
     return (
-        f"The plan is expected to {earn} and to serve {chance(outlook.orders_on_time)} of orders on time. "
+        f"The plan is expected to {earn} and to serve {text.chance(outlook.orders_on_time)} of orders on time. "
         f"On paper its margin is {text.money(plan.margin)}."
     )
 
@@ -48,8 +47,8 @@ def verdict(plan: Plan, glance: Headline) -> str:
 def range_of(outlook: Expected) -> str:
     return (
         f"Over {text.count(outlook.draws, 'draw')} the mean is known to within {text.money(outlook.give_or_take)}. "
-        f"The worst tenth of them earn {text.money(outlook.margin_low)}, and {chance(outlook.m2_on_time)} of all m² "
-        "are on time."
+        f"The worst tenth of them earn {text.money(outlook.margin_low)}, and {text.chance(outlook.m2_on_time)} of all "
+        "m² are on time."
     )
 
 
@@ -66,5 +65,5 @@ def five_points(plan: Plan) -> str:
     effect = f"about {text.money(float(f'{cost:.2g}'))} less" if cost > max(strayed.give_or_take, 0.5) else "no less"
     return (
         f"This plan counts on every lot splitting exactly by β. If the main tone strays by five points, it earns "
-        f"{effect} and serves {chance(strayed.orders_on_time)} of orders on time."
+        f"{effect} and serves {text.chance(strayed.orders_on_time)} of orders on time."
     )

@@ -14,6 +14,7 @@ from planner.ui import theme
 from planner.workspace.solving import Solve
 
 _PROVED = 1e-6
+_SLOW_START = 4.0
 
 
 def closeness(gap: float | None) -> str | None:
@@ -40,6 +41,8 @@ def time_bar(solve: Solve) -> None:
     limit = solve.settings.time_limit
     so_far = f"Solving: {text.duration(min(solve.seconds, limit))} of {text.duration(limit)}"
     st.progress(min(1.0, solve.seconds / limit), "Stopping…" if solve.stopped else so_far)
+    if solve.seconds > _SLOW_START and len(solve.checkpoints) <= 1 and solve.data.orders:
+        st.caption("Getting ready. The first solve after installing takes some 20 s longer.")
 
 
 def progress_chart(solve: Solve) -> go.Figure:

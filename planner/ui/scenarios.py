@@ -153,7 +153,7 @@ def _export(entry: Entry) -> None:
     st.markdown("One zip file with the data and each plan as Excel workbooks. Import reads it back, settings included.")
     with page.guarded():
         with st.spinner("Packing…"):
-            archive = write_archive(store().open(entry.id))
+            archive = write_archive(store().open(entry.id), entry.name)
         name = re.sub(r"[^\w\- ()]+", "_", entry.name) + ".zip"
         st.download_button("Download", archive, name, on_click="ignore", type="primary", icon=":material/download:")
 

@@ -16,18 +16,19 @@ from planner.data.names import home_of
 from planner.data.schema import ALL, FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
 from planner.workbook.excel import add_sheet, new_workbook
 from planner.workbook.reference import RULES, describe, heading
+from planner.workbook.stamp import Stamp
 
 _LAST_ROW = 99_999
 """Drop-downs and help reach this far down."""
 _USUAL_SAFETY = {"product": ALL, "warehouse": ALL, "safety_stock_m2": 0, "shortfall_cost_per_m2": 0.5}
 
 
-def workbook_bytes(data: MasterData | Draft) -> bytes:
+def workbook_bytes(data: MasterData | Draft, stamp: Stamp | None = None) -> bytes:
     """An .xlsx file that reads back as the same data. Cells that could not be read are written as they came."""
     draft = data if isinstance(data, Draft) else Draft.of(data)
     file = io.BytesIO()
     with new_workbook(file) as book:
-        _add_help(book)
+        _add_help(book, stamp)
         text = book.add_format({"num_format": "@"})
         date = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         for table in SCHEMA.values():
@@ -88,13 +89,15 @@ def _add_guidance(sheet: Any, position: int, column: Column) -> None:
     sheet.data_validation(1, position, _LAST_ROW, position, {**rule, **words, "error_message": words["input_message"]})
 
 
-def _add_help(book: Any) -> None:
+def _add_help(book: Any, stamp: Stamp | None) -> None:
     sheet = book.add_worksheet(HELP_SHEET)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 34)
     sheet.set_column(1, 1, 110)
     title, bold = book.add_format({"bold": True, "font_size": 14}), book.add_format({"bold": True, "top": 1})
     sheet.write_string(0, 0, f"Tile Planner master data, format {FORMAT_VERSION}", title)
+    if stamp:
+        sheet.write_string(1, 0, str(stamp))
     rules = (
         "Fill in the sheets from left to right. Those with a red tab are required; the others may stay empty.",
         *RULES,

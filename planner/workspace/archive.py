@@ -24,7 +24,7 @@ def write_archive(scenario: Scenario, name: str = "") -> bytes:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("about.txt", str(stamp).encode("utf-8-sig"))
         archive.writestr(_DOCUMENT, to_document(scenario))
-        archive.writestr("data.xlsx", workbook_bytes(scenario.draft))
+        archive.writestr("data.xlsx", workbook_bytes(scenario.draft, Stamp(name)))
         for key, plan in scenario.plans.items():
             stem = "plan" if key == CURRENT else "plan_" + re.sub(r"\W", "_", key)
             is_stale = replace(scenario, plans={CURRENT: plan}).plan_is_stale

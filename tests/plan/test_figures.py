@@ -6,8 +6,7 @@ from pytest import approx
 from planner.plan import figures, summary
 from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import plan_table
-from tests.builders import edited
-from tests.plan.worked import W1, W2, W3, WEEKS, with_rows, worked_plan
+from tests.plan.worked import W1, W2, WEEKS, with_rows, worked_plan
 
 PLAN = worked_plan()
 
@@ -32,26 +31,6 @@ def test_the_oldest_demand_is_served_first():
     assert table["on_time_m2"].tolist() == [100, 0, 0]
     assert table["late_m2"].tolist() == [400, 150, 0]
     assert table["unserved_m2"].tolist() == [0, 50, 100]
-
-
-def test_the_schedule_puts_setups_before_their_lot():
-    steps = figures.schedule(PLAN).query("period == @W1")
-    assert steps["activity"].tolist() == ["family setup", "product setup", "lot"]
-    assert steps["start_hour"].tolist() == [0, 1, 3]
-
-
-def test_what_is_carried_in_runs_first_and_what_is_carried_on_runs_last():
-    lots = [("Slate", W1, False), ("Flint", W1, True), ("Sand", W1, True)]
-    lots += [("Sand", W2, False), ("Flint", W2, True), ("Slate", W2, True), ("Flint", W3, False)]
-    runs = [("Floor", W1, False), ("Wall", W1, True), ("Wall", W2, False), ("Floor", W2, True), ("Floor", W3, False)]
-    plan = replace(
-        PLAN,
-        data=edited(PLAN.data, "lines", opening_product="Slate"),
-        lots=plan_table("lots", [(name, "Kiln 1", week, 200, setup) for name, week, setup in lots]),
-        family_runs=plan_table("family_runs", [(name, "Kiln 1", week, setup) for name, week, setup in runs]),
-    )
-    made = figures.schedule(plan).query("activity == 'lot'")["product"].tolist()
-    assert made == ["Slate", "Flint", "Sand", "Sand", "Slate", "Flint", "Flint"]
 
 
 @pytest.mark.parametrize("key", ["period", "product", "order_class"])

@@ -32,3 +32,5 @@ def test_an_archive_says_that_its_plan_is_for_other_data():
     with zipfile.ZipFile(io.BytesIO(write_archive(scenario, "Spring"))) as archive:
         assert about(archive.read("plan.xlsx")).items() >= {"Scenario": "Spring", "State": OUT_OF_DATE}.items()
         assert archive.read("about.txt").decode("utf-8-sig").startswith("Scenario: Spring.")
+        help_sheet = openpyxl.load_workbook(io.BytesIO(archive.read("data.xlsx")))["read me"]
+        assert help_sheet["A2"].value.startswith("Scenario: Spring. Made ")

@@ -109,13 +109,6 @@ def _names(names: Iterable[str]) -> str:
     return listing([quoted(name) for name in dict.fromkeys(names)])
 
 
-def _routings_by_product(data: MasterData) -> dict[str, list[Routing]]:
-    routings: dict[str, list[Routing]] = {product: [] for product in data.products}
-    for routing in data.routings.values():
-        routings[routing.product].append(routing)
-    return routings
-
-
 def _largest_lot(data: MasterData, routing: Routing) -> float:
     """In gross m², with the line's longest period to itself, and no setup if the line can keep one."""
     hours = max(data.line_hours(routing.line, period) for period in data.periods)
@@ -136,7 +129,7 @@ def _impossible_spreads(data: MasterData) -> _Found:
 
 
 def _unmade_demand(data: MasterData) -> _Found:
-    for product, routings in _routings_by_product(data).items():
+    for product, routings in data.routings_of.items():
         wanted, stock = sum(map(sum, data.demand[product].values())), sum(data.opening_stock[product].values())
         if wanted and not routings:
             rest = f"has only {m2(stock)} of opening stock to serve it" if stock else "cannot be served"
@@ -147,7 +140,7 @@ def _unmade_demand(data: MasterData) -> _Found:
 def _unreached_demand(data: MasterData) -> _Found:
     network = Network(data)
     cut_off: dict[str, list[tuple[str, str, float]]] = defaultdict(list)
-    for product, routings in _routings_by_product(data).items():
+    for product, routings in data.routings_of.items():
         plants = {data.lines[routing.line].plant for routing in routings}
         for (place, order_class), series in data.demand[product].items():
             if plants and plants.isdisjoint(network.from_plants(product, place, order_class)):
@@ -183,7 +176,7 @@ def _unsupplied_materials(data: MasterData) -> _Found:
 
 
 def _oversize_orders(data: MasterData) -> _Found:
-    for product, routings in _routings_by_product(data).items():
+    for product, routings in data.routings_of.items():
         sub_lots = (_largest_lot(data, routing) * max(routing.shares) for routing in routings)
         largest = max(sub_lots, default=0.0) * data.first_quality[product]
         for order_class in dict.fromkeys(order_class for _, order_class in data.demand[product]):

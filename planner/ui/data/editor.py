@@ -75,7 +75,7 @@ class _Grid:
                 for name in everything.columns
             },
         }
-        self.height = _ROW_PIXELS * ((5 if draft.problems else 9) + 2) + 7
+        self.height = _ROW_PIXELS * ((5 if any(each.severity != "note" for each in draft.problems) else 9) + 2) + 7
 
     def after(self, changes: Mapping[str, Any]) -> pd.DataFrame:
         """The rows with Streamlit's record of all changes since the grid was opened."""

@@ -17,6 +17,7 @@ from planner.ui.escape import md
 from planner.ui.promise_changes import show_promise_changes
 from planner.ui.session import SAMPLE_NAME
 from planner.workbook.read import read_upload
+from planner.workbook.stamp import Stamp
 from planner.workbook.write import template_bytes, workbook_bytes
 from planner.workspace.workspace import Workspace
 
@@ -37,7 +38,10 @@ def show_files(workspace: Workspace) -> None:
     with right.container(horizontal=True, horizontal_alignment="right"):
         download = partial(st.download_button, mime=_XLSX, on_click="ignore")
         download(
-            "Download", lambda: workbook_bytes(workspace.draft), f"{workspace.name}.xlsx", icon=":material/download:"
+            "Download",
+            lambda: workbook_bytes(workspace.draft, Stamp(workspace.name)),
+            f"{workspace.name}.xlsx",
+            icon=":material/download:",
         )
         download(
             "Template", template_bytes, "template.xlsx", icon=":material/draft:", help="A blank workbook with help."

@@ -69,11 +69,11 @@ def _expected_figures(plan: Plan) -> list[_Figure]:
         (
             "On paper",
             text.money(plan.margin),
-            "If nothing strayed, and the safety stock were never touched. All tabs but Risks show that.",
+            "If nothing strayed, and every m² of the forecast were ordered. All tabs but Risks show that.",
         ),
         (
             "Orders on time",
-            words.chance(outlook.orders_on_time),
+            text.chance(outlook.orders_on_time),
             f"On average {text.quantity(outlook.late_orders)} of {text.count(outlook.orders, 'order')} cannot be "
             "served whole in the period in which they are due.",
         ),
