@@ -28,10 +28,14 @@ class Wants(NamedTuple):
     tied: Floats
     pooled: Floats
     allowed_backlog: Floats
+    tied_backlog: Floats
+    """The part of the allowed backlog that is of the `tied` demand, by warehouse."""
 
     @staticmethod
     def none(warehouses: int, classes: int, periods: int) -> Wants:
-        return Wants(np.zeros((warehouses, classes, periods)), *np.zeros((2, classes, periods)))
+        tied, tied_backlog = np.zeros((2, warehouses, classes, periods))
+        pooled, allowed_backlog = np.zeros((2, classes, periods))
+        return Wants(tied, pooled, allowed_backlog, tied_backlog)
 
     def after(self, opening: Floats, safety: Floats) -> tuple[Floats, Floats]:
         """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class).
@@ -78,10 +82,15 @@ class Needs:
         freight = dict.fromkeys(plants, 0.0)
 
         def add(at: str, k: str, m2: Floats, share: float, price: float, backorder_cost: float) -> None:
-            (tied, pooled, allowed), j, routes = self.wants, self.classes.index(k), case.outbound[product, at, k]
-            place = tied[self.warehouses.index(next(iter(routes)))] if len(routes) == 1 else pooled
-            place[j] += m2.cumsum()
-            allowed[j] += m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
+            wants, j, routes = self.wants, self.classes.index(k), case.outbound[product, at, k]
+            allowed = m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
+            wants.allowed_backlog[j] += allowed
+            if len(routes) == 1:
+                w = self.warehouses.index(next(iter(routes)))
+                wants.tied[w, j] += m2.cumsum()
+                wants.tied_backlog[w, j] += allowed
+            else:
+                wants.pooled[j] += m2.cumsum()
             rates[:, j] += m2.sum() * price, m2.sum() * backorder_cost
             for plant in plants:
                 lanes = case.inbound[product, plant, k]
@@ -114,7 +123,7 @@ class Needs:
         Each limit sets the demand of the classes from some size up against the most of them that the opening stock can
         give, warehouse by warehouse or over all. The second result is the same for the largest class alone.
         """
-        tied, pooled, _ = self.wants
+        tied, pooled = self.wants.tied, self.wants.pooled
         opening = np.zeros((*tied.shape[:2], 1))
         for row, m2 in case.data.opening_stock[product].items():
             for j in range(len(self.sizes)):

@@ -350,7 +350,7 @@ def compile_now() -> None:
     one, table, first, no = np.ones(1), np.ones((1, 1)), np.zeros(1, np.int64), np.zeros(1, bool)
     supply = Supply(first, first, one, np.arange(2, dtype=np.int64), first, table > 0)
     firm = Firm(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
-    forecast = Forecast(one, np.ones((1, 1, 1)), table, table, one, one, 0.0, one, one, one, 1.0)
+    forecast = Forecast(one, table[None].copy(), table, table, table[None].copy(), one, one, 0.0, one, one, one, 1.0)
     choices = Choices(one, one, one, one, one, no, no, first - 1)
     problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy())
     cheapest_cut(problem, one, first, table, 0, True, np.random.default_rng(0))

@@ -63,6 +63,7 @@ class Forecast(NamedTuple):
     tied: Floats
     pooled: Floats
     allowed_backlog: Floats
+    tied_backlog: Floats
     safety: Floats
     may_dip: Floats
     dip_cost: float
@@ -213,9 +214,12 @@ def make(problem: Problem, cut: Cut, fluid: float) -> None:
 def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
     """As if the horizon ended after so many periods; ∞ if the lines cannot make the lots.
 
-    The warehouses are followed as in `Wants.after`, and backlog and safety stock priced as in `LotSizing`.
+    The warehouses are followed as in `Wants.after`, and backlog and safety stock priced as in `LotSizing`. That pools
+    the backlog allowed, so the breach is at least what each warehouse by itself lacks, less the new tile.
     """
-    sizes, tied, pooled, allowed, safety, may_dip, dip_cost, late_cost, price, mix, penalty = problem.forecast
+    sizes, tied, pooled, allowed, tied_allowed, safety, may_dip, dip_cost, late_cost, price, mix, penalty = (
+        problem.forecast
+    )
     short, so_far, settled = problem.short, problem.so_far, problem.settled
     for i in range(len(settled)):
         settled[i] = cut.lots[i]
@@ -227,13 +231,18 @@ def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
             return np.inf
 
     for t in range(periods):
-        unsafe = drawn = above_safety = breach = may_wait = mean_cost = 0.0
+        unsafe = drawn = above_safety = breach = may_wait = mean_cost = breach_apart = new_spare = unsafe_apart = 0.0
         for k in range(len(sizes)):
             so_far[k] = cut.made[k, t] + (so_far[k] if t else 0.0)
-            lack = spare = 0.0
+            lack = spare = overdue = 0.0
             for w in range(len(safety)):
                 left = cut.opening[w, k] - tied[w, k, t]
                 lack, spare = lack + max(-left, 0.0), spare + max(left, 0.0)
+                overdue += max(-left - tied_allowed[w, k, t], 0.0)
+            breach_apart, new_spare = (
+                breach_apart + max(overdue - so_far[k], 0.0),
+                new_spare + max(so_far[k] - overdue, 0.0),
+            )
             missing = lack + max(pooled[k, t] - spare, 0.0) - so_far[k]
             short[k] = late = max(missing, 0.0)
             drawn, unsafe = drawn + min(pooled[k, t], spare), unsafe + missing - late
@@ -241,12 +250,15 @@ def cost_of(problem: Problem, cut: Cut, periods: int) -> float:
             rate = late_cost[k] + (price[k] if t == periods - 1 else 0.0)
             cost, mean_cost = cost + late * rate, mean_cost + mix[k] * rate
         for w in range(len(safety)):
-            above = -max(safety[w] - cut.held[w, t], 0.0)
+            above = at_best = -max(safety[w] - cut.held[w, t], 0.0)
             for k in range(len(sizes)):
                 above += max(cut.opening[w, k] - tied[w, k, t], 0.0)
+                at_best += max(cut.opening[w, k] - tied[w, k, t] + tied_allowed[w, k, t], 0.0)
+            unsafe_apart += max(-at_best, 0.0)
             unsafe, above_safety = unsafe + max(-above, 0.0), above_safety + max(above, 0.0)
         short[-1] = unsafe = max(unsafe + max(drawn - above_safety, 0.0), 0.0)
         dipped = min(unsafe, may_dip[t]) if t < periods - 1 else 0.0
         breach += max(unsafe - dipped - may_wait, 0.0)
+        breach = max(breach, breach_apart + max(unsafe_apart - new_spare - dipped, 0.0))
         cost += dipped * dip_cost + (unsafe - dipped) * mean_cost + penalty * max(breach - ZERO, 0.0)
     return cost
