@@ -102,7 +102,7 @@ def spelt(day: dt.date) -> str:
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", re.sub("[‐-―−]", "-", text[:80])).casefold()
+    letters = unicodedata.normalize("NFKD", re.sub("[\u2010-\u2015−]", "-", text[:80])).casefold()
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).removeprefix("'")
 
 

@@ -23,7 +23,7 @@ _SPLITS = ((0.5, 0.3, 0.2), (0.6, 0.25, 0.15), (0.63, 0.26, 0.11), (0.7, 0.2, 0.
 _MATERIALS = {"Body": (21.0, 0.09), "Glaze": (0.8, 1.08)}
 """Units in a m², and the cost of a unit."""
 _BOOK_DECAY = 3.0
-"""At the end of the horizon, e⁻³ as much of the forecast has been ordered as at its start."""
+"""At the end of the horizon, a twentieth as much of the forecast has been ordered as at its start."""
 _USED_UP = 0.01
 """The weight left to a forecast that is consumed, so that any number of orders can be drawn."""
 _SIZE_SIGMA, _HUGE_SHARE, _PRICED_SHARE, _PROMISED_SHARE = 0.4, 0.02, 0.25, 0.3

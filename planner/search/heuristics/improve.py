@@ -18,6 +18,10 @@ from planner.tolerances import FEASIBILITY, ROUND_OFF
 
 _REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15, 0.02, 0.4, 0.25, 0.5
 """The weight in time that each kind of move keeps when it gains nothing. Most goes on setups, which decide the most."""
+_FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
+"""The same where most products have firm orders, and the replans of each that the first pass then consists of. The
+aggregate model sees little of such orders, and annealing goes on gaining where the dynamic program is done at once."""
+
 _BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0
 """The turn at which the moves that call branch and bound join in. The quick moves take the easy gains first."""
 _MEMORY = 0.8
@@ -86,20 +90,24 @@ class Improver:
         self._breach, self._tries = math.inf, 0
         self._busy: list[Group] = []
         self._sizes_lots = self.incumbent.matrix.case.given is None
+        products = range(len(moves.needs))
+        self._mostly_firm = 2 * sum(map(self.incumbent.matrix.case.cuts_firm_orders, products)) > len(products)
         self._agenda, self.kinds = deque(self.first_pass()), self.move_kinds()
 
     def first_pass(self) -> list[Callable[[Random], None]]:
         if not self._sizes_lots:
             return []
         replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
-        # The aggregate model sees little of firm orders, so their first lots have much to gain from a second look.
-        return [*(replans if self.incumbent.matrix.case.books else ()), *self.rebuilds(), *replans]
+        return replans * _FIRM_PASSES if self._mostly_firm else [*self.rebuilds(), *replans]
 
     def rebuilds(self) -> list[Callable[[Random], None]]:
         return [partial(self.rebuild, *piece) for piece in self._pieces()]
 
     def move_kinds(self) -> list[Kind]:
-        kinds = [Kind(self.replan, _REPLAN_SHARE), Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT)]
+        kinds = [
+            Kind(self.replan, _FIRM_REPLAN_SHARE if self._mostly_firm else _REPLAN_SHARE),
+            Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT),
+        ]
         if self._sizes_lots:
             kinds += [
                 Kind(self.perturb_setups, _PERTURB_SHARE),
