@@ -11,7 +11,7 @@ from planner import Settings, audit, expected, plan_json, solve
 from planner.data.adjust import set_spread
 from planner.explain.safety import large_orders, lot_safety
 from planner.plan.stored import plan_from_dict, plan_to_dict
-from planner.search.hedging import sizing
+from planner.search.hedging import sizing, stages
 from planner.simulate.padding import best_padding
 from planner.studies.attempts import padded_plan
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
@@ -140,7 +140,8 @@ def test_a_compromise_is_hedged_without_breaching_more():
     assert [breach.amount for breach in plan.breaches] == approx([600])
 
 
-def test_a_stop_keeps_the_best_plan_and_progress_tells_the_expected_margin():
+def test_a_stop_keeps_the_best_plan_and_progress_tells_the_expected_margin(monkeypatch):
+    monkeypatch.setattr(stages, "_FIRST_REPORT", 0)  # or so small a chain may be hedged before there is any news
     news = []
     plan = solve(
         random_chain(4, products=3, periods=3),
