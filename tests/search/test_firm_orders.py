@@ -73,6 +73,15 @@ def test_a_classic_plan_of_a_long_book_can_be_replayed():
     assert len(replayed.deliveries) > 300
 
 
+def test_stock_is_kept_for_a_promise_that_many_earlier_orders_would_use_up():
+    """No lot can be made, and all the 300 small orders, due a week before it, would fit in the stock."""
+    rows = builders.order_rows(*[10] * 300, 3000)
+    rows[-1] |= {"due": "Week 2", "promised": "yes"}
+    data = builders.with_orders(demand=[0] * 5, hours=0, opening_stock=builders.stock_rows(3000))
+    plan = solve(builders.changed(data, orders=rows), gap=10)
+    assert plan.deliveries["order"].tolist() == ["301"]
+
+
 def test_a_promise_on_a_knife_edge_is_hedged():
     data = builders.edited(builders.with_orders(1400, betas=(0.7, 0.3), backorder_cost=0), "orders", promised="yes")
     paper, hedged = (solve(data, spread=0.05, hedge=hedge, time_limit=5) for hedge in (False, True))

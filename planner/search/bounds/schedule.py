@@ -34,6 +34,9 @@ _PRODUCT_RUNS = 5
 """The last of them is 26 s for one product. One that needs more would take the time of all the others."""
 _LENIENCE = 100
 """A penalty this much lower is about what a m² is worth, so that a breach yet to be mended loosens the bound little."""
+_SLIGHT = 0.005
+"""Of the margin. Ignoring breaches altogether loosens a bound by about twice as much."""
+
 _PRODUCTS_ASKED, _SECONDS_TO_ASK = 20, 0.3
 """One product with a certain breach proves that there must be one, so a brief look at a few is enough for that."""
 
@@ -58,8 +61,8 @@ class BoundSchedule:
         if case.given is not None:
             yield from self._replay()
         else:
-            penalties = [incumbent.penalty, incumbent.penalty / _LENIENCE, 0.0]
-            yield from self._relax(penalties.pop(1 if incumbent.breached and not self._fits else 0))
+            first, *penalties = self._penalties()
+            yield from self._relax(first)
             if incumbent.breached:
                 yield from self._least_breach_of_products()
                 yield from self._least_breach_of_groups()
@@ -71,6 +74,12 @@ class BoundSchedule:
         for attempt in itertools.count():
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
+
+    def _penalties(self) -> list[float]:
+        """First the highest that adds little for the incumbent's breach. The others serve only while there is one."""
+        penalty, (breach, margin) = self.incumbent.penalty, self.incumbent.score
+        slight = _SLIGHT * abs(margin) + FEASIBILITY * penalty
+        return sorted((penalty, penalty / _LENIENCE, 0.0), key=lambda each: each * breach > slight)
 
     def _relax(self, penalty: float) -> BoundTasks:
         """The linear relaxation: whole if it is small enough, and otherwise group by group."""

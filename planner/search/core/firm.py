@@ -13,7 +13,7 @@ from planner.model.book import IN_STOCK, Batch, Book, Way
 from planner.model.firm_orders import DRAWN, FIRM_CUT, SERVED, SOURCE, TAKES
 from planner.search.core.layout import read
 from planner.search.core.matrix import Floats, Ints, Matrix
-from planner.tolerances import FIT_M2
+from planner.tolerances import FEASIBILITY, FIT_M2
 
 NO_SOURCE = -1
 
@@ -107,6 +107,6 @@ def _matched(
     left = dict(offers)
     for want, m2 in wants:
         for offer, free in left.items():
-            if (moved := min(m2, free)) > FIT_M2:
+            if (moved := min(m2, free)) > FEASIBILITY:
                 m2, left[offer] = m2 - moved, free - moved
                 yield want, offer, moved

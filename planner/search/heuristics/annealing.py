@@ -55,6 +55,9 @@ _SWAP, _ONLY_SMALLEST = 0.5, 0.25
 _WITH_STOCK = 0.3
 """How often a kick that reaches the first lot empties the opening stock too."""
 
+_PROMISE_TURN = 6
+"""While a promise is broken, one round in so many cuts the product anew with the promised orders first."""
+
 _CALLED = checksum(cuts, slot_choices)
 
 
@@ -125,9 +128,12 @@ def _insert(problem: Problem, cut: Cut, trial: Cut, best: Floats, t: int, order:
 
 
 @bare
-def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
+def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats, promises_first: bool) -> None:
     """Period by period: the firm orders, what the forecast lacks from the largest class down, and safety stock."""
     firm, sizes, turn, none = problem.firm, problem.forecast.sizes, 0, as_int(-1)
+    for order in firm.by_date:
+        if promises_first and _is_broken(problem, cut, order):
+            _insert(problem, cut, trial, spare, firm.due[order], order, none, np.float64(0))
     for t in range(cut.made.shape[1]):
         while turn < len(firm.due) and firm.due[firm.by_date[turn]] == t:
             if cut.source[firm.by_date[turn]] == NOWHERE:
@@ -140,6 +146,12 @@ def _recreate(problem: Problem, cut: Cut, trial: Cut, spare: Floats) -> None:
                 count = min(most, np.ceil(lacking / 4) if k else lacking)
                 if not _insert(problem, cut, trial, spare, t, none, k, count):
                     most = np.floor(count / 2)
+
+
+@bare
+def _is_broken(problem: Problem, cut: Cut, order: int) -> bool:
+    """Whether it is promised and not on time. Nothing else costs as much as the penalty for each m²."""
+    return problem.firm.cost[order, int(cut.source[order])] > problem.forecast.penalty * problem.firm.m2[order]
 
 
 @bare
@@ -308,8 +320,12 @@ def _search(
         return False
     copy_into(cut.values, best)
     for kick in range(kicks + 2):
-        first, end, care = 0, every, _CARE
-        if 0 < kick <= kicks and len(cut.lots):
+        first, end, care, promises_first = 0, every, _CARE, False
+        for order in range(len(sources) if kick % _PROMISE_TURN == 1 else 0):
+            promises_first |= _is_broken(problem, cut, order)
+        if promises_first:  # or earlier orders, which could wait, would take the stock again
+            _empty(problem, cut, first, end)
+        elif 0 < kick <= kicks and len(cut.lots):
             low, high = _kick(problem, cut)
             first, end = _ruin(problem, cut, max(low, 0), high, as_bool(random() < _WITH_STOCK))
             care = 1
@@ -317,7 +333,7 @@ def _search(
         for fluid in (random(), EXACT):  # insertion pays for only some excess, as later orders may fill it
             if cost < np.inf and (fluid == EXACT or kick <= kicks):
                 make(problem, cut, fluid)
-                _recreate(problem, cut, trial, spare)
+                _recreate(problem, cut, trial, spare, as_bool(promises_first))
                 cut.fluid[0] = EXACT if fluid == EXACT else 1.0
                 cost = _anneal(problem, cut, trial, spare, first, end, care, unit)
                 if fluid != EXACT and cost > least:  # remnants could only add to it

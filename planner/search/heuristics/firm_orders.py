@@ -60,7 +60,7 @@ class FirmPlanner(ProductPlanner):
                 self._firm.write(draft, [])
                 most = np.maximum(draft[cutter.lots], choices.least)
                 limits = {name: np.minimum(getattr(choices, name), most) for name in ("room", "room_if_carried")}
-                if cutter.cut(draft, choices._replace(**limits), 0, True, rng):
+                if cutter.cut(draft, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng):
                     within = self._keep(draft, draft[problem.columns])
                     if within.beats(score):
                         x[problem.columns], score = draft[problem.columns], within

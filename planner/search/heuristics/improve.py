@@ -98,7 +98,7 @@ class Improver:
         if not self._sizes_lots:
             return []
         replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
-        return replans * _FIRM_PASSES if self._mostly_firm else [*self.rebuilds(), *replans]
+        return [*replans * _FIRM_PASSES] if self._mostly_firm else [*self.rebuilds(), *replans]
 
     def rebuilds(self) -> list[Callable[[Random], None]]:
         return [partial(self.rebuild, *piece) for piece in self._pieces()]
