@@ -151,6 +151,13 @@ class Book:
             fills[source.owner, str(source.sub_lot)] = best_fill_with(orders, sizes, source.most)
         return fills
 
+    @cached_property
+    def least_breach(self) -> float:
+        """That of the promises that no sub-lot could keep, if each is served as early as any could."""
+        never = len(self._case.periods)
+        soonest = (min((way.served for way in batch.ways.values()), default=never) for batch in self.batches)
+        return sum(batch.m2 * self.breach(batch, t) for batch, t in zip(self.batches, soonest, strict=True))
+
     def breach(self, batch: Batch, served: int) -> float:
         """What a m² that is served in this period counts for as a broken promise. Each period of delay adds to it."""
         late = served - batch.due

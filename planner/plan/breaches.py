@@ -35,14 +35,14 @@ def _promise(data: MasterData, tables: Frames) -> Iterator[Breach]:
         if _counts(missing := order.m2 - served[(*key, period)], order.m2):
             parts = {then: m2 for then in later if (m2 := served[(*key, then)])}
             fate = "is not served" if _counts(missing - sum(parts.values()), order.m2) else f"comes in {[*parts][-1]}"
+            name = order.order if order.order.casefold().startswith("order") else f"Order {order.order}"
             customer = f" for {order.customer}" if order.customer else ""
             yield Breach(
                 "promise",
                 {"order": order.order, "product": order.product},
                 period,
                 missing,
-                f"Order {order.order}{customer}, {quantity(order.m2)} m² of {order.product}, is promised for {period} "
-                f"and {fate}.",
+                f"{name}{customer}, {quantity(order.m2)} m² of {order.product}, is promised for {period} and {fate}.",
             )
 
 

@@ -1,14 +1,15 @@
 """A new plan that keeps last week's lots in the near periods, unless changing them is worth the trouble.
 
-A plan with those lots held is tried first, and then a free one. If that does better, the lots are held once more on
-its later schedule, so that a longer search is not taken for the gain of a change; and last, only the products that
-gain are freed. Each plan is judged by its breaches, and then by its margin less a price for each near lot it changes.
+A plan with those lots held is tried first, and then a free one. If that does better, the first is searched on, with
+only the products freed whose breaches can be mended, so that a longer search is not taken for the gain of a change.
+Last, the products that still gain are freed too. Each plan is judged by its breaches, and then by its margin less a
+price for each near lot it changes.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -34,7 +35,7 @@ from planner.simulate.words import leading_margin
 NEAR_PERIODS = 2
 """Materials are called off and the kilns' programmes handed out about so far ahead."""
 MOST_SOLVES = 4
-CHANGE_SHARE = 0.05
+CHANGE_SHARE = 0.1
 """Of the average lot's margin: what a change to a near lot has to gain. A firm order brought on time counts as much."""
 _SAME_BREACH = 0.01
 """In m² or units. Two searches that meet the same shortage agree more closely than this."""
@@ -95,11 +96,13 @@ def replan(
     free = attempt("Planning freely, to see what a change would gain", (), held.plan if held else start)
     best = trials[0]
     price = CHANGE_SHARE * abs(trials[-1].margin) / max(1, len(lots_of(trials[-1].plan)))
-    if held and free and len(free.changes) and not free.breaches_less(held) and _has_gains(held, free, price):
-        again = attempt("Seeing if the later periods alone can gain as much", data.products, free.plan)
+    freed = set[str]()
+    if held and free and len(free.changes) and (free.beats(held, price) or _worth_freeing(held, free, price)):
+        freed = set(data.products) & _mended(held, free)
+        again = attempt("Seeing if the later periods alone can gain as much", set(data.products) - freed, held.plan)
         best = held = again if again and again.beats(held, price) else held
-    if free and (freed := _worth_freeing(held, free, price)) and set(free.changes["product"]) - freed:
-        partly = attempt("Keeping only the changes that matter", set(data.products) - freed, free.plan)
+    if free and (more := _worth_freeing(held, free, price) - freed) and set(free.changes["product"]) - more - freed:
+        partly = attempt("Keeping only the changes that matter", set(data.products) - more - freed, best.plan)
         best = partly if partly and partly.beats(best, price) else best
     best = free if free and free.beats(best, price) else best
 
@@ -116,10 +119,6 @@ def _continued(last: Plan, data: MasterData) -> Plan:
         return pd.concat([table, table[table["period"] == end].assign(period=new, setup=True)])
 
     return last if new == end else replace(last, lots=repeated(last.lots), family_runs=repeated(last.family_runs))
-
-
-def _has_gains(held: _Trial, free: _Trial, price: float) -> bool:
-    return free.beats(held, price) or bool(_worth_freeing(held, free, price))
 
 
 def _holding(data: MasterData, last: Plan, near: tuple[str, ...], products: Collection[str]) -> MasterData:
@@ -197,20 +196,39 @@ class _Trial:
         return self.margin - other.margin > price * (self.troubles.total() - other.troubles.total())
 
 
+def _mended(held: _Trial, free: _Trial) -> set[str | None]:
+    """The products that breach less in the free plan. None stands for a warehouse or a material."""
+    return {key[1] for key, amount in held.breached.items() if free.breached[key] < amount - _SAME_BREACH}
+
+
+def _gainers(held: _Trial, free: _Trial, price: float) -> Iterator[str]:
+    """The products whose changes pay their price, the best first, until they account for all that the free plan gains.
+
+    Between two searches, many products gain and lose a little by chance. The gains beyond that sum are such luck.
+    """
+    changed = Counter(free.changes["product"])
+    changed.subtract(held.changes["product"])
+    net = {
+        product: free.margins[product] - margin - price * (free.troubles[product] - held.troubles[product])
+        for product, margin in held.margins.items()
+        if product in free.margins
+    }
+    left = free.margin - held.margin - price * (free.troubles.total() - held.troubles.total() - changed.total())
+    for product in sorted(set(free.changes["product"]), key=lambda product: (-net[product], product)):
+        if left <= 0 or net[product] <= 0:
+            return
+        left -= net[product] + price * changed[product]
+        yield product
+
+
 def _worth_freeing(held: _Trial | None, free: _Trial, price: float) -> set[str]:
     """The products whose changes mend a breach or pay their price, and those that gave way to them on a line."""
     changes = free.changes.fillna({"lot_m2": 0.0, "old_m2": 0.0})
     is_cut = (changes["change"] == "moved") | (changes["lot_m2"] < (1 - _MAKES_ROOM) * changes["old_m2"])
     if held is None:
         return set(changes.loc[is_cut | (changes["old_m2"] < (1 - _MAKES_ROOM) * changes["lot_m2"]), "product"])
-    before, after = held.margins, free.margins
-    mended = {key[1] for key, amount in held.breached.items() if free.breached[key] < amount - _SAME_BREACH}
-    freed = {
-        product
-        for product in changes["product"]
-        if product in mended
-        or after[product] - before[product] > price * (free.troubles[product] - held.troubles[product])
-    }
+    mended = _mended(held, free)
+    freed = {product for product in changes["product"] if product in mended} | set(_gainers(held, free, price))
     lines = changes.loc[changes["product"].isin(freed), "line"].dropna()
     gave_way = is_cut if None in mended else is_cut & changes["old_line"].isin(lines)
     return freed | set(changes.loc[gave_way, "product"])

@@ -10,6 +10,7 @@ from planner import plan_json, replay, solve
 from planner.model import case
 from planner.plan.figures import headline, service_by, stock_and_backlog
 from planner.plan.firm_orders import firm_orders
+from planner.search.bounds.schedule import BoundSchedule
 from tests.builders import changed, edited, order_rows, stock_rows, with_orders
 
 
@@ -96,6 +97,13 @@ def test_a_promise_that_cannot_be_kept_is_a_breach_and_comes_as_soon_as_it_can(p
     (breach,) = plan.breaches
     assert (breach.rule, breach.names, breach.amount) == ("promise", {"order": "1", "product": "Slate"}, 250)
     assert breach.message == "Order 1 for Invented Ltd, 250 m² of Slate, is promised for Week 1 and comes in Week 2."
+
+
+def test_a_promise_that_no_lot_could_keep_is_known_to_be_impossible_before_any_bound(monkeypatch):
+    monkeypatch.setattr(BoundSchedule, "tasks", lambda bounds: bounds.incumbent.clock.stop() or ())
+    plan = solve(edited(with_orders(20_000), "orders", promised="yes", order="Order 7"))
+    assert plan.breaches_proved
+    assert plan.breaches[0].message == "Order 7, 20,000 m² of Slate, is promised for Week 1 and is not served."
 
 
 def test_a_promise_comes_before_the_safety_stock(planned):

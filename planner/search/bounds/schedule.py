@@ -76,10 +76,12 @@ class BoundSchedule:
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
 
     def _penalties(self) -> list[float]:
-        """First the highest that adds little for the incumbent's breach. The others serve only while there is one."""
+        """First the highest that adds little for the breach that may be avoidable. The others serve after it."""
         penalty, (breach, margin) = self.incumbent.penalty, self.incumbent.score
         slight = _SLIGHT * abs(margin) + FEASIBILITY * penalty
-        return sorted((penalty, penalty / _LENIENCE, 0.0), key=lambda each: each * breach > slight)
+        return sorted(
+            (penalty, penalty / _LENIENCE, 0.0), key=lambda each: each * (breach - self.incumbent.least_breach) > slight
+        )
 
     def _relax(self, penalty: float) -> BoundTasks:
         """The linear relaxation: whole if it is small enough, and otherwise group by group."""

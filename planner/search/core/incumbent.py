@@ -47,7 +47,7 @@ class Incumbent:
         self.lock = threading.RLock()
         self.x: Floats | None = None
         self.score = NOTHING
-        self.least_breach = 0.0
+        self.least_breach = sum((book.least_breach for book in matrix.case.books.values()), 0.0)
         self.penalty = _penalty(matrix)
         self.penalised = self.objective(self.penalty)
         self._gains = threading.local()
