@@ -57,7 +57,7 @@ def test_dates_stand_for_their_periods_and_no_order_falls_out():
         ["not planned", ""],
     ]
     assert report.answer(allocation, 0).startswith(
-        "Overdue, but it can go at once: 100 m² of Slate in Week 1 (1 Feb to"
+        "Overdue, but it can go at once: 100 m² of Slate in Week 1 (Mon 1 Feb to Sun 7 Feb 2027)"
     )
     assert report.verdict(allocation).endswith("1 more is outside this plan.")
 
