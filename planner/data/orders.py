@@ -71,7 +71,7 @@ def _nearest(sizes: Mapping[str, float], m2: float) -> str:
 
 def _cheapest_warehouse(data: MasterData, product: str, order_class: str) -> str:
     """The one that the product's plants reach at the least cost; where they reach none, one that has it in stock."""
-    plants = {line.plant for name, line in data.lines.items() if (product, name) in data.routings}
+    plants = {data.lines[routing.line].plant for routing in data.routings_of[product]}
     stocked = {warehouse for warehouse, _ in data.opening_stock[product]}
 
     def rank(warehouse: str) -> tuple[float, bool]:

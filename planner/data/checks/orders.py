@@ -58,9 +58,7 @@ def _amount(orders: Sequence[Order]) -> str:
 def _out_of_reach(data: MasterData, orders: dict[int, Order]) -> Iterator[Problem]:
     """Orders that no new lot can serve, unless there is a sub-lot in stock that can."""
     network = Network(data)
-    plants: dict[str, set[str]] = {product: set() for product in data.products}
-    for product, line in data.routings:
-        plants[product].add(data.lines[line].plant)
+    plants = {product: {data.lines[r.line].plant for r in routings} for product, routings in data.routings_of.items()}
 
     @cache
     def largest_within_reach(product: str, location: str, order_class: str) -> float:
