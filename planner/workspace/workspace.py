@@ -12,7 +12,7 @@ from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.promising.kept import PromiseChange, keep_promises
+from planner.promising.kept import Kept, PromiseChange, keep_promises
 from planner.settings import Settings
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve
@@ -124,9 +124,19 @@ class Workspace:
 
     def upload(self, label: str, draft: Draft) -> None:
         """As `edit`, for tables from a file: promised orders stay so, and `promise_changes` has what befell them."""
-        kept = keep_promises(self.draft, draft)
-        self.edit(label, kept.draft)
-        self.promise_changes = [*self.promise_changes, *kept.changes]
+        self.replace_data(label, keep_promises(self.draft, draft))
+
+    def replace_data(self, label: str, kept: Kept, name: str | None = None) -> None:
+        """Take new data, and keep the plans. With a `name` it is no longer the scenario that was loaded or saved."""
+        with self._lock:
+            changes = [*self.promise_changes, *kept.changes]
+            if name is None:
+                self.edit(label, kept.draft)
+            else:
+                self._note(label, self.origin)
+                scenario = replace(self.scenario, draft=kept.draft)
+                self._switch(scenario, Origin(name, scenario))
+            self.promise_changes = changes
 
     def upload_workbook(self, draft: Draft, name: str) -> None:
         """As `load`, with the same care for promises, unless all its products are new: that is another company."""
