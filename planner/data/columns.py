@@ -123,7 +123,7 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
     columns: dict[str, Any] = {}
     bad_cells, remarks = {}, list(raw.remarks)
     for column in (*table.columns, *map(table.column, betas)):
-        cells = raw.cells.get(column.name, [ALL if column.wildcard else None] * len(index))
+        cells = raw.cells.get(column.name, [ALL if column.wildcard and not column.required else None] * len(index))
         reader = _ColumnReader(column, marks.get(column.name) or nearby, raw.usual_mark)
         values: list[Any] = list(map(reader.read, cells))
         if reader.failed:

@@ -15,7 +15,8 @@ import pandas as pd
 from planner.data.calendar import Calendar
 from planner.data.orders import Order, Series, fill_in, net_of
 from planner.data.read_only import ReadOnlyTables, read_only
-from planner.data.schema import ALL, SCHEMA, Tables, beta_columns
+from planner.data.routings import spelt_out
+from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Tables, beta_columns
 from planner.data.stock import Held, StockRow, first_quality_held
 
 
@@ -106,7 +107,7 @@ class MasterData:
 
     def _rows(self, table: str) -> list[tuple[Any, ...]]:
         """A table's declared columns as plain tuples, with defaults in place of blanks."""
-        frame = self.tables[table]
+        frame = self.routing_table if table == "routings" else self.tables[table]
         columns = [
             [column.default if blank else value for value, blank in _cells(frame[column.name])]
             for column in SCHEMA[table].columns
@@ -125,7 +126,7 @@ class MasterData:
     def fingerprint(self) -> str:
         """Equal for equal tables, so it tells whether a plan's inputs have changed."""
         digest = hashlib.sha256()
-        for name in SCHEMA:
+        for name in (name for name in SCHEMA if name != ASSUMPTIONS):
             rows = list(self.routings.values()) if name == "routings" else self._rows(name)
             digest.update(repr([name, *map(tuple, rows)]).encode())
         return digest.hexdigest()
@@ -195,13 +196,13 @@ class MasterData:
 
     @_answer
     def articles(self) -> Mapping[str, Article]:
-        return {row[0]: Article(*row[4:]) for row in self._rows("products")}
+        return {row[0]: Article(*row[4:7]) for row in self._rows("products")}
 
     @_answer
     def lines(self) -> Mapping[str, Line]:
         return {
             line: Line(plant, hours, opening, keeps == "yes", self.family.get(opening, family), int(left))
-            for line, plant, hours, opening, keeps, family, left in self._rows("lines")
+            for line, plant, hours, opening, keeps, family, left, _ in self._rows("lines")
         }
 
     @cached_property
@@ -212,15 +213,23 @@ class MasterData:
         found = self._find("line_calendar", line, period)
         return float(found[0]) if found else self.lines[line].capacity_hours
 
+    @property
+    def routing_table(self) -> pd.DataFrame:
+        """The table routings with a row for each product and line, whatever it gives for a family or for all."""
+        return spelt_out(self.tables)
+
     @_answer
     def routings(self) -> Mapping[tuple[str, str], Routing]:
         """By (product, line)."""
-        frame = self.tables["routings"]
+        frame = self.routing_table
+        speeds = {row[0]: row[-1] for row in self._rows("lines")}
         routings = {}
         for row, betas in zip(self._rows("routings"), frame[beta_columns(frame)].to_numpy(float).tolist(), strict=True):
+            product, line, cost, speed, *setups, spread = row
             shares = [beta for beta in betas if beta > 0] or [1.0]
             total = math.fsum(shares)
-            routings[row[0], row[1]] = Routing._make((*row[:-1], tuple(share / total for share in shares), row[-1]))
+            terms = (cost, speed or speeds.get(line), *setups, tuple(share / total for share in shares), spread)
+            routings[product, line] = Routing._make((product, line, *terms))
         return routings
 
     @_answer

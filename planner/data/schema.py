@@ -15,6 +15,8 @@ ALL = "*"
 NO_LIMIT = math.inf
 BETA_PREFIX = "beta_"
 HELP_SHEET = "read me"
+ASSUMPTIONS = "assumptions"
+"""The one table that has no bearing on a plan."""
 
 Kind = Literal["name", "number", "whole", "ratio", "choice", "date"]
 Tables = Mapping[str, pd.DataFrame]
@@ -25,8 +27,8 @@ Tables = Mapping[str, pd.DataFrame]
 class Column:
     """One column. `defines` and `refers_to` name a kind of thing, such as "product" or "warehouse".
 
-    `aliases` are other headers under which a file may bring it; of two in one file, the earlier is read. A quantity
-    that `takes_packs` may come in boxes or pallets. `if_blank` says what a blank means, where no default does.
+    A quantity that `takes_packs` may come in boxes, pallets or pieces. `if_blank` says what a blank means, where no
+    default does.
     """
 
     name: str
@@ -41,7 +43,6 @@ class Column:
     choices: tuple[str, ...] = ()
     defines: str | None = None
     refers_to: tuple[str, ...] = ()
-    aliases: tuple[str, ...] = ()
     takes_packs: bool = False
     if_blank: str = ""
 
@@ -99,30 +100,9 @@ def beta_columns(frame: pd.DataFrame) -> list[str]:
     return sorted(names, key=lambda name: int(name.removeprefix(BETA_PREFIX)))
 
 
-def _labels(text: str) -> tuple[str, ...]:
-    return tuple(text.split(", "))
-
-
-_ALIASES = {
-    "product": _labels(
-        "product code, sku, code, código, codice, item, article, producto, artículo, prodotto, articolo, produto"
-    ),
-    "warehouse": _labels("location, almacén, magazzino"),
-    "location": _labels("warehouse, shop, almacén, magazzino"),
-    "period": _labels("week, month, date, semana, mes, settimana, mese"),
-}
-_M2_ALIASES = _labels(
-    "m2, quantity m2, order m2, sqm, mq, metros, open quantity, quantity, qty, cantidad, quantità, quantidade"
-)
-QUALITY = Column(
-    "quality",
-    "name",
-    "Only first quality is planned with.",
-    if_blank="first quality",
-    aliases=_labels("grade, calidad, qualità, scelta"),
-)
-TONE = Column("tone", "name", "The tone.", aliases=_labels("shade, tono"))
-GAGE = Column("gage", "name", "The gage.", aliases=_labels("gauge, caliber, calibre, calibro"))
+QUALITY = Column("quality", "name", "Only first quality is planned with.", if_blank="first quality")
+TONE = Column("tone", "name", "The tone.")
+GAGE = Column("gage", "name", "The gage.")
 
 
 def _new(name: str, help: str, key: bool = True) -> Column:
@@ -132,23 +112,22 @@ def _new(name: str, help: str, key: bool = True) -> Column:
 def _key(name: str, *refers_to: str) -> Column:
     kinds = refers_to or (name,)
     help = f"The {' or '.join(kinds).replace('_', ' ')}."
-    return Column(name, "name", help, key=True, required=True, refers_to=kinds, aliases=_ALIASES.get(name, ()))
+    return Column(name, "name", help, key=True, required=True, refers_to=kinds)
 
 
 def _any(name: str, *refers_to: str) -> Column:
     kinds = refers_to or (name,)
     help = f"The {' or '.join(kinds).replace('_', ' ')}, or * for all."
-    aliases = _ALIASES[name] if name == "product" else ()
-    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds, aliases=aliases)
+    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds)
 
 
 def _number(name: str, unit: str, help: str, default: float | None = None, positive: bool = False) -> Column:
     return Column(name, "number", help, unit, required=default is None, default=default, positive=positive)
 
 
-def _tile(name: str, help: str, *aliases: str, positive: bool = False) -> Column:
+def _tile(name: str, help: str, positive: bool = False) -> Column:
     """A quantity, as it comes from other programs."""
-    return replace(_number(name, "m²", help, positive=positive), aliases=(*aliases, *_M2_ALIASES), takes_packs=True)
+    return replace(_number(name, "m²", help, positive=positive), takes_packs=True)
 
 
 def _flag(name: str, help: str, default: str) -> Column:
@@ -166,7 +145,6 @@ _TABLES = (
                 "start",
                 "date",
                 "The first day. A period that is named by a date starts on it.",
-                aliases=("start date", "first day"),
             ),
         ),
         required=True,
@@ -221,6 +199,8 @@ _TABLES = (
             Column("description", "name", "Shown beside the code."),
             Column("m2_per_box", "number", "The tile in a box.", "m²", positive=True),
             Column("boxes_per_pallet", "number", "The boxes on a full pallet.", positive=True),
+            Column("pieces_per_box", "number", "The tiles in a box.", positive=True),
+            Column("m2_per_piece", "number", "One tile.", "m²", positive=True, if_blank="a box's share"),
         ),
         required=True,
     ),
@@ -246,6 +226,7 @@ _TABLES = (
                 "periods",
                 default=0.0,
             ),
+            Column("m2_per_hour", "number", "The usual speed, for routings that give none.", "m²/h", positive=True),
         ),
         required=True,
     ),
@@ -258,10 +239,10 @@ _TABLES = (
         "routings",
         "Which line can make which product, and how its lots split into tones and gages.",
         (
-            _key("product"),
-            _key("line"),
+            replace(_any("product", "product", "family"), required=True),
+            replace(_any("line"), required=True),
             _number("cost_per_m2", "money/m²", "Production cost of a gross m², materials apart."),
-            _number("m2_per_hour", "m²/h", "Gross output in an hour.", positive=True),
+            Column("m2_per_hour", "number", "Gross output in an hour.", "m²/h", positive=True, if_blank="the line's"),
             _number("setup_cost", "money", "Cost of changing to this product.", 0.0),
             _number("setup_hours", "h", "Time to change to this product.", 0.0),
             _number("min_lot_m2", "m²", "The smallest gross lot.", 0.0),
@@ -398,12 +379,11 @@ _TABLES = (
             _key("product"),
             _key("warehouse"),
             Column("sub_lot", "name", "The tone and gage label.", key=True, if_blank="its tone and gage"),
-            _tile("stock_m2", "The stock, with what is committed.", "stock", "on hand", "existencias", "giacenza"),
+            _tile("stock_m2", "The stock, with what is committed."),
             replace(TONE, key=True),
             replace(GAGE, key=True),
             replace(
                 _number("committed_m2", "m²", "What is set aside for orders that are not in the sheet orders.", 0.0),
-                aliases=_labels("committed, reserved m2, reserved, allocated, comprometido, reservado, impegnato"),
                 takes_packs=True,
             ),
             replace(QUALITY, key=True),
@@ -418,7 +398,7 @@ _TABLES = (
             _key("location", "warehouse", "shop"),
             replace(_key("order_class"), required=False, if_blank="every class, by its demand_share"),
             replace(_key("period"), help="The period, a day in it, or a month such as Feb 2027."),
-            _tile("demand_m2", "Demand; it need not be a whole number of orders.", "forecast m2", "demand", "forecast"),
+            _tile("demand_m2", "Demand; it need not be a whole number of orders."),
         ),
         required=True,
         adds_up=True,
@@ -433,7 +413,6 @@ _TABLES = (
                 "The order's number.",
                 key=True,
                 required=True,
-                aliases=_labels("order no, order number, sales order, pedido, ordine"),
             ),
             _key("product"),
             _tile("m2", "The quantity.", positive=True),
@@ -442,26 +421,20 @@ _TABLES = (
                 "date",
                 "The day or the period in which it is due.",
                 required=True,
-                aliases=_labels(
-                    "due date, delivery date, fecha entrega, fecha de entrega, data consegna, "
-                    "period, week, semana, settimana"
-                ),
             ),
             Column(
                 "location",
                 "name",
                 "Where it is sold.",
                 refers_to=("warehouse", "shop"),
-                aliases=_ALIASES["location"],
                 if_blank="the cheapest warehouse",
             ),
-            Column("customer", "name", "Who ordered it.", aliases=_labels("customer name, client, cliente")),
+            Column("customer", "name", "Who ordered it."),
             Column(
                 "price_per_m2",
                 "number",
                 "The agreed price.",
                 "money/m²",
-                aliases=_labels("price m2, price, precio, prezzo"),
                 if_blank="its class's price",
             ),
             _flag("promised", "Whether its due date is a rule.", "no"),
@@ -471,6 +444,15 @@ _TABLES = (
         "fixed_lots",
         "Lots that the planner has decided.",
         (_key("product"), _key("line"), _key("period"), _number("lot_m2", "m²", "The gross lot; 0 forbids it.")),
+    ),
+    Table(
+        ASSUMPTIONS,
+        "What an import had to assume. Each row is a warning; delete it once it is checked.",
+        (
+            Column("assumed", "name", "What was assumed.", key=True, required=True),
+            Column("sheet", "name", "The sheet in which to change it."),
+            Column("column", "name", "The column in which to change it."),
+        ),
     ),
 )
 

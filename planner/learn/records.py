@@ -20,9 +20,9 @@ SORTING_RECORDS = Table(
     "sorting_records",
     "What each lot was sorted into.",
     (
-        Column("lot", "name", "The lot's number.", required=True, aliases=("batch", "lote", "partida", "lotto")),
+        Column("lot", "name", "The lot's number.", required=True),
         _PRODUCT,
-        Column("line", "name", "The line.", required=True, refers_to=("line",), aliases=("kiln", "línea", "horno")),
+        Column("line", "name", "The line.", required=True, refers_to=("line",)),
         replace(QUALITY, help="The quality, such as first, second or scrap.", required=True),
         TONE,
         GAGE,

@@ -70,7 +70,7 @@ class Part:
                 frame = frame[frame[column].isin([ALL, *wanted[column]])]
             tables[name] = frame[:0] if name in _MATERIAL_SHEETS else frame.reset_index(drop=True)
 
-        routings = tables["routings"].set_index(["product", "line"]).loc[self._routings].reset_index()
+        routings = self._data.routing_table.set_index(["product", "line"]).loc[self._routings].reset_index()
         routings["cost_per_m2"] = [unit_cost(self._ways, data.routings[key]) for key in self._routings]
         routings.loc[~routings["product"].isin(self.products), ["cost_per_m2", *beta_columns(routings)]] = 0.0
         # On the other lines nothing changes, so their changeovers need not be found again.

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from planner.data import limits
 from planner.data.cells import Mark, quoted
-from planner.data.problems import InputError
+from planner.data.problems import InputError, Problem
 
 
 class Merge(NamedTuple):
@@ -18,22 +18,38 @@ class Merge(NamedTuple):
     columns: range
 
 
+class Heading(NamedTuple):
+    """What a header means. `unit` is None for the column's own. Of several for one column, the least `doubt` wins."""
+
+    column: str
+    unit: str | None = None
+    doubt: int = 0
+
+
 @dataclass
 class Grid:
-    """`rows` has each row that is not empty, by its number in Excel. The last two are as in `RawTable`."""
+    """`rows` has each row that is not empty, by its number in Excel. The two habits are as in `RawTable`.
+
+    The user may have told the `header_row`, and `chosen` what the column at a position is: None is one to ignore.
+    `remarks` come from opening the file, and name no sheet.
+    """
 
     rows: dict[int, list[object]]
     merges: Sequence[Merge] = ()
     is_csv: bool = False
     usual_mark: Mark | None = None
     usually_day_first: bool = False
+    header_row: int | None = None
+    chosen: Mapping[int, Heading | None] = field(default_factory=dict)
+    remarks: Sequence[Problem] = ()
 
 
 class Sheet(NamedTuple):
-    """`load` reads the cells, given the keys of the column names to expect. A sheet that is ignored is never loaded."""
+    """`load` reads the cells, given the keys of the column names to expect."""
 
     name: str
     load: Callable[[Collection[str]], Grid]
+    hidden: bool = False
 
 
 def check_rows(name: str, count: int) -> None:

@@ -5,76 +5,23 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from planner.data.calendar import Calendar
-from planner.data.cells import CURRENCY, BadCell, cell_text, label_key, number_text, quoted, unit_named
+from planner.data.cells import BadCell, cell_text, label_key, number_text, quoted, unit_named
 from planner.data.columns import RawTable
 from planner.data.names import closest
 from planner.data.problems import Problem, Severity
-from planner.data.schema import BETA_PREFIX, Table
-from planner.workbook.grid import Grid, Merge, check_rows
+from planner.data.schema import Table
+from planner.workbook.grid import Grid, Heading, Merge, check_rows
+from planner.workbook.headings import find_header
 from planner.workbook.months import with_months
 
-_HEADER_WITHIN = 50
 _TOTALS = {"total", "totals", "totale", "totales", "totali", "grandtotal", "totalgeneral", "subtotal", "sum", "suma"}
 _SORTS = ("sub_lot", "tone", "gage", "quality")
 """The columns in which a subtotal stands beside its product."""
 _UNIT_HEADERS = {"unit", "units", "uom", "um", "unitofmeasure", "unidad", "tipounidad", "unita", "unitadimisura"}
-
-
-def column_labels(table: Table) -> dict[str, str]:
-    """Column names by the key of each header that stands for them, the surest first."""
-    labels = {label_key(column.name): column.name for column in table.columns}
-    for column in table.columns:
-        for alias in column.aliases:
-            labels.setdefault(label_key(alias), column.name)
-    return labels
-
-
-class _Heading(NamedTuple):
-    """Of several for one column, that with the least `doubt` is read. `packs` is its unit, if boxes or pallets."""
-
-    column: str
-    doubt: int = 0
-    packs: str | None = None
-
-
-def _heading(header: object, table: Table, labels: dict[str, str]) -> _Heading | None:
-    """What a header means. It may end in a unit, as in 'capacity_hours (h)' and 'stock boxes'."""
-    text = cell_text(header)
-    with_unit = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text) or re.fullmatch(r"(.+?)(?: in)?[ _]([^ _]+)", text)
-    for name, unit in [(text, ""), *([with_unit.groups()] if with_unit else [])]:
-        key = label_key(name)
-        beta = re.fullmatch(r"beta0*([1-9][0-9]{0,3})", key) if table.has_betas else None
-        if not (found := f"{BETA_PREFIX}{beta[1]}" if beta else labels.get(key)):
-            continue
-        column = table.column(found)
-        if label_key(CURRENCY.sub("", unit.casefold())) in _unit_keys(column.unit):
-            return _Heading(found, 0 if beta else list(labels).index(key))
-        if column.takes_packs and (packs := unit_named(unit)):
-            return _Heading(found, len(labels) + (packs == "pallets"), None if packs == "m²" else packs)
-    quantity = next((column.name for column in table.columns if column.takes_packs), None)
-    if quantity and (packs := unit_named(text)) in ("boxes", "pallets"):
-        return _Heading(quantity, len(labels) + (packs == "pallets"), packs)
-    return None
-
-
-def _unit_keys(unit: str) -> tuple[str, ...]:
-    return "", label_key(unit), label_key(unit.removeprefix("money")), "hours" if unit == "h" else ""
-
-
-def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, str]]:
-    """The first row that names the most columns, and those columns by position: none if there is no header."""
-    labels = column_labels(table)
-    best: tuple[int, dict[int, str]] = (0, {})
-    for row, cells in itertools.islice(grid.rows.items(), _HEADER_WITHIN):
-        found = {
-            at: each.column for at, cell in enumerate(cells) if cell != "" and (each := _heading(cell, table, labels))
-        }
-        if len(set(found.values())) > len(set(best[1].values())):
-            best = row, found
-    return best
 
 
 def extract(grid: Grid, table: Table, calendar: Calendar | None = None) -> RawTable:
@@ -82,16 +29,32 @@ def extract(grid: Grid, table: Table, calendar: Calendar | None = None) -> RawTa
     return _Layout(grid, table).raw_table(calendar or Calendar((), ()))
 
 
+class Survey(NamedTuple):
+    """How `extract` reads a sheet, by position: the columns that it uses, and those that each hold a period."""
+
+    header: list[str]
+    columns: dict[int, Heading]
+    period_columns: dict[int, str]
+    rows: list[list[object]]
+
+
+def survey(grid: Grid, table: Table, calendar: Calendar | None = None) -> Survey:
+    layout = _Layout(grid, table)
+    layout.raw_table(calendar or Calendar((), ()))
+    columns = {at: layout.headings[at] for at in layout.columns}
+    return Survey(list(map(cell_text, layout.header)), columns, layout.period_columns, list(layout.rows.values()))
+
+
 class _Layout:
     def __init__(self, grid: Grid, table: Table) -> None:
         self.grid, self.table = grid, table
-        self.remarks: list[Problem] = []
-        self.header_row, self.columns = find_header(grid, table)
+        self.remarks = [replace(remark, sheet=table.name) for remark in grid.remarks]
+        self.header_row, self.headings = find_header(grid, table)
         self.header = list(grid.rows.get(self.header_row, ()))
         self._join_header_rows()
         self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header_row}
-        labels = column_labels(table)
-        self.headings = {at: each for at in self.columns if (each := _heading(self.header[at], table, labels))}
+        self.columns = {at: each.column for at, each in self.headings.items()}
+        self.period_columns: dict[int, str] = {}
 
     def raw_table(self, calendar: Calendar) -> RawTable:
         raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark, {}, self.grid.usually_day_first)
@@ -105,7 +68,7 @@ class _Layout:
         is_wide = is_demand and "period" not in self.columns.values() and "demandm2" not in map(label_key, self.header)
         self._flag_overlong_rows()
         self._square()
-        period_columns = self._period_columns(calendar) if is_wide else {}
+        period_columns = self.period_columns = self._period_columns(calendar) if is_wide else {}
         self._choose_columns(without="demand_m2" if period_columns else None)
         units = self._unit_column()
         for merge in self.grid.merges:
@@ -131,12 +94,13 @@ class _Layout:
 
     def _join_header_rows(self) -> None:
         """A header that is merged downwards has two rows, and the lower one holds the names that are not merged."""
-        merged = [m for m in self.grid.merges if m.rows.start == self.header_row and m.columns.start in self.columns]
+        merged = [m for m in self.grid.merges if m.rows.start == self.header_row and m.columns.start in self.headings]
         last = max((merge.rows[-1] for merge in merged), default=self.header_row)
         if last > self.header_row:
             pairs = itertools.zip_longest(self.header, self.grid.rows.get(last, ()), fillvalue="")
             self.header = [lower if cell_text(lower) else upper for upper, lower in pairs]
-            self.header_row, self.columns = find_header(Grid({last: self.header}), self.table)
+            joined = replace(self.grid, rows={last: self.header}, header_row=last)
+            self.header_row, self.headings = find_header(joined, self.table)
 
     def _flag_overlong_rows(self) -> None:
         """In a CSV file, an unquoted 12,5 shifts the rest of its row one cell to the right."""
@@ -182,7 +146,7 @@ class _Layout:
         quantities = [at for at, name in self.columns.items() if self.table.column(name).takes_packs]
         is_packed = False
         for at in (*quantities, *period_columns):
-            packs = self.headings[at].packs if at in self.headings else None
+            packs = self.headings[at].unit if at in self.headings else None
             for cells in self.rows.values() if packs or units is not None else ():
                 unit, cell = packs or cell_text(cells[units or 0]), cells[at]
                 if (
@@ -210,7 +174,7 @@ class _Layout:
         by_key = {label_key(period): period for period in periods}
         found = {}
         for at, text in enumerate(map(cell_text, self._with_months(self.header, calendar))):
-            if at in self.columns or not text:
+            if at in self.columns or at in self.grid.chosen or not text:
                 continue
             is_plain = not re.search(r"\d\W+\d", text) and len(by_key) == len(exact)
             if period := exact.get(text.casefold()) or (by_key.get(label_key(text)) if is_plain else None):
@@ -235,7 +199,7 @@ class _Layout:
     def _mention_others(self, period_columns: dict[int, str], units: int | None) -> None:
         absent = [column.name for column in self.table.columns if column.name not in self.columns.values()]
         for at, text in enumerate(map(cell_text, self.header)):
-            if at in self.columns or at in period_columns or at == units:
+            if at in self.columns or at in period_columns or at == units or at in self.grid.chosen:
                 continue
             filled = next((row for row, cells in self.rows.items() if cell_text(cells[at])), None)
             is_beta = self.table.has_betas and label_key(text).startswith("beta")

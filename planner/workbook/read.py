@@ -21,7 +21,8 @@ from planner.text import count
 from planner.workbook.files import Source, open_sheets
 from planner.workbook.gaps import FILLED, fill_place, numbered, with_parts_numbered
 from planner.workbook.grid import Grid, Sheet
-from planner.workbook.layout import column_labels, extract, find_header
+from planner.workbook.headings import column_labels, columns_named, find_header
+from planner.workbook.layout import extract
 
 _LABELS = {label for table in SCHEMA.values() for label in column_labels(table)}
 _TITLES = {
@@ -128,7 +129,7 @@ def _grids_by_table(sheets: list[Sheet], remarks: list[Problem]) -> dict[str, Gr
 
 def _fit(grid: Grid, table: Table) -> int:
     """How many of the table's columns the header names."""
-    return len(set(find_header(grid, table)[1].values()))
+    return len(columns_named(find_header(grid, table)[1]))
 
 
 def _table_with_header(title: str, grid: Grid) -> Table | None:
@@ -136,7 +137,7 @@ def _table_with_header(title: str, grid: Grid) -> Table | None:
 
     Product, week and quantity fit both orders and a forecast. Then the file's name tells, or else it is refused.
     """
-    named = {name: set(find_header(grid, table)[1].values()) for name, table in SCHEMA.items()}
+    named = {name: columns_named(find_header(grid, table)[1]) for name, table in SCHEMA.items()}
     most = max(1, *map(len, named.values()))
     fitting = [
         name

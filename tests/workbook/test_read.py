@@ -41,7 +41,7 @@ def refusal(source):
 
 def test_a_format_1_workbook_still_reads():
     data = read_workbook(Path(__file__).parent / "format_1.xlsx")
-    assert [name for name, table in data.tables.items() if table.empty] == ["orders"]
+    assert [name for name, table in data.tables.items() if table.empty] == ["orders", "assumptions"]
     assert data.routings["Slate Grey 60x60", "Kiln 1"][2:8] == (5.1, 52, 420, 3, 900, pytest.approx((0.6, 0.25, 0.15)))
     assert not data.has_spread
     assert data.fixed_lots == {("Slate Grey 60x60", "Kiln 1", "Week 1"): 3000}
@@ -352,7 +352,7 @@ ORDERS = Table(
     "",
     (
         Column("product", "name", "", required=True, refers_to=("product",)),
-        Column("m2", "number", "", "m²", required=True, aliases=("cantidad",)),
+        Column("m2", "number", "", "m²", required=True),
     ),
 )
 

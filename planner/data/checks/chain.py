@@ -69,7 +69,7 @@ def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Prob
     forgetful = [name for name, line in data.lines.items() if name and not line.keeps_setup]
     if not forgetful:
         return
-    routings = data.tables["routings"].dropna(subset=["product", "line"])
+    routings = data.routing_table.dropna(subset=["product", "line"])
     made = dict.fromkeys(zip(map(data.family.get, routings["product"]), routings["line"], strict=True))
     long_runs = [
         (f, line) for f, line in made if f and line in forgetful and data.family_setup(f, line).min_run_periods > 1

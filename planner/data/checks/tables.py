@@ -40,7 +40,7 @@ def table_errors(table: Table, typed: TypedTable, names: Names) -> Iterator[Prob
         yield from _column_errors(table, column, typed, names)
     if table.keys and not table.adds_up:
         yield from _repeated_keys(table, typed.frame)
-    if any(column.wildcard for column in table.columns):
+    if any(column.wildcard for column in table.columns) and table.name != "routings":  # They have an order of rank.
         yield from _rival_wildcards(table, typed.frame, names)
 
 

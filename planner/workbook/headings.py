@@ -1,0 +1,132 @@
+"""What a header means: which column of a table it is, and in what unit."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from functools import cache, lru_cache
+
+from planner.data.cells import CURRENCY, cell_text, label_key, unit_named
+from planner.data.schema import BETA_PREFIX, Column, Table
+from planner.workbook import vocabulary
+from planner.workbook.grid import Grid, Heading
+
+PACKS = ("boxes", "pallets", "pieces")
+PER_DAY, PER_WEEK = "per day", "per week"
+_HEADER_WITHIN = 50
+_LITTLE = frozenset(vocabulary.LITTLE_WORDS.split())
+_TIMES = {word: time for time, words in vocabulary.TIMES.items() for word in words.split()}
+_Words = tuple[str, ...]
+
+
+def units_of(column: Column) -> tuple[str, ...]:
+    """Those in which it may come, besides its own."""
+    return PACKS if column.takes_packs else (PER_DAY, PER_WEEK) if column.unit == "m²/h" else ()
+
+
+@lru_cache(maxsize=8192)
+def words_of(label: str) -> _Words:
+    """The telling words of a header or a title, with one word for each unit: 'Cajas por palé' is boxes, pallets."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    keys = map(label_key, re.findall(r"(?:square|metros|metri) (?:met|cuad|quad)\w+|[^\W_]+", _no_money(spaced)))
+    return tuple(unit_named(key) or _TIMES.get(key, key) for key in keys if key not in _LITTLE)
+
+
+def _no_money(text: str) -> str:
+    return CURRENCY.sub(" ", text.casefold())
+
+
+def _names(table: Table, column: Column) -> list[str]:
+    usual = vocabulary.HEADERS.get(f"{table.name}.{column.name}") or vocabulary.HEADERS.get(column.name)
+    return usual.split(", ") if usual else []
+
+
+@cache
+def _headings(table: Table) -> dict[str | _Words, Heading]:
+    """By a header's key and by its words. The columns' own names are the surest."""
+    own = [(column.name, column.name) for column in table.columns]
+    usual = [(name, column.name) for column in table.columns for name in _names(table, column)]
+    found: dict[str | _Words, Heading] = {}
+    for doubt, (name, column) in enumerate(own + usual):
+        for key in (label_key(name), words_of(name)):
+            found.setdefault(key, Heading(column, doubt=0 if doubt < len(own) else doubt))
+    return found
+
+
+def column_labels(table: Table) -> set[str]:
+    """The key of each header that is known for the table."""
+    return {key for key in _headings(table) if isinstance(key, str)}
+
+
+def heading(header: object, table: Table) -> Heading | None:
+    """A unit may stand before or after the name, as in 'capacity_hours (h)', 'stock boxes' and 'Cajas pendientes'."""
+    text = cell_text(header)
+    return _heading(text, table) if any(map(str.isalpha, text)) else None
+
+
+@lru_cache(maxsize=8192)
+def _heading(text: str, table: Table) -> Heading | None:
+    known, words = _headings(table), words_of(text)
+    beta = re.fullmatch(r"beta0*([1-9][0-9]{0,3})", label_key(text)) if table.has_betas else None
+    if beta:
+        return Heading(f"{BETA_PREFIX}{beta[1]}")
+    if found := known.get(label_key(text)) or (words and known.get(words)):
+        return found
+    for name, unit in _with_unit(words):
+        named = known.get(name) or known.get("".join(name))
+        if named and (found := _in_unit(named, unit, table.column(named.column), len(known))):
+            return found
+    return _speed(words, table, len(known)) or _bare_packs(words, table, len(known))
+
+
+def _with_unit(words: _Words) -> list[tuple[_Words, _Words]]:
+    """The ways to part the words into a name and a unit."""
+    after = [(words[:-size], words[-size:]) for size in (1, 2) if size < len(words)]
+    return [*after, (words[1:], words[:1])] if after else []
+
+
+def _in_unit(named: Heading, unit: _Words, column: Column, least_sure: int) -> Heading | None:
+    own = words_of(column.unit.removeprefix("money"))
+    if unit == own:
+        return named
+    if column.takes_packs and len(unit) == 1 and unit[0] in PACKS:
+        return Heading(column.name, unit[0], least_sure * (1 + PACKS.index(unit[0])) + named.doubt)
+    return None
+
+
+def _speed(words: _Words, table: Table, least_sure: int) -> Heading | None:
+    """As 'm2 per day', 'Capacidad diaria (m²)' and 'mq/h' are."""
+    column = next((column.name for column in table.columns if column.unit == "m²/h"), None)
+    times = set(words).intersection(vocabulary.TIMES)
+    rest = set(words) - times
+    if column and len(times) == 1 and rest and rest <= set(words_of(vocabulary.SPEED)):
+        return Heading(column, {"day": PER_DAY, "week": PER_WEEK}.get(times.pop()), least_sure)
+    return None
+
+
+def _bare_packs(words: _Words, table: Table, least_sure: int) -> Heading | None:
+    """'Boxes' alone is the table's quantity."""
+    quantity = next((column.name for column in table.columns if column.takes_packs), None)
+    if quantity and len(words) == 1 and words[0] in PACKS:
+        return Heading(quantity, words[0], least_sure * (2 + PACKS.index(words[0])))
+    return None
+
+
+def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
+    """The first row that names the most columns, and their headings by position: none if there is no header.
+
+    What the user chose for the grid comes before what the headers say.
+    """
+    rows = list(itertools.islice(grid.rows.items(), _HEADER_WITHIN))
+    best: tuple[int, dict[int, Heading]] = (grid.header_row or 0, {})
+    for row, cells in [(grid.header_row, grid.rows[grid.header_row])] if grid.header_row else rows:
+        found = {at: each for at, cell in enumerate(cells) if cell != "" and (each := heading(cell, table))}
+        if len(columns_named(found)) > len(columns_named(best[1])):
+            best = row, found
+    taken = {each.column for each in grid.chosen.values() if each}
+    left = {at: each for at, each in best[1].items() if each.column not in taken}
+    return best[0], {at: each for at, each in sorted({**left, **grid.chosen}.items()) if each}
+
+
+def columns_named(headings: dict[int, Heading]) -> set[str]:
+    return {each.column for each in headings.values()}
