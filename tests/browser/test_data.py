@@ -1,144 +1,14 @@
-"""The Data page in a real browser, with each of the ways in which Streamlit is known to lose or garble an edit."""
+"""Uploads on the Data page, in a real browser."""
 
-import re
-
-import pytest
-from playwright.sync_api import expect
-
-from planner.data.draft import Draft
-from planner.data.edit import rename
-from planner.workbook.read import read_draft, read_workbook
 from planner.workbook.write import workbook_bytes
+from tests.browser.data_page import DataPage
 from tests.builders import one_product
 
 DEMAND = [100, 200, 300, 400]
 
 
-class DataPage:
-    """The grid is a canvas, so cells are reached with the keyboard, and the outcome is read from the download."""
-
-    def __init__(self, app, folder):
-        self.app, self.folder, self.keys = app, folder, app.page.keyboard
-        self.grid = app.main.get_by_test_id("stDataFrame")
-        app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-        app.go("Data")
-
-    def upload(self, name, content):
-        (self.folder / name).write_bytes(content)
-        self.app.upload(self.folder / name)
-
-    def choose(self, label, option):
-        self.app.main.get_by_role("combobox", name=re.compile(label)).fill(option)
-        self.app.page.get_by_role("option", name=option, exact=True).click()
-        self.keys.press("Escape")
-        self.app.settle()
-
-    def click(self, row, x=60):
-        self.grid.click(position={"x": x, "y": 50 + 30 * row})
-
-    def select(self, row, column):
-        """Rows count from 0, and column 1 is the first after the row numbers."""
-        self.app.settle()
-        self.click(row)
-        self.keys.press("Home")
-        expect(self.cell(row, 0)).to_have_attribute("aria-selected", "true")
-        for position in range(1, column + 1):
-            self.keys.press("ArrowRight")
-            expect(self.cell(row, position)).to_have_attribute("aria-selected", "true")
-
-    def cell(self, row, column):
-        return self.grid.get_by_test_id(f"glide-cell-{column + 1}-{row}")
-
-    def type(self, text):
-        """Into the selected cell, and on to the one below, without waiting for the server."""
-        editor = self.app.page.locator("#portal textarea, #portal input")
-        self.keys.press("Enter")
-        editor.fill(text)
-        editor.press("Enter")
-        expect(editor).to_have_count(0)
-
-    def paste(self, text):
-        self.app.page.evaluate("text => navigator.clipboard.writeText(text)", text)
-        self.keys.press("Control+V")
-
-    def until(self, text):
-        expect(self.app.main.get_by_text(text).first).to_be_visible()
-        self.app.settle()
-
-    def download(self):
-        self.app.settle()
-        return self.app.download("Download")
-
-    def expect_demand(self, expected):
-        """The grid sends its edits after a pause, so look more than once."""
-        for _ in range(10):
-            if (found := read_draft(self.download()).tables["demand"]["demand_m2"].tolist()) == expected:
-                break
-        assert found == expected
-
-
-@pytest.fixture
-def data_page(app, tmp_path):
-    return DataPage(app, tmp_path)
-
-
-@pytest.fixture
-def demand_grid(data_page):
-    data_page.upload("spring.xlsx", workbook_bytes(one_product(demand=DEMAND)))
-    data_page.choose("Table", "demand")
-    return data_page
-
-
-def test_no_edit_is_lost_or_garbled_and_all_outlast_clicks_pages_and_a_reload(demand_grid):
-    page, app = demand_grid, demand_grid.app
-    page.select(0, 5)
-    page.type("11")
-    app.settle()
-    page.type("22")  # A grid that is given its own output loses every second edit.
-    page.type("37.5")  # In a column of whole numbers, and at once after the last edit.
-    app.settle()
-    page.paste("12,5")  # A number cell reads this as 125.
-    page.expect_demand([11, 22, 37.5, 12.5])
-
-    app.main.get_by_role("tab", name="Demand").click()  # A click must not read the upload again.
-    page.until("Demand is 83 m²")
-    app.go("Start")
-    app.go("Data")
-    expect(page.cell(3, 5)).to_have_text("12.5")
-    app.reload()
-    expect(page.cell(2, 5)).to_have_text("37.5")
-
-    app.click("Undo")
-    expect(page.cell(3, 5)).to_have_text("400")
-    page.expect_demand([11, 22, 37.5, 400])
-
-
-def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_grid):
-    page = demand_grid
-    page.app.main.get_by_text("Drop-downs", exact=True).click()
-    page.until("Point at a heading")
-    page.choose("Show only", "Week 2")
-    page.choose("Show only", "Week 4")
-    page.until("4 rows, of which 2 are hidden")
-
-    page.select(1, 5)
-    page.type("444")
-    page.app.settle()
-    page.click(0, x=16)
-    page.keys.press("Delete")
-    page.until("3 rows, of which 2 are hidden")
-    page.click(1)
-    expect(page.cell(1, 0)).to_have_attribute("aria-selected", "true")
-    page.keys.press("ArrowRight")
-    expect(page.cell(1, 1)).to_have_attribute("aria-selected", "true")
-    page.paste("slate\tCENTRAL\tretail\tWeek 2\t1.250,5")
-    page.until("4 rows, of which 2 are hidden")
-
-    assert read_workbook(page.download()).demand["Slate"]["Central", "retail"] == [100, 1250.5, 300, 444]
-
-
-def test_data_with_errors_loads_and_is_mended_in_the_grid(data_page):
-    page, app = data_page, data_page.app
+def test_data_with_errors_loads_and_is_mended_in_the_grid(app, tmp_path):
+    page = DataPage(app, tmp_path)
     page.upload("spring.xlsx", workbook_bytes(one_product(demand=DEMAND)))
     header = "Forecast\nproduct;location;order class;Week 1;Week 2\n"
     page.upload("demand.csv", f"{header}Slte;Central;retail;50;\nSlate;Central;retail;;1,200\n".encode())
@@ -149,29 +19,10 @@ def test_data_with_errors_loads_and_is_mended_in_the_grid(data_page):
     page.type("1200")
     page.until("1 error, listed below")
     page.select(0, 1)
-    page.keys.press("Enter")
-    app.page.get_by_role("option", name="Slate", exact=True).click()
+    page.paste("Slate")
     page.until("is ready to plan")
     page.expect_demand([50, 1200])
 
     page.upload("broken.xlsx", b"PK\x03\x04 and no more")
     page.until("Nothing was loaded. 'broken.xlsx' is damaged")
     page.expect_demand([50, 1200])
-
-
-def test_a_renamed_product_is_renamed_everywhere_and_its_name_stays_text(data_page):
-    page, app, name = data_page, data_page.app, "<b>x</b> **y** =1+1"
-    page.upload("spring.xlsx", workbook_bytes(one_product()))
-    page.select(0, 1)
-    page.type(name)
-    page.until("is ready to plan")
-    expect(app.page.get_by_text(f"Renamed Slate to {name} in every table.")).to_be_visible()
-
-    app.click("Rename")
-    app.page.get_by_label("New name").fill("<i>z</i>")
-    app.click("Rename everywhere")
-    page.keys.press("Escape")
-    app.main.get_by_role("tab", name="Demand").click()
-    expect(app.main.locator(".js-plotly-plot .ytick").get_by_text("<i>z</i>")).to_be_visible()
-    expected = rename(Draft.of(one_product()), "product", "Slate", "<i>z</i>")
-    assert read_workbook(page.download()).fingerprint == expected.data.fingerprint

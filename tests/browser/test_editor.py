@@ -1,0 +1,91 @@
+"""The grid in a real browser, with each of the ways in which Streamlit is known to lose or garble an edit."""
+
+import pytest
+from playwright.sync_api import expect
+
+from planner.data.draft import Draft
+from planner.data.edit import rename
+from planner.workbook.read import read_workbook
+from planner.workbook.write import workbook_bytes
+from tests.browser.data_page import DataPage
+from tests.builders import one_product
+
+DEMAND = [100, 200, 300, 400]
+
+
+@pytest.fixture
+def data_page(app, tmp_path):
+    return DataPage(app, tmp_path)
+
+
+@pytest.fixture
+def demand_grid(data_page):
+    data_page.upload("spring.xlsx", workbook_bytes(one_product(demand=DEMAND)))
+    data_page.choose("Table", "demand")
+    return data_page
+
+
+def test_no_edit_is_lost_or_garbled_and_all_outlast_clicks_pages_and_a_reload(demand_grid):
+    page, app = demand_grid, demand_grid.app
+    page.select(0, 5)
+    page.type("11")
+    app.settle()
+    page.type("22")  # A grid that is given its own output loses every second edit.
+    page.type("37.5")  # In a column of whole numbers, and at once after the last edit.
+    app.settle()
+    page.paste("12,5")  # A number cell reads this as 125.
+    page.expect_demand([11, 22, 37.5, 12.5])
+
+    app.main.get_by_role("tab", name="Demand").click()  # A click must not read the upload again.
+    page.until("Demand is 83 m²")
+    app.go("Start")
+    app.go("Data")
+    expect(page.cell(3, 5)).to_have_text("12.5")
+    app.reload()
+    expect(page.cell(2, 5)).to_have_text("37.5")
+
+    app.click("Undo")
+    expect(page.cell(3, 5)).to_have_text("400")
+    page.expect_demand([11, 22, 37.5, 400])
+
+
+def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_grid):
+    page = demand_grid
+    page.app.main.get_by_text("Drop-downs", exact=True).click()
+    page.until("Point at a heading")
+    page.choose("Show only", "Week 2")
+    page.choose("Show only", "Week 4")
+    page.until("4 rows, of which 2 are hidden")
+
+    page.select(1, 5)
+    page.type("444")
+    page.app.settle()
+    page.click(0, x=16)
+    page.keys.press("Delete")
+    page.until("3 rows, of which 2 are hidden")
+    page.click(1)
+    expect(page.cell(1, 0)).to_have_attribute("aria-selected", "true")
+    page.keys.press("ArrowRight")
+    expect(page.cell(1, 1)).to_have_attribute("aria-selected", "true")
+    page.paste("slate\tCENTRAL\tretail\tWeek 2\t1.250,5")
+    page.until("4 rows, of which 2 are hidden")
+
+    assert read_workbook(page.download()).demand["Slate"]["Central", "retail"] == [100, 1250.5, 300, 444]
+
+
+def test_a_renamed_product_is_renamed_everywhere_and_its_name_stays_text(data_page):
+    page, app, name = data_page, data_page.app, "<b>x</b> **y** =1+1"
+    page.upload("spring.xlsx", workbook_bytes(one_product()))
+    page.select(0, 1)
+    page.type(name)
+    page.until("is ready to plan")
+    expect(app.page.get_by_text(f"Renamed Slate to {name} in every table.")).to_be_visible()
+
+    app.click("Rename")
+    app.page.get_by_label("New name").fill("<i>z</i>")
+    app.click("Rename everywhere")
+    page.keys.press("Escape")
+    app.main.get_by_role("tab", name="Demand").click()
+    expect(app.main.locator(".js-plotly-plot .ytick").get_by_text("<i>z</i>")).to_be_visible()
+    expected = rename(Draft.of(one_product()), "product", "Slate", "<i>z</i>")
+    assert read_workbook(page.download()).fingerprint == expected.data.fingerprint
