@@ -5,11 +5,12 @@ from functools import partial
 import streamlit as st
 
 from planner import text
+from planner.data.orders import order_keys
 from planner.data.problems import InputError
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
 from planner.promising import report
 from planner.promising.allocation import STATUSES
-from planner.promising.book import COLUMNS, keys, one_order, read_orders
+from planner.promising.book import COLUMNS, one_order, read_orders
 from planner.promising.listing import confirmed, differs_only_in_orders, with_orders, without_orders
 from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
@@ -56,7 +57,7 @@ def ask_order() -> None:
         st.caption("Type a quantity and press Enter. Nothing is promised until you confirm the order.")
         return
     order = one_order(data, **typed, due=str(date or due))
-    if keys(order)[0] in data.orders:
+    if order_keys(order)[0] in data.orders:
         raise InputError("The list has this order number with this product already; tick it there, or give another.")
     promise_answer.show(allocation, order, "typed")
 

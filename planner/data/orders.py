@@ -9,7 +9,12 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from planner.data.master import MasterData
+
+OrderKey = tuple[str, str]
+"""An order's number and its product."""
 
 Series = Mapping[tuple[str, str], Sequence[float]]
 """One product's m² in each period, by (location, order class)."""
@@ -36,6 +41,10 @@ class Order(NamedTuple):
     price_per_m2: float
     backorder_cost_per_m2: float
     promised: bool
+
+
+def order_keys(orders: pd.DataFrame) -> list[OrderKey]:
+    return list(zip(orders["order"].tolist(), orders["product"].tolist(), strict=True))
 
 
 def firm_order(data: MasterData, row: Sequence[Any]) -> Order:

@@ -10,7 +10,7 @@ from planner.plan.audit import require_audit
 from planner.plan.figures import in_order
 from planner.plan.firm_orders import firm_orders, sub_lot_name
 from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import Row, all_rows, rows, totals
+from planner.plan.rows import Row, all_rows, records, rows, totals
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
             | named(*row[:2], "", row[2])
             for row in tables["opening_stock"]
         ],
-        "orders": _firm_orders(plan),
+        "orders": records(firm_orders(plan)),
         "breaches": [
             {"rule": b.rule, **b.names, "period": b.period, "amount": float(b.amount), "message": b.message}
             for b in plan.breaches
@@ -55,11 +55,6 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "hedged": plan.hedged,
         **({"expected": _expected(plan)} if plan.data.has_spread else {}),
     }
-
-
-def _firm_orders(plan: Plan) -> list[Any]:
-    table = firm_orders(plan)
-    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def _expected(plan: Plan) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from itertools import product as each
 import pandas as pd
 
 from planner.data.master import MasterData
-from planner.plan.plan import Breach
+from planner.plan.plan import Breach, Plan
 from planner.plan.rows import rows, totals
 from planner.text import quantity
 
@@ -19,6 +19,18 @@ def find_breaches(data: MasterData, tables: Frames) -> tuple[Breach, ...]:
     """Every breach, rule by rule. An amount under 1e-4, or under a millionth of its limit, is rounding."""
     rules = (_promise, _backorder_limit, _safety_stock, _material_safety_stock, _warehouse_capacity)
     return tuple(breach for rule in rules for breach in rule(data, tables))
+
+
+def extra_breach(plan: Plan, than: Plan, tolerance: float) -> float:
+    """How much more `plan` breaches, or 0 within the tolerance. A promise outranks every other rule."""
+    for is_promise in (True, False):
+        own, other = (
+            sum(breach.amount for breach in each.breaches if (breach.rule == "promise") == is_promise)
+            for each in (plan, than)
+        )
+        if abs(own - other) > tolerance:
+            return own - other
+    return 0.0
 
 
 def _counts(excess: float, limit: float) -> bool:

@@ -63,6 +63,12 @@ def running_order(data: MasterData, line: str, state: LineState, following: Line
                     yield Activity("lot", family, product, lot_m2 / routing.m2_per_hour, lot_m2)
 
 
+def left_set_up(setups: dict[str, bool], following: dict[str, bool]) -> str:
+    """The product or family that is carried on, or else the one that runs last."""
+    order = _first_to_last(setups, following)
+    return next((name for name in reversed(order) if name in carried(following)), order[-1])
+
+
 def _first_to_last(setups: dict[str, bool], following: dict[str, bool]) -> list[str]:
     carried_on = carried(following)
     return sorted(setups, key=lambda name: (setups[name], name in carried_on, name))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -18,6 +19,12 @@ Rows = Mapping[str, list[Row]]
 def rows(frame: pd.DataFrame, *columns: str) -> list[Row]:
     """The named columns as plain tuples, many times faster than `itertuples`."""
     return list(zip(*(frame[column].to_numpy().tolist() for column in columns), strict=True))
+
+
+def records(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    """The rows as plain values for JSON, which has null where a table has a blank or infinity."""
+    finite = frame.replace([math.inf, -math.inf], math.nan)
+    return finite.astype(object).where(finite.notna(), None).to_dict("records")
 
 
 def all_rows(tables: Mapping[str, pd.DataFrame]) -> Rows:

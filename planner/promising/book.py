@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from planner.data.cells import cells_of
 from planner.data.columns import TypedTable, raw_frame, type_tables
 from planner.data.draft import Draft, Rows
 from planner.data.master import MasterData
+from planner.data.orders import order_keys
 from planner.data.problems import InputError, Problem
 from planner.data.schema import SCHEMA
 from planner.workbook import gaps
@@ -79,15 +81,16 @@ def _periods(dues: pd.Series, data: MasterData) -> pd.Series:
     return pd.Series(names, dues.index, "str")
 
 
-def keys(orders: pd.DataFrame) -> list[tuple[str, str]]:
-    return list(zip(orders["order"].tolist(), orders["product"].tolist(), strict=True))
+def sheet_rows(orders: pd.DataFrame) -> list[tuple[Any, ...]]:
+    """Each order's cells, as `fill_in` takes them."""
+    return list(zip(*(cells_of(orders[column]) for column in COLUMNS), strict=True))
 
 
 def with_others(book: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
     """The listed orders that are not in the book, and then the book. An order in both has its blanks from the list."""
     by_key = listed.set_index(["order", "product"])
-    known = by_key.reindex(keys(book)).set_axis(book.index) if len(book) else book
-    rest = by_key.drop(keys(book), errors="ignore").reset_index()
+    known = by_key.reindex(order_keys(book)).set_axis(book.index) if len(book) else book
+    rest = by_key.drop(order_keys(book), errors="ignore").reset_index()
     return pd.concat([rest, book.fillna(known)], ignore_index=True)
 
 

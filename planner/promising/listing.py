@@ -6,18 +6,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from planner.data.cells import cells_of
 from planner.data.draft import Draft
 from planner.data.master import MasterData
-from planner.data.orders import firm_order
+from planner.data.orders import fill_in, order_keys
 from planner.data.schema import SCHEMA
-from planner.promising.book import COLUMNS, keys
+from planner.promising.book import COLUMNS, sheet_rows
 
 
 def confirmed(answered: pd.DataFrame, data: MasterData) -> pd.DataFrame:
     """Those rows of an allocation that are served, as promised orders: due when, and sold where, they were answered."""
     served = answered[answered["promised_period"].notna()]
-    usual = [firm_order(data, cells_of(row)).location for _, row in served[COLUMNS].iterrows()]
+    usual = [order.location for order in fill_in(data, sheet_rows(served))]
     return served[COLUMNS].assign(
         due=served["due"].where(served["promised_period"] == served["period"], served["promised_period"]),
         location=served["location"].where(served["sold_at"] == usual, served["sold_at"]),
@@ -28,16 +27,16 @@ def confirmed(answered: pd.DataFrame, data: MasterData) -> pd.DataFrame:
 def with_orders(draft: Draft, orders: pd.DataFrame) -> Draft:
     """Each takes the row of the order with its number and product, or else goes to the end."""
     sheet = draft.sheets["orders"]
-    rows = dict(zip(keys(sheet.frame), sheet.frame.index, strict=True))
+    rows = dict(zip(order_keys(sheet.frame), sheet.frame.index, strict=True))
     end = max(rows.values(), default=1) + 1
-    placed = orders[COLUMNS].set_axis([rows.get(key, end + n) for n, key in enumerate(keys(orders))])
+    placed = orders[COLUMNS].set_axis([rows.get(key, end + n) for n, key in enumerate(order_keys(orders))])
     frame = pd.concat([sheet.frame.drop(placed.index, errors="ignore"), placed]).sort_index()
     return draft.with_sheets({"orders": replace(sheet, frame=frame)})
 
 
 def without_orders(draft: Draft, orders: pd.DataFrame) -> Draft:
-    sheet, gone = draft.sheets["orders"], set(keys(orders))
-    frame = sheet.frame.loc[[key not in gone for key in keys(sheet.frame)]]
+    sheet, gone = draft.sheets["orders"], set(order_keys(orders))
+    frame = sheet.frame.loc[[key not in gone for key in order_keys(sheet.frame)]]
     remarks = tuple(remark for remark in sheet.remarks if remark.row is None or remark.row in frame.index)
     return draft.with_sheets({"orders": replace(sheet, frame=frame, remarks=remarks)})
 

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from planner.data.cells import cells_of
-from planner.data.orders import Order, firm_order
+from planner.data.orders import Order, fill_in
 from planner.data.routes import Network
-from planner.data.schema import SCHEMA
 from planner.plan.firm_orders import firm_orders, sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.promising.book import sheet_rows
 from planner.promising.packing import TOLERANCE_M2, Quantity
 
 IN_PLAN, PROMISED, CLASSIC, NEW, ASKED = RANKS = range(5)
@@ -74,13 +73,11 @@ class Offer:
         data, outcome = self._data, firm_orders(self.plan).dropna(subset="sub_lot")
         served = {row[:2]: row[2] for row in rows(outcome, "order", "product", "sub_lot")}
         place = {(p, each.label): s for p, sub_lots in self.sub_lots.items() for s, each in enumerate(sub_lots)}
-        cells = zip(*(cells_of(listed[column.name]) for column in SCHEMA["orders"].columns), strict=True)
-        for row, values in enumerate(cells):
-            _, product, _, _, location, *_ = values
-            if product not in data.family or (location and location not in data.kind):
+        known = {row: values for row, values in enumerate(sheet_rows(listed)) if self._knows(values)}
+        for (row, values), order in zip(known.items(), fill_in(data, known.values()), strict=True):
+            if order.period is None:
                 continue
-            if (order := firm_order(data, values)).period is None:
-                continue
+            product = order.product
             s = place.get((product, served.get(order[:2], "")))
             rank = ASKED if asked and row == len(listed) - 1 else self._rank(order, s)
             places = self._places(order, values) if rank >= NEW else [order.location]
@@ -88,6 +85,11 @@ class Offer:
             for name in places:
                 sources |= self._sources(product, name, order.order_class)
             yield Claim(row, order, rank, Quantity(order.m2, order.period, sources), s if rank == IN_PLAN else None)
+
+    def _knows(self, values: Sequence[Any]) -> bool:
+        """Whether the plan's data has the order's product and place."""
+        _, product, _, _, location, *_ = values
+        return product in self._data.family and (not location or location in self._data.kind)
 
     def _rank(self, order: Order, place: int | None) -> int:
         """The plan's answer stands unless the order has changed, or has been promised for sooner than that answer."""

@@ -10,6 +10,7 @@ from planner import text
 from planner.explain.promises import dated
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
+from planner.plan.rows import records
 from planner.promising.allocation import STATUSES, Allocation
 from planner.simulate.words import SURE
 from planner.workbook.excel import excel_bytes
@@ -76,9 +77,6 @@ def largest_left(allocation: Allocation) -> pd.DataFrame:
 
 
 def allocation_json(allocation: Allocation) -> dict[str, Any]:
-    def records(table: pd.DataFrame) -> list[Any]:
-        return table.astype(object).where(table.notna(), None).to_dict("records")
-
     return {
         "on_time": allocation.count(ON_TIME),
         "late": allocation.count(LATE),

@@ -14,14 +14,14 @@ import pandas as pd
 
 from planner import text
 from planner.data.cells import cells_of
-from planner.data.orders import firm_order
+from planner.data.orders import firm_order, order_keys
 from planner.explain.slack import serving_periods
 from planner.explain.tile import TileReasons
 from planner.explain.ways import Need, Way, Ways, unit_cost
 from planner.plan.figures import service
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
-from planner.promising.book import COLUMNS, keys
+from planner.promising.book import COLUMNS
 from planner.promising.offer import Offer
 from planner.promising.remedy import Change, Delay, LotChange, Remedy
 
@@ -46,7 +46,7 @@ def what_it_takes(
     """For one row of an allocation, beside the other `listed` orders. Only periods sooner than its answer are tried."""
     data, began, order = plan.data, time.monotonic(), answered[COLUMNS]
     (on_offer,) = cells_of(answered["promised_period"])
-    others = listed.iloc[[claim.row for claim in Offer(plan).claims(listed) if claim.order[:2] != keys(order)[0]]]
+    others = listed.iloc[[claim.row for claim in Offer(plan).claims(listed) if claim.order[:2] != order_keys(order)[0]]]
     search = _Search(plan, others, order, on_progress, should_stop)
     due = search.need.t
     if change := search.by(due, 0, began + _ON_TIME_SHARE * time_limit):

@@ -11,12 +11,11 @@ import pandas as pd
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, OrderKey
 from planner.data.routes import Network
 from planner.plan.firm_orders import WHOLE_M2, Delivery, deliveries, sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
-from planner.rolling.demand import OrderKey
 from planner.rolling.differences import typed
 from planner.rolling.stock import label_of
 

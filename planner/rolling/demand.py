@@ -11,22 +11,15 @@ import pandas as pd
 
 from planner.data.calendar import Calendar
 from planner.data.master import MasterData
-from planner.data.orders import Series, net_of
+from planner.data.orders import OrderKey, Series, net_of, order_keys
 from planner.data.schema import SCHEMA
 from planner.plan.firm_orders import deliveries
 from planner.plan.plan import Plan
-from planner.plan.rows import Row, rows, totals
+from planner.plan.rows import Row, totals
 from planner.tolerances import DECIMALS
-
-OrderKey = tuple[str, str]
-"""An order's number and its product."""
 
 _KEYS = list(SCHEMA["demand"].keys)
 _DUST_M2 = 1e-5
-
-
-def order_keys(orders: pd.DataFrame) -> list[OrderKey]:
-    return rows(orders, "order", "product")
 
 
 def shipped_orders(plan: Plan) -> set[OrderKey]:

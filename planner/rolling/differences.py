@@ -9,12 +9,12 @@ import pandas as pd
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, OrderKey
 from planner.plan.firm_orders import sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows
 from planner.rolling.changes import SAME_M2
-from planner.rolling.demand import OrderKey, shipped_orders
+from planner.rolling.demand import shipped_orders
 from planner.rolling.stock import Stock
 
 NEW, GONE, CHANGED, NOT_SHIPPED = ORDER_CHANGES = ("new", "gone", "changed", "not shipped")

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from planner.data.orders import order_keys
 from planner.plan.firm_orders import sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows
-from planner.rolling.demand import order_keys, shipped_orders
+from planner.rolling.demand import shipped_orders
 from planner.rolling.stock import expected_stock
 from planner.simulate.draws import draw_splits, generator
 

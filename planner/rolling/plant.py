@@ -6,7 +6,7 @@ import pandas as pd
 
 from planner.data.carry_over import Carried
 from planner.data.master import MasterData
-from planner.plan.lines import LineState, carried, line_states
+from planner.plan.lines import LineState, left_set_up, line_states
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import rows, totals
 from planner.tolerances import DECIMALS
@@ -31,16 +31,12 @@ def _left_on(data: MasterData, line: str, now: LineState, following: LineState) 
     """What the plan carries on, or else what ran last. A line that stood idle is as it was."""
     if not now.families:
         return Carried(data.lines[line].opening_product, data.lines[line].opening_family)
-    family = _last(now.families, following.families)
+    family = left_set_up(now.families, following.families)
     products = {product: setup for product, setup in now.products.items() if data.family[product] == family}
     if products:
-        return Carried(_last(products, following.products), family)
+        return Carried(left_set_up(products, following.products), family)
     untouched = not any(now.families.values())
     return Carried(data.lines[line].opening_product if untouched else None, family)
-
-
-def _last(setups: dict[str, bool], following: dict[str, bool]) -> str:
-    return max(setups, key=lambda name: (name in carried(following), setups[name], name))
 
 
 def next_materials(plan: Plan, data: MasterData) -> list[dict[str, object]]:

@@ -20,6 +20,7 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.plan.audit import require_audit
+from planner.plan.breaches import extra_breach
 from planner.plan.firm_orders import LATE, NOT_SERVED, firm_orders
 from planner.plan.margins import margin_by
 from planner.plan.overrule import fix_lots
@@ -180,15 +181,7 @@ class _Trial:
         return amounts
 
     def breaches_less(self, other: _Trial) -> bool:
-        """A promise outranks every other rule."""
-        for is_promise in (True, False):
-            own, others = (
-                sum(amount for (rule, _), amount in trial.breached.items() if (rule == "promise") == is_promise)
-                for trial in (self, other)
-            )
-            if abs(own - others) > _SAME_BREACH:
-                return own < others
-        return False
+        return extra_breach(self.plan, other.plan, _SAME_BREACH) < 0
 
     def beats(self, other: _Trial, price: float) -> bool:
         if self.breaches_less(other) or other.breaches_less(self):

@@ -14,6 +14,7 @@ from planner.data.calendar import Calendar
 from planner.data.columns import TypedTable
 from planner.data.draft import Draft
 from planner.data.master import MasterData
+from planner.data.orders import order_keys
 from planner.data.problems import InputError, Problem
 from planner.plan.plan import Plan
 from planner.promising.kept import PromiseChange, keep_promises
@@ -112,11 +113,11 @@ def roll(
         changes = [each for each in kept.changes if each.fate != "gone" or each[:2] not in shipped]
     else:
         book = draft.sheets["orders"]
-        book = _only(book, [key not in shipped for key in demand.order_keys(book.frame)])
+        book = _only(book, [key not in shipped for key in order_keys(book.frame)])
     frame, overdue = demand.with_overdue(book.frame, old, calendar)
     sheets["orders"] = replace(book, frame=frame)
 
-    expected = expected_stock(plan, set(demand.order_keys(frame)))
+    expected = expected_stock(plan, set(order_keys(frame)))
     columns = ("product", "warehouse", "sub_lot", "stock_m2")
     draft = draft.with_tables(opening_stock=pd.DataFrame([(*key, m2) for key, m2 in expected.items()], columns=columns))
     draft = draft.with_sheets(sheets)

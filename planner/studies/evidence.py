@@ -6,11 +6,14 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+from planner.plan.breaches import extra_breach
 from planner.plan.plan import Plan
 from planner.text import count
 
 NEGLIGIBLE_MONEY = 0.5
 """Less than this rounds to nothing on the screen."""
+_SAME_BREACH = 1e-3
+"""In m² or units: the solver's rounding."""
 
 _RULES = {
     "promise": "promised dates",
@@ -28,14 +31,9 @@ def absolute_gap(plan: Plan) -> float:
 
 def is_better(plan: Plan, than: Plan) -> bool:
     """Of two plans for the same data, the one that breaches less, promises first; else the one that earns more."""
-    if abs(broken := _promised_m2(plan) - _promised_m2(than)) > 1e-3:
-        return broken < 0
-    excess = sum(breach.amount for breach in plan.breaches) - sum(breach.amount for breach in than.breaches)
-    return excess < 0 if abs(excess) > 1e-3 or bool(plan.breaches) != bool(than.breaches) else plan.margin > than.margin
-
-
-def _promised_m2(plan: Plan) -> float:
-    return sum(breach.amount for breach in plan.breaches if breach.rule == "promise")
+    if extra := extra_breach(plan, than, _SAME_BREACH):
+        return extra < 0
+    return plan.margin > than.margin if bool(plan.breaches) == bool(than.breaches) else not plan.breaches
 
 
 def best_of(plan: Plan, other: Plan) -> Plan:

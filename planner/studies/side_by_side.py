@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 import pandas as pd
 
@@ -37,12 +36,6 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         cells = zip(table[name], table["unit"], strict=True)
         shown[name] = [with_unit(value, unit, signed=name == "difference") for value, unit in cells]
     return shown
-
-
-def records(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    """The rows as plain values for JSON, which has null where a table has a blank or infinity."""
-    finite = table.replace([math.inf, -math.inf], math.nan)
-    return finite.astype(object).where(finite.notna(), None).to_dict("records")
 
 
 def with_unit(value: float, unit: str, signed: bool = False) -> str:

@@ -12,14 +12,14 @@ import pandas as pd
 
 from planner.data.adjust import without_spreads
 from planner.plan.plan import Plan
-from planner.plan.rows import rows
+from planner.plan.rows import records, rows
 from planner.settings import Settings
 from planner.simulate.expected import Estimate, expected, lots_by_product, simulate
 from planner.simulate.words import ASSUMPTIONS
 from planner.studies.attempts import sought_as_long
 from planner.studies.evidence import NEGLIGIBLE_MONEY
 from planner.studies.rivalry import LOTS
-from planner.studies.side_by_side import as_text, records
+from planner.studies.side_by_side import as_text
 from planner.studies.verdict import Verdict
 from planner.text import count, money, percent
 from planner.workbook.excel import excel_bytes

@@ -15,11 +15,12 @@ from planner.data.master import MasterData
 from planner.plan.figures import headline
 from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
+from planner.plan.rows import records
 from planner.settings import Settings
 from planner.studies.axes import AXES, FIVE_POINTS
 from planner.studies.effort import SET_BY_STUDY
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, best_of
-from planner.studies.side_by_side import records, with_unit
+from planner.studies.side_by_side import with_unit
 from planner.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
 from planner.workbook.excel import excel_bytes

@@ -7,11 +7,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planner.data.orders import order_keys
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.processes.worker import call_apart
 from planner.promising import report
 from planner.promising.allocation import Allocation, allocate
-from planner.promising.book import COLUMNS, keys, with_others
+from planner.promising.book import COLUMNS, with_others
 from planner.promising.listing import confirmed, with_orders
 from planner.promising.remedy import Remedy
 from planner.promising.seek import what_it_takes
@@ -39,7 +40,7 @@ def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
             ):
                 workspace.memo["confirmed"] = asked
                 confirm(confirmed(row, plan.data))
-        is_new = keys(order)[0] not in keys(allocation.orders)
+        is_new = order_keys(order)[0] not in order_keys(allocation.orders)
         help = "The next solve serves it if that pays."
         if is_new and st.button("List without a promise", f"{key}_list", help, icon=":material/add:"):
             workspace.edit("Add an order", with_orders(workspace.draft, order))
