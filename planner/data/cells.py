@@ -43,12 +43,18 @@ CURRENCY = re.compile(r"[€$£¥]|(?<![a-z])(?:euros?|eur|usd|gbp)(?![a-z])")
 _PACKS = {
     "boxes": "box|boxes|bx|cartons?|ctns?|cajas?|cj|scatol[ae]|caixas?|cx",
     "pallets": "pallets?|pal|plt|palets?|pales?|bancal[ei]|paletes?",
+    "pieces": "pieces?|pcs?|pce|piezas?|pzas?|pzs?|pezz[oi]|pecas?",
 }
+_VAGUE_UNITS = re.compile("units?|u|un|und?s?|uds?|unid|unidad(es?)?|unita|ea|each|nr")
+"""Some programs count tiles in these, and others boxes."""
+TIMES = {
+    "hour": "h hr hrs hour hours hourly hora horas horaria ora ore oraria",
+    "day": "d day days daily 24h dia dias diaria diario giorno giorni gg giornaliera giornaliero",
+    "week": "week wk weekly semana semanal settimana settimanale",
+}
+_HOURS = {word: hours for time, hours in (("hour", 1), ("day", 24), ("week", 168)) for word in TIMES[time].split()}
+_SPEED = re.compile(r"(.*?\d) ?(?:m2|m²|mq|sqm|mt2)? ?(?:/|\b(?:per|por|al|alla|a|x) ) ?(\w+)\.?", re.IGNORECASE)
 _SQUARE_METRES = re.compile("m2|sqm|mq|mt2|squaremet(re|er)s?|metros(cuadrados)?")
-PACKING_UNKNOWN = (
-    "{} cannot be turned into m²; give the product its m2_per_box, and for pallets its boxes_per_pallet, "
-    "in the sheet products, or write the m²."
-)
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[ '’]\d{{3}})+)|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -93,17 +99,37 @@ def quoted(text: str) -> str:
 
 
 def unit_named(label: object) -> str | None:
-    """ "m²", "boxes" or "pallets", if the label is a usual word for one of them."""
+    """ "m²", "boxes", "pallets" or "pieces", if the label is a usual word for one of them."""
     key = label_key(label)
     packs = (unit for unit, words in _PACKS.items() if re.fullmatch(words, key))
     return "m²" if _SQUARE_METRES.fullmatch(key) else next(packs, None)
 
 
+def _number_and_word(text: str) -> tuple[str, str]:
+    found = re.fullmatch(r"(.*\d) ?([^\W\d]+)\.?", text)
+    return (found[1], found[2]) if found else (text, "")
+
+
 def in_packs(text: str) -> tuple[str, str] | None:
     """The number and the unit of a text such as '12 pallets'."""
-    found = re.fullmatch(r"(.*\d) ?([^\W\d]+)\.?", text)
-    unit = unit_named(found[2]) if found else None
-    return (found[1], unit) if found and unit in _PACKS else None
+    number, word = _number_and_word(text)
+    unit = unit_named(word) if word else None
+    return (number, unit) if unit and unit in _PACKS else None
+
+
+def packing_unknown(text: str, unit: str) -> str:
+    needs = {"pieces": "m2_per_piece, or its m2_per_box and pieces_per_box"}.get(
+        unit, "m2_per_box, and for pallets its boxes_per_pallet"
+    )
+    cure = f"give the product its {needs}, in the sheet products, or write the m²"
+    return f"{quoted(text)} cannot be turned into m²; {cure}."
+
+
+def over_hours(text: str, column: Column) -> tuple[str, int]:
+    """The number of a speed such as '4200 m²/day', and the hours that it is for. Any other text, and 1."""
+    found = _SPEED.fullmatch(text) if column.unit == "m²/h" else None
+    hours = _HOURS.get(label_key(found[2])) if found else None
+    return (found[1], hours) if found and hours else (text, 1)
 
 
 def read_choice(text: str, column: Column) -> str:
@@ -116,10 +142,18 @@ def read_choice(text: str, column: Column) -> str:
 
 
 def number_readings(text: str, column: Column) -> dict[Mark, float]:
-    """The number that a text is under each decimal mark it fits. '1,200' has two readings and '12,5' has one."""
-    if column.takes_packs and (packed := in_packs(text)):
-        text = packed[0]
-    body = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").removeprefix("'")
+    """The number that a text is under each decimal mark it fits. '1,200' has two readings and '12,5' has one.
+
+    It is in the text's own unit: see `in_packs` and `over_hours`.
+    """
+    body = over_hours(text, column)[0]
+    if column.takes_packs:
+        number, word = _number_and_word(text)
+        if _VAGUE_UNITS.fullmatch(label_key(word)):
+            cure = f"write boxes or pieces for {quoted(word)}, or give the m²"
+            raise CellError(f"{quoted(text)} may count boxes or single tiles; {cure}.")
+        body = number if unit_named(word) else text
+    body = unicodedata.normalize("NFKC", body).casefold().replace("−", "-").removeprefix("'")
     if body in _UNLIMITED and column.default == NO_LIMIT:
         return {".": math.nan, ",": math.nan}
     body = CURRENCY.sub("", body).strip()

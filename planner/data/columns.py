@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from planner.data.cells import (
-    PACKING_UNKNOWN,
     BadCell,
     CellError,
     Mark,
@@ -24,6 +23,8 @@ from planner.data.cells import (
     is_ambiguous,
     number_readings,
     number_text,
+    over_hours,
+    packing_unknown,
     quoted,
     read_choice,
 )
@@ -136,16 +137,24 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
             basis = "the other numbers are written" if nearby else "is usual in this kind of file"
             message = f"{quoted(cell)} was read as {cell_text(number)}, as {basis}; check that this is meant."
             remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
+        if reader.speed:
+            cell, number, hours = reader.speed
+            message = f"{quoted(cell)} was read as {number:g} m²/h, as the output of {hours} hours."
+            remarks.append(Problem("note", message, table.name, raw.rows[cells.index(cell)], column.name))
         columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
     return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places, raw.usually_day_first)
 
 
 class _ColumnReader:
-    """Reads the cells of one column, each distinct text once. `settled` is the first ambiguous text that it decided."""
+    """Reads the cells of one column, each distinct text once.
+
+    `settled` is the first ambiguous text that it decided, and `speed` the first that was by the day or the week.
+    """
 
     def __init__(self, column: Column, marks: set[Mark], usual_mark: Mark | None) -> None:
         self.failed = False
         self.settled: tuple[str, float] | None = None
+        self.speed: tuple[str, float, int] | None = None
         self._column = column
         self._is_text = column.is_text
         self._marks = marks
@@ -175,8 +184,10 @@ class _ColumnReader:
             number = self._read_number(cell, text)
             if number and self._column.takes_packs and (packed := in_packs(text)):
                 text = f"{number_text(number)} {packed[1]}"
-                raise CellError(PACKING_UNKNOWN.format(quoted(text)))
-            return number
+                raise CellError(packing_unknown(text, packed[1]))
+            if (hours := over_hours(text, self._column)[1]) > 1:
+                self.speed = self.speed or (cell, number / hours, hours)
+            return number / hours
         except CellError as error:
             self.failed = True
             return BadCell(text, str(error))

@@ -1,12 +1,13 @@
-"""Quantities that came in boxes or pallets. Each is a cell that cannot be read until its product's packing is known."""
+"""Quantities in boxes, pallets or pieces. Each is a cell that cannot be read until its product's packing is known."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import pandas as pd
 
-from planner.data.cells import PACKING_UNKNOWN, cell_text, cells_of, in_packs, quoted
+from planner.data.cells import cell_text, cells_of, in_packs, packing_unknown, quoted
 from planner.data.columns import TypedTable
 from planner.data.problems import Problem
 from planner.data.schema import Table
@@ -17,21 +18,23 @@ def with_packs_converted(table: Table, sheet: TypedTable, products: pd.DataFrame
     packed = {
         (row, column): found
         for (row, column), cell in sheet.bad_cells.items()
-        if table.column(column).takes_packs and cell.message == PACKING_UNKNOWN.format(quoted(cell.text))
-        if (found := in_packs(cell.text))
+        if table.column(column).takes_packs and (found := in_packs(cell.text))
+        if cell.message == packing_unknown(cell.text, found[1])
     }
     if not packed:
         return sheet
     box = products["m2_per_box"]
+    piece = products["m2_per_piece"].fillna(box / products["pieces_per_box"])
+    box = box.fillna(piece * products["pieces_per_box"])
     sizes = {
         unit: dict(zip(products["product"], cells_of(m2), strict=True))
-        for unit, m2 in (("boxes", box), ("pallets", box * products["boxes_per_pallet"]))
+        for unit, m2 in (("boxes", box), ("pallets", box * products["boxes_per_pallet"]), ("pieces", piece))
     }
     product = sheet.frame["product"].to_dict()
     m2 = {
         (row, column): round(float(number) * size, 6)
         for (row, column), (number, unit) in packed.items()
-        if (size := sizes[unit].get(product[row]))
+        if (size := sizes[unit].get(product[row])) and 0 < size < math.inf
     }
     if not m2:
         return sheet

@@ -6,7 +6,7 @@ import itertools
 import re
 from functools import cache, lru_cache
 
-from planner.data.cells import CURRENCY, cell_text, label_key, unit_named
+from planner.data.cells import CURRENCY, TIMES, cell_text, label_key, unit_named
 from planner.data.schema import BETA_PREFIX, Column, Table
 from planner.workbook import vocabulary
 from planner.workbook.grid import Grid, Heading
@@ -15,7 +15,7 @@ PACKS = ("boxes", "pallets", "pieces")
 PER_DAY, PER_WEEK = "per day", "per week"
 _HEADER_WITHIN = 50
 _LITTLE = frozenset(vocabulary.LITTLE_WORDS.split())
-_TIMES = {word: time for time, words in vocabulary.TIMES.items() for word in words.split()}
+_TIMES = {word: time for time, words in TIMES.items() for word in words.split()}
 _Words = tuple[str, ...]
 
 
@@ -97,7 +97,7 @@ def _in_unit(named: Heading, unit: _Words, column: Column, least_sure: int) -> H
 def _speed(words: _Words, table: Table, least_sure: int) -> Heading | None:
     """As 'm2 per day', 'Capacidad diaria (m²)' and 'mq/h' are."""
     column = next((column.name for column in table.columns if column.unit == "m²/h"), None)
-    times = set(words).intersection(vocabulary.TIMES)
+    times = set(words).intersection(TIMES)
     rest = set(words) - times
     if column and len(times) == 1 and rest and rest <= set(words_of(vocabulary.SPEED)):
         return Heading(column, {"day": PER_DAY, "week": PER_WEEK}.get(times.pop()), least_sure)

@@ -114,8 +114,3 @@ TITLES = {
 }
 
 LITTLE_WORDS = "of the in per by a each de del en por al el la x di per da do das dos em no"
-TIMES = {
-    "hour": "h hr hrs hour hours hourly hora horas horaria ora ore oraria",
-    "day": "d day days daily 24h dia dias diaria diario giorno giorni gg giornaliera giornaliero",
-    "week": "week wk weekly semana semanal settimana settimanale",
-}

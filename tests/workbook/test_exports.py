@@ -123,7 +123,7 @@ def test_boxes_wait_for_the_size_of_a_box_and_other_units_are_refused():
     draft = read_onto(Draft.of(WEEKS), "opening_stock", csv(stock.format("boxes")))
     assert "'100 boxes' cannot be turned into m²; give the product its m2_per_box" in said(draft)[0]
     assert draft.with_tables(products=PACKED.tables["products"]).data.opening_stock["Slate"] == {("Central", "A"): 108}
-    assert "'100 pcs' is not a number" in said(read_onto(PACKED, "opening_stock", csv(stock.format("pcs"))))[0]
+    assert "'100 kg' is not a number" in said(read_onto(PACKED, "opening_stock", csv(stock.format("kg"))))[0]
 
 
 def test_subtotals_in_a_stock_list_are_ignored():
