@@ -16,7 +16,8 @@ from planner.data.problems import Problem, Severity
 from planner.data.schema import Table
 from planner.workbook.grid import Grid, Heading, Merge, check_rows
 from planner.workbook.headings import find_header
-from planner.workbook.months import with_months
+from planner.workbook.months import month_named, with_months
+from planner.workbook.units import unit_in, without_unit
 
 _TOTALS = {"total", "totals", "totale", "totales", "totali", "grandtotal", "totalgeneral", "subtotal", "sum", "suma"}
 _SORTS = ("sub_lot", "tone", "gage", "quality")
@@ -49,7 +50,7 @@ class _Layout:
     def __init__(self, grid: Grid, table: Table) -> None:
         self.grid, self.table = grid, table
         self.remarks = [replace(remark, sheet=table.name) for remark in grid.remarks]
-        self.header_row, self.headings = find_header(grid, table)
+        self.header_row, self.headings = _find_header(grid, table)
         self.header = list(grid.rows.get(self.header_row, ()))
         self._join_header_rows()
         self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header_row}
@@ -65,7 +66,7 @@ class _Layout:
             return raw
 
         is_demand = self.table.name == "demand"
-        is_wide = is_demand and "period" not in self.columns.values() and "demandm2" not in map(label_key, self.header)
+        is_wide = is_demand and "period" not in self.columns.values() and not self._names_the_demand()
         self._flag_overlong_rows()
         self._square()
         period_columns = self.period_columns = self._period_columns(calendar) if is_wide else {}
@@ -88,6 +89,10 @@ class _Layout:
         if is_demand and "period" in raw.cells:
             raw.cells["period"] = self._with_months(raw.cells["period"], calendar)
         return self._lengthen(raw, period_columns) if period_columns else raw
+
+    def _names_the_demand(self) -> bool:
+        is_chosen = any(each and each.column == "demand_m2" for each in self.grid.chosen.values())
+        return is_chosen or "demandm2" in map(label_key, self.header)
 
     def _remark(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> None:
         self.remarks.append(Problem(severity, message, self.table.name, row, column))
@@ -145,10 +150,11 @@ class _Layout:
         """Write its unit after each quantity that is not in m², as in '12 pallets'."""
         quantities = [at for at, name in self.columns.items() if self.table.column(name).takes_packs]
         is_packed = False
-        for at in (*quantities, *period_columns):
-            packs = self.headings[at].unit if at in self.headings else None
-            for cells in self.rows.values() if packs or units is not None else ():
-                unit, cell = packs or cell_text(cells[units or 0]), cells[at]
+        for at in (*self.columns, *period_columns):
+            by_row = units if at in quantities or at in period_columns else None
+            packs = self.headings[at].unit if at in self.columns else self._period_unit(at, by_row)
+            for cells in self.rows.values() if packs or by_row is not None else ():
+                unit, cell = packs or cell_text(cells[by_row or 0]), cells[at]
                 if (
                     unit
                     and unit_named(unit) != "m²"
@@ -156,14 +162,24 @@ class _Layout:
                     and cell_text(cell)[-1:].isdigit()
                 ):
                     number = number_text(cell) if isinstance(cell, float) else cell_text(cell)
-                    cells[at], is_packed = f"{number} {unit_named(unit) or unit}", True
+                    cells[at] = f"{number} {unit_named(unit) or unit}"
+                    is_packed |= at in quantities
         for at, name in self.columns.items():
             if is_packed and name == "price_per_m2" and "m2" not in label_key(self.header[at]):
                 message = f"{quoted(cell_text(self.header[at]))} was read as the price of a m², not of a box or pallet"
                 self._remark("warning", f"{message}; check that this is meant.", column=name)
 
+    def _period_unit(self, at: int, units: int | None) -> str | None:
+        """What its header says; failing that and a column of units, what the title says."""
+        own = without_unit(cell_text(self.header[at]))[1]
+        return own or (unit_in(self._title()) if units is None else None)
+
+    def _title(self) -> str:
+        above = (cells for row, cells in self.grid.rows.items() if row < self.header_row)
+        return " ".join(cell_text(cell) for cells in above for cell in cells)
+
     def _with_months(self, cells: Sequence[object], calendar: Calendar) -> list[object]:
-        cells, warnings = with_months(cells, calendar)
+        cells, warnings = with_months(cells, calendar, self._title())
         self.remarks += warnings
         return cells
 
@@ -173,13 +189,19 @@ class _Layout:
         exact = {period.casefold(): period for period in periods}
         by_key = {label_key(period): period for period in periods}
         found = {}
-        for at, text in enumerate(map(cell_text, self._with_months(self.header, calendar))):
+        names = [
+            without_unit(cell)[0] if isinstance(cell, str) and cell_text(cell).casefold() not in exact else cell
+            for cell in self.header
+        ]
+        for at, text in enumerate(map(cell_text, self._with_months(names, calendar))):
             if at in self.columns or at in self.grid.chosen or not text:
                 continue
             is_plain = not re.search(r"\d\W+\d", text) and len(by_key) == len(exact)
             if period := exact.get(text.casefold()) or (by_key.get(label_key(text)) if is_plain else None):
                 found[at] = period
-            elif label_key(text.split()[0]) not in _TOTALS and (re.search(r"\d", text) or closest(text, periods, 0.75)):
+            elif label_key(text.split()[0]) not in _TOTALS and (
+                re.search(r"\d", text) or month_named(text) or closest(text, periods, 0.75)
+            ):
                 found[at] = text
         return found
 
@@ -271,6 +293,16 @@ class _Layout:
     def _entries(self, period_columns: dict[int, str]) -> Iterator[tuple[int, int, int]]:
         for position, (row, cells) in enumerate(self.rows.items()):
             yield from ((position, row, at) for at in period_columns if _is_filled(cells[at]))
+
+
+def _find_header(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
+    """A title such as 'Forecast in boxes' names a column too, but stands alone in its row."""
+    row, headings = find_header(grid, table)
+    if len(headings) == 1 and not grid.header_row and sum(map(_is_filled, grid.rows.get(row, ()))) == 1:
+        wider = {below: cells for below, cells in grid.rows.items() if sum(map(_is_filled, cells)) > 1}
+        if (found := find_header(replace(grid, rows=wider), table))[1]:
+            return found
+    return row, headings
 
 
 def _says_total(cell: object) -> bool:
