@@ -10,7 +10,7 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.rolling import report
-from planner.rolling.steady import MOST_SOLVES, Steadied, replan
+from planner.rolling.steady import MOST_SOLVES, Steadied, near_periods, replan
 from planner.rolling.week import Week, why_not
 from planner.ui import page, scenarios, study
 from planner.ui.escape import md
@@ -109,7 +109,11 @@ def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
     )
     if workspace.solving:
         return
-    st.caption("Solve takes any gain, however small. After a change to the data, this keeps the near lots steady:")
+    when = text.spans(near_periods(last, data), data.periods) or "the first periods"
+    st.caption(
+        "Solve moves lots for any gain, however small. After a change to the data, this keeps last week's lots in "
+        f"{md(when)} unless changing them is worth the trouble:"
+    )
     if steadied := steadied_plan("Replan steadily", data, last, plan):
         workspace.keep_plan(CURRENT, steadied.plan)
         del workspace.jobs[AGAIN]

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from planner import text
-from planner.data.orders import order_keys
+from planner.data.orders import called, order_keys
 from planner.data.problems import InputError
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
 from planner.promising import report
@@ -33,7 +33,8 @@ def show_notices() -> None:
     orders = allocation.orders
     if len(broken := orders[(orders["promised"] == "yes") & orders["status"].isin([LATE, NOT_SERVED])]):
         cure = "Solve again." if workspace.plan_is_stale else "The Plan page has the reason and the earliest date."
-        st.error(f"Promised, and not on time in this plan: {md(text.listing(broken['order'].tolist()))}. {cure}")
+        names = text.listing([called(order) for order in broken["order"]])
+        st.error(f"Promised, and not on time in this plan: {md(names)}. {cure}")
 
 
 def ask_order() -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
@@ -20,6 +21,7 @@ Series = Mapping[tuple[str, str], Sequence[float]]
 """One product's m² in each period, by (location, order class)."""
 
 _DUST_M2 = 1e-6
+_SAYS_ORDER = re.compile(r"order(?![a-z])", re.IGNORECASE)
 
 
 class Order(NamedTuple):
@@ -41,6 +43,12 @@ class Order(NamedTuple):
     price_per_m2: float
     backorder_cost_per_m2: float
     promised: bool
+
+
+def called(order: str, customer: str | None = None, *, capital: bool = False) -> str:
+    """As in "order 7 (Olmo)". A number such as "Order 1", which a blank is given, does not get the word twice."""
+    name = order if _SAYS_ORDER.match(order) else f"{'Order' if capital else 'order'} {order}"
+    return f"{name} ({customer})" if customer else name
 
 
 def order_keys(orders: pd.DataFrame) -> list[OrderKey]:

@@ -11,8 +11,8 @@ from typing import Any
 from planner import text
 from planner.data.draft import Draft
 from planner.data.master import MasterData
+from planner.data.orders import called
 from planner.data.schema import SCHEMA
-from planner.explain.promises import called
 from planner.explain.reasons import tile_needed
 from planner.explain.slack import serving_periods
 from planner.explain.ways import Need, Way, Ways

@@ -11,7 +11,7 @@ from typing import Any
 from planner import text
 from planner.data.dates import as_date
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, called
 from planner.plan import figures
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import Delivery, deliveries
@@ -126,7 +126,8 @@ def _order(data: MasterData, delivery: Delivery) -> Cell:
         f"{'PROMISED for' if order.promised else 'due'} {weekday(day) if day else order.due}",
         "LATE" if is_late else None,
     )
-    return Cell(f"Order {order.order}: {', '.join(filter(None, facts))}", "small bold" if order.promised else "small")
+    words = f"{called(order.order, capital=True)}: {', '.join(filter(None, facts))}"
+    return Cell(words, "small bold" if order.promised else "small")
 
 
 def purchasing_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, called
 from planner.explain.slack import serving_periods
 from planner.explain.tile import TileReasons
 from planner.explain.ways import Need, Ways
@@ -51,10 +51,6 @@ def slipped(before: Plan, after: Plan) -> list[str]:
             fate = f"in {periods[t]}" if key in now else "not at all"
             found.append(f"{called(order.order, order.customer)} {fate} instead of {was}")
     return found
-
-
-def called(order: str, customer: str | None) -> str:
-    return f"{order} ({customer})" if customer else order
 
 
 def dated(data: MasterData, period: str) -> str:

@@ -19,7 +19,7 @@ from planner.simulate.words import SURE
 
 CAUSES = {
     "line_full": "Line is full",
-    "sub_lot": "No sub-lot is large enough",
+    "sub_lot": "Too large for one tone",
     "material": "Material is short",
     "warehouse_full": "Warehouse is full",
     "safety_stock": "Kept as safety stock",

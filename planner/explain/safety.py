@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner import text
+from planner.data.orders import called
 from planner.plan.figures import in_order
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
@@ -71,7 +72,7 @@ def _reason(market: Market, orders: Orders, worth: float, late: Floats, late_wit
         which = f"{'the' if number[worst] == 1 else 'each'} {market.classes[stream]} order"
     else:
         order = market.firm[worst - groups]
-        which, t = f"order {order.order}", order.period or 0
+        which, t = called(order.order), order.period or 0
     before, after = (text.chance(1 - missed[worst] / number[worst], 0) for missed in (then, now))
     which += f" of {text.m2(sizes[worst])} in {market.data.periods[t]}"
     return f"It lifts the chance of {which} from {before} to {after}."

@@ -110,7 +110,8 @@ class TileReasons:
         """A sentence for each thing that stands in the way, beginning with the period in which the tile is due."""
         groups: defaultdict[tuple[str, str], list[Way]] = defaultdict(list)
         for way in ways:
-            groups[way.lacks[0][:2]].append(way)
+            cause, name, *_ = way.lacks[0]
+            groups[cause, "" if cause == "sub_lot" else name].append(way)
         reasons = [self._sentence(need, group[0].lacks[0], group) for group in groups.values()]
         return Reason(reasons[0].cause, " ".join(dict.fromkeys(reason.text for reason in reasons)))
 
@@ -123,12 +124,7 @@ class TileReasons:
             case "fixed":
                 return self._fixed(need, ways, when, order)
             case "sub_lot":
-                largest = max(way.lacks[0].free for way in ways)
-                which = order if need.order else f"a {need.order_class} order"
-                sentence = (
-                    f"No sub-lot is large enough for {which} of {text.m2(lack.needed)}: a whole "
-                    f"period of {lack.name} gives one of at most {text.m2(largest)}."
-                )
+                sentence = _too_large(need, [way.lacks[0] for way in ways])
             case "line_full":
                 full = "too full" if lack.free > 0.1 * data.line_hours(lack.name, latest) else "full"
                 then = f" in {latest}" if len(ways) > 1 else ""
@@ -159,7 +155,17 @@ class TileReasons:
                 sizes = text.listing([text.quantity(m2) for m2 in self._sub_lots[lot]], 6)
                 return Reason(
                     "sub_lot",
-                    f"No sub-lot is large enough for {order} of {text.m2(size)}: the fixed "
-                    f"lot on {line} in {lot[2]} splits into {sizes} m².",
+                    f"The fixed lot on {line} in {lot[2]} splits into {sizes} m², which leaves no tone with the "
+                    f"{text.m2(size)} for {order}.",
                 )
         return Reason("fixed", f"The lots of {need.product} on {line} are fixed, forbidden or frozen in {when}.")
+
+
+def _too_large(need: Need, lacks: list[Lack]) -> str:
+    """One sentence for all the lines whose whole period gives too little of one tone."""
+    which = "This order" if need.order else f"Each {need.order_class} order"
+    lines = " or ".join(dict.fromkeys(lack.name for lack in lacks))
+    return (
+        f"{which} needs {text.m2(lacks[0].needed)} in one tone, and a whole period of {lines} gives at most "
+        f"{text.m2(max(lack.free for lack in lacks))}."
+    )

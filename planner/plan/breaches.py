@@ -8,6 +8,7 @@ from itertools import product as each
 import pandas as pd
 
 from planner.data.master import MasterData
+from planner.data.orders import called
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import rows, totals
 from planner.text import quantity
@@ -47,7 +48,7 @@ def _promise(data: MasterData, tables: Frames) -> Iterator[Breach]:
         if _counts(missing := order.m2 - served[(*key, period)], order.m2):
             parts = {then: m2 for then in later if (m2 := served[(*key, then)])}
             fate = "is not served" if _counts(missing - sum(parts.values()), order.m2) else f"comes in {[*parts][-1]}"
-            name = order.order if order.order.casefold().startswith("order") else f"Order {order.order}"
+            name = called(order.order, capital=True)
             customer = f" for {order.customer}" if order.customer else ""
             yield Breach(
                 "promise",

@@ -12,8 +12,8 @@ from planner.data.cells import cells_of
 from planner.data.dates import as_date
 from planner.data.draft import Draft
 from planner.data.master import MasterData
+from planner.data.orders import called
 from planner.data.schema import Tables
-from planner.explain.promises import called
 
 Fate = Literal["gone", "shrunk", "grown", "moved", "unmarked"]
 _SAME_M2 = 5e-3
@@ -58,7 +58,9 @@ def keep_promises(before: Draft | MasterData, after: Draft) -> Kept:
         new = listed.get(key)
         if new and new.promised is None and (new.row, "promised") not in sheet.bad_cells:
             unmarked.append(new.row)
-        promised = f"{called(key[0], old.customer)}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
+        promised = (
+            f"{called(key[0], old.customer, capital=True)}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
+        )
         for fate, words in _fates(old, new, *calendars):
             changes.append(PromiseChange(*key, old.customer, old.m2, old.due, fate, f"{promised} {words}."))
     if unmarked:

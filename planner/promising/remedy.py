@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, called
 from planner.explain.promises import dated
 
 _BEYOND = "No later period of the horizon was found for it either."
@@ -108,7 +108,7 @@ def _affected(change: Change) -> Iterator[str]:
     by_customer = defaultdict[str, list[str]](list)
     for order, product, customer, before, after in change.delays:
         fate = f"comes in {after} instead of {before}" if after else "is no longer served"
-        by_customer[customer or "No customer named"].append(f"{order} ({product}) {fate}")
+        by_customer[customer or "No customer named"].append(f"{called(order)} ({product}) {fate}")
     for customer, delays in sorted(by_customer.items()):
         yield f"{customer}: {text.listing(delays)}."
     if change.forecast_m2:

@@ -57,10 +57,8 @@ def what_changes(last: Plan, plan: Plan) -> str:
 def price_of_steadiness(steadied: Steadied) -> str | None:
     if not steadied.spared or steadied.forgone < 1:
         return None
-    return (
-        f"Changing {text.count(steadied.spared, 'more near lot')} would gain {text.money(steadied.forgone)}, "
-        "which is too little for the trouble."
-    )
+    lots, when = text.count(steadied.spared, "more lot"), text.spans(steadied.near, steadied.plan.data.periods)
+    return f"Changing {lots} in {when} would gain {text.money(steadied.forgone)}, which is too little for the trouble."
 
 
 def _counts(table: pd.DataFrame, kinds: tuple[str, ...]) -> str:

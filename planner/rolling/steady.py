@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.plan.audit import require_audit
@@ -92,8 +93,8 @@ def replan(
         return trials[-1]
 
     start = start or _continued(last, data)
-    can_hold = bool(set(near) - data.frozen_periods)
-    held = attempt("Planning with last week's near lots", data.products, start) if can_hold else None
+    can_hold, when = bool(set(near) - data.frozen_periods), text.spans(near, data.periods)
+    held = attempt(f"Keeping last week's lots in {when}", data.products, start) if can_hold else None
     free = attempt("Planning freely, to see what a change would gain", (), held.plan if held else start)
     best = trials[0]
     price = CHANGE_SHARE * abs(trials[-1].margin) / max(1, len(lots_of(trials[-1].plan)))

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planner.data.orders import order_keys
+from planner.data.orders import called, order_keys
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.processes.worker import call_apart
 from planner.promising import report
@@ -52,7 +52,8 @@ def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
 def confirm(orders: pd.DataFrame, *, solve: bool = False) -> None:
     workspace, (first, due) = page.workspace(), orders[["order", "due"]].iloc[0]
     workspace.edit("Confirm orders", with_orders(workspace.draft, orders))
-    page.announce(f"Promised {md(first)} for {md(due)}." if len(orders) == 1 else f"Promised {len(orders):,} orders.")
+    what = f"{called(first)} for {due}" if len(orders) == 1 else f"{len(orders):,} orders"
+    page.announce(f"Promised {md(what)}.")
     if solve:
         workspace.solve()
     st.rerun()

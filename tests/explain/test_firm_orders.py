@@ -1,11 +1,16 @@
 """Ask why, for firm orders, promises and safety stock that a customer waits for."""
 
+import io
+
+import openpyxl
 import pytest
 from pytest import approx
 
-from planner import breach_reasons, late_demand, mend
+from planner import breach_reasons, late_demand, mend, programme_excel
+from planner.data.adjust import set_spread
 from planner.explain.cures import cured, rule_cures, sentences
 from planner.explain.promises import broken_promises, slipped
+from planner.explain.safety import lot_safety
 from planner.explain.slack import Slack
 from planner.explain.ways import Need, Ways
 from tests.builders import changed, edited, one_product
@@ -54,10 +59,41 @@ def test_broken_promises_are_told_by_customer_with_the_earliest_period():
     assert [(each.order.order, each.earliest) for each in broken_promises(plan)] == [("B", None), ("A", "Week 2")]
     assert sorted(breach_reasons(plan)["cause"]) == ["line_full", "sub_lot"]
     assert sentences(plan.data, rule_cures(plan)) == [
-        "The promise to serve A (Peña) of Slate for Week 1 needs to move to Week 2.",
-        "The promise to serve B (Olmo) of Slate for Week 2 needs to be taken back.",
+        "The promise to serve order A (Peña) of Slate for Week 1 needs to move to Week 2.",
+        "The promise to serve order B (Olmo) of Slate for Week 2 needs to be taken back.",
     ]
     assert planned(cured(plan.data, rule_cures(plan))).breaches == ()
+
+
+@pytest.mark.parametrize(
+    ("number", "name"),
+    [("7", "order 7"), ("Order 1", "Order 1"), ("ORDER-12", "ORDER-12"), ("Ordera 3", "order Ordera 3")],
+)
+def test_an_order_is_called_so_just_once(number, name):
+    promised = order(number, 700, 1, promised="yes")
+    broken, opening = planned(chain(promised)), name[0].upper() + name[1:]
+    assert broken.breaches[0].message.startswith(f"{opening}, 700 m²")
+    assert sentences(broken.data, rule_cures(broken))[0].startswith(f"The promise to serve {name} of Slate")
+    printed = openpyxl.load_workbook(io.BytesIO(programme_excel(broken)))["Week 2"]
+    assert f"{opening}: 700 m², PROMISED for Week 1, LATE" in [cell for row in printed.values for cell in row]
+
+    hedged = planned(set_spread(one_product(betas=(0.7, 0.3), demand=0, orders=[promised]), 0.05))
+    assert lot_safety(hedged)["reason"].item().startswith(f"It lifts the chance of {name} of 700 m²")
+
+
+def test_an_order_too_large_for_every_line_is_told_so_once():
+    hours = {"Kiln 1": 5, "Kiln 2": 8}
+    data = one_product(
+        demand=0,
+        orders=[order("A", 900, 1)],
+        lines=[{"line": line, "plant": "North", "capacity_hours": h} for line, h in hours.items()],
+        routings=[
+            {"product": "Slate", "line": line, "cost_per_m2": 2, "m2_per_hour": 100, "beta_1": 1} for line in hours
+        ],
+    )
+    assert late_demand(planned(data))["reason"].tolist() == [
+        "This order needs 900 m² in one tone, and a whole period of Kiln 1 or Kiln 2 gives at most 800 m²."
+    ]
 
 
 def test_mending_adds_the_hours_that_keep_a_promise():
@@ -68,7 +104,7 @@ def test_mending_adds_the_hours_that_keep_a_promise():
 def test_an_order_that_a_new_plan_makes_later_is_named():
     data = chain(order("A", 500, 1, customer="Olmo"), order("B", 500, 2))
     before, after = planned(changed(data, line_calendar=[])), planned(data)
-    assert (slipped(before, after), slipped(after, before)) == (["A (Olmo) in Week 2 instead of Week 1"], [])
+    assert (slipped(before, after), slipped(after, before)) == (["order A (Olmo) in Week 2 instead of Week 1"], [])
 
 
 @pytest.mark.parametrize("data", [with_safety_stock(), with_safety_stock(order("A", 200, 1), demand=(0, 0))])

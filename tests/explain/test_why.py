@@ -30,7 +30,7 @@ LATE = [
     ("line_full", "Kiln 1 is full in Week 1 to Week 3", lambda: one_product(demand=[1000, 1000, 1500], hours=10)),
     (
         "sub_lot",
-        "of 600 m²: a whole period of Kiln 1 gives one of at most 500 m²",
+        "Each retail order needs 600 m² in one tone, and a whole period of Kiln 1 gives at most 500 m².",
         lambda: one_product(order_size=600, demand=600, hours=10),
     ),
     ("sub_lot", "splits into 750, 450 and 300 m²", lambda: changed(tiny(), fixed_lots=lot(1500))),

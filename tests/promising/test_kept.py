@@ -40,7 +40,7 @@ def test_a_mark_carries_over_and_every_change_is_told(change, fates, promised):
 def test_a_promise_moves_with_its_period():
     order = ORDER | {"due": "Week 1", "promised": "yes"}
     (change,) = keep_promises(draft(order), draft(order, starts=("2027-02-08", "2027-02-15"))).changes
-    assert change.message.startswith("A1 (Olmo), 500 m² of Slate promised for Week 1, is now due Week 1, which")
+    assert change.message.startswith("Order A1 (Olmo), 500 m² of Slate promised for Week 1, is now due Week 1, which")
 
 
 def test_a_file_with_errors_keeps_its_marks_too():

@@ -56,7 +56,10 @@ def test_on_a_full_line_an_unpromised_order_gives_way_and_its_customer_is_named(
     data = two_products(10, orders=[order("S", 800, 1, **SAND)])
     found = remedy(data, 800, 1)
     assert lots(found) == [("Slate", "Week 1", 0, 800), ("Sand", "Week 1", 800, 0), ("Sand", "Week 2", 0, 800)]
-    assert found.sentences(data)[-2:] == ["Olmo: S (Sand) comes in Week 2 instead of Week 1.", "Every promise is kept."]
+    assert found.sentences(data)[-2:] == [
+        "Olmo: order S (Sand) comes in Week 2 instead of Week 1.",
+        "Every promise is kept.",
+    ]
 
 
 def test_the_forecast_that_gives_way_is_told():
@@ -80,7 +83,7 @@ def test_a_frozen_period_is_not_touched():
 
 def test_an_order_larger_than_any_sub_lot_cannot_be_done_at_all():
     found = remedy(one_product(demand=[0, 0], hours=10), 600, 1)
-    assert found.change is None and "a whole period of Kiln 1 gives one of at most 500 m²" in found.obstacle
+    assert found.change is None and "a whole period of Kiln 1 gives at most 500 m²" in found.obstacle
 
 
 def test_a_lot_waits_for_its_materials():

@@ -30,7 +30,8 @@ def test_a_trivial_gain_moves_no_near_lot_and_the_bound_is_that_of_the_true_data
     assert near_changes(week, steadied) == [] and best.lots["lot_m2"][0] == approx(900)
     assert steadied.plan.data is week.data and audit(steadied.plan) == []
     assert steadied.forgone == approx(20) and steadied.plan.bound == approx(best.margin)  # 100 m² held for two weeks
-    assert steadied.plan.status == "feasible" and "would gain €20" in price_of_steadiness(steadied)
+    assert steadied.plan.status == "feasible"
+    assert price_of_steadiness(steadied).startswith("Changing 1 more lot in Week 2 and Week 3 would gain €20,")
 
 
 def test_only_the_product_that_gains_much_is_changed():

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from operator import itemgetter
 
+from planner.data.orders import called
 from planner.plan.audit.finding import ABSOLUTE, place
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Rows
@@ -60,9 +61,10 @@ def order_names(plan: Plan, rows: Rows) -> Iterator[str]:
     }
     for product, name, *source, _, _, _ in rows["deliveries"]:
         if (order := data.orders.get((name, product))) is None or order.period is None:
-            yield f"The order {name!r} of {product} is served, but the data has no such order to plan."
+            yield f"{called(name, capital=True)} of {product} is served, but the data has no such order to plan."
         elif (product, *source) not in sub_lots or (source[1] and source[0] not in data.lines):
-            yield f"The order {name!r} of {product} comes from {place(tuple(source))}, which the plan does not have."
+            where = place(tuple(source))
+            yield f"{called(name, capital=True)} of {product} comes from {where}, which the plan does not have."
 
 
 def routings(plan: Plan, rows: Rows) -> Iterator[str]:

@@ -7,6 +7,7 @@ from itertools import groupby
 import streamlit as st
 
 from planner import text
+from planner.data.orders import called
 from planner.explain.promises import BrokenPromise, broken_promises, dated
 from planner.plan.plan import Plan
 from planner.ui import page
@@ -40,6 +41,7 @@ def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:
                 if earliest
                 else f"beyond the horizon, which ends with {plan.data.periods[-1]}"
             )
-            what = f"{order.order}: {text.m2(order.m2)} of {order.product}, promised for {order.due}."
+            what = f"{called(order.order, capital=True)}: {text.m2(order.m2)} of {order.product}"
+            what += f", promised for {order.due}."
             lines.append(f"    - {md(what)} **The earliest in this plan is {md(when)}.** {md(reason)}")
     return "\n".join(lines)

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.promises import called
+from planner.data.orders import called
 from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
