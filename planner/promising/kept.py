@@ -58,9 +58,8 @@ def keep_promises(before: Draft | MasterData, after: Draft) -> Kept:
         new = listed.get(key)
         if new and new.promised is None and (new.row, "promised") not in sheet.bad_cells:
             unmarked.append(new.row)
-        promised = (
-            f"{called(key[0], old.customer, capital=True)}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
-        )
+        name = called(key[0], old.customer, capital=True)
+        promised = f"{name}, {text.m2(old.m2)} of {key[1]} promised for {old.due},"
         for fate, words in _fates(old, new, *calendars):
             changes.append(PromiseChange(*key, old.customer, old.m2, old.due, fate, f"{promised} {words}."))
     if unmarked:
