@@ -11,7 +11,7 @@ from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
 from planner.promising import report
 from planner.promising.allocation import STATUSES
 from planner.promising.book import COLUMNS, one_order, read_orders
-from planner.promising.listing import confirmed, differs_only_in_orders, with_orders, without_orders
+from planner.promising.listing import confirmed, differs_only_in_orders, put_off, with_orders, without_orders
 from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.escape import md
@@ -95,20 +95,23 @@ def show_orders() -> None:
     orders = allocation.orders[allocation.orders["status"] != ON_TIME] if only_open else allocation.orders
     answer = st.container()
     ticked = orders.iloc[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
-    ready = confirmed(ticked[ticked["promised"] != "yes"], plan.data)
+    unpromised = ticked[ticked["promised"] != "yes"]
+    ready = confirmed(unpromised, plan.data)
     ask_anew = len(ticked) == 1 and ticked["status"].iloc[0] in (LATE, NOT_SERVED)
     help = "Promises each for the period it is served in. One that is not served stays as it is."
     if actions.button("Confirm ticked", icon=":material/handshake:", disabled=ready.empty or ask_anew, help=help):
         promise_answer.confirm(ready)
     if actions.button("Remove ticked", icon=":material/delete:", disabled=ticked.empty, help="Undo brings them back."):
         workspace.edit("Remove orders", without_orders(workspace.draft, ticked))
-        if promised := int((ticked["promised"] == "yes").sum()):
-            page.announce(f"Removed {text.count(promised, 'promised order')}. Undo brings back what was promised.")
+        promised = f", {count:,} of them promised" if (count := len(ticked) - len(unpromised)) else ""
+        page.announce(f"Removed {text.count(len(ticked), 'order')}{promised}. Undo takes that back.")
         st.rerun()
     excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale))
     actions.download_button("Excel", excel, "allocation.xlsx", icon=":material/download:", on_click="ignore")
     with answer, page.guarded():
-        if ask_anew:
+        if len(ticked) > 1 and (later := put_off(unpromised)):
+            st.warning(md(f"Confirming would promise {text.listing(later)}."), icon=":material/schedule:")
+        elif ask_anew:
             st.caption("Asked for anew, ahead of the forecast and with every other order keeping its date:")
             promise_answer.show(allocation, ticked[COLUMNS], "ticked")
         elif len(ticked) == 1:

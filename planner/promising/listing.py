@@ -8,8 +8,10 @@ import pandas as pd
 
 from planner.data.draft import Draft
 from planner.data.master import MasterData
-from planner.data.orders import fill_in, order_keys
+from planner.data.orders import called, fill_in, order_keys
 from planner.data.schema import SCHEMA
+from planner.plan.firm_orders import LATE
+from planner.plan.rows import rows
 from planner.promising.book import COLUMNS, sheet_rows
 
 
@@ -24,12 +26,21 @@ def confirmed(answered: pd.DataFrame, data: MasterData) -> pd.DataFrame:
     )
 
 
+def put_off(answered: pd.DataFrame) -> list[str]:
+    """Those that confirming gives a later date than the customer asked for."""
+    late = rows(answered[answered["status"] == LATE], "order", "customer", "promised_period", "due")
+    return [
+        f"{called(order, None if pd.isna(customer) else customer)} for {period} instead of {due}"
+        for order, customer, period, due in late
+    ]
+
+
 def with_orders(draft: Draft, orders: pd.DataFrame) -> Draft:
     """Each takes the row of the order with its number and product, or else goes to the end."""
     sheet = draft.sheets["orders"]
-    rows = dict(zip(order_keys(sheet.frame), sheet.frame.index, strict=True))
-    end = max(rows.values(), default=1) + 1
-    placed = orders[COLUMNS].set_axis([rows.get(key, end + n) for n, key in enumerate(order_keys(orders))])
+    row_of = dict(zip(order_keys(sheet.frame), sheet.frame.index, strict=True))
+    end = max(row_of.values(), default=1) + 1
+    placed = orders[COLUMNS].set_axis([row_of.get(key, end + n) for n, key in enumerate(order_keys(orders))])
     frame = pd.concat([sheet.frame.drop(placed.index, errors="ignore"), placed]).sort_index()
     return draft.with_sheets({"orders": replace(sheet, frame=frame)})
 

@@ -7,6 +7,18 @@ from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
 
 
+def tick(app, *rows):
+    """The table is a canvas, with a box at the start of each row."""
+    for row in rows:
+        app.main.locator(".dvn-scroller").first.click(position={"x": 18, "y": 50 + 33 * row})
+        app.settle()
+
+
+def listed(app, *columns):
+    orders = pd.read_excel(io.BytesIO(app.download("Excel")), engine="calamine")
+    return orders[list(columns)].fillna("").to_numpy().tolist()
+
+
 def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, tmp_path):
     """The plan's one lot splits into 1,000, 600 and 400 m²."""
     (tmp_path / "tiny.xlsx").write_bytes(workbook_bytes(tiny()))
@@ -15,6 +27,21 @@ def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, t
     expect(app.sidebar).to_contain_text("tiny")
     app.solve()
     app.go("Promise orders")
+    app.page.get_by_role("tab", name="Upload orders").click()
+    (tmp_path / "three.csv").write_text("order;product;m2;due\n" + "".join(f"{n};Slate;100;Week 1\n" for n in "ABC"))
+    app.upload(tmp_path / "three.csv")
+    expect(app.main).to_contain_text("3 of 3 orders can be served on time")
+    app.settle()
+    tick(app, 0, 2)
+    app.click("Confirm ticked")
+    assert listed(app, "order", "promised") == [["A", "yes"], ["B", ""], ["C", "yes"]]
+    tick(app, 0, 1)
+    app.click("Remove ticked")
+    assert listed(app, "order", "promised") == [["C", "yes"]]
+    tick(app, 0)
+    app.click("Remove ticked")
+
+    app.page.get_by_role("tab", name="One order").click()
     app.fill("Customer", "**Olmo**")
     app.fill("Quantity in m²", "950,5")
     expect(app.main).to_contain_text("Yes: 950.5 m² of Slate in Week 1")
@@ -28,8 +55,7 @@ def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, t
     expect(app.main).to_contain_text("2 of 2 orders can be served on time")
     expect(app.sidebar).not_to_contain_text("Solving")
     app.reload()
-    orders = pd.read_excel(io.BytesIO(app.download("Excel")), engine="calamine")
-    assert orders[["m2", "promised", "in_plan", "status"]].to_numpy().tolist() == [
+    assert listed(app, "m2", "promised", "in_plan", "status") == [
         [950.5, "yes", "yes", "on time"],
         [2000, "yes", "yes", "on time"],
     ]

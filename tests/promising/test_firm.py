@@ -9,7 +9,7 @@ from planner.plan.firm_orders import firm_orders
 from planner.promising import report
 from planner.promising.allocation import allocate, promise
 from planner.promising.book import check_orders, with_others
-from planner.promising.listing import confirmed, with_orders, without_orders
+from planner.promising.listing import confirmed, put_off, with_orders, without_orders
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned
 
@@ -71,6 +71,14 @@ def test_orders_confirmed_in_a_row_share_no_tile_and_the_next_solve_keeps_them()
     assert promised == [("B", "Week 1"), ("C", "Week 2"), ("E", "Week 1")]
     assert set(firm_orders(planned(draft.data))["status"]) == {"on time"}
     assert list(without_orders(draft, listed[1:]).data.orders) == [("A", "Slate")]
+
+
+def test_orders_that_confirming_would_put_off_are_named():
+    book = [order("B", 300, 1), order("C", 700, 1, customer="Olmo"), order("D", 200, 1), order("E", 5000, 1)]
+    assert put_off(promise(plan(), book).orders) == [
+        "order C (Olmo) for Week 2 instead of Week 1",
+        "order D for Week 2 instead of Week 1",
+    ]
 
 
 def test_an_order_moves_to_another_sub_lot_at_the_same_date_to_make_room():
