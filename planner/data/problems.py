@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -11,13 +11,29 @@ Severity = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True)
 class Problem:
-    """`message` gives the value, the cause and the cure. `row` is counted as in Excel."""
+    """`message` gives the value, the cause and the cure. `row` is counted as in Excel.
+
+    One cause is one problem, however often it shows: `rows` has the sheet and the number in the draft of every row
+    concerned, and with `removable` one cure is to remove them. `ignored` has, for each column of the file that the
+    problem says was not read, its header and then some of its values.
+    """
 
     severity: Severity
     message: str
     sheet: str | None = None
     row: int | None = None
     column: str | None = None
+    rows: tuple[tuple[str, int], ...] = field(default=(), repr=False)
+    removable: bool = False
+    ignored: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("rows", "ignored"):  # JSON gives lists.
+            object.__setattr__(self, name, tuple(map(tuple, getattr(self, name))))
+
+    def rows_in(self, sheet: str) -> list[int]:
+        places = self.rows or [(self.sheet, self.row)]
+        return [row for name, row in places if name == sheet and row is not None]
 
     def __str__(self) -> str:
         parts = (("sheet", self.sheet), ("row", self.row), ("column", self.column))

@@ -59,7 +59,7 @@ class _Grid:
         sheet, everything = draft.sheets[view.table], as_text(draft, view.table)
         rows = rows_naming(everything, table, view.names)
         if view.only_problems:
-            troubled = {problem.row for problem in draft.problems if problem.sheet == view.table}
+            troubled = {sheet.excel_row(row) for problem in draft.problems for row in problem.rows_in(view.table)}
             rows = rows[rows.index.map(sheet.excel_row).isin(troubled)]
         self.opened = self.shown = rows.head(_MOST_ROWS)
         self.hidden = len(everything) - len(self.opened)
