@@ -128,7 +128,7 @@ def learn_classes(data: MasterData, order_lines: pd.DataFrame, *, count: int | N
     orders = order_lines.loc[order_lines["m2"] > 0, ["product", "m2"]]
     if orders.empty:
         raise InputError("There is no order line above 0 m² to learn from; give a row for each past order.")
-    starts = _class_starts(orders["m2"].to_numpy(), count)
+    starts = class_starts(orders["m2"].to_numpy(), count)
     present = list(_present_sizes(data))
     names = present if len(present) == len(starts) else NAMES[len(starts)]
     orders = orders.assign(order_class=np.array(names)[np.searchsorted(starts, orders["m2"], side="right") - 1])
@@ -169,7 +169,7 @@ def _by_product(products: Sequence[str], orders: pd.DataFrame, classes: pd.DataF
     return own[["orders"]].assign(order_size_m2=size, share=share).reset_index()
 
 
-def _class_starts(sizes: NDArray[np.float64], count: int | None) -> NDArray[np.float64]:
+def class_starts(sizes: NDArray[np.float64], count: int | None) -> NDArray[np.float64]:
     """The smallest size of each class: k-means on log size, solved exactly by dynamic programming over the cuts.
 
     On a log scale 20 and 40 m² are as far apart as 300 and 600 m², as they are to a planner.
