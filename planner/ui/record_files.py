@@ -13,6 +13,7 @@ from planner.data.problems import Problem
 from planner.examples.sample import sample
 from planner.paths import shipped
 from planner.ui.escape import md
+from planner.workbook.files import SUFFIXES
 
 _MOST_REMARKS = 20
 
@@ -27,8 +28,7 @@ def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
         st.session_state[f"{name}_turn"] += 1  # a new, empty uploader
 
     upload, buttons = st.columns([3, 2], vertical_alignment="bottom")
-    types = ["xlsx", "xlsm", "csv", "txt", "zip"]
-    upload.file_uploader(label, types, key=f"{name}_upload_{turn}", on_change=take_upload)
+    upload.file_uploader(label, SUFFIXES, key=f"{name}_upload_{turn}", on_change=take_upload)
     with buttons:
         fits = set(_sample_products()) <= set(data.products)
         tried = fits and st.button("Try the invented example", icon=":material/science:", key=f"{name}_try")

@@ -1,32 +1,26 @@
-"""CSV files, in whatever encoding and with whatever separator they were saved."""
+"""CSV files, with whatever separator they were saved."""
 
 from __future__ import annotations
 
-import codecs
-import contextlib
 import csv
 import io
 import itertools
 import re
 from collections.abc import Collection, Iterator
 
-from planner.data.cells import label_key, quoted
+from planner.data.cells import Mark, label_key, quoted
 from planner.data.problems import InputError
 from planner.workbook.grid import Grid, check_rows
+from planner.workbook.text_file import decoded
 
-_MARKED = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SEPARATORS = ",;\t|"
 _TEXT_FORMULA = re.compile(r'="(.*)"')
 """How exports stop Excel from turning 007 into 7."""
 
 
-def csv_grid(name: str, content: bytes, labels: Collection[str]) -> Grid:
-    text = _decode(name, content).rstrip("\x1a")
+def csv_grid(name: str, content: bytes, beside: Collection[bytes], labels: Collection[str]) -> Grid:
+    text, remarks = decoded(name, content, beside)
+    text = text.rstrip("\x1a")
     if declared := re.match(r'"?sep=([^\r\n"])"?\r?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -45,21 +39,8 @@ def csv_grid(name: str, content: bytes, labels: Collection[str]) -> Grid:
             f'{quoted(name)}, row {number + 1}: a cell opens with a quotation mark (") and does not end with one; '
             "close it or remove it."
         ) from None
-    return Grid(rows, is_csv=True, usual_mark="." if separator == "," else None, usually_day_first=separator == ";")
-
-
-def _decode(name: str, content: bytes) -> str:
-    """Without a byte-order mark it is UTF-8, and whatever is not valid as that is Windows-1252."""
-    encoding = next((encoding for mark, encoding in _MARKED if content.startswith(mark)), None)
-    even, odd = content[:200:2], content[1:200:2]
-    if not encoding and 2 * max(even.count(0), odd.count(0)) > len(even):
-        encoding = "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    with contextlib.suppress(UnicodeError):
-        text = content.decode(encoding) if encoding else content.decode(errors="surrogateescape")
-        text = re.sub("[\udc80-\udcff]+", lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
-        if not re.search(r"[\x00-\x08]", text):
-            return text.lstrip("\ufeff")
-    raise InputError(f"{quoted(name)} is not readable text; save it again from Excel as CSV UTF-8 or as .xlsx.")
+    mark: Mark | None = "." if separator == "," else None
+    return Grid(rows, is_csv=True, usual_mark=mark, usually_day_first=separator == ";", remarks=remarks)
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:

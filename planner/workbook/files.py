@@ -17,15 +17,24 @@ from planner.data.cells import quoted
 from planner.data.problems import InputError, Problem
 from planner.workbook.csv_file import csv_grid
 from planner.workbook.grid import Sheet
-from planner.workbook.xlsx_file import WORKBOOK_PART, damaged, xlsx_sheets
+from planner.workbook.html_file import html_sheet
+from planner.workbook.ods_file import ODS_TYPE, ods_sheets
+from planner.workbook.spreadsheet import damaged, encrypted
+from planner.workbook.text_file import decoded, start_of, stray_words
+from planner.workbook.xlsb_file import BINARY_PART, xlsb_sheets
+from planner.workbook.xlsx_file import WORKBOOK_PART, xlsx_sheets
+from planner.workbook.xml_file import XML_SPREADSHEET, xml_sheets
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 Source = File | list[Any] | tuple[File, ...]
 """A path to a file or folder, a file's content, an open or uploaded file, or several of these."""
 
-_TEXT = (".csv", ".tsv", ".txt")
-_WORKBOOK = (".xlsx", ".xlsm", ".xls")
-_OLD_OFFICE = bytes.fromhex("d0cf11e0")
+_ZIPPED = (".xlsx", ".xlsm", ".xlsb", ".ods", ".zip")
+SUFFIXES = (*_ZIPPED, ".xls", ".csv", ".tsv", ".txt")
+"""Of the files that are read. What a file is, though, is told from its content."""
+_OLD_EXCEL = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
+"""How an .xls starts: as a compound file, or with the first record of a bare sheet."""
+_WEB_PAGE = re.compile(r"(?=<).*?<(!doctype html|html|head|meta|style|body|table)\b", re.IGNORECASE | re.DOTALL)
 _MB = 2**20
 
 
@@ -44,6 +53,8 @@ class _Opener:
         self._files = 0
         self._bytes = 0
         self._unpacked = 0
+        self._stray_words: set[bytes] = set()
+        """Of all the CSV files, by the time that any is loaded."""
 
     def open(self, file: File) -> Iterator[Sheet]:
         if isinstance(file, str | os.PathLike):
@@ -81,7 +92,7 @@ class _Opener:
         self._files += 1
         if self._files > limits.FILES:
             raise InputError(f"There are more than {limits.FILES} files; bring only those that hold the tables.")
-        if not name.lower().endswith(_TEXT + _WORKBOOK):
+        if not name.lower().endswith(SUFFIXES) or name.lower().endswith(".zip"):
             self.notes.append(Problem("note", f"The file {quoted(name)} is no workbook or CSV file, and was ignored."))
             return False
         return True
@@ -89,19 +100,21 @@ class _Opener:
     def _sheets(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
         if not content:
             raise InputError(f"{quoted(name)} is empty; save or export it again.")
-        if content.startswith(_OLD_OFFICE):
-            if "EncryptedPackage".encode("utf-16-le") in content:
-                raise _encrypted(name)
-            raise InputError(
-                f"{quoted(name)} is in the old .xls format, or is encrypted; "
-                "open it in Excel and save it as .xlsx with no password."
-            )
-        if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if content.startswith(_OLD_EXCEL):
+            from planner.workbook.xls_file import xls_sheets  # Few files need xlrd.
+
+            yield from xls_sheets(name, content)
+        elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._unpack(name, content, in_zip)
-        elif name.lower().endswith((*_WORKBOOK, ".zip")):
+        elif XML_SPREADSHEET.search(start := start_of(content)):
+            yield from xml_sheets(name, *decoded(name, content))
+        elif _WEB_PAGE.match(start):
+            yield html_sheet(name, _table_name(name), *decoded(name, content))
+        elif name.lower().endswith(_ZIPPED) or start.startswith(("<?xml", "MIME-Version:")):
             raise damaged(name)
         else:
-            yield Sheet(_table_name(name), partial(csv_grid, name, content))
+            self._stray_words.update(stray_words(content))
+            yield Sheet(_table_name(name), partial(csv_grid, name, content, self._stray_words))
 
     def _unpack(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
         try:
@@ -112,8 +125,12 @@ class _Opener:
         parts = archive.namelist()
         if WORKBOOK_PART in parts:
             yield from xlsx_sheets(name, content, archive)
+        elif BINARY_PART in parts:
+            yield from xlsb_sheets(name, archive)
+        elif "mimetype" in parts and archive.read("mimetype").startswith(ODS_TYPE):
+            yield from ods_sheets(name, archive)
         elif in_zip or "[Content_Types].xml" in parts or "mimetype" in parts:
-            raise InputError(f"{quoted(name)} is not an .xlsx or .xlsm workbook; save it as one.")
+            raise InputError(f"{quoted(name)} is not an .xlsx or other workbook that can be read; save it as .xlsx.")
         else:
             for part in parts:
                 base = PurePosixPath(part.replace("\\", "/")).name
@@ -128,16 +145,12 @@ class _Opener:
                 "remove the sheets and rows that the plan does not need."
             )
         if any(entry.flag_bits & 1 for entry in archive.infolist()):
-            raise _encrypted(name)
+            raise encrypted(name)
         if any(entry.header_offset < 0 for entry in archive.infolist()) or archive.testzip():
             raise damaged(name)
 
 
-def _encrypted(name: str) -> InputError:
-    return InputError(f"{quoted(name)} is encrypted; remove its password and save it again.")
-
-
 def _table_name(file_name: str) -> str:
     """'Spring plan - demand (1).csv', as spreadsheets and browsers name a download, holds 'demand'."""
-    stem = re.sub(r"(\s*\(\d+\))?(\.(csv|tsv|txt))*$", "", file_name, count=1, flags=re.IGNORECASE)
+    stem = re.sub(r"(\s*\(\d+\))?(\.(csv|tsv|txt|xls|html?))*$", "", file_name, count=1, flags=re.IGNORECASE)
     return stem.rpartition(" - ")[2]

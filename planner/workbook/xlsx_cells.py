@@ -11,7 +11,8 @@ from typing import Any
 import openpyxl
 from openpyxl.styles.numbers import is_date_format
 
-from planner.data.cells import BadCell, quoted
+from planner.data.cells import BadCell
+from planner.workbook.spreadsheet import IMPOSSIBLE_DATE, error_cell, unsaved_cell
 
 Cells = dict[tuple[int, int], object]
 """By row, numbered as in Excel, and by column from 0."""
@@ -34,7 +35,7 @@ def read_cells(content: bytes, sheet: str, *, placeholders: bool, blanks_are_sav
             blanks.add(place)
     for place, cell in _walk(content, sheet, formulas=True):
         if cell.data_type == "f" and (placeholders if place in cells else place not in blanks):
-            cells[place] = _unsaved(str(getattr(cell.value, "text", cell.value)))
+            cells[place] = unsaved_cell(str(getattr(cell.value, "text", cell.value)))
     return cells
 
 
@@ -50,11 +51,6 @@ def _walk(content: bytes, sheet: str, formulas: bool) -> Iterator[tuple[tuple[in
 
 def _error(cell: Any) -> BadCell:
     text = str(cell.value)
-    if text == "#VALUE!" and is_date_format(cell.number_format):
-        return BadCell(text, "the cell holds no possible date or time; type it again, or format the cell as a number.")
-    return BadCell(text, f"the cell shows the error {text}; mend its formula in Excel, or type the value.")
-
-
-def _unsaved(formula: str) -> BadCell:
-    cure = "open the file in Excel and save it again, or type the value"
-    return BadCell(formula, f"the formula {quoted(formula)} has no saved value; {cure}.")
+    return (
+        BadCell(text, IMPOSSIBLE_DATE) if text == "#VALUE!" and is_date_format(cell.number_format) else error_cell(text)
+    )

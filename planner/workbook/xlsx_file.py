@@ -10,25 +10,23 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property, partial
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from planner.data import limits
-from planner.data.cells import BadCell, quoted
+from planner.data.cells import BadCell
 from planner.data.dates import Month
-from planner.data.problems import InputError
 from planner.workbook.grid import Grid, Merge, Sheet, check_rows
+from planner.workbook.spreadsheet import BUILT_IN_FORMATS, check_extent, hidden_rows_note, or_damaged, shown_as
 
 WORKBOOK_PART = "xl/workbook.xml"
 _STYLES_PART = "xl/styles.xml"
 
-_MONTH_FORMAT: dict[str | None, str] = {"17": "mmm-yy"}
-"""The one that is built in."""
-_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|\\.')
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
+_ROW = re.compile(rb"<(?:\w+:)?row\b[^>]*")
 _FAR_COLUMN = re.compile(rb'r="([A-Z]{2,3})\d+"[^>]*(?<!/)>(?!</)')
 _AFTER_FORMULA = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*+"
 _NO_VALUE = re.compile(_AFTER_FORMULA + rb"(?!<(?:\w+:)?v\b)")
@@ -40,16 +38,10 @@ _VALUE_ENDS = (b"/v>", b":v>", b"/is>", b":is>")
 _Rows = dict[int, list[object]]
 
 
-def damaged(name: str) -> InputError:
-    return InputError(f"{quoted(name)} is damaged or is not a workbook; open it in Excel and save it again as .xlsx.")
-
-
 def xlsx_sheets(name: str, content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
-    try:
+    with or_damaged(name):
         book = _Workbook(name, content, archive)
-    except (CalamineError, ElementTree.ParseError, KeyError):
-        raise damaged(name) from None
-    return [Sheet(sheet, partial(book.grid, sheet)) for sheet in book.parts]
+    return [Sheet(sheet, partial(book.grid, sheet), sheet in book.hidden) for sheet in book.parts]
 
 
 class _Workbook:
@@ -68,9 +60,12 @@ class _Workbook:
             for key, link in entry.attrib.items()
             if key.endswith("}id") and sheet.typ == SheetTypeEnum.WorkSheet
         }
+        self.hidden = {
+            sheet.name for sheet in self._values.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible
+        }
 
     def grid(self, sheet: str, labels: Collection[str]) -> Grid:
-        try:
+        with or_damaged(self._name):
             xml = self._archive.read(self.parts[sheet])
             _check_extent(sheet, xml)
             found = self._values.get_sheet_by_name(sheet)
@@ -78,25 +73,21 @@ class _Workbook:
             if rows is None or b't="e"' in xml or self._may_lack_values(xml):
                 rows = self._with_faults(sheet, xml, rows)
             self._mark_months(xml, rows)
-        except InputError:
-            raise
-        except Exception as error:  # Neither reader names all the ways in which a file can be broken.
-            raise damaged(self._name) from error
         merges = [
             Merge(range(top + 1, bottom + 2), range(left, right + 1))
             for (top, left), (bottom, right) in found.merged_cell_ranges or ()
         ]
-        return Grid(dict(sorted(rows.items())), merges)
+        return Grid(dict(sorted(rows.items())), merges, remarks=hidden_rows_note(_hidden_rows(xml), rows))
 
     @cached_property
     def _month_styles(self) -> list[bytes]:
-        """The styles that show a date's month and no day, as Excel's does once 2027-02 or Feb 2027 is typed."""
+        """The styles that show a date's month and no day."""
         if _STYLES_PART not in self._archive.namelist():
             return []
         styles = ElementTree.fromstring(self._archive.read(_STYLES_PART))
-        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-        shown = {number: set(_LITERALS.sub("", code).lower()) for number, code in (_MONTH_FORMAT | codes).items()}
-        months = {number for number, letters in shown.items() if "m" in letters and letters.isdisjoint("dhs")}
+        codes: dict[str | None, str] = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
+        codes |= {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        months = {number for number, code in codes.items() if shown_as(code) == "month"}
         used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         return [b"%d" % style for style, each in used if each.get("numFmtId") in months]
 
@@ -143,6 +134,15 @@ def _quick_rows(sheet: CalamineSheet) -> _Rows | None:
     return {number: [*cells] for number, cells in rows if cells.count("") < len(cells)}
 
 
+def _hidden_rows(xml: bytes) -> Iterator[int]:
+    """A row that gives no number follows the last."""
+    row = 0
+    for tag in _ROW.findall(xml) if xml.rfind(b" hidden=") > xml.find(b"sheetData") else ():
+        row = int(number[1]) if (number := re.search(rb'\br="(\d+)"', tag)) else row + 1
+        if b' hidden="1"' in tag or b' hidden="true"' in tag:
+            yield row
+
+
 def _has_formulas(xml: bytes) -> bool:
     return any(tag in xml for tag in (b"<f>", b"<f ", b":f>", b":f "))
 
@@ -158,8 +158,5 @@ def _check_extent(sheet: str, xml: bytes) -> None:
     last_value = max(xml.rfind(end) for end in _VALUE_ENDS)
     last = _ADDRESS.search(xml, max(0, xml.rfind(b' r="', 0, max(0, last_value))))
     widest = max(set(_FAR_COLUMN.findall(xml)), key=_column_number, default=b"Z")
-    if last and int(last[2]) * _column_number(widest) > limits.SHEET_CELLS:
-        raise InputError(
-            f"The sheet {quoted(sheet)} has values as far as row {int(last[2]):,} and column {widest.decode()}, "
-            f"past the limit of {limits.SHEET_CELLS:,} cells; delete the stray cells outside its table."
-        )
+    if last:
+        check_extent(sheet, int(last[2]), _column_number(widest))

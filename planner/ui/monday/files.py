@@ -17,6 +17,7 @@ from planner.rolling.week import FILES, Week, roll
 from planner.ui import page
 from planner.ui.escape import md
 from planner.workbook.excel import excel_bytes
+from planner.workbook.files import SUFFIXES
 
 _ASKED = {
     "stock": ("Stock list", "A row for each product, warehouse and tone, as in the sheet opening_stock."),
@@ -56,8 +57,7 @@ def ask(desk: Desk, plan: Plan) -> None:
                 st.button("Remove", f"monday_remove_{name}", on_click=_remove, args=(desk, name), type="tertiary")
         else:
             key = f"monday_{name}_{plan.data.periods[0]}_{desk.removed[name]}"
-            types = ["xlsx", "xlsm", "csv", "txt"]
-            column.file_uploader(label, types, key=key, help=help, on_change=_take, args=(desk, name, key))
+            column.file_uploader(label, SUFFIXES, key=key, help=help, on_change=_take, args=(desk, name, key))
     with st.container(horizontal=True):
         if set(plan.data.products) == set(sample().products):
             help = "A stock list and open orders from a week in which the lots split at random."
