@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from planner.data.assumed import still_assumed
 from planner.data.cells import BadCell, cells_of, quoted
 from planner.data.checks.chain import chain_errors, size_errors
 from planner.data.checks.dates import date_errors, date_notes
@@ -16,15 +17,17 @@ from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.checks.forecast import forecast_errors, forecast_notes
 from planner.data.checks.orders import order_errors, order_outlook
 from planner.data.checks.outlook import outlook, table_warnings
+from planner.data.checks.routings import routing_errors
 from planner.data.checks.stock import stock_errors, stock_outlook
-from planner.data.checks.tables import table_errors
+from planner.data.checks.tables import workbook_errors
 from planner.data.columns import TypedTable, raw_frame, stored_frame, type_tables
 from planner.data.dating import with_dates_settled
 from planner.data.master import MasterData
 from planner.data.names import defined_names, unify_names
 from planner.data.packs import with_packs_converted
 from planner.data.problems import InputError, Problem
-from planner.data.schema import BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
+from planner.data.returns import with_returns_netted
+from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
 
 Rows = pd.DataFrame | Sequence[Mapping[str, object]]
 _SEVERITIES = ("error", "warning", "note")
@@ -78,6 +81,7 @@ class Draft:
     def with_sheets(self, changed: Mapping[str, TypedTable]) -> Draft:
         """This draft with some sheets replaced, every name spelt as where it is defined, and dates and packs read."""
         sheets = {**self.sheets, **changed}
+        sheets[ASSUMPTIONS] = still_assumed(self.sheets, sheets)
         names = defined_names({name: sheet.frame for name, sheet in sheets.items()})
         for name, sheet in sheets.items():
             frame, notes = unify_names(SCHEMA[name], sheet.frame, names)
@@ -98,7 +102,8 @@ class Draft:
 
     @cached_property
     def _unchecked(self) -> MasterData:
-        return MasterData({name: frame.reset_index(drop=True) for name, frame in self.tables.items()})
+        tables = {**self.tables, "demand": with_returns_netted(self.tables["demand"])}
+        return MasterData({name: frame.reset_index(drop=True) for name, frame in tables.items()})
 
     @property
     def _all_remarks(self) -> list[Problem]:
@@ -110,11 +115,10 @@ class Draft:
     def errors(self) -> tuple[Problem, ...]:
         """What must be mended before a solve."""
         errors = [remark for remark in self._all_remarks if remark.severity == "error"]
-        for name, sheet in self.sheets.items():
-            errors += table_errors(SCHEMA[name], sheet, self.names)
+        errors += [*workbook_errors(self.sheets, self.names), *routing_errors(self.sheets)]
         errors += chain_errors(self.sheets, self.names, self._unchecked)
         errors += forecast_errors(self.sheets, self.names, self._unchecked)
-        errors += [*date_errors(self.sheets), *stock_errors(self.tables["opening_stock"])]
+        errors += [*date_errors(self.sheets), *stock_errors(self.sheets["opening_stock"])]
         if errors := errors or size_errors(self._unchecked):
             return self._listed(errors)
         lots = self.tables["fixed_lots"]
@@ -125,7 +129,10 @@ class Draft:
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
         """Errors, then warnings, then notes. What a solve will disappoint in is known only once there are no errors."""
-        others = [remark for remark in self._all_remarks if remark.severity != "error"]
+        told = {(error.sheet, error.ignored) for error in self.errors if error.ignored}
+        others = [
+            each for each in self._all_remarks if each.severity != "error" and (each.sheet, each.ignored) not in told
+        ]
         others += table_warnings(self.sheets)
         if self.data:
             others += outlook(self.data, self.tables)
@@ -134,6 +141,11 @@ class Draft:
             others += order_outlook(self.data, self.tables["orders"])
             others += stock_outlook(self.data, self.tables)
         return self.errors + self._listed(others)
+
+    @property
+    def doubts(self) -> tuple[Problem, ...]:
+        """The warnings of what was ignored, guessed or assumed in reading."""
+        return self._listed(remark for remark in self._all_remarks if remark.severity == "warning")
 
     @property
     def data(self) -> MasterData | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from planner.data.cells import cells_of, quoted
-from planner.data.checks.tables import at_rows
+from planner.data.checks.rows import at_rows
 from planner.data.columns import RawTable, TypedTable
 from planner.data.names import Names, allowed_names
 from planner.data.problems import Problem

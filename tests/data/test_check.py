@@ -68,7 +68,7 @@ ERRORS = {
     ),
     "no guess between equals": (
         lambda: Draft.of(one_product(demand=[1, 1])).with_tables(demand=demand_rows([1, 1, 1])),
-        "no period 'Week 3'; correct the name, or add it to the sheet periods.",
+        "no period 'Week 3'; correct the name, remove the row, or add it to the sheet periods.",
     ),
 }
 
@@ -95,9 +95,8 @@ def test_a_closer_row_may_excuse_a_line_from_a_long_run():
 
 
 def test_a_fault_repeated_down_a_column_is_counted():
-    errors = said(BASE.with_tables(demand=demand_rows([1], product="Slte") * 1000))
-    assert len(errors) == 51
-    assert errors[-1].endswith("Likewise in 949 more rows.")
+    (error,) = said(BASE.with_tables(demand=demand_rows(["lots"]) * 1000))
+    assert error.endswith("Likewise in 999 more rows.")
 
 
 @pytest.mark.parametrize("limit", ["LOT_DECISIONS", "FLOWS"])
@@ -112,7 +111,7 @@ WARNINGS = {
         "sum to 0.99, and are scaled",
     ),
     "demand added up": (lambda: BASE.with_tables(demand=demand_rows([1]) * 2), "also in row 2; the two add up"),
-    "no routing": (lambda: BASE.with_tables(routings=[]), "no line makes 'Slate', so its demand of 1,000 m² cannot"),
+    "no routing": (lambda: BASE.with_tables(routings=[]), "no line makes 'Slate', so the demand of 1,000 m² cannot"),
     "no lane": (
         lambda: BASE.with_tables(
             locations=PLACES,

@@ -153,10 +153,10 @@ def test_a_filter_takes_any_of_a_columns_names_and_all_of_the_columns():
 def test_renaming_reaches_every_table(kind):
     draft = Draft.of(sample())
     old = draft.names[kind][0]
-    renamed = rename(draft, kind, old, "New")
+    renamed = rename(draft, kind, old, "New 1")
     assert len(renamed.problems) == len(draft.problems)
     assert not any((table == old).any(axis=None) for table in renamed.tables.values())
-    assert_same_tables(rename(renamed, kind, "New", old), draft)
+    assert_same_tables(rename(renamed, kind, "New 1", old), draft)
 
 
 def test_a_plant_and_a_warehouse_of_one_name_are_renamed_apart():

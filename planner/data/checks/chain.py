@@ -8,13 +8,14 @@ import pandas as pd
 
 from planner.data import limits
 from planner.data.cells import quoted
-from planner.data.checks.tables import at_rows, keyed_rows
+from planner.data.checks.rows import at_rows
+from planner.data.checks.tables import keyed_rows
 from planner.data.columns import TypedTable
 from planner.data.master import MasterData
 from planner.data.names import Names
 from planner.data.problems import Problem
 from planner.data.routes import SERVED_FROM
-from planner.data.schema import ALL, SCHEMA, beta_columns
+from planner.data.schema import ALL, SCHEMA
 
 SHARE_TOLERANCE = 0.011
 """Shares that sum to within this of 1, as three times 0.33 does, are scaled."""
@@ -27,27 +28,8 @@ def chain_errors(sheets: Mapping[str, TypedTable], names: Names, data: MasterDat
         is_told = any(remark.severity == "error" for remark in sheet.remarks)
         if table.required and table.columns[0].defines and sheet.frame.empty and not is_told:
             yield Problem("error", f"there are no rows; add at least one {table.keys[0].replace('_', ' ')}.", name)
-    yield from _share_sums(sheets["routings"])
     yield from _lane_directions(sheets["lanes"].frame, names)
     yield from _runs_without_setup(sheets["family_setups"].frame, data)
-
-
-def share_sums(routings: TypedTable) -> pd.Series:
-    """Σβ of each row that has shares, all of them readable and in range."""
-    shares = routings.frame[beta_columns(routings.frame)]
-    unreadable = [row for row, column in routings.bad_cells if column in shares]
-    sound = shares.notna().any(axis=1) & ~((shares < 0) | (shares > 1)).any(axis=1) & ~shares.index.isin(unreadable)
-    return shares[sound].sum(axis=1).astype(float).round(9)
-
-
-def _share_sums(routings: TypedTable) -> Iterator[Problem]:
-    sums = share_sums(routings)
-    return at_rows(
-        sums.index[(sums - 1).abs().round(9) > SHARE_TOLERANCE],
-        lambda row: f"the β shares sum to {sums[row]:g}; change them to sum to 1, or clear them for a single sub-lot.",
-        "routings",
-        next(iter(beta_columns(routings.frame)), None),
-    )
 
 
 def _lane_directions(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
@@ -62,7 +44,7 @@ def _lane_directions(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
                 f"no lane can run from the {origins[0]} {quoted(origin)} to the {destinations[0]} "
                 f"{quoted(destination)}; a {destinations[0]} is served from a {sources}."
             )
-    return at_rows(found, found.__getitem__, "lanes", "origin")
+    return at_rows(found, found.__getitem__, "lanes", "origin", cause=lambda row: found[row].rpartition(";")[2])
 
 
 def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Problem]:
@@ -82,7 +64,7 @@ def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Prob
                 f"a run of more than 1 period needs a line that keeps its setup, and {quoted(culprit)} does not; "
                 "give 1 for that line, or set its keeps_setup to yes."
             )
-    yield from at_rows(found, found.__getitem__, "family_setups", "min_run_periods")
+    yield from at_rows(found, found.__getitem__, "family_setups", "min_run_periods", cause=found.get)
 
 
 def size_errors(data: MasterData) -> list[Problem]:

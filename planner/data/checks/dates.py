@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache
 from itertools import pairwise
 
 import pandas as pd
 
 from planner.data.calendar import Calendar
 from planner.data.cells import quoted
-from planner.data.checks.tables import at_rows
+from planner.data.checks.references import unknown_names
+from planner.data.checks.rows import Cell, at_cells, at_rows, counted, shape
 from planner.data.columns import TypedTable
 from planner.data.dates import as_date, as_month, is_ambiguous_date, spelt
 from planner.data.names import closest, distinct
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA, Column
+from planner.data.schema import ALL, SCHEMA
 from planner.text import count
 
 _EXAMPLE = "2027-02-01"
@@ -26,11 +27,13 @@ def date_errors(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
     periods = sheets["periods"].frame.dropna(subset="period")
     calendar = Calendar.of(periods)
     faults = _start_faults(periods, calendar)
-    yield from at_rows(sorted(faults), faults.__getitem__, "periods", "start")
-    for name, sheet in sheets.items():
-        for column in SCHEMA[name].columns:
-            if column.takes_dates and name != "periods" and calendar.periods:
-                yield from _time_errors(name, column, sheet.frame[column.name], calendar, bool(faults))
+    yield from at_rows(sorted(faults), faults.__getitem__, "periods", "start", cause=lambda row: _cure(faults[row]))
+    if calendar.periods:
+        yield from _time_errors(sheets, calendar, bool(faults))
+
+
+def _cure(message: str) -> str:
+    return shape(message.rpartition("; ")[2]).partition("#")[0]
 
 
 def _start_faults(periods: pd.DataFrame, calendar: Calendar) -> dict[int, str]:
@@ -53,24 +56,60 @@ def _start_faults(periods: pd.DataFrame, calendar: Calendar) -> dict[int, str]:
     return disordered or {row: blank for row, day in days.items() if not day}
 
 
-def _time_errors(sheet: str, column: Column, cells: pd.Series, calendar: Calendar, is_told: bool) -> Iterator[Problem]:
+def _unplaced(sheets: Mapping[str, TypedTable], calendar: Calendar) -> Iterator[tuple[str, Cell]]:
+    """The cells that stand for no period and no day, each with its text."""
+    for name, sheet in sheets.items():
+        read = calendar.spread if name == "demand" else calendar.when
+        for column in SCHEMA[name].columns:
+            if column.takes_dates and name != "periods":
+                cells = sheet.frame[column.name]
+                texts = [
+                    text for text in distinct(cells) if read(text) is None and not (text == ALL and column.wildcard)
+                ]
+                cells = cells[cells.isin(texts)]
+                for row, text in zip(cells.index.tolist(), cells, strict=True):
+                    yield text, Cell(name, row, column.name)
+
+
+def _time_errors(sheets: Mapping[str, TypedTable], calendar: Calendar, is_told: bool) -> Iterator[Problem]:
     """With `is_told`, the periods' starts have errors, so that no date can be placed."""
-    read = calendar.spread if sheet == "demand" else calendar.when
-    unknown = [text for text in distinct(cells) if read(text) is None and not (text == ALL and column.wildcard)]
-    undated = [text for text in unknown if not calendar.starts and (as_date(text, True) or as_month(text))]
+    undated: dict[Cell, str] = {}
+    faults: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+    strangers = defaultdict(list)
+    for text, cell in _unplaced(sheets, calendar):
+        if not calendar.starts and (as_date(text, True) or as_month(text)):
+            undated[cell] = text
+        elif fault := _time_fault(text):
+            faults[cell.sheet, cell.column][cell.row] = fault
+        else:
+            strangers[text].append(cell)
     if undated and not is_told:
-        rows = cells.index[cells.isin(undated)]
         message = (
-            f"{quoted(undated[0])} is no period, and the periods have no dates to place it by "
-            f"({count(len(rows), 'row')} in all); in the sheet periods, give each its first day under start."
+            f"{quoted(next(iter(undated.values())))} is no period, and the periods have no dates to place it by "
+            f"({counted(undated, sheets)} in all); in the sheet periods, give each its first day under start."
         )
-        yield Problem("error", message, sheet, int(rows[0]), column.name)
-    explain = cache(lambda text: _unknown_time(text, calendar))
-    rows = cells.index[cells.isin(set(unknown) - set(undated))]
-    yield from at_rows(rows, lambda row: explain(cells[row]), sheet, column.name)
+        yield at_cells("error", message, list(undated))
+    for (sheet, column), found in faults.items():
+        cures = {row: _cure(fault) for row, fault in found.items()}
+        yield from at_rows(found, found.__getitem__, sheet, column, cause=cures.get, excel_row=sheets[sheet].excel_row)
+
+    def guess(text: str, _: Cell) -> str | None:
+        """Week 1 is no slip for Week 10: it is gone."""
+        meant = closest(text, calendar.periods)
+        return meant if meant and _numbers(meant) == _numbers(text) else None
+
+    correction = (
+        f"correct the name, give a date such as {calendar.starts[0]}" if calendar.starts else "correct the name"
+    )
+    yield from unknown_names(strangers, "periods", sheets, lambda _: "period", guess, correction=correction)
 
 
-def _unknown_time(text: str, calendar: Calendar) -> str:
+def _numbers(text: str) -> list[str]:
+    return [digits.lstrip("0") for digits in re.findall(r"\d+", text)]
+
+
+def _time_fault(text: str) -> str | None:
+    """None for what may be a period's name."""
     if text == ALL:
         return "'*' cannot stand for all here; give a row for each period."
     if ambiguity := _ambiguity(text):
@@ -79,10 +118,7 @@ def _unknown_time(text: str, calendar: Calendar) -> str:
         return f"{quoted(text)} is a whole month, which only a forecast can be for; give a day or a period."
     if re.fullmatch(r"\d+[-/.]\w+([-/.]\d+)?", text):
         return f"{quoted(text)} is no period, and no date that exists; give a period, or a date such as {_EXAMPLE}."
-    if guess := closest(text, calendar.periods):
-        return f"no period {quoted(text)}; did you mean {quoted(guess)}?"
-    dated = f", give a date such as {calendar.starts[0]}" if calendar.starts else ""
-    return f"no period {quoted(text)}; correct the name{dated}, or add it to the sheet periods."
+    return None
 
 
 def _ambiguity(text: str) -> str | None:
@@ -108,4 +144,5 @@ def date_notes(sheets: Mapping[str, TypedTable], calendar: Calendar) -> Iterator
         if len(outside):
             message = f"{quoted(outside.iloc[0])} is outside the periods, so the row is kept but not planned with"
             message += f" ({count(len(outside), 'row')} in all)."
-            yield Problem("warning" if name == "fixed_lots" else "note", message, name, int(outside.index[0]), "period")
+            rows = [Cell(name, row, "period") for row in outside.index.tolist()]
+            yield at_cells("warning" if name == "fixed_lots" else "note", message, rows)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from planner.data.cells import quoted
 from planner.data.checks.line_walk import TOLERANCE, first_dead_end
+from planner.data.checks.rows import at_rows
 from planner.data.master import MasterData
 from planner.data.problems import Problem
 from planner.text import hours, listing, m2, quantity
@@ -23,26 +23,50 @@ def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable
     """
     lots = {lot: size for lot, size in data.fixed_lots.items() if size > 0}
     routed = {lot: size for lot, size in lots.items() if lot[:2] in data.routings}
-    found = [*_single_lots(data, lots), *_lines(data, routed, runnable), *_materials(data, routed)]
     row_of = dict(zip(data.fixed_lots, range(2, len(data.fixed_lots) + 2) if rows is None else rows, strict=True))
-    error = Problem("error", "", "fixed_lots", None, "lot_m2")
-    return [replace(error, message=message, row=row_of[lot]) for lot, message in found]
+    errors = [
+        error for fault in (_unrouted, _too_small, _unshipped) for error in _single_lots(data, lots, row_of, fault)
+    ]
+    for lot, message in (*_lines(data, routed, runnable), *_materials(data, routed)):
+        errors.append(Problem("error", message, "fixed_lots", row_of[lot], "lot_m2"))
+    return errors
 
 
-def _single_lots(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
-    for lot, size in lots.items():
-        product, line, period = lot
-        named = f"the lot of {m2(size)} of {quoted(product)} on {quoted(line)} in {quoted(period)}"
-        routing, plant = data.routings.get((product, line)), data.lines[line].plant
-        if routing is None:
-            yield lot, f"{named} has no routing; choose a line that makes it, or add a row to routings."
-        elif size < routing.min_lot_m2 * (1 - TOLERANCE):
-            yield (
-                lot,
-                f"{named} is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it.",
-            )
-        if data.remnant_class(product, plant) is None:  # so no class at all can leave the plant
-            yield lot, f"{named} has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
+def _single_lots(
+    data: MasterData,
+    lots: Mapping[_Lot, float],
+    row_of: Mapping[_Lot, int],
+    fault: Callable[[MasterData, _Lot, float], str | None],
+) -> Iterator[Problem]:
+    """The lots of one product on one line have one cause."""
+    found = {row_of[lot]: (lot, text) for lot, size in lots.items() if (text := fault(data, lot, size))}
+
+    def message(row: int) -> str:
+        lot, text = found[row]
+        product, line, period = map(quoted, lot)
+        return f"the lot of {m2(lots[lot])} of {product} on {line} in {period} {text}"
+
+    return at_rows(found, message, "fixed_lots", "lot_m2", cause=lambda row: found[row][0][:2])
+
+
+def _unrouted(data: MasterData, lot: _Lot, _: float) -> str | None:
+    if lot[:2] in data.routings:
+        return None
+    return "has no routing; choose a line that makes it, or add a row to routings."
+
+
+def _too_small(data: MasterData, lot: _Lot, size: float) -> str | None:
+    routing = data.routings.get(lot[:2])
+    if routing is None or size >= routing.min_lot_m2 * (1 - TOLERANCE):
+        return None
+    return f"is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it."
+
+
+def _unshipped(data: MasterData, lot: _Lot, _: float) -> str | None:
+    plant = data.lines[lot[1]].plant
+    if data.remnant_class(lot[0], plant) is not None:  # so some class can leave the plant
+        return None
+    return f"has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
 
 
 def _lines(data: MasterData, lots: Mapping[_Lot, float], runnable: bool) -> _Found:

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from planner.data.cells import quoted
-from planner.data.checks.tables import at_rows
+from planner.data.checks.blanks import ignored_columns, missing_columns
+from planner.data.checks.rows import at_rows
+from planner.data.columns import TypedTable
 from planner.data.master import MasterData
 from planner.data.names import distinct
 from planner.data.problems import Problem, Severity
@@ -17,12 +19,13 @@ from planner.data.stock import grade
 from planner.text import count, listing, m2, money
 
 
-def stock_errors(stock: pd.DataFrame) -> Iterator[Problem]:
+def stock_errors(sheet: TypedTable) -> Iterator[Problem]:
+    """A row that names no product is told of for that."""
+    stock = sheet.frame.dropna(subset="product")
     lower = [label for label in distinct(stock["quality"]) if grade(label) != "first"]
     unnamed = stock.index[stock[["sub_lot", "tone", "gage"]].isna().all(axis=1) & ~stock["quality"].isin(lower)]
-    if len(unnamed) == len(stock) > 1:
-        message = "the column is missing or empty; give each row a sub_lot, or its tone and gage."
-        yield Problem("error", message, "opening_stock", None, "sub_lot")
+    if len(unnamed) == len(stock) > (0 if ignored_columns(sheet) else 1):
+        yield missing_columns("opening_stock", sheet, ["sub_lot"], "a sub_lot, or its tone and gage")
     else:
         message = "the cell is blank; give a name, or the tone and gage."
         yield from at_rows(unnamed, lambda _: message, "opening_stock", "sub_lot")

@@ -4,92 +4,79 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator
-from functools import cache
-from typing import Any
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from planner.data.cells import cell_text, cells_of, quoted
+from planner.data.checks.blanks import blank_errors, lost_keys
+from planner.data.checks.packing import awaited_unit, packing_errors
+from planner.data.checks.references import reference_errors
+from planner.data.checks.rows import at_rows, shape
 from planner.data.columns import TypedTable
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
-from planner.data.names import Names, allowed_names, closest, home_of
+from planner.data.names import Names, allowed_names
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA, Column, Table
-
-MOST_OF_A_KIND = 50
-"""One fault repeated down a column is listed for this many rows, and counted for the rest."""
+from planner.data.schema import ALL, SCHEMA, Column, Table, is_beta
 
 
-def at_rows(
-    rows: Iterable[Any], message: Callable[[int], str], sheet: str, column: str | None = None, warning: bool = False
-) -> Iterator[Problem]:
-    """One problem for each row, up to MOST_OF_A_KIND."""
-    rows = list(dict.fromkeys(map(int, rows)))
-    for count, row in enumerate(rows[: MOST_OF_A_KIND + 1]):
-        more = len(rows) - count - 1 if count == MOST_OF_A_KIND else 0
-        text = message(row) + (f" Likewise in {more:,} more rows." if more else "")
-        yield Problem("warning" if warning else "error", text, sheet, row, column)
+def workbook_errors(sheets: Mapping[str, TypedTable], names: Names) -> Iterator[Problem]:
+    """What is wrong within each table of the workbook, and with its references to the others."""
+    for name, sheet in sheets.items():
+        yield from _own_errors(SCHEMA[name], sheet, names, but_packing=True)
+    yield from reference_errors([SCHEMA[name] for name in sheets], sheets, names)
+    yield from packing_errors(sheets)
 
 
 def table_errors(table: Table, typed: TypedTable, names: Names) -> Iterator[Problem]:
-    """What is wrong within one table, and with its references to the kinds of thing in `names`."""
+    """The same for a table on its own, which refers to the kinds of thing in `names`."""
+    yield from _own_errors(table, typed, names, but_packing=False)
+    yield from reference_errors([table], {table.name: typed}, names)
+
+
+def _own_errors(table: Table, typed: TypedTable, names: Names, *, but_packing: bool) -> Iterator[Problem]:
     if typed.frame.empty:
         return
-    for column in map(table.column, typed.frame.columns):
-        yield from _column_errors(table, column, typed, names)
+    yield from blank_errors(table, typed)
+    betas = list(filter(is_beta, typed.frame.columns))
+    for columns in (*([name] for name in typed.frame.columns if name not in betas), betas):
+        yield from _cell_errors(table, columns, typed, but_packing)
+    if lost := list(lost_keys(table, typed, names)):
+        yield from lost
+        return
     if table.keys and not table.adds_up:
         yield from _repeated_keys(table, typed.frame)
     if any(column.wildcard for column in table.columns) and table.name != "routings":  # They have an order of rank.
         yield from _rival_wildcards(table, typed.frame, names)
 
 
-def _column_errors(table: Table, column: Column, typed: TypedTable, names: Names) -> Iterator[Problem]:
-    cells = dict(zip(typed.frame.index.tolist(), cells_of(typed.frame[column.name]), strict=True))
-    values, place = set(cells.values()), (table.name, column.name)
-    bad = {row: cell.message for (row, name), cell in typed.bad_cells.items() if name == column.name}
-    yield from at_rows(bad, bad.__getitem__, *place)
-
-    if None in values and (column.required or column.wildcard):
-        blank = [row for row, cell in cells.items() if cell is None and row not in bad]
-        wanted = _wanted(column)
-        if len(blank) == len(cells) > 1:
-            message = f"the column is missing or empty; give each row {wanted}"
-            yield Problem("error", message, table.name, None, column.name)
-        else:
-            yield from at_rows(blank, lambda _: f"the cell is blank; give {wanted}", *place)
-
-    def rows_with(faulty: Container[object]) -> list[int]:
-        return [row for row, cell in cells.items() if cell in faulty] if faulty else []
-
-    values.discard(None)
-    if not column.is_text:
-        faults = {value: fault for value in values if (fault := _number_fault(column, value))}
-        yield from at_rows(rows_with(faults), lambda row: faults[cells[row]], *place)
-    elif column.defines:
-        yield from at_rows(rows_with(values & {ALL}), lambda _: "'*' stands for all; give a name.", *place)
-    elif column.refers_to and _can_check(column, names) and not (column.takes_dates and table.name in SCHEMA):
-        unknown = values.difference(allowed_names(column, names), [ALL] * column.wildcard)
-        explain = cache(lambda name: _unknown_name(name, column, names))
-        yield from at_rows(rows_with(unknown), lambda row: explain(cells[row]), *place)
+def _cell_errors(table: Table, columns: Sequence[str], typed: TypedTable, but_packing: bool) -> Iterator[Problem]:
+    """Faults that differ only in their numbers have one cause. Of several columns, a row's first fault is told."""
+    faults: dict[str, dict[int, str]] = {name: {} for name in columns}
+    for (row, name), cell in typed.bad_cells.items():
+        if name in faults and not (but_packing and awaited_unit(cell)):
+            faults[name][row] = cell.message
+    told: set[int] = set()
+    for name in columns:
+        found = faults[name] | _value_faults(table.column(name), typed.frame[name])
+        yield from _by_shape({row: found[row] for row in sorted(found.keys() - told)}, table, name, typed)
+        told.update(found)
 
 
-def _wanted(column: Column) -> str:
-    if column.choices:
-        return f"one of {', '.join(column.choices)}."
-    if column.kind == "date":
-        return "a date or a period."
-    if column.kind == "name":
-        return f"a name{', or * for all' * column.wildcard}."
-    return "a number."
-
-
-def _can_check(column: Column, names: Names) -> bool:
-    """A required table that is empty is reported once, and not again by each row that refers to it."""
-    table, defining = home_of(column.refers_to[-1])
-    return column.refers_to[-1] in names and (
-        not table.required or bool(allowed_names(column, names) or names.get(defining))
+def _by_shape(faults: Mapping[int, str], table: Table, column: str, typed: TypedTable) -> Iterator[Problem]:
+    return at_rows(
+        faults, faults.__getitem__, table.name, column, cause=lambda row: shape(faults[row]), excel_row=typed.excel_row
     )
+
+
+def _value_faults(column: Column, cells: pd.Series) -> dict[int, str]:
+    """A negative demand is a return, which the checks of the forecast see to."""
+    if column.is_text:
+        return dict.fromkeys(cells.index[cells == ALL] if column.defines else (), "'*' stands for all; give a name.")
+    values = cells[cells >= 0] if column.name == "demand_m2" else cells.dropna()
+    faults = {value: fault for value in set(values.tolist()) if (fault := _number_fault(column, value))}
+    found = cells[cells.isin(list(faults))]
+    return {row: faults[value] for row, value in zip(found.index.tolist(), found, strict=True)}
 
 
 def _number_fault(column: Column, value: float) -> str | None:
@@ -110,22 +97,6 @@ def _number_fault(column: Column, value: float) -> str | None:
     return None
 
 
-def _unknown_name(name: str, column: Column, names: Names) -> str:
-    *others, last = (kind.replace("_", " ") for kind in column.refers_to)
-    wanted = f"{', '.join(others)} or {last}" if others else last
-    if name == ALL:
-        blank = f", or leave the cell blank for {column.if_blank}" if column.if_blank else ""
-        return f"'*' cannot stand for all here; give a row for each {wanted}{blank}."
-    actual = next((kind for kind in ("warehouse", "centre", "shop", "plant") if name in names.get(kind, ())), None)
-    if actual and column.refers_to[-1] in ("warehouse", "centre", "shop"):
-        return f"{quoted(name)} is a {actual}; give a {wanted}."
-    known = allowed_names(column, names)
-    if guess := closest(name, known):
-        return f"no {wanted} {quoted(name)}; did you mean {quoted(guess)}?"
-    home, _ = home_of(column.refers_to[-1])
-    return f"no {wanted} {quoted(name)}; correct the name, or add it to the sheet {home.name}."
-
-
 def keyed_rows(table: Table, frame: pd.DataFrame) -> Iterator[tuple[int, tuple[str, ...]]]:
     """The row number and key of each row whose key is filled in."""
     keys = zip(*(cells_of(frame[name]) for name in table.keys), strict=True)
@@ -134,8 +105,11 @@ def keyed_rows(table: Table, frame: pd.DataFrame) -> Iterator[tuple[int, tuple[s
 
 def _repeated_keys(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
     first: dict[tuple[str, ...], int] = {}
+    renaming = ", or rename one: upper and lower case do not tell names apart" * bool(
+        table.column(table.keys[0]).defines
+    )
     found = {
-        row: f"{', '.join(map(quoted, key))} is also in row {first[key]}; keep one of the two rows."
+        row: f"{', '.join(map(quoted, key))} is also in row {first[key]}; keep one of the two rows{renaming}."
         for row, key in keyed_rows(table, frame)
         if first.setdefault(key, row) != row
     }
