@@ -38,7 +38,12 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.markdown(f"**{md(workspace.name)}** {state}: {size}.{invented}")
 
 NEXT_STEPS = (
-    ("data", "Bring your own data", "upload", "Upload an Excel workbook, or fill in the template."),
+    (
+        "data",
+        "Bring your own data",
+        "upload",
+        "Upload your ERP's exports as they are: articles, kilns, and a forecast or orders.",
+    ),
     ("beta", "Move β", "tune", "Change how lots split and how large orders are, and watch the margin."),
     ("compare", "Compare with a classic plan", "balance", "See what a plan that ignores tones really earns."),
 )

@@ -14,6 +14,7 @@ from typing import Any
 
 _HOMES = {
     "read_workbook": "planner.workbook.read",
+    "import_files": "planner.importing.importer",
     "from_tables": "planner.data.draft",
     "sample": "planner.examples.sample",
     "MasterData": "planner.data.master",

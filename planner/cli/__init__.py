@@ -17,6 +17,7 @@ from planner.data.problems import InputError, NoPlanError
 
 COMMANDS = (
     "app",
+    "import",
     "check",
     "template",
     "solve",

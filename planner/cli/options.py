@@ -8,15 +8,19 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
-from planner.cli.console import tell
-from planner.data.problems import InputError
+from planner import text
+from planner.cli.console import Exit, tell
+from planner.data.problems import InputError, Problem
+from planner.importing.wording import TOPICS
 from planner.settings import Fit, Settings, Setups
 from planner.workbook.stamp import Stamp
 
 if TYPE_CHECKING:
+    from planner.data.draft import Draft
     from planner.data.master import MasterData
+    from planner.importing.importer import Import
 
-_WARNINGS_SHOWN = 10
+_WARNINGS_SHOWN = 20
 
 
 def add_book(parser: argparse.ArgumentParser) -> None:
@@ -70,12 +74,12 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
 
-def share(text: str) -> float:
+def share(typed: str) -> float:
     """0.05 or 5%."""
     try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        return float(typed.removesuffix("%")) / (100 if typed.endswith("%") else 1)
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a share; write 0.05 or 5%") from None
+        raise argparse.ArgumentTypeError(f"{typed!r} is not a share; write 0.05 or 5%") from None
 
 
 def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
@@ -84,11 +88,51 @@ def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
     return Settings(**defaults | {name: value for name, value in given.items() if value is not None})
 
 
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def read_files(path: Path) -> Draft:
+    """A workbook as it stands, or exports with the mapping and the answers that an import has left for them."""
+    from planner.importing.importer import Import
+
+    return answered(Import.of(path), "with the command `import`, ")
+
+
+def answered(found: Import, how: str = "") -> Draft:
+    """Raises InputError that names the options for what is still open."""
+    if found.refusals:
+        cure = f"If the files have it under another name, say so {how}with --sheet and --column."
+        raise InputError([*found.refusals, Problem("error", cure)])
+    faults = [
+        f"{flag(each.name)}: {each.fault}"
+        if each.answer
+        else f"{TOPICS[each.name].label} is not in the files; give it {how}as {flag(each.name)}."
+        for each in found.outcome.questions
+        if each.fault
+    ]
+    if faults:
+        raise InputError(Problem("error", fault) for fault in faults)
+    return found.outcome.draft
+
+
+def print_problems(draft: Draft) -> Exit:
+    """Every one, and then whether the data can be solved."""
+    for problem in draft.problems:
+        print(f"{problem.severity}: {problem}")
+    warnings = text.count(sum(problem.severity == "warning" for problem in draft.problems), "warning")
+    if (data := draft.data) is None:
+        print(f"{text.count(len(draft.errors), 'error')} to mend before a solve, and {warnings}.")
+        return Exit.BAD_INPUT
+    sizes = {"product": data.products, "line": data.lines, "period": data.periods}
+    size = ", ".join(text.count(len(names), noun) for noun, names in sizes.items())
+    print(f"Ready to solve: {size}. No errors, {warnings}.")
+    return Exit.OK
+
+
 def read_book(path: Path) -> MasterData:
     """Tells the warnings; raises InputError with every error."""
-    from planner.workbook.read import read_draft
-
-    draft = read_draft(path)
+    draft = read_files(path)
     data = draft.require()
     warnings = [problem for problem in draft.problems if problem.severity == "warning"]
     for warning in warnings[:_WARNINGS_SHOWN]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from planner.data.master import MasterData
 from planner.data.problems import InputError
+from planner.data.routings import gathered
 from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 
 Shares = tuple[float, ...]
@@ -95,7 +96,7 @@ def with_another_sub_lot(shares: Shares) -> Shares:
 
 def set_routing_shares(data: MasterData, shares: Mapping[tuple[str, str], Sequence[float]]) -> MasterData:
     """New β for the routings listed by (product, line)."""
-    frame = data.tables["routings"]
+    frame = data.routing_table
     old_columns = beta_columns(frame)
     keys = zip(frame["product"], frame["line"], strict=True)
     rows = [
@@ -125,7 +126,7 @@ def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) ->
 
 def set_routing_spreads(data: MasterData, spreads: Mapping[tuple[str, str], float]) -> MasterData:
     """A new beta_spread for the routings listed by (product, line)."""
-    frame = data.tables["routings"]
+    frame = data.routing_table
     rows = zip(frame["product"], frame["line"], frame["beta_spread"], strict=True)
     new = [spreads.get((product, line), old) for product, line, old in rows]
     return _replace(data, routings=frame.assign(beta_spread=pd.Series(new, frame.index, float)))
@@ -173,9 +174,8 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
 
 def restore(data: MasterData, original: MasterData) -> MasterData:
     """β, the spreads, order sizes and backorder limits as in `original`. What it does not know by name stays."""
-    routings, classes, sizes = (data.tables[name] for name in ("routings", "order_classes", "order_sizes"))
-    old_routings, old_classes, old_sizes = (
-        original.tables[name] for name in ("routings", "order_classes", "order_sizes")
+    (routings, classes, sizes), (old_routings, old_classes, old_sizes) = (
+        (each.routing_table, each.tables["order_classes"], each.tables["order_sizes"]) for each in (data, original)
     )
 
     def first_rows(frames: list[pd.DataFrame], wanted: pd.DataFrame) -> pd.DataFrame:
@@ -228,4 +228,7 @@ def _change_order_sizes(data: MasterData, change: Callable[[float], float], scop
 
 
 def _replace(data: MasterData, **tables: pd.DataFrame) -> MasterData:
+    """`routings` is a changed `routing_table`."""
+    if "routings" in tables:
+        tables["routings"] = gathered(data.tables, tables["routings"])
     return MasterData({**data.tables, **tables})

@@ -40,4 +40,23 @@ def spelt_out(tables: Tables) -> pd.DataFrame:
         return routings
     rows = governing_rows(tables)
     keys = pd.DataFrame(list(rows), columns=["product", "line"], dtype="str")
-    return routings.iloc[list(rows.values())].reset_index(drop=True).assign(**{name: keys[name] for name in keys})
+    return routings.iloc[list(rows.values())].reset_index(drop=True).assign(product=keys["product"], line=keys["line"])
+
+
+def gathered(tables: Tables, changed: pd.DataFrame) -> pd.DataFrame:
+    """The table routings with the changes that were made to `spelt_out` of it, and no more rows than it takes.
+
+    A row for many changes if all that it holds for change alike. Otherwise each that changes gets a row of its own.
+    """
+    routings, keys = tables["routings"], ["product", "line"]
+    before = spelt_out(tables)
+    if before[keys].equals(routings[keys]):
+        return changed
+    terms = list(changed.columns.union(routings.columns, sort=False).drop(keys))
+    old, new = (frame.reindex(columns=terms).fillna(-1.0) for frame in (before, changed))
+    positions = pd.Series(list(governing_rows(tables).values()), changed.index)
+    alike = (new.groupby(positions).transform("nunique") == 1).all(axis=1)
+    shared = changed[alike].set_axis(positions[alike]).groupby(level=0).head(1).reindex(columns=terms)
+    table = routings.reset_index(drop=True).reindex(columns=[*keys, *terms])
+    table.loc[shared.index, terms] = shared
+    return pd.concat([table, changed[~alike & (old != new).any(axis=1)]], ignore_index=True)

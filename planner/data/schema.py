@@ -239,7 +239,11 @@ _TABLES = (
         "routings",
         "Which line can make which product, and how its lots split into tones and gages.",
         (
-            replace(_any("product", "product", "family"), required=True),
+            replace(
+                _any("product", "product", "family"),
+                help="The product, a family, or * for all. The narrowest row for a product and line holds.",
+                required=True,
+            ),
             replace(_any("line"), required=True),
             _number("cost_per_m2", "money/m²", "Production cost of a gross m², materials apart."),
             Column("m2_per_hour", "number", "Gross output in an hour.", "m²/h", positive=True, if_blank="the line's"),

@@ -11,8 +11,10 @@ import streamlit as st
 
 from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
+from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
+from planner.data.schema import ASSUMPTIONS
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
 from planner.processes.job import Job
@@ -44,12 +46,30 @@ _MOST_ERRORS = 8
 _log = logging.getLogger(__name__)
 
 
-def begin(title: str, lead: str | None = None) -> Workspace:
+def begin(title: str, lead: str | None = None, *, warn: bool = True) -> Workspace:
+    """With `warn`, the data's warnings stand under the heading, folded."""
     found = workspace()
     st.title(title, anchor=False)
     if lead:
         st.markdown(lead)
+    if warn:
+        with st.container():  # Always there, so that what follows keeps its place.
+            _show_warnings(found.draft)
     return found
+
+
+def _show_warnings(draft: Draft) -> None:
+    warnings = [problem for problem in draft.problems if problem.severity == "warning"]
+    if draft.errors or not warnings:
+        return
+    assumed = sum(problem.sheet == ASSUMPTIONS for problem in warnings)
+    counts = {"warning": len(warnings) - assumed, "unconfirmed assumption": assumed}
+    label = text.listing([text.count(number, noun) for noun, number in counts.items() if number])
+    with st.expander(f":orange[The data has {label}]", icon=":material/warning:"):
+        lines = [md(each) for each in warnings if each.sheet != ASSUMPTIONS][:_MOST_ERRORS]
+        lines += map(md, draft.tables[ASSUMPTIONS]["assumed"])
+        st.markdown("\n".join(f"- {line}" for line in lines))
+        st.page_link("pages/data.py", label="Check them on the Data page", icon=":material/arrow_forward:")
 
 
 def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> None:

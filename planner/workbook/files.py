@@ -98,6 +98,9 @@ class _Opener:
         return True
 
     def _sheets(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
+        return (sheet._replace(file=sheet.file or _stem(name)) for sheet in self._by_format(name, content, in_zip))
+
+    def _by_format(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
         if not content:
             raise InputError(f"{quoted(name)} is empty; save or export it again.")
         if content.startswith(_OLD_EXCEL):
@@ -109,12 +112,12 @@ class _Opener:
         elif XML_SPREADSHEET.search(start := start_of(content)):
             yield from xml_sheets(name, *decoded(name, content))
         elif _WEB_PAGE.match(start):
-            yield html_sheet(name, _table_name(name), *decoded(name, content))
+            yield html_sheet(name, _stem(name), *decoded(name, content))
         elif name.lower().endswith(_ZIPPED) or start.startswith(("<?xml", "MIME-Version:")):
             raise damaged(name)
         else:
             self._stray_words.update(stray_words(content))
-            yield Sheet(_table_name(name), partial(csv_grid, name, content, self._stray_words))
+            yield Sheet(_stem(name), partial(csv_grid, name, content, self._stray_words))
 
     def _unpack(self, name: str, content: bytes, in_zip: bool) -> Iterator[Sheet]:
         try:
@@ -150,7 +153,6 @@ class _Opener:
             raise damaged(name)
 
 
-def _table_name(file_name: str) -> str:
-    """'Spring plan - demand (1).csv', as spreadsheets and browsers name a download, holds 'demand'."""
-    stem = re.sub(r"(\s*\(\d+\))?(\.(csv|tsv|txt|xls|html?))*$", "", file_name, count=1, flags=re.IGNORECASE)
-    return stem.rpartition(" - ")[2]
+def _stem(file_name: str) -> str:
+    """Less the number that a browser gives a second download."""
+    return re.sub(r"(\s*\(\d+\))?(\.(csv|tsv|txt|xls[xmb]?|ods|xml|html?))*$", "", file_name, count=1, flags=re.I)

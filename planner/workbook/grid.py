@@ -50,6 +50,8 @@ class Sheet(NamedTuple):
     name: str
     load: Callable[[Collection[str]], Grid]
     hidden: bool = False
+    file: str = ""
+    """The name of the file that it is in, without its suffix."""
 
 
 def check_rows(name: str, count: int) -> None:

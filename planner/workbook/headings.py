@@ -7,9 +7,11 @@ import re
 from functools import cache, lru_cache
 
 from planner.data.cells import CURRENCY, TIMES, cell_text, label_key, unit_named
+from planner.data.dates import as_date, as_month
 from planner.data.schema import BETA_PREFIX, Column, Table
 from planner.workbook import vocabulary
 from planner.workbook.grid import Grid, Heading
+from planner.workbook.months import month_named
 
 PACKS = ("boxes", "pallets", "pieces")
 PER_DAY, PER_WEEK = "per day", "per week"
@@ -30,6 +32,19 @@ def words_of(label: str) -> _Words:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
     keys = map(label_key, re.findall(r"(?:square|metros|metri) (?:met|cuad|quad)\w+|[^\W_]+", _no_money(spaced)))
     return tuple(unit_named(key) or _TIMES.get(key, key) for key in keys if key not in _LITTLE)
+
+
+def title_words(title: str) -> _Words:
+    """Those of a sheet's or a file's name, less the date or the number that changes from export to export."""
+    words = words_of(re.sub(r"\d+", " ", title))
+    return tuple(word for word in words if not month_named(word))
+
+
+def is_time(header: object) -> bool:
+    """Whether it is a day, a month or a numbered week, as the headers of a forecast are."""
+    text = re.sub(r"\s*[(\[].*", "", cell_text(header))
+    is_numbered = re.fullmatch(r"(w|wk|week|s|sem|semana|sett|settimana|p|period|month|mes|mese)\d+", label_key(text))
+    return bool(is_numbered or as_date(text, True) or as_month(text) or month_named(text))
 
 
 def _no_money(text: str) -> str:
@@ -112,20 +127,38 @@ def _bare_packs(words: _Words, table: Table, least_sure: int) -> Heading | None:
     return None
 
 
+def top_rows(grid: Grid) -> list[tuple[int, list[object]]]:
+    """Those among which the header is sought."""
+    return list(itertools.islice(grid.rows.items(), _HEADER_WITHIN))
+
+
 def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
     """The first row that names the most columns, and their headings by position: none if there is no header.
 
     What the user chose for the grid comes before what the headers say.
     """
-    rows = list(itertools.islice(grid.rows.items(), _HEADER_WITHIN))
     best: tuple[int, dict[int, Heading]] = (grid.header_row or 0, {})
-    for row, cells in [(grid.header_row, grid.rows[grid.header_row])] if grid.header_row else rows:
+    for row, cells in [(grid.header_row, grid.rows[grid.header_row])] if grid.header_row else top_rows(grid):
         found = {at: each for at, cell in enumerate(cells) if cell != "" and (each := heading(cell, table))}
         if len(columns_named(found)) > len(columns_named(best[1])):
             best = row, found
-    taken = {each.column for each in grid.chosen.values() if each}
+    chosen = {at: each for at, each in grid.chosen.items() if not each or table.has_column(each.column)}
+    taken = {each.column for each in chosen.values() if each}
     left = {at: each for at, each in best[1].items() if each.column not in taken}
-    return best[0], {at: each for at, each in sorted({**left, **grid.chosen}.items()) if each}
+    return best[0], {at: each for at, each in sorted({**left, **chosen}.items()) if each}
+
+
+def likely_header_row(grid: Grid, table: Table | None) -> int:
+    """As `find_header` has it; or, where no header is known, the first row with the most cells that hold a word."""
+    if table and (row := find_header(grid, table)[0]):
+        return row
+
+    def words(row: tuple[int, list[object]]) -> int:
+        return sum(any(map(str.isalpha, text)) or is_time(text) for text in map(cell_text, row[1]))
+
+    rows = top_rows(grid)
+    most = max(map(words, rows), default=0)
+    return next((row[0] for row in rows if words(row) >= max(min(most, 2), most - 1)), 0)
 
 
 def columns_named(headings: dict[int, Heading]) -> set[str]:

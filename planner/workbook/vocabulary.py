@@ -114,3 +114,5 @@ TITLES = {
 }
 
 LITTLE_WORDS = "of the in per by a each de del en por al el la x di per da do das dos em no"
+UNNAMED = "sheet hoja foglio planilha plan folha tabelle feuil"
+"""What spreadsheets call a new sheet."""

@@ -131,6 +131,12 @@ class App:
         self.settle()
 
     def upload(self, *paths):
+        """Offer files, and on the Data page import them as proposed."""
+        self.offer(*paths)
+        if self.button("Import", self.main).count():
+            self.click("Import", self.main)
+
+    def offer(self, *paths):
         """Give files to the first uploader on the page."""
         with self.page.expect_response(re.compile("upload_file")):
             self.main.locator("input[type=file]").first.set_input_files([str(path) for path in paths])

@@ -9,7 +9,7 @@ import pytest
 
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.workbook.read import read_draft, read_onto, read_upload, read_workbook
+from planner.workbook.read import read_draft, read_onto, read_workbook
 from planner.workbook.write import template_bytes, workbook_bytes
 from tests.builders import changed, edited
 from tests.data.dated import KEY, WEEKS, orders_due
@@ -92,13 +92,14 @@ def test_an_unknown_product_stays_in_the_table_and_another_table_is_refused():
     ],
 )
 def test_a_lone_table_is_known_by_its_columns_or_else_its_name(name, text, table):
-    upload = read_upload(csv(text, name), Draft.of(WEEKS))
-    assert (upload.replaced, upload.draft.errors) == ((table,), ())
+    draft = read_draft(csv(text, name), Draft.of(WEEKS))
+    assert [each for each in draft.tables if not draft.tables[each].equals(Draft.of(WEEKS).tables[each])] == [table]
+    assert draft.errors == ()
 
 
 def test_a_lone_table_that_fits_two_is_refused():
     with pytest.raises(InputError, match="may be the table demand or orders"):
-        read_upload(csv("item,qty,week\nSlate,5,Week 1"), Draft.of(WEEKS))
+        read_draft(csv("item,qty,week\nSlate,5,Week 1"), Draft.of(WEEKS))
 
 
 @pytest.mark.parametrize(

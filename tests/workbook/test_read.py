@@ -15,7 +15,7 @@ from planner.data.edit import rename
 from planner.data.problems import InputError
 from planner.data.schema import Column, Table
 from planner.examples.sample import sample
-from planner.workbook.read import read_draft, read_table, read_upload, read_workbook
+from planner.workbook.read import read_draft, read_table, read_workbook
 from tests.builders import edited, one_product, tiny
 from tests.workbook.files import csv_files, named, said, sheets_of, xlsx, zipped
 
@@ -76,9 +76,7 @@ def test_a_folder_a_zip_and_a_macro_workbook(tmp_path):
 @pytest.mark.parametrize("name", ["demand.csv", "Spring plan - Demand (2).CSV", "export.csv"])
 def test_a_single_table_replaces_just_that_table(name):
     file = named(name, b"sep=;\nproduct;location;order_class;period;demand_m2\nslate;Central;retail;Week 1;7,5\n")
-    upload = read_upload(file, Draft.of(one_product()))
-    assert upload.replaced == ("demand",)
-    assert upload.draft.data.fingerprint == one_product(demand=7.5).fingerprint
+    assert read_draft(file, Draft.of(one_product())).data.fingerprint == one_product(demand=7.5).fingerprint
 
 
 def test_a_workbook_that_lacks_a_sheet_does_not_borrow_it():
@@ -303,7 +301,7 @@ OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(100)
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("old.xls", OLD_OFFICE, "old .xls format"),
+        ("old.xls", OLD_OFFICE, "damaged"),
         ("locked.xlsx", OLD_OFFICE + "EncryptedPackage".encode("utf-16-le"), "is encrypted; remove"),
         ("cut.xlsx", xlsx({"periods": [["period"]]}).getvalue()[:-200], "damaged"),
         ("text.xlsx", b"period\nWeek 1", "damaged"),
@@ -312,7 +310,7 @@ OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(100)
         ("demand.csv", b"", "is empty"),
         ("demand.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not readable text"),
         ("demand.csv", b'product,period\n"Slate,Week 1\nSand,Week 2\n', "row 2: a cell opens with a quotation mark"),
-        ("holiday.csv", b"day,place\n", "No sheet or file is named after a table"),
+        ("holiday.csv", b"day,place\n", "No sheet or file is known by its name or its columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
-from planner import text
 from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.examples.sample import sample
 from planner.ui import page
+from planner.ui.data import importing
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
 from planner.ui.promise_changes import show_promise_changes
 from planner.ui.session import SAMPLE_NAME
-from planner.workbook.read import read_upload
 from planner.workbook.stamp import Stamp
 from planner.workbook.write import template_bytes, workbook_bytes
 from planner.workspace.workspace import Workspace
@@ -24,17 +22,29 @@ from planner.workspace.workspace import Workspace
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def show_files(workspace: Workspace) -> None:
+def ask_files(workspace: Workspace, label: str) -> None:
     key = f"upload_{st.session_state.setdefault('uploads', 0)}"
-    left, right = st.columns([5, 4], vertical_alignment="bottom")
-    left.file_uploader(
-        "Upload a workbook, CSV files named after its sheets, or a zip",
+    st.file_uploader(
+        label,
         accept_multiple_files=True,
         key=key,
-        help="A single table, or a few, replace just those tables. Undo brings back what was there.",
+        help="Excel, OpenDocument or CSV files, or a zip of them. You will see how they are read, and what they "
+        "replace, before anything changes.",
         on_change=_take_upload,
         args=(workspace, key),
     )
+
+
+def show_refusal(workspace: Workspace) -> None:
+    revision, refusal = workspace.memo.get("refused_upload", (None, None))
+    if revision == workspace.revision:
+        st.error(f"**Nothing was loaded.** {md(refusal)}", icon=":material/block:")
+
+
+def show_files(workspace: Workspace) -> None:
+    left, right = st.columns([5, 4], vertical_alignment="bottom")
+    with left:
+        ask_files(workspace, "Upload your ERP's exports, or a Tile Planner workbook")
     with right.container(horizontal=True, horizontal_alignment="right"):
         download = partial(st.download_button, mime=_XLSX, on_click="ignore")
         download(
@@ -52,9 +62,7 @@ def show_files(workspace: Workspace) -> None:
 
     with st.container():
         show_promise_changes(workspace)
-        revision, refusal = workspace.memo.get("refused_upload", (None, None))
-        if revision == workspace.revision:
-            st.error(f"**Nothing was loaded.** {md(refusal)}", icon=":material/block:")
+        show_refusal(workspace)
 
 
 @page.guarded()
@@ -64,18 +72,11 @@ def _take_upload(workspace: Workspace, key: str) -> None:
     if not files:
         return
     st.session_state.uploads += 1
+    workspace.memo.pop("refused_upload", None)
     try:
-        upload = read_upload(list(files), workspace.draft)
+        importing.begin(workspace, files)
     except InputError as refusal:
         workspace.memo["refused_upload"] = workspace.revision, str(refusal)
-        return
-    if upload.replaced:
-        tables = text.listing(upload.replaced)
-        workspace.upload(f"Upload {tables}", upload.draft)
-        page.announce(f"Replaced {md(tables)}. The other tables are as they were.")
-    else:
-        workspace.upload_workbook(upload.draft, Path(files[0].name).stem if len(files) == 1 else "Uploaded data")
-    go_to(workspace, next((error.sheet for error in upload.draft.errors), None) or next(iter(upload.replaced), None))
 
 
 def _start_empty(workspace: Workspace) -> None:

@@ -1,0 +1,197 @@
+"""The guided import: which sheet is which, the few questions, and a last look before anything is replaced."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from planner import text
+from planner.data.draft import Draft
+from planner.data.problems import InputError
+from planner.data.schema import ASSUMPTIONS
+from planner.importing.corrections import SheetMapping, mapping_of, with_earlier_corrections
+from planner.importing.importer import Import
+from planner.importing.questions import Question
+from planner.importing.wording import TOPICS
+from planner.ui import page
+from planner.ui.data.editor import go_to
+from planner.ui.data.mapping import show_sheets
+from planner.ui.data.replacing import confirm_upload
+from planner.ui.escape import md
+from planner.workspace.workspace import Workspace
+
+_QUESTIONS_ACROSS = 3
+_PROBLEMS_SHOWN = 5
+
+
+@dataclass
+class Pending:
+    """An import under way. It is kept in the workspace, to outlast a reload."""
+
+    files: dict[str, UploadedFile]
+    found: Import
+    answered: bool = False
+    tried: bool = False
+    key: str = field(default_factory=lambda: f"import_{secrets.token_hex(4)}")
+    _mapped: tuple[object, list[SheetMapping]] | None = None
+
+    @property
+    def name(self) -> str:
+        return Path(next(iter(self.files))).stem if len(self.files) == 1 else "Uploaded data"
+
+    def change(self, found: Import) -> None:
+        self.found, self.answered = found, False
+
+    def mappings(self) -> list[SheetMapping]:
+        if not self._mapped or self._mapped[0] is not self.found.matches:
+            self._mapped = self.found.matches, [mapping_of(self.found, match) for match in self.found.matches]
+        return self._mapped[1]
+
+
+def pending(workspace: Workspace) -> Pending | None:
+    found: Pending | None = workspace.memo.get("import")
+    return found
+
+
+def begin(workspace: Workspace, files: Sequence[UploadedFile]) -> None:
+    """Start an import, or add files to the one under way. Raises InputError for a file that cannot be opened."""
+    earlier = pending(workspace)
+    every = (earlier.files if earlier else {}) | {file.name: file for file in files}
+    found = Import.of(list(every.values()), workspace.draft)
+    workspace.memo["import"] = Pending(every, with_earlier_corrections(found, earlier.found) if earlier else found)
+
+
+def show_import(workspace: Workspace, current: Pending) -> None:
+    if current.found.present is not workspace.draft:  # An Undo has changed the data that the files go into.
+        current.found = replace(current.found, present=workspace.draft)
+    found = current.found
+    try:
+        with st.spinner("Reading the files…"):
+            mappings = current.mappings()
+            outcome = found.outcome
+    except InputError as refusal:
+        _show_mapping(workspace, current, current.mappings() if found.refusals else [])
+        page.show_error(refusal)
+        st.button("Cancel", on_click=_end, args=(workspace,))
+        return
+    if outcome.questions and current.answered and not any(each.fault for each in outcome.questions):
+        st.button("Back", on_click=current.change, args=(found,), icon=":material/arrow_back:", type="tertiary")
+    else:
+        _show_mapping(workspace, current, mappings)
+        if outcome.questions:
+            _ask(workspace, current, outcome.questions)
+            return
+    _show_outcome(outcome.draft, found)
+    before = workspace.draft
+
+    def done() -> None:
+        _end(workspace)
+        if workspace.draft is not before:
+            go_to(workspace, next((error.sheet for error in outcome.draft.errors), None if found.is_whole else first))
+            try:
+                found.remember()
+            except InputError as error:
+                page.announce(md(error))
+
+    first = next(iter(found.grids))
+    confirm_upload(workspace, outcome.draft, current.name, outcome.tables, whole=found.is_whole, on_done=done)
+
+
+def _end(workspace: Workspace) -> None:
+    workspace.memo.pop("import", None)
+
+
+def _show_mapping(workspace: Workspace, current: Pending, mappings: list[SheetMapping]) -> None:
+    found = current.found
+    if not mappings:
+        return
+    if found.is_own_workbook and not found.refusals:
+        others = sum(match.table is None for match in found.matches)
+        label = f"A Tile Planner workbook, with {text.count(others, 'other sheet')}" if others else "Its sheets"
+        if not st.toggle(f"{label}: show how they are read", key=f"{current.key}_sheets"):
+            return
+    else:
+        st.subheader("What the files hold", anchor=False)
+        st.caption("Open a sheet to see its first rows, or to correct it. Your corrections are remembered.")
+    with st.container(gap="xsmall"):
+        show_sheets(found, mappings, current.key, current.change)
+    if found.may_start_afresh:
+        key, choices = f"{current.key}_afresh", ["Start new data", f"Update {md(workspace.name)}"]
+        st.radio(
+            "These files",
+            choices,
+            key=page.showing(key, choices[not found.is_whole]),
+            on_change=lambda: current.change(replace(found, afresh=st.session_state[key] == choices[0])),
+            horizontal=True,
+            label_visibility="collapsed",
+        )
+
+
+def _ask(workspace: Workspace, current: Pending, questions: list[Question]) -> None:
+    """No form is needed: a field gives up what was typed into it when the button takes the focus."""
+
+    def key(question: Question) -> str:
+        return f"{current.key}_{question.name}_{question.usual}"
+
+    def keep() -> None:
+        typed = {each.name: st.session_state.get(key(each), each.answer) for each in questions}
+        usual = {each.name: each.usual for each in questions}
+        answers = {
+            name: answer for name, answer in {**current.found.answers, **typed}.items() if answer != usual.get(name)
+        }
+        if answers != current.found.answers:
+            current.found = replace(current.found, answers=answers)
+
+    def go_on() -> None:
+        keep()
+        current.answered = current.tried = True
+
+    def field_for(question: Question) -> None:
+        topic = TOPICS[question.name]
+        st.session_state.setdefault(key(question), question.answer)
+        st.text_input(topic.label, key=key(question), help=topic.help, on_change=keep)
+        if question.fault and (current.tried or question.answer):
+            st.markdown(f":red[:small[{md(question.fault)}]]")
+
+    st.subheader("What the files do not say", anchor=False)
+    st.caption("One figure for all products is enough to begin. You can change it later, for each product too.")
+    current.answered = False
+    for at, question in enumerate(questions):
+        if at % _QUESTIONS_ACROSS == 0:
+            across = st.columns(_QUESTIONS_ACROSS)
+        with across[at % _QUESTIONS_ACROSS]:
+            field_for(question)
+    with st.container(horizontal=True):
+        st.button("Continue", "import_continue", on_click=go_on, type="primary")
+        st.button("Cancel", on_click=_end, args=(workspace,))
+
+
+def _show_outcome(draft: Draft, found: Import) -> None:
+    tables = draft.tables
+    if found.is_whole:
+        counts = {"product": "products", "line": "lines", "period": "periods", "firm order": "orders"}
+        size = text.listing([text.count(len(tables[name]), noun) for noun, name in counts.items() if len(tables[name])])
+        st.subheader(f"Ready to import: {size}" if size and not draft.errors else "Before you import", anchor=False)
+    else:
+        st.subheader("Before you import", anchor=False)
+    if draft.errors:
+        lead = (
+            f"{text.count(len(draft.errors), 'error')} will have to be mended, which you can do here after the import"
+        )
+        st.error(_listed(lead, list(map(str, draft.errors))), icon=":material/build:")
+    known = set(found.present.doubts if found.present and not found.is_whole else ())
+    if doubts := [str(doubt) for doubt in draft.doubts if doubt not in known and doubt.sheet != ASSUMPTIONS]:
+        st.warning(_listed("Please check", doubts), icon=":material/warning:")
+    earlier = set(found.present.tables[ASSUMPTIONS]["assumed"] if found.present and not found.is_whole else ())
+    if assumed := [sentence for sentence in tables[ASSUMPTIONS]["assumed"].dropna() if sentence not in earlier]:
+        st.info(_listed("This is assumed until you change or confirm it", assumed, len(assumed)))
+
+
+def _listed(lead: str, sentences: list[str], most: int = _PROBLEMS_SHOWN) -> str:
+    more = [f"… and {len(sentences) - most:,} more."] if len(sentences) > most else []
+    return "\n".join([f"**{lead}:**", *(f"- {line}" for line in [*map(md, sentences[:most]), *more])])
