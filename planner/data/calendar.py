@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from planner.data.cells import cells_of
-from planner.data.dates import as_date, as_month, day_orders, months_later
+from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, months_later
 
 _WEEK = dt.timedelta(7)
 _SHORTEST_MONTH = dt.timedelta(28)
@@ -36,6 +36,8 @@ class Calendar:
         self.periods = tuple(periods)
         self._position = {period: t for t, period in enumerate(periods)}
         self.stated = first_days([start or period for period, start in zip(periods, starts, strict=True)])
+        if not any(starts) and all(map(ISO_WEEK.fullmatch, periods)):
+            self.stated = list(map(as_week, periods))
         days = _continued(self.stated) if any(starts) else self.stated
         known = [day for day in days if day]
         self.starts: tuple[dt.date, ...] = ()

@@ -39,7 +39,15 @@ _CHOICES = {
 }
 _UNLIMITED = ("no limit", "unlimited", "inf", "∞")
 _DASHES = ("-", "–", "—")
-CURRENCY = re.compile(r"[€$£¥]|(?<![a-z])(?:euros?|eur|usd|gbp)(?![a-z])")
+_CURRENCIES = (
+    *("€|euros?|eur", r"(?:us|u)?\$|usd", "£|gbp", r"r\$|brl|reais", r"mx\$|mxn", "₹|inr|rs", "z[łl]|pln", "₺|tl|try"),
+    *("¥|元|cny|rmb|jpy", "₽|rub|руб", "₴|uah|грн", "₫|đ|vnd", "rp|idr", "kč|czk", "lei|ron", "dhs?|mad|aed", "฿|thb"),
+    *("kr|sek|nok|dkk", "chf", "huf", "sar", "egp", "zar", "aud", "ars", "clp", "cop", "pen"),
+)
+"""The ways to write each. Ft and cad are left out: they also mean feet, and apiece."""
+CURRENCY = re.compile(
+    rf"(?:(?<![^\W\d])|(?=[€$£¥]))(?:{'|'.join(f'({ways})' for ways in _CURRENCIES)})(?![^\W\d])(?:(?<=[^\W\d])\.)?"
+)
 _PACKS = {
     "boxes": "box|boxes|bx|cartons?|ctns?|cajas?|cj|scatol[ae]|caixas?|cx",
     "pallets": "pallets?|pal|plt|palets?|pales?|bancal[ei]|paletes?",
@@ -57,11 +65,11 @@ _SPEED = re.compile(r"(.*?\d) ?(?:m2|m²|mq|sqm|mt2)? ?(?:/|\b(?:per|por|al|alla
 _SQUARE_METRES = re.compile("m2|sqm|mq|mt2|squaremet(re|er)s?|metros(cuadrados)?")
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[ '’]\d{{3}})+)|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:e[+-]?\d+)?",
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[ '’]\d{{3}})+)|{lakhs}\d+)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)(?:e[+-]?\d{{1,4}})?",
         re.ASCII,
     )
-    for mark, group in (".,", ",.")
+    for mark, group, lakhs in ((".", ",", r"[1-9]\d?(?:,\d\d)+,\d{3}|"), (",", ".", ""))
 }
 
 
@@ -87,9 +95,14 @@ def cell_text(cell: object) -> str:
     return str(cell)
 
 
+def name_key(name: str) -> str:
+    """What names share that differ only in case. Turkish pairs ı with I and i with İ, so all four are alike."""
+    return name.casefold().replace("ı", "i").replace("i\u0307", "i")
+
+
 def label_key(label: object) -> str:
     """What is left of a sheet's or column's name without case, accents and punctuation: 'Demand (m²)' is 'demandm2'."""
-    text = unicodedata.normalize("NFKD", cell_text(label)).replace("ß", "β").casefold().replace("β", "beta")
+    text = name_key(unicodedata.normalize("NFKD", cell_text(label)).replace("ß", "β")).replace("β", "beta")
     return "".join(filter(str.isalnum, text))
 
 
@@ -153,24 +166,27 @@ def number_readings(text: str, column: Column) -> dict[Mark, float]:
             cure = f"write boxes or pieces for {quoted(word)}, or give the m²"
             raise CellError(f"{quoted(text)} may count boxes or single tiles; {cure}.")
         body = number if unit_named(word) else text
+    body = re.sub(r"(?<=[\d.,])[⁰¹²³⁴-⁹]", "^", body)  # A footnote or a power, which must not become a digit.
     body = unicodedata.normalize("NFKC", body).casefold().replace("−", "-").removeprefix("'")
     if body in _UNLIMITED and column.default == NO_LIMIT:
         return {".": math.nan, ",": math.nan}
-    body = CURRENCY.sub("", body).strip()
+    body = _without_currency(body)
     if body in _DASHES and (column.default == 0 or is_beta(column.name) or column.name == "demand_m2"):
         return {".": 0.0, ",": 0.0}
-    body = body.removesuffix(unicodedata.normalize("NFKC", column.unit).removeprefix("money")).strip()
-    percent = body.endswith("%")
-    body = body.removesuffix("%").strip()
-    if body.startswith("(") and body.endswith(")"):
-        body = "-" + body[1:-1].strip()
+    unit = unicodedata.normalize("NFKC", column.unit).removeprefix("money")
+    body = re.sub("(mq|sqm)$", "m2", body).removesuffix(unit).strip()
+    percent = body.startswith("%") or body.endswith("%")
+    body = (body[1:] if body.startswith("%") else body.removesuffix("%")).strip()
+    body = re.sub(r"(?<=\d)([.,])-$", r"\g<1>0", body.removesuffix("/-"))  # 12,- and 12/- are whole amounts.
+    if negative := re.fullmatch(r"\((.*)\)|(.*\d)-", body):
+        body = "-" + (negative[1] or negative[2] or "").strip()
 
     readings: dict[Mark, float] = {}
     marks: tuple[Mark, Mark] = (".", ",")
     for mark in marks:
         if _NUMBER[mark].fullmatch(body):
             digits, _, exponent = re.sub(rf"[^\de+\-{mark}]", "", body).replace(",", ".").partition("e")
-            readings[mark] = float(f"{digits}e{int(exponent[:6] or 0) - 2 * percent}")
+            readings[mark] = float(f"{digits}e{int(exponent or 0) - 2 * percent}")
     if not readings:
         blank = "" if column.required else ", or leave the cell blank"
         raise CellError(f"{quoted(text)} is not a number; write one such as 1200 or 12.5{blank}.")
@@ -181,6 +197,21 @@ def number_readings(text: str, column: Column) -> dict[Mark, float]:
     if column.kind == "ratio":
         return {mark: value for mark, value in readings.items() if value <= 1} or readings
     return readings
+
+
+def _without_currency(text: str) -> str:
+    """One that stands between digits stays, since 12€50 is not 1250."""
+    found = CURRENCY.search(text)
+    if not found:
+        return text.strip()
+    before, after = text[: found.start()].strip(), text[found.end() :].strip()
+    return text if re.search(r"\d", before) and re.match(r"[\d.,]", after) else before + after
+
+
+def currency_of(text: str) -> int | None:
+    """The same for texts in one currency, and None for a text in none."""
+    found = CURRENCY.search(text.casefold())
+    return found.lastindex if found else None
 
 
 def is_ambiguous(readings: dict[Mark, float]) -> bool:

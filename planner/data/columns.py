@@ -19,6 +19,7 @@ from planner.data.cells import (
     ambiguity,
     cell_text,
     cells_of,
+    currency_of,
     in_packs,
     is_ambiguous,
     number_readings,
@@ -32,8 +33,8 @@ from planner.data.problems import Problem
 from planner.data.schema import ALL, Column, Table, is_beta
 
 _NUMBERS = (float, Real, Decimal)
-_DUST = 1e-9
-"""A spreadsheet's sums can miss 0 by this much."""
+_DUST = 1e-6
+"""A program's sums can fall below 0, or rise above a share of 1, by this much."""
 
 BadCells = Mapping[tuple[int, str], BadCell]
 """By row and column."""
@@ -137,6 +138,12 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
             basis = "the other numbers are written" if nearby else "is usual in this kind of file"
             message = f"{quoted(cell)} was read as {cell_text(number)}, as {basis}; check that this is meant."
             remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
+        if len(reader.currencies) > 1:
+            one, cell, *_ = reader.currencies.values()
+            message = (
+                f"{quoted(cell)} is in another currency than {quoted(one)}, and was not converted; give all in one."
+            )
+            remarks.append(Problem("warning", message, table.name, raw.rows[cells.index(cell)], column.name))
         if reader.speed:
             cell, number, hours = reader.speed
             message = f"{quoted(cell)} was read as {number:g} m²/h, as the output of {hours} hours."
@@ -148,13 +155,15 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
 class _ColumnReader:
     """Reads the cells of one column, each distinct text once.
 
-    `settled` is the first ambiguous text that it decided, and `speed` the first that was by the day or the week.
+    `settled` is the first ambiguous text that it decided, `speed` the first that was by the day or the week, and
+    `currencies` has the first in each currency.
     """
 
     def __init__(self, column: Column, marks: set[Mark], usual_mark: Mark | None) -> None:
         self.failed = False
         self.settled: tuple[str, float] | None = None
         self.speed: tuple[str, float, int] | None = None
+        self.currencies: dict[int, str] = {}
         self._column = column
         self._is_text = column.is_text
         self._marks = marks
@@ -171,8 +180,13 @@ class _ColumnReader:
             self.failed = True
             return cell
         if not self._is_text and isinstance(cell, _NUMBERS) and not isinstance(cell, bool) and math.isfinite(cell):
-            return 0.0 if -_DUST < float(cell) < 0 else float(cell)
+            return self._without_dust(float(cell))
         return self.read(cell_text(cell))
+
+    def _without_dust(self, number: float) -> float:
+        if -_DUST < number < 0:
+            return 0.0
+        return 1.0 if 1 < number < 1 + _DUST and self._column.kind == "ratio" else number
 
     def _read_text(self, cell: str) -> object:
         text = cell_text(cell)
@@ -181,7 +195,9 @@ class _ColumnReader:
                 return text or None
             if self._is_text:
                 return read_choice(text, self._column)
-            number = self._read_number(cell, text)
+            number = self._without_dust(self._read_number(cell, text))
+            if "money" in self._column.unit and (currency := currency_of(text)):
+                self.currencies.setdefault(currency, cell)
             if number and self._column.takes_packs and (packed := in_packs(text)):
                 text = f"{number_text(number)} {packed[1]}"
                 raise CellError(packing_unknown(text, packed[1]))
@@ -198,7 +214,7 @@ class _ColumnReader:
             return next(iter(readings.values()), math.nan)
         if len(self._marks) == 1:
             (mark,) = self._marks
-        elif not self._marks and self._usual_mark and self._usual_mark in text:
+        elif not self._marks and self._usual_mark:
             mark = self._usual_mark
         else:
             raise CellError(ambiguity(text, readings))

@@ -1,4 +1,4 @@
-"""Days and months, however a person or a spreadsheet wrote them."""
+"""Days, weeks and months, however a person or a spreadsheet wrote them."""
 
 from __future__ import annotations
 
@@ -19,13 +19,25 @@ _MONTH_NAMES = (
     "june junio giugno junho juin juni",
     "july julio luglio julho juillet juli",
     "august agosto aout",
-    "september septiembre settembre setembro septembre",
+    "september septiembre setiembre settembre setembro septembre",
     "october octubre ottobre outubro octobre oktober",
     "november noviembre novembre novembro",
     "december diciembre dicembre dezembro decembre dezember",
 )
-_TIME = re.compile(r"(?:,? |t)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.? ?m\.?)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
-_FILLERS = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th)\b|\b(?:de|of)\b")
+_TIME = re.compile(
+    r"(?:(?:,? |t)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=\d{4}) \d\d?[.h]\d\d(?:\.\d\d)?)"
+    r" ?(?:[ap]\.? ?m\.?|h)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
+)
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday lunes martes miercoles jueves viernes sabado domingo "
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica segunda terca quarta quinta sexta "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche montag dienstag mittwoch donnerstag freitag samstag sonntag"
+)
+_WEEKDAY = re.compile(r"^([a-z]{2,})(?:[- ]feira)?[., ]+|[, (]+([a-z]{2,})(?:[- ]feira)?[.)]*$")
+_FILLERS = re.compile(r"(?<=\d)\.?(?:st|nd|rd|th|o|er|ro)\b|\b(?:de|del|of)\b")
+_WEEK_WORDS = ("w", "wk", "week", "cw", "kw", "sem", "semana", "sett", "settimana", "semaine")
+ISO_WEEK = re.compile(r"\d{4}-?W\d\d", re.IGNORECASE)
+"""Written so, a week is surely of the ISO calendar, and not of a company's own."""
 
 
 class Month(dt.date):
@@ -56,6 +68,15 @@ def day_orders(texts: Iterable[str]) -> set[bool]:
 def _readings(text: str) -> tuple[dt.date | None, dt.date | None]:
     """With the day first, and with the month first."""
     text = _TIME.sub("", _plain(text))
+    found = _bare_readings(text)
+    return found if any(found) else _bare_readings(_WEEKDAY.sub(_unless_weekday, text))  # Mar is March, or martes.
+
+
+def _unless_weekday(found: re.Match[str]) -> str:
+    return "" if f" {found[1] or found[2]}" in f" {_WEEKDAYS}" else found[0]
+
+
+def _bare_readings(text: str) -> tuple[dt.date | None, dt.date | None]:
     if found := re.fullmatch(r"(\d\d?) ?([-/.]) ?(\d\d?) ?[-/.] ?(\d{4}|\d\d)\.?", text):
         first, mark, second, year = found.groups()
         one, other = _day(year, second, first), _day(year, first, second)
@@ -70,6 +91,8 @@ def _certain_day(text: str) -> dt.date | None:
     if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text) or re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text):
         return _day(*found.groups())
     match _words(text):
+        case [year, "w", week, day] if len(day) == 1:
+            return _day_of_week(year, week, day)
         case [year, month, day] if len(year) == 4 and year.isdigit() and month.isalpha():
             return _day(year, month, day)
         case [day, month, year] if month.isalpha():
@@ -87,6 +110,17 @@ def as_month(text: str) -> dt.date | None:
             return _day(year, month, "1")
         case [month, year] if month.isalpha() or len(year) == 4:
             return _day(year, month, "1")
+    return None
+
+
+@lru_cache(maxsize=4096)
+def as_week(text: str) -> dt.date | None:
+    """The Monday of the ISO week that a text names, as 2027-W05, W5/2027 and Semana 5 de 2027 do."""
+    match _words(_plain(text)):
+        case [year, word, week] if word in _WEEK_WORDS:
+            return _day_of_week(year, week, "1")
+        case [word, week, year] if word in _WEEK_WORDS:
+            return _day_of_week(year, week, "1")
     return None
 
 
@@ -108,6 +142,13 @@ def _plain(text: str) -> str:
 
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|[0-9]+", _FILLERS.sub(" ", text))
+
+
+def _day_of_week(year: str, week: str, day: str) -> dt.date | None:
+    try:
+        return dt.date.fromisocalendar(int(year), int(week), int(day)) if int(year) in _YEARS else None
+    except (ValueError, OverflowError):
+        return None
 
 
 def _day(year: str, month: str, day: str) -> dt.date | None:

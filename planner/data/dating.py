@@ -9,7 +9,7 @@ from dataclasses import replace
 from planner.data.calendar import Calendar, first_days
 from planner.data.cells import quoted
 from planner.data.columns import TypedTable
-from planner.data.dates import as_date, as_month, day_orders, is_ambiguous_date, months_later, spelt
+from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, is_ambiguous_date, months_later, spelt
 from planner.data.names import distinct
 from planner.data.problems import Problem, Severity
 from planner.data.schema import SCHEMA, Column
@@ -36,7 +36,10 @@ def with_dates_settled(sheets: Mapping[str, TypedTable], together: Collection[st
 def _with_starts(sheet: TypedTable, shown: set[bool]) -> TypedTable:
     texts = distinct(sheet.frame["start"])
     day_first = next(iter(shown)) if len(shown) == 1 else None
-    days = {text: day or as_date(text, day_first) for text, day in zip(texts, first_days(texts), strict=True)}
+    days = {
+        text: day or as_date(text, day_first) or as_week(text)
+        for text, day in zip(texts, first_days(texts), strict=True)
+    }
     return _rewritten(sheet, "start", {text: day.isoformat() for text, day in days.items() if day})
 
 
@@ -49,7 +52,10 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
         remarks.append(Problem(severity, f"{quoted(text)} {message}", name, row, column.name))
 
     day_first, doubt = _day_order(texts, calendar, shown, sheet.usually_day_first)
-    days = {text: day for text in texts if (day := as_date(text, day_first))}
+    days = {text: day for text in texts if (day := as_date(text, day_first) or as_week(text))}
+    if weeks := [text for text in days if as_week(text) and not ISO_WEEK.fullmatch(text)]:
+        message = f"was read as the week from Monday {spelt(days[weeks[0]])}{_likewise(weeks)}"
+        remark("warning", weeks[0], f"{message}; if your weeks are numbered otherwise, write dates.")
     if doubt:
         text = next(filter(is_ambiguous_date, texts))
         remark("warning", text, f"was read as {spelt(days[text])}, {doubt}; check that this is meant.")

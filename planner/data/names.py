@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from planner.data.cells import cell_text, cells_of, quoted
+from planner.data.cells import cell_text, cells_of, name_key, quoted
 from planner.data.dates import as_date, day_orders
 from planner.data.problems import Problem
 from planner.data.schema import ALL, SCHEMA, Column, Table, Tables
@@ -33,7 +33,7 @@ def defined_names(tables: Tables) -> dict[str, list[str]]:
             if column.defines:
                 found = spellings[column.defines]
                 for name in distinct(tables[table.name][column.name]):
-                    found.setdefault(name.casefold(), name)
+                    found.setdefault(name_key(name), name)
     names = {kind: [name for name in found.values() if name != ALL] for kind, found in spellings.items()}
     places = list(zip(cells_of(tables["locations"]["location"]), cells_of(tables["locations"]["kind"]), strict=True))
     for kind in _LOCATION_KINDS:
@@ -63,8 +63,8 @@ def unify_names(table: Table, frame: pd.DataFrame, names: Names) -> tuple[pd.Dat
         strangers = [name for name in distinct(frame[column.name]) if name not in exact] if known else []
         if not strangers:
             continue
-        by_case = {name.casefold(): name for name in known}
-        meant = {name: by_case[name.casefold()] for name in strangers if name.casefold() in by_case}
+        by_case = {name_key(name): name for name in known}
+        meant = {name: by_case[name_key(name)] for name in strangers if name_key(name) in by_case}
         rest = [name for name in strangers if name not in meant]
         inferred = _same_codes(rest, known) | (same_dates(rest, known) if "period" in column.refers_to else {})
         if inferred:
@@ -108,8 +108,8 @@ def same_dates(strangers: Sequence[str], known: Collection[str]) -> dict[str, st
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     """The known name that `name` is most likely a slip for. None if two are equally likely, as for 'Week 9'."""
-    by_case = {other.casefold(): other for other in known}
-    slip = name.casefold()[:200]
+    by_case = {name_key(other): other for other in known}
+    slip = name_key(name)[:200]
     found = difflib.get_close_matches(slip, by_case, n=2, cutoff=cutoff)
     likeness = {difflib.SequenceMatcher(None, other, slip).ratio() for other in found}
     return by_case[found[0]] if found and len(likeness) == len(found) else None

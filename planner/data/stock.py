@@ -7,15 +7,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from planner.data.cells import label_key
+from planner.data.cells import label_key, name_key
 
-_QUALITY = "(quality|grade|choice|class|calidad|qualita|scelta|q)?"
-_FIRST = re.compile(rf"{_QUALITY}(0?1(st|a|o|era)?|a|i|first|primera|primeira|prima){_QUALITY}")
+_QUALITY = "(quality|grade|choice|classe?|clase|tipo|calidad|qualita|scelta|qualidade|escolha|kalite|gatunek|q)?"
+_FIRST = re.compile(rf"(de|di)?{_QUALITY}(0?1(st|a|o|e?ra)?|a|i|first|primeras?|primeira|prima|extra){_QUALITY}")
 _LOWER = re.compile(
-    rf"{_QUALITY}(0?[2-4](nd|rd|th|a|o|da)?|[b-d]|ii|iii|seconds?|third|segunda|tercera|seconda|terza|comm?ercial[e]?)"
-    + _QUALITY
+    rf"(de|di)?{_QUALITY}(0?[2-4](nd|rd|th|a|o|da|ra)?|[b-d]|ii|iii|seconds?|third|segundas?|tercei?ra|seconda|terza"
+    rf"|comm?ercial[e]?|eco|economy|economic[oa]){_QUALITY}"
 )
-_SCRAP = re.compile("scrap|waste|loss|broken|rejects?|rotura|roto|tiesto|desecho|merma|scart[oi]")
+_SCRAP = re.compile(
+    "scrap|waste|loss|broken|breakage|rejects?|roturas?|rotos?|tiestos?|desechos?|mermas?|rechazos?|contenedor"
+    "|scart[oi]|rott[oi]|rottam[ei]|refugos?|cacos?|quebras?|sucata|descarte|perdas?"
+)
 
 
 class StockRow(NamedTuple):
@@ -68,4 +71,4 @@ def _shade(row: StockRow) -> tuple[str, str]:
 
 def shade_key(label: str) -> str:
     """A tone, a gage or a lot's number, case apart, and with 5 the same as 05 and 5.0."""
-    return re.sub(r"^0*(\d+)(?:[.,]0)?$", r"\1", label.casefold())
+    return re.sub(r"^0*(\d+)(?:[.,]0)?$", r"\1", name_key(label))

@@ -22,11 +22,24 @@ THIRD = dt.date(2027, 2, 3)
     [
         *("2027-02-03", "2027/2/3", "20270203", "2027-02-03 14:30:00", "2027-02-03T08:00:00+01:00", "46421", "46421.5"),
         *("03-Feb-2027", "3-FEB-27", "03Feb2027", "Feb 3, 2027", "Wednesday, 3rd February 2027", "03.02.2027"),
-        *("3 de febrero de 2027", "3 févr. 2027", "2027-Feb-03"),
+        *("3 de febrero de 2027", "3 févr. 2027", "2027-Feb-03", "2027-W05-3", "03.02.2027 14.30.00"),
+        *("miércoles, 3 de febrero del 2027", "mié. 03.02.2027", "mercoledì 3 febbraio 2027", "3º feb 2027 (mer)"),
+        *("quarta-feira, 3 de fevereiro de 2027", "qua 03/fev/27"),
     ],
 )
 def test_spellings_of_a_day(text):
     assert (as_date(text), as_month(text)) == (THIRD, None)
+
+
+def test_mar_is_a_month_or_a_weekday():
+    assert as_date("Mar 2, 2027") == as_date("mar 2 mar 2027") == as_date("mar 02/03/27", True) == dt.date(2027, 3, 2)
+
+
+def test_a_week_of_the_year_stands_for_its_monday():
+    draft = Draft.of(WEEKS).with_tables(orders=orders_due("2027-W06", "Semana 7/2027"))
+    assert [order.due for order in draft.data.orders.values()] == ["2027-02-08", "2027-02-15"]
+    (warning,) = said(draft, "warning")
+    assert "'Semana 7/2027' was read as the week from Monday 15 February 2027" in warning
 
 
 @pytest.mark.parametrize("text", ["2027-02", "02/2027", "Feb 2027", "february-27", "2027 Feb", "2027M02"])
@@ -47,6 +60,7 @@ def test_what_is_neither_beyond_doubt(text):
         (["01/01/2027", "02/01/2027", "03/01/2027"], [None] * 3, "2027-02-01", "2027-04-01"),
         (["Feb 2027", "Mar 2027"], [None] * 2, "2027-03-01", "2027-04-01"),
         (["2027-01-04", "2027-02-01", "2027-03-01"], [None] * 3, "2027-02-01", "2027-03-29"),
+        (["2026-W53", "2027-W01"], [None] * 2, "2027-01-04", "2027-01-11"),
         (["Jan 2027"], [None], "2027-02-01", "2027-02-01"),
         (["A", "B", "C", "D"], ["2027-02-01", None, "2027-02-15", None], "2027-02-08", "2027-03-01"),
         (["A", "B", "C"], ["2027-02-01", "2027-02-08", "2027-02-22"], "2027-02-08", "2027-03-08"),

@@ -108,7 +108,7 @@ def test_one_label_with_two_tones_is_two_sub_lots():
 
 
 def test_only_free_first_quality_is_planned_with():
-    qualities = [{"tone": "A", "quality": label} for label in ("1ª", "First", None, "2nd", "scrap", "Extra")]
+    qualities = [{"tone": "A", "quality": label} for label in ("1ª", "First", None, "2nd", "scrap", "Outlet")]
     draft = with_stock(*qualities, {"tone": "A", "committed_m2": 130}, {"tone": "B", "committed_m2": 150})
     assert free(draft) == {"A": 270, "B": 0}
     assert [note.partition(": ")[2] for note in said(draft, "note")] == [
@@ -116,7 +116,7 @@ def test_only_free_first_quality_is_planned_with():
         "230 m² are committed, and are left out of the plan.",
     ]
     unknown, overdrawn = said(draft, "warning")
-    assert "100 m² of the unknown quality 'Extra' are left out" in unknown
+    assert "100 m² of the unknown quality 'Outlet' are left out" in unknown
     assert "150 m² of 'Slate' in 'B' are committed, but only 100 m² are there" in overdrawn
 
 
