@@ -99,7 +99,10 @@ if splits_tab.open:
         if (records := view.ask_records("sorting_records", label, read_sorting_records, data)) is not None:
             show_splits(records)
         else:
-            st.caption("You will see how lots of each product split on each line. Nothing changes until you apply it.")
+            st.caption(
+                "A column for each grade will do in place of quality and m2. "
+                "You will see how lots of each product split on each line. Nothing changes until you apply it."
+            )
 else:
     with classes_tab:
         label = "Past order lines, as Excel or CSV, with the columns product and m2"

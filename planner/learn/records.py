@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import pandas as pd
 
+from planner.data.cells import quoted
 from planner.data.master import MasterData
+from planner.data.names import distinct
 from planner.data.problems import InputError, Problem
 from planner.data.schema import GAGE, QUALITY, SCHEMA, TONE, Column, Table
 from planner.data.stock import grade
-from planner.text import count
+from planner.learn.grades import read_grade_columns
+from planner.text import count, listing
 from planner.workbook.files import Source
 from planner.workbook.read import read_table
 
 _PRODUCT = replace(SCHEMA["orders"].column("product"), key=False)
-_M2 = replace(SCHEMA["orders"].column("m2"), positive=False, takes_packs=False)
+_M2 = replace(SCHEMA["orders"].column("m2"), positive=False)
 SORTING_RECORDS = Table(
     "sorting_records",
     "What each lot was sorted into.",
@@ -36,6 +40,15 @@ def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame
     """The records and the warnings about them. Rows of other products or lines are left out. Raises InputError."""
     names = {"product": data.products, "line": list(data.lines)}
     records, problems = read_table(source, SORTING_RECORDS, names, lenient=True)
+    if records["quality"].isna().all():
+        records, problems = read_grade_columns(source, SORTING_RECORDS, names) or (records, problems)
+    if unknown := [label for label in distinct(records["quality"]) if not grade(label)]:
+        message = (
+            f"{listing(list(map(quoted, unknown)), 10)} may mean any quality, and will count as lower quality; "
+            "choose first quality or scrap for any that is."
+        )
+        row = int(records.index[records["quality"] == unknown[0]][0])
+        problems.append(Problem("warning", message, SORTING_RECORDS.name, row, "quality"))
     for name in ("tone", "gage"):
         if len(records) and records[name].isna().all():
             cure = "give each first-quality row its tone" if name == "tone" else "lots are split by tone alone"
@@ -74,9 +87,16 @@ def require_known(rows: pd.DataFrame, data: MasterData) -> None:
         raise InputError(f"The data has no product {unknown[0]!r}; read the records again for this data.")
 
 
+def _in_m2(problem: Problem) -> Problem:
+    """Past records may have been packed otherwise, so the products' packing is no cure for boxes in them."""
+    return replace(
+        problem, message=re.sub(r"give the product its m2_per_\w+, .*? m²", "give records in m²", problem.message)
+    )
+
+
 def _usable(table: Table, rows: pd.DataFrame, problems: list[Problem]) -> tuple[pd.DataFrame, list[Problem]]:
     if any(problem.severity == "error" for problem in problems):
-        raise InputError(problems)
+        raise InputError(map(_in_m2, problems))
     if rows.empty:
         columns = ", ".join(column.name for column in table.columns)
         why = "".join(f" {problem.message[0].upper()}{problem.message[1:]}" for problem in problems[:2])
