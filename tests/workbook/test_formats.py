@@ -212,3 +212,8 @@ def test_text_with_tabs_that_is_called_xls(encoding):
     files = csv_files(sheets_of(tiny()), "\t", ",", encoding)
     files = [named(file.name.replace(".csv", ".XLS"), file.getvalue()) for file in files]
     assert read_workbook(files).fingerprint == tiny().fingerprint
+
+
+def test_a_text_file_is_a_sheet_with_its_whole_name():
+    (sheet,), _ = open_sheets(named("opening_stock - 2027-02 (1).CSV", b"product"))
+    assert sheet.name == "opening_stock - 2027-02"
