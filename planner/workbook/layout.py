@@ -1,33 +1,33 @@
-"""Find a table in a sheet: its header row, its columns and its rows."""
+"""Find a table in a sheet: its columns, their units, and its rows."""
 
 from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from planner.data.calendar import Calendar
-from planner.data.cells import BadCell, cell_text, label_key, number_text, quoted, unit_named
+from planner.data.cells import BadCell, cell_text, label_key, quoted
+from planner.data.checks.rows import likewise, named
 from planner.data.columns import RawTable
-from planner.data.names import closest
 from planner.data.problems import Problem, Severity
-from planner.data.schema import Table
-from planner.workbook.grid import Grid, Heading, Merge, check_rows
-from planner.workbook.headings import find_header
-from planner.workbook.months import month_named, with_months
-from planner.workbook.units import unit_in, without_unit
-
-_TOTALS = {"total", "totals", "totale", "totales", "totali", "grandtotal", "totalgeneral", "subtotal", "sum", "suma"}
-_SORTS = ("sub_lot", "tone", "gage", "quality")
-"""The columns in which a subtotal stands beside its product."""
-_UNIT_HEADERS = {"unit", "units", "uom", "um", "unitofmeasure", "unidad", "tipounidad", "unita", "unitadimisura"}
+from planner.data.schema import BETA_PREFIX, Table, is_beta
+from planner.workbook.grid import Grid, Heading, Merge
+from planner.workbook.header import Header, is_filled
+from planner.workbook.headings import PACKS, column_labels, words_of
+from planner.workbook.ignored import ignored_remarks
+from planner.workbook.months import with_months
+from planner.workbook.tones import tone_columns
+from planner.workbook.totals import Totals, says_total
+from planner.workbook.units import heads_units, unit_in, write_units
+from planner.workbook.wide import PeriodColumn, lengthened, period_columns, second_units
 
 
 def extract(grid: Grid, table: Table, calendar: Calendar | None = None) -> RawTable:
     """The table's cells. The `calendar` tells the headers to expect where demand has a column for each period."""
-    return _Layout(grid, table).raw_table(calendar or Calendar((), ()))
+    return _Layout(grid, table, calendar).raw_table()
 
 
 class Survey(NamedTuple):
@@ -40,76 +40,80 @@ class Survey(NamedTuple):
 
 
 def survey(grid: Grid, table: Table, calendar: Calendar | None = None) -> Survey:
-    layout = _Layout(grid, table)
-    layout.raw_table(calendar or Calendar((), ()))
+    layout = _Layout(grid, table, calendar)
     columns = {at: layout.headings[at] for at in layout.columns}
-    return Survey(list(map(cell_text, layout.header)), columns, layout.period_columns, list(layout.rows.values()))
+    periods = {at: each.period for at, each in layout.periods.items()}
+    return Survey(layout.texts, columns, periods, list(layout.rows.values()))
 
 
 class _Layout:
-    def __init__(self, grid: Grid, table: Table) -> None:
-        self.grid, self.table = grid, table
+    def __init__(self, grid: Grid, table: Table, calendar: Calendar | None) -> None:
+        self.grid, self.table, self.calendar = grid, table, calendar or Calendar((), ())
         self.remarks = [replace(remark, sheet=table.name) for remark in grid.remarks]
-        self.header_row, self.headings = _find_header(grid, table)
-        self.header = list(grid.rows.get(self.header_row, ()))
-        self._join_header_rows()
-        self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header_row}
+        self.header = Header(grid, table, self.calendar)
+        self.headings = self.header.headings
+        self.rows = {row: list(cells) for row, cells in grid.rows.items() if row > self.header.row}
         self.columns = {at: each.column for at, each in self.headings.items()}
-        self.period_columns: dict[int, str] = {}
+        self.periods: dict[int, PeriodColumn] = {}
+        self._in_hundreds: list[int] = []
+        if self.columns:
+            self._flag_overlong_rows()
+            self._square()
+        self.texts = list(map(cell_text, self.header.cells))
+        if self.columns:
+            self._lay_out()
 
-    def raw_table(self, calendar: Calendar) -> RawTable:
+    def _lay_out(self) -> None:
+        idle = self._find_periods()
+        self._choose_columns()
+        self._find_tones()
+        units = next((at for at in self._unread() if heads_units(self.texts[at])), None)
+        if not any(column.takes_packs for column in self.table.columns):
+            units = None
+        elif units is not None and self._is_unit_column_moot():
+            idle, units = [*idle, units], None
+        for merge in self.grid.merges:
+            self._fill(merge)
+        self._keep_data_rows()
+        others = [at for at in self._unread() if at != units]
+        self.remarks += ignored_remarks(self.table, self.header, self.rows, self.columns, others, idle)
+        self._add_units(units)
+        self._add_percent()
+
+    def raw_table(self) -> RawTable:
         raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark, {}, self.grid.usually_day_first)
         if not self.columns:
-            if any(cell_text(cell) for cells in self.rows.values() for cell in cells):
+            if first := next((cells for cells in self.rows.values() if any(map(cell_text, cells))), None):
                 names = ", ".join(column.name for column in self.table.columns)
-                self._remark("error", f"no header row was found; put the column names above the rows: {names}.")
+                seen = named(filter(None, map(cell_text, first)))
+                self._remark("error", f"no header row was found ({seen} name no column); head the columns {names}.")
             return raw
-
-        is_demand = self.table.name == "demand"
-        is_wide = is_demand and "period" not in self.columns.values() and not self._names_the_demand()
-        self._flag_overlong_rows()
-        self._square()
-        period_columns = self.period_columns = self._period_columns(calendar) if is_wide else {}
-        self._choose_columns(without="demand_m2" if period_columns else None)
-        units = self._unit_column()
-        for merge in self.grid.merges:
-            self._fill(merge, period_columns)
-        self._mention_others(period_columns, units)
-        self._keep_data_rows([*self.columns, *period_columns])
-
-        self._add_units(period_columns, units)
 
         raw.rows = list(self.rows)
         for at, name in self.columns.items():
             cells = [cells[at] for cells in self.rows.values()]
             if name not in raw.cells:
-                raw.cells[name] = self._in_percent(name, cells) if "%" in cell_text(self.header[at]) else cells
+                raw.cells[name] = cells
             elif cells != raw.cells[name] and any(map(cell_text, cells)):
-                self._remark("error", f"there are two columns for {name}; remove or rename one.", self.header_row, name)
-        if is_demand and "period" in raw.cells:
-            raw.cells["period"] = self._with_months(raw.cells["period"], calendar)
-        return self._lengthen(raw, period_columns) if period_columns else raw
-
-    def _names_the_demand(self) -> bool:
-        is_chosen = any(each and each.column == "demand_m2" for each in self.grid.chosen.values())
-        return is_chosen or "demandm2" in map(label_key, self.header)
+                self._remark("error", f"there are two columns for {name}; remove or rename one.", self.header.row, name)
+            if name == "period" and self.table.name == "demand":
+                raw.cells[name], warnings = with_months(cells, self.calendar, self.header.title, self.texts[at])
+                self.remarks += warnings
+        if self.periods:
+            return lengthened(raw, self.header, self.rows, self.periods, max(self.grid.rows) + 1)
+        return raw
 
     def _remark(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> None:
         self.remarks.append(Problem(severity, message, self.table.name, row, column))
 
-    def _join_header_rows(self) -> None:
-        """A header that is merged downwards has two rows, and the lower one holds the names that are not merged."""
-        merged = [m for m in self.grid.merges if m.rows.start == self.header_row and m.columns.start in self.headings]
-        last = max((merge.rows[-1] for merge in merged), default=self.header_row)
-        if last > self.header_row:
-            pairs = itertools.zip_longest(self.header, self.grid.rows.get(last, ()), fillvalue="")
-            self.header = [lower if cell_text(lower) else upper for upper, lower in pairs]
-            joined = replace(self.grid, rows={last: self.header}, header_row=last)
-            self.header_row, self.headings = find_header(joined, self.table)
+    def _unread(self) -> list[int]:
+        """But for those that the user chose to ignore."""
+        known = {*self.columns, *self.periods, *self.grid.chosen}
+        return [at for at in range(len(self.texts)) if at not in known]
 
     def _flag_overlong_rows(self) -> None:
         """In a CSV file, an unquoted 12,5 shifts the rest of its row one cell to the right."""
-        width = len(self.header)
+        width = len(self.header.cells)
         if not self.grid.is_csv or self.grid.usual_mark != ".":
             return
         for cells in self.rows.values():
@@ -120,97 +124,66 @@ class _Layout:
                 cells[last:] = [BadCell(text, f"{cause}; put quotation marks around values that hold a comma.")]
 
     def _square(self) -> None:
-        width = max(map(len, [self.header, *self.rows.values()]))
-        for cells in (self.header, *self.rows.values()):
+        every = [self.header.cells, *self.header.rows, *self.rows.values()]
+        width = max(max(self.columns) + 1, *map(len, every))
+        for cells in every:
             cells += [""] * (width - len(cells))
 
-    def _choose_columns(self, without: str | None) -> None:
+    def _find_periods(self) -> list[int]:
+        """Gives the columns beside them that add nothing: totals, and a period again in another unit."""
+        is_long = (
+            "period" in self.columns.values()
+            or "demandm2" in map(label_key, self.texts)
+            or any(each and each.column == "demand_m2" for each in self.grid.chosen.values())
+        )
+        if self.table.name != "demand" or is_long:
+            return []
+        found, warnings = period_columns(self.header, {*self.columns, *self.grid.chosen}, self.calendar)
+        self.remarks += warnings
+        again = second_units(found)
+        self.periods = {at: each for at, each in found.items() if at not in again}
+        return again + [at for at, text in enumerate(self.texts) if found and says_total(text)]
+
+    def _choose_columns(self) -> None:
         """Of the headers that stand for one column, keep the surest. One with nothing under it comes last."""
         ranks = {
-            at: (not any(_is_filled(cells[at]) for cells in self.rows.values()), heading.doubt)
+            at: (not any(is_filled(cells[at]) for cells in self.rows.values()), at in self.header.units, heading.doubt)
             for at, heading in self.headings.items()
         }
         self.columns = {
             at: name
             for at, name in self.columns.items()
-            if name != without and ranks[at] == min(ranks[other] for other in ranks if self.columns[other] == name)
+            if not (self.periods and name == "demand_m2")
+            and ranks[at] == min(ranks[other] for other in ranks if self.columns[other] == name)
         }
 
-    def _unit_column(self) -> int | None:
-        """The one that says if a row is in m² or in packs. With two quantities, it is not about the one in m²."""
+    def _find_tones(self) -> None:
+        if not self.table.has_betas:
+            return
+        tones, in_hundreds = tone_columns(self.texts, self.headings, self.grid.chosen, self.rows.values())
+        self.headings |= tones
+        self.columns |= {at: each.column for at, each in tones.items()}
+        self._in_hundreds = [at for at, name in self.columns.items() if in_hundreds and is_beta(name)]
+        if tones:
+            headers = named((self.texts[at] for at in tones), 8)
+            self._remark("note", f"the shares under {headers} add up to a whole, and were read as the β shares.")
+
+    def _is_unit_column_moot(self) -> bool:
+        """It says if a row is in m² or in packs. With two quantities, it is not about the one in m²."""
         packed = [at for at, each in self.headings.items() if self.table.column(each.column).takes_packs]
-        is_moot = any(at not in self.columns for at in packed) and any(
-            re.search("m2|sqm|mq|metros", label_key(self.header[at])) for at in packed if at in self.columns
+        return any(at not in self.columns for at in packed) and any(
+            self._says_m2(at) for at in packed if at in self.columns
         )
-        if is_moot or not any(column.takes_packs for column in self.table.columns):
-            return None
-        return next((at for at, header in enumerate(self.header) if label_key(header) in _UNIT_HEADERS), None)
 
-    def _add_units(self, period_columns: dict[int, str], units: int | None) -> None:
-        """Write its unit after each quantity that is not in m², as in '12 pallets'."""
-        quantities = [at for at, name in self.columns.items() if self.table.column(name).takes_packs]
-        is_packed = False
-        for at in (*self.columns, *period_columns):
-            by_row = units if at in quantities or at in period_columns else None
-            packs = self.headings[at].unit if at in self.columns else self._period_unit(at, by_row)
-            for cells in self.rows.values() if packs or by_row is not None else ():
-                unit, cell = packs or cell_text(cells[by_row or 0]), cells[at]
-                if (
-                    unit
-                    and unit_named(unit) != "m²"
-                    and not isinstance(cell, BadCell)
-                    and cell_text(cell)[-1:].isdigit()
-                ):
-                    number = number_text(cell) if isinstance(cell, float) else cell_text(cell)
-                    cells[at] = f"{number} {unit_named(unit) or unit}"
-                    is_packed |= at in quantities
-        for at, name in self.columns.items():
-            if is_packed and name == "price_per_m2" and "m2" not in label_key(self.header[at]):
-                message = f"{quoted(cell_text(self.header[at]))} was read as the price of a m², not of a box or pallet"
-                self._remark("warning", f"{message}; check that this is meant.", column=name)
+    def _says_m2(self, at: int) -> bool:
+        return bool(re.search("m2|sqm|mq|metros", label_key(self.texts[at]))) or "m²" in words_of(self.texts[at])
 
-    def _period_unit(self, at: int, units: int | None) -> str | None:
-        """What its header says; failing that and a column of units, what the title says."""
-        own = without_unit(cell_text(self.header[at]))[1]
-        return own or (unit_in(self._title()) if units is None else None)
-
-    def _title(self) -> str:
-        above = (cells for row, cells in self.grid.rows.items() if row < self.header_row)
-        return " ".join(cell_text(cell) for cells in above for cell in cells)
-
-    def _with_months(self, cells: Sequence[object], calendar: Calendar) -> list[object]:
-        cells, warnings = with_months(cells, calendar, self._title())
-        self.remarks += warnings
-        return cells
-
-    def _period_columns(self, calendar: Calendar) -> dict[int, str]:
-        """A header that only resembles a period is kept too, so that it is reported and its demand is not lost."""
-        periods = calendar.periods
-        exact = {period.casefold(): period for period in periods}
-        by_key = {label_key(period): period for period in periods}
-        found = {}
-        names = [
-            without_unit(cell)[0] if isinstance(cell, str) and cell_text(cell).casefold() not in exact else cell
-            for cell in self.header
-        ]
-        for at, text in enumerate(map(cell_text, self._with_months(names, calendar))):
-            if at in self.columns or at in self.grid.chosen or not text:
-                continue
-            is_plain = not re.search(r"\d\W+\d", text) and len(by_key) == len(exact)
-            if period := exact.get(text.casefold()) or (by_key.get(label_key(text)) if is_plain else None):
-                found[at] = period
-            elif label_key(text.split()[0]) not in _TOTALS and (
-                re.search(r"\d", text) or month_named(text) or closest(text, periods, 0.75)
-            ):
-                found[at] = text
-        return found
-
-    def _fill(self, merge: Merge, period_columns: dict[int, str]) -> None:
+    def _fill(self, merge: Merge) -> None:
         """A merged cell's value holds for all that it covers. For a quantity of demand that would be a guess."""
         first = self.rows.get(merge.rows.start)
         if not first or merge.columns.start >= len(first) or not cell_text(value := first[merge.columns.start]):
             return
-        is_demand = merge.columns.start in period_columns or self.columns.get(merge.columns.start) == "demand_m2"
+        is_demand = merge.columns.start in self.periods or self.columns.get(merge.columns.start) == "demand_m2"
         if is_demand and not isinstance(value, BadCell):
             cause = f"{quoted(cell_text(value))} is in a merged cell, so it may be a total or hold for each"
             value = BadCell(cell_text(value), f"{cause}; unmerge it and give each its own demand.")
@@ -218,98 +191,89 @@ class _Layout:
             for at in merge.columns[: len(first) - merge.columns.start]:
                 self.rows[row][at] = value
 
-    def _mention_others(self, period_columns: dict[int, str], units: int | None) -> None:
-        absent = [column.name for column in self.table.columns if column.name not in self.columns.values()]
-        for at, text in enumerate(map(cell_text, self.header)):
-            if at in self.columns or at in period_columns or at == units or at in self.grid.chosen:
-                continue
-            filled = next((row for row, cells in self.rows.items() if cell_text(cells[at])), None)
-            is_beta = self.table.has_betas and label_key(text).startswith("beta")
-            if not text and filled:
-                value = quoted(cell_text(self.rows[filled][at]))
-                self._remark("warning", f"{value} stands in a column with no header, which was ignored.", filled)
-            elif filled and (guess := "beta_1, beta_2, …" if is_beta else closest(text, absent, 0.7)):
-                self._remark("warning", f"the column {quoted(text)} was ignored; did you mean {quoted(guess)}?")
-            elif text:
-                severity: Severity = "warning" if period_columns and label_key(text) not in _TOTALS else "note"
-                self._remark(severity, f"the column {quoted(text)} is not used, and was ignored.")
-
-    def _keep_data_rows(self, used: list[int]) -> None:
+    def _keep_data_rows(self) -> None:
         """Drop empty rows, repeats of the header, and totals."""
-        names = [at for at, name in self.columns.items() if self.table.column(name).kind in ("name", "date")]
-        needed = [at for at in names if self.table.column(self.columns[at]).required]
-        sorts = [at for at in names if self.columns[at] in _SORTS]
-        has_totals = sum(column.required and column.is_text for column in self.table.columns) > 1
-
-        def is_total(cells: list[object]) -> bool:
-            """It says so under a tone or the like, or in a row that lacks what others name."""
-            if any(_says_total(cells[at]) for at in sorts):
-                return True
-            if len(names) == 1:
-                return label_key(cells[names[0]]) in _TOTALS
-            has_sort = not sorts or any(_is_filled(cells[at]) for at in sorts)
-            if has_sort and all(_is_filled(cells[at]) for at in needed):
-                return False
-            filled = [at for at in names if _is_filled(cells[at])]
-            return any(_says_total(cells[at]) for at in (filled if len(filled) == 1 else needed))
-
+        used = [*self.columns, *self.periods]
+        if not used:
+            return
+        amounts = [*(at for at, name in self.columns.items() if self.table.column(name).unit == "m²"), *self.periods]
+        totals, translated = Totals(self.table, self.columns, amounts), self._second_headers()
+        starts = {cells[used[0]] for cells in self.header.rows}
+        kept: list[list[object]] = []
+        dropped: dict[tuple[Severity, str], list[int]] = {}
         for row, cells in list(self.rows.items()):
-            if all(cells[at] == self.header[at] for at in used):
-                self._remark("note", "the row repeats the header, and was ignored.", row)
-            elif has_totals and is_total(cells):
-                self._remark("note", "the row is a total, and was ignored.", row)
-            elif any(_is_filled(cells[at]) for at in used):
+            why: tuple[Severity, str] | None = None
+            if not any(is_filled(cells[at]) for at in used):
+                pass
+            elif cells[used[0]] in starts and any(all(cells[at] == top[at] for at in used) for top in self.header.rows):
+                why = "note", "the row repeats the header, and was ignored."
+            elif row in translated:
+                why = (
+                    "warning",
+                    "the row was taken for a second header, and ignored; delete it, or rename what it names.",
+                )
+            elif totals.includes(cells, kept):
+                why = "note", "the row is a total, and was ignored."
+            else:
+                kept.append(cells)
                 continue
             del self.rows[row]
+            if why:
+                dropped.setdefault(why, []).append(row)
+        for (severity, message), rows in dropped.items():
+            self._remark(severity, message + likewise(rows), rows[0])
 
-    def _in_percent(self, name: str, cells: list[object]) -> list[object]:
+    def _second_headers(self) -> set[int]:
+        """A table's only row is none."""
+        labels, found = column_labels(self.table), set()
+        for at in [at for at, name in self.columns.items() if self.table.column(name).kind == "name"][:2]:
+            if words := {cell for cell in {cells[at] for cells in self.rows.values()} if label_key(cell) in labels}:
+                found |= {row for row, cells in self.rows.items() if cells[at] in words}
+        return {row for row in found if len(self.rows) > 1 and self.header.is_repeated_by(self.rows[row])}
+
+    def _add_units(self, units: int | None) -> None:
+        """Write its unit after each number that is not in its column's own, as in '12 pallets' and '4200 per day'."""
+        quantities = [*(at for at, name in self.columns.items() if self.table.column(name).takes_packs), *self.periods]
+        told = {at: self.headings[at].unit or self.header.units.get(at) for at in self.columns}
+        told |= {at: each.unit for at, each in self.periods.items()}
+        if units is None:
+            told |= self._units_by_title([at for at in quantities if not told[at]])
+        is_packed = False
+        for at, unit in told.items():
+            is_quantity = at in quantities
+            is_packed |= write_units(self.rows.values(), at, unit, units if is_quantity else None) and is_quantity
+        for at, name in self.columns.items():
+            if is_packed and name == "price_per_m2" and not self._says_m2(at):
+                message = f"{quoted(self.texts[at])} was read as the price of a m², not of a box or pallet"
+                self._remark("warning", f"{message}; check that this is meant.", column=name)
+
+    def _units_by_title(self, quantities: Sequence[int]) -> dict[int, str]:
+        silent = [at for at in quantities if at not in self.grid.chosen and not self._says_m2(at)]
+        unit = unit_in(self.header.title) if silent else None
+        if unit is None or unit not in PACKS:
+            return {}
+        message = f"the title speaks of {unit}, so the quantities were read as {unit}"
+        self._remark("warning", f"{message}; if they are m², write m² in their headers.")
+        self.headings |= {at: self.headings[at]._replace(unit=unit) for at in silent if at in self.columns}
+        return dict.fromkeys(silent, unit)
+
+    def _add_percent(self) -> None:
+        """The β columns go together, as the smallest of them may hold no number above 1."""
+        shares: dict[str, list[int]] = {}
+        for at, name in self.columns.items():
+            if self.table.column(name).kind == "ratio" and ("%" in self.texts[at] or at in self._in_hundreds):
+                shares.setdefault(BETA_PREFIX if is_beta(name) else name, []).append(at)
+        for columns in shares.values():
+            self._write_percent(columns, self.columns[columns[0]])
+
+    def _write_percent(self, columns: list[int], name: str) -> None:
         """Under a header such as 'loss_ratio (%)', 4 is 4%. If no number is above 1, they may as well be shares."""
-        if self.table.column(name).kind != "ratio":
-            return cells
-        bare = {text for text in map(cell_text, cells) if re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text)}
+        texts = {cell_text(cells[at]) for cells in self.rows.values() for at in columns}
+        bare = {text for text in texts if re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text)}
         if any(re.match(r"0*([2-9]|1\d|1[.,]0*[1-9])", text) for text in bare):
-            self._remark("note", "the numbers were read as percentages, as the header says.", column=name)
-            return [f"{cell_text(cell)}%" if cell_text(cell) in bare else cell for cell in cells]
-        if bare:
+            self._remark("note", "the numbers were read as percentages.", column=name)
+            for cells, at in itertools.product(self.rows.values(), columns):
+                cells[at] = f"{text}%" if (text := cell_text(cells[at])) in bare else cells[at]
+        elif bare:
             message = "the header says %, but no number is above 1, so 0.5 was read as 50%; check that this is meant."
             self._remark("warning", message, column=name)
-        return cells
-
-    def _lengthen(self, wide: RawTable, period_columns: dict[int, str]) -> RawTable:
-        """Demand with a column for each period, as a row for each."""
-        entries = list(self._entries(period_columns))
-        check_rows(self.table.name, len(entries))
-        cells: dict[str, Sequence[object]] = {
-            name: [column[position] for position, _, _ in entries] for name, column in wide.cells.items()
-        }
-        cells["period"] = [period_columns[at] for _, _, at in entries]
-        cells["demand_m2"] = [self.rows[row][at] for _, row, at in entries]
-        headers = list(map(cell_text, self.header))
-        after = max(self.grid.rows) + 1  # Clear of the sheet's own row numbers, which the remarks use.
-        numbers = range(after, after + len(entries))
-        places = {number: (row, headers[at]) for number, (_, row, at) in zip(numbers, entries, strict=True)}
-        return RawTable(self.table, numbers, cells, wide.remarks, wide.usual_mark, places, wide.usually_day_first)
-
-    def _entries(self, period_columns: dict[int, str]) -> Iterator[tuple[int, int, int]]:
-        for position, (row, cells) in enumerate(self.rows.items()):
-            yield from ((position, row, at) for at in period_columns if _is_filled(cells[at]))
-
-
-def _find_header(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
-    """A title such as 'Forecast in boxes' names a column too, but stands alone in its row."""
-    row, headings = find_header(grid, table)
-    if len(headings) == 1 and not grid.header_row and sum(map(_is_filled, grid.rows.get(row, ()))) == 1:
-        wider = {below: cells for below, cells in grid.rows.items() if sum(map(_is_filled, cells)) > 1}
-        if (found := find_header(replace(grid, rows=wider), table))[1]:
-            return found
-    return row, headings
-
-
-def _says_total(cell: object) -> bool:
-    """As 'Total', 'Total Slate' and 'Slate total' are."""
-    words = cell.split() if isinstance(cell, str) else []
-    return bool(words) and not _TOTALS.isdisjoint(map(label_key, (cell, words[0], words[-1])))
-
-
-def _is_filled(cell: object) -> bool:
-    return not isinstance(cell, str) or (cell[:1].isalnum() or bool(cell_text(cell)))
