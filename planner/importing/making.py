@@ -41,7 +41,7 @@ def _listed(names: pd.Series) -> str:
 
 
 def add_hours(filling: Filling, speed_unit: str | None) -> None:
-    """Hours by the week become hours in a period. A day's or a week's output is made in the hours that the line runs."""
+    """Hours by the week become hours in a period. A day's or a week's output is made in the hours that a line runs."""
     if "lines" not in filling.brought:
         return
     starts = Calendar.of(filling["periods"]).starts

@@ -90,7 +90,7 @@ def _number(name: str, text: str) -> float:
 
 def _shares(text: str) -> Shares:
     """As in 70/20/10, 70%, 30% and 0,7; 0,3. Commas part the shares only where nothing else does."""
-    parts = re.split(r",?[\s/;+-]+", text.replace("%", " ").strip(" ,"))
+    parts = re.split(r",?[\s/;+-]+", re.sub(" ?%", "", text).strip(" ,"))
     try:
         numbers = [float(part.replace(",", ".")) for part in (parts if parts[1:] else parts[0].split(","))]
     except ValueError:

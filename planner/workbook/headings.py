@@ -18,6 +18,7 @@ PER_DAY, PER_WEEK = "per day", "per week"
 _HEADER_WITHIN = 50
 _LITTLE = frozenset(vocabulary.LITTLE_WORDS.split())
 _TIMES = {word: time for time, words in TIMES.items() for word in words.split()}
+_PER = re.compile(r"/|(?<![a-z])(per|por|x)(?![a-z])", re.IGNORECASE)
 _Words = tuple[str, ...]
 
 
@@ -51,6 +52,10 @@ def _no_money(text: str) -> str:
     return CURRENCY.sub(" ", text.casefold())
 
 
+def _singular(words: _Words) -> _Words:
+    return tuple(word.removesuffix("s") for word in words)
+
+
 def _names(table: Table, column: Column) -> list[str]:
     usual = vocabulary.HEADERS.get(f"{table.name}.{column.name}") or vocabulary.HEADERS.get(column.name)
     return usual.split(", ") if usual else []
@@ -63,7 +68,7 @@ def _headings(table: Table) -> dict[str | _Words, Heading]:
     usual = [(name, column.name) for column in table.columns for name in _names(table, column)]
     found: dict[str | _Words, Heading] = {}
     for doubt, (name, column) in enumerate(own + usual):
-        for key in (label_key(name), words_of(name)):
+        for key in (label_key(name), _singular(words_of(name))):
             found.setdefault(key, Heading(column, doubt=0 if doubt < len(own) else doubt))
     return found
 
@@ -81,15 +86,30 @@ def heading(header: object, table: Table) -> Heading | None:
 
 @lru_cache(maxsize=8192)
 def _heading(text: str, table: Table) -> Heading | None:
-    known, words = _headings(table), words_of(text)
     beta = re.fullmatch(r"beta0*([1-9][0-9]{0,3})", label_key(text)) if table.has_betas else None
     if beta:
         return Heading(f"{BETA_PREFIX}{beta[1]}")
-    if found := known.get(label_key(text)) or (words and known.get(words)):
+    found = _meaning(text, table)
+    return None if found and _is_in_other_terms(text, table.column(found.column)) else found
+
+
+def _is_in_other_terms(text: str, column: Column) -> bool:
+    """Keys and words know no signs, but 'Stock (€)' and 'Stock %' are not the stock."""
+    if column.is_text:
+        return False
+    return ("%" in text and column.kind != "ratio") or (
+        "money" not in column.unit and _no_money(text) != text.casefold()
+    )
+
+
+def _meaning(text: str, table: Table) -> Heading | None:
+    known, words = _headings(table), words_of(text)
+    if found := known.get(label_key(text)) or (words and known.get(_singular(words))):
         return found
     for name, unit in _with_unit(words):
-        named = known.get(name) or known.get("".join(name))
-        if named and (found := _in_unit(named, unit, table.column(named.column), len(known))):
+        named = known.get(_singular(name)) or known.get("".join(name))
+        found = named and _in_unit(named, unit, table.column(named.column), len(known))
+        if found and not (found.unit and (_PER.search(text) or unit_named(name[0]))):  # 'm2 per box' is no quantity.
             return found
     return _speed(words, table, len(known)) or _bare_packs(words, table, len(known))
 
@@ -120,10 +140,10 @@ def _speed(words: _Words, table: Table, least_sure: int) -> Heading | None:
 
 
 def _bare_packs(words: _Words, table: Table, least_sure: int) -> Heading | None:
-    """'Boxes' alone is the table's quantity."""
+    """'Boxes' alone, or 'Number of boxes', is the table's quantity."""
     quantity = next((column.name for column in table.columns if column.takes_packs), None)
-    if quantity and len(words) == 1 and words[0] in PACKS:
-        return Heading(quantity, words[0], least_sure * (2 + PACKS.index(words[0])))
+    if quantity and words and words[-1] in PACKS and set(words[:-1]) <= set(words_of(vocabulary.COUNTS)):
+        return Heading(quantity, words[-1], least_sure * (2 + PACKS.index(words[-1])))
     return None
 
 

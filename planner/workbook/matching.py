@@ -172,7 +172,7 @@ def _ignored(match: Match) -> Match:
 
 
 def _one_for_each(matches: list[Match], tables: Mapping[str, Table]) -> list[Match]:
-    """Of the sheets for one table, the surest visible one that has rows is read. Equals all stay, for the user to choose from."""
+    """Of the sheets for one table, the surest visible one with rows is read. Equals stay, for the user to choose."""
 
     def rank(match: Match) -> tuple[bool, bool, int, int]:
         fit = _fit(match.grid, tables[str(match.table)]) if match.basis == "columns" else None

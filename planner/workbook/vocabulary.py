@@ -113,6 +113,7 @@ TITLES = {
     "recipes": "bill materials, bom, escandallos, distinta base, receitas",
 }
 
-LITTLE_WORDS = "of the in per by a each de del en por al el la x di per da do das dos em no"
+LITTLE_WORDS = "of the in per by each de del en por al el la x di da do das dos em"
 UNNAMED = "sheet hoja foglio planilha plan folha tabelle feuil"
 """What spreadsheets call a new sheet."""
+COUNTS = "n no nr num number numero total totale"

@@ -1,0 +1,49 @@
+import pytest
+
+from planner.importing.tables import TABLES
+from planner.workbook import vocabulary
+from planner.workbook.headings import heading
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "meaning"),
+    [
+        ("opening_stock", "Existencias (cajas)", ("stock_m2", "boxes")),
+        ("opening_stock", "Mq giacenza", ("stock_m2", None)),
+        ("opening_stock", "Nº cajas", ("stock_m2", "boxes")),
+        ("opening_stock", "m2 per box", None),
+        ("opening_stock", "M2 caja", None),
+        ("opening_stock", "Cantidad por caja", None),
+        ("opening_stock", "Stock value", None),
+        ("opening_stock", "Stock (€)", None),
+        ("opening_stock", "Stock (kg)", None),
+        ("opening_stock", "Stock %", None),
+        ("orders", "Cajas pendientes", ("m2", "boxes")),
+        ("orders", "Pedido (cajas)", None),
+        ("orders", "Precio €/m2", ("price_per_m2", None)),
+        ("orders", "Price per box", None),
+        ("orders", "Order date", None),
+        ("orders", "Customer code", None),
+        ("products", "Cajas/palé", ("boxes_per_pallet", None)),
+        ("products", "Scrap %", ("loss_ratio", None)),
+        ("lines", "mq/h", ("m2_per_hour", None)),
+        ("lines", "Velocidad (m²/día)", ("m2_per_hour", "per day")),
+        ("lines", "m2 per month", None),
+        ("lines", "Boxes per day", None),
+        ("lines", "Capacity", None),
+        ("routings", "Setup time (min)", None),
+    ],
+)
+def test_a_header_is_read_in_its_unit_or_not_at_all(table, header, meaning):
+    found = heading(header, TABLES[table])
+    assert (found and found[:2]) == meaning
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_every_column_is_known_by_its_own_name(table):
+    names = [column.name for column in TABLES[table].columns]
+    assert [heading(name, TABLES[table])[:2] for name in names] == [(name, None) for name in names]
+
+
+def test_the_titles_are_those_of_tables():
+    assert set(vocabulary.TITLES) <= set(TABLES)
