@@ -132,7 +132,7 @@ def test_any_case_spacing_and_symbols_in_names():
 def test_a_header_in_another_unit_is_not_taken_for_the_column():
     sheets = sheets_of(tiny())
     sheets["lines"][0][2] = "capacity_hours (minutes)"
-    assert "column capacity_hours: the cell is blank" in said(read_draft(xlsx(sheets)))[0]
+    assert "the header 'capacity_hours (minutes)' is not known" in said(read_draft(xlsx(sheets)))[0]
 
 
 @pytest.mark.parametrize(
