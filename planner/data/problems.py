@@ -15,7 +15,7 @@ class Problem:
 
     One cause is one problem, however often it shows: `rows` has the sheet and the number in the draft of every row
     concerned, and with `removable` one cure is to remove them. `ignored` has, for each column of the file that the
-    problem says was not read, its header and then some of its values.
+    problem says was not read, its header and then some of its values; `absent` has the table's columns that it lacked.
     """
 
     severity: Severity
@@ -26,9 +26,12 @@ class Problem:
     rows: tuple[tuple[str, int], ...] = field(default=(), repr=False)
     removable: bool = False
     ignored: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    absent: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("rows", "ignored"):  # JSON gives lists.
+        """JSON gives lists."""
+        object.__setattr__(self, "absent", tuple(self.absent))
+        for name in ("rows", "ignored"):
             object.__setattr__(self, name, tuple(map(tuple, getattr(self, name))))
 
     def rows_in(self, sheet: str) -> list[int]:

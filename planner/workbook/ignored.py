@@ -51,8 +51,9 @@ def ignored_remarks(
             "note", f"the column{'s' * (len(harmless) > 1)} {named(harmless, 8)} {verbs} ignored.", table.name
         )
     if doubtful:
-        message = _doubt([text for text, *_ in doubtful], table, columns.values())
-        yield Problem("warning", message, table.name, ignored=tuple(doubtful))
+        absent = tuple(column.name for column in table.columns if column.name not in columns.values())
+        message = _doubt([text for text, *_ in doubtful], table, absent, any(map(is_beta, columns.values())))
+        yield Problem("warning", message, table.name, ignored=tuple(doubtful), absent=absent)
     if headless:
         values = named(value for _, (_, value, *_) in headless)
         where = (
@@ -90,8 +91,7 @@ def _is_harmless(at: int, table: Table, header: Header, rows: _Rows, columns: Ma
     return bool(has_code and as_product and as_product.column == "description")
 
 
-def _doubt(headers: Sequence[str], table: Table, read: Collection[str]) -> str:
-    absent = [column.name for column in table.columns if column.name not in read]
+def _doubt(headers: Sequence[str], table: Table, absent: Sequence[str], has_shares: bool) -> str:
     several = len(headers) > 1
     ignored = f"the column{'s' * several} {named(headers, 8)} {'were' if several else 'was'} ignored"
     guesses = {text: guess for text in headers if (guess := closest(text, absent, 0.7))}
@@ -101,9 +101,8 @@ def _doubt(headers: Sequence[str], table: Table, read: Collection[str]) -> str:
         ignored += ", so all stock counts as " + " ".join(
             {"committed_m2": "free"}.get(n, "first quality") for n in lacking
         )
-    if table.has_betas and not any(map(is_beta, read)):
-        absent.append("beta_1, beta_2, …")
-    options = list(dict.fromkeys([*guesses.values(), *absent]))
+    shares = ["beta_1, beta_2, …"] if table.has_betas and not has_shares else []
+    options = list(dict.fromkeys([*guesses.values(), *shares, *absent]))
     renaming = f"change its header to {listing(options, 8).replace(' and ', ' or ')}" if options else ""
     cure = renaming or "put it in place of the column that is read"
     return f"{ignored}; if {'one' if several else 'it'} matters to the plan, {cure}, and otherwise delete it."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from planner.data.cells import quoted
+from planner.data.cells import CURRENCY, quoted
 from planner.data.checks.rows import at_rows, named
 from planner.data.columns import TypedTable
 from planner.data.names import Names, allowed_names
@@ -74,7 +74,8 @@ def lost_keys(table: Table, sheet: TypedTable, names: Names) -> Iterator[Problem
     It could if it holds such names, or if the rows cannot be told apart, or apply to everything, without it.
     """
     ignored, frame = ignored_columns(sheet), sheet.frame
-    absent = [column for column in table.columns if ignored and column.wildcard and (frame[column.name] == ALL).all()]
+    lacked = [table.column(name) for remark in sheet.remarks for name in remark.absent if name in table.keys]
+    absent = [column for column in lacked if column.wildcard and (frame[column.name] == ALL).all()]
     found = False
     for column in absent:
         known = set(map(_loosely, allowed_names(column, names)))
@@ -86,7 +87,9 @@ def lost_keys(table: Table, sheet: TypedTable, names: Names) -> Iterator[Problem
             )
             yield Problem("error", message, table.name, None, column.name, ignored=tuple(holders[:1]))
     if absent and not found:
-        texts = tuple(each for each in ignored if any(map(str.isalpha, "".join(each[1:]))))
+        texts = tuple(
+            each for each in ignored if any(map(str.isalpha, CURRENCY.sub("", " ".join(each[1:]).casefold())))
+        )
         suspects = ignored if frame.duplicated(list(table.keys)).any() else texts * (len(absent) == len(table.keys))
         if suspects:
             keys = " or ".join(column.name for column in absent)

@@ -7,7 +7,10 @@ from collections import Counter
 import streamlit as st
 
 from planner import text
+from planner.data.checks.assumptions import assumption_warnings
 from planner.data.problems import Problem
+from planner.data.removal import without_rows
+from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
 from planner.workspace.workspace import Workspace
@@ -16,9 +19,15 @@ _BADGES = {"error": ":red-badge[Error]", "warning": ":orange-badge[Warning]", "n
 _AT_A_TIME = 25
 
 
+def _listed(workspace: Workspace) -> list[Problem]:
+    """The assumptions have a panel of their own."""
+    assumed = assumption_warnings(workspace.draft.tables)
+    return [problem for problem in workspace.draft.problems if problem not in assumed]
+
+
 def show_verdict(workspace: Workspace) -> None:
     """Always one line, so that the grid below does not move while it is edited."""
-    counts = Counter(problem.severity for problem in workspace.draft.problems)
+    counts = Counter(problem.severity for problem in _listed(workspace))
     found = text.listing([text.count(number, severity) for severity, number in counts.items()])
     name = f"**{md(workspace.name)}**"
     if workspace.data is None:
@@ -26,21 +35,25 @@ def show_verdict(workspace: Workspace) -> None:
         return
     size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
     size += f", {text.count(len(workspace.data.orders), 'firm order')}" if workspace.data.orders else ""
-    show = st.warning if counts["warning"] else st.success
     ending = f"It has {found}, listed below." if counts["warning"] else "No problems were found."
-    show(
-        f"{name} is ready to plan: {size}. {ending}",
-        icon=":material/warning:" if counts["warning"] else ":material/check:",
-    )
+    if assumed := len(assumption_warnings(workspace.draft.tables)):
+        to_check = f"{text.count(assumed, 'assumption')} to check"
+        ending = f"It has {f'{found}, and ' * bool(counts['warning'])}{to_check}, listed below."
+    is_doubtful = bool(counts["warning"] or assumed)
+    show = st.warning if is_doubtful else st.success
+    show(f"{name} is ready to plan: {size}. {ending}", icon=":material/warning:" if is_doubtful else ":material/check:")
 
 
 def show_problems(workspace: Workspace) -> None:
-    problems = workspace.draft.problems
+    problems = _listed(workspace)
     most = st.session_state.setdefault("problems_shown", _AT_A_TIME)
     with st.container(key="problems", gap="xsmall"):
         for number, problem in enumerate(problems[:most]):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"{_BADGES[problem.severity]} {_place(problem)}{md(problem.message)}", width="stretch")
+                if problem.removable:
+                    label, help = f"Remove {'them' if problem.rows[1:] else 'it'}", "Undo takes it back."
+                    st.button(label, f"remove_{number}", help, _remove, (workspace, problem, workspace.revision))
                 if problem.sheet:
                     show = (workspace, problem)
                     st.button("Show", f"problem_{number}", "Show it in the table.", _show, show, type="tertiary")
@@ -57,3 +70,11 @@ def _place(problem: Problem) -> str:
 def _show(workspace: Workspace, problem: Problem) -> None:
     go_to(workspace, problem.sheet, only_problems=problem.row is not None)
     st.session_state.data_tab = "Tables"
+
+
+def _remove(workspace: Workspace, problem: Problem, revision: int) -> None:
+    if revision != workspace.revision:
+        return  # The same click ended an edit, or came twice, so the rows may no longer be at fault.
+    sheets = text.listing(list(dict.fromkeys(sheet for sheet, _ in problem.rows)))
+    workspace.edit(f"Remove rows of {sheets}", without_rows(workspace.draft, problem))
+    page.announce(f"Removed the rows from {sheets}. Undo, in the sidebar, brings them back.")
