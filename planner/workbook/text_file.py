@@ -36,12 +36,14 @@ def stray_words(content: bytes) -> list[bytes]:
 
 def decoded(name: str, content: bytes, beside: Collection[bytes] = ()) -> tuple[str, list[Problem]]:
     """With a warning if its code page is a guess, for which the `stray_words` of the files `beside` it count too."""
+    place = ""
     with contextlib.suppress(UnicodeError):
         encoding = _wide_encoding(content)
         text, warnings = (content.decode(encoding), []) if encoding else _narrow(name, content, beside)
-        if not re.search(r"[\x00-\x08]", text):
+        if not (control := re.search(r"[\x00-\x08]", text)):
             return text.lstrip("\ufeff"), warnings
-    raise InputError(f"{quoted(name)} is not readable text; save it again from Excel as CSV UTF-8 or as .xlsx.")
+        place = f" in line {len(text[: control.end()].splitlines())}"
+    raise InputError(f"{quoted(name)} is not readable text{place}; save it again from Excel as CSV UTF-8 or as .xlsx.")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -181,6 +181,22 @@ def test_a_sheet_that_is_cut_anywhere_is_damaged(name, part):
         assert "damaged" in refusal(name, zipped(parts | {part: parts[part][:size]}).getvalue())
 
 
+def test_an_xls_whose_sectors_run_in_a_circle_is_damaged():
+    content = bytearray(FILES["cells.xls"])
+    chains, directory = 512 * (1 + content[76]), content[48]
+    content[chains + 4 * directory : chains + 4 * directory + 4] = pack("<i", directory)
+    assert "damaged" in refusal("cells.xls", bytes(content))
+
+
+@pytest.mark.parametrize(("encoding", "warnings"), [("utf-8", 0), ("cp1250", 1)])
+def test_a_bare_sheet_that_states_no_code_page(encoding, warnings):
+    name = "Łupek Śnieżny".encode(encoding)
+    start, end = pack("<6H", 0x809, 8, 0, 0x10, 0, 0), pack("<2H", 10, 0)
+    cells = pack("<6H", 0x204, 8 + len(name), 0, 0, 0, len(name)) + name + pack("<5Hd", 0x203, 14, 0, 1, 0, 12.5)
+    (grid,) = grids(named("stock.xls", start + cells + end))
+    assert (grid.rows, len(grid.remarks)) == ({1: ["Łupek Śnieżny", 12.5]}, warnings)
+
+
 def test_a_password_is_named():
     manifest = {"META-INF/manifest.xml": "<manifest:encryption-data/>"}
     assert "is encrypted" in refusal("cells.ods", zipped(parts_of("cells.ods") | manifest).getvalue())
