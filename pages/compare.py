@@ -46,9 +46,10 @@ def show_comparison(result: Comparison) -> None:
     simulated, paper = st.tabs(["Expected figures", "The paper's three plans"])
     with simulated:
         study.show_figures(as_text(result.expected_table).rename(columns=LOTS))
-        st.caption(
-            "In the chart, the line to the left of each mark reaches the margin of the worst tenth of the draws."
-        )
+        if result.lhp.data.has_spread:
+            st.caption(
+                "In the chart, the line to the left of each mark reaches the margin of the worst tenth of the draws."
+            )
         study.show_assumptions()
     with paper:
         show_papers_plans(result)

@@ -138,7 +138,8 @@ def show_running(job: Job) -> None:
     done, wanted = len(result.done), len(result.points)
     words = f"{done} of {wanted} points solved." if done < wanted else "Improving the points from each other's plans."
     st.progress(done / (wanted + 1), words)
-    show_main_chart(result, None)
+    if done:
+        show_main_chart(result, None)
 
 
 def show_sweep(result: Sweep) -> None:

@@ -66,6 +66,11 @@ class Solved:
     def product_margins(self) -> pd.Series:
         return margin_by(self.lhp, "product").set_index("product")["margin"]
 
+    @property
+    def is_barely_begun(self) -> bool:
+        """The search had the time neither to leave its start, the classic lots, nor to find a bound."""
+        return self.lhp.bound is None and abs(self.lhp.margin - self.classic_replayed.margin) < NEGLIGIBLE_MONEY
+
     def improved_by(self, other: Plan) -> Solved:
         best = best_of(self.lhp, other)
         return self if best is self.lhp else Solved(best, self.classic_replayed)
@@ -97,7 +102,7 @@ class Difference:
 
     def __str__(self) -> str:
         if not self.on_equal_terms:
-            return "One of the two plans is a compromise with breaches, so they are not on equal terms."
+            return "One plan or both have breaches, so they are not on equal terms."
         if self.is_exact:
             return "Both plans are proved to be the best possible."
         if math.isinf(self.most - self.least):
@@ -179,8 +184,15 @@ class Sweep:
     def verdict(self) -> Verdict:
         if not self.done:
             return Verdict("No point has been solved.", tuple(self._cautions()))
-        first, *rest = [*self._on_worth(), *self._on_range(), *self._cautions()]
+        first, *rest = [*self._on_time(), *self._on_worth(), *self._on_range(), *self._cautions()]
         return Verdict(first, tuple(rest))
+
+    def _on_time(self) -> Iterator[str]:
+        if begun := sum(point.is_barely_begun for point in self.done.values()):
+            yield (
+                f"The time was too short to trust these figures: at {begun} of {count(len(self.done), 'point')} the "
+                "tone-aware plan got no further than the classic lots. Run it again with more time for each point."
+            )
 
     def _on_worth(self) -> Iterator[str]:
         worth, products = self.worth, self.worth_by_product

@@ -209,9 +209,15 @@ def worth_chart(products: pd.DataFrame) -> go.Figure:
         orientation="h",
         marker_color=[theme.GOOD if worth >= 0 else theme.BAD for worth in shown["worth"]],
         text=[text.money(worth, signed=True) for worth in shown["worth"]],
+        textposition="outside",
+        constraintext="none",
+        cliponaxis=False,
         hoverinfo="skip",
     )
-    return go.Figure(bars).update_layout(xaxis=_SCALES["money"], yaxis_type="category")
+    least, most = min(0.0, shown["worth"].min()), max(0.0, shown["worth"].max())
+    for_labels = 0.12 * (most - least) or 1.0
+    ends = [least - for_labels if least else 0.0, most + for_labels]
+    return go.Figure(bars).update_layout(xaxis={**_SCALES["money"], "range": ends}, yaxis_type="category")
 
 
 def draws_chart(stress: Stress, column: str) -> go.Figure:

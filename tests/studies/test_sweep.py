@@ -130,6 +130,14 @@ def test_a_worth_inside_the_gap_is_given_as_its_limit():
     assert "are worth at most €1,050" in result.adding(loose).verdict.answer
 
 
+def test_a_search_that_never_left_the_classic_lots_is_not_given_as_the_answer():
+    result = sweep(tiny(), values=[0, 0.05], **EXACTLY)
+    assert result.verdict.answer.startswith("Five more points")
+    replayed = result.done[Point(0)].classic_replayed
+    answer = result.adding([Solved(replace(replayed, bound=None), replayed)]).verdict.answer
+    assert answer.startswith("The time was too short to trust these figures: at 1 of 2 points")
+
+
 def test_a_weak_point_is_mended_from_its_neighbour(monkeypatch):
     def weak_unless_helped(data, settings, start=None, **options):
         if start and start.replayed:
