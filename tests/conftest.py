@@ -1,4 +1,11 @@
+import gc
+
 import pytest
+
+
+def pytest_collection_finish():
+    """Or every full collection of garbage sweeps through all that the libraries have loaded."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -58,20 +58,21 @@ def test_one_click_on_the_start_page_gives_a_plan_of_the_sample(app):
     expect(app.button("Stop", app.sidebar)).to_be_hidden()
 
 
-def start_endless_solve(app):
+def allow_an_endless_solve(app):
     allow_the_most_time(app)
     app.main.get_by_text("More settings").click()
     app.settle()
     app.choose("Finish early when the plan is", "proved the best")
-    app.button("Solve", app.main).click()
-    expect(app.button("Stop", app.sidebar)).to_be_visible()
 
 
 def test_two_tabs_solve_at_once_through_a_reload_and_stop_keeps_the_plan(app, server, tmp_path):
     upload(app, generate(12, 3, 8, seed=1), tmp_path)
     other = app.duplicate()
-    start_endless_solve(app)
-    start_endless_solve(other)
+    for tab in (app, other):  # Both first, as a page is slow to work on while a solve has the cores.
+        allow_an_endless_solve(tab)
+    for tab in (app, other):
+        tab.button("Solve", tab.main).click()
+        expect(tab.button("Stop", tab.sidebar)).to_be_visible()
     workers = psutil.Process(server.process.pid).children()
 
     app.page.reload()

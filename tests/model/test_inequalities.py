@@ -93,8 +93,11 @@ def test_safety_stock_is_rounded_to_whole_orders_in_every_period():
     assert relaxation(data) == approx(solve(data, method="direct", gap=0).margin)
 
 
+SEEDS = [seed for seed in range(13) if seed != 7]  # which takes as long as all the others
+
+
 @pytest.mark.parametrize(
-    ("chain", "seed"), [*((random_chain, n) for n in range(12)), *((chain_with_orders, n) for n in range(7))]
+    ("chain", "seed"), [*((random_chain, n) for n in SEEDS), *((chain_with_orders, n) for n in range(7))]
 )
 def test_no_plan_is_cut_off(chain, seed):
     """Not only the best: these are best for prices and costs drawn at random, breaches and all."""

@@ -165,8 +165,9 @@ def test_a_solve_from_a_hedged_plan_loses_nothing_even_if_it_is_stopped_at_once(
 @pytest.mark.parametrize("seed", [*range(7), 8, 21, 34, 38])
 def test_on_any_chain_it_is_no_worse_than_the_papers_plan_or_padded_lots(seed, size_spread):
     data = set_spread(edited(random_chain(seed), "order_classes", size_spread=size_spread), 0.05)
-    paper, plan, classic = (
-        solve(data, gap=0.01, **PATIENT, **how) for how in ({"hedge": False}, {}, {"model": "classic"})
+    plan = solve(data, gap=0.01, **PATIENT)
+    paper, classic = (
+        solve(data, model=model, hedge=False, method="direct", gap=0.01, **PATIENT) for model in ("lhp", "classic")
     )
     assert breached(plan) <= breached(paper) + 1e-3
     padded = padded_plan(classic, best_padding(classic, data), Settings(**PATIENT), None)
