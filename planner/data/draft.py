@@ -129,9 +129,12 @@ class Draft:
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
         """Errors, then warnings, then notes. What a solve will disappoint in is known only once there are no errors."""
-        told = {(error.sheet, error.ignored) for error in self.errors if error.ignored}
+        told = {(error.sheet, column) for error in self.errors for column in error.ignored}
         others = [
-            each for each in self._all_remarks if each.severity != "error" and (each.sheet, each.ignored) not in told
+            remark
+            for remark in self._all_remarks
+            if remark.severity != "error"
+            if not remark.ignored or any((remark.sheet, column) not in told for column in remark.ignored)
         ]
         others += table_warnings(self.sheets)
         if self.data:

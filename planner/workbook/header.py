@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from planner.data.calendar import Calendar
@@ -18,6 +18,8 @@ from planner.workbook.units import is_kind, is_unit, unit_for
 _MOST_ROWS_BELOW = 2
 """A row of names, and one of units."""
 _LAST_WEEK = 53
+_FEWEST_WORDS = 3
+"""A row with fewer unknown words is as likely to be a slip as a header."""
 
 
 def is_filled(cell: object) -> bool:
@@ -58,7 +60,8 @@ class Header:
             cell = self.cells[at]
             self.groups[at] = cell_text(label)
             if is_unit(label) and at in self.headings:
-                self.units |= {at: cell_text(label)} if at < len(upper) and labels[at] else {}
+                if at < len(upper) and labels[at] and not unit_named(cell):
+                    self.units[at] = labels[at]
             elif (at not in self.headings or unit_named(cell)) and (name := self._joined(label, cell)):
                 self.cells[at] = name
         self._find_headings()
@@ -100,7 +103,11 @@ class Header:
         one, other = cell_text(upper), cell_text(lower)
         both = f"{one} {other}".strip()
         if self._table.name == "demand" and other:
-            if label_key(other) in self._periods or (is_time(lower) and not month_named(other)):
+            if label_key(other) in self._periods:
+                return lower
+            if is_time(lower) and (label_key(one) in self._periods or (month_named(other) and is_time(upper))):
+                return upper
+            if is_time(lower) and not month_named(other):
                 return lower
             if time := next(filter(is_time, (both, f"{other} {one}", other)), None):
                 return time
@@ -183,6 +190,16 @@ class Header:
                 return False
             filled, matches, numbers = filled + 1, matches + is_match, numbers + (not column.is_text)
         return 2 * matches > filled or bool(matches and numbers)
+
+    def may_be_repeated_by(self, cells: Sequence[object], others: Iterable[Sequence[object]]) -> bool:
+        """Whether a row has only words, even where numbers belong, and none of them is in the `others`."""
+        words = {at: cells[at] for at in self.headings}
+        return (
+            len(words) >= _FEWEST_WORDS
+            and len(words) > len(self._names())
+            and all(isinstance(word, str) and re.fullmatch(r"\D+", word.strip()) for word in words.values())
+            and not any(other[at] == word for other in others for at, word in words.items())
+        )
 
 
 def _is_value(text: str, column: Column) -> bool:

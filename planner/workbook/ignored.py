@@ -104,5 +104,5 @@ def _doubt(headers: Sequence[str], table: Table, absent: Sequence[str], has_shar
     shares = ["beta_1, beta_2, …"] if table.has_betas and not has_shares else []
     options = list(dict.fromkeys([*guesses.values(), *shares, *absent]))
     renaming = f"change its header to {listing(options, 8).replace(' and ', ' or ')}" if options else ""
-    cure = renaming or "put it in place of the column that is read"
+    cure = renaming or "bring its values into the other columns"
     return f"{ignored}; if {'one' if several else 'it'} matters to the plan, {cure}, and otherwise delete it."

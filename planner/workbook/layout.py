@@ -21,7 +21,7 @@ from planner.workbook.ignored import ignored_remarks
 from planner.workbook.months import with_months
 from planner.workbook.tones import tone_columns
 from planner.workbook.totals import Totals, says_total
-from planner.workbook.units import heads_units, unit_in, write_units
+from planner.workbook.units import heads_units, scale_in, unit_in, write_units
 from planner.workbook.wide import PeriodColumn, lengthened, period_columns, second_units
 
 
@@ -67,7 +67,7 @@ class _Layout:
         idle = self._find_periods()
         self._choose_columns()
         self._find_tones()
-        units = next((at for at in self._unread() if heads_units(self.texts[at])), None)
+        units = next(filter(self._holds_units, self._unread()), None)
         if not any(column.takes_packs for column in self.table.columns):
             units = None
         elif units is not None and self._is_unit_column_moot():
@@ -168,6 +168,13 @@ class _Layout:
             headers = named((self.texts[at] for at in tones), 8)
             self._remark("note", f"the shares under {headers} add up to a whole, and were read as the β shares.")
 
+    def _holds_units(self, at: int) -> bool:
+        """'Units' may as well head a count."""
+        if not heads_units(self.texts[at]):
+            return False
+        labels = [text for text in map(cell_text, {cells[at] for cells in self.rows.values()}) if text]
+        return not labels or any(map(str.isalpha, "".join(labels)))
+
     def _is_unit_column_moot(self) -> bool:
         """It says if a row is in m² or in packs. With two quantities, it is not about the one in m²."""
         packed = [at for at, each in self.headings.items() if self.table.column(each.column).takes_packs]
@@ -200,7 +207,7 @@ class _Layout:
         totals, translated = Totals(self.table, self.columns, amounts), self._second_headers()
         starts = {cells[used[0]] for cells in self.header.rows}
         kept: list[list[object]] = []
-        dropped: dict[tuple[Severity, str], list[int]] = {}
+        told: dict[tuple[Severity, str], list[int]] = {}
         for row, cells in list(self.rows.items()):
             why: tuple[Severity, str] | None = None
             if not any(is_filled(cells[at]) for at in used):
@@ -215,21 +222,28 @@ class _Layout:
             elif totals.includes(cells, kept):
                 why = "note", "the row is a total, and was ignored."
             else:
+                if totals.may_include(cells, kept):
+                    doubt = "the row was read, though it is the sum of those above; if it is a total, delete it."
+                    told.setdefault(("warning", doubt), []).append(row)
                 kept.append(cells)
                 continue
             del self.rows[row]
             if why:
-                dropped.setdefault(why, []).append(row)
-        for (severity, message), rows in dropped.items():
+                told.setdefault(why, []).append(row)
+        for (severity, message), rows in told.items():
             self._remark(severity, message + likewise(rows), rows[0])
 
     def _second_headers(self) -> set[int]:
         """A table's only row is none."""
+        if len(self.rows) < 2:
+            return set()
         labels, found = column_labels(self.table), set()
         for at in [at for at, name in self.columns.items() if self.table.column(name).kind == "name"][:2]:
             if words := {cell for cell in {cells[at] for cells in self.rows.values()} if label_key(cell) in labels}:
                 found |= {row for row, cells in self.rows.items() if cells[at] in words}
-        return {row for row in found if len(self.rows) > 1 and self.header.is_repeated_by(self.rows[row])}
+        found = {row for row in found if self.header.is_repeated_by(self.rows[row])}
+        (first, cells), others = next(iter(self.rows.items())), itertools.islice(self.rows.values(), 1, None)
+        return found | {first} if self.header.may_be_repeated_by(cells, others) else found
 
     def _add_units(self, units: int | None) -> None:
         """Write its unit after each number that is not in its column's own, as in '12 pallets' and '4200 per day'."""
@@ -238,6 +252,9 @@ class _Layout:
         told |= {at: each.unit for at, each in self.periods.items()}
         if units is None:
             told |= self._units_by_title([at for at in quantities if not told[at]])
+        if (word := scale_in(self.header.title)) and quantities:
+            message = f"the title says {quoted(word)}, but the quantities were read as they stand"
+            self._remark("warning", f"{message}; write them out in full if they are in thousands.")
         is_packed = False
         for at, unit in told.items():
             is_quantity = at in quantities

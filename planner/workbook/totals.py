@@ -17,6 +17,8 @@ _WORDS = re.compile(
 )
 _SORTS = ("sub_lot", "tone", "gage", "quality")
 """The columns in which a subtotal stands beside its product."""
+_SHORTEST_WORD = 4
+"""Shorter labels are the usual codes of tones."""
 
 
 @lru_cache(maxsize=8192)
@@ -38,6 +40,7 @@ class Totals:
         self._names = [at for at, column in read.items() if column.kind in ("name", "date")]
         self._needed = [at for at in self._names if read[at].required or read[at].wildcard]
         self._sorts = [at for at in self._names if columns[at] in _SORTS]
+        self._labels = [at for at in self._sorts if columns[at] != "quality"]
         self._amounts = amounts
         # In a bare list of names, such as the classes, Total may be one of them.
         self._are_possible = len(table.keys) != 1 or sum(each.required and each.is_text for each in table.columns) > 1
@@ -59,6 +62,12 @@ class Totals:
         if any(map(says_total, cells)):
             return not filled or self._adds_up(cells, above)
         return not filled and self._adds_up(cells, above)
+
+    def may_include(self, cells: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
+        """Whether a row with a word for its tone or the like adds up the rows `above`, as one in another language."""
+        words = (cells[at] for at in self._labels)
+        is_worded = any(isinstance(word, str) and len(word) >= _SHORTEST_WORD and word.isalpha() for word in words)
+        return is_worded and self._adds_up(cells, above)
 
     def _adds_up(self, cells: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
         """Whether its first quantity is that of the last few rows together."""

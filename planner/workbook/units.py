@@ -58,10 +58,18 @@ def unit_for(column: Column, text: str) -> str | None:
 
 
 def unit_in(text: str) -> str | None:
-    """The one unit of tile that a text mentions, as 'Forecast in boxes' does and 'Stock by pallet' does not."""
-    found = re.findall(r"(\b(?:by|per|por) |/)?([^\W_]+)", text[:1000].casefold())
-    units = {unit_named(word) for each, word in found if not each}.intersection(_TILE)
-    return units.pop() if len(units) == 1 else None
+    """The unit of tile that a text gives, as 'Forecast in boxes of 1.5 m²' does and 'Stock by pallet' does not."""
+    found = re.findall(r"(?:\b(by|per|por|in|en|em) |(/))?([^\W_]+)", text[:1000].casefold())
+    units = [(before or slash, unit) for before, slash, word in found if (unit := unit_named(word))]
+    stated = {unit for before, unit in units if before in ("in", "en", "em")}
+    meant = stated or {unit for before, unit in units if not before}
+    return meant.pop() if len(meant) == 1 else None
+
+
+def scale_in(text: str) -> str | None:
+    """The word by which a title says that its numbers are in thousands."""
+    found = re.search(r"\b(thousands?|miles|migliaia|milhares)\b|'000|\b000s", text, re.IGNORECASE)
+    return found[0] if found else None
 
 
 def without_unit(header: str) -> tuple[str, str | None]:

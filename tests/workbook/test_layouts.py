@@ -88,6 +88,15 @@ def forecast(draft):
         [[*KEYS, "Week 1", "Week 2"], ["", "", "", "scatole", "m²"], [*RETAIL, 2, 6]],
         [[*KEYS, "Febbraio"], ["", "", "", "Week 1", "Week 2"], [*RETAIL, 3, 6]],
         [["", "", "", "Febrero"], [*KEYS, "Week 1", "Week 2"], [*RETAIL, 3, 6]],
+        [[*KEYS, "Week 1", "Week 2"], ["", "", "", dt.date(2027, 2, 1), "Feb"], [*RETAIL, 3, 6]],
+        [["Forecast in boxes of 1.5 m²"], [*KEYS, "Week 1", "Week 2"], [*RETAIL, 2, 4]],
+        [[*KEYS, "Week 1", "Week 2", "Unidades"], [*RETAIL, 3, 6, 55]],
+        [
+            [*KEYS, "period", "m2"],
+            ["Artikel", "Lager", "Klasse", "Woche", "Menge"],
+            [*RETAIL, "Week 1", 3],
+            [*RETAIL, "Week 2", 6],
+        ],
         [[*KEYS, "Week", ""], ["", "", "", 1, 2], [*RETAIL, 3, 6]],
         [["", "", "", "Week"], [*KEYS, "1", "2"], [*RETAIL, 3, 6]],
         [[*KEYS, "Week 1", "", "Week 2"], ["", "", "", "boxes", "m2", "boxes", "m2"], [*RETAIL, 9, 3, 9, 6]],
@@ -173,6 +182,13 @@ def test_subtotals_are_ignored(total):
     rows = ["Slate", "Central", "A", 3], ["Slate", "Central", "B", 5]
     cells = laid_out("opening_stock", ["product", "warehouse", "tone", "m2", "notes"], *rows, total).cells
     assert cells["stock_m2"] == [3, 5]
+
+
+def test_a_total_in_an_unknown_language_and_a_title_in_thousands_are_warnings():
+    rows = (["Slate", "Central", tone, m2] for tone, m2 in (("A", 3), ("B", 5), ("Yhteensä", 8)))
+    thousands, total = said(read("opening_stock", ["Miles de m²"], STOCK[0], *rows), "warning")
+    assert "the title says 'Miles'" in thousands
+    assert "row 5: the row was read, though it is the sum of those above" in total
 
 
 def test_totals_are_ignored_in_records_too():

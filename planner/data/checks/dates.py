@@ -98,9 +98,9 @@ def _time_errors(sheets: Mapping[str, TypedTable], calendar: Calendar, is_told: 
         meant = closest(text, calendar.periods)
         return meant if meant and _numbers(meant) == _numbers(text) else None
 
-    correction = (
-        f"correct the name, give a date such as {calendar.starts[0]}" if calendar.starts else "correct the name"
-    )
+    correction = "correct the name"
+    if calendar.starts and any(cells[0].column == "due" for cells in strangers.values()):
+        correction = f"give a date such as {calendar.starts[0]}"
     yield from unknown_names(strangers, "periods", sheets, lambda _: "period", guess, correction=correction)
 
 

@@ -86,8 +86,8 @@ def _number_fault(column: Column, value: float) -> str | None:
     if column.positive and value < SMALLEST_POSITIVE:
         return f"{text} is too small; give a number {'above 0' if value == 0 else f'of {SMALLEST_POSITIVE} or more'}."
     if column.kind == "ratio" and value > 1:
-        cure = f"; for {text}% write {text}% or {value / 100:g}" if value <= 100 else ""
-        return f"{text} is not a share from 0 to 1{cure}."
+        cure = f"for {text}% write {text}% or {value / 100:g}" if value <= 100 else "give one such as 70% or 0.7"
+        return f"{text} is not a share from 0 to 1; {cure}."
     if column.name == "loss_ratio" and value == 1:
         return "a loss of 1 leaves no tile; give a share below 1."
     if value > LARGEST_NUMBER:

@@ -28,18 +28,18 @@ def _listed(workspace: Workspace) -> list[Problem]:
 def show_verdict(workspace: Workspace) -> None:
     """Always one line, so that the grid below does not move while it is edited."""
     counts = Counter(problem.severity for problem in _listed(workspace))
-    found = text.listing([text.count(number, severity) for severity, number in counts.items()])
+    parts = [text.count(number, severity) for severity, number in counts.items()]
+    if assumed := len(assumption_warnings(workspace.draft.tables)):
+        parts.append(f"{text.count(assumed, 'assumption')} to check")
+    found = text.listing(parts)
     name = f"**{md(workspace.name)}**"
     if workspace.data is None:
         st.error(f"{name} cannot be planned yet. It has {found}, listed below.", icon=":material/build:")
         return
     size = ", ".join(text.count(len(workspace.data.tables[f"{noun}s"]), noun) for noun in ("product", "line", "period"))
     size += f", {text.count(len(workspace.data.orders), 'firm order')}" if workspace.data.orders else ""
-    ending = f"It has {found}, listed below." if counts["warning"] else "No problems were found."
-    if assumed := len(assumption_warnings(workspace.draft.tables)):
-        to_check = f"{text.count(assumed, 'assumption')} to check"
-        ending = f"It has {f'{found}, and ' * bool(counts['warning'])}{to_check}, listed below."
     is_doubtful = bool(counts["warning"] or assumed)
+    ending = f"It has {found}, listed below." if is_doubtful else "No problems were found."
     show = st.warning if is_doubtful else st.success
     show(f"{name} is ready to plan: {size}. {ending}", icon=":material/warning:" if is_doubtful else ":material/check:")
 
