@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plan",
         type=Path,
         metavar="PLAN.xlsx",
-        help="also write the new plan, steady in the near periods, and freeze its first period in NEXT.xlsx",
+        help="also write the new plan, with few changes to the first periods, and freeze its first period in NEXT.xlsx",
     )
     options.add_settings(parser)
     options.add_spread(parser)
@@ -92,6 +92,7 @@ def run(args: argparse.Namespace) -> Exit:
 
 
 def _print_summary(week: Week, steadied: Steadied | None) -> None:
+    from planner.data.orders import called
     from planner.plan import summary
     from planner.plan.figures import headline
     from planner.plan.rows import rows
@@ -103,7 +104,10 @@ def _print_summary(week: Week, steadied: Steadied | None) -> None:
     _print_list(f"Taken as made in {week.closed}", [f"{line}: {text.m2(m2)} of {p}" for p, line, m2 in made])
     _print_list("Promises that the orders file changes", [change.message for change in week.promise_changes])
     at_risk = rows(week.promises_at_risk, "order", "product", "m2", "reason")
-    _print_list("Promises at risk", [f"{order}, {text.m2(m2)} of {p}. {why}" for order, p, m2, why in at_risk])
+    _print_list(
+        "Promises at risk",
+        [f"{called(order, capital=True)}, {text.m2(m2)} of {p}. {why}" for order, p, m2, why in at_risk],
+    )
     if steadied:
         plan = steadied.plan
         words = (

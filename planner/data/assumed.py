@@ -18,7 +18,11 @@ def still_assumed(before: Mapping[str, TypedTable], after: Mapping[str, TypedTab
         return listed
 
     def stands(sheet: str | None, column: str | None) -> bool:
-        if sheet not in before or after[sheet] is before[sheet] or column not in before[sheet].frame:
+        if (
+            not (sheet and column and sheet in before)
+            or after[sheet] is before[sheet]
+            or column not in before[sheet].frame
+        ):
             return True
         old, new = (set(side[sheet].frame.reindex(columns=[column])[column].dropna()) for side in (before, after))
         return old <= new if old else not new

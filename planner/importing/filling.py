@@ -81,12 +81,15 @@ class Filling:
     def list_assumptions(self) -> None:
         """Put them in their table, which goes wherever the data does, and with them the doubts about a whole sheet or
         column. Those of earlier imports go where the files have now brought what was assumed."""
-        doubts = [each for each in self.draft().doubts if each.row is None and each.sheet in (None, *self.brought)]
+        draft = self.draft()
+        faulty = {error.sheet for error in draft.errors}  # There a doubt may be the cause, and the checks need it.
+        sound = [name for name in self.brought if name not in faulty]
+        doubts = [each for each in draft.doubts if each.row is None and each.sheet in (None, *sound)]
         for doubt in doubts:
             where = f"In {doubt.sheet.replace('_', ' ')}, " if doubt.sheet else ""
             self.assume(where + doubt.message, doubt.sheet, doubt.column)
         self.base = Draft(self.base.sheets, tuple(each for each in self.base.remarks if each.severity != "warning"))
-        for name in self.brought:
+        for name in sound:
             kept = tuple(each for each in self.sheets[name].remarks if each.severity != "warning" or each.row)
             self.sheets[name] = replace(self.sheets[name], remarks=kept)
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from planner.data.dates import as_date, as_month, day_orders, months_later, spelt
+from planner.data.dates import as_date, as_month, as_week, day_orders, months_later, spelt
 from planner.importing.filling import Filling
 from planner.text import count
 from planner.workbook.months import month_named
@@ -53,6 +53,8 @@ def _is_day_first(texts: Sequence[str]) -> bool:
 
 
 def _span(text: str, day_first: bool) -> _Span | None:
+    if monday := as_week(text):
+        return monday, monday + _WEEK
     if day := as_date(text, day_first):
         return day, day + _DAY
     return (first, months_later(first, 1)) if (first := as_month(text)) else None

@@ -19,7 +19,9 @@ from planner.workbook.headings import column_labels, columns_named, find_header
 from planner.workbook.read import read_table
 
 
-def read_grade_columns(source: Source, table: Table, names: Names) -> tuple[pd.DataFrame, list[Problem]] | None:
+def read_grade_columns(
+    source: Source, table: Table, names: Names, products: pd.DataFrame
+) -> tuple[pd.DataFrame, list[Problem]] | None:
     """As `table` has them, with a row for each grade, and their problems. None if the file is not laid out so."""
     grids = (sheet.load(column_labels(table)) for sheet in open_sheets(source)[0] if not sheet.hidden)
     labels, warnings = next((found for grid in grids if (found := _grades(grid, table))[0]), ({}, []))
@@ -27,7 +29,9 @@ def read_grade_columns(source: Source, table: Table, names: Names) -> tuple[pd.D
         return None
     kept = [column for column in table.columns if column.name not in ("quality", "m2")]
     grades = [replace(table.column("m2"), name=header, required=False, default=0) for header in labels]
-    wide, problems = read_table(source, replace(table, columns=(*kept, *grades)), names, lenient=True)
+    wide, problems = read_table(
+        source, replace(table, columns=(*kept, *grades)), names, lenient=True, products=products
+    )
     rows = wide.melt([column.name for column in kept], list(labels), "quality", "m2", ignore_index=False)
     rows = rows[rows["m2"] > 0].sort_index(kind="stable")
     rows = rows.assign(quality=rows["quality"].map(labels))

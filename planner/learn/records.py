@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import pandas as pd
@@ -39,9 +38,12 @@ ORDER_LINES = Table("order_lines", "Past orders.", (_PRODUCT, _M2))
 def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
     """The records and the warnings about them. Rows of other products or lines are left out. Raises InputError."""
     names = {"product": data.products, "line": list(data.lines)}
-    records, problems = read_table(source, SORTING_RECORDS, names, lenient=True)
+    records, problems = read_table(source, SORTING_RECORDS, names, lenient=True, products=data.tables["products"])
     if records["quality"].isna().all():
-        records, problems = read_grade_columns(source, SORTING_RECORDS, names) or (records, problems)
+        records, problems = read_grade_columns(source, SORTING_RECORDS, names, data.tables["products"]) or (
+            records,
+            problems,
+        )
     if unknown := [label for label in distinct(records["quality"]) if not grade(label)]:
         message = (
             f"{listing(list(map(quoted, unknown)), 10)} may mean any quality, and will count as lower quality; "
@@ -65,7 +67,9 @@ def read_sorting_records(source: Source, data: MasterData) -> tuple[pd.DataFrame
 
 def read_order_lines(source: Source, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
     """The order lines and the warnings about them. Returns and other products are left out. Raises InputError."""
-    lines, problems = read_table(source, ORDER_LINES, {"product": data.products}, lenient=True)
+    lines, problems = read_table(
+        source, ORDER_LINES, {"product": data.products}, lenient=True, products=data.tables["products"]
+    )
     returns = lines.index[lines["m2"] < 0]
     if len(returns):
         problems = [p for p in problems if not (p.severity == "error" and p.column == "m2" and p.row in returns)]
@@ -87,16 +91,9 @@ def require_known(rows: pd.DataFrame, data: MasterData) -> None:
         raise InputError(f"The data has no product {unknown[0]!r}; read the records again for this data.")
 
 
-def _in_m2(problem: Problem) -> Problem:
-    """Past records may have been packed otherwise, so the products' packing is no cure for boxes in them."""
-    return replace(
-        problem, message=re.sub(r"give the product its m2_per_\w+, .*? m²", "give records in m²", problem.message)
-    )
-
-
 def _usable(table: Table, rows: pd.DataFrame, problems: list[Problem]) -> tuple[pd.DataFrame, list[Problem]]:
     if any(problem.severity == "error" for problem in problems):
-        raise InputError(map(_in_m2, problems))
+        raise InputError(problems)
     if rows.empty:
         columns = ", ".join(column.name for column in table.columns)
         why = "".join(f" {problem.message[0].upper()}{problem.message[1:]}" for problem in problems[:2])

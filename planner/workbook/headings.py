@@ -7,7 +7,7 @@ import re
 from functools import cache, lru_cache
 
 from planner.data.cells import CURRENCY, TIMES, cell_text, label_key, unit_named
-from planner.data.dates import as_date, as_month
+from planner.data.dates import as_date, as_month, as_week
 from planner.data.schema import BETA_PREFIX, Column, Table
 from planner.workbook import vocabulary
 from planner.workbook.grid import Grid, Heading
@@ -45,7 +45,7 @@ def is_time(header: object) -> bool:
     """Whether it is a day, a month or a numbered week, as the headers of a forecast are."""
     text = re.sub(r"\s*[(\[].*", "", cell_text(header))
     is_numbered = re.fullmatch(r"(w|wk|week|s|sem|semana|sett|settimana|p|period|month|mes|mese)\d+", label_key(text))
-    return bool(is_numbered or as_date(text, True) or as_month(text) or month_named(text))
+    return bool(is_numbered or as_date(text, True) or as_week(text) or as_month(text) or month_named(text))
 
 
 def _no_money(text: str) -> str:

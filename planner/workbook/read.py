@@ -15,6 +15,7 @@ from planner.data.columns import RawTable, TypedTable, type_tables
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.names import Names, allowed_names, closest, distinct, unify_names
+from planner.data.packs import with_packs_converted
 from planner.data.problems import InputError, Problem
 from planner.data.schema import SCHEMA, Table
 from planner.text import count
@@ -57,16 +58,23 @@ def read_onto(draft: Draft, name: str, source: Source) -> Draft:
 
     Faults in the table are among the new draft's `problems`. Raises InputError if the file has no such table.
     """
-    table = SCHEMA[name]
+    table, words = SCHEMA[name], name.replace("_", " ")
     sheets, notes = open_sheets(source)
     best, remarks = _best_match(match_sheets(sheets), table)
     if _fit(best.grid, table) < 1 + (name != "demand"):
         columns = ", ".join(column.name for column in table.columns if column.required and column.name != FILLED[name])
         raise InputError(
-            f"{quoted(best.title)} is not a table of {name.replace('_', ' ')}; give it the columns {columns}, "
+            f"{quoted(best.title)} is not a table of {words}; give it the columns {columns}, "
             "or import it once on the Data page, where you can say which column is which."
         )
-    draft = Draft(draft.sheets, (*notes, *remarks)).with_sheets(read_tables({name: best.grid}, draft))
+    read = read_tables({name: best.grid}, draft)
+    if read[name].frame.empty:
+        remarks.append(
+            Problem("warning", f"{quoted(best.title)} has no rows, so the table {words} is empty; check it.")
+        )
+    elif best.table not in (None, name) and best.basis != "columns":
+        remarks.append(Problem("warning", f"{quoted(best.title)} seems to be {best.table}, but was read as {words}."))
+    draft = Draft(draft.sheets, (*notes, *remarks)).with_sheets(read)
     return draft.with_sheets({name: with_parts_numbered(draft.sheets[name])}) if name == "orders" else draft
 
 
@@ -79,6 +87,8 @@ def read_tables(grids: Mapping[str, Grid], onto: Draft, tables: Mapping[str, Tab
         raws[name] = raws.get(name) or extract(grids[name], tables[name], calendar)
         fill_place(raws[name], outline.names)
         _fill_usual_place(raws[name], outline)
+    if "opening_stock" in raws:
+        _fill_sub_lots(raws["opening_stock"])
     typed = _typed(raws)
     return typed | ({"orders": numbered(typed["orders"])} if "orders" in typed else {})
 
@@ -93,6 +103,15 @@ def _fill_usual_place(raw: RawTable, present: Draft) -> None:
         places = present.tables[raw.table.name]["location"]
         if places.notna().all() and len(only := distinct(places)) == 1 and only == present.names["shop"]:
             raw.cells["location"] = only * len(raw.rows)
+
+
+def _fill_sub_lots(stock: RawTable) -> None:
+    if stock.rows and "stock_m2" in stock.cells and stock.cells.keys().isdisjoint(("sub_lot", "tone", "gage")):
+        stock.cells["sub_lot"] = [f"row {row}" for row in stock.rows]
+        message = (
+            "no column gives the tone or the lot, so each row is taken to be of one tone and gage; add one if not."
+        )
+        stock.remarks.append(Problem("warning", message, stock.table.name, None, "sub_lot"))
 
 
 def _fit(grid: Grid, table: Table) -> int:
@@ -121,12 +140,18 @@ def _best_match(matches: Sequence[Match], table: Table) -> tuple[Match, list[Pro
 
 
 def read_table(
-    source: Source, table: Table, names: Names | None = None, *, lenient: bool = False
+    source: Source,
+    table: Table,
+    names: Names | None = None,
+    *,
+    lenient: bool = False,
+    products: pd.DataFrame | None = None,
 ) -> tuple[pd.DataFrame, list[Problem]]:
     """One table that is no part of the workbook, from the sheet whose header fits it best, and its problems.
 
     Rows are indexed as in Excel, and a cell that cannot be read is blank. References are matched to `names`. With
     `lenient`, the rows that refer to other names are left out with a warning, instead of being errors.
+    Boxes and the like are turned into m² by the packing in the table `products`.
     """
     sheets, problems = open_sheets(source)
     best, remarks = _best_match([_as_named(sheet, table) for sheet in sheets], table)
@@ -134,6 +159,8 @@ def read_table(
     (typed,) = type_tables([extract(best.grid, table)])
     frame, notes = unify_names(table, typed.frame, names or {})
     typed = replace(typed, frame=frame, remarks=(*typed.remarks, *notes))
+    if products is not None:
+        typed = with_packs_converted(table, typed, products)
     if lenient:
         typed = _without_strangers(table, typed, names or {})
     return typed.frame, [*table_errors(table, typed, names or {}), *typed.remarks, *problems]

@@ -141,6 +141,7 @@ def test_order_classes_follow_the_open_orders():
     ("forecast", "periods", "first_day"),
     [
         (None, ["Week 6"], "2027-02-08"),
+        ([["Code", "2027-W06", "2027-W07"], ["0101", 1, 1]], ["Week 6", "Week 7"], "2027-02-08"),
         ([["Code", "Jan 2027", "Dec 2027"], ["0101", 1, 1]], [f"Week {n}" for n in range(4, 17)], "2027-01-25"),
         ([["Code", "Febrero"], ["0101", 1]], ["Week 5", "Week 6", "Week 7", "Week 8"], "2027-02-01"),
         ([["Code", dt.date(2027, 2, 3), dt.date(2027, 2, 10)], ["0101", 1, 1]], ["Week 5", "Week 6"], "2027-02-03"),

@@ -6,7 +6,7 @@ from pytest import approx
 from planner.data.problems import InputError
 from planner.learn.records import read_order_lines, read_sorting_records
 from planner.learn.splits import learn_splits
-from tests.builders import one_product
+from tests.builders import edited, one_product
 
 DATA = one_product()
 
@@ -58,5 +58,6 @@ def test_order_lines_under_other_headers(text):
 
 @pytest.mark.parametrize("text", ["SKU;Qty;Unit\nSlate;10;BOX", "SKU;Cajas\nSlate;10"])
 def test_boxes_in_order_lines_are_not_taken_for_m2(text):
-    with pytest.raises(InputError, match="'10 boxes' cannot be turned into m²; give records in m²"):
+    with pytest.raises(InputError, match="'10 boxes' cannot be turned into m²; give the product its m2_per_box"):
         read_order_lines(text.encode(), DATA)
+    assert read_order_lines(text.encode(), edited(DATA, "products", m2_per_box=1.44))[0]["m2"].tolist() == [14.4]

@@ -56,3 +56,17 @@ def test_a_warning_about_an_ignored_sheet_is_not_given_for_mondays_other_tables(
         Draft.of(one_product()), "opening_stock", named("a.xlsx", xlsx({"Orders": orders, "Stock": STOCK}).getvalue())
     )
     assert (len(draft.tables["opening_stock"]), said(draft, "warning")) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "warning"),
+    [
+        ("stock.csv", b"Code,Tone,m2\n", "has no rows"),
+        ("stock.csv", b"Code,m2\nSlate,5\nSlate,6\n", "each row is taken to be of one tone"),
+        ("orders.csv", b"Code,Tone,m2,Due date\nSlate,A,5,Week 1\n", "seems to be orders"),
+    ],
+)
+def test_a_doubtful_stock_list_is_a_warning(name, content, warning):
+    draft = read_onto(Draft.of(one_product()), "opening_stock", named(name, content))
+    assert len(draft.require().opening_stock["Slate"]) == content.count(b"Slate")
+    assert warning in " ".join(said(draft, "warning"))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from planner import text
 from planner.data.draft import Draft
@@ -33,7 +33,7 @@ _PROBLEMS_SHOWN = 5
 class Pending:
     """An import under way. It is kept in the workspace, to outlast a reload."""
 
-    files: dict[str, UploadedFile]
+    files: dict[str, io.BytesIO]
     found: Import
     answered: bool = False
     tried: bool = False
@@ -58,7 +58,7 @@ def pending(workspace: Workspace) -> Pending | None:
     return found
 
 
-def begin(workspace: Workspace, files: Sequence[UploadedFile]) -> None:
+def begin(workspace: Workspace, files: Sequence[io.BytesIO]) -> None:
     """Start an import, or add files to the one under way. Raises InputError for a file that cannot be opened."""
     earlier = pending(workspace)
     every = (earlier.files if earlier else {}) | {file.name: file for file in files}
