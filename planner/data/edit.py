@@ -55,7 +55,8 @@ def rows_naming(frame: pd.DataFrame, table: Table, names: Collection[str]) -> pd
 def apply_edits(draft: Draft, name: str, before: pd.DataFrame, after: pd.DataFrame) -> tuple[Draft, list[Renaming]]:
     """Carry over to the draft how some rows of `as_text` have changed. Other rows and untouched cells stay as they are.
 
-    A row with nothing in it counts as deleted. A name that is changed where it is defined changes everywhere.
+    A row with nothing in it counts as deleted. A name that is changed where it is defined changes everywhere,
+    if that is the only change: a row or a list that is pasted over others brings other things, not other names.
     """
     table, sheet = SCHEMA[name], draft.sheets[name]
     before, after = _filled_rows(before), _filled_rows(after)
@@ -84,7 +85,7 @@ def apply_edits(draft: Draft, name: str, before: pd.DataFrame, after: pd.DataFra
         (*(r for r in sheet.remarks if r.severity != "error" and is_kept(r.row, r.column)), *typed.remarks),
         {row: place for row, place in sheet.places.items() if row not in deleted},
     )
-    renamings = _renamings(table, sheet.frame, frame)
+    renamings = _renamings(table, sheet.frame, frame) if touched.to_numpy().sum() == 1 else []
     sheets = {**draft.sheets, name: edited}
     for renaming in renamings:
         sheets = _renamed(sheets, renaming)

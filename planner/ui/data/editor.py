@@ -1,13 +1,15 @@
 """The grid in which any table is edited.
 
 Streamlit starts a grid afresh whenever its data or its settings change, and loses the edit under way. So a grid keeps
-the rows and settings that it was opened with, and its edits flow one way, to the workspace. Numbers are edited as text,
-since Streamlit's number cells read 12,5 as 125.
+the rows and settings that it was opened with, and its edits flow one way, to the workspace. Every cell is edited as
+text and checked as in an upload: Streamlit's number cells read 12,5 as 125, and its drop-downs keep their old name when
+an unknown one is pasted.
 """
 
 from __future__ import annotations
 
 import secrets
+import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -16,11 +18,10 @@ import streamlit as st
 
 from planner import text
 from planner.data.cells import cell_text
-from planner.data.draft import Draft
 from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, rows_naming
-from planner.data.names import allowed_names, distinct
+from planner.data.names import distinct
 from planner.data.problems import InputError
-from planner.data.schema import ALL, SCHEMA, Column
+from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Column
 from planner.ui import page
 from planner.ui.escape import md
 from planner.workbook.reference import describe, heading
@@ -29,6 +30,7 @@ from planner.workspace.workspace import Workspace
 _ROW = "Row"
 _ROW_PIXELS = 30
 _MOST_ROWS = 50_000
+_TABLES = [name for name in SCHEMA if name != ASSUMPTIONS]
 
 
 class _View(NamedTuple):
@@ -37,7 +39,6 @@ class _View(NamedTuple):
     table: str = "products"
     names: tuple[str, ...] = ()
     only_problems: bool = False
-    drop_downs: bool = True
 
 
 def _view(workspace: Workspace) -> _View:
@@ -46,8 +47,7 @@ def _view(workspace: Workspace) -> _View:
 
 
 def go_to(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
-    view = _view(workspace)
-    workspace.memo["data_view"] = _View(table or view.table, (), only_problems, view.drop_downs)
+    workspace.memo["data_view"] = _View(table if table in _TABLES else _view(workspace).table, (), only_problems)
 
 
 class _Grid:
@@ -56,6 +56,7 @@ class _Grid:
     def __init__(self, workspace: Workspace, view: _View) -> None:
         draft, table = workspace.draft, SCHEMA[view.table]
         self.view, self.revision, self.key = view, workspace.revision, f"grid_{secrets.token_hex(4)}"
+        self.lock = threading.Lock()  # Streamlit begins a run for each edit, without waiting for the last to end.
         sheet, everything = draft.sheets[view.table], as_text(draft, view.table)
         rows = rows_naming(everything, table, view.names)
         if view.only_problems:
@@ -70,10 +71,7 @@ class _Grid:
             _ROW: st.column_config.NumberColumn(
                 width=52, disabled=True, pinned=True, format="%d", help="As in the file."
             ),
-            **{
-                name: _column(table.column(name), draft, everything[name], view.drop_downs)
-                for name in everything.columns
-            },
+            **{name: _column(table.column(name)) for name in everything.columns},
         }
         self.height = _ROW_PIXELS * ((5 if any(each.severity != "note" for each in draft.problems) else 9) + 2) + 7
 
@@ -90,14 +88,12 @@ class _Grid:
         return pd.concat([rows, pd.DataFrame(added, numbers, rows.columns, dtype="str")])
 
 
-def _column(column: Column, draft: Draft, cells: pd.Series, drop_downs: bool) -> Any:
-    label, help = heading(column), md(describe(column))
-    default = ALL if column.wildcard else None
-    if drop_downs and (column.choices or column.refers_to):
-        options = [*[ALL] * column.wildcard, *column.choices, *allowed_names(column, draft.names), *distinct(cells)]
-        return st.column_config.SelectboxColumn(label, help=help, options=list(dict.fromkeys(options)), default=default)
+def _column(column: Column) -> Any:
     return st.column_config.TextColumn(
-        label, help=help, default=default, alignment="left" if column.is_text else "right"
+        heading(column),
+        help=md(describe(column)),
+        default=ALL if column.wildcard else None,
+        alignment="left" if column.is_text else "right",
     )
 
 
@@ -109,9 +105,7 @@ def show_editor(workspace: Workspace) -> None:
 
     size = text.count(len(workspace.draft.tables[view.table]), "row")
     hidden = f", of which {grid.hidden:,} are hidden and stay as they are" if grid.hidden else ""
-    has_lists = view.drop_downs and any(column.refers_to for column in SCHEMA[view.table].columns)
-    hint = "Switch drop-downs off to paste names." if has_lists else "Point at a heading for its meaning."
-    st.caption(f"{md(SCHEMA[view.table].help)} {size}{hidden}. {hint}")
+    st.caption(f"{md(SCHEMA[view.table].help)} {size}{hidden}. Point at a heading for its meaning.")
     st.data_editor(
         grid.data,
         key=grid.key,
@@ -135,12 +129,12 @@ def _choose_view(workspace: Workspace) -> _View:
 
     def narrow() -> None:
         state = st.session_state
-        workspace.memo["data_view"] = _View(view.table, tuple(state.names), state.only_problems, state.drop_downs)
+        workspace.memo["data_view"] = _View(view.table, tuple(state.names), state.only_problems)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.selectbox(
             "Table",
-            list(SCHEMA),
+            _TABLES,
             key=page.showing("table", view.table),
             on_change=lambda: go_to(workspace, st.session_state.table),
             label_visibility="collapsed",
@@ -156,13 +150,6 @@ def _choose_view(workspace: Workspace) -> _View:
             label_visibility="collapsed",
         )
         st.toggle("Rows with problems", key=page.showing("only_problems", view.only_problems), on_change=narrow)
-        st.toggle(
-            "Drop-downs",
-            key=page.showing("drop_downs", view.drop_downs),
-            on_change=narrow,
-            help="A drop-down ignores a pasted name that is not exactly in its list. Without them, every name is "
-            "taken and checked, as in an upload.",
-        )
         with st.popover("Rename", icon=":material/edit:"):
             _rename_form(workspace)
     return view
@@ -170,17 +157,18 @@ def _choose_view(workspace: Workspace) -> _View:
 
 @page.guarded()
 def _take_edits(workspace: Workspace, grid: _Grid) -> None:
-    if grid.revision != workspace.revision:
-        return  # The data was replaced under the grid, which is about to be opened anew.
-    after = grid.after(st.session_state[grid.key])
-    draft, renamings = apply_edits(workspace.draft, grid.view.table, grid.shown, after)
-    if draft is not workspace.draft:
-        _commit(workspace, f"Edit {grid.view.table}", draft, renamings)
-    grid.shown, grid.revision = after, workspace.revision
+    with grid.lock:
+        if grid.revision != workspace.revision:
+            return  # The data was replaced under the grid, which is about to be opened anew.
+        after = grid.after(st.session_state[grid.key])
+        draft, renamings = apply_edits(workspace.draft, grid.view.table, grid.shown, after)
+        if draft is not workspace.draft:
+            workspace.edit(f"Edit {grid.view.table}", draft)
+        grid.shown, grid.revision = after, workspace.revision
+    _announce(renamings)
 
 
-def _commit(workspace: Workspace, label: str, draft: Draft, renamings: list[Renaming]) -> None:
-    workspace.edit(label, draft)
+def _announce(renamings: list[Renaming]) -> None:
     if renamings:
         changes = text.listing([f"{md(old)} to {md(new)}" for _, old, new in renamings])
         page.announce(f"Renamed {changes} in every table.")
@@ -197,5 +185,6 @@ def _rename_form(workspace: Workspace) -> None:
             except InputError as error:
                 page.show_error(error)
             else:
-                _commit(workspace, f"Rename {old}", draft, [Renaming(kind, old, cell_text(new))])
+                workspace.edit(f"Rename {old}", draft)
+                _announce([Renaming(kind, old, cell_text(new))])
                 go_to(workspace, None)
