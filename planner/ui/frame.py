@@ -1,4 +1,4 @@
-"""The frame around every page: the logo, and a sidebar with the open scenario, Undo and the running solve."""
+"""The frame around every page: the logo, and a sidebar with the open scenario, Save, Undo and the running solve."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ import streamlit as st
 from planner import text
 from planner.plan.plan import Plan
 from planner.processes.worker import warm_up
-from planner.ui import page, session
+from planner.ui import page, scenarios, session, unsaved
+from planner.ui.dialogs import show_dialog
 from planner.ui.escape import md
 from planner.ui.progress import closeness, time_bar
 from planner.workspace.solving import Solve
@@ -32,8 +33,12 @@ def show(current_page: st.Page) -> None:
     with page.guarded():
         workspace = session.connect()
         drawn = workspace.revision, workspace.last_solve
+        left_behind = session.tabs.left_behind(session.tab())
         with st.sidebar:
             _sidebar(workspace, current_page.url_path in _FOLLOW_THE_PLAN)
+            unsaved.list_button(left_behind)
+        unsaved.show_notices(left_behind)
+        show_dialog()
         for message in st.session_state.pop("announcements", []):
             st.toast(message)
         if not workspace.busy:
@@ -48,10 +53,12 @@ def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
         # Ever more seldom, since late plans differ little and a large one takes a while to draw.
         due = 0 if solve.plan is None else 1 + 1.5 * solve.seconds if follow_plan else math.inf
         _solve_panel(solve, solve.plan, due)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        with st.container(gap=None):
-            st.markdown(f"**{md(workspace.name)}**")
-            st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
+    with st.container(gap=None):
+        st.markdown(f"**{md(workspace.name)}**")
+        st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if workspace.at_risk:
+            scenarios.save_button("sidebar_save")
         if label := workspace.undo_label:
             st.button("Undo", "undo", f"Undo: {md(label)}", workspace.undo, icon=":material/undo:", type="tertiary")
 

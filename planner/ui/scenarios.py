@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
-from datetime import timedelta, timezone
+from datetime import datetime, timedelta, timezone
 from functools import partial
 
 import streamlit as st
 
 from planner import text
-from planner.ui import page
+from planner.ui import page, session
+from planner.ui.dialogs import close_dialog, open_dialog
 from planner.ui.escape import md
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.scenario import Scenario
@@ -20,17 +20,8 @@ from planner.workspace.workspace import Origin
 
 
 def store() -> Store:
-    """Behind a login, saves are signed with the name that Streamlit was given."""
-    user = st.user.get("name") or st.user.get("email")
-    return Store(user=as_typed(str(user)) if user else None)
-
-
-def as_typed(header: str) -> str:
-    """A proxy sends a name as UTF-8, and the server reads every header as Latin-1. Any other name is left alone."""
-    try:
-        return header.encode("latin-1").decode("utf-8")
-    except UnicodeError:
-        return header
+    """Behind a login, saves are signed with the user's name."""
+    return Store(user=session.user())
 
 
 def save_dialog(scenario: Scenario, name: str) -> None:
@@ -38,16 +29,29 @@ def save_dialog(scenario: Scenario, name: str) -> None:
     _ask_name("Save as a scenario", "Save", store().suggest_name(name), partial(store().create, scenario=scenario))
 
 
-def save_controls() -> None:
+def save_button(key: str) -> None:
+    """Save the work in hand over the scenario that it came from, or under a name if it came from none."""
     workspace = page.workspace()
     entry = workspace.origin.entry
-    if entry and st.button("Save", type="primary", icon=":material/save:", disabled=not workspace.unsaved):
+    if not st.button("Save", key, type="primary", icon=":material/save:", disabled=not workspace.at_risk):
+        return
+    with page.guarded():
+        if entry is None:
+            _ask_new_name()
+            return
         try:
             _done(workspace.save(partial(store().save, entry)), "Saved")
         except ConflictError as conflict:
-            _settle_conflict(str(conflict), next((now for now in store().list() if now.id == entry.id), None))
-    if st.button("Save as…", type="secondary" if entry else "primary", icon=":material/save_as:"):
-        _ask_name("Save as a new scenario", "Save", store().suggest_name(workspace.name), _save_as)
+            theirs = next((now for now in store().list() if now.id == entry.id), None)
+            open_dialog("Not saved yet", partial(_settle_conflict, str(conflict), theirs))
+
+
+def save_controls() -> None:
+    is_saved = page.workspace().origin.entry is not None
+    if is_saved:
+        save_button("save")
+    if st.button("Save as…", type="secondary" if is_saved else "primary", icon=":material/save_as:"):
+        _ask_new_name()
 
 
 def scenario_row(entry: Entry) -> None:
@@ -70,7 +74,7 @@ def import_dialog() -> None:
     if file := st.file_uploader("A zip file that Export made", type="zip"):
         with page.guarded():
             scenario = read_archive(file.getvalue())
-            _warn_of_lost_plans(scenario)
+            warn_of_lost_plans(scenario)
             _done(
                 store().create(store().suggest_name(file.name.rpartition(".")[0] or "Imported"), scenario), "Imported"
             )
@@ -86,15 +90,23 @@ def _result(entry: Entry) -> str:
     return f"{badges}Margin **{md(text.money(entry.margin))}**"
 
 
+def local_time(moment: datetime) -> str:
+    """By the visitor's clock."""
+    local = moment.astimezone(timezone(timedelta(minutes=-(st.context.timezone_offset or 0))))
+    return f"{local.day} {local:%b %Y, %H:%M}"
+
+
 def _saved(entry: Entry) -> str:
-    """When, by the visitor's clock, and by whom."""
-    local = entry.saved_at.astimezone(timezone(timedelta(minutes=-(st.context.timezone_offset or 0))))
-    return f"{local.day} {local:%b %Y, %H:%M}" + (f" by {md(entry.saved_by)}" if entry.saved_by else "")
+    return local_time(entry.saved_at) + (f" by {md(entry.saved_by)}" if entry.saved_by else "")
 
 
 def _done(entry: Entry, verb: str) -> None:
     page.announce(f"{verb} “{md(entry.name)}”.")
-    st.rerun()
+    close_dialog()
+
+
+def _ask_new_name() -> None:
+    _ask_name("Save as a new scenario", "Save", store().suggest_name(page.workspace().name), _save_as)
 
 
 def _save_as(name: str) -> Entry:
@@ -105,35 +117,32 @@ def _open(id: int) -> None:
     workspace = page.workspace()
     entry = store().entry(id)  # Read first: should a save come between, the next save here is a conflict, not a loss.
     scenario = store().open(id)
-    if workspace.unsaved:
-        page.announce("Undo, in the sidebar, brings back the work you had not saved.")
+    if workspace.at_risk:
+        page.announce("The work you had not saved is kept. Undo, in the sidebar, brings it back.")
     workspace.open(Origin(entry.name, scenario, entry))
-    _warn_of_lost_plans(scenario)
+    warn_of_lost_plans(scenario)
     _done(entry, "Opened")
 
 
-def _warn_of_lost_plans(scenario: Scenario) -> None:
+def warn_of_lost_plans(scenario: Scenario) -> None:
     if scenario.lost_plans:
         page.announce(f"{text.count(len(scenario.lost_plans), 'saved plan')} failed the audit; solve again.")
 
 
 def _ask_name(title: str, verb: str, suggestion: str, act: Callable[[str], Entry], done: str = "Saved") -> None:
-    @st.dialog(title)
     def ask() -> None:
         with st.form("name", border=False):
             name = st.text_input("Name", suggestion, max_chars=LONGEST_NAME)
             if st.form_submit_button(verb, type="primary"):
-                with page.guarded():
-                    _done(act(name), done)
+                _done(act(name), done)
 
-    ask()
+    open_dialog(title, ask)
 
 
-@st.dialog("Not saved yet")
 def _settle_conflict(message: str, theirs: Entry | None) -> None:
     workspace = page.workspace()
-    st.warning(md(message) + (f" That was on {_saved(replace(theirs, saved_by=None))}." if theirs else ""))
-    with page.guarded(), st.container(horizontal=True):
+    st.warning(md(message) + (f" That was on {local_time(theirs.saved_at)}." if theirs else ""))
+    with st.container(horizontal=True):
         if st.button("Save mine as a new scenario", type="primary"):
             _done(_save_as(store().suggest_name(workspace.name)), "Saved")
         if theirs and st.button("Replace theirs"):

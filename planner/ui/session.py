@@ -1,6 +1,6 @@
 """Tie a Streamlit session, which a reload ends, to the workspace of its browser tab, which goes on.
 
-The tab keeps a random secret in its sessionStorage. That is never in the address, so a link that is passed on shows
+The tab keeps a random secret in its sessionStorage. That is never in the address, so a link that is passed on opens
 nobody's unsaved work.
 """
 
@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import runpy
 import secrets
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
 
 import streamlit as st
 from streamlit.components.v2 import component
@@ -17,29 +19,15 @@ from planner.data.draft import Draft
 from planner.examples.sample import sample
 from planner.paths import shipped
 from planner.workspace.scenario import Scenario
-from planner.workspace.tabs import Tabs
+from planner.workspace.tabs import Tab, Tabs
 from planner.workspace.workspace import Workspace
 
 SAMPLE_NAME = "Sample company"
 
-_TELL_SECRET = """
-export default function ({ data: fresh, setStateValue }) {
-  if (!window.tilePlannerTab) {
-    const tab = (window.tilePlannerTab = { secret: fresh, copy_of: null })
-    try {
-      // A duplicated tab inherits the storage of one that is still open.
-      const known = sessionStorage.getItem("tile-planner-tab")
-      if (sessionStorage.getItem("tile-planner-open")) tab.copy_of = known
-      else if (known) tab.secret = known
-      sessionStorage.setItem("tile-planner-tab", tab.secret)
-      sessionStorage.setItem("tile-planner-open", "yes")
-      addEventListener("pagehide", () => sessionStorage.removeItem("tile-planner-open"))
-      addEventListener("pageshow", () => sessionStorage.setItem("tile-planner-open", "yes"))
-    } catch {} // With storage blocked, the work lasts until a reload.
-  }
-  setStateValue("tab", window.tilePlannerTab)
-}
-"""
+_SCRIPTS = "\n".join(
+    (Path(__file__).parent / "scripts" / f"{name}.js").read_text(encoding="utf-8")
+    for name in ("typing", "pasting", "tab")
+)
 
 
 @cache
@@ -47,34 +35,61 @@ def _sample_scenario() -> Scenario:
     return Scenario(Draft.of(sample()))
 
 
-_tabs = Tabs(lambda: Workspace(_sample_scenario(), SAMPLE_NAME))
+tabs = Tabs(lambda: Workspace(_sample_scenario(), SAMPLE_NAME))
 
 
 def connect() -> Workspace:
     """Find this tab's workspace. A session's first run only asks the browser for its secret."""
     state = st.session_state
     if "workspace" not in state:
-        fresh = state.setdefault("tab_secret", secrets.token_urlsafe(24))
-        tab = {"secret": fresh}
+        fresh = state.setdefault("fresh", {name: secrets.token_urlsafe(24) for name in ("secret", "browser")})
+        told = fresh
         if st.context.headers:  # There are none without a browser, as under Streamlit's AppTest.
-            ask = component("tab_secret", js=_TELL_SECRET)
-            tab = ask(key="tab", data=fresh, on_tab_change=lambda: None).tab
-            if not tab:
+            told = component("tab_secret", js=_SCRIPTS)(key="told", data=fresh, on_tab_change=lambda: None).tab
+            if not told:
                 st.stop()
-        if tab["secret"] != fresh and tab["secret"] not in _tabs:
-            announce(
-                "The program was restarted or this tab was long idle, so it starts afresh. Saved scenarios are kept."
-            )
-        state.tab_secret = tab["secret"]
-        state.workspace = _tabs.find(tab["secret"], tab.get("copy_of"))
+        is_forgotten = told["secret"] != fresh["secret"] and not tabs.knows(told["secret"], user())
+        found = tabs.find(told["secret"], user(), told["browser"], told.get("copy_of"))
+        if is_forgotten:
+            now = "Your unsaved work is back." if found.workspace.unsaved else "Saved scenarios are kept."
+            announce(f"The program was restarted, or this tab was long idle. {now}")
+        state.tab, state.workspace = found, found.workspace
         st.rerun()
-    _tabs.keep(state.tab_secret, state.workspace)
+    tabs.keep(tab())
+    _while_connected(tab())
     return workspace()
+
+
+@st.cache_resource(scope="session", show_spinner=False, on_release=lambda leave: leave())
+def _while_connected(_tab: Tab) -> Callable[[], None]:
+    """Streamlit empties a session's cache when its page is closed, which is its only public sign of that."""
+    token = object()
+    _tab.connections.add(token)
+    return partial(_tab.connections.discard, token)
+
+
+def user() -> str | None:
+    """Behind a login, the name that Streamlit was given."""
+    name = st.user.get("name") or st.user.get("email")
+    return as_typed(str(name)) if name else None
+
+
+def as_typed(header: str) -> str:
+    """A proxy sends a name as UTF-8, and the server reads every header as Latin-1. Any other name is left alone."""
+    try:
+        return header.encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        return header
 
 
 def announce(message: str) -> None:
     """Show a passing note, in Markdown, when the page is next drawn."""
     st.session_state.setdefault("announcements", []).append(message)
+
+
+def tab() -> Tab:
+    found: Tab = st.session_state.tab
+    return found
 
 
 def workspace() -> Workspace:

@@ -16,7 +16,7 @@ from planner.data.cells import cells_of, quoted
 from planner.data.columns import TypedTable
 from planner.data.dates import as_date
 from planner.data.draft import Draft
-from planner.data.schema import SCHEMA
+from planner.data.schema import ASSUMPTIONS, SCHEMA
 from planner.promising.kept import Kept, keep_promises
 from planner.workspace.workspace import Workspace
 
@@ -97,7 +97,7 @@ class Replacement:
         return [
             TableChange(name, len(before[name]), len(after[name]))
             for name in SCHEMA
-            if not _is_same(name, before[name], after[name])
+            if name != ASSUMPTIONS and not _is_same(name, before[name], after[name])
         ]
 
     def apply(self, keep: Collection[Decision]) -> None:
@@ -190,19 +190,9 @@ class Replacement:
         old = self.old.tables["fixed_lots"]
         periods = {period: self._period_or_day(period) for period in old["period"].dropna()}
         rows = self._dropped("fixed_lots", old.assign(was=old["period"], period=old["period"].map(periods)))
-        routed = set(_cells(self.draft.tables["routings"], "product", "line"))
-
-        def unrouted(product: str | None, line: str | None, m2: float | None) -> str | None:
-            if not (product and line and m2) or (self._spelt("product", product), self._spelt("line", line)) in routed:
-                return None
-            return f"{quoted(line)} no longer makes {quoted(product)}"
-
         why = [
-            self._gone("product", product)
-            or self._gone("line", line)
-            or self._untimely(was, period)
-            or unrouted(product, line, m2)
-            for product, line, was, period, m2 in _cells(rows, "product", "line", "was", "period", "lot_m2")
+            self._gone("product", product) or self._gone("line", line) or self._untimely(was, period)
+            for product, line, was, period in _cells(rows, "product", "line", "was", "period")
         ]
         return rows.assign(why=pd.Series(why, rows.index, object))
 

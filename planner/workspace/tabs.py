@@ -1,51 +1,113 @@
-"""The workspaces of the open browser tabs. They live in the server's memory, so they outlast a reload."""
+"""The workspaces of the browser tabs, held by the server so that they outlast a reload, and kept on disk."""
 
 from __future__ import annotations
 
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from planner.workspace.workspace import Workspace
+from planner.data.problems import InputError
+from planner.workspace.keeper import Keeper
+from planner.workspace.unsaved import Piece, Shelf, digest
+from planner.workspace.workspace import Work, Workspace, new_work_id
 
 KEEP_SECONDS = 24 * 3600.0
 MOST_KEPT = 100
 
 
+@dataclass(eq=False)
+class Tab:
+    """`connections` has a token for each page that shows it just now."""
+
+    workspace: Workspace
+    keeper: Keeper
+    seen: float = field(default_factory=time.monotonic)
+    connections: set[object] = field(default_factory=set)
+
+
 @dataclass
 class Tabs:
-    """Workspaces by the secret that each tab holds. Those unseen for long, or the oldest of too many, are let go."""
+    """Tabs by their owner and their secret. Those unseen for long, or the oldest of too many, are let go."""
 
     new_workspace: Callable[[], Workspace]
-    _seen: dict[str, tuple[float, Workspace]] = field(default_factory=dict)
+    _tabs: dict[str, Tab] = field(default_factory=dict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
+    _opening: threading.Lock = field(default_factory=threading.Lock)
 
-    def __contains__(self, secret: str) -> bool:
-        return secret in self._seen
+    def knows(self, secret: str, owner: str | None = None) -> bool:
+        return _key(secret, owner) in self._tabs
 
-    def find(self, secret: str, copy_of: str | None = None) -> Workspace:
-        """A duplicated tab names the one it is a `copy_of`, and starts with that one's scenario."""
-        with self._lock:
-            if secret in self._seen:
-                return self._seen[secret][1]
-            workspace = self.new_workspace()
-            if copy_of in self._seen:
-                source = self._seen[copy_of][1]
-                workspace.scenario, workspace.origin = source.scenario, source.origin
-        self.keep(secret, workspace)
-        return workspace
+    def find(self, secret: str, owner: str | None = None, browser: str = "", copy_of: str | None = None) -> Tab:
+        """A tab that was forgotten gets back the unsaved work that it had open.
 
-    def keep(self, secret: str, workspace: Workspace) -> None:
+        A duplicated tab names the one it is a `copy_of`, and starts with that one's scenario. So does a tab that the
+        browser has put to sleep or recovered; since the other is then gone, its work is taken over and not copied.
+        """
+        key, former = _key(secret, owner), _key(copy_of or secret, owner)
+        with self._opening:
+            if key in self._tabs:
+                return self._tabs[key]
+            tab = Tab(self.new_workspace(), Keeper(Shelf(owner), key, digest(browser) if browser else None))
+            tab.workspace.on_change = tab.keeper.note
+            tab.keeper.prepare()
+            for closed in self._those(lambda each: not each.connections):
+                closed.keeper.flush()
+            source = self._tabs.get(former)
+            if piece := next((piece for piece in self.left_behind(tab) if piece.tab == former), None):
+                with suppress(InputError):  # It stays on offer, and Restore says what is wrong.
+                    tab.workspace.switch(self._take(tab, piece))
+            elif source:
+                tab.workspace.switch(source.workspace.work._replace(id=new_work_id()))
+            self.keep(tab)
+            return tab
+
+    def keep(self, tab: Tab) -> None:
         """Note that the tab is in use."""
-        now = time.monotonic()
+        tab.seen = time.monotonic()
         with self._lock:
-            self._seen[secret] = now, workspace
+            self._tabs[tab.keeper.tab] = tab
             # Tabs that were only looked at go first: there is nothing in them to lose.
-            by_worth = sorted(self._seen.items(), key=lambda item: (_worked_in(item[1][1]), item[1][0]), reverse=True)
-            for rank, (other, (seen, kept)) in enumerate(by_worth):
-                if (rank >= MOST_KEPT or now - seen > KEEP_SECONDS) and not kept.busy:
-                    del self._seen[other]
+            by_worth = sorted(self._tabs.values(), key=lambda each: (_worked_in(each.workspace), each.seen))
+            for rank, other in enumerate(reversed(by_worth)):
+                in_use = other is tab or other.connections or other.workspace.busy
+                if (rank >= MOST_KEPT or tab.seen - other.seen > KEEP_SECONDS) and not in_use:
+                    del self._tabs[other.keeper.tab]
+
+    def left_behind(self, tab: Tab) -> list[Piece]:
+        """The unsaved work of this tab's owner that no tab has open, the latest first."""
+        in_use = {each.workspace.work_id for each in (tab, *self._those(lambda each: bool(each.connections)))}
+        return [piece for piece in tab.keeper.shelf.list() if piece.id not in in_use]
+
+    def restore(self, tab: Tab, piece: Piece) -> None:
+        work = self._take(tab, piece)
+        tab.workspace.take_up(f"Restore {work.origin.name}", work)
+
+    def discard(self, tab: Tab, piece: Piece) -> None:
+        self._release(tab, piece)
+        tab.keeper.shelf.discard(piece.id)
+
+    def _take(self, tab: Tab, piece: Piece) -> Work:
+        self._release(tab, piece)
+        return tab.keeper.shelf.take(piece.id)
+
+    def _release(self, tab: Tab, piece: Piece) -> None:
+        """Have the piece's last change on disk, and no solve of a closed tab left to write it again."""
+        for holder in self._those(lambda each: each.workspace.work_id == piece.id):
+            if holder.connections:
+                raise InputError("That work is open in another tab again; go on with it there.")
+            holder.workspace.drop_solve()
+            holder.keeper.flush()
+        tab.keeper.flush()
+
+    def _those(self, wanted: Callable[[Tab], bool]) -> list[Tab]:
+        with self._lock:
+            return list(filter(wanted, self._tabs.values()))
+
+
+def _key(secret: str, owner: str | None) -> str:
+    return digest(f"{owner or ''}\n{secret}")
 
 
 def _worked_in(workspace: Workspace) -> bool:

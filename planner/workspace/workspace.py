@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -32,20 +33,37 @@ class Origin:
     entry: Entry | None = None
 
 
+class Work(NamedTuple):
+    """A piece of work at one moment. It keeps its `id` from when it is opened until another is."""
+
+    id: str
+    scenario: Scenario
+    origin: Origin
+
+
+def new_work_id() -> str:
+    return secrets.token_hex(8)
+
+
 class _Change(NamedTuple):
     label: str
-    before: Scenario
-    origin: Origin | None
-    """Set where the whole scenario was replaced, and not just edited."""
+    before: Work
+    is_edit: bool
+    """False where the whole scenario was replaced."""
     promise_changes: list[PromiseChange]
 
 
 class Workspace:
-    """`revision` goes up whenever the inputs change. `memo` holds what a page wants to find again after a reload."""
+    """`revision` goes up whenever the inputs change. `memo` holds what a page wants to find again after a reload.
+
+    `on_change` is given the work whenever it changes, and whether there is anything in it to lose.
+    """
 
     def __init__(self, scenario: Scenario, name: str) -> None:
         self.scenario = scenario
         self.origin = Origin(name, scenario)
+        self.work_id = new_work_id()
+        self.on_change: Callable[[Work, bool], None] = lambda work, at_risk: None
         self.revision = 0
         self.previous_plan: Plan | None = None
         self.promise_changes: list[PromiseChange] = []
@@ -53,6 +71,7 @@ class Workspace:
         self.jobs: dict[str, Job] = {}
         self.memo: dict[str, Any] = {}
         self._changes: deque[_Change] = deque(maxlen=UNDO_STEPS)
+        self._start = scenario.draft
         self._first_sound: MasterData | None = None
         self._solve_token = object()
         self._lock = threading.RLock()  # A solve delivers its plans from another thread.
@@ -97,6 +116,20 @@ class Workspace:
         return not (same_inputs and now.plans == then.plans)
 
     @property
+    def at_risk(self) -> bool:
+        """Whether there is anything to save: changes, or data that was brought in and is in no saved scenario."""
+        if self.unsaved or self.origin.entry:
+            return self.unsaved
+        data, start = self.data, self._start.data
+        is_start = self.draft is self._start or (data and start and data.fingerprint == start.fingerprint)
+        return not is_start and any(len(table) for table in self.draft.tables.values())
+
+    @property
+    def work(self) -> Work:
+        with self._lock:
+            return Work(self.work_id, self.scenario, self.origin)
+
+    @property
     def baseline(self) -> MasterData | None:
         """What Reset goes back to: the data as loaded or saved, or, if that had errors, as first mended."""
         return self.origin.scenario.draft.data or self._first_sound
@@ -104,6 +137,11 @@ class Workspace:
     def _update(self, **parts: Any) -> None:
         with self._lock:
             self.scenario = replace(self.scenario, **parts)
+            self._tell()
+
+    def _tell(self) -> None:
+        with self._lock:
+            self.on_change(self.work, self.at_risk)
 
     # Changes
 
@@ -111,7 +149,7 @@ class Workspace:
         """Change the data. `label` names the step for Undo."""
         draft = self._edited(data) if isinstance(data, MasterData) else data
         with self._lock:
-            self._note(label, None)
+            self._note(label, is_edit=True)
             self._update(draft=draft)
             self._first_sound = self.baseline or draft.data
             self.revision += 1
@@ -133,44 +171,42 @@ class Workspace:
             if name is None:
                 self.edit(label, kept.draft)
             else:
-                self._note(label, self.origin)
+                self._note(label)
                 scenario = replace(self.scenario, draft=kept.draft)
-                self._switch(scenario, Origin(name, scenario))
+                self.switch(Work(self.work_id, scenario, Origin(name, scenario)))
             self.promise_changes = changes
-
-    def upload_workbook(self, draft: Draft, name: str) -> None:
-        """As `load`, with the same care for promises, unless all its products are new: that is another company."""
-        products, kept = set(draft.names["product"]), keep_promises(self.draft, draft)
-        is_other_company = products and products.isdisjoint(self.draft.names["product"])
-        self.load(kept.draft, name)
-        self.promise_changes = [] if is_other_company else kept.changes
 
     def load(self, data: Draft | MasterData, name: str) -> None:
         """Start on other data, with no plans."""
         self.open(Origin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
 
     def open(self, origin: Origin) -> None:
+        self.take_up(f"Open {origin.name}", Work(new_work_id(), origin.scenario, origin))
+
+    def take_up(self, label: str, work: Work) -> None:
+        """Go on with another piece of work. Undo comes back to this one."""
         with self._lock:
-            self._note(f"Open {origin.name}", self.origin)
-            self._switch(origin.scenario, origin)
+            self._note(label)
+            self.switch(work)
 
     def open_plan(self, plan: Plan, label: str) -> None:
         """Make a plan current, with the data and the rules it was made for, which may be from before a promise."""
         scenario = Scenario.of_plan(plan, self.settings)
         kept = keep_promises(self.draft, scenario.draft)
         with self._lock:
-            self._note(label, self.origin)
-            self._switch(replace(scenario, draft=kept.draft), self.origin)
+            self._note(label)
+            self.switch(Work(self.work_id, replace(scenario, draft=kept.draft), self.origin))
             self.promise_changes = kept.changes
 
-    def _note(self, label: str, origin: Origin | None) -> None:
-        self._changes.append(_Change(label, self.scenario, origin, self.promise_changes))
+    def _note(self, label: str, *, is_edit: bool = False) -> None:
+        self._changes.append(_Change(label, self.work, is_edit, self.promise_changes))
 
     def save(self, write: Callable[[Scenario], Entry]) -> Entry:
         """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
         scenario = self.scenario
         entry = write(scenario)
         self.origin = Origin(entry.name, scenario, entry)
+        self._tell()
         return entry
 
     def follow_store(self, entries: Iterable[Entry]) -> bool:
@@ -183,7 +219,10 @@ class Workspace:
             self.origin = replace(origin, entry=None)
         elif stored.name != origin.name:
             self.origin = replace(origin, name=stored.name)
-        return self.origin is not origin
+        else:
+            return False
+        self._tell()
+        return True
 
     def keep_plan(self, name: str, plan: Plan) -> None:
         with self._lock:
@@ -197,19 +236,24 @@ class Workspace:
         with self._lock:
             if not self._changes:
                 return
-            _, before, origin, promise_changes = self._changes.pop()
-            if origin:
-                self._switch(before, origin)
-            else:
-                self._update(draft=before.draft)
+            _, before, is_edit, promise_changes = self._changes.pop()
+            if is_edit:
+                self._update(draft=before.scenario.draft)
                 self.revision += 1
+            else:
+                if not self.unsaved:  # What was only opened, and is taken back, is not wanted.
+                    self.on_change(self.work, False)
+                self.switch(before)
             self.promise_changes = promise_changes
 
-    def _switch(self, scenario: Scenario, origin: Origin) -> None:
-        self._drop_solve()
-        self.scenario, self.origin, self.previous_plan = scenario, origin, None
-        self._first_sound, self.promise_changes = scenario.draft.data, []
-        self.revision += 1
+    def switch(self, work: Work) -> None:
+        """As `take_up`, with no step for Undo."""
+        with self._lock:
+            self.drop_solve()
+            self.work_id, self.scenario, self.origin = work
+            self._first_sound, self.previous_plan, self.promise_changes = self.data, None, []
+            self.revision += 1
+            self._tell()
 
     # Background work
 
@@ -237,12 +281,12 @@ class Workspace:
                     self.keep_plan(CURRENT, plan)
 
         with self._lock:
-            self._drop_solve()
+            self.drop_solve()
             token, self.previous_plan = self._solve_token, self.plan
             self.last_solve = Solve(data, settings, self.plan, deliver)
             return self.last_solve
 
-    def _drop_solve(self) -> None:
+    def drop_solve(self) -> None:
         """Stop the solve, and take no more plans from it."""
         if self.last_solve:
             self.last_solve.stop()

@@ -1,11 +1,13 @@
 """The grid in a real browser, with each of the ways in which Streamlit is known to lose or garble an edit."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from planner.data.draft import Draft
 from planner.data.edit import rename
-from planner.workbook.read import read_workbook
+from planner.workbook.read import read_draft, read_workbook
 from planner.workbook.write import workbook_bytes
 from tests.browser.data_page import DataPage
 from tests.builders import one_product
@@ -51,8 +53,6 @@ def test_no_edit_is_lost_or_garbled_and_all_outlast_clicks_pages_and_a_reload(de
 
 def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_grid):
     page = demand_grid
-    page.app.main.get_by_text("Drop-downs", exact=True).click()
-    page.until("Point at a heading")
     page.choose("Show only", "Week 2")
     page.choose("Show only", "Week 4")
     page.until("4 rows, of which 2 are hidden")
@@ -89,3 +89,45 @@ def test_a_renamed_product_is_renamed_everywhere_and_its_name_stays_text(data_pa
     expect(app.main.locator(".js-plotly-plot .ytick").get_by_text("<i>z</i>")).to_be_visible()
     expected = rename(Draft.of(one_product()), "product", "Slate", "<i>z</i>")
     assert read_workbook(page.download()).fingerprint == expected.data.fingerprint
+
+
+def test_what_is_pasted_lands_cell_for_cell_whatever_it_names(demand_grid):
+    page = demand_grid
+    page.select(0, 1)
+    page.paste("Marble\tCentral\tretail\tWeek 1\t5000\r\n")
+    page.until("no product 'Marble'")
+    page.click(1, x=16)  # The whole row, which begins with its number.
+    page.paste('Slab 24"\tCentral\tretail\tWeek 2\t7')
+    page.until("no product 'Slab 24\"'")
+    page.click(4, x=150)  # The empty row opens a cell.
+    expect(page.app.page.locator("#portal textarea")).to_be_focused()
+    page.paste("Slate\tCentral\tretail\tWeek 1\t8\nSlate\tCentral\tretail\tWeek 2\t9\n")
+
+    demand = read_draft(page.app.download("Download")).tables["demand"]
+    assert demand["product"].tolist() == ["Marble", 'Slab 24"', *["Slate"] * 4]
+    assert demand["demand_m2"].tolist() == [5000, 7, 300, 400, 8, 9]
+
+
+def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click_starts(demand_grid):
+    page, app = demand_grid, demand_grid.app
+
+    def expect_a_plan_for_the_data_as_it_is():
+        expect(app.button("Kiln programme")).to_be_visible()
+        app.settle()
+        expect(app.main.get_by_text(re.compile("The inputs have changed|for the earlier inputs"))).to_have_count(0)
+
+    page.select(0, 5)
+    page.keys.press("Enter")
+    app.page.locator("#portal textarea").fill("700")
+    app.button("Make a plan").click(delay=30)  # Pressed and then released: two runs for Streamlit.
+    expect_a_plan_for_the_data_as_it_is()
+    app.go("β and order classes")
+    app.page.get_by_label("Order size of retail").fill("50")
+    app.button("Solve", app.main).click(delay=30)
+    app.go("Plan")
+    expect_a_plan_for_the_data_as_it_is()
+
+    app.go("Data")
+    data = read_workbook(page.download())
+    assert data.demand["Slate"]["Central", "retail"][0] == 700
+    assert data.tables["order_classes"]["order_size_m2"].tolist() == [50]

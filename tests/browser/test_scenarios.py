@@ -1,7 +1,5 @@
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server
-
 NAME = "<b>x</b> *a* :red[b] :smile: $1$ www.example.com [c](d) -> e"
 
 
@@ -29,32 +27,24 @@ def set_retail_size(app, size):
     app.go("Scenarios")
 
 
-def test_two_people_never_overwrite_each_other_and_saved_work_outlasts_a_kill(visit, tmp_path):
-    server = Server(tmp_path)
-    try:
-        first = visit(f"{server.url}/scenarios")
-        first.click("Save as…")
-        answer(first, "Save", "Base")
-        second = visit(f"{server.url}/scenarios")
-        second.click("Open", row(second, "Base"))
-        set_retail_size(second, 22)
-        second.click("Save")
-        set_retail_size(first, 11)
-        first.click("Save")
-        expect(first.page.get_by_role("dialog")).to_contain_text("has been saved by someone else")
-        answer(first, "Save mine as a new scenario")
+def test_two_people_never_overwrite_each_other(visit, server):
+    first = visit(f"{server.url}/scenarios")
+    first.click("Save as…")
+    answer(first, "Save", "Base")
+    second = visit(f"{server.url}/scenarios")
+    second.click("Open", row(second, "Base"))
+    set_retail_size(second, 22)
+    second.click("Save", second.main)
+    set_retail_size(first, 11)
+    first.click("Save", first.sidebar)
+    expect(first.page.get_by_role("dialog")).to_contain_text("has been saved by someone else")
+    answer(first, "Save mine as a new scenario")
 
-        server.kill()
-        server.start()
-        first.page.reload()
-        expect(first.page.get_by_text("starts afresh")).to_be_visible()
-        for name, size in (("Base", "22"), ("Base (2)", "11")):
-            first.click("Open", row(first, name))
-            first.go("β and order classes")
-            expect(first.page.get_by_label("Order size of retail")).to_have_value(size)
-            first.go("Scenarios")
-    finally:
-        server.kill()
+    for name, size in (("Base", "22"), ("Base (2)", "11")):
+        first.click("Open", row(first, name))
+        first.go("β and order classes")
+        expect(first.page.get_by_label("Order size of retail")).to_have_value(size)
+        first.go("Scenarios")
 
 
 def test_copy_rename_export_import_and_delete(app, tmp_path):

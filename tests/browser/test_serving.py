@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planner.ui.launch import allowed_hosts
-from planner.ui.scenarios import as_typed
+from planner.ui.session import as_typed
 from tests.browser.driver import ROOT, Server
 
 LOGIN = {"STREAMLIT_SERVER_TRUSTED_USER_HEADERS": '{"X-Forwarded-User": "name"}'}

@@ -109,11 +109,11 @@ def test_reset_goes_back_to_the_data_as_first_mended(workspace):
 
 def test_each_tab_has_its_own_workspace_and_a_duplicate_starts_as_a_copy():
     open_tabs = Tabs(new_workspace)
-    first = open_tabs.find("a")
+    first = open_tabs.find("a").workspace
     first.load(carry_over(), "Mine")
-    assert open_tabs.find("a") is first
-    assert open_tabs.find("b").name == "Tiny"
-    duplicate = open_tabs.find("c", copy_of="a")
+    assert open_tabs.find("a").workspace is first
+    assert open_tabs.find("b").workspace.name == "Tiny"
+    duplicate = open_tabs.find("c", copy_of="a").workspace
     assert duplicate.name == "Mine"
     duplicate.load(tiny(), "Theirs")
     assert first.name == "Mine"
@@ -123,7 +123,7 @@ def test_passing_visitors_do_not_push_out_unsaved_work(monkeypatch):
     monkeypatch.setattr(tabs, "MOST_KEPT", 2)
     open_tabs = Tabs(new_workspace)
     worked_in, looked_at = open_tabs.find("a"), open_tabs.find("b")
-    worked_in.load(carry_over(), "Mine")
+    worked_in.workspace.load(carry_over(), "Mine")
     open_tabs.find("c")
     assert open_tabs.find("a") is worked_in
     assert open_tabs.find("b") is not looked_at

@@ -70,8 +70,9 @@ def _show_fresh_start(replacement: Replacement) -> None:
     new, old = md(replacement.name), md(workspace.name)
     reason = " They have no product in common, so nothing is carried over." if workspace.draft.names["product"] else ""
     st.markdown(f"**{new}** will take the place of **{old}**.{reason}")
-    if workspace.unsaved:
-        st.warning(f"Your unsaved work on {old} is replaced. Undo brings it back.", icon=":material/history:")
+    if workspace.at_risk:
+        way_back = "Undo, or **Restore earlier work** in the sidebar, brings it back."
+        st.warning(f"Your unsaved work on {old} is replaced. {way_back}", icon=":material/history:")
 
 
 def _show_changes(replacement: Replacement, keep: Collection[Decision]) -> None:

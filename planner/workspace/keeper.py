@@ -1,0 +1,81 @@
+"""Write a tab's unsaved work to disk as it changes, without holding up the page."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+
+from planner.data.problems import InputError
+from planner.workspace.unsaved import Shelf
+from planner.workspace.workspace import Work
+
+PAUSE_SECONDS = 0.5
+"""Changes that come within this time of each other are written as one."""
+_REST = 4
+"""After a write, so many times as long passes before the next, which leaves the processor to the page and the solve."""
+
+_log = logging.getLogger(__name__)
+
+
+class Keeper:
+    """`problem` says why the work is not on disk, while that is so."""
+
+    def __init__(self, shelf: Shelf, tab: str, browser: str | None) -> None:
+        self.shelf, self.tab, self.browser = shelf, tab, browser
+        self.problem: str | None = None
+        self._open: Work | None = None
+        self._due: dict[str, Work | None] = {}  # None for a file to delete.
+        self._timer: threading.Timer | None = None
+        self._rested = 0.0
+        self._lock, self._writing = threading.Lock(), threading.Lock()
+
+    def prepare(self) -> None:
+        """Find out before the first change whether it can be kept."""
+        try:
+            self.shelf.prepare()
+        except InputError as error:
+            self.problem = str(error)
+
+    def note(self, work: Work, at_risk: bool) -> None:
+        """Returns at once."""
+        with self._lock:
+            if self._open and self._open.id != work.id:
+                self._due[self._open.id] = self._open  # It stays, but is no longer what this tab comes back to.
+            self._open = self._due[work.id] = work if at_risk else None
+            if not self._timer:
+                self._timer = threading.Timer(max(PAUSE_SECONDS, self._rested - time.monotonic()), self.flush)
+                self._timer.daemon = False  # So the program does not end before the last change is written.
+                self._timer.start()
+
+    def flush(self) -> None:
+        """Write what is due now. What fails is tried again with the next change."""
+        with self._writing:
+            with self._lock:
+                if self._timer:
+                    self._timer.cancel()
+                due, self._due, self._timer, current = self._due, {}, None, self._open
+            began, problems = time.monotonic(), []
+            for id, work in due.items():
+                try:
+                    self._store(id, work, is_open=work is current)
+                except Exception as error:
+                    problems.append(_explained(error))
+                    with self._lock:
+                        self._due.setdefault(id, work)
+            self._rested = time.monotonic() + _REST * (time.monotonic() - began)
+            if problems or any(due.values()):
+                self.problem = next(iter(problems), None)
+
+    def _store(self, id: str, work: Work | None, *, is_open: bool) -> None:
+        if work:
+            self.shelf.write(work, self.tab if is_open else None, self.browser)
+        else:
+            self.shelf.discard(id)
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("Unsaved work could not be written", exc_info=error)
+    return "The window in which the program was started has the details for a report."

@@ -1,0 +1,175 @@
+"""Unsaved work on disk: a zip file for each piece, in a folder for each owner.
+
+Only one workspace ever writes to a file. Whoever restores a piece takes it under a new name, so two tabs cannot undo
+each other's changes.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import threading
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from planner.data.problems import InputError
+from planner.paths import home
+from planner.workspace.document import from_document, to_document
+from planner.workspace.store import Entry
+from planner.workspace.workspace import Origin, Work, new_work_id
+
+FORMAT = 1
+KEEP_DAYS = 90
+_ABOUT, _SCENARIO, _ORIGIN = "about.json", "scenario.json", "origin.json"
+_DAMAGE = (EOFError, LookupError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile, zlib.error)
+_PAUSES = (0.05, 0.2, 0.5)
+"""On Windows a virus scanner or a backup holds a new file for a moment, and it cannot be moved meanwhile."""
+
+_lock = threading.RLock()  # Nor can a file that another thread is reading.
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What a list shows of a file. `tab` is set if it is what that tab had open. A damaged one has no `name`."""
+
+    id: str
+    changed_at: datetime
+    name: str | None = None
+    tab: str | None = None
+    browser: str | None = None
+    products: int = 0
+    has_plan: bool = False
+
+
+def digest(secret: str) -> str:
+    """Stands for a secret or a user in a file, or in a file's name."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()[:32]
+
+
+class Shelf:
+    """The unsaved work of one `owner`, or of everyone where there are no logins. Every failure is an InputError."""
+
+    def __init__(self, owner: str | None = None) -> None:
+        self.path = home() / "unsaved" / (digest(owner) if owner else "everyone")
+        self._listed: dict[tuple[str, int], Piece] = {}
+
+    def prepare(self) -> None:
+        """Make sure that work can be kept, and delete everyone's that is older than KEEP_DAYS."""
+        with self._guarded():
+            self.path.mkdir(parents=True, exist_ok=True)
+            probe = self.path / f"{new_work_id()}.part"
+            probe.touch()
+            _patiently(probe.unlink)
+            oldest = time.time() - timedelta(KEEP_DAYS).total_seconds()
+            for path in self.path.parent.glob("*/*"):
+                with suppress(OSError):
+                    if path.suffix in (".zip", ".part") and path.stat().st_mtime < oldest:
+                        path.unlink()
+
+    def list(self) -> list[Piece]:
+        """The latest first. A file is read again only when it has changed."""
+        listed = {}
+        with _lock, suppress(OSError):
+            for path in self.path.glob("*.zip"):
+                with suppress(OSError):
+                    key = path.stem, path.stat().st_mtime_ns
+                    listed[key] = self._listed.get(key) or _piece(path)
+            self._listed = listed
+        return sorted(listed.values(), key=lambda piece: piece.changed_at, reverse=True)
+
+    def write(self, work: Work, tab: str | None = None, browser: str | None = None) -> None:
+        """After a kill or a power cut, the file holds the old state or the new one."""
+        scenario, origin = work.scenario, work.origin
+        about = {
+            "format": FORMAT,
+            "name": origin.name,
+            "tab": tab,
+            "browser": browser,
+            "products": len(scenario.draft.tables["products"]),
+            "has_plan": scenario.plan is not None,
+            "entry": origin.entry and asdict(origin.entry),
+        }
+        parts = {
+            _ABOUT: json.dumps(about, default=datetime.isoformat).encode(),
+            _SCENARIO: to_document(scenario),
+            _ORIGIN: to_document(replace(origin.scenario, plans={})),
+        }
+        with self._guarded():
+            self.path.mkdir(parents=True, exist_ok=True)
+            part = self.path / f"{work.id}.part"
+            with part.open("wb") as file:
+                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                    for name, content in parts.items():
+                        archive.writestr(name, content)
+                file.flush()
+                os.fsync(file.fileno())
+            _patiently(lambda: part.replace(self._file(work.id)))
+
+    def take(self, id: str) -> Work:
+        """The work, under a new id, so that it is the taker's alone. What cannot be opened is left as it is."""
+        taken = new_work_id()
+        with self._guarded():
+            try:
+                with zipfile.ZipFile(self._file(id)) as archive:
+                    about = json.loads(archive.read(_ABOUT))
+                    if about["format"] > FORMAT:
+                        raise InputError("This work was kept by a newer Tile Planner; update the program to open it.")
+                    scenario, loaded = (from_document(archive.read(name)) for name in (_SCENARIO, _ORIGIN))
+                origin = Origin(about["name"], loaded, about["entry"] and _entry(about["entry"]))
+            except FileNotFoundError as error:
+                raise InputError("That work has been restored or discarded in another tab.") from error
+            except InputError:
+                raise
+            except _DAMAGE as error:
+                raise InputError("The file of this unsaved work is damaged, so it cannot be restored.") from error
+            with suppress(OSError):  # From a folder that cannot be written, it is restored all the same.
+                _patiently(lambda: self._file(id).replace(self._file(taken)))
+        return Work(taken, scenario, origin)
+
+    def discard(self, id: str) -> None:
+        with self._guarded(), suppress(FileNotFoundError, NotADirectoryError):
+            _patiently(self._file(id).unlink)
+
+    def _file(self, id: str) -> Path:
+        return self.path / f"{id}.zip"
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with _lock:
+                yield
+        except OSError as error:
+            raise InputError(
+                f"The folder for unsaved work, {self.path.parent}, cannot be used ({error.strerror or error}). "
+                "Check the disk and the folder's permissions."
+            ) from error
+
+
+def _piece(path: Path) -> Piece:
+    piece = Piece(path.stem, datetime.fromtimestamp(path.stat().st_mtime, UTC))
+    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+        about = json.loads(archive.read(_ABOUT))
+        piece = replace(piece, name=str(about["name"]))
+        piece = replace(piece, **{name: about[name] for name in ("tab", "browser", "products", "has_plan")})
+    return piece
+
+
+def _entry(stored: dict[str, Any]) -> Entry:
+    return Entry(**{**stored, "saved_at": datetime.fromisoformat(stored["saved_at"])})
+
+
+def _patiently(act: Callable[[], object]) -> None:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            act()
+            return
+        time.sleep(pause)
+    act()

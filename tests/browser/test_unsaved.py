@@ -1,0 +1,59 @@
+"""Unsaved work through a restart and a closed tab, behind a login."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import App, Server
+from tests.browser.test_scenarios import answer
+from tests.browser.test_serving import LOGIN
+
+
+def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(browser, tmp_path):
+    def size(app):
+        return app.page.get_by_label("Order size of retail")
+
+    def until_files(app, count):
+        for _ in range(900):
+            if len(files := list(tmp_path.glob("unsaved/*/*.zip"))) == count:
+                break
+            app.page.wait_for_timeout(100)
+        assert len(files) == count
+
+    server = Server(tmp_path, env=LOGIN)
+    ana, ben = (browser.new_context(extra_http_headers={"X-Forwarded-User": name}) for name in ("Ana", "Ben"))
+    try:
+        first = App(ana, f"{server.url}/beta")
+        first.fill("Order size of retail", 10)
+        first.click("Save", first.sidebar)
+        answer(first, "Save", "Spring")
+        until_files(first, 0)
+        first.fill("Order size of retail", 11)
+        until_files(first, 1)
+        server.kill()
+        server.start()
+        expect(first.page.get_by_text("Your unsaved work is back")).to_be_visible()
+        expect(size(first)).to_have_value("11")
+        first.page.close()
+
+        assert "Restore" not in App(ben, f"{server.url}/beta").page.inner_text("body")
+        second = App(ana, f"{server.url}/beta")
+        expect(second.main).to_contain_text("You left unsaved work on Spring")
+        second.click("Restore", second.main)
+        expect(size(second)).to_have_value("11")
+
+        second.click("Save", second.sidebar)  # To the scenario that was saved before the kill, without a question.
+        expect(second.sidebar.get_by_text("Saved", exact=True)).to_be_visible()
+
+        second.fill("Order size of retail", 22)
+        second.go("Scenarios")
+        second.click("Open the sample")
+        until_files(second, 1)
+        second.reload()
+        second.click("Restore earlier work (1)")
+        second.click("Discard", second.page.get_by_role("dialog"))
+        second.click("Discard for good")
+        expect(second.page.get_by_role("dialog")).to_be_hidden()
+        until_files(second, 0)
+    finally:
+        ana.close()
+        ben.close()
+        server.kill()

@@ -1,0 +1,204 @@
+import json
+import os
+import shutil
+import time
+import zipfile
+from functools import partial
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from planner.data.adjust import set_shares
+from planner.data.draft import Draft
+from planner.data.problems import InputError
+from planner.paths import home
+from planner.workspace import keeper, unsaved
+from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.store import ConflictError
+from planner.workspace.tabs import Tabs
+from planner.workspace.unsaved import Shelf
+from planner.workspace.workspace import Workspace
+from tests.builders import carry_over, tiny
+
+START = Scenario(Draft.of(tiny()))
+ONE_TONE = set_shares(tiny(), [1])
+FIXTURE = Path(__file__).with_name("unsaved_1.zip")
+
+
+@pytest.fixture(autouse=True)
+def only_when_flushed(monkeypatch):
+    monkeypatch.setattr(keeper.threading.Timer, "start", lambda timer: None)
+
+
+def server():
+    return Tabs(lambda: Workspace(START, "Sample"))
+
+
+def edited(tabs, secret="a", owner=None):
+    tab = tabs.find(secret, owner)
+    tab.workspace.edit("One tone", ONE_TONE)
+    tab.keeper.flush()
+    return tab
+
+
+def offers(tabs, secret="new", owner=None):
+    tab = tabs.find(secret, owner)
+    tab.keeper.flush()
+    return [piece.name for piece in tabs.left_behind(tab)]
+
+
+def restore(tabs, secret="new"):
+    tab = tabs.find(secret)
+    tabs.restore(tab, tabs.left_behind(tab)[0])
+    return tab
+
+
+def test_after_a_restart_a_tab_has_its_data_its_plan_and_its_place_in_the_store(store, plan):
+    tab = server().find("a")
+    entry = tab.workspace.save(partial(store.create, "Spring"))
+    tab.workspace.keep_plan(CURRENT, plan)
+    tab.workspace.edit("One tone", ONE_TONE)
+    tab.keeper.flush()
+    store.save(entry, START)
+
+    back = server().find("a").workspace
+    assert (back.data.fingerprint, back.baseline.fingerprint) == (ONE_TONE.fingerprint, tiny().fingerprint)
+    assert (back.name, back.unsaved, back.plan.margin, back.plan_is_stale) == ("Spring", True, plan.margin, True)
+    assert back.origin.entry == entry
+    with pytest.raises(ConflictError):
+        back.save(partial(store.save, back.origin.entry))
+
+
+def test_only_what_could_be_lost_is_kept(store):
+    tabs = server()
+    workspace = tabs.find("a").workspace
+    steps = [
+        (lambda: workspace.load(tiny(), "Sample"), []),
+        (lambda: workspace.load(Draft.empty(), "New data"), []),
+        (lambda: workspace.load(carry_over(), "Wrong file"), ["Wrong file"]),
+        (workspace.undo, []),
+        (lambda: workspace.edit("One tone", ONE_TONE), ["New data"]),
+        (lambda: workspace.save(partial(store.create, "Spring")), []),
+        (lambda: workspace.follow_store([]), ["Spring"]),
+    ]
+    for number, (step, kept) in enumerate(steps):
+        step()
+        assert offers(tabs, f"visit {number}") == kept
+
+
+def test_starting_other_work_sets_the_first_aside():
+    tabs = server()
+    tab = edited(tabs)
+    tab.workspace.load(carry_over(), "Other")
+    assert offers(tabs, "a") == ["Sample"]
+    restarted = server()
+    assert restarted.find("a").workspace.name == "Other"
+    assert restore(restarted, "a").workspace.data.fingerprint == ONE_TONE.fingerprint
+    assert offers(restarted, "a") == ["Other"]
+    restarted.find("a").workspace.undo()
+    assert offers(restarted, "a") == ["Sample"]
+
+
+def test_work_is_offered_to_its_owner_only():
+    edited(server(), "a", "Ana")
+    tabs = server()
+    assert [offers(tabs, owner=owner) for owner in ("Ana", "Ben", None)] == [["Sample"], [], []]
+    assert not tabs.find("a", "Ben").workspace.unsaved
+
+
+def test_two_tabs_never_share_a_piece_of_work():
+    tabs = server()
+    first, second, third = edited(tabs), tabs.find("b"), tabs.find("c")
+    (piece,) = tabs.left_behind(second)
+    first.connections.add("page")
+    assert offers(tabs) == []
+    with pytest.raises(InputError, match="open in another tab"):
+        tabs.discard(second, piece)
+
+    first.connections.clear()
+    tabs.restore(second, piece)
+    with pytest.raises(InputError, match="restored or discarded in another tab"):
+        tabs.restore(third, piece)
+    first.workspace.edit("Woken up", carry_over())
+    assert offers(tabs, "d") == ["Sample", "Sample"]
+
+
+@pytest.mark.parametrize(("connections", "files"), [({"page"}, 2), (set(), 1)])
+def test_a_duplicate_copies_the_work_and_a_tab_that_was_put_to_sleep_takes_it_over(connections, files):
+    tabs = server()
+    edited(tabs).connections |= connections
+    tab = tabs.find("b", copy_of="a")
+    tab.keeper.flush()
+    assert (tab.workspace.data.fingerprint, len(Shelf().list())) == (ONE_TONE.fingerprint, files)
+
+
+def test_a_write_that_fails_leaves_the_last_state_and_is_told_until_one_succeeds(monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    tab = edited(server())
+    (file,) = Shelf().path.iterdir()
+    before = file.read_bytes()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        tab.workspace.edit("More", carry_over())
+        tab.keeper.flush()
+    assert "No space left" in tab.keeper.problem and file.read_bytes() == before
+    tab.keeper.flush()
+    assert tab.keeper.problem is None and file.read_bytes() != before
+
+
+def test_a_file_that_another_program_holds_for_a_moment_is_written(monkeypatch):
+    replace, refusals = Path.replace, [PermissionError()]
+
+    def held(path, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    assert edited(server()).keeper.problem is None and len(Shelf().list()) == 1
+
+
+def test_a_folder_that_cannot_be_made_is_told_before_the_first_change():
+    home().mkdir()
+    (home() / "unsaved").write_text("in the way")
+    tabs = server()
+    assert "cannot be used" in tabs.find("a").keeper.problem
+    assert edited(tabs).workspace.unsaved and offers(tabs) == []
+
+
+@pytest.mark.parametrize(
+    ("about", "message"), [(None, "damaged"), ([], "damaged"), ({"format": 2, "name": "Later"}, "newer Tile Planner")]
+)
+def test_a_file_that_cannot_be_restored_says_why_and_stays_until_it_is_discarded(about, message):
+    edited(server())
+    (file,) = Shelf().path.iterdir()
+    file.write_bytes(file.read_bytes()[:100])
+    if about is not None:
+        with zipfile.ZipFile(file, "w") as archive:
+            archive.writestr("about.json", json.dumps(about))
+    tabs = server()
+    with pytest.raises(InputError, match=message):
+        restore(tabs, "a")
+    tab = tabs.find("a")
+    tabs.discard(tab, *tabs.left_behind(tab))
+    assert not file.exists()
+
+
+@pytest.mark.parametrize(("days", "kept"), [(unsaved.KEEP_DAYS - 1, ["Sample"]), (unsaved.KEEP_DAYS + 1, [])])
+def test_old_work_is_deleted(days, kept):
+    edited(server())
+    (file,) = Shelf().path.iterdir()
+    os.utime(file, (time.time() - days * 86400,) * 2)
+    assert offers(server()) == kept
+
+
+def test_format_1_is_restored_whole():
+    Shelf().prepare()
+    shutil.copyfile(FIXTURE, Shelf().path / "fixture.zip")
+    workspace = restore(server()).workspace
+    assert (workspace.name, workspace.origin.entry.version, workspace.origin.entry.saved_by) == ("Spring", 1, "Peña")
+    assert (workspace.plan.margin, workspace.plan_is_stale) == (approx(10_850), True)
+    assert (workspace.data.fingerprint, workspace.baseline.fingerprint) == (ONE_TONE.fingerprint, tiny().fingerprint)
