@@ -176,20 +176,19 @@ class Header:
 
     def is_repeated_by(self, cells: Sequence[object]) -> bool:
         """Whether a row says in other words what the header says, as one in another language does."""
-        filled = matches = numbers = 0
+        matches = {}
         for at, first in self.headings.items():
-            if at >= len(cells) or not is_filled(cells[at]):
-                continue
-            column, text, second = (
-                self._table.column(first.column),
-                cell_text(cells[at]),
-                heading(cells[at], self._table),
-            )
-            is_match = second is not None and second.column == first.column
-            if not is_match and (_is_value(text, column) or not isinstance(cells[at], str)):
-                return False
-            filled, matches, numbers = filled + 1, matches + is_match, numbers + (not column.is_text)
-        return 2 * matches > filled or bool(matches and numbers)
+            if at < len(cells) and is_filled(cell := cells[at]):
+                second = heading(cell, self._table)
+                matches[at] = second is not None and second.column == first.column
+                if not matches[at] and _is_value(cell, self._table.column(first.column)):
+                    return False
+        numbers = self.headings.keys() - self._names()
+        if numbers and numbers.isdisjoint(matches):
+            return False
+        return 2 * sum(matches.values()) > len(matches) or (
+            sum(matches.values()) > 1 and any(map(matches.get, numbers))
+        )
 
     def may_be_repeated_by(self, cells: Sequence[object], others: Iterable[Sequence[object]]) -> bool:
         """Whether a row has only words, even where numbers belong, and none of them is in the `others`."""
@@ -202,9 +201,10 @@ class Header:
         )
 
 
-def _is_value(text: str, column: Column) -> bool:
+def _is_value(cell: object, column: Column) -> bool:
+    text = cell_text(cell)
     if not column.choices:
-        return not column.is_text and not text[0].isalpha() and not is_unit(text)
+        return any(map(str.isdigit, text)) and not is_unit(cell)
     try:
         return bool(read_choice(text, column))
     except CellError:

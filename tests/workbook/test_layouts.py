@@ -164,6 +164,8 @@ def test_a_second_header_in_an_unknown_language_is_a_warning():
 def test_a_place_that_is_named_like_its_column_stays():
     cells = laid_out("locations", ["location", "kind"], ["Almacén", "warehouse"], ["Town", "shop"]).cells
     assert cells["location"] == ["Almacén", "Town"]
+    rows = ["product", "warehouse", "m2"], ["Slate", "Warehouse", "tbd"], ["Sand", "Warehouse", 5]
+    assert laid_out("opening_stock", *rows).cells["stock_m2"] == ["tbd", 5]
 
 
 @pytest.mark.parametrize(
