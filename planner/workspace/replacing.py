@@ -161,9 +161,12 @@ class Replacement:
 
     @cached_property
     def _periods(self) -> dict[str, str]:
-        """The new name of each period that is left. Where both sides have dates, a period is known by its first day."""
+        """The new name of each period that is left. Where both sides have dates, a period is known by its first day.
+
+        Not so if the table of fixed lots stays: its rows go on naming their periods, and the freeze goes with them.
+        """
         then, now = self._then, self._now
-        if then.starts and now.starts:
+        if then.starts and now.starts and (self.whole or "fixed_lots" in self.tables):
             names = dict(zip(now.starts, now.periods, strict=False))
             return {old: names[day] for day, old in zip(then.starts, then.periods, strict=False) if day in names}
         return {old: new for old in then.periods if (new := self._spelt("period", old))}

@@ -105,6 +105,12 @@ def test_decisions_stay_on_their_days_when_the_periods_are_numbered_anew():
     assert "1 fixed lot: the period 'Week 1' has other dates now." in upload.losses
 
 
+def test_new_periods_alone_leave_the_freeze_with_its_lots():
+    upload = tables(decided(first_day=8), periods=periods(1, 2, 3, first_day=1))
+    data = upload.outcome(upload.usual).draft.data
+    assert (data.fixed_lots, data.frozen_periods) == (LOTS, {"Week 1"})
+
+
 def test_a_new_list_of_orders_replaces_the_old_but_for_the_promises():
     upload = tables(decided(), orders=[ORDERS[1] | {"order": "C"}])
     assert [(choice.decision, choice.usual) for choice in upload.choices] == [
