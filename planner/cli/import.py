@@ -95,5 +95,6 @@ def _print_mapping(found: Import) -> None:
             continue
         mapping = mapping_of(found, match)
         print(f"{match.title}: {match.table}, {text.count(mapping.row_count, 'row')}")
+        period = f"that period's forecast, in {mapping.period_unit}"
         for column in mapping.columns:
-            print(f"  {column.header} → {'a period' if column.is_period else meaning_text(column.meaning)}")
+            print(f"  {column.header} → {period if column.is_period else meaning_text(column.meaning)}")

@@ -6,15 +6,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planner.data.calendar import Calendar
-from planner.data.cells import cell_text, quoted
+from planner.data.cells import cell_text, name_key, quoted
 from planner.data.problems import InputError
 from planner.data.schema import BETA_PREFIX, Table
 from planner.importing.importer import Import
 from planner.importing.tables import TABLES
-from planner.workbook.grid import Heading
-from planner.workbook.headings import likely_header_row, units_of
+from planner.workbook.grid import Grid, Heading
+from planner.workbook.headings import is_time, likely_header_row, units_of
 from planner.workbook.layout import survey
 from planner.workbook.matching import Match
+from planner.workbook.wide import PeriodColumn
 
 IGNORE = "ignore"
 _PREVIEW_ROWS = 5
@@ -34,32 +35,34 @@ class MappedColumn(NamedTuple):
 class SheetMapping(NamedTuple):
     columns: list[MappedColumn]
     row_count: int
+    period_unit: str
 
 
 def mapping_of(found: Import, match: Match) -> SheetMapping:
     table = TABLES.get(match.table or "")
     header_row = likely_header_row(match.grid, table)
     header = list(map(cell_text, match.grid.rows.get(header_row, ())))
-    rows = [cells for row, cells in match.grid.rows.items() if row > header_row]
+    rows = [row for row in match.grid.rows if row > header_row]
     meanings: dict[int, Heading] = {}
-    periods: dict[int, str] = {}
+    periods: dict[int, PeriodColumn] = {}
     if table:
         present = None if found.is_whole or "periods" in found.grids else found.present
         seen = survey(match.grid, table, Calendar.of(present.tables["periods"]) if present else None)
         if seen.columns:
             header, meanings, periods, rows = seen
+    first_rows = [match.grid.rows[row] for row in rows[:_PREVIEW_ROWS]]
     columns = [
         MappedColumn(
             at,
             text,
             meanings[at]._replace(doubt=0) if at in meanings else None,
             at in periods,
-            [cell_text(cells[at]) if at < len(cells) else "" for cells in rows[:_PREVIEW_ROWS]],
+            [cell_text(cells[at]) if at < len(cells) else "" for cells in first_rows],
         )
         for at, text in enumerate(header)
         if text
     ]
-    return SheetMapping(columns, len(rows))
+    return SheetMapping(columns, len(rows), next((each.unit for each in periods.values() if each.unit), "m²"))
 
 
 def meanings_in(table: Table, width: int = 0) -> list[Heading]:
@@ -82,7 +85,7 @@ def with_table(found: Import, sheet: int, table: str | None) -> Import:
         else match
         for match in found.matches
     ]
-    grid = replace(matches[sheet].grid, header_row=None, chosen={})
+    grid = replace(matches[sheet].grid, header_row=None, chosen={}, period_unit=None)
     matches[sheet] = replace(matches[sheet], grid=grid, table=table, basis="chosen", likely=())
     return replace(found, matches=matches)
 
@@ -93,7 +96,15 @@ def with_column(found: Import, sheet: int, position: int, meaning: Heading | Non
     taken = meaning and meaning.column
     chosen = {at: each for at, each in match.grid.chosen.items() if not each or each.column != taken}
     header_row = likely_header_row(match.grid, TABLES[str(match.table)])
-    grid = replace(match.grid, header_row=header_row, chosen={**chosen, position: meaning})
+    return _with_grid(found, match, replace(match.grid, header_row=header_row, chosen={**chosen, position: meaning}))
+
+
+def with_period_unit(found: Import, sheet: int, unit: str) -> Import:
+    match = found.matches[sheet]
+    return _with_grid(found, match, replace(match.grid, period_unit=unit))
+
+
+def _with_grid(found: Import, match: Match, grid: Grid) -> Import:
     return replace(found, matches=[replace(match, grid=grid) if each is match else each for each in found.matches])
 
 
@@ -102,7 +113,7 @@ def with_earlier_corrections(found: Import, earlier: Import) -> Import:
 
     def corrected(match: Match) -> Match:
         same = (old for old in earlier.matches if (old.title, old.grid.rows) == (match.title, match.grid.rows))
-        return next((old for old in same if old.basis == "chosen" or old.grid.chosen), match)
+        return next((old for old in same if old.basis == "chosen" or old.grid.is_corrected), match)
 
     matches = list(map(corrected, found.matches))
     return replace(found, matches=matches, afresh=earlier.afresh, answers={**found.answers, **earlier.answers})
@@ -121,9 +132,10 @@ def with_column_named(found: Import, sheet: str, header: str, meaning: str) -> I
     columns = mapping_of(found, match).columns
     column = columns[_position("header", header, [column.header for column in columns])]
     meanings = [None, *meanings_in(TABLES[match.table], len(columns))]
-    return with_column(
-        found, number, column.position, meanings[_position("column", meaning, list(map(meaning_text, meanings)))]
-    )
+    meant = meanings[_position("column", meaning, list(map(meaning_text, meanings)))]
+    if column.is_period and meant and meant.column == "demand_m2" and is_time(column.header):
+        return with_period_unit(found, number, meant.unit or "m²")
+    return with_column(found, number, column.position, meant)
 
 
 def _sheet(found: Import, title: str) -> int:
@@ -131,7 +143,7 @@ def _sheet(found: Import, title: str) -> int:
 
 
 def _position(kind: str, name: str, names: list[str]) -> int:
-    keys = [each.casefold() for each in names]
-    if (key := cell_text(name).casefold()) not in keys:
+    keys = [name_key(each) for each in names]
+    if (key := name_key(cell_text(name))) not in keys:
         raise InputError(f"There is no {kind} {quoted(name)}; give one of {', '.join(map(quoted, names))}.")
     return keys.index(key)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -15,14 +15,13 @@ from planner.importing.questions import Interview
 
 @dataclass
 class Filling:
-    """`sheets` are those that will differ from the `base`. `brought` has the columns that the files gave of each.
-
-    `extras` has, row for row, what the files gave beside a table's own columns.
+    """`sheets` are those that will differ from the `base`. `brought` has the columns that the files gave of each,
+    with the units that they came in. `extras` has, row for row, what the files gave beside a table's own columns.
     """
 
     base: Draft
     interview: Interview
-    brought: Mapping[str, Collection[str]]
+    brought: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
     sheets: dict[str, TypedTable] = field(default_factory=dict)
     extras: dict[str, pd.DataFrame] = field(default_factory=dict)
     assumed: list[dict[str, str | None]] = field(default_factory=list)

@@ -20,7 +20,7 @@ from planner.data.schema import SCHEMA, is_beta
 from planner.importing import making, selling
 from planner.importing.filling import Filling
 from planner.importing.periods import add_periods
-from planner.importing.places import add_places
+from planner.importing.places import add_places, add_plant
 from planner.importing.questions import Interview, Question
 from planner.importing.tables import EXTRAS, TABLES
 from planner.importing.wording import TOPICS
@@ -28,7 +28,7 @@ from planner.text import count, listing
 from planner.workbook import remembered
 from planner.workbook.files import Source, open_sheets
 from planner.workbook.grid import Grid
-from planner.workbook.headings import columns_named, find_header, likely_header_row
+from planner.workbook.headings import likely_header_row
 from planner.workbook.layout import survey
 from planner.workbook.matching import Match, is_workbook, lacking_columns, match_remarks, match_sheets
 from planner.workbook.read import read_tables
@@ -123,8 +123,7 @@ class Import:
         present = self.present if self.present and not self.is_whole else Draft.blank()
         standing = [remark for remark in present.remarks if remark.severity == "warning"]
         base = Draft(present.sheets, (*standing, *self.notes, *match_remarks(self.matches)))
-        brought = {name: columns_named(find_header(grid, TABLES[name])[1]) for name, grid in self.grids.items()}
-        filling = Filling(base, Interview(self.answers), brought)
+        filling = Filling(base, Interview(self.answers))
         if self.is_own_workbook:
             filling.sheets = read_tables(self.grids, base)
         else:
@@ -134,6 +133,10 @@ class Import:
 
     def _complete(self, filling: Filling) -> None:
         grids = self.grids
+        filling.brought = {
+            name: {each.column: each.unit for each in survey(grid, TABLES[name]).columns.values()}
+            for name, grid in grids.items()
+        }
         if filling.lacks("periods") and "periods" not in grids:
             timed = read_tables({name: grids[name] for name in ("demand", "orders") if name in grids}, filling.base)
             forecast, dues = (
@@ -145,17 +148,16 @@ class Import:
             filling.sheets[name], filling.extras[name] = _without_extras(name, sheet)
             if name in _BY_KEY:
                 _keep_entered(filling, name)
-        if filling.lacks("products") or filling.lacks("lines"):
-            return
-        headings = survey(grids["lines"], TABLES["lines"]).columns.values() if "lines" in grids else ()
         making.add_families(filling)
-        making.add_hours(filling, next((each.unit for each in headings if each.column == "m2_per_hour"), None))
-        add_places(filling)
-        filling.settle()
-        selling.add_order_classes(filling)
-        selling.add_prices(filling)
-        selling.add_safety_stock(filling)
-        making.add_routings(filling)
+        making.add_hours(filling)
+        add_plant(filling)
+        if not (filling.lacks("products") or filling.lacks("lines")):
+            add_places(filling)
+            filling.settle()
+            selling.add_order_classes(filling)
+            selling.add_prices(filling)
+            selling.add_safety_stock(filling)
+            making.add_routings(filling)
         filling.list_assumptions()
 
     def require(self) -> Draft:
@@ -177,7 +179,7 @@ class Import:
                 answers if match.table == "products" else {},
             )
             for match in self.matches
-            if match.basis == "chosen" or match.grid.chosen or (match.table and not self.is_own_workbook)
+            if match.basis == "chosen" or match.grid.is_corrected or (match.table and not self.is_own_workbook)
         )
 
 

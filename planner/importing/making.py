@@ -40,13 +40,13 @@ def _listed(names: pd.Series) -> str:
     return text.listing(distinct(names))
 
 
-def add_hours(filling: Filling, speed_unit: str | None) -> None:
+def add_hours(filling: Filling) -> None:
     """Hours by the week become hours in a period. A day's or a week's output is made in the hours that a line runs."""
     if "lines" not in filling.brought:
         return
     starts = Calendar.of(filling["periods"]).starts
     weeks = (starts[-1] - starts[0]).days / 7 / (len(starts) - 1) if starts else 1
-    extras = filling.extras["lines"]
+    extras, speed_unit = filling.extras["lines"], filling.brought["lines"].get("m2_per_hour")
     daily, days = extras["hours_per_day"], extras["days_per_week"]
     weekly = extras["hours_per_week"].fillna((daily.fillna(24) * days.fillna(7)).where(daily.notna() | days.notna()))
     if speed_unit == PER_DAY:

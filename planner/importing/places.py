@@ -10,7 +10,7 @@ from planner.text import listing
 PLANT, WAREHOUSE, CUSTOMERS = "Plant", "Warehouse", "Customers"
 
 
-def add_places(filling: Filling) -> None:
+def add_plant(filling: Filling) -> None:
     if "lines" in filling.brought and filling.blanks("lines", "plant").any():
         plants = distinct(filling["lines"]["plant"]) or list(filling.base.names.get("plant", ())) or [PLANT]
         if filling.blanks("lines", "plant").all():
@@ -18,6 +18,9 @@ def add_places(filling: Filling) -> None:
         else:
             filling.assume(f"Lines that name no plant stand in {quoted(plants[0])}.", "lines", "plant")
         filling.fill("lines", {"plant": plants[0]})
+
+
+def add_places(filling: Filling) -> None:
     if filling.lacks("locations"):
         _add_locations(filling)
     if filling.lacks("lanes"):

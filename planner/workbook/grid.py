@@ -31,7 +31,8 @@ class Grid:
     """`rows` has each row that is not empty, by its number in Excel. The two habits are as in `RawTable`.
 
     The user may have told the `header_row`, and `chosen` what the column at a position is: None is one to ignore.
-    `remarks` come from opening the file, and name no sheet.
+    So too the `period_unit` of a forecast with a column for each period. `remarks` come from opening the file, and name
+    no sheet. `name` is the sheet's, which may tell a unit or a year.
     """
 
     rows: dict[int, list[object]]
@@ -41,7 +42,13 @@ class Grid:
     usually_day_first: bool = False
     header_row: int | None = None
     chosen: Mapping[int, Heading | None] = field(default_factory=dict)
+    period_unit: str | None = None
     remarks: Sequence[Problem] = ()
+    name: str = ""
+
+    @property
+    def is_corrected(self) -> bool:
+        return bool(self.chosen or self.period_unit)
 
 
 class Sheet(NamedTuple):

@@ -10,8 +10,8 @@ from dataclasses import replace
 from planner.data.calendar import Calendar
 from planner.data.cells import CellError, cell_text, label_key, read_choice, unit_named
 from planner.data.schema import Column, Table
-from planner.workbook.grid import Grid, Heading
-from planner.workbook.headings import find_header, heading, is_time, top_rows, units_of
+from planner.workbook.grid import Grid
+from planner.workbook.headings import find_header, heading, is_time, units_of
 from planner.workbook.months import month_named
 from planner.workbook.units import is_kind, is_unit, unit_for
 
@@ -35,13 +35,14 @@ class Header:
     def __init__(self, grid: Grid, table: Table, calendar: Calendar) -> None:
         self._grid, self._table = grid, table
         self._periods = set(map(label_key, calendar.periods))
-        self.row, self.headings = _find(grid, table)
+        self.row, self.headings = find_header(grid, table)
         self.cells = list(grid.rows.get(self.row, ()))
         self.rows = [list(self.cells)]
         self.groups: dict[int, str] = {}
         self.units: dict[int, str] = {}
         above = itertools.takewhile(lambda item: item[0] < self.row, grid.rows.items())
         self.title = " ".join(cell_text(cell) for _, cells in above for cell in cells)
+        self.title += f" {grid.name}"
         if self.headings:
             self._take_groups()
             self._take_rows_below()
@@ -209,13 +210,3 @@ def _is_value(cell: object, column: Column) -> bool:
         return bool(read_choice(text, column))
     except CellError:
         return False
-
-
-def _find(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
-    """A title such as 'Forecast in boxes' names a column too, but stands alone in its row."""
-    row, headings = find_header(grid, table)
-    if len(headings) == 1 and not grid.header_row and sum(map(is_filled, grid.rows.get(row, ()))) == 1:
-        wider = {number: cells for number, cells in top_rows(grid) if sum(map(is_filled, cells)) > 1}
-        if (found := find_header(replace(grid, rows=wider), table))[1]:
-            return found
-    return row, headings

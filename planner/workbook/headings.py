@@ -157,11 +157,13 @@ def find_header(grid: Grid, table: Table) -> tuple[int, dict[int, Heading]]:
 
     What the user chose for the grid comes before what the headers say.
     """
-    best: tuple[int, dict[int, Heading]] = (grid.header_row or 0, {})
-    for row, cells in [(grid.header_row, grid.rows[grid.header_row])] if grid.header_row else top_rows(grid):
+    rows = [(grid.header_row, grid.rows[grid.header_row])] if grid.header_row else top_rows(grid)
+    best, rank = (grid.header_row or 0, dict[int, Heading]()), (0, False)
+    for row, cells in rows:
         found = {at: each for at, cell in enumerate(cells) if cell != "" and (each := heading(cell, table))}
-        if len(columns_named(found)) > len(columns_named(best[1])):
-            best = row, found
+        # A title such as 'Forecast in boxes' names a column too, but stands alone in its row.
+        if found and (its := (len(columns_named(found)), sum(map(bool, map(cell_text, cells))) > 1)) > rank:
+            best, rank = (row, found), its
     chosen = {at: each for at, each in grid.chosen.items() if not each or table.has_column(each.column)}
     taken = {each.column for each in chosen.values() if each}
     left = {at: each for at, each in best[1].items() if each.column not in taken}

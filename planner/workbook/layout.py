@@ -35,15 +35,14 @@ class Survey(NamedTuple):
 
     header: list[str]
     columns: dict[int, Heading]
-    period_columns: dict[int, str]
-    rows: list[list[object]]
+    period_columns: dict[int, PeriodColumn]
+    rows: list[int]
 
 
 def survey(grid: Grid, table: Table, calendar: Calendar | None = None) -> Survey:
     layout = _Layout(grid, table, calendar)
     columns = {at: layout.headings[at] for at in layout.columns}
-    periods = {at: each.period for at, each in layout.periods.items()}
-    return Survey(layout.texts, columns, periods, list(layout.rows.values()))
+    return Survey(layout.texts, columns, layout.periods, list(layout.rows))
 
 
 class _Layout:
@@ -141,7 +140,8 @@ class _Layout:
         found, warnings = period_columns(self.header, {*self.columns, *self.grid.chosen}, self.calendar)
         self.remarks += warnings
         again = second_units(found)
-        self.periods = {at: each for at, each in found.items() if at not in again}
+        unit = self.grid.period_unit
+        self.periods = {at: each._replace(unit=unit or each.unit) for at, each in found.items() if at not in again}
         return again + [at for at, text in enumerate(self.texts) if found and says_total(text)]
 
     def _choose_columns(self) -> None:
@@ -272,6 +272,7 @@ class _Layout:
         message = f"the title speaks of {unit}, so the quantities were read as {unit}"
         self._remark("warning", f"{message}; if they are m², write m² in their headers.")
         self.headings |= {at: self.headings[at]._replace(unit=unit) for at in silent if at in self.columns}
+        self.periods |= {at: self.periods[at]._replace(unit=unit) for at in silent if at in self.periods}
         return dict.fromkeys(silent, unit)
 
     def _add_percent(self) -> None:

@@ -53,7 +53,7 @@ def match_sheets(sheets: Sequence[Sheet], tables: Mapping[str, Table] = SCHEMA) 
     matches = []
     for sheet in (sheet for sheet in sheets if sheet.name != HELP_SHEET):
         try:
-            matches.append(_match(sheet, sheet.load(labels), tables, layouts))
+            matches.append(_match(sheet, replace(sheet.load(labels), name=sheet.name), tables, layouts))
         except InputError as error:
             if _named(sheet.name) or not has_tables:
                 raise

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from planner.data.cells import cell_text
+from planner.data.cells import cell_text, name_key
 from planner.data.problems import InputError
 from planner.paths import home
 from planner.workbook.grid import Grid, Heading
@@ -24,7 +24,7 @@ _lock = threading.Lock()
 class Layout:
     """A kind of sheet, known by its `headers`. A `table` or a column of None is one that the user chose to ignore.
 
-    `columns` has the user's corrections only, and `answers` what was answered when the sheet was imported.
+    `columns` and `period_unit` are the user's corrections only. `answers` were given when the sheet was imported.
     """
 
     title: str
@@ -32,21 +32,22 @@ class Layout:
     table: str | None
     columns: Mapping[str, Heading | None] = field(default_factory=dict)
     answers: Mapping[str, str] = field(default_factory=dict)
+    period_unit: str | None = None
 
     @staticmethod
     def of(title: str, grid: Grid, header_row: int, table: str | None, answers: Mapping[str, str]) -> Layout:
         header = dict(enumerate(map(_key, grid.rows.get(header_row, ()))))
         columns = {header[at]: chosen for at, chosen in grid.chosen.items() if header.get(at)}
-        return Layout(_title(title), sorted(_lasting(header.values())), table, columns, answers)
+        return Layout(_title(title), sorted(_lasting(header.values())), table, columns, answers, grid.period_unit)
 
     def applied_to(self, grid: Grid, header_row: int) -> Grid:
         header = enumerate(map(_key, grid.rows[header_row]))
         chosen = {at: self.columns[key] for at, key in header if key in self.columns}
-        return replace(grid, header_row=header_row, chosen=chosen)
+        return replace(grid, header_row=header_row, chosen=chosen, period_unit=self.period_unit)
 
 
 def _key(header: object) -> str:
-    return cell_text(header).casefold()
+    return name_key(cell_text(header))
 
 
 def _title(title: str) -> str:

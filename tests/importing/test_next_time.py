@@ -120,3 +120,10 @@ def test_the_command_keeps_promises_and_fixed_lots_of_the_workbook_it_updates(tm
     data = read_workbook(out)
     assert [(order.order, order.promised) for order in data.orders.values()] == [("8", False), ("7", True)]
     assert data.fixed_lots == {("0101", "K1", "Week 5"): 900}
+
+
+def test_a_forecast_by_month_can_be_said_to_be_in_boxes():
+    with_column_named(proposed(exports(), **MONEY), "Forecast", "Feb 2027", "demand_m2 (boxes)").remember()
+    told = imported(exports(Forecast=[["Code", "Mar 2027"], ["0202", 100]]))
+    titled = imported(exports(Forecast=None, **{"Previsión en cajas": [["SKU", "Mar 2027"], ["0202", 100]]}))
+    assert told.tables["demand"]["demand_m2"].tolist() == titled.tables["demand"]["demand_m2"].tolist() == [120]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from planner.data.cells import CURRENCY, quoted
+from planner.data.cells import CURRENCY, name_key, quoted
 from planner.data.checks.rows import at_rows, named
 from planner.data.columns import TypedTable
 from planner.data.names import Names, allowed_names
@@ -102,4 +102,4 @@ def lost_keys(table: Table, sheet: TypedTable, names: Names) -> Iterator[Problem
 
 
 def _loosely(name: str) -> str:
-    return name.casefold().lstrip("0")
+    return name_key(name).lstrip("0")

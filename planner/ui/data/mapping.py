@@ -9,13 +9,20 @@ import streamlit as st
 
 from planner import text
 from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, is_beta
-from planner.importing.corrections import MappedColumn, SheetMapping, meanings_in, with_column, with_table
+from planner.importing.corrections import (
+    MappedColumn,
+    SheetMapping,
+    meanings_in,
+    with_column,
+    with_period_unit,
+    with_table,
+)
 from planner.importing.importer import Import
 from planner.importing.tables import TABLES
 from planner.ui import page
 from planner.ui.escape import md
 from planner.workbook.grid import Heading
-from planner.workbook.headings import is_time
+from planner.workbook.headings import PACKS, is_time
 
 _COLUMNS_ACROSS = 4
 _LEFT_OUT, _A_PERIOD = "Leave out", "Forecast for this period"
@@ -100,7 +107,13 @@ def _show_sheet(found: Import, number: int, mapping: SheetMapping, key: str, cha
             with across[at % _COLUMNS_ACROSS]:
                 _choose_meaning(found, number, column, len(mapping.columns), key, change)
         if periods := [each.header for each in mapping.columns if each not in plain]:
-            st.caption(f"The forecast is under {md(text.listing(periods))}.")
+            st.selectbox(
+                f"The forecast under {md(text.listing(periods))} is in",
+                ["m²", *PACKS],
+                key=page.showing(f"{key}_unit", mapping.period_unit),
+                on_change=lambda: change(with_period_unit(found, number, st.session_state[f"{key}_unit"])),
+                width=420,
+            )
     if mapping.row_count:
         headers = {str(each.position): each.header for each in mapping.columns}
         rows = pd.DataFrame({str(each.position): each.first_cells for each in mapping.columns})
