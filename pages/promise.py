@@ -11,9 +11,10 @@ from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
 from planner.promising import report
 from planner.promising.allocation import STATUSES
 from planner.promising.book import COLUMNS, one_order, read_orders
-from planner.promising.listing import confirmed, differs_only_in_orders, put_off, with_orders, without_orders
+from planner.promising.listing import confirmed, differs_only_in_orders, put_off, without_orders
 from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
+from planner.ui.data.replacing import confirm_upload
 from planner.ui.escape import md
 from planner.ui.promise_changes import show_promise_changes
 from planner.workbook.stamp import Stamp
@@ -65,13 +66,17 @@ def ask_order() -> None:
 
 def ask_file() -> None:
     label = "Excel or CSV with the columns product, m2 and due, and if you like order, customer and promised"
-    keep = len(listed) and st.checkbox("Keep the listed orders that are not in the file")
     if file := record_files.ask_file("order_book", label, data):
-        base = workspace.draft if keep else workspace.draft.with_tables(orders=[])
-        orders, workspace.memo["order_file_remarks"] = read_orders(file, base)
-        workspace.upload("Upload orders", with_orders(base, orders))
-        st.rerun()
-    record_files.show_remarks(workspace.memo.get("order_file_remarks", ()) if len(listed) else ())
+        orders, remarks = read_orders(file, workspace.draft)
+        workspace.memo["order_file"] = workspace.draft, workspace.draft.with_tables(orders=orders), remarks
+    read_for, draft, remarks = workspace.memo.get("order_file", (None, None, ()))
+    if read_for is workspace.draft:
+        record_files.show_remarks(remarks)
+        confirm_upload(workspace, draft, workspace.name, ("orders",), whole=False, on_done=forget_file)
+
+
+def forget_file() -> None:
+    workspace.memo.pop("order_file", None)
 
 
 def show_answer() -> None:

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from planner.data.problems import InputError
 from planner.data.schema import NO_LIMIT, Column, is_beta
 
 Mark = Literal[".", ","]
@@ -212,6 +213,17 @@ def currency_of(text: str) -> int | None:
     """The same for texts in one currency, and None for a text in none."""
     found = CURRENCY.search(text.casefold())
     return found.lastindex if found else None
+
+
+def typed_number(text: str, column: Column) -> float:
+    """A number that stands alone, with no others to settle its decimal mark. Raises InputError."""
+    try:
+        readings = number_readings(text, column)
+    except CellError as error:
+        raise InputError(str(error)) from error
+    if is_ambiguous(readings):
+        raise InputError(ambiguity(text, readings))
+    return next(iter(readings.values()))
 
 
 def is_ambiguous(readings: dict[Mark, float]) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from planner.data.cells import cell_text, cells_of, number_text, quoted
+from planner.data.cells import cell_text, cells_of, name_key, number_text, quoted
 from planner.data.columns import RawTable, TypedTable, type_tables
 from planner.data.draft import Draft
 from planner.data.names import distinct, home_of
@@ -102,11 +102,11 @@ def _renamings(table: Table, before: pd.DataFrame, after: pd.DataFrame) -> list[
     if table.keys != (key.name,) or not key.defines:
         return []
     olds, news = before[key.name].dropna(), after[key.name].dropna()
-    taken, kept = {old.casefold() for old in olds} | {ALL}, {new.casefold() for new in news}
+    taken, kept = {name_key(old) for old in olds} | {ALL}, {name_key(new) for new in news}
     return [
         Renaming(key.defines, old, new)
         for row in olds.index.intersection(news.index)
-        if (old := olds[row]).casefold() not in kept and (new := news[row]).casefold() not in taken
+        if name_key(old := olds[row]) not in kept and name_key(new := news[row]) not in taken
     ]
 
 
@@ -117,7 +117,7 @@ def rename(draft: Draft, kind: str, old: str, new: str) -> Draft:
         raise InputError(f"There is no {words} {quoted(old)}; choose one from the list.")
     if new in ("", ALL):
         raise InputError("Type the new name; it cannot be blank or *.")
-    if any(other != old and other.casefold() == new.casefold() for other in draft.names[kind]):
+    if any(other != old and name_key(other) == name_key(new) for other in draft.names[kind]):
         raise InputError(f"Another {words} is already called {quoted(new)}; choose a different name.")
     return draft.with_sheets(_renamed(draft.sheets, Renaming(kind, old, new)))
 

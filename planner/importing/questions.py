@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from planner.data.adjust import Shares, normalised
-from planner.data.cells import CellError, ambiguity, cell_text, is_ambiguous, number_readings, quoted
+from planner.data.cells import cell_text, quoted, typed_number
 from planner.data.checks.chain import SHARE_TOLERANCE
 from planner.data.dates import as_date
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
+from planner.data.problems import InputError
 from planner.data.schema import Column
 from planner.importing.wording import TOPICS
 
@@ -44,14 +45,14 @@ class Interview:
         text = self._answer(name, cell_text(usual and float(round(usual, 2))))
         try:
             return _number(name, text) if text else 1.0
-        except CellError as error:
+        except InputError as error:
             self._refuse(name, error)
             return usual or 1.0
 
     def day(self, name: str, usual: dt.date) -> dt.date:
         text = self._answer(name, usual.isoformat())
         if not (day := as_date(text)):
-            self._refuse(name, CellError(f"{quoted(text)} is not clearly a date; write one such as {usual}."))
+            self._refuse(name, InputError(f"{quoted(text)} is not clearly a date; write one such as {usual}."))
         return day or usual
 
     def shares(self, name: str, usual: str) -> Shares:
@@ -60,7 +61,7 @@ class Interview:
         self.asked[name] = Question(name, usual, text)
         try:
             return _shares(text) if text else ()
-        except CellError as error:
+        except InputError as error:
             self._refuse(name, error)
             return ()
 
@@ -69,22 +70,19 @@ class Interview:
         self.asked[name] = Question(name, usual, text, "" if text else "This figure is needed. A rough one will do.")
         return text
 
-    def _refuse(self, name: str, error: CellError) -> None:
+    def _refuse(self, name: str, error: InputError) -> None:
         self.asked[name] = self.asked[name]._replace(fault=str(error))
 
 
 def _number(name: str, text: str) -> float:
-    readings = number_readings(text, Column(name, "number", "", TOPICS[name].unit, required=True))
-    if is_ambiguous(readings):
-        raise CellError(ambiguity(text, readings))
-    number = next(iter(readings.values()))
+    number = typed_number(text, Column(name, "number", "", TOPICS[name].unit, required=True))
     least, most = 0 if name in _MAY_BE_0 else SMALLEST_POSITIVE, _MOST.get(name, LARGEST_NUMBER)
     if number < least:
-        raise CellError(f"{quoted(text)} is too small; give {'a number above 0' if least else '0 or more'}.")
+        raise InputError(f"{quoted(text)} is too small; give {'a number above 0' if least else '0 or more'}.")
     if number > most:
-        raise CellError(f"{quoted(text)} is too large; give at most {most:,.0f}.")
+        raise InputError(f"{quoted(text)} is too large; give at most {most:,.0f}.")
     if name == "weeks" and number % 1:
-        raise CellError(f"{quoted(text)} is not a whole number; round it.")
+        raise InputError(f"{quoted(text)} is not a whole number; round it.")
     return number
 
 
@@ -99,4 +97,4 @@ def _shares(text: str) -> Shares:
         round(abs(sum(numbers) / whole - 1), 9) <= SHARE_TOLERANCE for whole in (1, 100)
     ):
         return normalised(numbers)
-    raise CellError(f"{quoted(text)} are not shares that add up to 100; write them as in 70/20/10.")
+    raise InputError(f"{quoted(text)} are not shares that add up to 100; write them as in 70/20/10.")

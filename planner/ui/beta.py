@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from planner import text
 from planner.data import adjust
 from planner.data.adjust import Scope
-from planner.data.cells import CellError, ambiguity, is_ambiguous, number_readings, number_text
+from planner.data.cells import number_text, typed_number
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
@@ -161,13 +161,7 @@ def _number_field(
 
 
 def _read_number(typed: str, column: str) -> float:
-    try:
-        readings = number_readings(typed, SCHEMA["order_classes"].column(column))
-    except CellError as error:
-        raise InputError(str(error)) from error
-    if is_ambiguous(readings):
-        raise InputError(ambiguity(typed, readings))
-    return next(iter(readings.values()))
+    return typed_number(typed, SCHEMA["order_classes"].column(column))
 
 
 def reset_button(data: MasterData) -> None:

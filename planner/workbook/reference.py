@@ -13,8 +13,9 @@ RULES = (
     "Where a column takes * for all, the matching row with the fewest * holds. Two such rows must not disagree.",
     "No two rows have the same key, except in demand and opening_stock, where they add up.",
     "Once the periods have a start, a date stands for the period that holds it, and a forecast may be for a month.",
-    "Orders, stock and demand may be in boxes or pallets, as in 12 pallets, if the product's packing is given.",
+    "Orders, stock and demand may be in boxes, pallets or pieces, as in 12 pallets, if the packing is given.",
     "Firm orders consume the forecast of their product, class and period, so the forecast should include them.",
+    "A routing may name a family or *. A product's own row comes first, then its family's, then one for all.",
     "A routing's β shares sum to 1. Add beta_4, beta_5, … for more sub-lots; a row with none has a single sub-lot.",
     "Without a routing nothing is made, and without a lane nothing moves. Every demand needs a price.",
 )
@@ -66,7 +67,7 @@ def markdown() -> str:
         "\n".join(["| What | At most |", "|---|---|", *(f"| {what} | {most} |" for what, most in sizes)]),
         "## The sheets",
         "\n".join(f"- {rule.replace('*', '`*`')}" for rule in RULES),
-        "Keys are in bold. An absent column counts as blank, or as `*` where it takes one.",
+        "Keys are in bold. An absent column counts as blank, or as `*` where it takes one, but for the keys of routings.",
         *map(_table_markdown, SCHEMA.values()),
     ]
     return "\n\n".join(parts) + "\n"

@@ -12,7 +12,7 @@ import pandas as pd
 
 from planner import text
 from planner.data.calendar import Calendar
-from planner.data.cells import cells_of, quoted
+from planner.data.cells import cells_of, name_key, quoted
 from planner.data.columns import TypedTable
 from planner.data.dates import as_date
 from planner.data.draft import Draft
@@ -45,14 +45,14 @@ class Replacement:
         self.workspace, self.draft, self.name, self.tables, self.whole = workspace, draft, name, tables, whole
         self.old, self.origin = workspace.draft, workspace.origin
         self._then, self._now = (Calendar.of(side.tables["periods"]) for side in (self.old, draft))
-        self._spelling = {kind: {name.casefold(): name for name in names} for kind, names in draft.names.items()}
+        self._spelling = {kind: {name_key(name): name for name in names} for kind, names in draft.names.items()}
         self._outcomes: dict[frozenset[Decision], Kept] = {}
 
     @cached_property
     def is_other_company(self) -> bool:
         """A workbook that shares no product with the data. Nothing is carried over to it."""
         theirs, ours = self._spelling["product"], self.old.names["product"]
-        return self.whole and (not ours or (bool(theirs) and not any(name.casefold() in theirs for name in ours)))
+        return self.whole and (not ours or (bool(theirs) and not any(name_key(name) in theirs for name in ours)))
 
     @cached_property
     def choices(self) -> list[Choice]:
@@ -204,7 +204,7 @@ class Replacement:
             return old.iloc[:0]
 
         def keys(frame: pd.DataFrame) -> list[tuple[str, ...]]:
-            return [tuple(str(part).casefold() for part in key) for key in _cells(frame, *SCHEMA[name].keys)]
+            return [tuple(name_key(str(part)) for part in key) for key in _cells(frame, *SCHEMA[name].keys)]
 
         listed = set(keys(self.draft.tables[name]))
         return old.loc[[key not in listed for key in keys(old)]]
@@ -231,7 +231,7 @@ class Replacement:
         return f"the {kind} {quoted(name)} is gone" if name and not self._spelt(kind, name) else None
 
     def _spelt(self, kind: str, name: str) -> str | None:
-        return self._spelling[kind].get(name.casefold())
+        return self._spelling[kind].get(name_key(name))
 
 
 def _cells(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:

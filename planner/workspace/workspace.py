@@ -160,10 +160,6 @@ class Workspace:
         changed = {name: sheets[name] for name in sheets if not (old and data.tables[name].equals(old.tables[name]))}
         return self.draft.with_sheets(changed)
 
-    def upload(self, label: str, draft: Draft) -> None:
-        """As `edit`, for tables from a file: promised orders stay so, and `promise_changes` has what befell them."""
-        self.replace_data(label, keep_promises(self.draft, draft))
-
     def replace_data(self, label: str, kept: Kept, name: str | None = None) -> None:
         """Take new data, and keep the plans. With a `name` it is no longer the scenario that was loaded or saved."""
         with self._lock:

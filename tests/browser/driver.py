@@ -131,7 +131,7 @@ class App:
         self.settle()
 
     def upload(self, *paths):
-        """Offer files, and on the Data page import them as proposed."""
+        """Offer files, and import them as proposed where the page asks first."""
         self.offer(*paths)
         if self.button("Import", self.main).count():
             self.click("Import", self.main)

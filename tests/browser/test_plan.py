@@ -53,7 +53,7 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
     expect(app.main.get_by_role("alert").filter(has_text="Kiln 1")).to_be_visible()
     expect(app.main.get_by_text("Nothing is overruled yet.")).to_be_visible()
 
-    app.fill("New size (gross m²)", 1500)
+    app.fill("New size (gross m²)", "1.500,0")
     app.click("Resize")
     expect(app.main.get_by_text("The inputs have changed")).to_be_visible()
     stamp = openpyxl.load_workbook(io.BytesIO(app.download("Kiln programme")))["Week 1"]["A2"].value

@@ -1,7 +1,6 @@
 import pytest
 
 from planner.data.draft import Draft
-from planner.data.edit import rename
 from planner.promising.kept import keep_promises
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
@@ -48,16 +47,9 @@ def test_a_file_with_errors_keeps_its_marks_too():
     assert kept.draft.errors and kept.draft.tables["orders"]["promised"].tolist() == ["yes"]
 
 
-@pytest.mark.parametrize("upload", [lambda w: w.upload("Upload", draft()), lambda w: w.upload_workbook(draft(), "New")])
-def test_the_workspace_tells_of_a_dropped_promise_until_it_is_undone(upload):
+def test_the_workspace_tells_of_a_dropped_promise_until_it_is_undone():
     workspace = Workspace(Scenario(PROMISED), "Ours")
-    upload(workspace)
+    workspace.replace_data("Upload", keep_promises(PROMISED, draft()))
     assert [(each.order, each.fate) for each in workspace.promise_changes] == [("A1", "gone")]
     workspace.undo()
     assert workspace.promise_changes == [] and workspace.data.orders["A1", "Slate"].promised
-
-
-def test_another_companys_workbook_breaks_no_promise():
-    workspace = Workspace(Scenario(PROMISED), "Ours")
-    workspace.upload_workbook(rename(draft(), "product", "Slate", "Marble"), "Theirs")
-    assert workspace.promise_changes == []

@@ -7,7 +7,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from planner import text
+from planner.data.cells import typed_number
 from planner.data.master import MasterData
+from planner.data.schema import SCHEMA
 from planner.plan import overrule
 from planner.plan.overrule import Lot
 from planner.plan.plan import Plan
@@ -15,6 +17,8 @@ from planner.plan.rows import rows, totals
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.plan.parts import pick, show_table
+
+_LOT_M2 = SCHEMA["fixed_lots"].column("lot_m2")
 
 
 def show(plan: Plan) -> None:
@@ -49,9 +53,9 @@ def _one_lot(plan: Plan, data: MasterData) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         start = data.fixed_lots.get(lot) or now or data.routings[lot[:2]].min_lot_m2
         key = f"plan_fix_size {lot} {start}"
-        size = st.number_input("New size (gross m²)", 0.0, value=start, step=100.0, format="%.0f", key=key, width=170)
+        size = st.text_input("New size (gross m²)", f"{start:.0f}", key=key, width=170)  # A number field drops commas.
         if st.button("Resize", icon=":material/straighten:", help="Make this lot at the new size, whatever it costs."):
-            _change(f"Resize {name}", lambda: overrule.fix_lots(data, {lot: size}))
+            _change(f"Resize {name}", lambda: overrule.fix_lots(data, {lot: typed_number(size, _LOT_M2)}))
         if st.button("Pin", icon=":material/push_pin:", disabled=not now, help="Keep this lot as it is planned."):
             _change(f"Pin {name}", lambda: overrule.fix_lots(data, {lot: now}))
         if st.button("Forbid", icon=":material/block:", help="Make no such lot."):
