@@ -27,6 +27,7 @@ from planner.importing.wording import TOPICS
 from planner.text import count, listing
 from planner.workbook import remembered
 from planner.workbook.files import Source, open_sheets
+from planner.workbook.gaps import with_parts_numbered
 from planner.workbook.grid import Grid
 from planner.workbook.headings import likely_header_row
 from planner.workbook.layout import survey
@@ -148,6 +149,8 @@ class Import:
             filling.sheets[name], filling.extras[name] = _without_extras(name, sheet)
             if name in _BY_KEY:
                 _keep_entered(filling, name)
+        if "orders" in grids:
+            filling.sheets["orders"] = with_parts_numbered(filling.sheets["orders"])
         making.add_families(filling)
         making.add_hours(filling)
         add_plant(filling)
@@ -194,13 +197,13 @@ def import_files(
     if unknown := [name for name in answers if name not in TOPICS]:
         raise InputError(f"There is no question {quoted(unknown[0])}; the questions are {', '.join(TOPICS)}.")
     proposed = Import.of(source, Draft.of(onto) if onto else None)
-    given = {name: typed(answer) for name, answer in answers.items()}
+    given = {name: _typed(answer) for name, answer in answers.items()}
     return replace(proposed, answers={**proposed.answers, **given}, today=today or proposed.today).require().require()
 
 
-def typed(answer: object) -> str:
+def _typed(answer: object) -> str:
     if isinstance(answer, list | tuple):
-        return "/".join(map(typed, answer))
+        return "/".join(map(_typed, answer))
     return number_text(answer) if isinstance(answer, float) else cell_text(answer)
 
 

@@ -13,7 +13,6 @@ from planner.importing.filling import Filling
 from planner.importing.questions import HOURS_IN_A_WEEK
 from planner.workbook.headings import PER_DAY, PER_WEEK
 
-_OTHERS = "All tiles"
 _USUAL_BETA, _USUAL_CHANGEOVER_HOURS = "70/20/10", 2
 _WASTED_M2_AN_HOUR = 50
 """What a changeover costs, in tile at its production cost. Without some cost, a plan makes every product every week."""
@@ -31,7 +30,7 @@ def add_families(filling: Filling) -> None:
     if (blank := filling.blanks("products", "family")).any():
         who = "All products" if blank.all() else f"The products with no family ({_listed(products['product'][blank])})"
         filling.assume(f"{who} are one family, and change over alike.", "products", "family")
-        filling.fill("products", {"family": _OTHERS if blank.all() else "Others"})
+        filling.fill("products", {"family": "All tiles" if blank.all() else "Others"})
     if filling.base.tables["products"].empty and products[["loss_ratio", "first_quality_share"]].isna().all(axis=None):
         filling.assume("Every m² fired is first quality.", "products", "first_quality_share")
 
@@ -105,6 +104,8 @@ def _add_shares(filling: Filling, is_new: bool) -> None:
 
 def _add_speeds(filling: Filling) -> None:
     routings, slow = filling["routings"], filling.blanks("lines", "m2_per_hour")
+    if "m2_per_hour" in filling.brought.get("lines", ()) and routings["m2_per_hour"].notna().any():
+        filling.assume("Where a routing has a speed of its own, that holds, not the line's.", "routings", "m2_per_hour")
     unknown = routings["line"][filling.blanks("routings", "m2_per_hour")]
     if (slow & (filling["lines"]["line"].isin(unknown) | (ALL in distinct(unknown)))).any():
         speed = filling.interview.number(

@@ -87,7 +87,7 @@ def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: list[
             return replace(match, table=None, basis="remembered", layout=layout)
         if layout.table in tables:
             basis: Basis = "name" if match.table == layout.table else "remembered"
-            grid = layout.applied_to(grid, header_row)
+            grid = _with_own_names_noted(layout.applied_to(grid, header_row), tables[layout.table])
             return replace(match, grid=grid, table=layout.table, basis=basis, layout=layout)
     if match.table:
         return match
@@ -99,6 +99,19 @@ def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: list[
     if len(best) == 1 and not titled:
         return replace(match, table=best[0], basis="columns")
     return replace(match, basis="columns", likely=_best(titled) or best)
+
+
+def _with_own_names_noted(grid: Grid, table: Table) -> Grid:
+    """A column that was left out of one file may well be meant in another, if it has the workbook's own name."""
+    headers = (cell_text(grid.rows[grid.header_row or 0][at]) for at, meant in grid.chosen.items() if not meant)
+    remarks = [
+        Problem(
+            "warning",
+            f"the column {quoted(name)} was ignored, as in an earlier import; to use it, say so in a new one.",
+        )
+        for name in filter(table.has_column, headers)
+    ]
+    return replace(grid, remarks=(*grid.remarks, *remarks))
 
 
 def _best(ranks: Mapping[str, tuple[int, ...]] | Mapping[str, int]) -> tuple[str, ...]:
@@ -212,6 +225,8 @@ def _ignored_remark(match: Match, found: Mapping[str, Match]) -> Iterator[Proble
     guess = " or ".join(match.likely) or closest(match.title, set(SCHEMA) - set(found), 0.7)
     if match.unreadable:
         yield Problem("warning", f"{title} was ignored. {match.unreadable}")
+    elif match.basis == "remembered" and _named(match.title):
+        yield Problem("warning", f"{title} was ignored, as in an earlier import; to use it, say so in a new one.")
     elif match.basis in ("chosen", "remembered"):
         yield Problem("note", f"{title} was ignored, as you chose.")
     elif len(match.grid.rows) < 2 and match.likely:

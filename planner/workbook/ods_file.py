@@ -26,7 +26,7 @@ _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
     for name in ("office", "table", "text", "style", "datastyle")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
-_ERROR = re.compile(r"#[A-Z/0¡¿]+[!?]?|Err:\d+")
+_ERROR = re.compile(r"#[A-Z/0\xa1\xbf]+[!?]?|Err:\d+")
 _MANIFEST = "META-INF/manifest.xml"
 
 

@@ -67,7 +67,7 @@ def markdown() -> str:
         "\n".join(["| What | At most |", "|---|---|", *(f"| {what} | {most} |" for what, most in sizes)]),
         "## The sheets",
         "\n".join(f"- {rule.replace('*', '`*`')}" for rule in RULES),
-        "Keys are in bold. An absent column counts as blank, or as `*` where it takes one, but for the keys of routings.",
+        "Keys are in bold. An absent column counts as blank, or, outside routings, as `*` where it takes one.",
         *map(_table_markdown, SCHEMA.values()),
     ]
     return "\n\n".join(parts) + "\n"

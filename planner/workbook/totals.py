@@ -13,7 +13,8 @@ from planner.workbook.header import is_filled
 
 _WORDS = re.compile(
     r"(sub|grand?e?|sous)?(totals?|totale?s?|totali|totais|totaux|tot|sum|suma|sumas|soma|somma|summe)"
-    r"(general|generale|generales|geral|complessivo|parcial|parziale)?|sumaysigue|gesamt(summe|ergebnis)?|razem|toplam|σ"
+    r"(general|generale|generales|geral|complessivo|parcial|parziale)?|sumaysigue|gesamt(summe|ergebnis)?|razem|toplam"
+    r"|\u03c3"
 )
 _SORTS = ("sub_lot", "tone", "gage", "quality")
 """The columns in which a subtotal stands beside its product."""

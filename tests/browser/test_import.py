@@ -44,7 +44,7 @@ def test_from_exports_to_a_plan_and_next_weeks_stock_list(app, tmp_path):
     expect(app.main.get_by_text(f"{len(data.tables['assumptions']) - 1} unconfirmed assumptions")).to_be_visible()
 
     app.page.get_by_test_id("stSidebarNavLink").filter(has_text="Data").click()
-    expect(app.main.get_by_text("assumptions to check")).to_be_visible()
+    expect(app.button("Confirm all")).to_be_visible()
     if app.button("Stop").count():
         app.button("Stop").click()
     app.settle()

@@ -142,7 +142,7 @@ def test_every_sign_that_a_command_can_print_is_spelt_out():
     printed = [
         path
         for path in sources
-        if not re.search("model|search|cells|csv_file|console", path.as_posix().rpartition("planner/")[2])
+        if not re.search("model|search|cells|code_pages|console", path.as_posix().rpartition("planner/")[2])
     ]
     signs = set("".join(path.read_text(encoding="utf-8") for path in printed))
     assert {sign for sign in signs - {"\\"} if b"\\" in sign.encode("ascii", "spell_out")} == set()

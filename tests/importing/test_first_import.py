@@ -258,3 +258,8 @@ def test_any_spoiled_export_gives_data_or_a_clear_problem(seed):
         assert all(problem.message.endswith((".", "?")) for problem in draft.problems)
         assert "nan" not in " ".join(draft.tables["assumptions"]["assumed"]).lower()
         assert bool(read_draft(workbook_bytes(draft)).errors) == bool(draft.errors)
+
+
+def test_an_order_with_two_deliveries_of_a_product_is_two_orders():
+    orders = [["Order", "Code", "m2", "Due date"], ["7", "0101", 50, "2027-02-02"], ["7", "0101", 60, "2027-02-20"]]
+    assert [order.order for order in imported(exports(Orders=orders)).orders.values()] == ["7", "7 (2)"]

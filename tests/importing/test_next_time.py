@@ -127,3 +127,12 @@ def test_a_forecast_by_month_can_be_said_to_be_in_boxes():
     told = imported(exports(Forecast=[["Code", "Mar 2027"], ["0202", 100]]))
     titled = imported(exports(Forecast=None, **{"Previsión en cajas": [["SKU", "Mar 2027"], ["0202", 100]]}))
     assert told.tables["demand"]["demand_m2"].tolist() == titled.tables["demand"]["demand_m2"].tolist() == [120]
+
+
+def test_what_was_once_left_out_under_its_own_name_is_a_warning_ever_after():
+    sheets = exports(Orders=None, orders=[["product", "m2", "due"], ["0101", 5, "2027-02-02"]])
+    sheets["Articles"] = [["product", "loss_ratio"], ["0101", 0.1], ["0202", 0.1]]
+    found = with_table_named(proposed(sheets, **MONEY), "orders", "ignore")
+    with_column_named(found, "Articles", "loss_ratio", "ignore").remember()
+    assert "'orders' was ignored, as in an earlier import" in (told := assumed(imported(sheets)))
+    assert "'loss_ratio' was ignored, as in an earlier import" in told
