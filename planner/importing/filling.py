@@ -81,12 +81,14 @@ class Filling:
         """Put them in their table, which goes wherever the data does, and with them the doubts about a whole sheet or
         column. Those of earlier imports go where the files have now brought what was assumed."""
         draft = self.draft()
-        faulty = {error.sheet for error in draft.errors}  # There a doubt may be the cause, and the checks need it.
+        faulty = {error.sheet for error in draft.errors if error.ignored}  # The checks need these doubts as they are.
         sound = [name for name in self.brought if name not in faulty]
         doubts = [each for each in draft.doubts if each.row is None and each.sheet in (None, *sound)]
         for doubt in doubts:
             where = f"In {doubt.sheet.replace('_', ' ')}, " if doubt.sheet else ""
-            self.assume(where + doubt.message, doubt.sheet, doubt.column)
+            cure = "; if that matters, import the file again and say what it holds."
+            message = doubt.message.rpartition("; ")[0] + cure if doubt.ignored else doubt.message
+            self.assume(where + message, doubt.sheet, doubt.column)
         self.base = Draft(self.base.sheets, tuple(each for each in self.base.remarks if each.severity != "warning"))
         for name in sound:
             kept = tuple(each for each in self.sheets[name].remarks if each.severity != "warning" or each.row)

@@ -41,7 +41,7 @@ def _add_locations(filling: Filling) -> None:
     shops = sorted(name for key, name in selling.items() if key not in stocked and key != name_key(warehouses[0]))
     unplaced = [table for table in ("demand", "orders") if filling.blanks(table, "location").any()]
     anywhere = CUSTOMERS if warehouses[1:] and unplaced else warehouses[0]
-    for table in unplaced:
+    for table in unplaced if warehouses[1:] else set(unplaced) - {"orders"}:  # An order's blank is the one warehouse.
         filling.fill(table, {"location": anywhere})
     if "opening_stock" in filling.brought and not warehouses[1:]:
         filling.fill("opening_stock", {"warehouse": warehouses[0]})

@@ -130,7 +130,7 @@ def roll(
     new = Draft.of(new).with_tables(demand=demand.with_waiting(new, waiting, overdue)).require()
     if waiting:
         notes.append(
-            f"{text.m2(sum(waiting.values()))} of forecast is still waiting, and joins that of {new.periods[0]}."
+            f"Of the forecast, {text.m2(sum(waiting.values()))} is still waiting, and is added to {new.periods[0]}."
         )
     return Week(plan, new, tuple(sources), tuple(notes), tuple(remarks), tuple(changes), old, expected, overdue)
 

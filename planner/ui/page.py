@@ -47,7 +47,7 @@ _log = logging.getLogger(__name__)
 
 
 def begin(title: str, lead: str | None = None, *, warn: bool = True) -> Workspace:
-    """With `warn`, the data's warnings stand under the heading, folded."""
+    """With `warn`, the data's warnings are one click from the heading."""
     found = workspace()
     st.title(title, anchor=False)
     if lead:
@@ -65,11 +65,11 @@ def _show_warnings(draft: Draft) -> None:
     assumed = sum(problem.sheet == ASSUMPTIONS for problem in warnings)
     counts = {"warning": len(warnings) - assumed, "unconfirmed assumption": assumed}
     label = text.listing([text.count(number, noun) for noun, number in counts.items() if number])
-    with st.expander(f":orange[The data has {label}]", icon=":material/warning:"):
+    with st.popover(f":orange[:material/warning: The data has {label}]", type="tertiary"):
+        st.page_link("pages/data.py", label="Check them on the Data page", icon=":material/arrow_forward:")
         lines = [md(each) for each in warnings if each.sheet != ASSUMPTIONS][:_MOST_ERRORS]
         lines += map(md, draft.tables[ASSUMPTIONS]["assumed"])
         st.markdown("\n".join(f"- {line}" for line in lines))
-        st.page_link("pages/data.py", label="Check them on the Data page", icon=":material/arrow_forward:")
 
 
 def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> None:

@@ -30,7 +30,7 @@ _SETTLED = """() => new Promise(done => {
   const timer = setInterval(() => {
     const busy = window.unanswered
       || !document.querySelector('[data-test-script-state=notRunning] :is(h1, [data-testid=stAlert])')
-      || document.querySelector('[data-testid=stMain] [data-stale=true], [data-testid=stSkeleton]')
+      || document.querySelector('[data-testid=stMain] [data-stale=true], [data-testid=stSkeleton], .click-held')
     if (busy) since = performance.now()
     else if (performance.now() - since > 250) { clearInterval(timer); done(true) }
   }, 20)

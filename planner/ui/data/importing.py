@@ -72,17 +72,17 @@ def show_import(workspace: Workspace, current: Pending) -> None:
     found = current.found
     try:
         with st.spinner("Reading the files…"):
-            mappings = current.mappings()
             outcome = found.outcome
     except InputError as refusal:
-        _show_mapping(workspace, current, current.mappings() if found.refusals else [])
+        if found.refusals:
+            _show_mapping(workspace, current)
         page.show_error(refusal)
         st.button("Cancel", on_click=_end, args=(workspace,))
         return
     if outcome.questions and current.answered and not any(each.fault for each in outcome.questions):
         st.button("Back", on_click=current.change, args=(found,), icon=":material/arrow_back:", type="tertiary")
     else:
-        _show_mapping(workspace, current, mappings)
+        _show_mapping(workspace, current)
         if outcome.questions:
             _ask(workspace, current, outcome.questions)
             return
@@ -92,13 +92,13 @@ def show_import(workspace: Workspace, current: Pending) -> None:
     def done() -> None:
         _end(workspace)
         if workspace.draft is not before:
-            go_to(workspace, next((error.sheet for error in outcome.draft.errors), None if found.is_whole else first))
+            first = None if found.is_whole else next(iter(found.grids))
+            go_to(workspace, next((error.sheet for error in outcome.draft.errors), first))
             try:
                 found.remember()
             except InputError as error:
                 page.announce(md(error))
 
-    first = next(iter(found.grids))
     confirm_upload(workspace, outcome.draft, current.name, outcome.tables, whole=found.is_whole, on_done=done)
 
 
@@ -106,20 +106,16 @@ def _end(workspace: Workspace) -> None:
     workspace.memo.pop("import", None)
 
 
-def _show_mapping(workspace: Workspace, current: Pending, mappings: list[SheetMapping]) -> None:
+def _show_mapping(workspace: Workspace, current: Pending) -> None:
     found = current.found
-    if not mappings:
-        return
     if found.is_own_workbook and not found.refusals:
-        others = sum(match.table is None for match in found.matches)
-        label = f"A Tile Planner workbook, with {text.count(others, 'other sheet')}" if others else "Its sheets"
-        if not st.toggle(f"{label}: show how they are read", key=f"{current.key}_sheets"):
+        if not st.toggle("Show how the sheets of this workbook are read", key=f"{current.key}_sheets"):
             return
     else:
         st.subheader("What the files hold", anchor=False)
         st.caption("Open a sheet to see its first rows, or to correct it. Your corrections are remembered.")
     with st.container(gap="xsmall"):
-        show_sheets(found, mappings, current.key, current.change)
+        show_sheets(found, current.mappings(), current.key, current.change)
     if found.may_start_afresh:
         key, choices = f"{current.key}_afresh", ["Start new data", f"Update {md(workspace.name)}"]
         st.radio(

@@ -97,8 +97,8 @@ def _show_sheet(found: Import, number: int, mapping: SheetMapping, key: str, cha
         width=260,
     )
     if needed := found.needs(match):
-        wanted = text.listing([_label(Heading(name)).lower() for name in needed])
-        st.warning(f"Say which column is the {wanted}.", icon=":material/help:")
+        wanted = text.listing([f"the {_COLUMN_WORDS.get(name, name.replace('_', ' '))}" for name in needed])
+        st.warning(f"Say which {'columns hold' if needed[1:] else 'column holds'} {wanted}.", icon=":material/help:")
     if match.table:
         plain = [each for each in mapping.columns if not (each.is_period and is_time(each.header))]
         for at, column in enumerate(plain):
