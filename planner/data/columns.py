@@ -94,10 +94,17 @@ def raw_frame(table: Table, rows: pd.DataFrame | Sequence[Mapping[str, object]])
 
 
 def type_tables(raws: Sequence[RawTable]) -> list[TypedTable]:
-    """Type tables that came together. What settles `1,200` is sought in its column, then its table, then the rest."""
+    """Type tables that came together. What settles `1,200` is sought in its column, then its table, then the rest.
+
+    A comma-separated file cannot help having decimal points, so it says nothing of files of another kind.
+    """
     marks = [{name: _marks(raw.table.column(name), cells) for name, cells in raw.cells.items()} for raw in raws]
-    everywhere = _union(found for by_column in marks for found in by_column.values())
-    return [_type_table(raw, by_column, everywhere) for raw, by_column in zip(raws, marks, strict=True)]
+    tables = list(zip(raws, marks, strict=True))
+    alike = {
+        usual: _union(found for raw, by_column in tables if raw.usual_mark == usual for found in by_column.values())
+        for usual in {raw.usual_mark for raw in raws}
+    }
+    return [_type_table(raw, by_column, alike[raw.usual_mark]) for raw, by_column in tables]
 
 
 def _union(sets: Iterable[set[Mark]]) -> set[Mark]:
@@ -126,7 +133,7 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
     bad_cells, remarks = {}, list(raw.remarks)
     for column in (*table.columns, *map(table.column, betas)):
         cells = raw.cells.get(column.name, [ALL if column.wildcard and not column.required else None] * len(index))
-        reader = _ColumnReader(column, marks.get(column.name) or nearby, raw.usual_mark)
+        reader = _ColumnReader(column, marks.get(column.name) or nearby, _usual_mark(raw, column, cells))
         values: list[Any] = list(map(reader.read, cells))
         if reader.failed:
             for position, value in enumerate(values):
@@ -150,6 +157,14 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
             remarks.append(Problem("note", message, table.name, raw.rows[cells.index(cell)], column.name))
         columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
     return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places, raw.usually_day_first)
+
+
+def _usual_mark(raw: RawTable, column: Column, cells: Sequence[object]) -> Mark | None:
+    """Semicolons part cells where a point groups thousands, and 11.500 m² of tile are hardly eleven and a half."""
+    is_amount = column.takes_packs or column.unit == "m²/h"
+    if raw.usually_day_first and is_amount and not any(isinstance(cell, str) and "," in cell for cell in cells):
+        return ","
+    return raw.usual_mark
 
 
 class _ColumnReader:

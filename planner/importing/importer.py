@@ -32,7 +32,7 @@ from planner.workbook.grid import Grid
 from planner.workbook.headings import likely_header_row
 from planner.workbook.layout import survey
 from planner.workbook.matching import Match, is_workbook, lacking_columns, match_remarks, match_sheets
-from planner.workbook.read import read_tables
+from planner.workbook.read import read_tables, with_doubts_logged
 
 _MOST_FORGOTTEN = 2
 """A workbook that lacks only so many required sheets has lost them, and must not get invented ones in their place."""
@@ -105,7 +105,12 @@ class Import:
         if not self.is_whole or self.is_own_workbook:
             return []
         needed = {"the products": ["products"], "the lines": ["lines"], "a forecast or orders": ["demand", "orders"]}
-        return [words for words, tables in needed.items() if self.grids.keys().isdisjoint(tables)]
+        filled = {
+            name
+            for name, grid in self.grids.items()
+            if max(grid.rows, default=0) > likely_header_row(grid, TABLES[name])
+        }
+        return [words for words, tables in needed.items() if filled.isdisjoint(tables)]
 
     @property
     def refusals(self) -> list[Problem]:
@@ -198,7 +203,8 @@ def import_files(
         raise InputError(f"There is no question {quoted(unknown[0])}; the questions are {', '.join(TOPICS)}.")
     proposed = Import.of(source, Draft.of(onto) if onto else None)
     given = {name: _typed(answer) for name, answer in answers.items()}
-    return replace(proposed, answers={**proposed.answers, **given}, today=today or proposed.today).require().require()
+    found = replace(proposed, answers={**proposed.answers, **given}, today=today or proposed.today)
+    return with_doubts_logged(found.require())
 
 
 def _typed(answer: object) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planner.data.calendar import Calendar
 from planner.data.cells import label_key, quoted
+from planner.data.checks.assumptions import assumption_warnings
 from planner.data.checks.tables import table_errors
 from planner.data.columns import RawTable, TypedTable, type_tables
 from planner.data.draft import Draft
@@ -34,9 +35,13 @@ def read_workbook(source: Source) -> MasterData:
 
     What was ignored, guessed or assumed in reading it is logged as a warning.
     """
-    draft = read_draft(source)
+    return with_doubts_logged(read_draft(source))
+
+
+def with_doubts_logged(draft: Draft) -> MasterData:
+    """For the library, which has no page to show them on. Raises InputError."""
     data = draft.require()
-    for doubt in draft.doubts:
+    for doubt in (*draft.doubts, *assumption_warnings(draft.tables)):
         _log.warning("warning: %s", doubt)
     return data
 

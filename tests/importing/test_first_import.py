@@ -263,3 +263,16 @@ def test_any_spoiled_export_gives_data_or_a_clear_problem(seed):
 def test_an_order_with_two_deliveries_of_a_product_is_two_orders():
     orders = [["Order", "Code", "m2", "Due date"], ["7", "0101", 50, "2027-02-02"], ["7", "0101", 60, "2027-02-20"]]
     assert [order.order for order in imported(exports(Orders=orders)).orders.values()] == ["7", "7 (2)"]
+
+
+def test_a_list_with_only_a_header_is_lacking():
+    with pytest.raises(InputError, match="needs the lines too"):
+        imported(exports(Kilns=[["Kiln", "m2 per day"]]))
+
+
+def test_a_comma_separated_file_does_not_settle_the_points_of_one_with_semicolons(caplog):
+    sheets = exports(Kilns=[["Kiln", "m2 per day"], ["K1", "2.400"]], Orders=None)
+    kilns = csv_files({"Kilns": sheets.pop("Kilns")}, ";")
+    data = planner.import_files([*kilns, *csv_files(sheets)], price=12, cost=5)
+    assert data.routings["0101", "K1"].m2_per_hour == 100
+    assert "'2.400 per day' was read as" in caplog.text
