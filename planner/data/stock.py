@@ -13,7 +13,7 @@ _QUALITY = "(quality|grade|choice|classe?|clase|tipo|calidad|qualita|scelta|qual
 _FIRST = re.compile(rf"(de|di)?{_QUALITY}(0?1(st|a|o|e?ra)?|a|i|first|primeras?|primeira|prima|extra){_QUALITY}")
 _LOWER = re.compile(
     rf"(de|di)?{_QUALITY}(0?[2-4](nd|rd|th|a|o|da|ra)?|[b-d]|ii|iii|seconds?|third|segundas?|tercei?ra|seconda|terza"
-    rf"|comm?ercial[e]?|eco|economy|economic[oa]){_QUALITY}"
+    rf"|com|comm?ercial[e]?|eco|economy|economic[oa]){_QUALITY}"
 )
 _SCRAP = re.compile(
     "scrap|waste|loss|broken|breakage|rejects?|roturas?|rotos?|tiestos?|desechos?|mermas?|rechazos?|contenedor"

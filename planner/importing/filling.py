@@ -86,7 +86,7 @@ class Filling:
         doubts = [each for each in draft.doubts if each.row is None and each.sheet in (None, *sound)]
         for doubt in doubts:
             where = f"In {doubt.sheet.replace('_', ' ')}, " if doubt.sheet else ""
-            cure = "; if that matters, import the file again and say what it holds."
+            cure = "; if that matters, import the file again and say which column is which."
             message = doubt.message.rpartition("; ")[0] + cure if doubt.ignored else doubt.message
             self.assume(where + message, doubt.sheet, doubt.column)
         self.base = Draft(self.base.sheets, tuple(each for each in self.base.remarks if each.severity != "warning"))

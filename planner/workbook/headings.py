@@ -19,6 +19,7 @@ _HEADER_WITHIN = 50
 _LITTLE = frozenset(vocabulary.LITTLE_WORDS.split())
 _TIMES = {word: time for time, words in TIMES.items() for word in words.split()}
 _PER = re.compile(r"/|(?<![a-z])(per|por|x)(?![a-z])", re.IGNORECASE)
+_SAME = {word: english for english, words in vocabulary.SAME_WORDS.items() for word in words.split()}
 _Words = tuple[str, ...]
 
 
@@ -30,7 +31,7 @@ def units_of(column: Column) -> tuple[str, ...]:
 @lru_cache(maxsize=8192)
 def words_of(label: str) -> _Words:
     """The telling words of a header or a title, with one word for each unit: 'Cajas por palé' is boxes, pallets."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\b([qQ])\.(?=t)", r"\1", label[:200]))  # Q.tà is one word.
     keys = map(label_key, re.findall(r"(?:square|metros|metri) (?:met|cuad|quad)\w+|[^\W_]+", _no_money(spaced)))
     return tuple(unit_named(key) or _TIMES.get(key, key) for key in keys if key not in _LITTLE)
 
@@ -52,8 +53,10 @@ def _no_money(text: str) -> str:
     return CURRENCY.sub(" ", text.casefold())
 
 
-def _singular(words: _Words) -> _Words:
-    return tuple(word.removesuffix("s") for word in words)
+def _gist(words: _Words) -> _Words:
+    """Alike for every spelling and order. Between units the order counts: pieces per m² are not m² per piece."""
+    same = [_SAME.get(word) or _SAME.get(word.removesuffix("s"), word.removesuffix("s")) for word in words]
+    return tuple(same if sum(map(bool, map(unit_named, words))) > 1 else sorted(same))
 
 
 def _names(table: Table, column: Column) -> list[str]:
@@ -64,18 +67,18 @@ def _names(table: Table, column: Column) -> list[str]:
 @cache
 def _headings(table: Table) -> dict[str | _Words, Heading]:
     """By a header's key and by its words. The columns' own names are the surest."""
-    own = [(column.name, column.name) for column in table.columns]
+    found: dict[str | _Words, Heading] = {label_key(column.name): Heading(column.name) for column in table.columns}
     usual = [(name, column.name) for column in table.columns for name in _names(table, column)]
-    found: dict[str | _Words, Heading] = {}
-    for doubt, (name, column) in enumerate(own + usual):
-        for key in (label_key(name), _singular(words_of(name))):
-            found.setdefault(key, Heading(column, doubt=0 if doubt < len(own) else doubt))
-    return found
+    for doubt, (name, column) in enumerate(usual, start=1):
+        for key in (label_key(name), _gist(words_of(name))):
+            found.setdefault(key, Heading(column, doubt=doubt))
+    return {_gist(words_of(column.name)): Heading(column.name) for column in table.columns} | found
 
 
 def column_labels(table: Table) -> set[str]:
-    """The key of each header that is known for the table."""
-    return {key for key in _headings(table) if isinstance(key, str)}
+    """The keys of the usual headers of the table."""
+    keys = {key for key in _headings(table) if isinstance(key, str)}
+    return keys | {word for word, english in _SAME.items() if english in keys and len(word) > 2}
 
 
 def heading(header: object, table: Table) -> Heading | None:
@@ -104,10 +107,10 @@ def _is_in_other_terms(text: str, column: Column) -> bool:
 
 def _meaning(text: str, table: Table) -> Heading | None:
     known, words = _headings(table), words_of(text)
-    if found := known.get(label_key(text)) or (words and known.get(_singular(words))):
+    if found := known.get(label_key(text)) or (words and known.get(_gist(words))):
         return found
     for name, unit in _with_unit(words):
-        named = known.get(_singular(name)) or known.get("".join(name))
+        named = known.get(_gist(name)) or known.get("".join(name))
         found = named and _in_unit(named, unit, table.column(named.column), len(known))
         if found and not (found.unit and (_PER.search(text) or unit_named(name[0]))):  # 'm2 per box' is no quantity.
             return found
@@ -142,7 +145,7 @@ def _speed(words: _Words, table: Table, least_sure: int) -> Heading | None:
 def _bare_packs(words: _Words, table: Table, least_sure: int) -> Heading | None:
     """'Boxes' alone, or 'Number of boxes', is the table's quantity."""
     quantity = next((column.name for column in table.columns if column.takes_packs), None)
-    if quantity and words and words[-1] in PACKS and set(words[:-1]) <= set(words_of(vocabulary.COUNTS)):
+    if quantity and words and words[-1] in PACKS and set(_gist(words[:-1])) <= {"no", "total", "totale"}:
         return Heading(quantity, words[-1], least_sure * (2 + PACKS.index(words[-1])))
     return None
 

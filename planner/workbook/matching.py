@@ -95,10 +95,15 @@ def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: list[
     fits = {name: fit for name, table in tables.items() if (fit := _fit(grid, table))}
     if best := _best({name: (titled[name], *fits[name]) for name in titled.keys() & fits}):
         return replace(match, table=best[0], basis="title")
+    if set(title_words(sheet.name)) & set(vocabulary.PAST.split()):
+        return replace(match, basis="columns")
+    telling = _best({name: size for name, size in titled.items() if size})
+    if len(telling) == 1 and len(_named_columns(grid, tables[telling[0]])[0]) > 1:
+        return replace(match, table=telling[0], basis="title")  # The user is then asked for the columns that it lacks.
     best = _best({name: fit for name, fit in fits.items() if fit[0] > 1})
-    if len(best) == 1 and not titled:
+    if len(best) == 1 and not telling:
         return replace(match, table=best[0], basis="columns")
-    return replace(match, basis="columns", likely=_best(titled) or best)
+    return replace(match, basis="columns", likely=telling or best or _best(titled))
 
 
 def _with_own_names_noted(grid: Grid, table: Table) -> Grid:
@@ -210,7 +215,13 @@ def match_remarks(matches: Sequence[Match]) -> Iterator[Problem]:
             yield from _ignored_remark(match, found)
         elif match.basis in ("remembered", "title", "columns"):
             reason = "as last time" if match.basis == "remembered" else f"going by its {match.basis}"
-            yield Problem("note", f"{quoted(match.title)} was read as {match.table}, {reason}.")
+            is_guess = (match.basis, match.table) == ("columns", "demand") and not _named_columns(
+                match.grid, SCHEMA["demand"]
+            )[1]
+            doubt = "; check that it is a forecast, and not past sales" * is_guess
+            yield Problem(
+                "warning" if doubt else "note", f"{quoted(match.title)} was read as {match.table}, {reason}{doubt}."
+            )
 
 
 def _nothing_known(matches: Sequence[Match]) -> str:
@@ -233,7 +244,10 @@ def _ignored_remark(match: Match, found: Mapping[str, Match]) -> Iterator[Proble
         return
     elif guess and guess in found:
         read = quoted(found[guess].title)
-        yield Problem("warning", f"{title} was ignored, and {read} was read; if its rows count too, add them there.")
+        yield Problem(
+            "warning",
+            f"{title} was ignored, as {read} is the table {guess}; if it has more of those, put them together.",
+        )
     elif slip := closest(match.title, set(SCHEMA) - set(found), 0.8):
         yield Problem("warning", f"{title} is not one of the tables, and was ignored; did you mean {quoted(slip)}?")
     elif guess:

@@ -1,24 +1,30 @@
 """What other programs call our tables and columns, in English, Spanish, Italian and Portuguese.
 
-Case, accents, punctuation and little words such as "de" do not matter, and nor does a unit beside a column's name.
+Case, accents, punctuation, word order and little words such as "de" do not matter, nor a unit beside a column's name.
 Of two headers for one column, the one that is listed first is read.
 """
 
 from __future__ import annotations
 
-_PRODUCT = (
-    "product code, item code, article code, sku, item no, item number, article no, article number, product no, "
-    "product id, item id, part number, código artículo, cód artículo, cod art, código producto, cód producto, "
-    "codice articolo, cod articolo, codice prodotto, cod prodotto, código produto, cód produto, código artigo, "
-    "cód artigo, código item, cód item, code, código, cód, codice, reference, referencia, ref, riferimento, "
-    "item, article, producto, artículo, prodotto, articolo, produto, artigo"
-)
-_WAREHOUSE = "warehouse, location, store, depot, almacén, bodega, magazzino, armazém, depósito"
-_QUANTITY = (
-    "m2, open quantity, open qty, outstanding, cantidad pendiente, pendiente, quantità residua, qtà residua, residuo, "
-    "quantidade pendente, qtd pendente, pendente, quantity, qty, cantidad, cant, quantità, qtà, quantidade, qtd, qtde"
-)
-_PERIOD = "week, month, date, período, semana, mes, fecha, settimana, mese, data"
+SAME_WORDS = {
+    "product": "item article articulo art producto prodotto articolo produto artigo prod",
+    "code": "codigo cod codice id",
+    "no": "n nr nro num number numero",
+    "quantity": "qty cantidad cant ctd quantita qta quantidade qtd qtde",
+    "open": "outstanding remaining pending pendiente pte pdte residua residuo residue pendente",
+    "ordered": "pedida ordinata ordinato encomendada",
+    "date": "fecha fec f data dt",
+    "description": "descr desc descripcion descrizione descricao",
+    "warehouse": "almacen alm bodega magazzino mag armazem deposito depot",
+    "customer": "client cliente",
+    "name": "nombre nome",
+}
+"""In a header, each of these counts as the English word."""
+
+_PRODUCT = "product code, sku, product no, part no, code, reference, referencia, ref, riferimento, product"
+_WAREHOUSE = "warehouse, warehouse code, location, location code, store"
+_QUANTITY = "m2, open quantity, open, quantity"
+_PERIOD = "week, month, date, período, semana, mes, settimana, mese"
 _PRICE = (
     "price, unit price, net price, sales price, selling price, list price, precio, precio venta, precio unitario, "
     "precio neto, pvp, tarifa, prezzo, prezzo vendita, prezzo unitario, prezzo netto, prezzo listino, listino, "
@@ -38,8 +44,7 @@ HEADERS = {
     "routings.product": f"{_PRODUCT}, family, {_FAMILY}",
     "products.family": _FAMILY,
     "family_setups.family": _FAMILY,
-    "description": "product name, item name, name, item description, product description, descr, desc, descripción, "
-    "descripción artículo, nombre, denominación, descrizione, descrizione articolo, nome, descrição, designação",
+    "description": "product name, name, product description, denominación, designação",
     "m2_per_box": "m2 per box, box m2",
     "boxes_per_pallet": "boxes per pallet",
     "pieces_per_box": "pieces per box",
@@ -48,7 +53,7 @@ HEADERS = {
     "first_quality_share": "first quality, primera calidad, prima scelta, primeira qualidade",
     "line": "kiln, production line, work centre, work center, línea, línea producción, horno, forno, linha",
     "lines.line": "kiln, production line, work centre, work center, línea, línea producción, horno, forno, linha, "
-    "code, código, codice, name, nombre, nome",
+    "line code, code, name, no",
     "plant": "factory, site, planta, fábrica, stabilimento",
     "m2_per_hour": "m2 per hour, speed, velocidad, velocità, velocidade",
     "capacity_hours": "hours, available hours, horas, horas disponibles, ore, ore disponibili, horas disponíveis",
@@ -69,23 +74,23 @@ HEADERS = {
     "order_class": "class, clase, classe",
     "period": _PERIOD,
     "start": "start date, first day, inicio, fecha inicio, inizio, data inizio, data início",
-    "sub_lot": "lot, batch, lote, sublote, partida, lotto, sottolotto",
+    "sub_lot": "lot, lot no, batch, batch no, lote, nº lote, sublote, partida, lotto, sottolotto",
     "tone": "shade, tono, tonalidad, tonalità, tom, tonalidade",
     "gage": "gauge, caliber, calibre, calibro, bitola",
     "quality": "grade, calidad, qualità, scelta, qualidade, escolha",
-    "stock_m2": "stock, on hand, stock on hand, quantity on hand, qty on hand, inventory, existencias, existencia, "
+    "stock_m2": "stock, on hand, stock on hand, quantity on hand, inventory, existencias, existencia, "
     f"giacenza, giacenze, esistenza, estoque, saldo, {_QUANTITY}, available, disponible, disponibile, disponível",
     "committed_m2": "committed, reserved, allocated, comprometido, reservado, impegnato, prenotato, empenhado",
     "demand_m2": f"forecast, demand, sales forecast, previsión, demanda, previsione, domanda, previsão, {_QUANTITY}",
-    "order": "order no, order number, order id, sales order, so number, pedido, nº pedido, num pedido, número pedido, "
-    "ordine, n ordine, nr ordine, num ordine, numero ordine, encomenda, nº encomenda, número encomenda",
-    "m2": f"{_QUANTITY}, ordered, order quantity, order qty, cantidad pedida, quantità ordinata, quantidade pedida",
-    "due": "due date, delivery date, delivery, ship date, requested date, required date, fecha entrega, f entrega, "
-    "fecha prevista, fecha servicio, entrega, data consegna, consegna, data entrega, prazo entrega, prazo, "
+    "order": "order no, order code, sales order, sales order no, so no, pedido, nº pedido, ordine, n ordine, "
+    "encomenda, nº encomenda, document no",
+    "m2": f"{_QUANTITY}, ordered quantity, order quantity, ordered",
+    "due": "due date, delivery date, delivery, ship date, shipment date, requested date, required date, fecha entrega, "
+    "fecha prevista, fecha servicio, entrega, data consegna, consegna, prazo entrega, prazo, "
     "period, week, período, semana, settimana",
-    "customer": "customer name, client, cliente, nombre cliente, nome cliente, razón social, ragione sociale",
+    "customer": "customer name, sell-to customer name, customer, razón social, ragione sociale",
     "promised": "prometido, promesso",
-    "lot": "batch, lot no, lot number, lote, nº lote, partida, lotto",
+    "lot": "batch, lot no, lote, nº lote, partida, lotto",
     "lot_m2": _QUANTITY,
 }
 """By column, or by table and column."""
@@ -99,12 +104,12 @@ SPEED = (
 TITLES = {
     "products": "articles, items, item master, skus, catalogue, catalog, productos, artículos, maestro artículos, "
     "catálogo, prodotti, articoli, anagrafica articoli, anagrafica, produtos, artigos, itens",
-    "lines": "kilns, production lines, líneas, hornos, linee, forni, linhas, fornos",
+    "lines": "kilns, production lines, work centres, work centers, líneas, hornos, linee, forni, linhas, fornos",
     "opening_stock": "stock, inventory, on hand, existencias, inventario, giacenze, giacenza, estoque, estoques",
     "demand": "forecast, sales forecast, previsión, previsiones, demanda, previsioni, previsione, domanda, previsão, "
-    "previsões",
-    "orders": "open orders, order book, sales orders, pedidos, cartera pedidos, cartera, ordini, ordine, "
-    "portafoglio ordini, encomendas, carteira pedidos, carteira",
+    "previsões, sales plan, plan ventas, piano vendite, plano vendas",
+    "orders": "open orders, order book, sales orders, order lines, sales lines, líneas pedido, righe ordine, pedidos, "
+    "cartera pedidos, cartera, ordini, ordine, portafoglio ordini, encomendas, carteira pedidos, carteira",
     "prices": "price list, precios, tarifa, tarifas, prezzi, listino, listino prezzi, preços, tabela preços",
     "routings": "routes, rutas, cicli, roteiros",
     "periods": "weeks, semanas, settimane",
@@ -116,4 +121,5 @@ TITLES = {
 LITTLE_WORDS = "of the in per by each de del en por al el la x di da do das dos em"
 UNNAMED = "sheet hoja foglio planilha plan folha tabelle feuil"
 """What spreadsheets call a new sheet."""
-COUNTS = "n no nr num number numero total totale"
+PAST = "history historic historico storico cronologia"
+"""A sheet with such a title tells what was sold, however much it looks like a forecast."""

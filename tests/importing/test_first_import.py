@@ -276,3 +276,14 @@ def test_a_comma_separated_file_does_not_settle_the_points_of_one_with_semicolon
     data = planner.import_files([*kilns, *csv_files(sheets)], price=12, cost=5)
     assert data.routings["0101", "K1"].m2_per_hour == 100
     assert "'2.400 per day' was read as" in caplog.text
+
+
+def test_past_sales_are_not_taken_for_a_forecast_in_silence():
+    rows = [["Item", "Date", "Quantity"], ["0101", dt.date(2027, 2, 9), 5]]
+    assert imported(exports(Forecast=None, **{"Sales history": rows})).tables["demand"].empty
+    assert "not past sales" in assumed(imported(exports(Forecast=None, Query=rows)))
+
+
+def test_a_sheet_with_a_telling_title_asks_for_the_column_that_it_lacks():
+    found = proposed(exports(Orders=None, Pedidos=[["Código", "Metraje", "Fecha entrega"], ["0101", 5, "2027-02-02"]]))
+    assert [found.needs(match) for match in found.matches if match.table == "orders"] == [["m2"]]

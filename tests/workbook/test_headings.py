@@ -23,6 +23,12 @@ from planner.workbook.headings import heading
         ("orders", "Precio €/m2", ("price_per_m2", None)),
         ("orders", "Price per box", None),
         ("orders", "Order date", None),
+        ("orders", "Fecha pedido", None),
+        ("orders", "Cant. pendiente", ("m2", None)),
+        ("orders", "Qty outstanding", ("m2", None)),
+        ("orders", "Cant. servida", None),
+        ("products", "Mq/pz", ("m2_per_piece", None)),
+        ("products", "Pz/mq", None),
         ("orders", "Customer code", None),
         ("products", "Cajas/palé", ("boxes_per_pallet", None)),
         ("products", "Scrap %", ("loss_ratio", None)),
@@ -37,6 +43,12 @@ from planner.workbook.headings import heading
 def test_a_header_is_read_in_its_unit_or_not_at_all(table, header, meaning):
     found = heading(header, TABLES[table])
     assert (found and found[:2]) == meaning
+
+
+@pytest.mark.parametrize(("surer", "other"), [("Código", "Artículo"), ("Nombre cliente", "Cliente"), ("m2", "Qtà")])
+def test_of_two_headers_for_a_column_the_surer_is_read(surer, other):
+    one, two = (heading(header, TABLES["orders"]) for header in (surer, other))
+    assert one.column == two.column and one.doubt < two.doubt
 
 
 @pytest.mark.parametrize("table", TABLES)
