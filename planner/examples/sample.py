@@ -6,7 +6,7 @@ from functools import cache
 
 from planner.data.master import MasterData
 from planner.paths import shipped
-from planner.workbook.read import read_workbook
+from planner.workbook.read import read_draft
 
 
 @cache
@@ -16,4 +16,4 @@ def sample() -> MasterData:
     It has 200 open orders, from invented customers. Orders average 1, 6 and 24 pallets. Tones stray by
     three to eight points, the most on dark and rustic glazes.
     """
-    return read_workbook(shipped("sample_data") / "sample.xlsx")
+    return read_draft(shipped("sample_data") / "sample.xlsx", as_remembered=False).require()

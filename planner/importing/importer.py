@@ -63,7 +63,7 @@ class Import:
     def of(source: Source, present: Draft | None = None) -> Import:
         """As proposed, or as remembered. Raises InputError for a file that cannot be opened."""
         sheets, notes = open_sheets(source)
-        matches = match_sheets(sheets, TABLES)
+        matches = match_sheets(sheets, remembered.layouts(), TABLES)
         answers = {name: text for match in matches if match.layout for name, text in match.layout.answers.items()}
         return Import(matches, notes, present, answers=answers)
 

@@ -44,10 +44,11 @@ class Match:
     layout: Layout | None = None
 
 
-def match_sheets(sheets: Sequence[Sheet], tables: Mapping[str, Table] = SCHEMA) -> list[Match]:
+def match_sheets(
+    sheets: Sequence[Sheet], layouts: Sequence[Layout], tables: Mapping[str, Table] = SCHEMA
+) -> list[Match]:
     """Raises InputError for a sheet that cannot be read, unless it merely stands beside tables that have our names."""
     labels = {label for table in tables.values() for label in column_labels(table)}
-    layouts = remembered.layouts()
     sheets = [_with_title(sheet, sheets) for sheet in sheets]
     has_tables = any(_named(sheet.name) for sheet in sheets)
     matches = []
@@ -78,7 +79,7 @@ def is_workbook(matches: Sequence[Match]) -> bool:
     return 2 * len(named & _REQUIRED) > len(_REQUIRED)
 
 
-def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: list[Layout]) -> Match:
+def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: Sequence[Layout]) -> Match:
     match = Match(sheet.name, grid, _named(sheet.name), "name", hidden=sheet.hidden)
     titled = _titled(sheet.name)
     if found := remembered.recall(sheet.name, grid, layouts, by_title=bool(titled)):

@@ -20,6 +20,7 @@ from planner.data.packs import with_packs_converted
 from planner.data.problems import InputError, Problem
 from planner.data.schema import SCHEMA, Table
 from planner.text import count
+from planner.workbook import remembered
 from planner.workbook.files import Source, open_sheets
 from planner.workbook.gaps import FILLED, fill_place, numbered, with_parts_numbered
 from planner.workbook.grid import Grid, Sheet
@@ -46,10 +47,10 @@ def with_doubts_logged(draft: Draft) -> MasterData:
     return data
 
 
-def read_draft(source: Source, onto: Draft | None = None) -> Draft:
+def read_draft(source: Source, onto: Draft | None = None, *, as_remembered: bool = True) -> Draft:
     """Like `read_workbook`, but data with errors loads too. A few tables on their own replace just those of `onto`."""
     sheets, notes = open_sheets(source)
-    matches = match_sheets(sheets)
+    matches = match_sheets(sheets, remembered.layouts() if as_remembered else ())
     base = onto if onto and not is_workbook(matches) else Draft.blank()
     remarks = (*notes, *match_remarks(matches))
     if any(remark.severity == "error" for remark in remarks):
@@ -65,7 +66,7 @@ def read_onto(draft: Draft, name: str, source: Source) -> Draft:
     """
     table, words = SCHEMA[name], name.replace("_", " ")
     sheets, notes = open_sheets(source)
-    best, remarks = _best_match(match_sheets(sheets), table)
+    best, remarks = _best_match(match_sheets(sheets, remembered.layouts()), table)
     if _fit(best.grid, table) < 1 + (name != "demand"):
         columns = ", ".join(column.name for column in table.columns if column.required and column.name != FILLED[name])
         raise InputError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -59,7 +59,7 @@ def _lasting(headers: Iterable[str]) -> set[str]:
     return {header for header in headers if header and not is_time(header)}
 
 
-def recall(title: str, grid: Grid, layouts: list[Layout], *, by_title: bool) -> tuple[Layout, int] | None:
+def recall(title: str, grid: Grid, layouts: Sequence[Layout], *, by_title: bool) -> tuple[Layout, int] | None:
     """The newest layout that the sheet has, and its header row.
 
     A sheet of the same title may have gained columns. One of another title must have the very same, and is known
@@ -92,7 +92,7 @@ def layouts() -> list[Layout]:
             Layout(**each | {"columns": {key: told and Heading(*told) for key, told in each["columns"].items()}})
             for each in stored["sheets"]
         ]
-    except (FileNotFoundError, NotADirectoryError):
+    except (FileNotFoundError, NotADirectoryError, PermissionError):
         return []
     except InputError:
         raise
