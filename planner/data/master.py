@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 
 from planner.data.calendar import Calendar
+from planner.data.cells import cells_of
 from planner.data.orders import Order, Series, fill_in, net_of
 from planner.data.read_only import ReadOnlyTables, read_only
 from planner.data.routings import spelt_out
@@ -109,7 +110,7 @@ class MasterData:
         """A table's declared columns as plain tuples, with defaults in place of blanks."""
         frame = self.routing_table if table == "routings" else self.tables[table]
         columns = [
-            [column.default if blank else value for value, blank in _cells(frame[column.name])]
+            [column.default if value is None else value for value in cells_of(frame[column.name])]
             for column in SCHEMA[table].columns
         ]
         return list(zip(*columns, strict=True))
@@ -373,7 +374,3 @@ class MasterData:
             if order.period is not None:
                 planned[order.product].append(order)
         return planned
-
-
-def _cells(column: pd.Series) -> zip[tuple[Any, bool]]:
-    return zip(column.tolist(), column.isna().tolist(), strict=True)

@@ -13,7 +13,7 @@ QUIET_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networki
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+        names = [os.environ.get("CHROMIUM"), "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
         paths = [*(shutil.which(name) for name in names if name), playwright.chromium.executable_path]
         path = next((path for path in paths if path and Path(path).exists()), None)
         if path is None:

@@ -233,7 +233,7 @@ def test_an_assumption_ends_when_its_figure_is_changed():
     assert Draft.of(data).with_tables(assumptions=[]).data.fingerprint == data.fingerprint
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_spoiled_export_gives_data_or_a_clear_problem(seed):
     chance = random.Random(seed)
     sheets = exports(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from planner.data.cells import CURRENCY, name_key, quoted
+from planner.data.cells import CURRENCY, cells_of, name_key, quoted
 from planner.data.checks.rows import at_rows, named
 from planner.data.columns import TypedTable
 from planner.data.names import Names, allowed_names
@@ -24,7 +24,8 @@ def blank_errors(table: Table, sheet: TypedTable) -> Iterator[Problem]:
     frame = sheet.frame
     by_rows: dict[tuple[int, ...], list[Column]] = defaultdict(list)
     for column in table.columns:
-        blank = frame.index[frame[column.name].isna()].tolist() if column.required or column.wildcard else []
+        cells = cells_of(frame[column.name]) if column.required or column.wildcard else []
+        blank = frame.index[frame[column.name].isna()].tolist() if None in cells else []
         if rows := tuple(row for row in blank if (row, column.name) not in sheet.bad_cells):
             by_rows[rows].append(column)
     for rows, columns in by_rows.items():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from planner.data.cells import quoted
+from planner.data.cells import cells_of, quoted
 from planner.data.checks.rows import MOST_OF_A_KIND, Cell, at_cells, at_rows, counted, named
 from planner.data.columns import TypedTable
 from planner.data.names import Names, allowed_names, closest, home_of
@@ -24,9 +24,15 @@ def reference_errors(tables: Sequence[Table], sheets: Mapping[str, TypedTable], 
         for column in table.columns if len(sheet.frame) else ():
             if not _can_check(column, names) or (column.takes_dates and table.name in SCHEMA):
                 continue
-            cells = sheet.frame[column.name].dropna()
-            unknown = cells[~cells.isin([*allowed_names(column, names), *[ALL] * column.wildcard])]
-            found = dict(zip(unknown.index.tolist(), unknown, strict=True))
+            cells, allowed = (
+                cells_of(sheet.frame[column.name]),
+                {None, *allowed_names(column, names), *[ALL] * column.wildcard},
+            )
+            if allowed.issuperset(cells):
+                continue
+            found = {
+                row: name for row, name in zip(sheet.frame.index.tolist(), cells, strict=True) if name not in allowed
+            }
             misfits = {name: fault for name in set(found.values()) if (fault := _misfit(name, column, names))}
             faults = {row: misfits[name] for row, name in found.items() if name in misfits}
             explain = faults.__getitem__

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 
@@ -71,12 +72,16 @@ def _by_shape(faults: Mapping[int, str], table: Table, column: str, typed: Typed
 
 def _value_faults(column: Column, cells: pd.Series) -> dict[int, str]:
     """A negative demand is a return, which the checks of the forecast see to."""
+    if column.is_text and not column.defines:
+        return {}
+    values = cells.tolist()
     if column.is_text:
-        return dict.fromkeys(cells.index[cells == ALL] if column.defines else (), "'*' stands for all; give a name.")
-    values = cells[cells >= 0] if column.name == "demand_m2" else cells.dropna()
-    faults = {value: fault for value in set(values.tolist()) if (fault := _number_fault(column, value))}
-    found = cells[cells.isin(list(faults))]
-    return {row: faults[value] for row, value in zip(found.index.tolist(), found, strict=True)}
+        faults = {ALL: "'*' stands for all; give a name."} if ALL in values else {}
+    else:
+        least = 0 if column.name == "demand_m2" else -math.inf
+        faults = {value: fault for value in set(values) if value >= least and (fault := _number_fault(column, value))}
+    rows = zip(cells.index.tolist(), values, strict=True) if faults else ()
+    return {row: faults[value] for row, value in rows if value in faults}
 
 
 def _number_fault(column: Column, value: float) -> str | None:
