@@ -7,19 +7,24 @@ from dataclasses import replace
 
 import pandas as pd
 
-from planner.data.cells import cell_text, cells_of, in_packs, packing_unknown, quoted
+from planner.data.cells import BadCell, cell_text, cells_of, in_packs, packing_unknown, quoted
 from planner.data.columns import TypedTable
 from planner.data.problems import Problem
 from planner.data.schema import Table
 from planner.text import count
 
 
+def awaited_unit(cell: BadCell) -> str | None:
+    """The unit of a cell that lacks only its product's packing."""
+    packed = in_packs(cell.text)
+    return packed[1] if packed and cell.message == packing_unknown(cell.text, packed[1]) else None
+
+
 def with_packs_converted(table: Table, sheet: TypedTable, products: pd.DataFrame) -> TypedTable:
     packed = {
         (row, column): found
         for (row, column), cell in sheet.bad_cells.items()
-        if table.column(column).takes_packs and (found := in_packs(cell.text))
-        if cell.message == packing_unknown(cell.text, found[1])
+        if table.column(column).takes_packs and awaited_unit(cell) and (found := in_packs(cell.text))
     }
     if not packed:
         return sheet

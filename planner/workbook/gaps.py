@@ -11,7 +11,8 @@ import pandas as pd
 from planner.data.cells import cells_of, quoted
 from planner.data.checks.rows import at_rows
 from planner.data.columns import RawTable, TypedTable
-from planner.data.names import Names, allowed_names
+from planner.data.draft import Draft
+from planner.data.names import Names, allowed_names, distinct
 from planner.data.problems import Problem
 from planner.text import count
 
@@ -27,6 +28,23 @@ def fill_place(raw: RawTable, names: Names) -> None:
         raw.remarks.append(
             Problem("note", f"there is no such column, so all is at {quoted(only[0])}.", raw.table.name, None, name)
         )
+
+
+def fill_usual_place(raw: RawTable, present: Draft) -> None:
+    """Nor need a forecast or a list of orders name it, where all of the one that it replaces is at one shop."""
+    if raw.table.name in ("demand", "orders") and raw.rows and "location" not in raw.cells:
+        places = present.tables[raw.table.name]["location"]
+        if places.notna().all() and len(only := distinct(places)) == 1 and only == present.names["shop"]:
+            raw.cells["location"] = only * len(raw.rows)
+
+
+def fill_sub_lots(stock: RawTable) -> None:
+    if stock.rows and "stock_m2" in stock.cells and stock.cells.keys().isdisjoint(("sub_lot", "tone", "gage")):
+        stock.cells["sub_lot"] = [f"row {row}" for row in stock.rows]
+        message = (
+            "no column gives the tone or the lot, so each row is taken to be of one tone and gage; add one if not."
+        )
+        stock.remarks.append(Problem("warning", message, stock.table.name, None, "sub_lot"))
 
 
 def numbered(orders: TypedTable) -> TypedTable:

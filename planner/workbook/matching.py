@@ -180,7 +180,7 @@ def _is_aside(match: Match, in_workbook: bool) -> bool:
         return False
     if match.hidden or not in_workbook:
         return match.hidden
-    if match.layout and match.layout.title == " ".join(title_words(match.title)):
+    if match.layout and match.layout.has_title(match.title):
         return False
     is_plain = _words(match.title) in _titles() and (match.grid.is_csv or not any(map(str.isdigit, match.title)))
     return not (is_plain or (match.grid.is_csv and _holds(match.title, _words(match.table))))
@@ -215,14 +215,15 @@ def match_remarks(matches: Sequence[Match]) -> Iterator[Problem]:
         if match.table is None:
             yield from _ignored_remark(match, found)
         elif match.basis in ("remembered", "title", "columns"):
-            reason = "as last time" if match.basis == "remembered" else f"going by its {match.basis}"
-            is_guess = (match.basis, match.table) == ("columns", "demand") and not _named_columns(
-                match.grid, SCHEMA["demand"]
-            )[1]
-            doubt = "; check that it is a forecast, and not past sales" * is_guess
-            yield Problem(
-                "warning" if doubt else "note", f"{quoted(match.title)} was read as {match.table}, {reason}{doubt}."
-            )
+            yield _read_remark(match)
+
+
+def _read_remark(match: Match) -> Problem:
+    reason = "as last time" if match.basis == "remembered" else f"going by its {match.basis}"
+    message = f"{quoted(match.title)} was read as {match.table}, {reason}"
+    if (match.basis, match.table) == ("columns", "demand") and not _named_columns(match.grid, SCHEMA["demand"])[1]:
+        return Problem("warning", f"{message}; check that it is a forecast, and not past sales.")
+    return Problem("note", f"{message}.")
 
 
 def _nothing_known(matches: Sequence[Match]) -> str:

@@ -15,14 +15,14 @@ from planner.data.checks.tables import table_errors
 from planner.data.columns import RawTable, TypedTable, type_tables
 from planner.data.draft import Draft
 from planner.data.master import MasterData
-from planner.data.names import Names, allowed_names, closest, distinct, unify_names
+from planner.data.names import Names, allowed_names, closest, unify_names
 from planner.data.packs import with_packs_converted
 from planner.data.problems import InputError, Problem
 from planner.data.schema import SCHEMA, Table
 from planner.text import count
 from planner.workbook import remembered
 from planner.workbook.files import Source, open_sheets
-from planner.workbook.gaps import FILLED, fill_place, numbered, with_parts_numbered
+from planner.workbook.gaps import FILLED, fill_place, fill_sub_lots, fill_usual_place, numbered, with_parts_numbered
 from planner.workbook.grid import Grid, Sheet
 from planner.workbook.headings import column_labels, columns_named, find_header
 from planner.workbook.layout import extract
@@ -92,32 +92,15 @@ def read_tables(grids: Mapping[str, Grid], onto: Draft, tables: Mapping[str, Tab
     for name in filter(grids.__contains__, SCHEMA):
         raws[name] = raws.get(name) or extract(grids[name], tables[name], calendar)
         fill_place(raws[name], outline.names)
-        _fill_usual_place(raws[name], outline)
+        fill_usual_place(raws[name], outline)
     if "opening_stock" in raws:
-        _fill_sub_lots(raws["opening_stock"])
+        fill_sub_lots(raws["opening_stock"])
     typed = _typed(raws)
     return typed | ({"orders": numbered(typed["orders"])} if "orders" in typed else {})
 
 
 def _typed(raws: Mapping[str, RawTable]) -> dict[str, TypedTable]:
     return dict(zip(raws, type_tables(list(raws.values())), strict=True))
-
-
-def _fill_usual_place(raw: RawTable, present: Draft) -> None:
-    """Nor need a forecast or a list of orders name it, where all of the one that it replaces is at one shop."""
-    if raw.table.name in ("demand", "orders") and raw.rows and "location" not in raw.cells:
-        places = present.tables[raw.table.name]["location"]
-        if places.notna().all() and len(only := distinct(places)) == 1 and only == present.names["shop"]:
-            raw.cells["location"] = only * len(raw.rows)
-
-
-def _fill_sub_lots(stock: RawTable) -> None:
-    if stock.rows and "stock_m2" in stock.cells and stock.cells.keys().isdisjoint(("sub_lot", "tone", "gage")):
-        stock.cells["sub_lot"] = [f"row {row}" for row in stock.rows]
-        message = (
-            "no column gives the tone or the lot, so each row is taken to be of one tone and gage; add one if not."
-        )
-        stock.remarks.append(Problem("warning", message, stock.table.name, None, "sub_lot"))
 
 
 def _fit(grid: Grid, table: Table) -> int:

@@ -40,6 +40,9 @@ class Layout:
         columns = {header[at]: chosen for at, chosen in grid.chosen.items() if header.get(at)}
         return Layout(_title(title), sorted(_lasting(header.values())), table, columns, answers, grid.period_unit)
 
+    def has_title(self, title: str) -> bool:
+        return self.title == _title(title)
+
     def applied_to(self, grid: Grid, header_row: int) -> Grid:
         header = enumerate(map(_key, grid.rows[header_row]))
         chosen = {at: self.columns[key] for at, key in header if key in self.columns}
@@ -70,7 +73,7 @@ def recall(title: str, grid: Grid, layouts: Sequence[Layout], *, by_title: bool)
     rows = [(row, set(map(_key, cells))) for row, cells in top_rows(grid)]
     for same_title in (True,) if by_title else (True, False):
         for layout in layouts:
-            if (layout.title == _title(title)) != same_title or not (same_title or layout.table):
+            if layout.has_title(title) != same_title or not (same_title or layout.table):
                 continue
             for row, headers in rows:
                 if headers.issuperset(layout.headers) and (same_title or _lasting(headers) == set(layout.headers)):

@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from planner.data.cells import BadCell, in_packs, packing_unknown
+from planner.data.cells import packing_unknown
 from planner.data.checks.rows import Cell, at_cells, counted, named
 from planner.data.columns import TypedTable
+from planner.data.packs import awaited_unit
 from planner.data.problems import Problem
-
-
-def awaited_unit(cell: BadCell) -> str | None:
-    """The unit of a cell that lacks only its product's packing."""
-    packed = in_packs(cell.text)
-    return packed[1] if packed and cell.message == packing_unknown(cell.text, packed[1]) else None
 
 
 def packing_errors(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:

@@ -11,12 +11,13 @@ import pandas as pd
 
 from planner.data.cells import cell_text, cells_of, quoted
 from planner.data.checks.blanks import blank_errors, lost_keys
-from planner.data.checks.packing import awaited_unit, packing_errors
+from planner.data.checks.packing import packing_errors
 from planner.data.checks.references import reference_errors
 from planner.data.checks.rows import at_rows, shape
 from planner.data.columns import TypedTable
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
 from planner.data.names import Names, allowed_names
+from planner.data.packs import awaited_unit
 from planner.data.problems import Problem
 from planner.data.schema import ALL, SCHEMA, Column, Table, is_beta
 
