@@ -92,12 +92,12 @@ def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: Seque
             return replace(match, grid=grid, table=layout.table, basis=basis, layout=layout)
     if match.table:
         return match
+    if set(title_words(sheet.name)) & set(vocabulary.PAST.split()):
+        return replace(match, basis="columns")
 
     fits = {name: fit for name, table in tables.items() if (fit := _fit(grid, table))}
     if best := _best({name: (titled[name], *fits[name]) for name in titled.keys() & fits}):
         return replace(match, table=best[0], basis="title")
-    if set(title_words(sheet.name)) & set(vocabulary.PAST.split()):
-        return replace(match, basis="columns")
     telling = _best({name: size for name, size in titled.items() if size})
     if len(telling) == 1 and len(_named_columns(grid, tables[telling[0]])[0]) > 1:
         return replace(match, table=telling[0], basis="title")  # The user is then asked for the columns that it lacks.
@@ -175,7 +175,7 @@ def _titled(title: str) -> dict[str, int]:
 
 
 def _is_aside(match: Match, in_workbook: bool) -> bool:
-    """People keep old copies and side calculations in a workbook, so there a sheet's title must leave no doubt."""
+    """People keep old copies and side calculations in a workbook, so there title and headers must leave no doubt."""
     if match.table is None or match.basis == "name":
         return False
     if match.hidden or not in_workbook:
@@ -183,7 +183,9 @@ def _is_aside(match: Match, in_workbook: bool) -> bool:
     if match.layout and match.layout.has_title(match.title):
         return False
     is_plain = _words(match.title) in _titles() and (match.grid.is_csv or not any(map(str.isdigit, match.title)))
-    return not (is_plain or (match.grid.is_csv and _holds(match.title, _words(match.table))))
+    fit = _fit(match.grid, SCHEMA[match.table])
+    has_own_names = fit is not None and fit[1]
+    return not ((is_plain and has_own_names) or (match.grid.is_csv and _holds(match.title, _words(match.table))))
 
 
 def _ignored(match: Match) -> Match:

@@ -281,6 +281,7 @@ def test_a_comma_separated_file_does_not_settle_the_points_of_one_with_semicolon
 def test_past_sales_are_not_taken_for_a_forecast_in_silence():
     rows = [["Item", "Date", "Quantity"], ["0101", dt.date(2027, 2, 9), 5]]
     assert imported(exports(Forecast=None, **{"Sales history": rows})).tables["demand"].empty
+    assert not imported(exports(Orders=None, **{"Histórico pedidos": exports()["Orders"]})).orders
     assert "not past sales" in assumed(imported(exports(Forecast=None, Query=rows)))
 
 

@@ -70,3 +70,15 @@ def test_a_doubtful_stock_list_is_a_warning(name, content, warning):
     draft = read_onto(Draft.of(one_product()), "opening_stock", named(name, content))
     assert len(draft.require().opening_stock["Slate"]) == content.count(b"Slate")
     assert warning in " ".join(said(draft, "warning"))
+
+
+@pytest.mark.parametrize(
+    ("title", "rows"),
+    [
+        ("Open orders", [["Order", "Code", "m2", "Due date"], ["1", "Slate", 100, "2027-02-03"]]),
+        ("Stock", [["product", "warehouse", "kg"], ["Slate", "Central", 900]]),
+    ],
+)
+def test_an_export_that_is_kept_in_a_workbook_does_not_stop_it_from_opening(title, rows, caplog):
+    assert read_workbook(xlsx(SHEETS | {title: rows})).fingerprint == one_product().fingerprint
+    assert title in caplog.text
