@@ -66,7 +66,7 @@ def test_no_import_runs_backwards():
     [
         ("streamlit", {"ui"}),
         ("plotly", {"ui"}),
-        ("pyomo", {"model", "search"}),
+        ("pyomo", {"model"}),
         ("highspy", {"search"}),
         ("numba", {"simulate"}),
         ("subprocess", {"processes"}),

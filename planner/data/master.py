@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, wraps
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
@@ -72,14 +73,20 @@ class _Lookup:
 
     def __init__(self, rows: list[tuple[Any, ...]], width: int) -> None:
         self._rows = {row[:width]: row[width:] for row in rows}
-        self._patterns = sorted({tuple(part == ALL for part in key) for key in self._rows}, key=lambda p: (sum(p), p))
+        patterns = sorted({tuple(part == ALL for part in key) for key in self._rows}, key=lambda p: (sum(p), p))
+        self._starred = [itemgetter(*(width if star else i for i, star in enumerate(stars))) for stars in patterns]
 
-    def __call__(self, *key: str) -> tuple[Any, ...] | None:
-        for pattern in self._patterns:
-            values = self._rows.get(tuple(ALL if star else part for star, part in zip(pattern, key, strict=True)))
-            if values is not None:
+    def find(self, key: tuple[str, ...]) -> tuple[Any, ...] | None:
+        parts = (*key, ALL)
+        for starred in self._starred:
+            if (values := self._rows.get(starred(parts))) is not None:
                 return values
         return None
+
+
+@cache
+def _defaults(table: str) -> tuple[Any, ...]:
+    return tuple(column.default for column in SCHEMA[table].columns)
 
 
 _Answer = TypeVar("_Answer", bound=Mapping[Any, Any])
@@ -118,10 +125,10 @@ class MasterData:
     def _find(self, table: str, *key: str) -> tuple[Any, ...] | None:
         if table not in self._lookups:
             self._lookups[table] = _Lookup(self._rows(table), len(key))
-        return self._lookups[table](*key)
+        return self._lookups[table].find(key)
 
     def _values(self, table: str, *key: str) -> tuple[Any, ...]:
-        return self._find(table, *key) or tuple(column.default for column in SCHEMA[table].columns[len(key) :])
+        return self._find(table, *key) or _defaults(table)[len(key) :]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -297,6 +304,11 @@ class MasterData:
     def lanes(self) -> tuple[tuple[str, str], ...]:
         """Each (origin, destination) with a row. The destination's kind says what the origin is."""
         return tuple(dict.fromkeys((row[0], row[1]) for row in self._rows("lanes")))
+
+    @cached_property
+    def products_with_own_lanes(self) -> frozenset[str]:
+        """Those that a lane names. All others travel alike."""
+        return frozenset(row[2] for row in self._rows("lanes")) - {ALL}
 
     def lane_cost(self, origin: str, destination: str, product: str, order_class: str) -> float | None:
         """None where there is no lane for this product and class."""

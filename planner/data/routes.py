@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planner.data.master import MasterData
+from planner.data.schema import ALL
 
 SERVED_FROM = {"warehouse": ("plant",), "centre": ("warehouse",), "shop": ("centre", "warehouse")}
 """Where the lanes into each kind of location start."""
@@ -20,11 +21,16 @@ class Route(NamedTuple):
 
 
 class Network:
-    """A lane may be open to some products and classes only, so most questions name both."""
+    """A lane may be open to some products and classes only, so most questions name both.
+
+    Products that travel alike share one answer, which is not to be changed.
+    """
 
     def __init__(self, data: MasterData) -> None:
         self._data = data
         self._origins: defaultdict[str, list[str]] = defaultdict(list)
+        self._inbound: dict[tuple[str, str, str], dict[str, float]] = {}
+        self._outbound: dict[tuple[str, str, str], dict[str, Route]] = {}
         for origin, destination in data.lanes:
             self._origins[destination].append(origin)
 
@@ -38,14 +44,26 @@ class Network:
 
     def inbound(self, product: str, plant: str, order_class: str) -> dict[str, float]:
         """The warehouses that the plant can ship to, each with the cost of a m²."""
-        rates = ((w, self._data.lane_cost(plant, w, product, order_class)) for w in self._data.warehouses)
-        return {warehouse: rate for warehouse, rate in rates if rate is not None}
+        key = (self._like(product), plant, order_class)
+        if key not in self._inbound:
+            rates = ((w, self._data.lane_cost(plant, w, product, order_class)) for w in self._data.warehouses)
+            self._inbound[key] = {warehouse: rate for warehouse, rate in rates if rate is not None}
+        return self._inbound[key]
 
     def outbound(self, product: str, location: str, order_class: str) -> dict[str, Route]:
         """The warehouses that can serve the location, each with its cheapest route.
 
         Centres hold nothing and have no limit, so no other route is ever needed.
         """
+        key = (self._like(product), location, order_class)
+        if key not in self._outbound:
+            self._outbound[key] = self._cheapest_routes(product, location, order_class)
+        return self._outbound[key]
+
+    def _like(self, product: str) -> str:
+        return product if product in self._data.products_with_own_lanes else ALL
+
+    def _cheapest_routes(self, product: str, location: str, order_class: str) -> dict[str, Route]:
         if location in self._data.warehouses:
             return {location: Route((location,), 0.0)}
         cheapest: dict[str, Route] = {}

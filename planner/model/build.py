@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import inspect
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
 
 import planner.model
 from planner.model.case import Case
-from planner.model.declare import PLAN_ROLES, Model, ModelError, Statement
+from planner.model.declare import PLAN_ROLES, Model, ModelError, Role, Statement
 
 
 def statements() -> list[Statement]:
@@ -29,10 +29,11 @@ def _looks_like_a_statement(name: str, value: object) -> bool:
     return is_public_function and list(inspect.signature(value).parameters) == ["model", "case"]  # type: ignore[arg-type]
 
 
-def build_model(case: Case, check: Callable[[], None] = lambda: None) -> Model:
-    """The rules and the margin; for the search, also the valid inequalities and the aggregate model.
+def build_model(case: Case, check: Callable[[], None] = lambda: None, roles: Collection[Role] | None = None) -> Model:
+    """The rules and the margin, and the statements of these other `roles`: by default, all that the search uses.
 
-    `check` is called between statements and may raise to stop.
+    `AGGREGATE` needs `LOT_SIZING`. `check` is called between statements and may raise to stop.
     """
-    searching = case.settings.method == "search" or case.hedges
-    return Model(case, (each for each in statements() if searching or each.role in PLAN_ROLES), check)
+    if roles is None:
+        roles = tuple(Role) if case.settings.method == "search" or case.hedges else ()
+    return Model(case, (each for each in statements() if each.role in PLAN_ROLES or each.role in roles), check)

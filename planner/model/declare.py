@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import gc
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from enum import Flag, IntEnum, auto
 from typing import Any, NamedTuple
 
-from pyomo.core import ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, Set, Var, maximize, quicksum
+from pyomo.core import NonNegativeReals
+from pyomo.core.expr import MonomialTermExpression, SumExpression
 
+from planner.model.arrays import Arrays, Bounds, UnreadableError
 from planner.model.case import Case
+from planner.model.components import Components
 
 COSTS = ("supply", "production", "inventory", "setup", "transport", "backorder")
 AGGREGATE_COST = "aggregate"
 """What the aggregate model pays in place of the money on the variables that it folds away. No plan pays it."""
+FIGURES = ("revenue", *COSTS, AGGREGATE_COST)
 
 
 class ModelError(RuntimeError):
@@ -93,85 +100,131 @@ def states(role: Role) -> Callable[[Callable[[Model, Case], None]], Statement]:
 
 class Columns(NamedTuple):
     statement: Statement
-    members: dict[Any, Any]
+    keys: list[Any]
 
 
 class Rows(NamedTuple):
     statement: Statement
     owner: Owner
-    constraint: Any
+    name: str
+    keys: list[Any]
 
 
 class Model:
-    """A Pyomo model, and a record of who added what. `model[VARIABLE]` is a plain dict, which is quick to read."""
+    """What the statements declare, require and book, and a record of who added what.
+
+    Each expression is read into `arrays` and let go; `columns` and `rows` name the arrays' parts, in their order.
+    Within a statement, `model[VARIABLE]` is a plain dict of Pyomo variables.
+    """
 
     def __init__(self, case: Case, statements: Iterable[Statement], check: Callable[[], None] = lambda: None) -> None:
-        self.pyomo = ConcreteModel("Tile master plan")
         self.case = case
+        self.statements = tuple(statements)
+        self.arrays = Arrays()
+        with collector_paused():
+            self._state(self.arrays, check)
+            self.arrays.close()
+
+    @property
+    def pyomo(self) -> Any:
+        """A new `ConcreteModel` from the same statements, to solve or to write. It takes several times as long."""
+        if self._store is not None:
+            raise self._fault("adds to Pyomo behind the search's back; use `declare` and `require`")
+        components = Components()
+        with collector_paused():
+            copy(self)._state(components, lambda: None)
+        return components.maximising("revenue", COSTS)
+
+    def _state(self, store: Arrays | Components, check: Callable[[], None]) -> None:
         self.columns: dict[Variable, Columns] = {}
         self.rows: list[Rows] = []
-        self.statements = tuple(statements)
-        self._money: dict[str, list[Any]] = {figure: [] for figure in ("revenue", *COSTS, AGGREGATE_COST)}
-        self._known: set[str] = set()
+        self._store: Arrays | Components | None = store
+        self._members: dict[Variable, dict[Any, Any]] = {}
+        self._names: set[str] = set()
         for statement in self.statements:
             check()
             self._statement = statement
-            statement.make(self, case)
-            if strangers := [name for name in self.pyomo.component_map() if name not in self._known]:
-                raise self._fault(f"adds {', '.join(strangers)} behind the search's back; use `declare` and `require`")
-        sums = {figure: quicksum(terms) for figure, terms in self._money.items()}
-        self.pyomo.money = money = Expression(list(sums), initialize=sums)
-        self.pyomo.margin = Objective(expr=money["revenue"] - sum(money[cost] for cost in COSTS), sense=maximize)
+            statement.make(self, self.case)
+        self._store, self._members = None, {}
 
     def __getitem__(self, variable: Variable) -> dict[Any, Any]:
-        if variable not in self.columns:
-            raise self._fault(f"uses {variable.name}, which no earlier statement declares")
-        return self.columns[variable].members
+        try:
+            return self._members[variable]
+        except KeyError:
+            raise self._fault(f"uses {variable.name}, which no earlier statement declares") from None
 
     def declare(
-        self,
-        variable: Variable,
-        keys: Iterable[Any],
-        domain: Any = NonNegativeReals,
-        bounds: Mapping[Any, Any] | None = None,
+        self, variable: Variable, keys: Iterable[Any], domain: Any = NonNegativeReals, bounds: Bounds | None = None
     ) -> dict[Any, Any]:
-        """Add a variable on a sparse set."""
-        keys = list(keys)
+        """Add a variable on a sparse set. A key that is given twice counts once."""
+        keys = list(keys if isinstance(keys, Mapping) else dict.fromkeys(keys))
         for owner, part in ((Owner.PRODUCT, "product"), (Owner.LINE, "line")):
             if owner in variable.owner and variable.position(part) is None:
                 raise self._fault(f"declares {variable.name} with no {part} in its index to own it")
         if keys and not (isinstance(keys[0], tuple) and len(keys[0]) == len(variable.index.split())):
             raise self._fault(f"gives {variable.name} the key {keys[0]!r}, which is not a tuple of {variable.index}")
-        members = dict(self._add(variable.name, keys, lambda index: Var(index, domain=domain)).items())
-        for key, (lower, upper) in (bounds or {}).items():
-            members[key].bounds = (lower, upper)
-        self.columns[variable] = Columns(self._statement, members)
-        return members
+        self._members[variable] = self._claim(variable.name).add_variables(variable.name, keys, domain, bounds or {})
+        self.columns[variable] = Columns(self._statement, keys)
+        return self._members[variable]
 
-    def require(self, name: str, owner: Owner, rows: Mapping[Any, Any]) -> None:
-        """Add a family of constraints. A row with no variable in it that holds anyway is left out."""
+    def require(self, name: str, owner: Owner, rows: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
+        """Add a family of constraints, by key. A row that is simply True is left out.
+
+        A long family is best given as pairs from a generator, so that only one of its rows exists at a time.
+        """
         if owner not in (Owner.PRODUCT, Owner.LINE, Owner.SHARED):
             raise self._fault(f"gives {name} the owner {owner!r}; a row is one product's, one line's or shared")
-        kept = {key: Constraint.Infeasible if row is False else row for key, row in rows.items() if row is not True}
-        constraint = self._add(name, list(kept), lambda index: Constraint(index, rule=kept))
-        self.rows.append(Rows(self._statement, owner, constraint))
+        try:
+            keys = self._claim(name).add_rows(name, rows.items() if isinstance(rows, Mapping) else rows)
+        except UnreadableError as error:
+            raise ModelError(f"The rule {name} {error}.") from None
+        self.rows.append(Rows(self._statement, owner, name, keys))
 
     def book(self, figure: str, terms: Iterable[Any]) -> None:
         """Add terms to the revenue, to one of the `COSTS`, or to the `AGGREGATE_COST`."""
-        if figure not in self._money:
-            raise self._fault(f"books money under {figure!r}; the figures are {', '.join(self._money)}")
-        self._money[figure] += terms
+        if figure not in FIGURES:
+            raise self._fault(f"books money under {figure!r}; the figures are {', '.join(FIGURES)}")
+        try:
+            self._open().add_money(figure, terms)
+        except UnreadableError as error:
+            raise ModelError(f"The {figure} figure {error}.") from None
 
-    def _add(self, name: str, keys: list[Any], component: Callable[[Any], Any]) -> Any:
-        if name in self._known:
+    def _claim(self, name: str) -> Arrays | Components:
+        if name in self._names:
             raise self._fault(f"uses the name {name}, which is taken")
-        self._known |= {name, f"{name}_index"}
-        self.pyomo.add_component(f"{name}_index", index := Set(initialize=keys, dimen=None))
-        self.pyomo.add_component(name, added := component(index))
-        return added
+        self._names |= {name, f"{name}_index"}
+        return self._open()
+
+    def _open(self) -> Arrays | Components:
+        if self._store is None:
+            raise ModelError("The model is built; only a statement can add to it.")
+        return self._store
 
     def _fault(self, what: str) -> ModelError:
         return ModelError(f"The statement {self._statement.name} {what}.")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes millions of objects and no cycles, where the garbage collector would only search in vain."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def total(terms: Iterable[Any]) -> Any:
+    """As `quicksum`, at a fraction of its cost: the terms are only listed, not sorted out."""
+    listed = list(terms)
+    return SumExpression(listed) if listed else 0
+
+
+def weighted(weights: Iterable[float], variables: Iterable[Any]) -> Any:
+    """Σ weight × variable."""
+    return SumExpression(list(map(MonomialTermExpression, zip(weights, variables, strict=True))))
 
 
 def grouped(terms: Mapping[Any, Any], by: Callable[..., Hashable]) -> defaultdict[Any, list[Any]]:

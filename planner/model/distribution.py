@@ -10,10 +10,8 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core import quicksum
-
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.firm_orders import FIRM_STOCK
 from planner.model.sub_lots import OPENING_ORDERS, SHIP, SHIP_REMNANT, opening_cut
 
@@ -61,7 +59,7 @@ def balance_stock(model: Model, case: Case) -> None:
         if t:
             arrivals[product, w, k, t].append(stock[product, w, k, t - 1])
     sold = grouped(model[SELL], lambda p, w, _, k, t: (p, w, k, t))
-    rows = {key: quicksum([held, *sold[key], *(-m2 for m2 in arrivals[key])]) == 0 for key, held in stock.items()}
+    rows = {key: total([held, *sold[key], *(-m2 for m2 in arrivals[key])]) == 0 for key, held in stock.items()}
     model.require("stock_balance", Owner.PRODUCT, rows)
 
 
@@ -74,7 +72,7 @@ def keep_remnants(model: Model, case: Case) -> None:
         for (w, label), m2 in opening.items():
             arrivals[product, w, 0].append(m2 - opening_cut(model, case, product, w, label))
     rows = {
-        (p, w, t): held - quicksum([stock.get((p, w, t - 1), 0), *arrivals[p, w, t]]) == 0
+        (p, w, t): held - total([stock.get((p, w, t - 1), 0), *arrivals[p, w, t]]) == 0
         for (p, w, t), held in stock.items()
     }
     model.require("remnant_balance", Owner.PRODUCT, rows)
@@ -92,7 +90,7 @@ def keep_safety_stock(model: Model, case: Case) -> None:
     rows = {}
     for (p, w, t), missing in (*model[SAFETY_SHORTFALL].items(), *model[SAFETY_USED].items()):
         held = [model[FIRM_STOCK].get((p, w, t), 0), *(stock[p, w, k, t] for k in data.order_classes)]
-        rows[p, w, t] = quicksum([missing, *held]) >= data.safety_stock(p, w)
+        rows[p, w, t] = total([missing, *held]) >= data.safety_stock(p, w)
     model.require("safety_stock", Owner.PRODUCT, rows)
 
 
@@ -102,7 +100,7 @@ def limit_warehouse_space(model: Model, case: Case) -> None:
     orders = grouped(model[STOCK], lambda _, w, k, t: (w, t))
     remnants, firm = (grouped(model[stock], lambda _, w, t: (w, t)) for stock in (REMNANT_STOCK, FIRM_STOCK))
     rows = {
-        key: quicksum([*orders[key], *remnants[key], *firm[key], -overflow]) <= case.data.warehouses[key[0]]
+        key: total([*orders[key], *remnants[key], *firm[key], -overflow]) <= case.data.warehouses[key[0]]
         for key, overflow in model[OVERFLOW].items()
     }
     model.require("warehouse_capacity", Owner.SHARED, rows)
@@ -118,7 +116,7 @@ def meet_demand(model: Model, case: Case) -> None:
     rows = {}
     for (p, at, k, t), now in owed.items():
         last = owed.get((p, at, k, t - 1), ())
-        served = quicksum([*sold[p, at, k, t], *now, *(-m2 for m2 in last)])
+        served = total([*sold[p, at, k, t], *now, *(-m2 for m2 in last)])
         rows[p, at, k, t] = served == case.data.demand[p][at, k][t]
     model.require("demand", Owner.PRODUCT, rows)
 

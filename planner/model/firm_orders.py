@@ -11,11 +11,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from pyomo.core import Binary, quicksum
+from pyomo.core import Binary
 
 from planner.model.book import Batch, Book, Way
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.tolerances import FIT_M2
 
 TAKES = Variable("takes", "product order source", Owner.PRODUCT, folded=True)
@@ -73,8 +73,8 @@ def serve_firm_orders(model: Model, case: Case) -> None:
     from_origins, in_all = {}, {}
     for key, _, batch in batches(case):
         served = [model[SERVED][key[0], n] for n in batch.orders]
-        from_origins[key] = quicksum([*drawn[key], model[UNSERVED][key]]) == batch.m2
-        in_all[key] = quicksum([*served, model[UNSERVED][key]]) == batch.m2
+        from_origins[key] = total([*drawn[key], model[UNSERVED][key]]) == batch.m2
+        in_all[key] = total([*served, model[UNSERVED][key]]) == batch.m2
     model.require("batch_drawn", Owner.PRODUCT, from_origins)
     model.require("batch_served", Owner.PRODUCT, in_all)
 
@@ -86,7 +86,7 @@ def cut_what_is_drawn(model: Model, case: Case) -> None:
     for p, book in case.books.items():
         for source in book.sources:
             terms[p, source.origin].append(-model[FIRM_CUT][source.key])
-    model.require("drawn_is_cut", Owner.PRODUCT, {key: quicksum(both) == 0 for key, both in terms.items()})
+    model.require("drawn_is_cut", Owner.PRODUCT, {key: total(both) == 0 for key, both in terms.items()})
 
 
 @states(Role.RULE)
@@ -96,14 +96,14 @@ def serve_whole_from_one_sub_lot(model: Model, case: Case) -> None:
     m2 = {(p, n, s): books[p].orders[n].m2 * takes for (p, n, s), takes in model[TAKES].items()}
     by_origin = grouped(m2, lambda p, n, s: (p, n, books[p].sources[s].origin))
     rows = {
-        (*key, origin): quicksum([*by_origin[key[0], batch.orders[0], origin], -model[DRAWN][(*key, origin)]]) == 0
+        (*key, origin): total([*by_origin[key[0], batch.orders[0], origin], -model[DRAWN][(*key, origin)]]) == 0
         for key, book, batch in batches(case)
         if book.own[batch.orders[0]]
         for origin in batch.ways
     }
     model.require("order_whole", Owner.PRODUCT, rows)
     by_source = grouped(m2, lambda p, _, s: books[p].sources[s].key)
-    rows = {key: quicksum([*orders, -model[FIRM_CUT][key]]) <= 0 for key, orders in by_source.items()}
+    rows = {key: total([*orders, -model[FIRM_CUT][key]]) <= 0 for key, orders in by_source.items()}
     model.require("order_in_sub_lot", Owner.PRODUCT, rows)
 
 
@@ -116,7 +116,7 @@ def hold_tile_until_due(model: Model, case: Case) -> None:
             change[batch.terms.product, way.warehouse, way.arrives].append(m2)
             change[batch.terms.product, way.warehouse, way.served].append(-m2)
     rows = {
-        (p, w, t): quicksum([stock.get((p, w, t - 1), 0), *change[p, w, t], -held]) == 0
+        (p, w, t): total([stock.get((p, w, t - 1), 0), *change[p, w, t], -held]) == 0
         for (p, w, t), held in stock.items()
     }
     model.require("firm_stock_balance", Owner.PRODUCT, rows)
@@ -131,5 +131,5 @@ def keep_promises(model: Model, case: Case) -> None:
             weights = {origin: book.breach(batch, way.served) for origin, way in batch.ways.items()}
             late = [weight * model[DRAWN][(*key, origin)] for origin, weight in weights.items() if weight]
             never = book.breach(batch, len(case.periods)) * model[UNSERVED][key]
-            rows[key] = quicksum([*late, never, -model[BROKEN_PROMISE][(*key, batch.due)]]) == 0
+            rows[key] = total([*late, never, -model[BROKEN_PROMISE][(*key, batch.due)]]) == 0
     model.require("promise", Owner.PRODUCT, rows)

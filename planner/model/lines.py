@@ -11,10 +11,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from pyomo.core import Binary, UnitInterval, quicksum
+from pyomo.core import Binary, UnitInterval
 
 from planner.model.case import Case, Slot
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 
 LOT = Variable("lot", "product line period", Owner.PRODUCT | Owner.LINE)
 MADE = Variable("made", "product line period", Owner.PRODUCT | Owner.LINE)
@@ -85,7 +85,7 @@ def limit_line_hours(model: Model, case: Case) -> None:
         hours[line, t] += [lot / routing.m2_per_hour, routing.setup_hours * product_setup(model, (product, line, t))]
     for family, line, t in case.family_slots:
         hours[line, t].append(data.family_setup(family, line).setup_hours * family_setup(model, (family, line, t)))
-    rows = {(line, t): quicksum(used) <= data.line_hours(line, data.periods[t]) for (line, t), used in hours.items()}
+    rows = {(line, t): total(used) <= data.line_hours(line, data.periods[t]) for (line, t), used in hours.items()}
     model.require("line_hours", Owner.LINE, rows)
 
 
@@ -134,7 +134,7 @@ def carry_one_at_most(model: Model, case: Case) -> None:
     """Σ ZI ≥ Σ X − 1 on each line and period, and the same for families (1.11, 1.13)."""
     for level in _LEVELS:
         groups = grouped(model[level.carried], lambda _, line, t: (line, t))
-        rows = {key: quicksum(kept) <= 1 for key, kept in groups.items()}
+        rows = {key: total(kept) <= 1 for key, kept in groups.items()}
         model.require(f"one_{level.name}_carried", Owner.LINE, rows)
 
 
@@ -144,7 +144,7 @@ def _recent_setups(model: Model, case: Case) -> Iterator[tuple[Slot, Any]]:
         if (run := case.data.family_setup(family, line).min_run_periods) > 1:
             for t in case.periods:
                 window = [(family, line, u) for u in range(max(0, t - run + 1), t + 1)]
-                yield (family, line, t), quicksum(family_setup(model, s) for s in window if s in model[FAMILY_ON])
+                yield (family, line, t), total(family_setup(model, s) for s in window if s in model[FAMILY_ON])
 
 
 @states(Role.RULE)
@@ -176,7 +176,7 @@ def carry_through_only_alone(model: Model, case: Case) -> None:
     for name, owner, *variables in _LEVELS:
         on, carried, through, alone = (model[variable] for variable in variables)
         groups = grouped(through, lambda _, line, t: (line, t))
-        rows = {key: alone[key] == quicksum(terms) for key, terms in groups.items()}
+        rows = {key: alone[key] == total(terms) for key, terms in groups.items()}
         model.require(f"{name}_alone_is", Owner.LINE, rows)
         model.require(f"{name}_through_is_carried", owner, {s: through[s] <= carried[s] for s in through})
         rows = {s: carried[s] + carried[s[0], s[1], s[2] + 1] <= on[s] + through[s] for s in through}

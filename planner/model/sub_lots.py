@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core import NonNegativeIntegers, NonNegativeReals, quicksum
+from pyomo.core import NonNegativeIntegers, NonNegativeReals
 
 from planner.model.book import IN_STOCK
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import LOT
 from planner.model.patterns import orders_in
@@ -56,7 +56,7 @@ def declare_sub_lots(model: Model, case: Case) -> None:
 def opening_cut(model: Model, case: Case, product: str, warehouse: str, label: str) -> Any:
     """The m² of a row of opening stock that are in whole orders, firm or forecast."""
     orders, firm = model[OPENING_ORDERS], model[FIRM_CUT].get((product, warehouse, IN_STOCK, label), 0)
-    return quicksum([firm, *(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())])
+    return total([firm, *(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())])
 
 
 @states(Role.RULE)
@@ -70,7 +70,7 @@ def cut_sub_lots(model: Model, case: Case) -> None:
         sizes, usable = case.sizes[slot[0]], case.usable(slot[0])
         for b, share in enumerate(case.shares(slot)):
             forecast = [size * model[ORDERS][(*slot, b, k)] for k, size in sizes.items()]
-            over = quicksum([*forecast, model[FIRM_CUT].get((*slot, b), 0), -usable * share * lot])
+            over = total([*forecast, model[FIRM_CUT].get((*slot, b), 0), -usable * share * lot])
             rows[(*slot, b)] = over <= 0 if case.settings.lot_remnants else over == 0
     model.require("sub_lot_cut", Owner.PRODUCT, rows)
 
@@ -93,7 +93,7 @@ def ship_all_orders(model: Model, case: Case) -> None:
     made = grouped(model[ORDERS], lambda p, line, t, _, k: (p, lines[line].plant, k, t))
     shipped = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, k, t))
     rows = {
-        key: quicksum([*shipped[key], *(-case.sizes[key[0]][key[2]] * count for count in orders)]) == 0
+        key: total([*shipped[key], *(-case.sizes[key[0]][key[2]] * count for count in orders)]) == 0
         for key, orders in made.items()
     }
     model.require("orders_shipped", Owner.PRODUCT, rows)
@@ -112,5 +112,5 @@ def ship_all_remnants(model: Model, case: Case) -> None:
         if t != IN_STOCK:
             orders[product, data.lines[line].plant, t].append(m2)
     remnants = grouped(model[SHIP_REMNANT], lambda p, plant, _, t: (p, plant, t))
-    rows = {key: quicksum([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
+    rows = {key: total([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
     model.require("remnants_shipped", Owner.PRODUCT, rows)

@@ -5,10 +5,8 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
-from pyomo.core import quicksum
-
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.lines import LOT
 
 PURCHASE = Variable("purchase", "material supplier plant period", Owner.SHARED)
@@ -39,7 +37,7 @@ def balance_materials(model: Model, case: Case) -> None:
     for key in stock:
         material, plant, t = key
         last = stock[material, plant, t - 1] if t else data.material_stock(material, plant).opening_units
-        rows[key] = stock[key] == last + quicksum(bought[key]) - quicksum(used[key])
+        rows[key] = stock[key] == last + total(bought[key]) - total(used[key])
     model.require("material_balance", Owner.SHARED, rows)
 
 
@@ -60,5 +58,5 @@ def limit_purchases(model: Model, case: Case) -> None:
     for (material, supplier, t), bought in grouped(model[PURCHASE], lambda m, s, _, t: (m, s, t)).items():
         capacity = data.supplier_capacity(material, supplier, data.periods[t])
         if capacity < math.inf:
-            rows[material, supplier, t] = quicksum(bought) <= capacity
+            rows[material, supplier, t] = total(bought) <= capacity
     model.require("supplier_capacity", Owner.SHARED, rows)

@@ -9,10 +9,9 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-from pyomo.core import quicksum
 
 from planner.model.case import Case
-from planner.model.declare import AGGREGATE_COST, Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import AGGREGATE_COST, Model, Owner, Role, Variable, grouped, states, total
 from planner.model.distribution import OVERFLOW
 from planner.model.lines import LOT, MADE
 from planner.model.needs import USUAL_LOT_PERIODS
@@ -43,7 +42,7 @@ def balance_needs(model: Model, case: Case) -> None:
         for t in case.periods:
             last = [surplus[product, t - 1], -short[product, t - 1]] if t else []
             made = [usable * lot for lot in lots[product, t]]
-            balance[product, t] = quicksum([*last, *made, short[product, t], -surplus[product, t]]) == rise[t]
+            balance[product, t] = total([*last, *made, short[product, t], -surplus[product, t]]) == rise[t]
             limit[product, t] = short[product, t] - overdue[product, t] - dipped.get((product, t), 0) <= allowed[t]
     model.require("aggregate_balance", Owner.PRODUCT, balance)
     model.require("aggregate_backlog", Owner.PRODUCT, limit)
@@ -64,7 +63,7 @@ def leave_room_for_large_orders(model: Model, case: Case) -> None:
     for product, need in case.needs.items():
         for t in np.flatnonzero(np.diff(need.least_large, prepend=0) > 0).tolist():
             made = [term for u in range(t + 1) for term in output[product, u]]
-            rows[product, t] = quicksum([*made, model[SHORT][product, t]]) >= need.least_large[t].item()
+            rows[product, t] = total([*made, model[SHORT][product, t]]) >= need.least_large[t].item()
     model.require("aggregate_large_orders", Owner.PRODUCT, rows)
 
 
@@ -81,7 +80,7 @@ def leave_room_for_outsize_orders(model: Model, case: Case) -> None:
             if book.is_large(batch.terms) and batch.m2 > in_stock and batch.ways:
                 first = min(way.served for way in batch.ways.values())
                 made = [term for t in range(first + 1) for term in by_period[product, t]]
-                rows[product, batch.orders[0]] = quicksum([*made, model[SHORT][product, first]]) >= batch.m2
+                rows[product, batch.orders[0]] = total([*made, model[SHORT][product, first]]) >= batch.m2
     model.require("aggregate_outsize_orders", Owner.PRODUCT, rows)
 
 
@@ -91,7 +90,7 @@ def pool_warehouses(model: Model, case: Case) -> None:
     data, needs = case.data, case.needs
     room = sum(data.warehouses.values()) - np.sum([need.least_stock for need in needs.values()], axis=0)
     rows = {
-        t: quicksum([*(model[SURPLUS][p, t] for p in needs), *(-model[OVERFLOW][w, t] for w in data.warehouses)])
+        t: total([*(model[SURPLUS][p, t] for p in needs), *(-model[OVERFLOW][w, t] for w in data.warehouses)])
         <= room[t].item()
         for t in case.periods
         if np.isfinite(room[t])

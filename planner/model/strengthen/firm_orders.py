@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core import quicksum
-
 from planner.model.book import IN_STOCK
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, states
+from planner.model.declare import Model, Owner, Role, states, total
 from planner.model.firm_orders import TAKES
 from planner.model.lines import LOT, MADE
 from planner.model.sub_lots import opening_cut
@@ -25,9 +23,9 @@ def size_lots_for_firm_orders(model: Model, case: Case) -> None:
             slot = (p, source.owner, source.made)
             taken[(*slot, n)].append(takes)
             needed[(*slot, n)].append(book.orders[n].m2 / case.shares(slot)[int(source.sub_lot)] * takes)
-    rows = {key: quicksum([*terms, -model[MADE][key[:3]]]) <= 0 for key, terms in taken.items()}
+    rows = {key: total([*terms, -model[MADE][key[:3]]]) <= 0 for key, terms in taken.items()}
     model.require("order_needs_setup", Owner.PRODUCT, rows)
-    rows = {key: quicksum([*terms, -case.usable(key[0]) * model[LOT][key[:3]]]) <= 0 for key, terms in needed.items()}
+    rows = {key: total([*terms, -case.usable(key[0]) * model[LOT][key[:3]]]) <= 0 for key, terms in needed.items()}
     model.require("order_needs_lot", Owner.PRODUCT, rows)
 
 

@@ -6,10 +6,9 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-from pyomo.core import quicksum
 
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, missing_safety_stock
 from planner.model.firm_orders import DRAWN, draws
 from planner.model.lines import LOT, MADE
@@ -35,7 +34,7 @@ def measure_firm_backlog(model: Model, case: Case) -> None:
     for order in (order for book in case.books.values() for order in book.orders):
         due[order.product, order.period] += order.m2
     rows = {
-        (p, t): quicksum([owed, *served[p, t], -backlog.get((p, t - 1), 0)]) == due[p, t]
+        (p, t): total([owed, *served[p, t], -backlog.get((p, t - 1), 0)]) == due[p, t]
         for (p, t), owed in backlog.items()
     }
     model.require("firm_backlog_balance", Owner.PRODUCT, rows)
@@ -51,7 +50,7 @@ def measure_shortage(model: Model, case: Case) -> None:
         terms = [backlog[cell] for backlog in backlogs for cell in cells if cell in backlog]
         terms += [missing_safety_stock(model, (product, w, t)) for w in case.needs[product].guarded]
         terms.append(model[FIRM_BACKLOG].get((product, t), 0))
-        rows[product, t] = quicksum([*terms, -short[product, t]]) >= 0
+        rows[product, t] = total([*terms, -short[product, t]]) >= 0
     model.require("short_is_owed", Owner.PRODUCT, rows)
 
 
@@ -81,9 +80,9 @@ def cover_needs_with_lots(model: Model, case: Case) -> None:
     for key, arc in (*skip.items(), *extend.items()):
         starts[key].append(arc)
         ends[key].append(arc)
-    rows = {(p, i): quicksum([*starts[p, i], *(-arc for arc in ends[p, i - 1])]) == int(i == 0) for p, i in skip}
+    rows = {(p, i): total([*starts[p, i], *(-arc for arc in ends[p, i - 1])]) == int(i == 0) for p, i in skip}
     model.require("cover_path", Owner.PRODUCT, rows)
-    rows = {(p, i): arc <= quicksum([*longest[p, i - 1], extend.get((p, i - 1), 0)]) for (p, i), arc in extend.items()}
+    rows = {(p, i): arc <= total([*longest[p, i - 1], extend.get((p, i - 1), 0)]) for (p, i), arc in extend.items()}
     model.require("cover_extended", Owner.PRODUCT, rows)
     rows = {(p, i): rise[p][steps[p][i]] * arc <= model[SHORT][p, steps[p][i]] for (p, i), arc in skip.items()}
     model.require("cover_skipped", Owner.PRODUCT, rows)
@@ -91,7 +90,7 @@ def cover_needs_with_lots(model: Model, case: Case) -> None:
     arcs = grouped(cover, lambda *key: key[:3])
     amounts = grouped({key: covered[key] * arc for key, arc in cover.items()}, lambda *key: key[:3])
     made, lot = model[MADE], model[LOT]
-    rows = {slot: quicksum([*terms, -made[slot]]) <= 0 for slot, terms in arcs.items()}
+    rows = {slot: total([*terms, -made[slot]]) <= 0 for slot, terms in arcs.items()}
     model.require("cover_needs_setup", Owner.PRODUCT, rows)
-    rows = {slot: quicksum([*terms, -case.usable(slot[0]) * lot[slot]]) <= 0 for slot, terms in amounts.items()}
+    rows = {slot: total([*terms, -case.usable(slot[0]) * lot[slot]]) <= 0 for slot, terms in amounts.items()}
     model.require("cover_needs_lot", Owner.PRODUCT, rows)

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pyomo.core import NonNegativeIntegers, quicksum
+from pyomo.core import NonNegativeIntegers
 
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, STOCK, missing_safety_stock
 from planner.model.lines import LOT, MADE
 from planner.model.patterns import PARTS_OF_A_M2, envelope, hull, in_parts, orders_in
@@ -40,7 +40,7 @@ def cut_known_sub_lots(model: Model, case: Case) -> None:
     for orders, key, m2 in known:
         need = case.needs[key[0]]
         for weights, limit in hull(tuple(need.sizes.tolist()), m2):
-            cut = quicksum(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
+            cut = total(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
             rows[key[0], len(rows)] = cut <= limit
     model.require("pattern_hull", Owner.PRODUCT, rows)
 
@@ -57,7 +57,7 @@ def count_orders_so_far(model: Model, case: Case) -> None:
     rows = {}
     for last, key in zip([None, *keys], keys, strict=False):
         before = so_far[last] if last and last[:2] == key[:2] else 0
-        rows[key] = quicksum([before, *made[key], -so_far[key]]) == 0
+        rows[key] = total([before, *made[key], -so_far[key]]) == 0
     model.require("orders_counted", Owner.PRODUCT, rows)
 
 
@@ -82,7 +82,7 @@ def limit_large_orders(model: Model, case: Case) -> None:
                 ]
                 for side, (slope, base) in enumerate(envelope(shares, size, least * usable, most * usable)):
                     room = [-slope * usable * model[LOT][slot], -base * model[MADE][slot]]
-                    rows[(*slot, j, side)] = quicksum([*orders, *room]) <= 0
+                    rows[(*slot, j, side)] = total([*orders, *room]) <= 0
     model.require("large_orders", Owner.PRODUCT, rows)
 
 
@@ -105,7 +105,7 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
         """The mixed-integer rounding cut of: a whole number of units − wanted = over − under."""
         fraction = wanted / unit % 1
         if _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
-            rows[key] = fraction * quicksum(over) + (1 - fraction) * quicksum(under) >= fraction * (1 - fraction) * unit
+            rows[key] = fraction * total(over) + (1 - fraction) * total(under) >= fraction * (1 - fraction) * unit
 
     for product, sizes in case.sizes.items():
         wanted = {k: np.zeros(len(case.periods)) for k in sizes}
