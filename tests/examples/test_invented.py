@@ -7,8 +7,10 @@ from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.demand import demand_table, forecast_table
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.examples.generate import _Chain, generate, with_orders
+from planner.examples.generate import generate, with_orders
 from planner.examples.sample import sample
+from planner.examples.shapes import SHAPES
+from planner.examples.tile_chain import TileChain
 from planner.plan.figures import headline
 from planner.search.solve import solve
 from tests.builders import changed, edited
@@ -16,9 +18,9 @@ from tests.builders import changed, edited
 ANY_PLAN = {"gap": 1e9, "time_limit": 600, "method": "direct"}
 
 
-def with_its_rotation(*size, seed, load, boxes):
+def with_its_rotation(*size, seed, load, boxes, shape="plain"):
     """A generated chain in which only the lots that it was fitted around are made."""
-    chain = _Chain(*size, seed, load, boxes)
+    chain = TileChain(*size, seed, load, SHAPES[shape].kind, boxes)
     lots = [
         {"product": product, "line": line, "period": chain.periods[lot.period], "lot_m2": lot.gross_m2}
         for lot in chain.lots
@@ -71,9 +73,16 @@ def test_a_seed_gives_one_chain():
     assert generate(5, 2, 3, 1).fingerprint == generate(5, 2, 3, 1).fingerprint != generate(5, 2, 3, 2).fingerprint
 
 
-@pytest.mark.parametrize(("size", "seed"), [((1, 1, 1), 0), ((2, 5, 2), 1), ((6, 1, 3), 2)])
-def test_the_rotation_serves_every_order_on_time(size, seed):
-    data = with_its_rotation(*size, seed=seed, load=0.9, boxes=True)
+def test_the_plain_chain_of_a_seed_stays_the_same():
+    assert generate(7, 5, 4, 3, boxes=True).fingerprint.startswith("213d0dcacd56")
+
+
+@pytest.mark.parametrize(
+    ("size", "seed", "shape"),
+    [((1, 1, 1), 0, "plain"), ((2, 5, 2), 1, "plain"), ((6, 1, 3), 2, "plain"), ((4, 4, 3), 3, "linked")],
+)
+def test_the_rotation_serves_every_order_on_time(size, seed, shape):
+    data = with_its_rotation(*size, seed=seed, load=0.9, boxes=True, shape=shape)
     on_time = edited(data, "order_classes", max_backorder_warehouse=0, max_backorder_shop=0)
     assert solve(on_time, **ANY_PLAN).breaches == ()
 
@@ -87,6 +96,38 @@ def test_the_rotation_fits_the_lines_at_about_the_load_asked_for(load):
     assert load - 0.12 < hours / (4 * 8 * 168) < load  # Family setups take the rest.
 
 
-def test_a_load_that_no_line_can_bear_is_refused():
-    with pytest.raises(InputError, match="load"):
-        generate(load=1.2)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_can_have_more_lines_than_products(shape):
+    data = generate(2, 3, 2, shape=shape)
+    assert (len(data.products), len(data.lines), len(data.periods)) == (2, 3, 2)
+
+
+@pytest.mark.parametrize(("shape", "size"), [("setup_times", (3, 1, 5)), ("unit_lots", (2, 1, 8))])
+def test_a_full_line_without_backlog_has_a_plan(shape, size):
+    assert solve(generate(*size, shape=shape, load=1), **ANY_PLAN).breaches == ()
+
+
+def test_a_catalogue_has_slow_products_and_stock_in_old_tones():
+    data = generate(100, 2, 12, shape="catalogue")
+    assert forecast_table(data)["m2"].sum() / (100 * 12) == pytest.approx(220, rel=0.2)
+    assert {len(stock) for stock in data.opening_stock.values()} == {2, 3, 4, 5, 6}
+    assert data.tables["safety_stock"].empty
+
+
+def test_a_sold_out_chain_needs_more_hours_than_it_has():
+    data = generate(8, 2, 4, shape="sold_out")
+    gross = {p: sum(map(sum, series.values())) / data.first_quality[p] for p, series in data.demand.items()}
+    assert sum(m2 / max(r.m2_per_hour for r in data.routings_of[p]) for p, m2 in gross.items()) > 2 * 4 * 168
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cure"),
+    [
+        ({"load": 1.2}, "give a share from 0.1 to 0.95"),
+        ({"shape": "round"}, "the shapes are plain, "),
+        ({"shape": "machines", "boxes": True}, "leave out boxes"),
+    ],
+)
+def test_what_cannot_be_generated_is_refused(arguments, cure):
+    with pytest.raises(InputError, match=cure):
+        generate(**arguments)
