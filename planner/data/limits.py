@@ -11,6 +11,8 @@ LOT_DECISIONS = 2_000_000
 """Routings × periods × sub-lots × order classes."""
 FLOWS = 20_000_000
 """Products × lanes × order classes × periods."""
+COLUMNS = 4_000_000
+"""The variables of a model that is solved, as estimated from the tables. Larger data still opens."""
 LARGEST_NUMBER = 1e12
 SMALLEST_POSITIVE = 0.0001
 """For order sizes, line speeds and the other numbers that must be above 0."""

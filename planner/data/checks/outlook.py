@@ -14,6 +14,7 @@ from planner.data.checks.forecast import repeated_demand
 from planner.data.checks.reach import out_of_reach
 from planner.data.checks.routings import largest_lot, routing_outlook, scaled_shares
 from planner.data.checks.rows import Cell, at_cells, at_rows, named
+from planner.data.checks.size import size_warnings
 from planner.data.columns import TypedTable
 from planner.data.dates import as_date, as_month
 from planner.data.master import MasterData
@@ -65,7 +66,10 @@ def _odd_periods(periods: pd.Series) -> Iterator[Problem]:
 
 
 def outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
-    """`tables` are the data's, indexed by row number."""
+    """`tables` are the data's, indexed by row number. Of data too large to solve, that is all there is to say."""
+    if too_large := size_warnings(data):
+        yield from too_large
+        return
     for check in (out_of_reach, routing_outlook, _unsupplied_materials, _oversize_orders, _idle_setups, _idle_frozen):
         yield from check(data, tables)
     if not any(data.demand.values()) and not any(data.planned_orders.values()):
