@@ -126,14 +126,21 @@ def stale_notice() -> None:
 
 
 def solve_button(label: str = "Solve", *, then: str | None = None, **options: Any) -> None:
-    """Start a solve, and go to the page `then` if one is given. `options` go to `st.button`."""
+    """Start a solve, and go to the page `then` if one is given. `options` go to `st.button`.
+
+    It starts in the callback: a click on the menu may cut the run short before the page has come to its button.
+    """
     current = workspace()
-    options = {"type": "primary", "icon": ":material/play_arrow:", **options}
-    if st.button(label, disabled=current.data is None or current.solving_current_data, **options):
-        current.solve()
+
+    @guarded()
+    def start() -> None:
+        if current.data is not None and not current.solving_current_data:
+            current.solve()
         if then:
             st.switch_page(then)
-        st.rerun()
+
+    options = {"type": "primary", "icon": ":material/play_arrow:", **options}
+    st.button(label, disabled=current.data is None or current.solving_current_data, on_click=start, **options)
 
 
 def spread_button(label: str) -> bool:

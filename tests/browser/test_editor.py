@@ -127,7 +127,15 @@ def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click
     app.go("Plan")
     expect_a_plan_for_the_data_as_it_is()
 
+    app.go("β and order classes")
+    app.fill("Order size of retail", 25)
+    menu = app.page.get_by_test_id("stSidebarNavLink").filter(has=app.page.get_by_text("Plan", exact=True))
+    app.button("Solve", app.main).evaluate(  # The menu's run overtakes the button's.
+        "(button, link) => { button.click(); setTimeout(() => link.click(), 5) }", menu.element_handle()
+    )
+    expect_a_plan_for_the_data_as_it_is()
+
     app.go("Data")
     data = read_workbook(page.download())
     assert data.demand["Slate"]["Central", "retail"][0] == 700
-    assert data.tables["order_classes"]["order_size_m2"].tolist() == [50]
+    assert data.tables["order_classes"]["order_size_m2"].tolist() == [25]
