@@ -51,6 +51,10 @@ class Column(VarData):
         self._lb, self._ub = -math.inf, math.inf
         self._fixed = self._stale = False
 
+    def __rmul__(self, weight: Any) -> Any:
+        """The commonest operation by far, spared Pyomo's dispatch on types."""
+        return MonomialTermExpression((weight, self)) if weight.__class__ is float else super().__rmul__(weight)
+
 
 class Limits(NamedTuple):
     """Of each column."""
@@ -148,10 +152,10 @@ class _Terms:
         if kind is EqualityExpression or (kind is InequalityExpression and not row._strict):
             left, right = row._l_arg, row._r_arg
             if left.__class__ in _NUMBERS:
-                limit = left - self.add((right,), 1.0)
+                limit = left - self.add(right.args if right.__class__ is SumExpression else (right,), 1.0)
                 return limit, limit if kind is EqualityExpression else math.inf
-            limit = -self.add((left,), 1.0)
-            limit += right if right.__class__ in _NUMBERS else -self.add((right,), -1.0)
+            limit = -self.add(left.args if left.__class__ is SumExpression else (left,), 1.0)
+            limit -= self.add(right.args if right.__class__ is SumExpression else (right,), -1.0)
             return limit if kind is EqualityExpression else -math.inf, limit
         if kind is RangedExpression and not any(row.strict) and {type(end) for end in row.args[::2]} <= _NUMBERS:
             least, body, most = row.args

@@ -42,7 +42,7 @@ class Case:
     given: Given | None = None
     splits: Mapping[Slot, tuple[float, ...]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def periods(self) -> range:
         return range(len(self.data.periods))
 
@@ -105,18 +105,19 @@ class Case:
     @cached_property
     def remnant_lanes(self) -> dict[tuple[str, str], dict[str, float]]:
         """The same for remnants, by (product, plant)."""
-        classes = {(p, plant): self.data.remnant_class(p, plant) for p in self.plants for plant in self.plants[p]}
-        return {key: {} if k is None else self.inbound[(*key, k)] for key, k in classes.items()}
+        return {key: {} if k is None else self.inbound[(*key, k)] for key, k in self._remnant_classes.items()}
+
+    @cached_property
+    def _remnant_classes(self) -> dict[tuple[str, str], str | None]:
+        return {(p, plant): self.data.remnant_class(p, plant) for p in self.plants for plant in self.plants[p]}
 
     def spare_class(self, product: str, plant: str) -> str | None:
         """The class that a remnant from the plant can be counted in, as far as its orders fit, at no change in cost."""
-        data, k = self.data, self.data.remnant_class(product, plant)
-        smallest = self.smallest_class[product]
-        if k is None or any(
-            data.holding_cost(product, w, k) != data.holding_cost(product, w, smallest) for w in data.warehouses
-        ):
-            return None
-        return k
+        k, smallest = self._remnant_classes[product, plant], self.smallest_class[product]
+        holding = self.data.holding_cost
+        if k is None or k == smallest:
+            return k
+        return k if all(holding(product, w, k) == holding(product, w, smallest) for w in self.data.warehouses) else None
 
     @cached_property
     def outbound(self) -> dict[tuple[str, str, str], dict[str, Route]]:
@@ -136,11 +137,12 @@ class Case:
         if self.given is not None:
             return {slot: (m2, m2) for slot, m2 in self.given.lots.items()}
         data, slots = self.data, {}
+        hours = {line: [data.line_hours(line, period) for period in data.periods] for line in data.lines}
         for (product, line), routing in data.routings.items():
             useful = self._largest_useful_lot(product, line)
             for t, period in enumerate(data.periods):
                 fixed = data.fixed_lot(product, line, period)
-                most = min(useful, data.line_hours(line, period) * routing.m2_per_hour) if fixed is None else fixed
+                most = min(useful, hours[line][t] * routing.m2_per_hour) if fixed is None else fixed
                 if fixed or most >= routing.min_lot_m2 * (1 - ROUND_OFF):
                     slots[product, line, t] = (fixed or 0.0, most)
         return slots

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -170,7 +170,7 @@ class Model:
     def require(self, name: str, owner: Owner, rows: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
         """Add a family of constraints, by key. A row that is simply True is left out.
 
-        A long family is best given as pairs from a generator, so that only one of its rows exists at a time.
+        A long family is best given as pairs, from `for_each` or a generator, so that one row exists at a time.
         """
         if owner not in (Owner.PRODUCT, Owner.LINE, Owner.SHARED):
             raise self._fault(f"gives {name} the owner {owner!r}; a row is one product's, one line's or shared")
@@ -178,6 +178,8 @@ class Model:
             keys = self._claim(name).add_rows(name, rows.items() if isinstance(rows, Mapping) else rows)
         except UnreadableError as error:
             raise ModelError(f"The rule {name} {error}.") from None
+        if len(set(keys)) < len(keys):
+            raise self._fault(f"gives two rows of {name} the same key")
         self.rows.append(Rows(self._statement, owner, name, keys))
 
     def book(self, figure: str, terms: Iterable[Any]) -> None:
@@ -216,6 +218,11 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def for_each(keys: Collection[Any], rule: Callable[[Any], Any]) -> Iterator[tuple[Any, Any]]:
+    """A family of rows for `Model.require`, each made only when it is read."""
+    return zip(keys, map(rule, keys), strict=True)
+
+
 def total(terms: Iterable[Any]) -> Any:
     """As `quicksum`, at a fraction of its cost: the terms are only listed, not sorted out."""
     listed = list(terms)
@@ -223,8 +230,8 @@ def total(terms: Iterable[Any]) -> Any:
 
 
 def weighted(weights: Iterable[float], variables: Iterable[Any]) -> Any:
-    """Σ weight × variable."""
-    return SumExpression(list(map(MonomialTermExpression, zip(weights, variables, strict=True))))
+    """Σ weight × variable, without the cost of an operator for each term."""
+    return total(map(MonomialTermExpression, zip(weights, variables, strict=True)))
 
 
 def grouped(terms: Mapping[Any, Any], by: Callable[..., Hashable]) -> defaultdict[Any, list[Any]]:

@@ -7,11 +7,11 @@ and what enters a shop is sold (1.27) without a row for either.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from functools import cache
 from typing import Any
 
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
+from planner.model.declare import Model, Owner, Role, Variable, for_each, grouped, states, total
 from planner.model.firm_orders import FIRM_STOCK
 from planner.model.sub_lots import OPENING_ORDERS, SHIP, SHIP_REMNANT, opening_cut
 
@@ -32,35 +32,39 @@ def declare_distribution(model: Model, case: Case) -> None:
     held = [(product, w) for product in data.products for w in data.warehouses]
     model.declare(STOCK, [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
     model.declare(REMNANT_STOCK, [(*key, t) for key in held for t in periods] if case.settings.whole_orders else [])
-    guarded = [(*key, t) for key in held if data.safety_stock(*key) for t in periods]
-    model.declare(SAFETY_SHORTFALL, [key for key in guarded if data.shortfall_cost(*key) is None])
-    model.declare(SAFETY_USED, [key for key in guarded if data.shortfall_cost(*key) is not None])
+    guarded = [(p, w, t) for p, w in held if data.safety_stock(p, w) for t in periods]
+    used = dict.fromkeys(key for key in guarded if data.shortfall_cost(*key) is not None)
+    model.declare(SAFETY_SHORTFALL, [key for key in guarded if key not in used])
+    model.declare(SAFETY_USED, used)
     model.declare(OVERFLOW, [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
-    cells = {
-        (product, *key, t): series[t]
-        for product in data.products
-        for key, series in data.demand[product].items()
-        for t in periods[next(u for u in periods if series[u]) :]
-    }
-    limited = {key for key in cells if data.backorder_limit(*key[1:3]) < math.inf}
-    model.declare(SELL, [(p, w, at, k, t) for p, at, k, t in cells for w in case.outbound[p, at, k]])
-    model.declare(BACKLOG, [key for key, m2 in cells.items() if m2 or key not in limited])
-    model.declare(EXCESS_BACKLOG, [key for key in cells if key in limited])
+    sales, allowed, excess = [], [], []
+    for p in data.products:
+        for (at, k), series in data.demand[p].items():
+            owing, limited = periods[next(t for t in periods if series[t]) :], data.backorder_limit(at, k) < math.inf
+            warehouses = case.outbound[p, at, k]
+            sales += [(p, w, at, k, t) for t in owing for w in warehouses]
+            allowed += [(p, at, k, t) for t in owing if series[t] or not limited]
+            excess += [(p, at, k, t) for t in owing if limited]
+    model.declare(SELL, sales)
+    model.declare(BACKLOG, allowed)
+    model.declare(EXCESS_BACKLOG, excess)
 
 
 @states(Role.RULE)
 def balance_stock(model: Model, case: Case) -> None:
-    """Stock by class = last stock + arrivals − sales − shipments (1.21)."""
+    """Stock by class + sales and shipments = last stock + arrivals (1.21)."""
     stock = model[STOCK]
     arrivals = grouped(model[SHIP], lambda p, _, w, k, t: (p, w, k, t))
     for (product, w, _, k), orders in model[OPENING_ORDERS].items():
         arrivals[product, w, k, 0].append(case.sizes[product][k] * orders)
-    for product, w, k, t in stock:
-        if t:
-            arrivals[product, w, k, t].append(stock[product, w, k, t - 1])
     sold = grouped(model[SELL], lambda p, w, _, k, t: (p, w, k, t))
-    rows = {key: total([held, *sold[key], *(-m2 for m2 in arrivals[key])]) == 0 for key, held in stock.items()}
-    model.require("stock_balance", Owner.PRODUCT, rows)
+
+    def balance(key: tuple[str, str, str, int]) -> Any:
+        p, w, k, t = key
+        last = stock[p, w, k, t - 1] if t else 0
+        return total([stock[key], *sold.get(key, ())]) == total([last, *arrivals.get(key, ())])
+
+    model.require("stock_balance", Owner.PRODUCT, for_each(stock, balance))
 
 
 @states(Role.RULE)
@@ -71,10 +75,10 @@ def keep_remnants(model: Model, case: Case) -> None:
     for product, opening in case.data.opening_stock.items():
         for (w, label), m2 in opening.items():
             arrivals[product, w, 0].append(m2 - opening_cut(model, case, product, w, label))
-    rows = {
-        (p, w, t): held - total([stock.get((p, w, t - 1), 0), *arrivals[p, w, t]]) == 0
+    rows = (
+        ((p, w, t), held == total([stock.get((p, w, t - 1), 0), *arrivals.get((p, w, t), ())]))
         for (p, w, t), held in stock.items()
-    }
+    )
     model.require("remnant_balance", Owner.PRODUCT, rows)
 
 
@@ -86,12 +90,15 @@ def missing_safety_stock(model: Model, key: tuple[str, str, int]) -> Any:
 @states(Role.RULE)
 def keep_safety_stock(model: Model, case: Case) -> None:
     """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
-    data, stock = case.data, model[STOCK]
-    rows = {}
-    for (p, w, t), missing in (*model[SAFETY_SHORTFALL].items(), *model[SAFETY_USED].items()):
-        held = [model[FIRM_STOCK].get((p, w, t), 0), *(stock[p, w, k, t] for k in data.order_classes)]
-        rows[p, w, t] = total([missing, *held]) >= data.safety_stock(p, w)
-    model.require("safety_stock", Owner.PRODUCT, rows)
+    stock, firm = model[STOCK], model[FIRM_STOCK]
+    classes, safety_stock = case.data.order_classes, cache(case.data.safety_stock)
+    missing = model[SAFETY_SHORTFALL] | model[SAFETY_USED]
+
+    def is_kept(key: tuple[str, str, int]) -> Any:
+        p, w, t = key
+        return total([missing[key], firm.get(key, 0), *[stock[p, w, k, t] for k in classes]]) >= safety_stock(p, w)
+
+    model.require("safety_stock", Owner.PRODUCT, for_each(missing, is_kept))
 
 
 @states(Role.RULE)
@@ -108,23 +115,23 @@ def limit_warehouse_space(model: Model, case: Case) -> None:
 
 @states(Role.RULE)
 def meet_demand(model: Model, case: Case) -> None:
-    """Sales + backlog − last backlog = demand (1.22, 1.28). The whole backlog is `backlog` + `excess_backlog`."""
-    owed = defaultdict(list)
-    for key, m2 in (*model[BACKLOG].items(), *model[EXCESS_BACKLOG].items()):
-        owed[key].append(m2)
+    """Sales + backlog = demand + last backlog (1.22, 1.28). The whole backlog is `backlog` + `excess_backlog`."""
+    demand, allowed, excess = case.data.demand, model[BACKLOG], model[EXCESS_BACKLOG]
     sold = grouped(model[SELL], lambda p, _, at, k, t: (p, at, k, t))
-    rows = {}
-    for (p, at, k, t), now in owed.items():
-        last = owed.get((p, at, k, t - 1), ())
-        served = total([*sold[p, at, k, t], *now, *(-m2 for m2 in last)])
-        rows[p, at, k, t] = served == case.data.demand[p][at, k][t]
-    model.require("demand", Owner.PRODUCT, rows)
+
+    def balance(key: tuple[str, str, str, int]) -> Any:
+        p, at, k, t = key
+        last = (p, at, k, t - 1)
+        met = total([*sold.get(key, ()), allowed.get(key, 0), excess.get(key, 0)])
+        return met == total([demand[p][at, k][t], allowed.get(last, 0), excess.get(last, 0)])
+
+    model.require("demand", Owner.PRODUCT, for_each(allowed | excess, balance))
 
 
 @states(Role.RULE)
 def limit_backlog(model: Model, case: Case) -> None:
     """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
+    demand, limit = case.data.demand, cache(case.data.backorder_limit)
     for (product, location, k, t), backlog in model[BACKLOG].items():
-        share = case.data.backorder_limit(location, k)
-        if share < math.inf:
-            backlog.setub(share * case.data.demand[product][location, k][t])
+        if (share := limit(location, k)) < math.inf:
+            backlog.setub(share * demand[product][location, k][t])

@@ -179,9 +179,9 @@ def carry_through_only_alone(model: Model, case: Case) -> None:
         rows = {key: alone[key] == total(terms) for key, terms in groups.items()}
         model.require(f"{name}_alone_is", Owner.LINE, rows)
         model.require(f"{name}_through_is_carried", owner, {s: through[s] <= carried[s] for s in through})
-        rows = {s: carried[s] + carried[s[0], s[1], s[2] + 1] <= on[s] + through[s] for s in through}
+        rows = {s: total([carried[s], carried[s[0], s[1], s[2] + 1]]) <= total([on[s], through[s]]) for s in through}
         model.require(f"{name}_carried_twice", owner, rows)
-        rows = {s: state - through.get(s, 0) + alone[s[1:]] <= 1 for s, state in on.items() if s[1:] in alone}
+        rows = {s: total([state, -through.get(s, 0), alone[s[1:]]]) <= 1 for s, state in on.items() if s[1:] in alone}
         model.require(f"no_other_{name}", Owner.LINE, rows)
 
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
+from itertools import product as each
+from itertools import starmap
+from typing import Any
 
 from planner.model.case import Case
-from planner.model.declare import Model, Role, states
+from planner.model.declare import Model, Role, Variable, states, weighted
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, SAFETY_USED, SELL, STOCK
 from planner.model.firm_orders import DRAWN, SERVED, UNSERVED, batches, draws
 from planner.model.lines import LOT, family_setup, product_setup
@@ -16,22 +20,26 @@ from planner.model.supply import PURCHASE
 @states(Role.MONEY)
 def state_margin(model: Model, case: Case) -> None:
     """Margin = revenue − supply − production − inventory − setup − transport − backorder."""
-    data, smallest, book = case.data, case.smallest_class, model.book
-    prices = {key: price for key in case.outbound if (price := data.price(*key))}
-    holding = {key: data.holding_cost(*key) for key in {key[:3] for key in model[STOCK]}}
-    book("revenue", (prices[p, at, k].price_per_m2 * m2 for (p, _, at, k, _), m2 in model[SELL].items()))
-    book("supply", (data.supply[key[:3]] * units for key, units in model[PURCHASE].items()))
-    book("production", (data.routings[slot[:2]].cost_per_m2 * lot for slot, lot in model[LOT].items()))
-    book("inventory", (holding[key[:3]] * m2 for key, m2 in model[STOCK].items()))
-    book("inventory", (holding[p, w, smallest[p]] * m2 for (p, w, _), m2 in model[REMNANT_STOCK].items()))
-    book("inventory", (data.shortfall_cost(*key) * m2 for key, m2 in model[SAFETY_USED].items()))
-    book("setup", (data.routings[slot[:2]].setup_cost * product_setup(model, slot) for slot in case.slots))
-    book("setup", (data.family_setup(*slot[:2]).setup_cost * family_setup(model, slot) for slot in case.family_slots))
-    book("transport", (case.inbound[p, plant, k][w] * m2 for (p, plant, w, k, _), m2 in model[SHIP].items()))
-    book("transport", (case.remnant_lanes[p, plant][w] * m2 for (p, plant, w, _), m2 in model[SHIP_REMNANT].items()))
-    book("transport", (case.outbound[p, at, k][w].cost_per_m2 * m2 for (p, w, at, k, _), m2 in model[SELL].items()))
+    data, smallest, inbound, outbound = case.data, case.smallest_class, case.inbound, case.outbound
+    prices = {key: price for key in outbound if (price := data.price(*key))}
+    holding = {key: data.holding_cost(*key) for key in each(data.products, data.warehouses, data.order_classes)}
+
+    def book(figure: str, variable: Variable, rate: Callable[..., Any]) -> None:
+        model.book(figure, [weighted(starmap(rate, model[variable]), model[variable].values())])
+
+    book("revenue", SELL, lambda p, w, at, k, t: prices[p, at, k].price_per_m2)
+    book("supply", PURCHASE, lambda material, supplier, plant, t: data.supply[material, supplier, plant])
+    book("production", LOT, lambda p, line, t: data.routings[p, line].cost_per_m2)
+    book("inventory", STOCK, lambda p, w, k, t: holding[p, w, k])
+    book("inventory", REMNANT_STOCK, lambda p, w, t: holding[p, w, smallest[p]])
+    book("inventory", SAFETY_USED, data.shortfall_cost)
+    book("transport", SHIP, lambda p, plant, w, k, t: inbound[p, plant, k][w])
+    book("transport", SHIP_REMNANT, lambda p, plant, w, t: case.remnant_lanes[p, plant][w])
+    book("transport", SELL, lambda p, w, at, k, t: outbound[p, at, k][w].cost_per_m2)
     for backlog in (BACKLOG, EXCESS_BACKLOG):
-        book("backorder", (prices[key[:3]].backorder_cost_per_m2 * m2 for key, m2 in model[backlog].items()))
+        book("backorder", backlog, lambda p, at, k, t: prices[p, at, k].backorder_cost_per_m2)
+    model.book("setup", (data.routings[s[:2]].setup_cost * product_setup(model, s) for s in case.slots))
+    model.book("setup", (data.family_setup(*s[:2]).setup_cost * family_setup(model, s) for s in case.family_slots))
 
 
 @states(Role.MONEY)

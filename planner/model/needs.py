@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.data.master import MasterData
+from planner.data.orders import Order
 from planner.model.patterns import best_fill
 from planner.tolerances import ROUND_OFF
 
@@ -31,12 +34,6 @@ class Wants(NamedTuple):
     tied_backlog: Floats
     """The part of the allowed backlog that is of the `tied` demand, by warehouse."""
 
-    @staticmethod
-    def none(warehouses: int, classes: int, periods: int) -> Wants:
-        tied, tied_backlog = np.zeros((2, warehouses, classes, periods))
-        pooled, allowed_backlog = np.zeros((2, classes, periods))
-        return Wants(tied, pooled, allowed_backlog, tied_backlog)
-
     def after(self, opening: Floats, safety: Floats) -> tuple[Floats, Floats]:
         """What must be made by each period, by class and in all, once the opening stock is cut (warehouse × class).
 
@@ -49,6 +46,27 @@ class Wants(NamedTuple):
         to_fill = (-above_safety).clip(0).sum(axis=0)
         drawn = np.minimum(self.pooled, spare.sum(axis=0)).sum(axis=0)
         return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)
+
+
+class _Sale(NamedTuple):
+    """A series of the forecast, or a firm order as one."""
+
+    location: str
+    order_class: str
+    m2: Sequence[float]
+    backorder_limit: float
+    price: float
+    backorder_cost: float
+
+    @staticmethod
+    def of_series(data: MasterData, product: str, at: str, k: str) -> _Sale:
+        terms = data.price(product, at, k) or (0.0, 0.0)
+        return _Sale(at, k, data.demand[product][at, k], data.backorder_limit(at, k), *terms)
+
+    @staticmethod
+    def of_order(order: Order, periods: int) -> _Sale:
+        m2, limit = [order.m2 * (t == order.period) for t in range(periods)], 0 if order.promised else math.inf
+        return _Sale(order.location, order.order_class, m2, limit, order.price_per_m2, order.backorder_cost_per_m2)
 
 
 class Needs:
@@ -77,45 +95,53 @@ class Needs:
         self.may_dip = np.append(np.full(periods - 1, soft.sum()), 0.0)
         self.dip_cost = float(np.nansum(soft * dip_costs) / max(soft.sum(), ROUND_OFF))
 
-        self.wants = Wants.none(len(self.warehouses), len(self.classes), periods)
-        rates = np.zeros((2, len(self.classes)))
-        freight = dict.fromkeys(plants, 0.0)
-
-        def add(at: str, k: str, m2: Floats, share: float, price: float, backorder_cost: float) -> None:
-            wants, j, routes = self.wants, self.classes.index(k), case.outbound[product, at, k]
-            allowed = m2.cumsum() if share == math.inf else np.minimum(share * m2, m2.cumsum())
-            wants.allowed_backlog[j] += allowed
-            if len(routes) == 1:
-                w = self.warehouses.index(next(iter(routes)))
-                wants.tied[w, j] += m2.cumsum()
-                wants.tied_backlog[w, j] += allowed
-            else:
-                wants.pooled[j] += m2.cumsum()
-            rates[:, j] += m2.sum() * price, m2.sum() * backorder_cost
-            for plant in plants:
-                lanes = case.inbound[product, plant, k]
-                costs = [lanes[w] + route.cost_per_m2 for w, route in routes.items() if w in lanes]
-                freight[plant] += m2.sum() * min(costs, default=price)  # without a route, the sale is lost
-
-        for at, k in self.series:
-            terms = data.price(product, at, k) or (0.0, 0.0)
-            add(at, k, np.array(data.demand[product][at, k]), data.backorder_limit(at, k), *terms)
-        self.forecast = Wants._make(part.copy() for part in self.wants)
-        for order in data.planned_orders[product]:
-            if is_reached(order.location, order.order_class):
-                m2, share = order.m2 * (np.arange(periods) == order.period), 0 if order.promised else math.inf
-                add(order.location, order.order_class, m2, share, order.price_per_m2, order.backorder_cost_per_m2)
+        forecast = [_Sale.of_series(data, product, at, k) for at, k in self.series]
+        firm = [
+            _Sale.of_order(order, periods)
+            for order in data.planned_orders[product]
+            if is_reached(order.location, order.order_class)
+        ]
+        self.forecast = self._wants(case, product, forecast)
+        self.wants = self._wants(case, product, forecast + firm) if firm else self.forecast
 
         self.demand = self.wants.tied.sum(axis=0) + self.wants.pooled
         volume = self.demand[:, -1]
         self.mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
-        self.price, self.backorder_cost = rates / np.maximum(volume, ROUND_OFF)
+        revenue, late, freight = self._money(case, product, forecast + firm)
+        self.price, self.backorder_cost = np.array([revenue, late]) / np.maximum(volume, ROUND_OFF)
         self.freight = {plant: cost / max(volume.sum(), ROUND_OFF) for plant, cost in freight.items()}
-        self.holding_cost = np.array(
-            [np.mean([data.holding_cost(product, w, k) for w in self.guarded] or [0.0]) for k in self.classes]
-        )
+        rates = [sum(data.holding_cost(product, w, k) for w in self.guarded) for k in self.classes]
+        self.holding_cost = np.array(rates, float) / max(len(self.guarded), 1)
         self.least_output, self.least_large = self._least_output(case, product)
         self.least_stock = sum(data.opening_stock[product].values()) + self.least_output - self.demand.sum(axis=0)
+
+    def _wants(self, case: Case, product: str, sales: list[_Sale]) -> Wants:
+        pool, periods = len(self.warehouses), len(case.periods)
+        routes = [case.outbound[product, sale.location, sale.order_class] for sale in sales]
+        places = np.array([self.warehouses.index(next(iter(r))) if len(r) == 1 else pool for r in routes], np.intp)
+        classes = np.array([self.classes.index(sale.order_class) for sale in sales], np.intp)
+        m2 = np.array([sale.m2 for sale in sales], float).reshape(-1, periods)
+        share = np.array([sale.backorder_limit for sale in sales], float)[:, None]
+        so_far = m2.cumsum(axis=1)
+        limit = np.multiply(share, m2, out=so_far.copy(), where=share < math.inf)
+        due, allowed = np.zeros((2, pool + 1, len(self.classes), periods))
+        np.add.at(due, (places, classes), so_far)
+        np.add.at(allowed, (places, classes), np.minimum(limit, so_far))
+        return Wants(due[:pool], due[pool], allowed.sum(axis=0), allowed[:pool])
+
+    def _money(self, case: Case, product: str, sales: list[_Sale]) -> tuple[list[float], list[float], dict[str, float]]:
+        """For all of the sales: the revenue and the cost of a period's delay by class, and the freight by plant."""
+        revenue, late = [0.0] * len(self.classes), [0.0] * len(self.classes)
+        freight = dict.fromkeys(case.plants[product], 0.0)
+        for at, k, series, _, price, backorder_cost in sales:
+            j, m2, routes = self.classes.index(k), sum(series), case.outbound[product, at, k]
+            revenue[j] += m2 * price
+            late[j] += m2 * backorder_cost
+            for plant in freight:
+                lanes = case.inbound[product, plant, k]
+                costs = [lanes[w] + route.cost_per_m2 for w, route in routes.items() if w in lanes]
+                freight[plant] += m2 * min(costs, default=price)  # without a route, the sale is lost
+        return revenue, late, freight
 
     def _least_output(self, case: Case, product: str) -> tuple[Floats, Floats]:
         """By each period: the m² of orders made, plus backlog and missing safety stock, are at least this.
@@ -125,14 +151,15 @@ class Needs:
         """
         tied, pooled = self.wants.tied, self.wants.pooled
         opening = np.zeros((*tied.shape[:2], 1))
+        sizes = tuple(self.sizes.tolist())
         for row, m2 in case.data.opening_stock[product].items():
-            for j in range(len(self.sizes)):
+            for j in range(len(sizes)):
                 if not case.settings.whole_orders:
                     fill = m2
                 elif product in case.books:
                     fill = case.books[product].stock_fills[row]
                 else:
-                    fill = best_fill(tuple(self.sizes[j:].tolist()), m2)
+                    fill = best_fill(sizes[j:], m2)
                 opening[self.warehouses.index(row[0]), j] += fill
         lack = tied[:, ::-1].cumsum(axis=1)[:, ::-1] - opening
         lack[:, 0] += self.safety[:, None]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from pyomo.core import NonNegativeIntegers, NonNegativeReals
@@ -29,14 +31,20 @@ def declare_sub_lots(model: Model, case: Case) -> None:
     def fit(m2: float, size: float) -> tuple[float, float]:
         return 0, orders_in(m2, size) if whole else m2 / size
 
-    def has_lane(product: str, line: str, k: str) -> bool:
-        return bool(case.inbound[product, data.lines[line].plant, k])
+    @cache
+    def fitting(product: str, line: str, most: float, shares: tuple[float, ...]) -> list[tuple[int, str, Any]]:
+        """The bounds for each sub-lot and class. A class with no lane from the plant has no orders."""
+        plant, usable = data.lines[line].plant, case.usable(product)
+        return [
+            (b, k, fit(most * share * usable if case.inbound[product, plant, k] else 0.0, size))
+            for b, share in enumerate(shares)
+            for k, size in case.sizes[product].items()
+        ]
 
     orders = {
-        (*slot, b, k): fit(most * share * case.usable(slot[0]) if has_lane(*slot[:2], k) else 0.0, size)
-        for slot, (_, most) in case.slots.items()
-        for b, share in enumerate(case.shares(slot))
-        for k, size in case.sizes[slot[0]].items()
+        (p, line, t, b, k): bounds
+        for (p, line, t), (_, most) in case.slots.items()
+        for b, k, bounds in fitting(p, line, most, case.shares((p, line, t)))
     }
     opening = {
         (product, *row, k): fit(m2, size)
@@ -65,14 +73,17 @@ def cut_sub_lots(model: Model, case: Case) -> None:
 
     What is left is the remnant. Where there may be none, they fill it.
     """
-    rows = {}
-    for slot, lot in model[LOT].items():
-        sizes, usable = case.sizes[slot[0]], case.usable(slot[0])
-        for b, share in enumerate(case.shares(slot)):
-            forecast = [size * model[ORDERS][(*slot, b, k)] for k, size in sizes.items()]
-            over = total([*forecast, model[FIRM_CUT].get((*slot, b), 0), -usable * share * lot])
-            rows[(*slot, b)] = over <= 0 if case.settings.lot_remnants else over == 0
-    model.require("sub_lot_cut", Owner.PRODUCT, rows)
+    orders, firm, fill = model[ORDERS], model[FIRM_CUT], not case.settings.lot_remnants
+
+    def rows() -> Iterator[tuple[Any, Any]]:
+        for (p, line, t), lot in model[LOT].items():
+            sizes, usable = case.sizes[p].items(), case.usable(p)
+            for b, share in enumerate(case.shares((p, line, t))):
+                key = (p, line, t, b)
+                cut = total([firm.get(key, 0), *[size * orders[p, line, t, b, k] for k, size in sizes]])
+                yield key, cut == usable * share * lot if fill else cut <= usable * share * lot
+
+    model.require("sub_lot_cut", Owner.PRODUCT, rows())
 
 
 @states(Role.RULE)
@@ -89,13 +100,10 @@ def cut_opening_stock(model: Model, case: Case) -> None:
 @states(Role.RULE)
 def ship_all_orders(model: Model, case: Case) -> None:
     """A plant ships, class by class, all the orders that it made in the period (1.18–1.20)."""
-    lines = case.data.lines
-    made = grouped(model[ORDERS], lambda p, line, t, _, k: (p, lines[line].plant, k, t))
+    plant_of = {name: line.plant for name, line in case.data.lines.items()}
+    made = grouped(model[ORDERS], lambda p, line, t, _, k: (p, plant_of[line], k, t))
     shipped = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, k, t))
-    rows = {
-        key: total([*shipped[key], *(-case.sizes[key[0]][key[2]] * count for count in orders)]) == 0
-        for key, orders in made.items()
-    }
+    rows = ((key, total(shipped[key]) == case.sizes[key[0]][key[2]] * total(orders)) for key, orders in made.items())
     model.require("orders_shipped", Owner.PRODUCT, rows)
 
 
@@ -106,11 +114,11 @@ def ship_all_remnants(model: Model, case: Case) -> None:
         return
     data, made = case.data, defaultdict(list)
     for (product, line, t), lot in model[LOT].items():
-        made[product, data.lines[line].plant, t].append(-data.first_quality[product] * lot)
+        made[product, data.lines[line].plant, t].append(data.first_quality[product] * lot)
     orders = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, t))
     for (product, line, t, _), m2 in model[FIRM_CUT].items():
         if t != IN_STOCK:
             orders[product, data.lines[line].plant, t].append(m2)
     remnants = grouped(model[SHIP_REMNANT], lambda p, plant, _, t: (p, plant, t))
-    rows = {key: total([*orders[key], *remnants[key], *lots]) == 0 for key, lots in made.items()}
+    rows = ((key, total([*orders[key], *remnants[key]]) == total(lots)) for key, lots in made.items())
     model.require("remnants_shipped", Owner.PRODUCT, rows)

@@ -15,10 +15,21 @@ Row = tuple[Any, ...]
 Rows = Mapping[str, list[Row]]
 """A plan's tables by name, each row a plain tuple in the order of `COLUMNS`."""
 
+_LONG = 1000
+"""Rows. In a shorter table, finding the distinct names takes longer than it saves."""
+
 
 def rows(frame: pd.DataFrame, *columns: str) -> list[Row]:
     """The named columns as plain tuples, many times faster than `itertuples`."""
-    return list(zip(*(frame[column].to_numpy().tolist() for column in columns), strict=True))
+    return list(zip(*(_cells(frame[column]) for column in columns), strict=True))
+
+
+def _cells(column: pd.Series[Any]) -> list[Any]:
+    """In a long column of names, equal names are one object, so that each is made and hashed only once."""
+    if len(column) < _LONG or not isinstance(column.dtype, pd.StringDtype):
+        return list(column.to_numpy().tolist())
+    codes, names = column.array.factorize(use_na_sentinel=False)
+    return list(names.to_numpy()[codes].tolist())
 
 
 def records(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:

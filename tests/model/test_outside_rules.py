@@ -127,6 +127,7 @@ FAULTS = {
     "not of one line": 'model.require("cap", Owner.LINE, {0: quicksum(model[STOCK].values()) <= 5})',
     "one product's, one line's or shared": 'model.require("cap", Owner.LINE | Owner.PRODUCT, {})',
     "not linear": 'model.require("cap", Owner.PRODUCT, {s: m2 * m2 <= 5 for s, m2 in model[LOT].items()})',
+    "the same key": 'model.require("cap", Owner.SHARED, ((0, m2 <= 5) for m2 in model[LOT].values()))',
     "which is taken": 'model.require("line_hours", Owner.LINE, {})',
     "no earlier statement declares": 'model[Variable("lots", "product", Owner.PRODUCT)]',
     "no product in its index": 'model.declare(Variable("crew", "line", Owner.PRODUCT), [])',

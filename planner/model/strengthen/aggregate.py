@@ -6,6 +6,7 @@ It is a fifth of the model's size and chooses setups well. It is an estimate: no
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -54,11 +55,17 @@ def leave_room_for_large_orders(model: Model, case: Case) -> None:
     if not case.settings.whole_orders or case.given is not None:
         return
     output, rows = defaultdict[Any, list[Any]](list), {}
-    for slot, (_, most) in case.slots.items():
-        need, usable = case.needs[slot[0]], case.usable(slot[0])
-        size, shares = float(need.sizes[-1]), case.shares(slot)
+
+    @cache
+    def usual_loss(product: str, shares: tuple[float, ...]) -> float:
+        need = case.needs[product]
+        size = float(need.sizes[-1])
         usual = max(1, round(USUAL_LOT_PERIODS * need.demand[-1, -1] / size / len(case.periods)))
-        loss = min(large_order_loss(shares, usual) * size, most * usable)
+        return large_order_loss(shares, usual) * size
+
+    for slot, (_, most) in case.slots.items():
+        usable = case.usable(slot[0])
+        loss = min(usual_loss(slot[0], case.shares(slot)), most * usable)
         output[slot[0], slot[2]] += [usable * model[LOT][slot], -loss * model[MADE][slot]]
     for product, need in case.needs.items():
         for t in np.flatnonzero(np.diff(need.least_large, prepend=0) > 0).tolist():
@@ -72,7 +79,8 @@ def leave_room_for_outsize_orders(model: Model, case: Case) -> None:
     """Firm orders that only a main sub-lot of their own can hold need such sub-lots by the time that they are due."""
     if not case.settings.whole_orders or case.given is not None:
         return
-    main = {slot: case.usable(slot[0]) * max(case.shares(slot)) * lot for slot, lot in model[LOT].items()}
+    lots = {slot: lot for slot, lot in model[LOT].items() if slot[0] in case.books}
+    main = {slot: case.usable(slot[0]) * max(case.shares(slot)) * lot for slot, lot in lots.items()}
     by_period, rows = grouped(main, lambda p, _, t: (p, t)), {}
     for product, book in case.books.items():
         in_stock = max(case.data.opening_stock[product].values(), default=0.0)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
+from planner.model.declare import Model, Owner, Role, Variable, for_each, grouped, states, total, weighted
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, missing_safety_stock
 from planner.model.firm_orders import DRAWN, draws
 from planner.model.lines import LOT, MADE
@@ -44,14 +44,16 @@ def measure_firm_backlog(model: Model, case: Case) -> None:
 def measure_shortage(model: Model, case: Case) -> None:
     """short ≤ the product's backlog + its missing safety stock."""
     short = model.declare(SHORT, [(product, t) for product in case.needs for t in case.periods])
-    backlogs, rows = (model[BACKLOG], model[EXCESS_BACKLOG]), {}
-    for product, t in short:
-        cells = [(product, *series, t) for series in case.needs[product].series]
-        terms = [backlog[cell] for backlog in backlogs for cell in cells if cell in backlog]
-        terms += [missing_safety_stock(model, (product, w, t)) for w in case.needs[product].guarded]
-        terms.append(model[FIRM_BACKLOG].get((product, t), 0))
-        rows[product, t] = total([*terms, -short[product, t]]) >= 0
-    model.require("short_is_owed", Owner.PRODUCT, rows)
+    allowed, excess, firm = model[BACKLOG], model[EXCESS_BACKLOG], model[FIRM_BACKLOG]
+
+    def is_owed(key: tuple[str, int]) -> Any:
+        p, t = key
+        cells = [(p, at, k, t) for at, k in case.needs[p].series]
+        late = [backlog[cell] for backlog in (allowed, excess) for cell in cells if cell in backlog]
+        missing = [missing_safety_stock(model, (p, w, t)) for w in case.needs[p].guarded]
+        return total([*late, *missing, firm.get(key, 0), -short[key]]) >= 0
+
+    model.require("short_is_owed", Owner.PRODUCT, for_each(short, is_owed))
 
 
 @states(Role.LOT_SIZING)
@@ -62,35 +64,35 @@ def cover_needs_with_lots(model: Model, case: Case) -> None:
     or skips it by being short. First in, first out, any plan is a mix of such paths.
     """
     needs = case.needs
-    rise = {p: np.diff(need.least_output, prepend=0).tolist() for p, need in needs.items()}
+    least = {p: [0.0, *need.least_output.tolist()] for p, need in needs.items()}
+    rise = {p: [after - before for before, after in pairwise(least[p])] for p in needs}
     sizing = case.given is None
     steps = {p: [t for t in case.periods if sizing and rise[p][t] > ZERO] for p in needs}
     covered: dict[tuple[str, str, int, int, int], float] = {}
-    for product, line, t in case.slots:
-        least = [0.0, *needs[product].least_output.tolist()]
-        ahead = [(i, u) for i, u in enumerate(steps[product]) if u >= t][:_LONGEST_COVER]
-        covered |= {(product, line, t, ahead[0][0], i): least[u + 1] - least[t] for i, u in ahead}
+    for p, line, t in case.slots:
+        first = bisect_left(steps[p], t)
+        for last, u in enumerate(steps[p][first : first + _LONGEST_COVER], first):
+            covered[p, line, t, first, last] = least[p][u + 1] - least[p][t]
     cover = model.declare(COVER, covered)
     skip = model.declare(SKIP, [(p, i) for p in needs for i in range(len(steps[p]))])
     extend = model.declare(EXTEND, [(p, i) for p, i in skip if i >= _LONGEST_COVER])
 
     starts = grouped(cover, lambda p, _, t, first, last: (p, first))
     ends = grouped(cover, lambda p, _, t, first, last: (p, last))
-    longest = grouped(cover, lambda p, _, t, first, last: (p, last) if last - first + 1 == _LONGEST_COVER else None)
+    full = {key: arc for key, arc in cover.items() if key[4] - key[3] + 1 == _LONGEST_COVER}
+    longest = grouped(full, lambda p, _, t, first, last: (p, last))
     for key, arc in (*skip.items(), *extend.items()):
         starts[key].append(arc)
         ends[key].append(arc)
-    rows = {(p, i): total([*starts[p, i], *(-arc for arc in ends[p, i - 1])]) == int(i == 0) for p, i in skip}
+    rows = {(p, i): total(starts[p, i]) == (total(ends[p, i - 1]) if i else 1) for p, i in skip}
     model.require("cover_path", Owner.PRODUCT, rows)
     rows = {(p, i): arc <= total([*longest[p, i - 1], extend.get((p, i - 1), 0)]) for (p, i), arc in extend.items()}
     model.require("cover_extended", Owner.PRODUCT, rows)
     rows = {(p, i): rise[p][steps[p][i]] * arc <= model[SHORT][p, steps[p][i]] for (p, i), arc in skip.items()}
     model.require("cover_skipped", Owner.PRODUCT, rows)
 
-    arcs = grouped(cover, lambda *key: key[:3])
-    amounts = grouped({key: covered[key] * arc for key, arc in cover.items()}, lambda *key: key[:3])
+    arcs, m2 = (grouped(terms, lambda p, line, t, first, last: (p, line, t)) for terms in (cover, covered))
     made, lot = model[MADE], model[LOT]
-    rows = {slot: total([*terms, -made[slot]]) <= 0 for slot, terms in arcs.items()}
-    model.require("cover_needs_setup", Owner.PRODUCT, rows)
-    rows = {slot: total([*terms, -case.usable(slot[0]) * lot[slot]]) <= 0 for slot, terms in amounts.items()}
-    model.require("cover_needs_lot", Owner.PRODUCT, rows)
+    model.require("cover_needs_setup", Owner.PRODUCT, for_each(arcs, lambda s: total(arcs[s]) <= made[s]))
+    within_lot = for_each(arcs, lambda s: weighted(m2[s], arcs[s]) <= case.usable(s[0]) * lot[s])
+    model.require("cover_needs_lot", Owner.PRODUCT, within_lot)

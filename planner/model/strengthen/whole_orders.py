@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import accumulate, chain
+from operator import add
 from typing import Any
 
-import numpy as np
 from pyomo.core import NonNegativeIntegers
 
 from planner.model.case import Case
-from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
+from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total, weighted
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, STOCK, missing_safety_stock
 from planner.model.lines import LOT, MADE
 from planner.model.patterns import PARTS_OF_A_M2, envelope, hull, in_parts, orders_in
@@ -39,8 +41,9 @@ def cut_known_sub_lots(model: Model, case: Case) -> None:
     rows: dict[tuple[str, int], Any] = {}
     for orders, key, m2 in known:
         need = case.needs[key[0]]
+        counts = [orders[(*key, k)] for k in need.classes]
         for weights, limit in hull(tuple(need.sizes.tolist()), m2):
-            cut = total(weight * orders[(*key, k)] for weight, k in zip(weights, need.classes, strict=False))
+            cut = weighted(weights, counts[: len(weights)])
             rows[key[0], len(rows)] = cut <= limit
     model.require("pattern_hull", Owner.PRODUCT, rows)
 
@@ -69,21 +72,30 @@ def limit_large_orders(model: Model, case: Case) -> None:
     """
     if not case.settings.whole_orders:
         return
-    rows = {}
-    for slot, (least, most) in case.slots.items():
-        need, shares, usable = case.needs[slot[0]], case.shares(slot), case.usable(slot[0])
-        least = max(least, case.data.routings[slot[:2]].min_lot_m2)
-        for j, size in enumerate(need.sizes.tolist()):
-            if j and least < most and need.strains(j, shares):
-                orders = [
-                    orders_in(case.sizes[slot[0]][k], size) * model[ORDERS][(*slot, b, k)]
-                    for b in range(len(shares))
-                    for k in need.classes[j:]
-                ]
-                for side, (slope, base) in enumerate(envelope(shares, size, least * usable, most * usable)):
-                    room = [-slope * usable * model[LOT][slot], -base * model[MADE][slot]]
-                    rows[(*slot, j, side)] = total([*orders, *room]) <= 0
-    model.require("large_orders", Owner.PRODUCT, rows)
+    orders, lots, made = model[ORDERS], model[LOT], model[MADE]
+
+    @cache
+    def strained(product: str, shares: tuple[float, ...]) -> list[tuple[int, float, dict[str, int]]]:
+        """Each such class's position and size, and how many of its orders fit in one of each larger class."""
+        need, sizes = case.needs[product], case.sizes[product]
+        return [
+            (j, size, {k: orders_in(sizes[k], size) for k in need.classes[j:]})
+            for j, size in enumerate(need.sizes.tolist())
+            if j and need.strains(j, shares)
+        ]
+
+    def rows() -> Iterator[tuple[Any, Any]]:
+        for slot, (least, most) in case.slots.items():
+            p, line, t = slot
+            shares, usable, lot, is_made = case.shares(slot), case.usable(p), lots[slot], made[slot]
+            least, sub_lots = max(least, case.data.routings[p, line].min_lot_m2), range(len(shares))
+            for j, size, counts in strained(p, shares) if least < most else ():
+                if sides := envelope(shares, size, least * usable, most * usable):
+                    large = total([n * total([orders[p, line, t, b, k] for b in sub_lots]) for k, n in counts.items()])
+                    for side, (slope, base) in enumerate(sides):
+                        yield (p, line, t, j, side), large <= total([slope * usable * lot, base * is_made])
+
+    model.require("large_orders", Owner.PRODUCT, rows())
 
 
 @states(Role.WHOLE_ORDERS)
@@ -99,30 +111,33 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
     owed = grouped(model[BACKLOG], lambda p, _, k, t: (p, k, t))
     for (product, _, k, t), m2 in model[EXCESS_BACKLOG].items():
         owed[product, k, t].append(m2)
-    rows: dict[tuple[Any, ...], Any] = {}
 
-    def rounding_cut(key: tuple[Any, ...], over: list[Any], under: list[Any], wanted: float, unit: float) -> None:
-        """The mixed-integer rounding cut of: a whole number of units − wanted = over − under."""
-        fraction = wanted / unit % 1
-        if _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
-            rows[key] = fraction * total(over) + (1 - fraction) * total(under) >= fraction * (1 - fraction) * unit
-
-    for product, sizes in case.sizes.items():
-        wanted = {k: np.zeros(len(case.periods)) for k in sizes}
+    def rows(product: str) -> Iterator[tuple[Any, Any]]:
+        sizes = case.sizes[product]
+        wanted = {k: [0.0] * len(case.periods) for k in sizes}
         for (_, k), series in data.demand[product].items():
-            wanted[k] += np.cumsum(series)
+            wanted[k] = list(map(add, wanted[k], accumulate(series)))
         safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), _common_divisor(sizes)
         last_due = max((order.period or 0 for order in data.planned_orders[product]), default=0)
         for t in case.periods:
             held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}
             for k, size in sizes.items():
-                rounding_cut((product, k, t), held[k], owed[product, k, t], float(wanted[k][t]), size)
+                yield (product, k, t), _rounding_cut(held[k], owed[product, k, t], wanted[k][t], size)
             if safety and unit and t >= last_due:
                 missing = [missing_safety_stock(model, (product, w, t)) for w in data.warehouses]
-                spare = [*missing, *(m2 for k in sizes for m2 in held[k]), -safety]
+                spare = [*missing, *chain.from_iterable(held.values()), -safety]
                 late = [*missing, *(m2 for k in sizes for m2 in owed[product, k, t])]
-                rounding_cut((product, t), spare, late, safety + float(sum(wanted[k][t] for k in sizes)), unit)
-    model.require("whole_orders", Owner.PRODUCT, rows)
+                yield (product, t), _rounding_cut(spare, late, safety + sum(wanted[k][t] for k in sizes), unit)
+
+    model.require("whole_orders", Owner.PRODUCT, chain.from_iterable(map(rows, data.products)))
+
+
+def _rounding_cut(over: list[Any], under: list[Any], wanted: float, unit: float) -> Any:
+    """The mixed-integer rounding cut of: a whole number of units − wanted = over − under. True if it is of no use."""
+    fraction = wanted / unit % 1
+    if not _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
+        return True
+    return total([fraction * total(over), (1 - fraction) * total(under)]) >= fraction * (1 - fraction) * unit
 
 
 def _common_divisor(sizes: Mapping[str, float]) -> float:

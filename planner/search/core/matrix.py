@@ -198,7 +198,7 @@ class Matrix:
         """A variable's values that are not 0, by key."""
         keys, part = self.keys[variable], x[self.span[variable]]
         found = np.flatnonzero(part > FIT_M2)
-        return dict(zip((keys[i] for i in found.tolist()), part[found].tolist(), strict=True))
+        return dict(zip(map(keys.__getitem__, found.tolist()), part[found].tolist(), strict=True))
 
     def row(self, statement: Statement) -> dict[Any, int]:
         """The rows, by key, of a statement that makes one family of them."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from planner.model.book import IN_STOCK
 from planner.model.case import Case
-from planner.model.declare import Variable
+from planner.model.declare import Variable, collector_paused
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, SAFETY_USED, SELL, STOCK
 from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
@@ -35,15 +35,17 @@ FLOW_TABLES = {
 """The tables of a plan that are a variable each: its key, with the period last, and then its value."""
 
 
+@collector_paused()
 def to_plan(matrix: Matrix, x: Floats) -> Plan:
     """The plan's tables and money. Its bound and seconds are left for the caller."""
     case, data = matrix.case, matrix.case.data
     x = x * matrix.plain.columns
     values: Values = {variable: defaultdict(float, matrix.values(variable, x)) for variable in matrix.column}
     tables: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS}
-    cuts = (*_production(case, values), *_opening(case, values))
-    for name, row in (*cuts, *_deliveries(matrix, x, values), *_flows(case, values)):
+    for name, row in chain(_production(case, values), _opening(case, values), _deliveries(matrix, x, values)):
         tables[name].append(row)
+    tables["service"] = _service(case, values)
+    tables |= _flows(case, values)
     frames = {name: plan_table(name, found) for name, found in tables.items()}
     _use_less_safety_stock(matrix, x, values)
     return Plan(
@@ -145,20 +147,30 @@ def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[str
             )
 
 
-def _flows(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
-    data, sales = case.data, defaultdict[Any, float](float)
+def _service(case: Case, values: Values) -> list[tuple[Any, ...]]:
+    """Demand, sales and backlog, where there is any."""
+    data = case.data
+    sales, backlog = (defaultdict[Any, list[float]](lambda: [0.0] * len(data.periods)) for _ in range(2))
+    for (product, _, at, k, t), m2 in values[SELL].items():
+        sales[product, at, k][t] += m2
+    for (product, at, k, t), m2 in chain(values[BACKLOG].items(), values[EXCESS_BACKLOG].items()):
+        backlog[product, at, k][t] += m2
+    return [
+        (p, at, k, period, wanted, sold, owed)
+        for p, demand in data.demand.items()
+        for (at, k), series in demand.items()
+        for period, wanted, sold, owed in zip(data.periods, series, sales[p, at, k], backlog[p, at, k], strict=True)
+        if wanted or sold or owed
+    ]
+
+
+def _flows(case: Case, values: Values) -> dict[str, list[tuple[Any, ...]]]:
+    """The `FLOW_TABLES`. A sale is shipped along each lane of its route."""
+    periods, shipped = case.data.periods, values[SHIP]
     for (product, w, at, k, t), m2 in values[SELL].items():
-        sales[product, at, k, t] += m2
         for origin, destination in pairwise(case.outbound[product, at, k][w].stops):
-            values[SHIP][product, origin, destination, k, t] += m2
-    for table, variable in FLOW_TABLES.items():
-        flows = ((key, amount) for key, amount in values[variable].items() if amount > FIT_M2)
-        yield from ((table, (*key[:-1], data.periods[key[-1]], amount)) for key, amount in flows)
-    backlog, excess = values[BACKLOG].get, values[EXCESS_BACKLOG].get
-    for product, demand in data.demand.items():
-        for (at, k), series in demand.items():
-            for t, period in enumerate(data.periods):
-                key = (product, at, k, t)
-                figures = (series[t], sales.get(key, 0.0), backlog(key, 0.0) + excess(key, 0.0))
-                if any(figures):
-                    yield "service", (product, at, k, period, *figures)
+            shipped[product, origin, destination, k, t] += m2
+    return {
+        table: [(*key[:-1], periods[key[-1]], amount) for key, amount in values[variable].items() if amount > FIT_M2]
+        for table, variable in FLOW_TABLES.items()
+    }
