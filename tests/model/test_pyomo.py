@@ -79,7 +79,7 @@ def test_pyomo_solves_the_concrete_model():
     concrete = build_model(Case(tiny(), Settings()), roles=()).pyomo
     for variable in concrete.excess_backlog.values():
         variable.fix(0)
-    SolverFactory("highs").solve(concrete)
+    SolverFactory("highs").solve(concrete, options={"threads": 1})  # as `new_highs`, or later tests cannot run it
     assert value(concrete.margin) == approx(10_850)
 
 
