@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ Floats = NDArray[np.float64]
 Bounds = Mapping[Any, tuple[float | None, float | None]]
 
 _NUMBERS: frozenset[Any] = frozenset({int, float, bool, np.float64})
+_UNBOUNDED = (-math.inf, math.inf)
+_SUMS = frozenset({SumExpression, LinearExpression})
 
 
 class UnreadableError(ValueError):
@@ -48,7 +51,7 @@ class Column(VarData):
     def __init__(self, position: int, domain: Any) -> None:
         self.position, self._domain = position, domain
         self._component = self._index = self._value = None
-        self._lb, self._ub = -math.inf, math.inf
+        self._lb, self._ub = _UNBOUNDED
         self._fixed = self._stale = False
 
     def __rmul__(self, weight: Any) -> Any:
@@ -91,32 +94,24 @@ class Arrays:
 
     def add_variables(self, name: str, keys: Sequence[Any], domain: Any, bounds: Bounds) -> dict[Any, Any]:
         first = sum(len(columns) for columns, _ in self._families)
-        columns = [Column(position, domain) for position in range(first, first + len(keys))]
+        columns = list(map(Column, range(first, first + len(keys)), repeat(domain)))
         self._families.append((columns, domain))
         members: dict[Any, Any] = dict(zip(keys, columns, strict=True))
-        for key, limits in bounds.items():
-            column = members[key]
+        for column, limits in zip(map(members.__getitem__, bounds), bounds.values(), strict=True):
             column._lb, column._ub = limits
         return members
 
     def add_rows(self, name: str, rows: Iterable[tuple[Any, Any]]) -> list[Any]:
-        keys, ends, lower, upper = [], [], [], []
-        terms = _Terms()
-        for key, row in rows:
-            if row is not True:
-                least, most = terms.add_row(row)
-                keys.append(key)
-                ends.append(len(terms.columns))
-                lower.append(least)
-                upper.append(most)
-        lengths = np.diff([0, *ends]).astype(np.intp)
-        self.blocks.append(Block(lengths, *terms.arrays(), np.array(lower, float), np.array(upper, float)))
+        reader = _Reader()
+        keys, ends, lower, upper = reader.add_rows(rows)
+        lengths = np.diff(np.array(ends, np.intp), prepend=0).astype(np.intp)
+        self.blocks.append(Block(lengths, *reader.arrays(), _floats(lower), _floats(upper)))
         return keys
 
     def add_money(self, figure: str, amounts: Iterable[Any]) -> None:
-        terms = _Terms()
-        constant = terms.add(amounts, 1.0)
-        self.money[figure].append(Sum(*terms.arrays(), constant))
+        reader = _Reader()
+        constant = reader.add(SumExpression(list(amounts)), 1.0)
+        self.money[figure].append(Sum(*reader.arrays(), constant))
 
     def close(self) -> None:
         """Any statement may bound or fix a variable, so its limits are read last."""
@@ -136,7 +131,11 @@ def _limits(columns: list[Column], domain: Any) -> Limits:
     return Limits(np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), integer)
 
 
-class _Terms:
+def _floats(numbers: list[float]) -> Floats:
+    return np.fromiter(numbers, float, len(numbers))
+
+
+class _Reader:
     """The columns and weights of expressions, one after the other. A column may come up more than once."""
 
     def __init__(self) -> None:
@@ -144,31 +143,49 @@ class _Terms:
         self.weights: list[float] = []
 
     def arrays(self) -> tuple[NDArray[np.int32], Floats]:
-        return np.array(self.columns, np.int32), np.array(self.weights, float)
+        return np.fromiter(self.columns, np.int32, len(self.columns)), _floats(self.weights)
 
-    def add_row(self, row: Any) -> tuple[float, float]:
-        """Gives the row's limits. As in Pyomo, its body is left − right, unless the left is only a number."""
-        kind = row.__class__
-        if kind is EqualityExpression or (kind is InequalityExpression and not row._strict):
-            left, right = row._l_arg, row._r_arg
-            if left.__class__ in _NUMBERS:
-                limit = left - self.add(right.args if right.__class__ is SumExpression else (right,), 1.0)
-                return limit, limit if kind is EqualityExpression else math.inf
-            limit = -self.add(left.args if left.__class__ is SumExpression else (left,), 1.0)
-            limit -= self.add(right.args if right.__class__ is SumExpression else (right,), -1.0)
-            return limit if kind is EqualityExpression else -math.inf, limit
-        if kind is RangedExpression and not any(row.strict) and {type(end) for end in row.args[::2]} <= _NUMBERS:
-            least, body, most = row.args
-            constant = self.add((body,), 1.0)
-            return least - constant, most - constant
+    def add_rows(self, rows: Iterable[tuple[Any, Any]]) -> tuple[list[Any], list[int], list[float], list[float]]:
+        """Gives each row's key, where its terms end, and its limits.
+
+        As in Pyomo, a row's body is left − right, unless the left is only a number.
+        """
+        add, columns = self.add, self.columns
+        keys, ends, lower, upper = [], [], [], []
+        for key, row in rows:
+            kind = row.__class__
+            if (equal := kind is EqualityExpression) or (kind is InequalityExpression and not row._strict):
+                left, right = row._l_arg, row._r_arg
+                if left.__class__ in _NUMBERS:
+                    least = left - add(right, 1.0)
+                    most = least if equal else math.inf
+                else:
+                    most = -add(left, 1.0) + (right if right.__class__ in _NUMBERS else -add(right, -1.0))
+                    least = most if equal else -math.inf
+            elif row is True:
+                continue
+            else:
+                least, most = self._add_other_row(row)
+            keys.append(key)
+            ends.append(len(columns))
+            lower.append(least)
+            upper.append(most)
+        return keys, ends, lower, upper
+
+    def _add_other_row(self, row: Any) -> tuple[float, float]:
         if row is False:
             return 1.0, 0.0
+        if row.__class__ is RangedExpression and not any(row.strict):
+            least, body, most = row.args
+            if least.__class__ in _NUMBERS and most.__class__ in _NUMBERS:
+                constant = self.add(body, 1.0)
+                return least - constant, most - constant
         raise UnreadableError("is no comparison by <=, >= or ==")
 
-    def add(self, terms: Iterable[Any], scale: float) -> float:
-        """Add `scale` × each term, and give the constant part. Only unusual forms take Pyomo's general walk."""
+    def add(self, expression: Any, scale: float) -> float:
+        """Add `scale` × the expression, and give its constant part. Only unusual forms take Pyomo's general walk."""
         columns, weights, constant = self.columns, self.weights, 0.0
-        for term in terms:
+        for term in expression._args[: expression._nargs] if expression.__class__ in _SUMS else (expression,):
             kind = term.__class__
             if kind is Column:
                 columns.append(term.position)
@@ -176,14 +193,14 @@ class _Terms:
             elif kind is MonomialTermExpression and term._r_arg.__class__ is Column:
                 columns.append(term._r_arg.position)
                 weights.append(scale * term._l_arg)
-            elif kind is SumExpression or kind is LinearExpression:
-                constant += self.add(term.args, scale)
             elif kind in _NUMBERS:
                 constant += scale * term
+            elif kind in _SUMS:
+                constant += self.add(term, scale)
             elif kind is ProductExpression and term._l_arg.__class__ in _NUMBERS:
-                constant += self.add((term._r_arg,), scale * term._l_arg)
+                constant += self.add(term._r_arg, scale * term._l_arg)
             elif kind is NegationExpression:
-                constant += self.add(term.args, -scale)
+                constant += self.add(term.arg(0), -scale)
             else:
                 constant += self._add_any(term, scale)
         return constant

@@ -80,9 +80,9 @@ def family_setup(model: Model, slot: Slot) -> Any:
 def limit_line_hours(model: Model, case: Case) -> None:
     """Family setups, product setups and production fit in the line's hours (1.5)."""
     data, hours = case.data, defaultdict[Any, list[Any]](list)
-    for (product, line, t), lot in model[LOT].items():
-        routing = data.routings[product, line]
-        hours[line, t] += [lot / routing.m2_per_hour, routing.setup_hours * product_setup(model, (product, line, t))]
+    for slot, lot in model[LOT].items():
+        routing = data.routings[slot[:2]]
+        hours[slot[1:]] += [1 / routing.m2_per_hour * lot, routing.setup_hours * product_setup(model, slot)]
     for family, line, t in case.family_slots:
         hours[line, t].append(data.family_setup(family, line).setup_hours * family_setup(model, (family, line, t)))
     rows = {(line, t): total(used) <= data.line_hours(line, data.periods[t]) for (line, t), used in hours.items()}
@@ -92,15 +92,16 @@ def limit_line_hours(model: Model, case: Case) -> None:
 @states(Role.RULE)
 def respect_minimum_lot(model: Model, case: Case) -> None:
     """A line set up for a product makes at least its minimum lot (1.7)."""
-    least = {slot: case.data.routings[slot[:2]].min_lot_m2 for slot in case.slots}
-    rows = {slot: model[LOT][slot] >= m2 * model[MADE][slot] for slot, m2 in least.items() if m2}
+    routings, lot, made = case.data.routings, model[LOT], model[MADE]
+    rows = ((slot, lot[slot] >= m2 * made[slot]) for slot in case.slots if (m2 := routings[slot[:2]].min_lot_m2))
     model.require("minimum_lot", Owner.PRODUCT, rows)
 
 
 @states(Role.RULE)
 def make_only_when_set_up(model: Model, case: Case) -> None:
     """No lot without X = 1 (1.8). The big-M is the largest lot of `Case.slots`."""
-    rows = {slot: model[LOT][slot] <= most * model[MADE][slot] for slot, (_, most) in case.slots.items()}
+    lot, made = model[LOT], model[MADE]
+    rows = ((slot, lot[slot] <= most * made[slot]) for slot, (_, most) in case.slots.items())
     model.require("lot_needs_product", Owner.PRODUCT, rows)
 
 
@@ -125,7 +126,8 @@ def carry_only_what_was_there(model: Model, case: Case) -> None:
 def carry_only_what_stays(model: Model, case: Case) -> None:
     """ZI ≥ 0 and ZF ≥ 0: what is carried in is on the line. ZI ≤ X and ZF ≤ Y hold by their definition."""
     for level in _LEVELS:
-        rows = {slot: kept <= model[level.on][slot] for slot, kept in model[level.carried].items()}
+        on = model[level.on]
+        rows = {slot: kept <= on[slot] for slot, kept in model[level.carried].items()}
         model.require(f"{level.name}_stays", level.owner, rows)
 
 
