@@ -68,7 +68,7 @@ class Incumbent:
         return float(getattr(self._gains, "total", 0.0))
 
     def rate(self, x: Floats) -> Score:
-        return Score(float((self.matrix.breach * x).sum()), float((self.matrix.margin * x).sum()))
+        return Score(dot(self.matrix.breach, x), dot(self.matrix.margin, x))
 
     def offer(self, x: Floats) -> bool:
         """Keep x if it is better and meets every row of the model."""
@@ -132,6 +132,11 @@ class Incumbent:
     def _stop_if_done(self) -> None:
         if self.breach_is_least and is_within(self.gap, self.matrix.case.settings.gap):
             self.clock.stop()
+
+
+def dot(rates: Floats, x: Floats) -> float:
+    """On the calling thread alone, which BLAS does not promise for long vectors."""
+    return float(np.einsum("i,i", rates, x))
 
 
 def is_feasible(matrix: Matrix, x: Floats) -> bool:

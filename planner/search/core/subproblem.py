@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
 from planner.model.declare import Owner
 from planner.search.core.clock import Clock
+from planner.search.core.draft import Draft
 from planner.search.core.highs import Status, has_solution, new_highs
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix, View
+from planner.search.core.sparse import entries, find, sums
 from planner.tolerances import ZERO
 
 _SOLVED = (Status.kOptimal, Status.kModelEmpty)
@@ -38,6 +42,7 @@ _FAILURE = Outcome(None, math.inf, failed=True)
 class Subproblem:
     """Maximises `objective` over `columns`, subject to the view's rows that they appear in, less those in `without`.
 
+    `columns` is a mask, or a list in ascending order. With a list, the rest of the matrix is never read.
     `rescale` gives some rows, and by column a factor on their coefficients.
     Values, bounds and positions passed in and out are in the order of `columns`.
     """
@@ -46,43 +51,34 @@ class Subproblem:
         self,
         matrix: Matrix,
         view: View,
-        columns: Mask,
+        columns: Mask | Ints,
         objective: Floats,
         clock: Clock,
         without: Mask | None = None,
         rescale: tuple[Mask, Floats] | None = None,
     ) -> None:
         self.matrix, self.clock = matrix, clock
-        self.columns = np.flatnonzero(columns & view.columns)
-        part = matrix.by_column[:, self.columns]
+        listed = np.flatnonzero(columns) if columns.dtype == bool else columns.astype(np.intp)
+        self.columns = listed[view.columns[listed]]
+        part = entries(matrix.by_column, self.columns)
+        part = part.where(view.rows[part.at] if without is None else view.rows[part.at] & ~without[part.at])
         if rescale is not None:
-            part.data *= np.where(
-                rescale[0][part.indices], np.repeat(rescale[1][self.columns], np.diff(part.indptr)), 1
-            )
-        touched = np.zeros(len(view.rows), bool)
-        touched[part.indices] = True
-        self.rows = np.flatnonzero(touched & view.rows if without is None else touched & view.rows & ~without)
+            part.value[:] *= np.where(rescale[0][part.at], rescale[1][self.columns][part.of], 1)
+        rows, at = np.unique(part.at, return_inverse=True)
+        self.rows, self._part = rows.astype(np.intp), part._replace(at=at)
         self.objective, self.integer = objective[self.columns], matrix.integer[self.columns]
         self.lower, self.upper = matrix.lower[self.columns], matrix.upper[self.columns]
         self.row_lower, self.row_upper = matrix.row_lower[self.rows], matrix.row_upper[self.rows]
 
-        whole_rows = matrix.rows[self.rows]
-        whole_rows.data *= ~(columns & view.columns)[whole_rows.indices]
-        whole_rows.eliminate_zeros()
-        self._shared = np.flatnonzero(np.diff(whole_rows.indptr))
-        self._held = whole_rows[self._shared]
-
-        part = part[self.rows].tocsc()
-        self._own = part[self._shared].tocsr()
-        self._is_linking = ~matrix.owned_by(Owner.PRODUCT)[self.rows[self._shared]]
+        starts = np.searchsorted(part.of, np.arange(len(self.columns) + 1))
         self.highs = new_highs()
         self.highs.passModel(
-            *(len(self.columns), len(self.rows), part.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize),
+            *(len(self.columns), len(self.rows), len(at), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize),
             *(0.0, self.objective, self.lower, self.upper, self.row_lower, self.row_upper),
-            *(part.indptr.astype(np.int32), part.indices.astype(np.int32), part.data),
+            *(starts.astype(np.int32), at.astype(np.int32), part.value),
             np.zeros(len(self.columns), np.int32),
         )
-        self.highs.cbIpmInterrupt += lambda event: event.interrupt(clock.over)
+        self._used = np.zeros(len(self.rows))
 
     def among(self, columns: Mask) -> Ints:
         """The positions of these columns of the matrix."""
@@ -93,19 +89,45 @@ class Subproblem:
         return np.searchsorted(self.columns, np.array(columns, np.intp))
 
     def hold_others(self, x: Floats, reserved: Floats | None = None) -> None:
-        """Take the other columns from x. `reserved` is capacity, by row of the matrix, that other products need.
+        """Take the other columns from x. `reserved` is capacity, by row of the matrix, that other products need."""
+        held, is_linking = self._held
+        self._hold(held @ x + (0 if reserved is None else reserved[self.rows]), self._activity(x), is_linking)
 
-        A linking row that x passes by a mere round-off is let out that far. Or a billionth of an hour too much, taken
-        by one product, could leave the next no room for the lot that it already has.
+    def hold_others_in(self, draft: Draft) -> None:
+        """The same, without reading the other products' columns."""
+        link, own = draft.layout.link_of[self.rows], self._activity(draft.x)
+        is_linking, used = link >= 0, np.empty(len(self.rows))
+        used[is_linking] = draft.activity[link[is_linking]] - own[is_linking]
+        rows = self.rows[~is_linking]
+        found = entries(self.matrix.rows, rows)
+        used[~is_linking] = found.where(find(self.columns, found.at) < 0).times(draft.x, len(rows))
+        self._hold(used, own, is_linking)
+
+    @cached_property
+    def _held(self) -> tuple[csr_array, Mask]:
+        """The rows without the free columns, and which of them link the part to others."""
+        held, is_held = self.matrix.rows[self.rows], np.ones(len(self.matrix.lower), bool)
+        is_held[self.columns] = False
+        held.data *= is_held[held.indices]
+        held.eliminate_zeros()
+        return held, ~self.matrix.owned_by(Owner.PRODUCT)[self.rows] & (np.diff(held.indptr) > 0)
+
+    def _activity(self, x: Floats) -> Floats:
+        """What the free columns add to each row."""
+        columns, rows, values = self._part
+        return sums(rows, values * x[self.columns][columns], len(self.rows))
+
+    def _hold(self, used: Floats, own: Floats, is_linking: Mask) -> None:
+        """A linking row that is passed by a mere round-off is let out that far.
+
+        Or a billionth of an hour too much, taken by one product, could leave the next no room for the lot that it has.
         """
-        used = np.zeros(len(self.rows)) if reserved is None else reserved[self.rows]
-        used[self._shared] += self._held @ x
-        excess = used[self._shared] + self._own @ x[self.columns] - self.row_upper[self._shared]
-        forgiven = self._is_linking & (excess > 0) & (excess <= ZERO) & np.isneginf(self.row_lower[self._shared])
-        used[self._shared[forgiven]] -= excess[forgiven]
-        moved = (self._shared if reserved is None else np.arange(len(self.rows))).astype(np.int32)
+        excess = used + own - self.row_upper
+        forgiven = is_linking & (excess > 0) & (excess <= ZERO) & np.isneginf(self.row_lower)
+        used[forgiven] -= excess[forgiven]
+        moved, self._used = np.flatnonzero(used != self._used), used
         lower, upper = self.row_lower[moved] - used[moved], self.row_upper[moved] - used[moved]
-        self.highs.changeRowsBounds(len(moved), moved, lower, upper)
+        self.highs.changeRowsBounds(len(moved), moved.astype(np.int32), lower, upper)
 
     def limit(self, positions: Ints, lower: Any, upper: Any) -> None:
         self.lower[positions], self.upper[positions] = lower, upper
@@ -130,6 +152,9 @@ class Subproblem:
         That is no proof that there is none, so it must not be taken for a bound. Raises TimeUp if the clock ends it.
         """
         self.highs.setOptionValue("solver", "ipm" if interior else "simplex")
+        if interior and not self.highs.cbIpmInterrupt.callbacks:
+            clock = self.clock
+            self.highs.cbIpmInterrupt += lambda event: event.interrupt(clock.over)
         self.clock.run(self.highs)
         if self.highs.getModelStatus() not in (*_SOLVED, *_INFEASIBLE):
             self.highs.clearSolver()  # numerical trouble seldom survives a cold start
@@ -152,6 +177,13 @@ class Subproblem:
         duals = np.zeros(len(self.matrix.row_lower))
         duals[self.rows] = self.highs.getSolution().row_dual
         return duals
+
+    def dual_costs(self, columns: Ints, rows: Mask) -> Floats:
+        """What a unit of each of these columns of the matrix takes of these rows, at their dual prices."""
+        found = entries(self.matrix.by_column, columns)
+        found = found.where(rows[found.at])
+        duals = np.append(self.highs.getSolution().row_dual, 0.0)  # −1 is a row that the part does not have
+        return found._replace(at=find(self.rows, found.at)).times(duals, len(columns))
 
     def into(self, x: Floats, values: Floats) -> None:
         """Write a solution into x."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from planner.search.core.clock import Clock
-from planner.search.core.incumbent import Incumbent, Score
+from planner.search.core.incumbent import Incumbent, Score, dot
 from planner.search.core.layout import Layout
 from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.sizing import Sample
@@ -68,8 +68,8 @@ class SampledIncumbent(Incumbent):
         self.values = [ProductValue(layout, n, market, draws, clock, rng) for n, market in enumerate(markets)]
 
     def rate(self, x: Floats) -> Score:
-        margin = float((self.certain * x).sum()) + sum(value(x) for value in self.values)
-        return Score(float((self.matrix.breach * x).sum()), margin)
+        margin = dot(self.certain, x) + sum(value(x) for value in self.values)
+        return Score(dot(self.matrix.breach, x), margin)
 
     def charge(self, goodwill: float) -> None:
         """Before any thread is at work."""

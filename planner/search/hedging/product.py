@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from planner.model.needs import Needs
+from planner.search.core.draft import Draft
 from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.cover import cover_of
@@ -15,8 +15,9 @@ from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.sizing import Result, improve
 from planner.search.heuristics.choices import OFF, Choices, choices_of
 from planner.search.heuristics.firm_orders import FirmPlanner
+from planner.search.heuristics.flows import Flows
 from planner.search.heuristics.lot_sizing import Candidate
-from planner.search.heuristics.product import ProductPlanner
+from planner.search.heuristics.product import ProductPlanner, all_or_nothing
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY
 
@@ -31,55 +32,44 @@ class ProductHedger(ProductPlanner):
 
     def __init__(self, incumbent: SampledIncumbent, slots: Slots, product: int, needs: Needs) -> None:
         super().__init__(incumbent, slots, product, needs)
-        layout, problem = self.layout, self.problem
-        self._product, self._value = product, incumbent.values[product]
-        self._certain = incumbent.certain[problem.columns]
-        self._lots = problem.positions(self._value.columns)
-        self._made, self._carried = (
-            np.array([columns[place] for place in self._places], np.intp) for columns in (layout.made, layout.carried)
-        )
+        self._product, self._value, self._certain = product, incumbent.values[product], incumbent.certain
 
     def score(self, x: Floats) -> Score:
-        values = x[self.problem.columns]
-        return Score(self._score(values).breach, float(self._certain @ values) + self._value(x))
+        values = x[self.columns]
+        return Score(self._score(values).breach, float(self._certain[self.columns] @ values) + self._value(x))
 
-    def replan(self, x: Floats, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
-        """Search on from the lots in x, with `effort` kicks. The plan may breach no more than x says that it does."""
-        if not self._places:
+    @all_or_nothing
+    def replan(self, draft: Draft, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
+        """Search on from the draft's lots, with `effort` kicks. The plan may breach no more than the draft does."""
+        x, own = draft.x, self._own
+        if not own.places:
             return self.score(x)
-        with self._lock:
-            problem, draft, start = self.problem, x.copy(), self._present(x)
-            if not self._relax(x):
-                return NOTHING
-            candidates = self._candidates(x)
-            if recut and not self._firm and self._round(rng.permutation(self._opening)):
-                draft[problem.columns[self._opening]] = problem.values()[self._opening].round()
-            if (found := self._improve(draft, candidates, effort, rng)) is None:
-                return NOTHING
-            breach, same_setups = self._score(x[problem.columns]).breach, ((found.lots >= 0) == (start >= 0)).all()
-            trials = [(found.lots, not self._firm), (found.lots, False)]
-            if same_setups:
-                trials += [(start + part * (found.lots - start), False) for part in _STEPS_BACK]
-            for lots, as_cut in trials:
-                self._set_lots(draft, found._replace(lots=lots))
-                score = self._keep_cut(draft, found.cut) if as_cut else self._cut_anew(draft, breach, rng)
-                if score.breach <= breach + FEASIBILITY:
-                    x[problem.columns] = draft[problem.columns]
-                    return score
+        start, breach, flows = self._present(x), self._score(x[self.columns]).breach, self._flows(draft)
+        if not flows.solve():
             return NOTHING
+        candidates, lots = self._candidates(flows), x[own.lot]
+        if recut and not self._firm and self._round(flows, rng.permutation(own.opening)):
+            x[own.opening], x[own.lot] = x[own.opening].round(), lots
+        if (found := self._improve(x, candidates, effort, rng)) is None:
+            return NOTHING
+        trials = [(found.lots, not self._firm), (found.lots, False)]
+        if ((found.lots >= 0) == (start >= 0)).all():
+            trials += [(start + part * (found.lots - start), False) for part in _STEPS_BACK]
+        for lots, as_cut in trials:
+            flows = self._with_lots(flows, found._replace(lots=lots))
+            score = self._keep_cut(flows, found.cut) if as_cut else self._cut_anew(flows, breach, rng)
+            if score.breach <= breach + FEASIBILITY:
+                return score
+        return NOTHING
 
-    def _free(self, x: Floats) -> None:
-        super()._free(x)
-        self.problem.release(self._lots)
-
-    def _size_lots_for_pushing(self, x: Floats, places: list[Candidate], rng: Random) -> dict[int, float]:
-        found = self._improve(x, places, FEW_KICKS, rng) if places else None
+    def _size_lots_for_pushing(self, x: Floats, candidates: list[Candidate], rng: Random) -> dict[int, float]:
+        found = self._improve(x, candidates, FEW_KICKS, rng) if candidates else None
         if found is None:
             return {}
-        return {column: m2 for column, m2 in zip(self._value.columns.tolist(), found.lots, strict=True) if m2 > 0}
+        return {column: m2 for column, m2 in zip(self._own.lot.tolist(), found.lots, strict=True) if m2 > 0}
 
     def _present(self, x: Floats) -> Floats:
-        return np.where(x[self._made].round() == 1, x[self._value.columns], OFF)
+        return np.where(self._own.on(x), x[self._own.lot], OFF)
 
     def _improve(self, x: Floats, candidates: Sequence[Candidate], kicks: int, rng: Random) -> Result | None:
         cover = cover_of(self.layout, self._product, x)
@@ -88,30 +78,31 @@ class ProductHedger(ProductPlanner):
     def _choices(self, candidates: Sequence[Candidate]) -> Choices:
         """In gross m², and without the freight, which the simulation charges."""
         data = self.case.data
-        routings = [self.layout.routings[r] for r, _ in self._places]
+        routings = [self.layout.routings[r] for r, _ in self._own.places]
         freight = [self.needs.freight[data.lines[r.line].plant] * data.first_quality[r.product] for r in routings]
         return choices_of(candidates, self._usable, -np.array(freight))
 
-    def _set_lots(self, x: Floats, found: Result) -> None:
-        can_carry = self._carried >= 0
-        x[self._value.columns], x[self._made] = found.lots.clip(0), found.lots >= 0
-        x[self._carried[can_carry]] = found.carried[can_carry]
-        self._free(x)
-        self.problem.fix(self._lots, x[self._value.columns])
+    def _with_lots(self, flows: Flows, found: Result) -> Flows:
+        """Write these lots into the draft, and give the flows with them fixed and all else free."""
+        x, own = flows.draft.x, self._own
+        x[own.lot] = found.lots.clip(0)
+        own.set_up(x, found.lots >= 0, found.carried)
+        flows = flows.renewed()
+        flows.release(np.arange(len(flows.columns)))
+        flows.fix(flows.positions(own.lot[flows.on]), x[own.lot[flows.on]])
+        return flows
 
-    def _keep_cut(self, x: Floats, cut: Floats) -> Score:
-        values = x[self.problem.columns]
-        for orders, counts in zip(self._orders, cut, strict=True):
-            values[orders] = np.minimum(counts[: len(orders)], self.problem.upper[orders])
-        return self._keep(x, values)
+    def _keep_cut(self, flows: Flows, cut: Floats) -> Score:
+        for slot in np.flatnonzero(flows.on).tolist():
+            orders = self._own.orders(slot)
+            flows.draft.x[orders] = np.minimum(cut[slot, : len(orders)], self.matrix.upper[orders])
+        return self._keep(flows)
 
-    def _cut_anew(self, x: Floats, breach: float, rng: Random) -> Score:
+    def _cut_anew(self, flows: Flows, breach: float, rng: Random) -> Score:
         """As in a replay, unless even fractions of orders would breach more than this."""
-        problem = self.problem
-        problem.fix(self._setups, x[problem.columns[self._setups]])
-        if problem.relax() == -math.inf or self._score(problem.values()).breach > breach + FEASIBILITY:
+        if not flows.solve() or self._relaxed_score(flows).breach > breach + FEASIBILITY:
             return NOTHING
-        return self._cut_given_lots(x, rng)
+        return self._cut_given_lots(flows, rng)
 
 
 class FirmHedger(ProductHedger, FirmPlanner):

@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from planner.model.needs import Needs
+from planner.search.core.draft import Draft
 from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Random
+from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.cutter import FirmCutter
+from planner.search.heuristics.flows import Flows
 from planner.search.heuristics.lot_sizing import Candidate
-from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner
+from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner, all_or_nothing
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY
 
@@ -35,74 +38,59 @@ class FirmPlanner(ProductPlanner):
     def __init__(self, incumbent: Incumbent, slots: Slots, product: int, needs: Needs) -> None:
         super().__init__(incumbent, slots, product, needs)
         self._cutter = FirmCutter(self.layout, product, self._firm, needs, incumbent.penalty)
-        self._decided = self.problem.positions(self._firm.columns)
         self._pools = not all(self._firm.book.own)
 
-    def replan(self, x: Floats, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+    @all_or_nothing
+    def replan(self, draft: Draft, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         if not self.case.settings.lot_remnants:  # no heuristic fills sub-lots exactly with orders of any size
-            return self.branch(x, _EXACT_SECONDS, has_plan=False)
-        with self._lock:
-            if not self._relax(x):
-                return NOTHING
-            if self.case.given is not None:
-                return self._cut_given_lots(x, rng)
-            problem, cutter, kicks = self.problem, self._cutter, effort // _LOTS_A_KICK
-            relaxed, choices = problem.values(), cutter.choices(self._candidates(x))
-            afresh = recut and rng.random() < _AFRESH
-            score = (
-                self._keep(x, draft[problem.columns])
-                if cutter.cut(draft := x.copy(), choices, kicks, afresh, rng)
-                else NOTHING
-            )
-            if score is NOTHING or self._shared_breach(x[problem.columns]) > self._shared_breach(relaxed) + FEASIBILITY:
-                # Materials or space are short, which only the relaxation sees: make no more than it does.
-                draft[problem.columns] = relaxed
-                self._firm.write(draft, [])
-                most = np.maximum(draft[cutter.lots], choices.least)
-                limits = {name: np.minimum(getattr(choices, name), most) for name in ("room", "room_if_carried")}
-                if cutter.cut(draft, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng):
-                    within = self._keep(draft, draft[problem.columns])
-                    if within.beats(score):
-                        x[problem.columns], score = draft[problem.columns], within
-            return score
-
-    def _shared_breach(self, values: Floats) -> float:
-        columns = self.problem.columns
-        return float((self.matrix.breach[columns] * self.layout.shared[columns]) @ values)
-
-    def _size_lots_for_pushing(self, x: Floats, places: list[Candidate], rng: Random) -> dict[int, float]:
-        cutter, draft = self._cutter, x.copy()
-        if not cutter.cut(draft, cutter.choices(places), LOTS_TO_TRY // _LOTS_A_KICK, False, rng):
-            return {}
-        return {column: float(draft[column]) for column in cutter.lots.tolist() if draft[column] > 0}
-
-    def _cut_given_lots(self, x: Floats, rng: Random) -> Score:
-        cutter, draft = self._cutter, x.copy()
-        if not cutter.cut(draft, cutter.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True):
+            return self.branch(draft, _EXACT_SECONDS, has_plan=False)
+        flows = self._flows(draft)
+        if not flows.solve():
             return NOTHING
-        return self._keep(x, draft[self.problem.columns])
+        if self.case.given is not None:
+            return self._cut_given_lots(flows, rng)
+        x, cutter, kicks = draft.x, self._cutter, effort // _LOTS_A_KICK
+        start, relaxed, choices = x[self.columns], flows.values(), cutter.choices(self._candidates(flows))
+        afresh = recut and rng.random() < _AFRESH
+        score = self._keep(flows.renewed()) if cutter.cut(x, choices, kicks, afresh, rng) else NOTHING
+        shared_breach = self.matrix.breach[flows.columns] * self.layout.shared[flows.columns]
+        if score is NOTHING or shared_breach @ (x[flows.columns] - relaxed) > FEASIBILITY:
+            # Materials or space are short, which only the relaxation sees: make no more than it does.
+            unlimited = x[self.columns]
+            x[self.columns], x[flows.columns] = start, relaxed
+            self._firm.write(x, [])
+            most = np.maximum(x[cutter.lots], choices.least)
+            limits = {name: np.minimum(getattr(choices, name), most) for name in ("room", "room_if_carried")}
+            is_cut = cutter.cut(x, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng)
+            if is_cut and (within := self._keep(flows.renewed())).beats(score):
+                return within
+            x[self.columns] = unlimited
+        return score
 
-    def branch(self, x: Floats, seconds: float, has_plan: bool = True) -> Score:
+    def _size_lots_for_pushing(self, x: Floats, candidates: list[Candidate], rng: Random) -> dict[int, float]:
+        cutter = self._cutter
+        if not cutter.cut(x, cutter.choices(candidates), LOTS_TO_TRY // _LOTS_A_KICK, False, rng):
+            return {}
+        return {column: float(x[column]) for column in cutter.lots.tolist() if x[column] > 0}
+
+    def _cut_given_lots(self, flows: Flows, rng: Random) -> Score:
+        cutter, x = self._cutter, flows.draft.x
+        is_cut = cutter.cut(x, cutter.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True)
+        return self._keep(flows) if is_cut else NOTHING
+
+    def _restrict(self, problem: Subproblem, x: Floats, has_plan: bool) -> None:
         """Pooled orders stay where they are, since HiGHS would split them."""
-        if not self._pools:
-            return super().branch(x, seconds, has_plan)
-        with self._lock:
-            self._free(x)
-            self._fix_firm_orders(x[self.problem.columns] * has_plan)
-            found = self.problem.branch(seconds, x[self.problem.columns] if has_plan else None).values
-            return NOTHING if found is None else self._keep(x, found)
+        if self._pools:
+            if not has_plan:
+                self._firm.write(x, [])
+            self._fix_firm_orders(problem, x)
 
-    def _free(self, x: Floats) -> None:
-        super()._free(x)
-        self.problem.release(self._decided)
+    def _keep(self, flows: Flows) -> Score:
+        self._fix_firm_orders(flows, flows.draft.x)
+        return super()._keep(flows)
 
-    def _fix(self, values: Floats) -> None:
-        super()._fix(values)
-        self._fix_firm_orders(values)
-
-    def _fix_firm_orders(self, values: Floats) -> None:
-        """At what follows from the sub-lots that `values` name, whatever they say of pooled m²."""
-        firm, x = self._firm, np.zeros(len(self.matrix.lower))
-        x[firm.columns] = values[self._decided]
+    def _fix_firm_orders(self, problem: Subproblem, x: Floats) -> None:
+        """At what follows from the sub-lots that x names, whatever it says of pooled m²."""
+        firm = self._firm
         firm.write(x, firm.parts(x))
-        self.problem.fix(self._decided, x[firm.columns])
+        problem.fix(problem.positions(firm.columns), x[firm.columns])

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from planner.model.lines import LOT
+from planner.search.core.draft import Draft
 from planner.search.core.incumbent import NOTHING, Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner
+from planner.search.heuristics.purchasing import Purchasing
 from planner.search.heuristics.setups import SetupPlanner
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY, ZERO
@@ -31,6 +34,10 @@ _PERIODS_BEFORE, _PERIODS_FROM = (1, 4), (2, 5)
 """The ranges of how far setups may change around an inserted lot. What it displaces must go earlier or later."""
 _ONLY_UP_TO_BREACH = 0.7
 """How often a product with a breach asks only for the lots that mend it, which the others can more easily give."""
+_COLUMNS_A_REPLAN = 40_000
+"""A merge reads the whole solution, and so many columns take a small part of the time of one product's replan."""
+_PATIENCE = 20
+"""After so many products in a row that take nothing off a breach of the shared rules, it is left as it is."""
 
 
 class Moves:
@@ -42,12 +49,16 @@ class Moves:
         self.incumbent, self.layout, self.matrix = incumbent, layout, incumbent.matrix
         self.needs = list(self.matrix.case.needs.values())
         self.slots = Slots(layout)
-        self.setups = self.setup_planner(incumbent, layout, self.needs)
         orders = _ROUNDING_ORDERS if self.matrix.case.settings.whole_orders else 0
         self._rounding_m2 = np.array([orders * need.sizes[0] + ZERO for need in self.needs])
+        self._breaches = np.flatnonzero((self.matrix.breach > 0) & (self.matrix.product >= 0))
         self._planners: dict[int, ProductPlanner] = {}
         self._shared = Subproblem(self.matrix, self.matrix.plain, layout.shared, incumbent.penalised, incumbent.clock)
         self._other_shared_rows = layout.shared_rows & self.matrix.plain.rows & ~self.matrix.rows_with(layout.shared)
+
+    @cached_property
+    def setups(self) -> SetupPlanner:
+        return self.setup_planner(self.incumbent, self.layout, self.needs)
 
     def planner(self, product: int) -> ProductPlanner:
         if product not in self._planners:
@@ -73,57 +84,92 @@ class Moves:
             has_setups = self.setups.given(x, group) if self.matrix.case.given else self.setups.first(x, group, waiting)
         if not has_setups:
             return False
+        draft = Draft(self.layout, x)
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
-            if warm_start is not None and planner.copy(x, warm_start) is not NOTHING:
-                self._replan(x, product, rng, recut=True)
-            elif (
-                planner.replan(x, rng, _LOTS_AT_FIRST) is NOTHING
-                and planner.branch(x, _TO_FIRST_PRODUCT * self.incumbent.clock.left, False) is NOTHING
-            ):
+            if warm_start is not None and planner.copy(draft, warm_start) is not NOTHING:
+                self._replan(draft, product, rng, recut=True)
+            elif planner.replan(draft, rng, _LOTS_AT_FIRST) is NOTHING and not self._last_resort(draft, product):
                 return False
         return True
 
+    def _last_resort(self, draft: Draft, product: int) -> bool:
+        return self.planner(product).branch(draft, _TO_FIRST_PRODUCT * self.incumbent.clock.left, False) is not NOTHING
+
+    def realise(self, x: Floats, products: Ints, rng: Random) -> bool:
+        """Write the products' whole orders and flows, and the purchases, for the setups and rough lots in x.
+
+        x must meet the lines' rows; see `Layout.complete_lines`. Lots shrink, or grow into free hours, and a product's
+        setups change only to avoid a breach. If the result is false, x is of no use.
+        """
+        draft, sketch, order = Draft(self.layout, x), x.copy(), rng.permutation(products).tolist()
+        purchasing = Purchasing(self.incumbent, draft)
+
+        def realised(priced: Floats | None) -> bool:
+            for product in order:
+                score = self.planner(product).realise(draft, rng, priced)
+                if score is NOTHING and not self._last_resort(draft, product):
+                    return False
+            return purchasing.settle()
+
+        priced = purchasing.priced() if purchasing.settle() else None
+        if priced is None or not realised(priced):  # materials are scarce, so each product has to buy its own
+            draft.write(np.arange(len(x)), sketch)
+            if not realised(None):
+                return False
+        idle = 0
+        for product in order:  # the first of them took space and materials without knowing of the last
+            if (breach := purchasing.breach) <= FEASIBILITY or idle == _PATIENCE:
+                break
+            self._replan(draft, product, rng, recut=True)
+            idle = 0 if purchasing.breach < breach - FEASIBILITY else idle + 1
+        return True
+
+    def scores(self, x: Floats) -> tuple[Floats, Floats]:
+        """By product: its own breach, and its own margin, which is before materials and its family's setups."""
+        return self.layout.totals(self.matrix.breach, x), self.layout.totals(self.matrix.margin, x)
+
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
-        for product in products.tolist():
+        at_once = math.ceil(len(self.matrix.lower) / _COLUMNS_A_REPLAN)
+        for first in range(0, len(products), at_once):
             base = self.incumbent.solution
-            if self._replan(x := base.copy(), product, rng):
-                self.merge(base, x)
+            draft = Draft(self.layout, base.copy())
+            if sum(self._replan(draft, product, rng) for product in products[first : first + at_once].tolist()):
+                self.merge(base, draft.x)
 
-    def _replan(self, x: Floats, product: int, rng: Random, recut: bool = False) -> bool:
-        """Change x only if the product's new plan is better."""
+    def _replan(self, draft: Draft, product: int, rng: Random, recut: bool = False) -> bool:
+        """Change the draft only if the product's new plan is better."""
         planner = self.planner(product)
-        kept, score = x[planner.problem.columns], planner.score(x)
-        if planner.replan(x, rng, self.effort(rng), recut or rng.random() < _RECUT).beats(score):
+        kept, score = draft.x[planner.columns], planner.score(draft.x)
+        if planner.replan(draft, rng, self.effort(rng), recut or rng.random() < _RECUT).beats(score):
             return True
-        x[planner.problem.columns] = kept
+        draft.write(planner.columns, kept)
         return False
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""
         base, planner = self.incumbent.solution, self.planner(product)
-        x = base.copy()
-        if planner.branch(x, seconds).beats(planner.score(base)):
+        if planner.branch(Draft(self.layout, x := base.copy()), seconds).beats(planner.score(base)):
             self.merge(base, x)
 
     def adopt(self, product: int, problem: Subproblem, values: Floats) -> None:
         """Take the whole numbers that some other subproblem chose for one product."""
         base = self.incumbent.solution
         problem.into(source := base.copy(), values)
-        if self.planner(product).copy(x := base.copy(), source) is not NOTHING:
+        if self.planner(product).copy(Draft(self.layout, x := base.copy()), source) is not NOTHING:
             self.merge(base, x)
 
     def repair(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
         """Choose the group's setups again, with one of the methods of `SetupPlanner`, and then its lots."""
         base = self.incumbent.solution
         if choose_setups(sketch := base.copy(), group):
-            self._realise(base, sketch, group, rng)
+            self._fill_in(base, sketch, group, rng)
 
     def insert(self, product: int, group: Group, rng: Random) -> None:
         """Give one product the lots it would choose if the lines were its own, and repair the others around them."""
         base, period = self.incumbent.solution, self.matrix.period
-        lots = self.planner(product).preferred_lots(base, rng)
+        lots = self.planner(product).preferred_lots(Draft(self.layout, base.copy()), rng)
         new = [column for column, m2 in lots.items() if m2 > base[column] + ZERO]
         if not new:
             return
@@ -134,9 +180,9 @@ class Moves:
         if len(late) and rng.random() < _ONLY_UP_TO_BREACH:
             lots = {column: m2 for column, m2 in lots.items() if period[column] <= max(centre, late.min())}
         if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
-            self._realise(base, sketch, group, rng, product)
+            self._fill_in(base, sketch, group, rng, product)
 
-    def _realise(self, base: Floats, sketch: Floats, group: Group, rng: Random, first: int | None = None) -> None:
+    def _fill_in(self, base: Floats, sketch: Floats, group: Group, rng: Random, first: int | None = None) -> None:
         """Turn setups and rough lots into whole orders, replanning only the products that they move."""
         layout, incumbent = self.layout, self.incumbent
         on_lines = layout.columns(group) & (self.matrix.line >= 0)
@@ -156,24 +202,25 @@ class Moves:
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
         order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
-        if any(self.planner(product).replan(x, rng) is NOTHING for product in order):
+        draft = Draft(layout, x)
+        if any(self.planner(product).replan(draft, rng) is NOTHING for product in order):
             return
         now, before = incumbent.rate(x), incumbent.rate(base)
         if abs(now.breach - before.breach) > FEASIBILITY or before.margin - now.margin <= (
             _NEAR * self.setups.setup_cost * len(order)
         ):
             for product in order:  # the first of them had to leave room for the rough lots of the last
-                self._replan(x, product, rng)
+                self._replan(draft, product, rng)
             self.setups.tidy(x, group)
             self.merge(base, x)
 
     def breaching(self, x: Floats) -> Ints:
         """The products with a breach of their own."""
-        owners = self.matrix.product[self.matrix.breach * x > ZERO]
-        return np.unique(owners[owners >= 0])
+        return np.unique(self.matrix.product[self._breaches[x[self._breaches] > ZERO]])
 
     def breach_periods(self, x: Floats, product: int) -> Ints:
-        return self.matrix.period[(self.matrix.product == product) & (self.matrix.breach * x > ZERO)]
+        columns = self.layout.columns_of(product)
+        return self.matrix.period[columns[self.matrix.breach[columns] * x[columns] > ZERO]]
 
     def merge(self, base: Floats, x: Floats) -> None:
         """Offer x, made from `base`. If another thread has improved on that, offer the two changes together."""
@@ -181,7 +228,7 @@ class Moves:
         if incumbent.rate(x).beats(incumbent.rate(base)):
             with incumbent.lock:
                 both = self.combined(base, x, incumbent.solution)
-                if both is not None:
+                if both is not None and both is not x:
                     incumbent.offer(both)
                 incumbent.offer(x)
 

@@ -12,10 +12,11 @@ import numpy as np
 from scipy.sparse import csc_array, hstack, vstack
 
 from planner.data.carry_over import Setups, changeover, setups_for
-from planner.model.lines import PRODUCT_ALONE, PRODUCT_THROUGH
 from planner.model.needs import Needs
+from planner.search.core.draft import Draft
 from planner.search.core.layout import Layout, read
-from planner.search.core.matrix import Floats, Mask, Random
+from planner.search.core.matrix import Floats, Ints, Mask, Random
+from planner.search.core.sparse import entries, find
 from planner.search.heuristics.lot_sizing import Candidate
 from planner.tolerances import ROUND_OFF, ZERO
 
@@ -31,25 +32,26 @@ class Slots:
         matrix = layout.matrix
         rows = layout.linking_rows & matrix.plain.rows & ~matrix.rows_with(matrix.line < 0)
         above, below = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (matrix.row_upper, matrix.row_lower))
-        self._rows = vstack([matrix.rows[above], -matrix.rows[below]], format="csr")
+        signed = vstack([matrix.rows[above], -matrix.rows[below]], format="csc")
+        self._by_column = hstack([signed, csc_array((signed.shape[0], 1))], format="csc")
         self._limits = np.concatenate([matrix.row_upper[above], -matrix.row_lower[below]])
-        self._by_column = hstack([self._rows.tocsc(), csc_array((len(self._limits), 1))], format="csc")  # −1 is empty
-        through = matrix.locate(PRODUCT_THROUGH, layout.slots).reshape(layout.lot.shape)
-        alone = matrix.locate(PRODUCT_ALONE, (slot[1:] for slot in layout.slots)).reshape(layout.lot.shape)
-        self._columns = np.stack([layout.lot, layout.made, layout.carried, through, np.where(through >= 0, alone, -1)])
+        self._link = layout.link_of[np.concatenate([above, below])]
+        self._sign = np.repeat([1.0, -1.0], [len(above), len(below)])
+        self._columns = np.stack([layout.lot, layout.made, layout.carried, layout.through, layout.alone])
 
     def candidates(
-        self, x: Floats, needs: Needs, places: Sequence[Place], materials: Floats, holds: Sequence[Mask]
+        self, draft: Draft, needs: Needs, places: Sequence[Place], materials: Floats, holds: Mask, kept: bool = False
     ) -> list[Candidate]:
         """One for each of a product's places.
 
         `materials` is what those of a gross m² cost in each, and `holds` the classes that can be made there.
+        With `kept`, each must have a lot, on the setup that it has in the draft.
         """
         if not places:
             return []
         layout, matrix, case, data = self.layout, self.matrix, self.matrix.case, self.matrix.case.data
-        found = []
-        for i, (after_setup, if_carried, if_passed) in enumerate(self._rooms(x, places).T.tolist()):
+        found, rooms = [], self._rooms_as_set_up(draft, places) if kept else self._rooms(draft, places)
+        for i, (after_setup, if_carried, if_passed) in enumerate(rooms.T.tolist()):
             r, t = places[i]
             routing, lot = layout.routings[r], layout.lot[r, t]
             usable = case.usable(routing.product)
@@ -67,21 +69,37 @@ class Slots:
                     room=after_setup * usable,
                     room_if_carried=if_carried * usable,
                     may_pass=if_passed >= 0,
-                    forced=matrix.lower[lot] > 0,
+                    forced=kept or matrix.lower[lot] > 0,
                 )
             )
         return found
 
-    def _rooms(self, x: Floats, places: Sequence[Place]) -> Floats:
+    def _slack(self, draft: Draft, rows: Ints) -> Floats:
+        return self._limits[rows] - self._sign[rows] * draft.activity[self._link[rows]] + ROUND_OFF
+
+    def _rooms_as_set_up(self, draft: Draft, places: Sequence[Place]) -> Floats:
+        """As `_rooms`, with the draft's setups as the only way in."""
+        lots = self.layout.lot[tuple(np.array(places).T)]
+        found = entries(self._by_column, lots)
+        place, rows, values = found.where(found.value > 0)
+        rooms = np.full((3, len(lots)), _CLOSED)
+        rooms[0] = self.matrix.upper[lots]
+        np.minimum.at(rooms[0], place, draft.x[lots][place] + self._slack(draft, rows) / values)
+        return rooms
+
+    def _rooms(self, draft: Draft, places: Sequence[Place]) -> Floats:
         """The largest gross lot in each place: after a setup, with the setup carried in, and carried in and on."""
         routings, periods = np.array(places).T
         columns = self._columns[:, routings, periods]
-        part = self._by_column[:, columns.ravel()]
-        touched = np.unique(part.indices)
-        lot, made, carried, through, alone = np.split(part[touched].toarray(), len(columns), axis=1)
+        values = read(draft.x, columns[:-1])
+        found = entries(self._by_column, columns.ravel() % self._by_column.shape[1])  # −1 is the empty last column
+        touched = np.unique(found.at[found.of < columns[:-1].size])
+        at = find(touched, found.at)
+        part = np.zeros((len(touched), columns.size))
+        part[at[at >= 0], found.of[at >= 0]] = found.value[at >= 0]
+        lot, made, carried, through, alone = np.split(part, len(columns), axis=1)
         uses = (lot, made, carried, through + alone)
-        own = sum(use @ values for use, values in zip(uses, read(x, columns[:-1]), strict=True))
-        free = (self._limits[touched] - self._rows[touched] @ x + own)[:, None] + ROUND_OFF
+        free = (self._slack(draft, touched) + sum(map(np.matmul, uses, values)))[:, None]
 
         rooms, largest = [], self.matrix.upper[columns[0]]
         for taken in np.cumsum(uses[1:], axis=0):
@@ -89,6 +107,10 @@ class Slots:
             room = np.divide(free - taken, lot, out=np.full(lot.shape, np.inf), where=lot > 0).min(axis=0)
             rooms.append(np.where(fits, np.minimum(room, largest), _CLOSED))
         rooms[1][columns[2] < 0] = _CLOSED
+
+        of, rows, taken = found.where(at < 0)  # `alone` has a row for each other product on the line
+        place = of % len(places)
+        rooms[2][place[taken * (1 - values[-1][place]) > self._slack(draft, rows) + ZERO]] = _CLOSED
         return np.array(rooms)
 
     def widened(self, candidate: Candidate, place: Place, push: float, rng: Random) -> Candidate:

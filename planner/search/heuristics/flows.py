@@ -1,0 +1,83 @@
+"""One product's linear program for given setups: its lots, their cut, and all that follows down to the sales."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planner.search.core.draft import Draft
+from planner.search.core.incumbent import Incumbent
+from planner.search.core.matrix import Floats
+from planner.search.core.sparse import entries
+from planner.search.core.subproblem import Subproblem
+from planner.search.heuristics.product_columns import ProductColumns
+
+_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+"""Little is left to presolve, and on so small a problem Devex pricing is quicker than steepest edge."""
+
+
+class Flows(Subproblem):
+    """For the setups that the draft has now. Slots without one are left out, and emptied in the draft.
+
+    Materials are bought in it too, unless an objective is given that has them `priced` into the lots.
+    """
+
+    def __init__(self, incumbent: Incumbent, own: ProductColumns, draft: Draft, priced: Floats | None = None) -> None:
+        matrix, layout, x = incumbent.matrix, draft.layout, draft.x
+        self.draft, self.priced, self.on, self._setups = draft, priced, own.on(x), own.setups(x)
+        self._incumbent, self._product, self._passed = incumbent, own, np.arange(0)
+        used, self._idle = own.flows(self.on)
+        self._follow_setups()
+
+        shared = layout.shared_columns
+        if priced is not None:
+            shared = shared[~layout.supply[shared]]
+        columns = np.sort(np.concatenate([used, shared]))
+        objective, without = (incumbent.penalised, None) if priced is None else (priced, layout.supply_rows)
+        super().__init__(matrix, matrix.whole_orders, columns, objective, incumbent.clock, without)
+        for option in _OPTIONS.items():
+            self.highs.setOptionValue(*option)
+        self.hold_others_in(draft)
+        self._whole = np.flatnonzero(self.integer & matrix.plain.columns[self.columns])
+
+    def renewed(self) -> Flows:
+        """For the setups that the draft has come to. If they are the same it is this one, which has a basis."""
+        if (self._product.setups(self.draft.x) != self._setups).any():
+            return Flows(self._incumbent, self._product, self.draft, self.priced)
+        self._follow_setups()
+        return self
+
+    def _follow_setups(self) -> None:
+        x, own = self.draft.x, self._product
+        x[self._idle] = 0
+        self._passed = np.append(self._passed, own.pass_setups(x))
+        self.draft.update(own.all)
+
+    def solve(self) -> bool:
+        return self.relax() > -math.inf
+
+    def release_orders(self) -> None:
+        self.release(np.flatnonzero(self.integer))
+
+    def material_costs(self) -> Floats:
+        """Once solved: what a gross m² takes of materials and other shared capacity in each of the product's slots."""
+        lots = self._product.lot
+        costs = self.dual_costs(lots, self.draft.layout.shared_rows)
+        return costs if self.priced is None else costs + self._incumbent.penalised[lots] - self.priced[lots]
+
+    def write_relaxed(self) -> None:
+        """Once solved: write it into the draft with its fractions of orders."""
+        self.draft.write(self.columns, self.values())
+
+    def complete(self) -> bool:
+        """Write the best lots and flows for the draft's whole orders. False if the product then misses a rule."""
+        draft, matrix = self.draft, self.matrix
+        self.release_orders()
+        self.fix(self._whole, draft.x[self.columns[self._whole]].round())
+        if not self.solve():
+            return False
+        self.into(draft.x, self.values())
+        draft.update(self._product.all)
+        rows = entries(matrix.by_column, np.concatenate([self._product.on_lines, self._passed])).at
+        return draft.meets(rows[matrix.plain.rows[rows] & ~draft.layout.supply_rows[rows]])

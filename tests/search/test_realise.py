@@ -1,0 +1,89 @@
+"""From setups and rough lots to a whole solution, and the running totals that make this quick."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from planner import solve
+from planner.examples.generate import generate
+from planner.model.lines import LOT
+from planner.search.core.draft import Draft
+from planner.search.core.incumbent import is_feasible
+from tests.builders import changed, edited, one_product
+from tests.search.chains import random_chain
+from tests.search.parts import moves_from, plan_with, two_products
+
+RNG = np.random.default_rng
+
+
+def sketch_of(moves, scale=1.0):
+    """The incumbent's setups and lots, and nothing else."""
+    x = moves.incumbent.solution * (moves.layout.setups + scale * moves.matrix.mask(LOT))
+    moves.layout.complete_lines(x)
+    return x
+
+
+def realised(moves, x):
+    assert moves.realise(x, np.arange(len(moves.needs)), RNG(0)) and is_feasible(moves.matrix, x)
+    return moves.incumbent.rate(x)
+
+
+@pytest.mark.parametrize("model", ["lhp", "classic"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plans_lots_are_realised_without_a_new_breach(seed, model):
+    data = random_chain(seed, products=3, periods=3)
+    moves = moves_from(data, solve(data, model=model, gap=1))
+    assert realised(moves, sketch_of(moves)).breach <= moves.incumbent.score.breach + 1e-4
+
+
+@pytest.mark.parametrize("scale", [0.8, 1.3])
+def test_a_rough_lot_shrinks_or_grows_to_what_its_orders_need(scale):
+    data = one_product()
+    moves = moves_from(data, solve(data, gap=0))
+    assert realised(moves, sketch_of(moves, scale)) == approx(moves.incumbent.score)
+
+
+def test_the_setups_are_kept():
+    data = edited(one_product((1,), demand=[100] * 3), "lines", keeps_setup="no")
+    moves = moves_from(data, plan_with(data, {"Slate": [100] * 3}))
+    assert realised(moves, sketch_of(moves)) == approx(moves.incumbent.score)
+
+
+def test_lots_do_not_grow_beyond_their_materials():
+    data = changed(
+        two_products([500], [500]),
+        recipes=[{"product": product, "material": "Clay", "units_per_m2": 1} for product in ("Slate", "Sand")],
+        supply=[{"material": "Clay", "supplier": "Pit", "plant": "*", "cost_per_unit": 0.5}],
+        supplier_capacity=[{"material": "Clay", "supplier": "Pit", "period": "*", "capacity_units": 800}],
+    )
+    moves = moves_from(data, solve(data, gap=0))
+    assert realised(moves, sketch_of(moves, 0.5)) == approx(moves.incumbent.score)
+
+
+def test_two_halves_are_realised_apart_and_joined():
+    data = generate(4, 4, 3, seed=1)
+    moves = moves_from(data, solve(data, gap=1))
+    base = sketch_of(moves)
+    halves = base.copy(), base.copy()
+    for x, group in zip(halves, moves.layout.components, strict=True):
+        assert moves.realise(x, group.products, RNG(0))
+    both = moves.combined(base, *halves)
+    assert is_feasible(moves.matrix, both)
+    assert moves.incumbent.rate(both) == approx(moves.incumbent.score, rel=0.01, abs=1e-4)
+
+
+def test_each_product_has_its_own_breach_and_margin():
+    data = two_products([1000], [300], max_backorder=0)
+    moves = moves_from(data, plan_with(data, {"Slate": [500], "Sand": [300]}))
+    breach, margin = moves.scores(moves.incumbent.solution)
+    assert breach == approx([500, 0]) and margin[1] == approx(2_400)
+    assert margin.sum() == approx(moves.incumbent.score.margin)
+
+
+def test_a_draft_keeps_count_of_the_linking_rows():
+    data = generate(4, 4, 3, seed=1)
+    moves = moves_from(data, solve(data, gap=1))
+    draft = Draft(moves.layout, sketch_of(moves))
+    for product in range(len(moves.needs)):
+        moves.planner(product).replan(draft, RNG(0))
+        assert draft.activity == approx(moves.layout.links @ draft.x, abs=1e-6)
