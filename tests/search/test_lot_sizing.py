@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,7 +12,8 @@ from planner import solve
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
 from planner.search.core.draft import Draft
 from planner.search.core.subproblem import Subproblem
-from planner.search.heuristics.lot_sizing import Candidate, Demand, LotSizing
+from planner.search.heuristics.lot_sizing import Candidate, LotSizing
+from planner.search.heuristics.paths import Demand
 from planner.search.heuristics.slots import Slots
 from tests.builders import changed, demand_rows, edited, one_product
 from tests.search.chains import random_chain
@@ -28,9 +28,9 @@ def instance(seed):
     """Three weeks on one line, with a few orders of two classes in each."""
     rng = np.random.default_rng(seed)
     orders = rng.integers(0, (3, 2), (PERIODS, 2)) + np.array([[1, 0], [0, 0], [0, 1]])
-    by_class = (orders.cumsum(axis=0) * SIZES).T
+    by_class = (orders.cumsum(axis=0) * SIZES).T.copy()
     rates = (np.full(2, rate) for rate in (0.5, HOLDING, BACKORDER, PRICE))
-    demand = Demand(SIZES, by_class, by_class.sum(axis=0), by_class, *rates)
+    demand = Demand(SIZES, by_class, by_class.sum(axis=0), by_class, *rates, np.zeros(PERIODS), 0.0)
     shares = [(1.0,), (0.5, 0.5), (0.7, 0.3), (0.5, 0.3, 0.2)][seed % 4]
     setup_cost, least = rng.choice([50.0, 400.0]), rng.choice([0.0, 400.0])
     slots = [
@@ -99,10 +99,21 @@ def test_the_dynamic_program_finds_the_cheapest_lots(seed):
 
 def test_a_lot_has_no_orders_of_a_class_that_its_slot_does_not_hold():
     demand, slots = instance(3)
-    cheap = replace(slots[0], cost_per_m2=0.1, setup_cost=0.0)
+    cheap = slots[0]._replace(cost_per_m2=0.1, setup_cost=0.0)
     assert solved(demand, [cheap, *slots[1:]])[0][1][1] > 0
-    lots = solved(demand, [replace(cheap, holds=(True, False)), *slots[1:]])
+    lots = solved(demand, [cheap._replace(holds=(True, False)), *slots[1:]])
     assert lots[0] is None or lots[0][1][1] == 0
+
+
+def test_lots_that_fill_their_lines_are_kept_where_the_relaxations_large_orders_do_not_fit():
+    """No need is within reach, and a lot of 1,000 m² in halves holds two orders of 300 m², not three."""
+    demand, slots = instance(1)
+    by_class = np.outer([5_000.0, 9_000.0], [1, 2, 3])
+    demand = demand._replace(by_class=by_class, in_all=by_class.sum(axis=0), allowed_backlog=by_class)
+    slots = [slot._replace(room=1000.0, room_if_carried=-1.0) for slot in slots]
+    relaxed = dict.fromkeys(range(PERIODS), np.array([0.0, 1000.0]))
+    lots = LotSizing(demand, slots, "whole").solve(relaxed, 25, np.random.default_rng(0))
+    assert [(lot.orders @ SIZES).sum() for lot in lots] == [1000] * PERIODS
 
 
 def short_of_highs(seed, model):
@@ -140,7 +151,7 @@ def test_in_whole_orders_it_mostly_does_and_is_never_far_off():
 @pytest.mark.parametrize("period", range(PERIODS))
 def test_a_fixed_lot_that_finds_no_room_leaves_no_lots(period):
     demand, slots = instance(0)
-    slots[period] = replace(slots[period], forced=True, room=-1, room_if_carried=-1)
+    slots[period] = slots[period]._replace(forced=True, room=-1, room_if_carried=-1)
     assert LotSizing(demand, slots, "whole").solve({}, 25, np.random.default_rng(0)) is None
 
 

@@ -164,6 +164,16 @@ class Subproblem:
         self.clock.check()
         return -math.inf
 
+    def relax_from(self, x: Floats) -> float:
+        """As `relax`, by the primal simplex method from a basis made of x. That pays where x is nearly optimal."""
+        start = highspy.HighsSolution()
+        start.col_value, start.value_valid = x[self.columns].clip(self.lower, self.upper), True
+        self.highs.setSolution(start)
+        self.highs.setOptionValue("simplex_strategy", highspy.simplex_constants.kSimplexStrategyPrimal.value)
+        value = self.relax()
+        self.highs.setOptionValue("simplex_strategy", highspy.simplex_constants.kSimplexStrategyDual.value)
+        return value
+
     def upper_limit(self, interior: bool = False) -> float:
         """The relaxation's value as a bound, for a part that is known to have a solution: ∞ if HiGHS finds none."""
         value = self.relax(interior)

@@ -39,6 +39,7 @@ class Flows(Subproblem):
         for option in _OPTIONS.items():
             self.highs.setOptionValue(*option)
         self.hold_others_in(draft)
+        self._is_new = True
         self._whole = np.flatnonzero(self.integer & matrix.plain.columns[self.columns])
 
     def renewed(self) -> Flows:
@@ -55,7 +56,9 @@ class Flows(Subproblem):
         self.draft.update(own.all)
 
     def solve(self) -> bool:
-        return self.relax() > -math.inf
+        """The first time, from the flows in the draft if it has any."""
+        x, is_first, self._is_new = self.draft.x, self._is_new, False
+        return (self.relax_from(x) if is_first and self._product.has_flows(x) else self.relax()) > -math.inf
 
     def release_orders(self) -> None:
         self.release(np.flatnonzero(self.integer))

@@ -6,55 +6,42 @@ lots worth a closer look. A second walks their windows, and prices each lot at t
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from planner.search.core.matrix import Floats, Ints, Random
-from planner.search.heuristics.packing import pack
+from planner.search.heuristics.packing import holdbacks, new_beam, pack
+from planner.search.heuristics.paths import (
+    NONE,
+    REMEMBERED,
+    Demand,
+    Edges,
+    Packer,
+    cheapest_paths,
+    cheapest_through,
+    price_periods,
+)
 from planner.search.heuristics.states import need_levels, windows, with_levels_between
-from planner.tolerances import FEASIBILITY, FIT_M2, ROUND_OFF, ZERO
+from planner.tolerances import FIT_M2, ROUND_OFF, ZERO
 
 Cut = Literal["any", "whole", "exact"]
 """Orders may be fractions; or they are whole and leave remnants; or they are whole and must fill each sub-lot."""
 
-_BREACH_COST = 1e7
-"""For a m²: above any cost of avoiding it, and small enough to keep the cents of the other costs in a float."""
-_NO_LOT = 1e18
-"""The size of a lot that cannot be. It fits no line, and unlike infinity it may be multiplied by a cost of 0."""
 _FEW_LINES = 3
 """With up to this many lines, two may hold the product's setup at once; with more, one. Each subset is a node."""
 _SMALL_REST = 0.3
 """In the first pass, a need of less than this part of a large order is taken to wait for the next lot."""
 _MANY_LARGE_ORDERS = 200
 """With this many in a lot, packing them hardly adds to their m², and the first pass does not work it out."""
+_NO_KEY = np.iinfo(np.int64).min
 
 
-@dataclass(frozen=True)
-class Demand:
-    """What one product's lots are for. Classes ascend in size, and m² are totals so far, by class and period.
-
-    `in_all` is over all classes, safety stock included. Costs are for a m² of each class. In each period, the m² that
-    `may_dip` into the safety stock pay `dip_cost` each.
-    """
-
-    sizes: Floats
-    by_class: Floats
-    in_all: Floats
-    allowed_backlog: Floats
-    mix: Floats
-    holding_cost: Floats
-    backorder_cost: Floats
-    price: Floats
-    may_dip: Floats | float = 0.0
-    dip_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     """A slot in which the product could be made. Sizes are usable first-quality m².
 
     `holds` says of each class whether a lot here can have its orders. `room` is the largest lot after a setup, and
@@ -83,20 +70,14 @@ class Lot(NamedTuple):
     """By sub-lot and class."""
 
 
-_Kind = tuple[tuple[float, ...], float, tuple[bool, ...]]
-"""Shares, least size and classes held: slots of one kind pack alike."""
-_Transition = tuple[int, int]
-"""From one level to another."""
-_Node = tuple[int, frozenset[int]]
-"""A stage, and the lines whose setup could be carried on from there."""
-
-
 class _Edge(NamedTuple):
-    tail: _Node
-    head: _Node
-    slot: int | None = None
+    """Between nodes, each of which is a stage and the lines whose setup could be carried on from there."""
+
+    tail: int
+    head: int
+    slot: int = NONE
+    period: int = NONE
     carried: bool = False
-    period_ends: int | None = None
 
 
 class LotSizing:
@@ -104,13 +85,20 @@ class LotSizing:
 
     def __init__(self, demand: Demand, slots: Sequence[Candidate], cut: Cut) -> None:
         self.demand, self.slots, self.cut, self.sizes = demand, slots, cut, demand.sizes
-        self.edges = self._edges()
+        self._kinds = list(dict.fromkeys((slot.shares, slot.least, slot.holds) for slot in slots))
+        self._stages = _stages(slots, len(demand.in_all))
 
     def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
         """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
-        if not self.edges:
+        if not self._stages:
             return None
-        reached = np.cumsum([known[i] for i in sorted(known)], axis=0).reshape(-1, len(self.sizes))
+        if not self.slots:
+            return []
+        used = sorted(known)
+        paths = [np.cumsum([known[i] for i in used], axis=0).reshape(-1, len(self.sizes))]
+        if self.cut == "whole" and used:
+            paths.append(self._cut_greedily(used, paths[0]))
+        reached = np.vstack(paths)
         wanted = need_levels(self.demand.by_class, self.demand.in_all, self.demand.may_dip)
         if self.cut != "any":
             wanted = with_levels_between(wanted, self.sizes[-1], rng)
@@ -119,178 +107,119 @@ class LotSizing:
         points = floors.copy()
         points[:, 0] += totals - floors.sum(axis=1)
 
-        transitions = self._promising(points, lots_to_try)
-        for step, i in enumerate(sorted(known)):
-            transitions[i].add((step, step + 1))
+        edges = self._edges()
+        transitions = self._promising(edges, points, lots_to_try)
+        for step, slot in enumerate(used):
+            levels = range(step + 1, len(reached) + 1, len(used))
+            transitions |= {(slot, level - 1 if step else 0, level) for level in levels}
         if self.cut == "any":
-            return self._cheapest(points[:, None] / self.sizes, transitions)
-        return self._cheapest(windows(floors, totals, len(reached), self.sizes, self.cut == "exact"), transitions)
+            return self._cheapest(edges, points[:, None] / self.sizes, transitions)
+        states = windows(floors, totals, len(reached), self.sizes, self.cut == "exact")
+        return self._cheapest(edges, states, transitions)
 
-    def _edges(self) -> list[_Edge]:
-        """The stages in order: each period's slots, then its end. None if a fixed lot finds no room."""
-        slots = self.slots
-        receives = {(slot.line, slot.period) for slot in slots if slot.room_if_carried >= slot.least}
-        most_ready = 2 if len({line for line, _ in receives}) <= _FEW_LINES else 1
-        layer = {frozenset(line for line, period in receives if period == 0)}
-        edges: list[_Edge] = []
-        stage = 0
-        for t in range(len(self.demand.in_all)):
-            for i in (i for i, slot in enumerate(slots) if slot.period == t):
-                slot, new = slots[i], []
-                for ready in sorted(layer, key=sorted):
-                    off = ready - {slot.line}
-                    on = off | {slot.line} if (slot.line, t + 1) in receives and len(off) < most_ready else off
-                    if not slot.forced:
-                        new.append(_Edge((stage, ready), (stage + 1, off)))
-                    if slot.room >= slot.least:
-                        new.append(_Edge((stage, ready), (stage + 1, on), i))
-                    if slot.line in ready and (slot.line, t) in receives:
-                        new.append(_Edge((stage, ready), (stage + 1, on if slot.may_pass else off), i, True))
-                edges += new
-                layer, stage = {edge.head[1] for edge in new}, stage + 1
-            edges += [_Edge((stage, ready), (stage + 1, ready), period_ends=t) for ready in sorted(layer, key=sorted)]
-            stage += 1
-        return edges if layer else []
+    def _cut_greedily(self, slots: Sequence[int], wanted: Floats) -> Floats:
+        """The m² by class that whole orders reach after each of these slots, as near to the `wanted` as there is room.
+
+        On full lines no other path may be open. What a class falls short goes to the next smaller that has the need.
+        """
+        sizes, needed = self.sizes.tolist(), self.demand.by_class[:, -1].tolist()
+        made, reached, before = [0.0] * len(sizes), [], 0.0
+        for i, targets in zip(slots, wanted.tolist(), strict=True):
+            slot, m2, before, short = self.slots[i], sum(targets) - before, sum(targets), 0.0
+            room = slot.room if m2 <= slot.room + ZERO else max(slot.room, slot.room_if_carried)
+            left = [share * room + FIT_M2 for share in sorted(slot.shares)]
+            for k in reversed(range(len(sizes))):
+                most = min(targets[k] + short, max(targets[k], needed[k])) if slot.holds[k] else 0.0
+                for b, free in enumerate(left):
+                    taken = max(0, min(free, most - made[k] + ZERO) // sizes[k]) * sizes[k]
+                    left[b], made[k] = free - taken, made[k] + taken
+                short = max(0.0, short + targets[k] - made[k])
+            reached.append(made.copy())
+        return np.array(reached)
+
+    def _edges(self) -> Edges:
+        tail, head, slot, period, carried = np.array(self._stages, np.int64).T.copy()
+        kind = np.array([self._kinds.index((s.shares, s.least, s.holds)) for s in self.slots], np.int64)
+        figures = [
+            (s.setup_cost, s.cost_per_m2, s.remnant_cost_per_m2, s.least, s.room, s.room_if_carried) for s in self.slots
+        ]
+        setup, cost, remnant, least, room, room_if_carried = np.array(figures, float)[slot].T.copy()
+        fixed, room = np.where(carried, 0.0, setup), np.where(carried, room_if_carried, room)
+        return Edges(tail, head, slot, period, kind[slot], fixed, cost + remnant, remnant, least, room)
 
     def _period_costs(self, m2: Floats) -> Floats:
-        """For states in m² by class (last axis): holding, backlog and breach in each period (new first axis)."""
-        demand = self.demand
-        shape = (-1, *[1] * (m2.ndim - 1), len(self.sizes))
-        spare = m2 - demand.by_class.T.reshape(shape)
-        late, allowed = (-spare).clip(0), demand.allowed_backlog.T.reshape(shape)
-        unsafe = (demand.in_all.reshape(shape[:-1]) - (m2 + late).sum(axis=-1)).clip(0)
-        dipped = np.minimum(unsafe, np.reshape(demand.may_dip, shape[:-1]))
-        unsafe = unsafe - dipped
-        breach = (late - allowed).clip(0).sum(axis=-1) + (unsafe - (allowed - late).clip(0).sum(axis=-1)).clip(0)
-        late = late + unsafe[..., None] * demand.mix
-        costs: Floats = spare.clip(0) @ demand.holding_cost + late @ demand.backorder_cost + dipped * demand.dip_cost
-        costs[-1] += late[-1] @ demand.price
-        return costs + _BREACH_COST * (breach - FEASIBILITY).clip(0)
+        price_periods(self.demand, m2, costs := np.empty((len(self.demand.in_all), len(m2))))
+        return costs
 
-    def _lot_costs(self, edge: _Edge, m2: Floats, used: Floats) -> Floats:
-        """The cost of lots of these sizes, of which `used` is in orders; infinite where there is no room."""
-        assert edge.slot is not None
-        slot = self.slots[edge.slot]
-        m2 = np.maximum(m2, slot.least)
-        cost = m2 * slot.cost_per_m2 + (m2 - used) * slot.remnant_cost_per_m2 + (0 if edge.carried else slot.setup_cost)
-        return np.where(m2 <= (slot.room_if_carried if edge.carried else slot.room) + FIT_M2, cost, np.inf)
-
-    def _promising(self, points: Floats, how_many: int) -> defaultdict[int, set[_Transition]]:
-        """For each slot, the transitions from level to level that lie on the cheapest paths, with packing estimated."""
-        gain = (points[None] - points[:, None]).clip(0)
+    def _promising(self, edges: Edges, points: Floats, how_many: int) -> set[tuple[int, int, int]]:
+        """The lots on the cheapest paths, with packing estimated: each a slot, and the levels before and after it."""
+        order = np.argsort(points.sum(axis=1), kind="stable")
+        points = points[order]
         totals = points.sum(axis=1)
-        used = totals[None] - totals[:, None]
+        before, after = np.full((2, edges.head[-1] + 1, len(points)), np.inf)
+        before[0, order.argmin()] = after[-1] = 0
+        through = np.full((len(self.slots), len(points), len(points)), np.inf)
+        cheapest_through(edges, totals, self._rough_lots(points), self._period_costs(points), before, after, through)
+
+        found = np.flatnonzero(through < np.inf)
+        costs = through.ravel()[found]
+        if len(found) > how_many > 0:
+            found = found[costs <= np.partition(costs, how_many - 1)[how_many - 1] + ZERO]
+        slots, tails, heads = np.unravel_index(found[: 2 * how_many], through.shape)  # there may be many ties
+        return set(zip(slots.tolist(), order[tails].tolist(), order[heads].tolist(), strict=True))
+
+    def _rough_lots(self, points: Floats) -> Floats:
+        """By kind and pair of levels: about the lot that leads from one to the other."""
+        gain = sum((m2 - m2[:, None]).clip(0) for m2 in points.T)
+        lots = np.repeat(np.asarray(gain)[None], len(self._kinds), axis=0)
         largest = np.ceil(points[:, -1] / self.sizes[-1] - _SMALL_REST)
-        large = (largest[None] - largest[:, None]).clip(0).astype(int)
-        packs = self.cut != "any" and large.max() < _MANY_LARGE_ORDERS
-        counts = np.zeros((large.max() + 1 if packs else 0, len(self.sizes)))
-        counts[:, -1] = np.arange(len(counts))
-        size = {}
-        for shares in {slot.shares for slot in self.slots}:
-            packed = pack(counts, self.sizes, shares)[0][large] if packs else 0.0
-            size[shares] = np.where(used >= 0, np.maximum(gain.sum(axis=-1), packed), _NO_LOT)
-        periods = self._period_costs(points)
-        costs = {
-            (e.slot, e.carried): self._lot_costs(e, size[self.slots[e.slot].shares], used)
-            for e in {(e.slot, e.carried): e for e in self.edges}.values()
-            if e.slot is not None
-        }
-
-        before: dict[_Node, Floats] = defaultdict(lambda: np.full(len(points), np.inf))
-        after: dict[_Node, Floats] = defaultdict(lambda: np.full(len(points), np.inf))
-        before[self.edges[0].tail][0] = 0
-        for e in self.edges:
-            if e.slot is not None:
-                value = (before[e.tail][:, None] + costs[e.slot, e.carried]).min(axis=0)
-            else:
-                value = before[e.tail] + (0 if e.period_ends is None else periods[e.period_ends])
-            np.minimum(before[e.head], value, out=before[e.head])
-        after[self.edges[-1].head][:] = 0
-        through = np.full((len(self.slots), *used.shape), np.inf)
-        for e in reversed(self.edges):
-            if e.slot is not None:
-                onward = costs[e.slot, e.carried] + after[e.head]
-                np.minimum(through[e.slot], before[e.tail][:, None] + onward, out=through[e.slot])
-                value = onward.min(axis=1)
-            else:
-                value = after[e.head] + (0 if e.period_ends is None else periods[e.period_ends])
-            np.minimum(after[e.tail], value, out=after[e.tail])
-
-        transitions = defaultdict(set)
-        finite = np.sort(through[np.isfinite(through)])
-        if len(finite):
-            for i, tail, head in np.argwhere(through <= finite[:how_many][-1] + ZERO)[: 2 * how_many].tolist():  # ties
-                transitions[i].add((tail, head))
-        return transitions
-
-    def _cheapest(self, states: Floats, transitions: dict[int, set[_Transition]]) -> list[Lot] | None:
-        """The cheapest path through the states (level × window × class) by these transitions."""
-        sizes = self._lot_sizes(states, transitions)
-        periods, m2 = self._period_costs(states * self.sizes), states @ self.sizes
-        start = np.full(m2.shape, np.inf)
-        start[0, 0] = 0
-        value = {self.edges[0].tail: start}
-        arrivals: dict[_Node, list[tuple[_Edge, Ints, Floats]]] = defaultdict(list)
-        for e in self.edges:
-            here = value[e.tail]
-            came = np.arange(here.size).reshape(here.shape)
-            if e.slot is None:
-                there = here if e.period_ends is None else here + periods[e.period_ends]
-            else:
-                there = np.full(here.shape, np.inf)
-                for tail, head in transitions.get(e.slot, ()):
-                    size = sizes[self._kind(e.slot)][tail, head]
-                    paths = here[tail][:, None] + self._lot_costs(e, size, m2[head] - m2[tail][:, None])
-                    cheapest = paths.min(axis=0)
-                    better = cheapest < there[head]
-                    there[head, better] = cheapest[better]
-                    came[head, better] = tail * len(here[tail]) + paths.argmin(axis=0)[better]
-            arrivals[e.head].append((e, came, there))
-            value[e.head] = np.minimum(value[e.head], there) if e.head in value else there
-
-        node = self.edges[-1].head
-        state = int(value[node].argmin())
-        if not np.isfinite(value[node].flat[state]):
-            return None
-        lots, flat = [], states.reshape(-1, len(self.sizes))
-        while node in arrivals:
-            e, came, _ = min(arrivals[node], key=lambda arrival: arrival[2].flat[state])
-            node, state, orders = e.tail, int(came.flat[state]), flat[state] - flat[came.flat[state]]
-            if e.slot is not None:
-                lots.append(Lot(e.slot, e.carried, self._cut(self.slots[e.slot], orders)))
+        large = (largest - largest[:, None]).clip(0).astype(int)
+        if self.cut != "any" and large.max() < _MANY_LARGE_ORDERS:
+            for lot, (shares, _, _) in zip(lots, self._kinds, strict=True):
+                np.maximum(lot, self.sizes[-1] * _lots_of_one_class(shares)[large], out=lot)
         return lots
 
-    def _kind(self, slot: int) -> _Kind:
-        return self.slots[slot].shares, self.slots[slot].least, self.slots[slot].holds
+    def _cheapest(self, edges: Edges, by_level: Floats, transitions: set[tuple[int, int, int]]) -> list[Lot] | None:
+        """The cheapest path through the states (level × window × class) by these transitions."""
+        slots, *ends = np.array(sorted(transitions), np.int64).reshape(-1, 3).T
+        levels, width = np.union1d([0], ends), by_level.shape[1]
+        tails, heads = np.searchsorted(levels, ends) * width
+        ranges = np.column_stack([slots, tails, tails + width, heads, heads + width])
+        states = by_level[levels].reshape(-1, len(self.sizes))
+        value, came = (
+            np.full((edges.head[-1] + 1, len(states)), np.inf),
+            np.empty((edges.head[-1] + 1, len(states)), np.int64),
+        )
+        value[0, 0] = 0
+        m2, periods = states @ self.sizes, self._period_costs(states * self.sizes)
+        cheapest_paths(edges, self._packer(), states, m2, self._hashes(states), ranges, periods, value, came)
 
-    def _lot_sizes(
-        self, states: Floats, transitions: dict[int, set[_Transition]]
-    ) -> dict[_Kind, dict[_Transition, Floats]]:
-        """By kind of slot and transition: the lot that leads from each state of one window to each of the other."""
-        pairs = defaultdict[_Kind, set[_Transition]](set)
-        for slot, these in transitions.items():
-            pairs[self._kind(slot)] |= these
-        found = {}
-        for kind, these in pairs.items():
-            shares, least, holds = kind
-            tails, heads = np.array(sorted(these)).T
-            orders = states[heads][:, None] - states[tails][:, :, None]
-            possible = np.ones(orders.shape[:-1], bool)
-            for k, held in enumerate(holds):
-                possible &= orders[..., k] >= -ROUND_OFF if held else abs(orders[..., k]) <= ROUND_OFF
-            mixes = orders[possible]
-            size = np.full(possible.shape, _NO_LOT)
-            if self.cut == "any" or not len(mixes):
-                size[possible] = mixes @ self.sizes
-            else:
-                digits = np.cumprod(np.concatenate([[1], mixes.max(axis=0)[:-1] + 1]))
-                _, first, back = np.unique(mixes @ digits, return_index=True, return_inverse=True)
-                packed = pack(mixes[first], self.sizes, shares, least)[0]
-                if self.cut == "exact":
-                    packed[packed > mixes[first] @ self.sizes + FIT_M2] = _NO_LOT
-                size[possible] = packed[back]
-            found[kind] = dict(zip(sorted(these), size, strict=True))
-        return found
+        node, state, lots = len(value) - 1, int(value[-1].argmin()), []
+        if value[node, state] == np.inf:
+            return None
+        while node:
+            e, before = divmod(int(came[node, state]), len(states))
+            edge = self._stages[e]
+            if edge.slot != NONE:
+                lots.append(
+                    Lot(edge.slot, edge.carried, self._cut(self.slots[edge.slot], states[state] - states[before]))
+                )
+            node, state = edge.tail, before
+        return lots
+
+    def _hashes(self, states: Floats) -> Ints:
+        """Two pairs of states differ by the same hash only if they differ by the same orders."""
+        if self.cut == "any":
+            return _random_words(len(states))
+        return np.asarray(states.astype(np.int64) @ _random_words(len(self.sizes)))
+
+    def _packer(self) -> Packer:
+        most, classes = max(len(shares) for shares, _, _ in self._kinds), len(self.sizes)
+        shares = np.array([sorted(shares) + [0.0] * (most - len(shares)) for shares, _, _ in self._kinds], float)
+        sub_lots = np.array([0 if self.cut == "any" else len(shares) for shares, _, _ in self._kinds], np.int64)
+        holds = np.array([holds for _, _, holds in self._kinds], bool)
+        work = (np.empty((most, classes)), new_beam(most, classes), np.full(REMEMBERED, _NO_KEY), np.empty(REMEMBERED))
+        return Packer(self.sizes, holdbacks(self.sizes), shares, sub_lots, holds, self.cut == "exact", *work)
 
     def _cut(self, slot: Candidate, orders: Floats) -> Floats:
         """The orders by sub-lot, topped up with the smallest class."""
@@ -300,3 +229,47 @@ class LotSizing:
         if slot.holds[0]:
             cut[:, 0] += np.floor((m2 * np.array(slot.shares) - cut @ self.sizes + ROUND_OFF) / self.sizes[0]).clip(0)
         return np.asarray(cut)
+
+
+def _stages(slots: Sequence[Candidate], periods: int) -> list[_Edge]:
+    """The edges in order: each period's slots, then its end. There are none if a fixed lot finds no room."""
+    receives = {(slot.line, slot.period) for slot in slots if slot.room_if_carried >= slot.least}
+    most_ready = 2 if len({line for line, _ in receives}) <= _FEW_LINES else 1
+    layer, nodes = {frozenset(line for line, period in receives if period == 0): 0}, itertools.count(1)
+    edges, i = [], 0
+    for t in range(periods):
+        while i < len(slots) and (slot := slots[i]).period == t:
+            heads = defaultdict[frozenset[int], int](nodes.__next__)
+            for ready, tail in layer.items():
+                off = ready - {slot.line}
+                on = off | {slot.line} if (slot.line, t + 1) in receives and len(off) < most_ready else off
+                if not slot.forced:
+                    edges.append(_Edge(tail, heads[off]))
+                if slot.room >= slot.least:
+                    edges.append(_Edge(tail, heads[on], i))
+                if slot.line in ready and (slot.line, t) in receives:
+                    edges.append(_Edge(tail, heads[on if slot.may_pass else off], i, carried=True))
+            layer, i = heads, i + 1
+        heads = defaultdict(nodes.__next__)
+        edges += [_Edge(tail, heads[ready], period=t) for ready, tail in layer.items()]
+        layer = heads
+    return edges if layer else []
+
+
+@lru_cache
+def _lots_of_one_class(shares: tuple[float, ...]) -> Floats:
+    """In orders: the smallest lot that holds none of them, one, two and so on. Each goes where it needs the least."""
+    needs = np.arange(1, _MANY_LARGE_ORDERS)[:, None] / np.array(shares)
+    return np.append(0.0, np.sort(needs, axis=None)[: _MANY_LARGE_ORDERS - 1])
+
+
+@lru_cache
+def _random_words(count: int) -> Ints:
+    return np.random.default_rng(0).integers(_NO_KEY, -(_NO_KEY + 1), count)
+
+
+def compile_now() -> None:
+    """Compile the loops, or load them from the disk, by solving the smallest problem."""
+    one, slot = np.ones(1), Candidate(0, 0, (1.0,), (True,), 0.0, 0.0, 0.0, 0.0, 1.0, -1.0, False, True)
+    demand = Demand(one, np.ones((1, 1)), one, np.ones((1, 1)), one, one, one, one, one, 0.0)
+    LotSizing(demand, [slot], "whole").solve({}, 1, np.random.default_rng(0))

@@ -1,19 +1,25 @@
-"""The smallest lot whose sub-lots hold given orders, for thousands of mixes at once."""
+"""The smallest lot whose sub-lots hold given orders, by beam search."""
 
 from __future__ import annotations
 
 import itertools
+from functools import lru_cache
 
 import numpy as np
 
 from planner.search.core.matrix import Floats
+from planner.simulate.compiled import as_int, bare, compiled
 from planner.tolerances import FIT_M2, ROUND_OFF
 
 _BEAM = 4
-"""Partial packings kept for each mix. Two choices at each of two sub-lots make four, so three sub-lots lose none."""
+"""Partial packings kept. Two choices at each of two sub-lots make four, so three sub-lots lose none."""
 _HOLDBACKS = (1, 4, 2, 2)
 """By class from the smallest: how many counts to try, from as many as fit downwards. The smallest only fills up, a few
 orders fewer of the second are what lets it fill well, and the product of all four is the work."""
+_LOT, _LEFT_M2, _PROMISE, _PARENT = range(-4, 0)
+"""What a partial packing holds after its orders left: the lot that it needs so far, the m² of those orders, the least
+lot that it can lead to, and the position of the one that it came from."""
+_SCRATCH = 2 * _BEAM
 
 
 def pack(counts: Floats, sizes: Floats, shares: tuple[float, ...], least: float = 0.0) -> tuple[Floats, Floats]:
@@ -24,54 +30,104 @@ def pack(counts: Floats, sizes: Floats, shares: tuple[float, ...], least: float 
     three sub-lots and each size divides the next. No answer is below `least`.
     """
     order = np.argsort(shares, kind="stable")
-    ascending = np.array(shares)[order]
-    rows = np.arange(len(counts))[:, None]
-    left, level = counts[:, None, :].astype(float), np.full((len(counts), 1), least)
-    taken = np.zeros((len(counts), 1, 0, len(sizes)))
-    for b, share in enumerate(ascending[:-1]):
-        target = share * np.maximum(level, left @ sizes / ascending[b:].sum())
-        options = np.concatenate(_fills(left, sizes, target), axis=1)
-        left, level, taken = (np.concatenate([part, part], axis=1) for part in (left, level, taken))
-        left, level = left - options, np.maximum(level, options @ sizes / share)
-        taken = np.concatenate([taken, options[:, :, None]], axis=2)
-        if level.shape[1] > _BEAM:
-            promise = np.maximum(level, left @ sizes / ascending[b + 1 :].sum())
-            keep = np.argsort(promise, axis=1)[:, :_BEAM]
-            left, level, taken = left[rows, keep], level[rows, keep], taken[rows, keep]
-    level = np.maximum(level, left @ sizes / ascending[-1])
-    best = (rows[:, 0], level.argmin(axis=1))
-    return level[best], np.concatenate([taken[best], left[best][:, None]], axis=1)[:, np.argsort(order)]
+    ascending, fewer, beam = np.array(shares, float)[order], holdbacks(sizes), new_beam(len(shares), len(sizes))
+    cuts = np.empty((len(counts), len(shares), len(sizes)))
+    cuts[:, 0] = counts
+    lots = [smallest_lot(cut, sizes, fewer, ascending, float(least), beam) for cut in cuts]
+    return np.array(lots), cuts[:, order.argsort()]
 
 
-def _fills(left: Floats, sizes: Floats, target: Floats) -> tuple[Floats, Floats]:
-    """From the orders that are left, a fill just under the target and one just over it."""
-    fewer = _holdbacks(sizes)
-    room = np.repeat(target[None] + FIT_M2, len(fewer), axis=0)
-    take = np.zeros((len(sizes), *room.shape))
-    excess = np.empty_like(take)
-    for k in reversed(range(len(sizes))):
-        count = np.minimum(np.floor(room / sizes[k]), left[..., k])
-        take[k] = count = np.maximum(count - fewer[:, k, None, None], 0)
-        room = room - count * sizes[k]
-        excess[k] = np.where((count < left[..., k]) & (room < sizes[k]), sizes[k] - room, np.inf)
-    i, j = np.arange(target.shape[0])[:, None], np.arange(target.shape[1])
-    under = np.moveaxis(take[:, room.argmin(axis=0), i, j], 0, -1)
-    flat = excess[::-1].reshape(-1, *target.shape)  # largest class first, which wins a tie
-    choice = flat.argmin(axis=0)
-    raised, variant = len(sizes) - 1 - choice // len(fewer), choice % len(fewer)
-    classes = np.arange(len(sizes))
-    over = np.moveaxis(take[:, variant, i, j], 0, -1) * (classes >= raised[..., None]) + (classes == raised[..., None])
-    return under, np.where(np.isfinite(flat[choice, i, j])[..., None], over, under)
+def new_beam(sub_lots: int, classes: int) -> Floats:
+    """Room for `smallest_lot` to work in: the partial packings before each sub-lot."""
+    return np.empty((sub_lots, _SCRATCH + 1, classes - _LOT))
 
 
-def _holdbacks(sizes: Floats) -> Floats:
+def holdbacks(sizes: Floats) -> Floats:
     """How many fewer than fit to try of each class. Greed alone is best where each size divides the next."""
-    if is_nested(sizes):
-        return np.zeros((1, len(sizes)))
-    spans = [_HOLDBACKS[k] if k < len(_HOLDBACKS) else 1 for k in range(len(sizes))]
+    return _holdbacks(len(sizes), is_nested(sizes))
+
+
+@lru_cache
+def _holdbacks(classes: int, nested: bool) -> Floats:
+    spans = [_HOLDBACKS[k] if k < len(_HOLDBACKS) and not nested else 1 for k in range(classes)]
     return np.array(list(itertools.product(*map(range, spans))), float)
 
 
 def is_nested(sizes: Floats) -> bool:
-    ratios = sizes[1:] / sizes[:-1]
-    return bool(np.allclose(ratios, ratios.round(), rtol=0, atol=ROUND_OFF))
+    ratios = (larger / smaller for smaller, larger in itertools.pairwise(sizes.tolist()))
+    return all(abs(ratio - round(ratio)) <= ROUND_OFF for ratio in ratios)
+
+
+@compiled
+def smallest_lot(cut: Floats, sizes: Floats, fewer: Floats, shares: Floats, least: float, beam: Floats) -> float:
+    """As `pack`, for ascending shares. The orders come in the first row of `cut`, and are shared out over its rows."""
+    classes, last, share_left, m2 = len(sizes), len(shares) - 1, 0.0, 0.0
+    for b in range(last + 1):
+        share_left += shares[b]
+    for k in range(classes):
+        beam[0, 0, k] = cut[0, k]
+        m2 += cut[0, k] * sizes[k]
+    beam[0, 0, _LOT], beam[0, 0, _LEFT_M2], beam[0, 0, _PROMISE] = least, m2, max(least, m2 / share_left)
+    width = as_int(1)
+    for b in range(last):
+        share_left -= shares[b]
+        parents = min(width, _BEAM)
+        for n in range(parents):
+            parent = _most_promising(beam, b, width)
+            _fill(beam, b, parent, 2 * n, sizes, fewer, shares[b] * beam[b, parent, _PROMISE])
+            beam[b, parent, _PROMISE] = np.inf
+            for child in range(2 * n, 2 * n + 2):
+                m2 = 0.0
+                for k in range(classes):
+                    m2 += beam[b + 1, child, k] * sizes[k]
+                lot = max(beam[b, parent, _LOT], (beam[b, parent, _LEFT_M2] - m2) / shares[b])
+                beam[b + 1, child, _LOT], beam[b + 1, child, _PROMISE] = lot, max(lot, m2 / share_left)
+                beam[b + 1, child, _LEFT_M2], beam[b + 1, child, _PARENT] = m2, parent
+        width = 2 * parents
+
+    best = _most_promising(beam, last, width)
+    lot = beam[last, best, _PROMISE]
+    for k in range(classes):
+        cut[last, k] = beam[last, best, k]
+    for b in range(last - 1, -1, -1):
+        parent = int(beam[b + 1, best, _PARENT])
+        for k in range(classes):
+            cut[b, k] = beam[b, parent, k] - beam[b + 1, best, k]
+        best = parent
+    return float(lot)
+
+
+@bare
+def _most_promising(beam: Floats, b: int, width: int) -> int:
+    best = 0
+    for i in range(1, width):
+        if beam[b, i, _PROMISE] < beam[b, best, _PROMISE]:
+            best = i
+    return best
+
+
+@bare
+def _fill(beam: Floats, b: int, parent: int, under: int, sizes: Floats, fewer: Floats, target: float) -> None:
+    """Write the orders left after a fill of sub-lot b just under the target, and next to it after one just over."""
+    classes, least_room, least_excess = len(sizes), np.inf, np.inf
+    for variant in range(len(fewer)):
+        room = target + FIT_M2
+        for k in range(classes - 1, -1, -1):
+            count = min(np.floor(room / sizes[k]), beam[b, parent, k]) - fewer[variant, k]
+            if count < 0:
+                room = np.inf
+                break
+            beam[b, _SCRATCH, k] = beam[b, parent, k] - count
+            room -= count * sizes[k]
+            if beam[b, _SCRATCH, k] > 0 and 0 < sizes[k] - room < least_excess:
+                least_excess = sizes[k] - room
+                for j in range(classes):
+                    beam[b + 1, under + 1, j] = beam[b, parent if j < k else _SCRATCH, j]
+                beam[b + 1, under + 1, k] -= 1
+        if room < least_room:
+            least_room = room
+            for k in range(classes):
+                beam[b + 1, under, k] = beam[b, _SCRATCH, k]
+    if least_excess == np.inf:
+        for k in range(classes):
+            beam[b + 1, under + 1, k] = beam[b + 1, under, k]

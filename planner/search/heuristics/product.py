@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
@@ -18,7 +17,8 @@ from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.dive import dive
 from planner.search.heuristics.flows import Flows
-from planner.search.heuristics.lot_sizing import Candidate, Cut, Demand, Lot, LotSizing
+from planner.search.heuristics.lot_sizing import Candidate, Cut, Lot, LotSizing
+from planner.search.heuristics.paths import Demand
 from planner.search.heuristics.product_columns import ProductColumns
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY, FIT_M2
@@ -33,7 +33,7 @@ _GIVEN_TOLERANCE = 1.0
 """In money. Cutting given lots takes few roundings, so nearly each is worth trying both ways."""
 LOTS_TO_TRY = 25
 """The lots that the dynamic program looks at closely: a few ways to place each lot that a product usually has."""
-_LOTS_A_SETUP = 3
+_LOTS_A_SETUP = 6
 """The same for each setup, where the setups are kept."""
 _PROPOSALS = 4
 """The most for one replan. Each that fails rules out some slots, and few slots are nearly as good as the best."""
@@ -204,7 +204,7 @@ class ProductPlanner:
             x[self.columns] = start
             for slot, *_ in lots:
                 was, most = limited[slot], supplied[slot]
-                limited[slot] = replace(was, room=min(was.room, most), room_if_carried=min(was.room_if_carried, most))
+                limited[slot] = was._replace(room=min(was.room, most), room_if_carried=min(was.room_if_carried, most))
         return NOTHING
 
     def _make(self, flows: Flows, lots: list[Lot]) -> Score:
@@ -284,7 +284,12 @@ class ProductPlanner:
         known = {i: (x[own.orders(slots[i])].sum(axis=0) * needs.sizes)[counted] for i in on}
         by_class, in_all = needs.wants.after(opening, needs.safety[:, None])
         demand = Demand(
-            *(needs.sizes[counted], by_class[counted], in_all, needs.wants.allowed_backlog[counted]),
+            *(
+                needs.sizes[counted].astype(float),
+                np.ascontiguousarray(by_class[counted]),
+                in_all,
+                needs.wants.allowed_backlog[counted],
+            ),
             *(needs.mix[counted], needs.holding_cost[counted], needs.backorder_cost[counted], needs.price[counted]),
             *(needs.may_dip, needs.dip_cost),
         )

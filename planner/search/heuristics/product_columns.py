@@ -86,6 +86,9 @@ class ProductColumns:
         used = np.concatenate([on, cut, has_lot[self.layout.matrix.period[self._ships]]])
         return np.concatenate([self._always, columns[used]]), columns[~used]
 
+    def has_flows(self, x: Floats) -> bool:
+        return bool(x[self._always].any())
+
     def setups(self, x: Floats) -> Floats:
         """`made` and `carried`, a row each."""
         return np.array([x[self.made], read(x, self.carried)]).round()

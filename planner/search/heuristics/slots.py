@@ -6,7 +6,6 @@ It is read off the model's rows that link products on the lines, so it knows eve
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csc_array, hstack, vstack
@@ -50,26 +49,29 @@ class Slots:
         if not places:
             return []
         layout, matrix, case, data = self.layout, self.matrix, self.matrix.case, self.matrix.case.data
-        found, rooms = [], self._rooms_as_set_up(draft, places) if kept else self._rooms(draft, places)
-        for i, (after_setup, if_carried, if_passed) in enumerate(rooms.T.tolist()):
-            r, t = places[i]
-            routing, lot = layout.routings[r], layout.lot[r, t]
-            usable = case.usable(routing.product)
-            freight = needs.freight[data.lines[routing.line].plant] * data.first_quality[routing.product]
+        product, found = layout.routings[places[0][0]].product, []
+        usable, first_quality, holding = case.usable(product), data.first_quality[product], float(needs.holding_cost[0])
+        rooms = usable * (self._rooms_as_set_up(draft, places) if kept else self._rooms(draft, places))
+        fixed = matrix.lower[layout.lot[tuple(np.array(places).T)]]
+        for (r, t), (after_setup, if_carried, if_passed), material_cost, held, fixed_m2 in zip(
+            places, rooms.T.tolist(), materials.tolist(), holds.tolist(), fixed.tolist(), strict=True
+        ):
+            routing = layout.routings[r]
+            freight = needs.freight[data.lines[routing.line].plant] * first_quality
             found.append(
                 Candidate(
                     line=int(layout.line_of[r]),
                     period=t,
-                    shares=case.shares((routing.product, routing.line, t)),
-                    holds=tuple(holds[i].tolist()),
-                    cost_per_m2=(routing.cost_per_m2 + materials[i] + freight) / usable,
-                    remnant_cost_per_m2=needs.holding_cost[0] * (len(data.periods) - t),
+                    shares=case.shares((product, routing.line, t)),
+                    holds=tuple(held),
+                    cost_per_m2=(routing.cost_per_m2 + material_cost + freight) / usable,
+                    remnant_cost_per_m2=holding * (len(data.periods) - t),
                     setup_cost=routing.setup_cost,
-                    least=max(routing.min_lot_m2, matrix.lower[lot]) * usable,
-                    room=after_setup * usable,
-                    room_if_carried=if_carried * usable,
+                    least=max(routing.min_lot_m2, fixed_m2) * usable,
+                    room=after_setup,
+                    room_if_carried=if_carried,
                     may_pass=if_passed >= 0,
-                    forced=kept or matrix.lower[lot] > 0,
+                    forced=kept or fixed_m2 > 0,
                 )
             )
         return found
@@ -122,8 +124,7 @@ class Slots:
         if room <= max(candidate.room, 0):
             return candidate
         family_cost = setup.cost - routing.setup_cost if candidate.room < 0 else 0.0
-        return replace(
-            candidate,
+        return candidate._replace(
             room=room,
             cost_per_m2=candidate.cost_per_m2 + push * rng.random() * (1 - max(candidate.room, 0) / room),
             setup_cost=candidate.setup_cost + family_cost * rng.random(),

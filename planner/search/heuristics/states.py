@@ -29,21 +29,20 @@ _CLASSES_VARIED = 3
 """Above the smallest. Each one doubles a window, so any larger class takes just the count that covers its need."""
 
 
-def need_levels(by_class: Floats, in_all: Floats, may_dip: Floats | float) -> Floats:
+def need_levels(by_class: Floats, in_all: Floats, may_dip: Floats) -> Floats:
     """The distinct needs, a row each: m² by class, and then in all, with and without dipping into the safety stock."""
     totals = (in_all, np.maximum(in_all - may_dip, by_class.sum(axis=0)))
-    levels = np.unique(np.hstack([np.vstack([by_class, m2]) for m2 in totals]).T.round(_LEVEL_DECIMALS), axis=0)
+    levels = _distinct(np.hstack([np.vstack([by_class, m2]) for m2 in totals]).T)
     return np.asarray(levels[levels[:, -1] > 0])
 
 
 def with_levels_between(levels: Floats, largest_size: float, rng: Random) -> Floats:
-    """More levels, some way between one need and the next, in whole orders of the largest class.
+    """To the `need_levels`, add some that lie between one need and the next, in whole orders of the largest class.
 
     The other classes go either the same part of the way or all of it.
     """
     if not len(levels):
         return levels
-    levels = levels[np.argsort(levels[:, -1])]
     lower = np.vstack([np.zeros(levels.shape[1]), levels[:-1]])
     gaps = np.round((levels - lower)[:, -2] / largest_size)
     lower, upper, gaps = lower[gaps > 1], levels[gaps > 1], gaps[gaps > 1]
@@ -55,7 +54,14 @@ def with_levels_between(levels: Floats, largest_size: float, rng: Random) -> Flo
         level[:, -1] += large - level[:, -2]
         level[:, -2] = large
         found.append(level)
-    return np.unique(np.vstack(found).round(_LEVEL_DECIMALS), axis=0)
+    return _distinct(np.vstack(found))
+
+
+def _distinct(levels: Floats) -> Floats:
+    """In ascending order of their totals."""
+    levels = levels.round(_LEVEL_DECIMALS)
+    levels = levels[np.lexsort(levels.T)]
+    return np.asarray(levels[np.append(True, (levels[1:] != levels[:-1]).any(axis=1))])
 
 
 def windows(floors: Floats, totals: Floats, known: int, sizes: Floats, exact: bool) -> Floats:
