@@ -60,6 +60,17 @@ def test_lots_do_not_grow_beyond_their_materials():
     assert realised(moves, sketch_of(moves, 0.5)) == approx(moves.incumbent.score)
 
 
+def test_products_that_would_overflow_a_warehouse_make_way_for_each_other():
+    data = generate(4, 3, 4, seed=1)
+    roomy = solve(data, gap=1)
+    peak = roomy.tables["stock"].groupby(["warehouse", "period"])["m2"].sum().max()
+    locations = data.tables["locations"]
+    data = changed(data, locations=locations.assign(capacity_m2=locations["capacity_m2"].clip(upper=0.9 * peak)))
+    moves = moves_from(data, roomy)
+    assert moves.incumbent.breached
+    assert realised(moves, sketch_of(moves)).breach == approx(0, abs=1e-4)
+
+
 def test_two_halves_are_realised_apart_and_joined():
     data = generate(4, 4, 3, seed=1)
     moves = moves_from(data, solve(data, gap=1))

@@ -100,7 +100,7 @@ class ProductHedger(ProductPlanner):
 
     def _cut_anew(self, flows: Flows, breach: float, rng: Random) -> Score:
         """As in a replay, unless even fractions of orders would breach more than this."""
-        if not flows.solve() or self._relaxed_score(flows).breach > breach + FEASIBILITY:
+        if not flows.solve() or self._score(self._relaxed(flows)).breach > breach + FEASIBILITY:
             return NOTHING
         return self._cut_given_lots(flows, rng)
 

@@ -15,7 +15,7 @@ from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner
-from planner.search.heuristics.purchasing import Purchasing
+from planner.search.heuristics.realisation import Realisation
 from planner.search.heuristics.setups import SetupPlanner
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY, ZERO
@@ -28,16 +28,12 @@ _LOTS_AT_FIRST, _LOTS_WITH_CARE = 15, 60
 """Fewer than `LOTS_TO_TRY` for the first plan, which has to come soon, and more for every other replan."""
 _RECUT = 0.6
 """How often a replan cuts the opening stock anew. Keeping the cut is quicker, and keeps a good one."""
-_TO_FIRST_PRODUCT = 0.25
-"""Of the time left: the most for branch and bound on a product that the dynamic program finds no first plan for."""
 _PERIODS_BEFORE, _PERIODS_FROM = (1, 4), (2, 5)
 """The ranges of how far setups may change around an inserted lot. What it displaces must go earlier or later."""
 _ONLY_UP_TO_BREACH = 0.7
 """How often a product with a breach asks only for the lots that mend it, which the others can more easily give."""
 _COLUMNS_A_REPLAN = 40_000
 """A merge reads the whole solution, and so many columns take a small part of the time of one product's replan."""
-_PATIENCE = 20
-"""After so many products in a row that take nothing off a breach of the shared rules, it is left as it is."""
 
 
 class Moves:
@@ -89,12 +85,9 @@ class Moves:
             planner = self.planner(product)
             if warm_start is not None and planner.copy(draft, warm_start) is not NOTHING:
                 self._replan(draft, product, rng, recut=True)
-            elif planner.replan(draft, rng, _LOTS_AT_FIRST) is NOTHING and not self._last_resort(draft, product):
+            elif planner.replan(draft, rng, _LOTS_AT_FIRST) is NOTHING and planner.rescue(draft) is NOTHING:
                 return False
         return True
-
-    def _last_resort(self, draft: Draft, product: int) -> bool:
-        return self.planner(product).branch(draft, _TO_FIRST_PRODUCT * self.incumbent.clock.left, False) is not NOTHING
 
     def realise(self, x: Floats, products: Ints, rng: Random) -> bool:
         """Write the products' whole orders and flows, and the purchases, for the setups and rough lots in x.
@@ -102,28 +95,8 @@ class Moves:
         x must meet the lines' rows; see `Layout.complete_lines`. Lots shrink, or grow into free hours, and a product's
         setups change only to avoid a breach. If the result is false, x is of no use.
         """
-        draft, sketch, order = Draft(self.layout, x), x.copy(), rng.permutation(products).tolist()
-        purchasing = Purchasing(self.incumbent, draft)
-
-        def realised(priced: Floats | None) -> bool:
-            for product in order:
-                score = self.planner(product).realise(draft, rng, priced)
-                if score is NOTHING and not self._last_resort(draft, product):
-                    return False
-            return purchasing.settle()
-
-        priced = purchasing.priced() if purchasing.settle() else None
-        if priced is None or not realised(priced):  # materials are scarce, so each product has to buy its own
-            draft.write(np.arange(len(x)), sketch)
-            if not realised(None):
-                return False
-        idle = 0
-        for product in order:  # the first of them took space and materials without knowing of the last
-            if (breach := purchasing.breach) <= FEASIBILITY or idle == _PATIENCE:
-                break
-            self._replan(draft, product, rng, recut=True)
-            idle = 0 if purchasing.breach < breach - FEASIBILITY else idle + 1
-        return True
+        planners = [self.planner(product) for product in rng.permutation(products).tolist()]
+        return Realisation(self.incumbent, Draft(self.layout, x), planners, rng).run()
 
     def scores(self, x: Floats) -> tuple[Floats, Floats]:
         """By product: its own breach, and its own margin, which is before materials and its family's setups."""
@@ -139,13 +112,7 @@ class Moves:
                 self.merge(base, draft.x)
 
     def _replan(self, draft: Draft, product: int, rng: Random, recut: bool = False) -> bool:
-        """Change the draft only if the product's new plan is better."""
-        planner = self.planner(product)
-        kept, score = draft.x[planner.columns], planner.score(draft.x)
-        if planner.replan(draft, rng, self.effort(rng), recut or rng.random() < _RECUT).beats(score):
-            return True
-        draft.write(planner.columns, kept)
-        return False
+        return self.planner(product).improve(draft, rng, self.effort(rng), recut or rng.random() < _RECUT)
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""

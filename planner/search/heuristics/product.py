@@ -35,6 +35,8 @@ LOTS_TO_TRY = 25
 """The lots that the dynamic program looks at closely: a few ways to place each lot that a product usually has."""
 _LOTS_A_SETUP = 6
 """The same for each setup, where the setups are kept."""
+_TO_RESCUE = 0.25
+"""Of the time left: the most for branch and bound on a product that the dynamic program finds no first plan for."""
 _PROPOSALS = 4
 """The most for one replan. Each that fails rules out some slots, and few slots are nearly as good as the best."""
 
@@ -85,7 +87,7 @@ class ProductPlanner:
         if self.case.given is not None:
             return self._cut_given_lots(flows, rng)
         x, own = draft.x, self._own
-        relaxed, candidates = self._relaxed_score(flows), self._candidates(flows)
+        relaxed, candidates = self._score(self._relaxed(flows)), self._candidates(flows)
         if recut and not self._round(flows, rng.permutation(own.opening)):
             return NOTHING
         start, score = x[self.columns], self._plan_lots(flows, candidates, effort, rng)
@@ -95,6 +97,14 @@ class ProductPlanner:
             return self._or_rounded(flows, start, score)
         return score
 
+    def improve(self, draft: Draft, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
+        """Replan, and change the draft only if the new plan is better."""
+        before, score = draft.x[self.columns], self.score(draft.x)
+        if self.replan(draft, rng, effort, recut).beats(score):
+            return True
+        draft.write(self.columns, before)
+        return False
+
     @all_or_nothing
     def realise(self, draft: Draft, rng: Random, priced: Floats | None) -> Score:
         """Whole orders and flows for the draft's setups, or `replan` where that leaves a breach that might be avoided.
@@ -103,28 +113,46 @@ class ProductPlanner:
         """
         if self._firm or self.case.given is not None:
             return self.replan(draft, rng)
-        x, own, flows = draft.x, self._own, self._flows(draft, priced)
+        x, flows = draft.x, self._flows(draft, priced)
         start, score = x[self.columns], NOTHING
+        breach = self.matrix.breach[self.columns] * (priced is None or ~self.layout.shared[self.columns])
         if flows.solve():
-            relaxed, on = self._relaxed_score(flows), np.flatnonzero(flows.on)
             if not self.case.settings.whole_orders:
                 return self._keep(flows)
-            candidates = self._candidates(flows, on)
-            if self._round(flows, rng.permutation(own.opening)):
-                lots = self._size_lots(x, candidates, on, _LOTS_A_SETUP * len(on), rng) if len(on) else []
-                for slot, _, orders in lots or ():
-                    x[own.orders(slot)] = orders
-                score = NOTHING if lots is None else self._keep(flows)
+            unavoidable, score = breach @ self._relaxed(flows), self._cut_lots(flows, rng)
             if priced is None:  # at the price of a scarce material, making nothing looks as good as any lot
                 score = self._or_rounded(flows, start, score)
-            if score.breach <= relaxed.breach + FEASIBILITY:
+            if score is not NOTHING and breach @ x[self.columns] <= unavoidable + FEASIBILITY:
                 return score
         quick = x[self.columns]
         draft.write(self.columns, start)
-        if (replanned := self.replan(draft, rng)).breach < score.breach - FEASIBILITY:
+        replanned = self.replan(draft, rng)
+        if score is NOTHING or (replanned is not NOTHING and breach @ (quick - x[self.columns]) > FEASIBILITY):
             return replanned
         x[self.columns] = quick
         return score
+
+    def _cut_lots(self, flows: Flows, rng: Random) -> Score:
+        """From the solved relaxation: cut the opening stock, and size and cut a lot for each setup."""
+        x, own, on = flows.draft.x, self._own, np.flatnonzero(flows.on)
+        candidates = self._candidates(flows, on)
+        if not self._round(flows, rng.permutation(own.opening)):
+            return NOTHING
+        lots = self._size_lots(x, candidates, on, _LOTS_A_SETUP * len(on), rng) if len(on) else []
+        if lots is None:
+            return NOTHING
+        for slot, _, orders in lots:
+            x[own.orders(slot)] = orders
+        return self._keep(flows)
+
+    @all_or_nothing
+    def reroute(self, draft: Draft, priced: Floats) -> Score:
+        """The best flows for the draft's whole orders. `priced` is as in `realise`."""
+        return self._keep(self._flows(draft, priced))
+
+    def rescue(self, draft: Draft) -> Score:
+        """Any plan for a product that has none."""
+        return self.branch(draft, _TO_RESCUE * self.incumbent.clock.left, has_plan=False)
 
     @all_or_nothing
     def branch(self, draft: Draft, seconds: float, has_plan: bool = True) -> Score:
@@ -180,10 +208,11 @@ class ProductPlanner:
     def _score(self, values: Floats) -> Score:
         return Score(float(self.matrix.breach[self.columns] @ values), float(self.matrix.margin[self.columns] @ values))
 
-    def _relaxed_score(self, flows: Flows) -> Score:
+    def _relaxed(self, flows: Flows) -> Floats:
+        """The values of `columns` in the solved relaxation."""
         values = flows.draft.x[self.columns]
         values[np.searchsorted(self.columns, flows.columns)] = flows.values()
-        return self._score(values)
+        return values
 
     def _flows(self, draft: Draft, priced: Floats | None = None) -> Flows:
         return Flows(self.incumbent, self._own, draft, priced)
