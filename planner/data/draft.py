@@ -11,7 +11,7 @@ import pandas as pd
 
 from planner.data.assumed import still_assumed
 from planner.data.cells import BadCell, cells_of, quoted
-from planner.data.checks.chain import chain_errors, size_errors
+from planner.data.checks.chain import chain_errors
 from planner.data.checks.dates import date_errors, date_notes
 from planner.data.checks.fixed_lots import fixed_lot_errors
 from planner.data.checks.forecast import forecast_errors, forecast_notes
@@ -119,7 +119,7 @@ class Draft:
         errors += chain_errors(self.sheets, self.names, self._unchecked)
         errors += forecast_errors(self.sheets, self.names, self._unchecked)
         errors += [*date_errors(self.sheets), *stock_errors(self.sheets["opening_stock"])]
-        if errors := errors or size_errors(self._unchecked):
+        if errors:
             return self._listed(errors)
         lots = self.tables["fixed_lots"]
         rows = lots.index[lots["period"].isin(self._unchecked.periods)].tolist()

@@ -7,10 +7,6 @@ ROWS = 500_000
 """In one table."""
 SHEET_CELLS = 30_000_000
 """In the rectangle that holds a sheet's values."""
-LOT_DECISIONS = 2_000_000
-"""Routings × periods × sub-lots × order classes."""
-FLOWS = 20_000_000
-"""Products × lanes × order classes × periods."""
 COLUMNS = 4_000_000
 """The variables of a model that is solved, as estimated from the tables. Larger data still opens."""
 LARGEST_NUMBER = 1e12

@@ -171,6 +171,11 @@ class Case:
             [slot for slot in self.family_slots if slot[0] in ready[slot[1:]].families],
         )
 
+    @cached_property
+    def carriable(self) -> frozenset[Slot]:
+        """The products' among them."""
+        return frozenset(self.carrying_slots[0])
+
     def _largest_useful_lot(self, product: str, line: str) -> float:
         """The big-M from demand: a lot whose main sub-lot alone holds every order that could be sold or kept.
 

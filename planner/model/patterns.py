@@ -59,6 +59,11 @@ def in_parts(sizes: Iterable[float]) -> list[int] | None:
     return list(map(round, parts)) if all(abs(part - round(part)) < ROUND_OFF for part in parts) else None
 
 
+def common_divisor(sizes: Iterable[float]) -> float:
+    """The largest m² that divides every size; 0 if there is none."""
+    return math.gcd(*in_parts(sizes) or ()) / PARTS_OF_A_M2
+
+
 def best_fill_with(orders: Sequence[float], sizes: Sequence[float], m2: float) -> float:
     """As `best_fill`, where each of these `orders` may be taken too, once. It is a subset sum, kept as bits."""
     most, sums = math.floor((m2 + FIT_M2) * PARTS_OF_A_M2), 1

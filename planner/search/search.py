@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +14,11 @@ from planner.search.bounds.direct import solve_whole
 from planner.search.bounds.schedule import BoundSchedule
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
-from planner.search.core.matrix import Floats, Random
+from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics.improve import Improver
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.partition import by_assignment
+from planner.search.outlines import Outlines, has_outlines
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others.
@@ -48,7 +51,8 @@ class Search:
         self.workers = useful_workers(incumbent.matrix.case, workers)
         self.layout = Layout(incumbent.matrix)
         self.moves = Moves(incumbent, self.layout)
-        self.improver = Improver(self.moves)
+        self.outlines = Outlines(self.moves, incumbent.penalty) if has_outlines(incumbent.matrix.case) else None
+        self.improver = Improver(self.moves, self.outlines)
 
         self._draft = incumbent.matrix.lower.copy()
         self._unbuilt = deque(self.layout.components)
@@ -76,7 +80,7 @@ class Search:
         ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
             1, len(self.incumbent.matrix.case.slots) / _FEW_SLOTS
         ) ** 2
-        for task in BoundSchedule(self.moves).tasks():
+        for task in BoundSchedule(self.moves, self.outlines).tasks():
             resume = clock.elapsed + owed
             while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)
@@ -93,10 +97,29 @@ class Search:
                 component = self._unbuilt.popleft() if self._unbuilt else None
             if component is None:
                 self._built.wait(_WAIT_SECONDS)
-            elif self.warm_start is not None and self._build_group(component, rng, self.warm_start):
-                continue
-            elif not all(self._build_group(group, rng, None) for group in self._pieces(component)):
+            elif not self._build_component(component, rng):
                 self._built.set()
+
+    def _build_component(self, component: Group, rng: Random) -> bool:
+        """On the warm start's setups, or on an outline, or failing those by diving."""
+        outlines, build = self.outlines, self.moves.build
+        if outlines:
+            outlines.bound(component)
+        if self.warm_start is not None and self._build_group(
+            component, partial(build, rng=rng, warm_start=self.warm_start)
+        ):
+            return True
+        if (
+            outlines
+            and outlines.can_plan
+            and len(component.lines)
+            and outlines.begin(component, rng)
+            and self._build_group(component, lambda x, group, _: outlines.realise(x, group, rng))
+        ):
+            return True
+        return all(
+            self._build_group(group, partial(build, rng=rng, warm_start=None)) for group in self._pieces(component)
+        )
 
     def _pieces(self, component: Group) -> list[Group]:
         """Line by line is much quicker than all lines together, and its first plan is little poorer."""
@@ -104,11 +127,11 @@ class Search:
             return by_assignment(self.layout, component, self.moves.setups.gross_m2)
         return [component]
 
-    def _build_group(self, group: Group, rng: Random, warm_start: Floats | None) -> bool:
+    def _build_group(self, group: Group, build: Callable[[Floats, Group, Ints], bool]) -> bool:
         while True:
             base = self._draft
             waiting = np.setdiff1d(np.flatnonzero(self._waiting), group.products)
-            if not self.moves.build(x := base.copy(), group, waiting, rng, warm_start):
+            if not build(x := base.copy(), group, waiting):
                 return False
             with self.incumbent.lock:
                 both = self.moves.combined(base, x, self._draft)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Any
 
 from planner.data.adjust import set_spread
 from planner.data.checks.fixed_lots import fixed_lot_errors
+from planner.data.checks.size import require_solvable_size
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.model.build import build_model
@@ -20,6 +20,7 @@ from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
 from planner.processes.cores import cores
 from planner.search.bounds.direct import Impossible, SolverFailure, solve_whole
+from planner.search.compiling import compile_for
 from planner.search.core.clock import Clock, TimeUp
 from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Matrix
@@ -58,6 +59,7 @@ def solve(
     Raises NoPlanError if there is none yet, and InputError for fixed lots that cannot be made.
     """
     chosen = replace(settings or Settings(), **changes)
+    require_solvable_size(data)
     data = set_spread(data, spread)
     if chosen.runnable and (errors := fixed_lot_errors(data, runnable=True)):
         raise InputError(errors)
@@ -105,6 +107,7 @@ def replay(
 
     Lots split by the β of `data`, or by `splits` where it names them.
     """
+    require_solvable_size(data)
     chosen = replace(settings or plan.settings, **changes)
     chosen = replace(chosen, model="lhp", fit="remnants", usable_share=1.0, setups=plan.settings.setups)
     position = {period: t for t, period in enumerate(data.periods)}
@@ -142,7 +145,7 @@ def _run(
         nonlocal first_plan_at
         first_plan_at = clock.elapsed if incumbent.x is None else first_plan_at
         reporter.report()
-        share = _NOMINAL_SHARE if incumbent.breach_is_least else _MENDING_SHARE
+        share = _NOMINAL_SHARE if incumbent.breach_is_least and incumbent.bound is not None else _MENDING_SHARE
         if case.hedges and incumbent.x is not None and clock.elapsed > share * clock.limit:
             clock.stop()
 
@@ -156,7 +159,7 @@ def _run(
     if not case.hedges or clock.interrupted:
         return plan
 
-    from planner.search.hedging.stages import hedged  # It loads the compiler, which no other solve needs.
+    from planner.search.hedging.stages import hedged
 
     rivals, seconds = [] if start is None else [start], _CLASSIC_SHARE * clock.limit
     if first_plan_at < seconds / 2:
@@ -178,27 +181,13 @@ def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] 
 
 
 def _started(case: Case, should_stop: Callable[[], bool] | None) -> Clock:
-    """The time limit begins once the search for firm orders is compiled, which happens once after an installation."""
-    settings = case.settings
-    if (
-        settings.lot_remnants
-        and any(case.data.planned_orders.values())
-        and (settings.method == "search" or case.hedges)
-    ):
-        from planner.search.heuristics.annealing import compile_now
-
-        run_threads(Clock(math.inf, should_stop), 1, lambda: [compile_now], lambda: None)
-    return Clock(settings.time_limit, should_stop)
+    """The time limit begins once the search is compiled."""
+    run_threads(Clock(math.inf, should_stop), 1, lambda: [partial(compile_for, case)], lambda: None)
+    return Clock(case.settings.time_limit, should_stop)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:
-    collecting = gc.isenabled()
-    gc.disable()  # millions of objects are made and none is garbage yet
-    try:
-        return Matrix(build_model(case, clock.poll), clock.poll)
-    finally:
-        if collecting:
-            gc.enable()
+    return Matrix(build_model(case, clock.poll), clock.poll)
 
 
 def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Task]:

@@ -18,12 +18,21 @@ as_int, as_bool = cast(Callable[[int], int], np.int64), cast(Callable[[bool], bo
 """For a constant argument. Without them, a function is compiled once more for each constant that it is given."""
 
 
+def _kept(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:
+        return cast(Function, njit(**_OPTIONS, **options)(function))
+
+
 def compiled(function: Function) -> Function:
     """Compiled at its first call, and kept on disk if there is a folder to write to."""
-    try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, njit(**_OPTIONS)(function))
+    return _kept(function)
+
+
+def compiled_bare(function: Function) -> Function:
+    """The same for one that is `bare`."""
+    return _kept(function, _nrt=False)
 
 
 def inner(function: Function) -> Function:
@@ -36,6 +45,11 @@ def bare(function: Function) -> Function:
     """The same for one that makes no array. It keeps no count of references, which slows one that is passed many."""
     options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
     return cast(Function, njit(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For one that is called in one place. Each level of calls would otherwise optimise all below it once more."""
+    return cast(Function, njit(inline="always", **_OPTIONS)(function))
 
 
 def checksum(*modules: ModuleType) -> int:

@@ -58,8 +58,7 @@ def markdown() -> str:
         ("Files in a folder or zip", f"{limits.FILES:,}"),
         ("Rows in a table", f"{limits.ROWS:,}"),
         ("Cells in the rectangle around a sheet's values", f"{limits.SHEET_CELLS:,}"),
-        ("Routings × sub-lots × order classes × periods", f"{limits.LOT_DECISIONS:,}"),
-        ("Products × lanes × order classes × periods", f"{limits.FLOWS:,}"),
+        ("Variables in the model, for a solve", f"{limits.COLUMNS:,}"),
         ("Any number", f"{limits.LARGEST_NUMBER:,.0f}"),
     )
     parts = [

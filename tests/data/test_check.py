@@ -2,7 +2,6 @@
 
 import pytest
 
-from planner.data import limits
 from planner.data.draft import Draft, from_tables
 from planner.data.problems import InputError
 from tests.builders import demand_rows, one_product, tiny
@@ -97,12 +96,6 @@ def test_a_closer_row_may_excuse_a_line_from_a_long_run():
 def test_a_fault_repeated_down_a_column_is_counted():
     (error,) = said(BASE.with_tables(demand=demand_rows(["lots"]) * 1000))
     assert error.endswith("Likewise in 999 more rows.")
-
-
-@pytest.mark.parametrize("limit", ["LOT_DECISIONS", "FLOWS"])
-def test_a_model_past_the_limits_is_refused(monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 0)
-    assert "The model is too large" in said(setting("demand"))[0]
 
 
 WARNINGS = {

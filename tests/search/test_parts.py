@@ -9,7 +9,7 @@ from planner import solve
 from planner.data.adjust import set_shares
 from planner.model.lines import LOT, MADE
 from planner.search.bounds import schedule
-from planner.search.bounds.lagrangian import Lagrangian, prices_at_incumbent
+from planner.search.bounds.lagrangian import Lagrangian, prices_at
 from planner.search.core.clock import Clock
 from planner.search.core.draft import Draft
 from planner.search.core.incumbent import Incumbent
@@ -48,7 +48,9 @@ def test_the_price_of_a_material_closes_the_bound():
     )
     moves = moves_from(data, solve(data))
     incumbent, layout = moves.incumbent, moves.layout
-    bounds = Lagrangian(incumbent, layout, prices_at_incumbent(incumbent, layout, incumbent.penalty), incumbent.penalty)
+    bounds = Lagrangian(
+        incumbent, layout, prices_at(incumbent.solution, incumbent, layout, incumbent.penalty), incumbent.penalty
+    )
     bounds.relax_group(layout.components[0])
     assert incumbent.bound == approx(10_000 - 2_000 - 500)
 

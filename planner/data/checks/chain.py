@@ -1,4 +1,4 @@
-"""The rules that tie one table to another, and the limits on a chain's size."""
+"""The rules that tie one table to another."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from planner.data import limits
 from planner.data.cells import quoted
 from planner.data.checks.rows import at_rows
 from planner.data.checks.tables import keyed_rows
@@ -65,22 +64,3 @@ def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Prob
                 "give 1 for that line, or set its keeps_setup to yes."
             )
     yield from at_rows(found, found.__getitem__, "family_setups", "min_run_periods", cause=found.get)
-
-
-def size_errors(data: MasterData) -> list[Problem]:
-    """A chain whose model would not fit in memory."""
-    slices = len(data.periods) * len(data.order_classes)
-    sub_lots = sum(len(routing.shares) for routing in data.routings.values())
-    sizes = (
-        ("routings × sub-lots × order classes × periods", sub_lots * slices, limits.LOT_DECISIONS),
-        ("products × lanes × order classes × periods", len(data.products) * len(data.lanes) * slices, limits.FLOWS),
-    )
-    return [
-        Problem(
-            "error",
-            f"The model is too large: {what} is {size:,}, and the limit is {limit:,}. "
-            "Plan fewer or longer periods, or one group of products and lines at a time.",
-        )
-        for what, size, limit in sizes
-        if size > limit
-    ]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate, chain
 from operator import add
@@ -16,7 +15,7 @@ from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total, weighted
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, STOCK, missing_safety_stock
 from planner.model.lines import LOT, MADE
-from planner.model.patterns import PARTS_OF_A_M2, envelope, hull, in_parts, orders_in
+from planner.model.patterns import common_divisor, envelope, hull, orders_in
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
 
 ORDERS_SO_FAR = Variable("orders_so_far", "product order_class period", Owner.PRODUCT)
@@ -117,7 +116,7 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
         wanted = {k: [0.0] * len(case.periods) for k in sizes}
         for (_, k), series in data.demand[product].items():
             wanted[k] = list(map(add, wanted[k], accumulate(series)))
-        safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), _common_divisor(sizes)
+        safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), common_divisor(sizes.values())
         last_due = max((order.period or 0 for order in data.planned_orders[product]), default=0)
         for t in case.periods:
             held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}
@@ -138,8 +137,3 @@ def _rounding_cut(over: list[Any], under: list[Any], wanted: float, unit: float)
     if not _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
         return True
     return total([fraction * total(over), (1 - fraction) * total(under)]) >= fraction * (1 - fraction) * unit
-
-
-def _common_divisor(sizes: Mapping[str, float]) -> float:
-    """The largest m² that divides every size; 0 if there is none."""
-    return math.gcd(*in_parts(sizes.values()) or ()) / PARTS_OF_A_M2

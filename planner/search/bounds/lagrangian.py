@@ -11,11 +11,10 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.model.distribution import limit_warehouse_space
-from planner.model.lines import LOT
 from planner.model.strengthen.aggregate import pool_warehouses
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
-from planner.search.core.matrix import Floats, Mask
+from planner.search.core.matrix import Floats, Ints, Mask
 from planner.search.core.subproblem import Subproblem
 from planner.tolerances import FEASIBILITY, ZERO
 
@@ -31,46 +30,33 @@ class Lagrangian:
     def __init__(self, incumbent: Incumbent, layout: Layout, duals: Floats, penalty: float) -> None:
         self.incumbent, self.layout, self.matrix, self.penalty = incumbent, layout, incumbent.matrix, penalty
         shared_ties = layout.shared_rows & self.matrix.rows_with(~layout.shared)
-        self._objective, paid = self._priced(incumbent.objective(penalty), duals, shared_ties)
-        self._shared = paid + self._relaxed(layout.shared, self._objective, shared_ties)
-        self._groups = dict.fromkeys(layout.components, math.inf)
+        self.objective, paid = self._priced(incumbent.objective(penalty), duals, shared_ties)
+        self._shared = paid + self._relaxed(layout.shared, self.objective, shared_ties)
+        self._groups, self._most_penalty = dict.fromkeys(layout.components, math.inf), penalty
 
-        self._line_duals = np.zeros(len(duals))
-        self._split: dict[Group, tuple[Floats, float]] = {}
+        self._lines: dict[Group, float] = {}
         self._products = np.full(len(self.matrix.case.data.products), math.inf)
 
     def relax_group(self, group: Group) -> None:
         """Solve the group's relaxation."""
-        self._improve(group, self._relaxed(self.layout.columns(group), self._objective, self.layout.shared_rows))
-
-    def price_lines(self, group: Group) -> None:
-        """Take the prices of the group's hours and setups from its aggregate model."""
-        layout, view = self.layout, self.matrix.aggregate
-        materials = (self._objective - self.incumbent.objective(self.penalty)) * self.matrix.mask(LOT)
-        objective = view.objective - self.penalty * view.breach + materials
-        problem = Subproblem(
-            self.matrix, view, layout.columns(group), objective, self.incumbent.clock, layout.shared_rows
-        )
-        self._line_duals[problem.rows] = _duals(problem, interior=True)[problem.rows]
+        self.improve(group, self._relaxed(self.layout.columns(group), self.objective, self.layout.shared_rows))
 
     def split_group(self, group: Group) -> None:
-        """Bound the group's lines and each of its products apart, at the prices that its lines have now."""
+        """Bound the group's lines and each of its products apart, as if nothing tied them."""
         layout = self.layout
         ties = layout.line_rows & self.matrix.rows_with(layout.of_products(group.products))
-        objective, paid = self._priced(self._objective, self._line_duals, ties)
-        lines = paid + self._relaxed(
-            layout.of_lines & layout.on_lines(group.lines), objective, ties | layout.shared_rows
+        self._lines[group] = lines = self._relaxed(
+            layout.of_lines & layout.on_lines(group.lines), self.objective, ties | layout.shared_rows
         )
-        self._split[group] = (objective, lines)
         for product in group.products:
-            self._products[product] = self._relaxed(self.matrix.product == product, objective, layout.linking_rows)
-        self._improve(group, lines + self._products[group.products].sum())
+            self._products[product] = self._relaxed(layout.columns_of(product), self.objective, layout.linking_rows)
+        self.improve(group, lines + self._products[group.products].sum())
 
     def loosest(self, products: list[int]) -> list[int]:
         """After `split_group`: the products in order of how far their bound is above the incumbent."""
         owned = self.matrix.product >= 0
         earned = np.bincount(
-            self.matrix.product[owned], (self._objective * self.incumbent.solution)[owned], len(self._products)
+            self.matrix.product[owned], (self.objective * self.incumbent.solution)[owned], len(self._products)
         )
         return sorted(products, key=lambda product: earned[product] - self._products[product])
 
@@ -79,7 +65,7 @@ class Lagrangian:
     ) -> bool:
         """After `split_group`: close in on one product's bound with whole numbers. True if nothing is left to gain."""
         matrix, incumbent = self.matrix, self.incumbent
-        objective, lines = self._split[group]
+        objective, lines = self.objective, self._lines[group]
         problem = Subproblem(
             matrix, matrix.strengthened, matrix.product == product, objective, incumbent.clock, self.layout.linking_rows
         )
@@ -92,7 +78,7 @@ class Lagrangian:
             offer(problem, values)
         if bound > -math.inf:
             self._products[product] = min(self._products[product], bound)
-            self._improve(group, lines + self._products[group.products].sum())
+            self.improve(group, lines + self._products[group.products].sum())
         return values is not None and bool(bound - problem.objective @ values <= enough + FEASIBILITY)
 
     def _priced(self, objective: Floats, duals: Floats, rows: Mask) -> tuple[Floats, float]:
@@ -104,21 +90,24 @@ class Lagrangian:
             return objective, 0.0
         return objective - duals[used] @ matrix.rows[used], float(duals[used] @ limit[used])
 
-    def _relaxed(self, columns: Mask, objective: Floats, without: Mask) -> float:
+    def _relaxed(self, columns: Mask | Ints, objective: Floats, without: Mask) -> float:
         problem = Subproblem(self.matrix, self.matrix.strengthened, columns, objective, self.incumbent.clock, without)
         return problem.upper_limit(interior=len(problem.columns) > LARGE_RELAXATION)
 
-    def _improve(self, group: Group, bound: float) -> None:
-        self._groups[group] = min(self._groups[group], float(bound))
-        self.incumbent.limit_penalised(self._shared + sum(self._groups.values()), self.penalty)
+    def improve(self, group: Group, bound: float, penalty: float = 0.0) -> None:
+        """Take a bound on the group at these prices. It may be for a higher `penalty`, and then so is the chain's."""
+        with self.incumbent.lock:
+            self._groups[group] = min(self._groups[group], float(bound))
+            self._most_penalty = max(self._most_penalty, penalty)
+            self.incumbent.limit_penalised(self._shared + sum(self._groups.values()), self._most_penalty)
 
 
-def prices_at_incumbent(incumbent: Incumbent, layout: Layout, penalty: float) -> Floats:
-    """What materials and warehouse space are worth at the margin of the incumbent."""
+def prices_at(x: Floats, incumbent: Incumbent, layout: Layout, penalty: float) -> Floats:
+    """What materials and warehouse space are worth at the margin of a solution."""
     problem = Subproblem(
         incumbent.matrix, incumbent.matrix.plain, layout.shared, incumbent.objective(penalty), incumbent.clock
     )
-    problem.hold_others(incumbent.solution)
+    problem.hold_others(x)
     return _duals(problem)
 
 

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.search.bounds.direct import solve_whole
-from planner.search.bounds.lagrangian import LARGE_RELAXATION, Lagrangian, prices_at_incumbent, prices_of_aggregate
+from planner.search.bounds.lagrangian import LARGE_RELAXATION, Lagrangian, prices_at, prices_of_aggregate
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Mask
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.moves import Moves
+from planner.search.outlines import Outlines
 from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
@@ -24,8 +25,12 @@ _POOR_GAP = 0.025
 """Above this, the prices of materials and space are suspect."""
 _LARGEST_RELAXATION = 2 * GROUP_SLOTS
 """In slots. A group's relaxation is solved once and not at each step of a dive, so it may be larger than a move's."""
-_HURRY = 3
-"""With less than this times the time so far left, the relaxations might not finish, so a rough bound is first."""
+_ROUNDS = ((25, 1), (50, 1), (100, 2), (200, 4))
+"""Of the prices in the folded model, in each round before a bound is taken. After these they hardly gain."""
+_FINE_SLOTS = 15_000
+"""A bound takes time in the square of its fineness, and is made no finer than suits so many slots."""
+_FAIR_GAP = 0.01
+"""Below this, the folded model's bound is taken to be closer than a large chain's relaxation would be."""
 _FIRST_WHOLE_SECONDS, _FIRST_PRODUCT_SECONDS = 0.2, 0.1
 """The first run of branch and bound on a small chain, and on one product of a replay. Easy ones end within it."""
 _GROWTH = 4
@@ -52,7 +57,8 @@ BoundTasks = Iterator[BoundTask]
 
 
 class BoundSchedule:
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: Moves, outlines: Outlines | None = None) -> None:
+        self.outlines = outlines
         self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
         self._fits = self.matrix.strengthened.columns.sum() <= LARGE_RELAXATION
 
@@ -61,8 +67,11 @@ class BoundSchedule:
         if case.given is not None:
             yield from self._replay()
         else:
+            if self.outlines:
+                yield from self._folded(self.outlines)
             first, *penalties = self._penalties()
-            yield from self._relax(first)
+            if self._fits or incumbent.gap > _FAIR_GAP or not self.outlines:
+                yield from (task._replace(urgent=self._fits or not self.outlines) for task in self._relax(first))
             if incumbent.breached:
                 yield from self._least_breach_of_products()
                 yield from self._least_breach_of_groups()
@@ -74,6 +83,23 @@ class BoundSchedule:
         for attempt in itertools.count():
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
+
+    def _folded(self, outlines: Outlines) -> BoundTasks:
+        """While there is a breach, the full penalty gives a useless bound, so a lenient one has a turn too."""
+        incumbent, lenient = self.incumbent, None
+        if incumbent.bound is None:
+            yield from (BoundTask(partial(outlines.bound, group)) for group in self.layout.components)
+        finest = max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
+        for steps, fineness in _ROUNDS:
+            yield from self._round(outlines, steps, min(fineness, finest))
+            if incumbent.breached:
+                lenient = lenient or Outlines(self.moves, incumbent.penalty / _LENIENCE)
+                yield from self._round(lenient, steps, 1)
+
+    def _round(self, outlines: Outlines, steps: int, fineness: int) -> BoundTasks:
+        yield from (BoundTask(partial(outlines.ascend, group, steps)) for group in outlines.groups)
+        prices = outlines.priced_at(self.incumbent.solution)
+        yield from (BoundTask(partial(outlines.bound, group, prices, fineness)) for group in self.layout.components)
 
     def _penalties(self) -> list[float]:
         """First the highest that adds little for the breach that may be avoidable. The others serve after it."""
@@ -98,25 +124,19 @@ class BoundSchedule:
 
     def _bounds(self, penalty: float) -> Lagrangian:
         return Lagrangian(
-            self.incumbent, self.layout, prices_at_incumbent(self.incumbent, self.layout, penalty), penalty
+            self.incumbent,
+            self.layout,
+            prices_at(self.incumbent.solution, self.incumbent, self.layout, penalty),
+            penalty,
         )
 
     def _is_large(self, group: Group) -> bool:
         return self.layout.slots_in(group) > _LARGEST_RELAXATION
 
     def _by_groups(self, bounds: Lagrangian) -> BoundTasks:
-        """A rough bound comes product by product with the lines for free.
-
-        It is all that a group too large for one relaxation has, until its aggregate model has priced its lines.
-        """
-        groups = self.layout.components
-        hurried = self.incumbent.bound is None and self.incumbent.clock.left < _HURRY * self.incumbent.clock.elapsed
-        yield from (
-            BoundTask(partial(bounds.split_group, group)) for group in groups if hurried or self._is_large(group)
-        )
-        for group in sorted(groups, key=self._is_large):
-            parts = (bounds.price_lines, bounds.split_group) if self._is_large(group) else (bounds.relax_group,)
-            yield from (BoundTask(partial(part, group)) for part in parts)
+        """A group too large for one relaxation is bounded product by product, with its lines for free."""
+        for group in sorted(self.layout.components, key=self._is_large):
+            yield BoundTask(partial(bounds.split_group if self._is_large(group) else bounds.relax_group, group))
 
     def _replay(self) -> BoundTasks:
         """With the lots given, only warehouse space ties the products, so each is solved and bounded by itself."""

@@ -14,6 +14,7 @@ from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Ints, Random
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.partition import around
+from planner.search.outlines import Outlines
 from planner.tolerances import FEASIBILITY, ROUND_OFF
 
 _REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15, 0.02, 0.4, 0.25, 0.5
@@ -21,6 +22,9 @@ _REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15,
 _FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
 """The same where most products have firm orders, and the replans of each that the first pass then consists of. The
 aggregate model sees little of such orders, and annealing goes on gaining where the dynamic program is done at once."""
+
+_OUTLINE_SHARE, _FIRST_PASSES, _LONGER = 1.0, 80.0, 3.0
+"""The same for annealing an outline, the passes of a group's first run, and the factor to each next one."""
 
 _BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0
 """The turn at which the moves that call branch and bound join in. The quick moves take the easy gains first."""
@@ -84,7 +88,9 @@ class Kind:
 class Improver:
     """First one careful pass over everything; then random moves, each kind given time by what it has lately gained."""
 
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: Moves, outlines: Outlines | None = None) -> None:
+        self._outlines = outlines if outlines and outlines.can_plan else None
+        self._passes = dict.fromkeys(self._outlines.groups if self._outlines else (), _FIRST_PASSES)
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
         self._breach, self._tries = math.inf, 0
@@ -98,6 +104,8 @@ class Improver:
         if not self._sizes_lots:
             return []
         replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
+        if self._outlines:
+            return [partial(self.renew_outline, 0, group) for group in self._outlines.groups]
         return [*replans * _FIRM_PASSES] if self._mostly_firm else [*self.rebuilds(), *replans]
 
     def rebuilds(self) -> list[Callable[[Random], None]]:
@@ -114,6 +122,8 @@ class Improver:
                 Kind(self.insert_product, _INSERT_SHARE),
                 Kind(self.rins, _RINS_SHARE, _RINS_WAIT),
             ]
+        if self._outlines:
+            kinds.append(Kind(self.renew_outline, _OUTLINE_SHARE))
         return kinds
 
     @property
@@ -170,6 +180,17 @@ class Improver:
     def rebuild(self, component: Group, lines: Ints, rng: Random) -> None:
         group = component if self._fits(component) else around(self.layout, self.incumbent.solution, lines, rng)
         self.moves.repair(self.moves.setups.rebuild, group, rng)
+
+    def renew_outline(self, focus: int, component: Group, rng: Random) -> None:
+        """Of the group that has had the least, wherever the focus is. While at work, a group is off the list."""
+        assert self._outlines
+        with self.incumbent.lock:
+            if not self._passes:
+                return
+            passes = self._passes.pop(group := min(self._passes, key=self._passes.__getitem__))
+        self._outlines.renew(group, passes, rng)
+        with self.incumbent.lock:
+            self._passes[group] = passes * _LONGER
 
     def replan(self, focus: int, component: Group, rng: Random) -> None:
         self.moves.replan(np.unique([focus, *rng.choice(component.products, _REPLANNED_BESIDE)]), rng)

@@ -98,10 +98,6 @@ class Moves:
         planners = [self.planner(product) for product in rng.permutation(products).tolist()]
         return Realisation(self.incumbent, Draft(self.layout, x), planners, rng).run()
 
-    def scores(self, x: Floats) -> tuple[Floats, Floats]:
-        """By product: its own breach, and its own margin, which is before materials and its family's setups."""
-        return self.layout.totals(self.matrix.breach, x), self.layout.totals(self.matrix.margin, x)
-
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
         at_once = math.ceil(len(self.matrix.lower) / _COLUMNS_A_REPLAN)

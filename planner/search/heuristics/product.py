@@ -105,6 +105,18 @@ class ProductPlanner:
         draft.write(self.columns, before)
         return False
 
+    def recut(self, draft: Draft, lots: Floats, rng: Random) -> None:
+        """Cut the lots that the solution `lots` has on the draft's setups, and change the draft if that is better."""
+        before, score, flows = draft.x[self.columns], self.score(draft.x), self._flows(draft)
+        columns = self._own.lot[flows.on]
+        flows.fix(flows.positions(columns), lots[columns])
+        draft.write(columns, lots[columns])
+        if flows.solve() and self._cut_given_lots(flows, rng) is not NOTHING:
+            flows.release(flows.positions(columns))
+            if self._keep(flows).beats(score):
+                return
+        draft.write(self.columns, before)
+
     @all_or_nothing
     def realise(self, draft: Draft, rng: Random, priced: Floats | None) -> Score:
         """Whole orders and flows for the draft's setups, or `replan` where that leaves a breach that might be avoided.

@@ -1,0 +1,263 @@
+"""A group of lines and its products, folded into the arrays that the compiled search reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.data.master import Routing
+from planner.model.case import Case
+from planner.model.patterns import common_divisor
+from planner.search.core.matrix import Floats, Ints, Mask
+from planner.search.folded.shortage import LARGE_KINDS, Shortage
+from planner.search.folded.stairs import Stairs, blurred, stairs
+from planner.tolerances import ROUND_OFF, ZERO
+
+_GRAINS_A_PERIOD, _LEAST_GRAINS = 24, 240
+"""Where orders have no common unit. A grain is then a small part of any lot, and the dynamic program still quick."""
+_FINER_IF_EXACT = 6
+"""So many times more grains are worth it where they make the dynamic program exact."""
+LARGE_STATES = 32
+"""The most in which the m² of one kind of large orders are counted for a cost to go."""
+_CELLS = 4
+"""The parts of a grain for which a bound looks up the cost of a shortage."""
+_REMNANT_PER_SUB_LOT = 0.25
+"""In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
+
+
+class Products(NamedTuple):
+    """Output is counted in `states` grains from 0, and `level` is the count that meets each period's need.
+
+    `shortage` holds each product's costs by period and cell, from `table`. With several `cells` to a grain, a state
+    stands for all output within the grain below it. The `large_` figures are by kind and period, as in `Large`.
+    A product's routings run from `routing` up to the next product's.
+    """
+
+    grain: Floats
+    states: Ints
+    cells: Ints
+    table: Ints
+    shortage: Floats
+    level: Ints
+    kinds: Ints
+    large_grain: Floats
+    large_need: Floats
+    large_allowed: Floats
+    large_rate: Floats
+    routing: Ints
+    penalty: float
+
+
+class Routings(NamedTuple):
+    """All m² are usable ones. `cost`, `least`, `most`, `forced` and `carriable` are by period; `most` < 0 is no slot.
+
+    A routing's staircase runs from `step` up to the next routing's, in `size`, `large` and `rounder`, and in
+    `higher`, which is the next step that holds more large orders.
+    """
+
+    product: Ints
+    line: Ints
+    family: Ints
+    setup_cost: Floats
+    setup_hours: Floats
+    hours_per_m2: Floats
+    cost: Floats
+    least: Floats
+    most: Floats
+    forced: Mask
+    carriable: Mask
+    step: Ints
+    size: Floats
+    large: Floats
+    higher: Ints
+    rounder: Ints
+
+
+class Lines(NamedTuple):
+    """A family counts once for each line: a line's run from `family` up to the next line's.
+
+    `opening` is the family that a line starts with or −1, and `left` the periods that it has to stay.
+    """
+
+    hours: Floats
+    keeps: Mask
+    opening: Ints
+    left: Ints
+    family: Ints
+    setup_cost: Floats
+    setup_hours: Floats
+    run: Ints
+    runnable: bool
+
+
+class Fold(NamedTuple):
+    products: Products
+    routings: Routings
+    lines: Lines
+
+
+class Names(NamedTuple):
+    """What the positions in a fold stand for. `families` are each a family and a line."""
+
+    routings: list[Routing]
+    lines: list[str]
+    families: list[tuple[str, str]]
+
+
+def names_of(case: Case, products: Sequence[str]) -> Names:
+    data = case.data
+    routings = [routing for product in products for routing in data.routings_of[product]]
+    families = sorted({(data.family[routing.product], routing.line) for routing in routings}, key=lambda key: key[::-1])
+    return Names(routings, list(dict.fromkeys(line for _, line in families)), families)
+
+
+def fold(case: Case, shortages: Sequence[Shortage], names: Names, fineness: int = 0) -> Fold:
+    """For plans; or, with a `fineness`, a relaxation for bounds. They differ where output does not come in grains.
+
+    The cost of a m² is left at 0.
+    """
+    grains = [_Grains(shortage, fineness) for shortage in shortages]
+    return Fold(_products(case, grains), _routings(case, grains, names), _lines(case, names))
+
+
+def empty_fold() -> Fold:
+    """With no product and no line, and the types of any other."""
+    row, whole, table, no = np.zeros(0), np.arange(0), np.zeros((0, 1)), np.zeros((0, 1), bool)
+    first, steps, cube = np.zeros(1, np.intp), table.astype(np.intp), np.zeros((0, 1, 1))
+    return Fold(
+        Products(row, whole, whole, first, row, steps, whole, table, cube, cube, cube, first, 0.0),
+        Routings(whole, whole, whole, row, row, row, table, table, table, no, no, first, row, table, steps, whole),
+        Lines(table, no.ravel(), whole, whole, first, row, row, whole, True),
+    )
+
+
+def is_exact(shortage: Shortage) -> bool:
+    """Whether the product's two folds are the same."""
+    return _Grains(shortage, 1).cells == 1
+
+
+class _Grains:
+    def __init__(self, shortage: Shortage, fineness: int) -> None:
+        case, product = shortage.case, shortage.product
+        self.shortage, top = shortage, max(float(shortage.need.max()), 0.0)
+        wanted = max(_LEAST_GRAINS, _GRAINS_A_PERIOD * len(case.periods))
+        whole = case.settings.whole_orders and product not in case.books
+        unit = common_divisor(case.sizes[product].values()) if whole else 0.0
+        lots = [max(r.min_lot_m2 * case.usable(product), top) for r in case.data.routings_of[product]]
+        reach = max([*lots, top, ZERO])
+        self.unit = unit if unit and reach <= unit * wanted * _FINER_IF_EXACT else 0.0
+        wanted *= max(1, fineness)
+        self.grain = self.unit or (top / math.ceil(wanted * top / reach) if top > ZERO else reach / wanted)
+        self.states = math.ceil(top / self.grain - ROUND_OFF) + 1
+        self.cells = _CELLS if fineness and not self.unit else 1
+
+    def table(self) -> Floats:
+        """Each cell's cost is that at its upper end. The first grain's cells are all at 0."""
+        ends = (np.arange(self.states * self.cells) + 1 - self.cells).clip(0) * self.grain / self.cells
+        return self.shortage.costs(ends).ravel()
+
+    def stairs(self, routing: Routing) -> Stairs:
+        """Up to a lot that holds all that is wanted."""
+        shortage, case = self.shortage, self.shortage.case
+        shares, large = case.shares((routing.product, routing.line, 0)), [kind.sizes for kind in shortage.large]
+        enough = [(kind.need[-1] + kind.sizes[-1]) / max(shares) for kind in shortage.large]
+        most = max(case.slots.get((routing.product, routing.line, t), (0, 0))[1] for t in case.periods)
+        m2 = min(most * case.usable(routing.product), max([self.states * self.grain, *enough]))
+        steps = math.ceil(m2 / self.grain) + 2
+        if self.cells > 1:
+            return blurred(shares, steps, self.grain, large)
+        extra = _REMNANT_PER_SUB_LOT * shortage.needs.sizes[0] * (len(shares) - 1)
+        return stairs(shares, steps, self.grain, self.unit, extra, large)
+
+
+def _starts(counts: Sequence[int]) -> Ints:
+    return np.cumsum([0, *counts])
+
+
+def _products(case: Case, grains: Sequence[_Grains]) -> Products:
+    tables = [each.table() for each in grains]
+    large = np.zeros((3, len(grains), LARGE_KINDS, len(case.periods)))
+    large_grain = np.ones((len(grains), LARGE_KINDS))
+    for p, each in enumerate(grains):
+        for j, kind in enumerate(each.shortage.large):
+            large[:, p, j] = kind[1:]
+            large_grain[p, j] = kind.sizes[0] * math.ceil(kind.need[-1] / kind.sizes[0] / LARGE_STATES)
+    return Products(
+        np.array([each.grain for each in grains]),
+        np.array([each.states for each in grains]),
+        np.array([each.cells for each in grains]),
+        _starts([len(table) for table in tables]),
+        np.concatenate(tables),
+        np.array([np.ceil(each.shortage.need / each.grain - ROUND_OFF) for each in grains], np.intp),
+        np.array([len(each.shortage.large) for each in grains]),
+        large_grain,
+        large[0],
+        large[1],
+        large[2],
+        _starts([len(case.data.routings_of[each.shortage.product]) for each in grains]),
+        float(grains[0].shortage.penalty),
+    )
+
+
+def _routings(case: Case, grains: Sequence[_Grains], names: Names) -> Routings:
+    data, routings, shape = case.data, names.routings, (len(names.routings), len(case.periods))
+    position = {each.shortage.product: p for p, each in enumerate(grains)}
+    family = {key: f for f, key in enumerate(names.families)}
+    flights = [grains[position[routing.product]].stairs(routing) for routing in routings]
+    large = np.zeros((LARGE_KINDS, sum(len(flight.size) for flight in flights)))
+    starts = _starts([len(flight.size) for flight in flights])
+    higher = np.full(large.shape, np.iinfo(np.intp).max)
+    for start, end, flight in zip(starts, starts[1:], flights, strict=False):
+        for j, held in enumerate(flight.large):
+            large[j, start:end], higher[j, start:end] = held, held.searchsorted(held, "right")
+
+    slots = [(routing.product, routing.line, t) for routing in routings for t in case.periods]
+    fixed, most = np.array([case.slots.get(slot, (0.0, -1.0)) for slot in slots]).T.reshape(2, *shape)
+    usable = np.array([case.usable(routing.product) for routing in routings])
+
+    def each(name: str) -> Floats:
+        return np.array([getattr(routing, name) for routing in routings], float)
+
+    return Routings(
+        np.array([position[routing.product] for routing in routings], np.intp),
+        np.array([names.lines.index(routing.line) for routing in routings], np.intp),
+        np.array([family[data.family[routing.product], routing.line] for routing in routings], np.intp),
+        each("setup_cost"),
+        each("setup_hours"),
+        1 / (each("m2_per_hour") * usable),
+        np.zeros(shape),
+        np.maximum(fixed, each("min_lot_m2")[:, None]) * usable[:, None],
+        np.ascontiguousarray(most * usable[:, None]),
+        np.ascontiguousarray(fixed > 0),
+        np.array([slot in case.carriable for slot in slots], bool).reshape(shape),
+        starts,
+        np.concatenate([np.zeros(0), *(flight.size for flight in flights)]),
+        large,
+        higher,
+        np.concatenate([np.zeros(0, np.intp), *(flight.rounder for flight in flights)]),
+    )
+
+
+def _lines(case: Case, names: Names) -> Lines:
+    data = case.data
+    lines, setups = [data.lines[name] for name in names.lines], [data.family_setup(*key) for key in names.families]
+    family = {key: f for f, key in enumerate(names.families)}
+    hours = [data.line_hours(name, period) for name in names.lines for period in data.periods]
+    opening = [
+        family.get((line.opening_family or "", name), -1) if line.keeps_setup else -1
+        for name, line in zip(names.lines, lines, strict=True)
+    ]
+    return Lines(
+        np.array(hours, float).reshape(-1, len(data.periods)),
+        np.array([line.keeps_setup for line in lines], bool),
+        np.array(opening, np.intp),
+        np.array([line.run_periods_left for line in lines], np.intp),
+        _starts([sum(line == name for _, line in names.families) for name in names.lines]),
+        np.array([setup.setup_cost for setup in setups], float),
+        np.array([setup.setup_hours for setup in setups], float),
+        np.array([setup.min_run_periods for setup in setups], np.intp),
+        case.settings.runnable,
+    )

@@ -1,0 +1,203 @@
+"""One product's cheapest lots, by labelling. docs/algorithms.md has the recurrence.
+
+A label is a way to have made some output and some large orders by a stage. Only those are kept whose cost, with the
+least that is still to come, is within a cutoff.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planner.search.core.matrix import Floats, Ints
+from planner.search.folded import to_go
+from planner.search.folded.desk import (
+    COLD,
+    EVERY,
+    FIXED,
+    LABELS,
+    LABELS_FOR_BOUND,
+    MAY_PASS,
+    NONE,
+    OFF,
+    RATE,
+    READY_NEXT,
+    READY_NOW,
+    Desk,
+)
+from planner.search.folded.fold import Products, Routings
+from planner.search.folded.to_go import FIRST, LAST, large_cost, large_state
+from planner.simulate.compiled import as_int, bare
+from planner.tolerances import ZERO
+
+_COST, _PROMISE, _LARGE = range(3)
+_STATE, _READY, _PARENT, _LOT, _NEXT = range(5)
+
+_WIDER, _SPARE = 3.0, 1.2
+"""The cutoff lies some way above the relaxation: so many times further after a miss, and than the last solution."""
+
+
+@bare
+def cheapest(products: Products, routings: Routings, p: int, desk: Desk, sizes: int) -> float:
+    """The cost of the product's lots and shortage on the desk's terms, or ∞ if a fixed lot has no room.
+
+    No lots cost less, unless only the `LIKELY` sizes are tried, which is many times quicker than `EVERY` one.
+    """
+    least = to_go.of_output(products, routings, p, desk)
+    for j in range(products.kinds[p]):
+        least = max(least, to_go.of_large_orders(products, routings, p, desk, j))
+    if sizes == NONE:
+        return least
+    slack, cost = max(desk.slack[p], ZERO * abs(least) + ZERO), np.inf
+    while least + slack < np.inf and cost == np.inf:
+        cost, nearest = _forward(products, routings, p, desk, sizes == EVERY, least + slack)
+        if cost < np.inf:
+            desk.slack[p] = _SPARE * (cost - least)
+        slack = max(_WIDER * slack, _SPARE * (nearest - least))
+    return cost
+
+
+@bare
+def _forward(
+    products: Products, routings: Routings, p: int, desk: Desk, bound: bool, cutoff: float
+) -> tuple[float, float]:
+    """The least cost within the cutoff, or ∞; and the least promise of a label that was cut off."""
+    first, periods, need, grains = (
+        products.routing[p],
+        products.level.shape[1],
+        products.large_need[p],
+        products.large_grain[p],
+    )
+    count, top, grain = products.routing[p + 1] - first, products.states[p] - 1, products.grain[p]
+    terms, steps, values, links, head = desk.terms, desk.steps, desk.values, desk.links, desk.head
+    start, end, nearest = as_int(0), as_int(1), np.inf
+    for j in range(values.shape[1]):
+        values[0, j] = 0.0
+    links[0, _STATE], links[0, _READY], links[0, _LOT] = 0, 0, -1
+    for k in range(count):
+        links[0, _READY] |= (steps[LAST + 1, k, 0] >= 0) << k
+
+    for stage in range((count + 1) * periods):
+        t, k = divmod(stage, count + 1)
+        after, base, r, n = desk.to_go[stage + 1], desk.base[t], first + k, end
+        if k == count:
+            for a in range(start, end):
+                i, short = links[a, _STATE], 0.0
+                for j in range(products.kinds[p]):
+                    late, allowed = need[j, t] - values[a, _LARGE + j], products.large_allowed[p, j, t]
+                    short = max(short, large_cost(late, allowed, products.large_rate[p, j, t], products.penalty))
+                short += (base - desk.base[t + 1]) * grain * max(0, i - 1)
+                values[a, _COST] += max(short, desk.period[t, i])
+            continue
+        if steps[LAST, k, t] < 0 and steps[LAST + 1, k, t] < 0:
+            continue
+        least, step, rate, low = routings.least[r, t], routings.step[r], terms[RATE, k, t] - base, steps[FIRST, k, t]
+        onward = (t + 1 < periods and steps[LAST + 1, k, t + 1] >= 0) << k
+        for a in range(start, end):
+            i, ready = links[a, _STATE], links[a, _READY]
+            for way in range(routings.forced[r, t], 2 + (ready >> k & 1)):  # idle, set up, carried in
+                on, fixed, high, options = ready & ~(1 << k), values[a, _COST], as_int(-1), as_int(1)
+                if way:
+                    on |= onward if way == 1 or terms[MAY_PASS, k, t] else 0
+                    fixed, high = fixed + terms[FIXED + way - 1, k, t], steps[LAST + way - 1, k, t]
+                    options = high + 1 - low
+                    if options > 0 and not bound:
+                        options = _likely(products, routings, p, step, t, desk, a, low, high, desk.aim[stage, i])
+                ahead = after[READY_NEXT if on & ((2 << k) - 1) else READY_NOW if on else COLD]
+                for option in range(options):
+                    d, cost = as_int(0), fixed
+                    if way:
+                        d = low + option if bound else desk.tries[option]
+                        m2 = max(least, routings.size[step + d])
+                        cost += rate * m2 + base * max(0.0, m2 + (i - 1 - top) * grain)
+                    state = min(top, i + d)
+                    promise = cost + ahead[state]
+                    for j in range(products.kinds[p] if promise <= cutoff else 0):
+                        m2 = min(need[j, -1], values[a, _LARGE + j] + (routings.large[j, step + d] if way else 0.0))
+                        owed = desk.large_to_go[j, stage + 1, large_state(grains[j], m2)]
+                        values[n, _LARGE + j], promise = (
+                            m2,
+                            max(promise, cost + owed + base * grain * max(0, state - 1)),
+                        )
+                    if promise > cutoff:
+                        nearest = min(nearest, promise)
+                        continue
+                    values[n, _COST], values[n, _PROMISE] = cost, promise
+                    links[n, _STATE], links[n, _READY] = state, on
+                    links[n, _PARENT] = a if way else links[a, _PARENT]
+                    links[n, _LOT] = ((d * count + k) * periods + t) * 2 + way - 1 if way else links[a, _LOT]
+                    n += _keeps(values, links, head, n, _LARGE + products.kinds[p], bound)
+        start, end = end, n
+        for a in range(start, end):
+            head[links[a, _STATE]] = -1
+
+    best, cost = as_int(-1), np.inf
+    for a in range(start, end):
+        if values[a, _COST] < cost:
+            best, cost = a, values[a, _COST]
+    if best < 0 or cost > cutoff:
+        return np.inf, min(nearest, cost)
+    for k in range(count):
+        for t in range(periods):
+            desk.lot[k, t], desk.carried[k, t] = OFF, 0.0
+    while links[best, _LOT] >= 0:
+        lot, best = links[best, _LOT], links[best, _PARENT]
+        t, k, d = lot // 2 % periods, lot // 2 // periods % count, lot // 2 // periods // count
+        desk.lot[k, t] = max(routings.least[first + k, t], routings.size[routings.step[first + k] + d])
+        desk.carried[k, t] = lot % 2
+    return cost, nearest
+
+
+@bare
+def _likely(
+    products: Products, routings: Routings, p: int, step: int, t: int, desk: Desk, a: int, low: int, high: int, aim: int
+) -> int:
+    """List the steps worth trying from a label, and count them: the least, the most, the relaxation's `aim`, and those
+    that meet some period's need in all, with its large orders, and with little remnant."""
+    tries, i, need = desk.tries, desk.links[a, _STATE], products.large_need[p]
+    tries[0], tries[1], tries[2], n, d, last = low, high, max(low, min(aim, high)), as_int(3), low, as_int(-1)
+    for u in range(t, products.level.shape[1]):
+        in_all = max(low, products.level[p, u] - i)
+        if in_all > high:
+            break
+        d = max(d, in_all)
+        for j in range(products.kinds[p]):
+            while d < high and routings.large[j, step + d] < need[j, u] - desk.values[a, _LARGE + j] - ZERO:
+                d = min(high, routings.higher[j, step + d])
+        if in_all < d:
+            tries[n], n = in_all, n + 1
+        if d > last:
+            tries[n], n, last = d, n + 1, d
+            if d < routings.rounder[step + d] <= high:
+                tries[n], n = routings.rounder[step + d], n + 1
+    return n
+
+
+@bare
+def _keeps(values: Floats, links: Ints, head: Ints, new: int, width: int, merge: bool) -> bool:
+    """Whether the new label stays where it is. Or else another dominates it, or it takes another's place."""
+    cost, ready = values[new, _COST], links[new, _READY]
+    other, worst, count, beaten = head[links[new, _STATE]], as_int(-1), 0, False
+    while other >= 0 and not beaten:
+        as_good, beaten = values[other, _COST] <= cost, values[other, _COST] >= cost
+        for j in range(_LARGE, width):
+            as_good &= values[other, j] >= values[new, j]
+            beaten &= values[other, j] <= values[new, j]
+        if as_good and not ready & ~links[other, _READY]:
+            return False
+        beaten &= not links[other, _READY] & ~ready
+        if beaten or worst < 0 or values[other, _PROMISE] > values[worst, _PROMISE]:
+            worst = other
+        other, count = links[other, _NEXT], count + 1
+    if not beaten and count < (LABELS_FOR_BOUND if merge else LABELS):
+        links[new, _NEXT], head[links[new, _STATE]] = head[links[new, _STATE]], new
+        return True
+    if merge and not beaten:
+        values[new, _COST], links[new, _READY] = min(cost, values[worst, _COST]), ready | links[worst, _READY]
+        for j in range(_LARGE, width):
+            values[new, j] = max(values[new, j], values[worst, j])
+    if merge or beaten or values[new, _PROMISE] < values[worst, _PROMISE]:
+        for j in range(width):
+            values[worst, j] = values[new, j]
+        for j in range(_NEXT):
+            links[worst, j] = links[new, j]
+    return False

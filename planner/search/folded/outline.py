@@ -1,0 +1,159 @@
+"""The outline of one group's plan: its lots and setups in the folded model, with prices and a bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.model.case import Case
+from planner.search.core.clock import Clock
+from planner.search.core.matrix import Floats, Random
+from planner.search.folded import kernel
+from planner.search.folded.desk import EVERY, LIKELY, NONE, OFF, Desk, desk_for
+from planner.search.folded.fold import Fold, empty_fold, fold, is_exact, names_of
+from planner.search.folded.prices import VALUE, Prices, no_prices
+from planner.search.folded.recreate import Annealing
+from planner.search.folded.runs import board_for
+from planner.search.folded.schedule import empty_schedule
+from planner.search.folded.shortage import Shortage
+from planner.tolerances import ROUND_OFF, ZERO
+
+_LOTS_A_PRODUCT = 0.3
+"""In a period, about. It only scales the price of an hour against that of a setup."""
+_MOST_TO_GAIN = 0.05
+"""Of the cost: a step of the prices aims no higher, however poor the schedule still is."""
+_HEAT = 0.25
+"""The first temperature of a run, in setups."""
+_SMALL_BREACH = 2.0
+"""In m²."""
+_FAMILY_SHARE = 0.1
+"""About the part of a family's setup that falls to one lot."""
+
+
+class Outline:
+    """One thread may work on the `schedule` while another works on the prices and the bound.
+
+    Costs of lots are given for a gross m², materials included, by routing and period.
+    """
+
+    def __init__(self, case: Case, products: Sequence[str], penalty: float, clock: Clock) -> None:
+        self.case, self.clock, self.names = case, clock, names_of(case, products)
+        self._shortages = [Shortage(case, product, penalty) for product in products]
+        self.penalty = penalty + max(shortage.breach_credit for shortage in self._shortages)
+        """The one that the bound holds for."""
+        self.fold = fold(case, self._shortages, self.names)
+        routings, lines = self.fold.routings, self.fold.lines
+        self.is_exact = all(map(is_exact, self._shortages))
+        self.usable = np.array([case.usable(routing.product) for routing in self.names.routings])
+        self._plants = [case.data.lines[routing.line].plant for routing in self.names.routings]
+        self.setup_cost = max(float(routings.setup_cost.mean() + _FAMILY_SHARE * lines.setup_cost.mean()), ZERO)
+
+        lot_hours = lines.hours.sum() / (_LOTS_A_PRODUCT * len(products) * len(case.periods))
+        self.prices = no_prices(self.fold, max(float(lot_hours), ZERO))
+        self.schedule, self.cost = empty_schedule(self.fold), math.inf
+        self._annealing = Annealing(
+            self.schedule,
+            self.schedule.values.copy(),
+            self.schedule.values.copy(),
+            np.zeros(lines.hours.shape),
+            self.prices.alone,
+            np.argsort([-shortage.need[-1] for shortage in self._shortages]),
+            np.zeros(len(lines.hours), bool),
+        )
+        self._slack = np.zeros((2, len(products)))
+
+    def set_costs(self, gross: Floats) -> None:
+        """Before anything else."""
+        routings, credited = self.fold.routings, [shortage.mean_route_cost() for shortage in self._shortages]
+        places = zip(routings.product, self._plants, strict=True)
+        routings.cost[:] = self._costs(gross, [self._shortages[p].needs.freight[at] - credited[p] for p, at in places])
+
+    def _costs(self, gross: Floats, freight: Sequence[float]) -> Floats:
+        """Of a usable m², with its freight, and its holding to the end. What is sold is credited for the rest."""
+        holding = np.array([shortage.holding for shortage in self._shortages])[self.fold.routings.product]
+        after = np.array(freight)[:, None] + np.outer(holding, np.arange(gross.shape[1], 0, -1))
+        return np.asarray(gross / self.usable[:, None] + after / self.case.settings.counted_share)
+
+    def construct(self) -> bool:
+        """A first schedule. False if the fixed lots leave none that the search can find."""
+        self.schedule.values[:] = 0.0
+        self.schedule.lot[:] = np.where(self.fold.routings.forced, self.fold.routings.least, OFF)
+        self._anneal(1, 0.0, 0)
+        return self.cost < math.inf
+
+    def anneal(self, passes: float, rng: Random) -> None:
+        """Put back each product so many times."""
+        self._anneal(math.ceil(passes * len(self._shortages)), _HEAT * self.setup_cost, int(rng.integers(2**31)))
+
+    @property
+    def may_breach(self) -> bool:
+        """Whether some product pays as much for sharing the lines as it would for a small breach."""
+        regret = self.schedule.cost[: len(self._shortages)] - self.prices.alone
+        return bool(regret.max() > _SMALL_BREACH * self.penalty)
+
+    def margins(self) -> Floats:
+        """What each product should earn on the schedule, after its materials."""
+        return self._earnings(self._potentials()) - self.schedule.cost[: len(self._shortages)]
+
+    def _earnings(self, potentials: Sequence[dict[str, float]]) -> Floats:
+        return np.array([shortage.earnings(u) for shortage, u in zip(self._shortages, potentials, strict=True)])
+
+    def _anneal(self, work: int, heat: float, seed: int) -> None:
+        self._annealing.price[:] = self.prices.best[: len(self.fold.lines.hours)] / self.prices.lot_hours
+        self.cost = self._run(kernel.ANNEAL, self.fold, self.prices, self._desk(self.fold, 0), work, heat, seed)
+
+    def ascend(self, steps: int) -> None:
+        """Better prices, for the schedule to go by and for the bound."""
+        desk = self._desk(self.fold, 1)
+        if self.prices.progress[VALUE] == -math.inf:
+            self._run(LIKELY, self.fold, self.prices, desk, 0, 0.0)
+        reached = float(self.prices.progress[VALUE])
+        if steps and reached > -math.inf:
+            target = min(self.cost, reached + _MOST_TO_GAIN * abs(reached) + ROUND_OFF)
+            self._run(LIKELY, self.fold, self.prices, desk, steps, target)
+
+    def bound(self, gross: Floats, fineness: int) -> float:
+        """No plan of the group has more margin, less `penalty` times its breach, at these costs of lots.
+
+        A `fineness` of 0 gives a rough bound at once. One above 1 gains only if the fold is not exact.
+        """
+        potentials, relaxed = self._potentials(), self.fold
+        if not self.is_exact:
+            relaxed = fold(self.case, self._shortages, self.names, max(1, fineness))
+        places = zip(relaxed.routings.product, self._plants, strict=True)
+        costs = self._costs(gross, [self._shortages[p].freight(plant, potentials[p]) for p, plant in places])
+        if (costs < 0).any():  # the staircases stop where a larger lot could only cost more
+            return math.inf
+        relaxed = relaxed._replace(routings=relaxed.routings._replace(cost=costs))
+        prices = no_prices(relaxed, self.prices.lot_hours)._replace(best=self.prices.best.copy())
+        earnings = float(self._earnings(potentials).sum())
+        return earnings - self._run(EVERY if fineness else NONE, relaxed, prices, self._desk(relaxed, 1), 0, 0.0)
+
+    def _potentials(self) -> list[dict[str, float]]:
+        """Each product's, as the mean of those of its plants by what it makes there."""
+        found, first = [], self.fold.products.routing
+        for shortage, start, end in zip(self._shortages, first, first[1:], strict=False):
+            weights = self.prices.mean_lots[start:end] + ZERO
+            mean = weights @ [[*shortage.potentials[plant].values()] for plant in self._plants[start:end]]
+            found.append(dict(zip(self.case.data.warehouses, (mean / weights.sum()).tolist(), strict=True)))
+        return found
+
+    def _desk(self, of: Fold, user: int) -> Desk:
+        return desk_for(of, self._slack[user])
+
+    def _run(self, task: int, of: Fold, prices: Prices, desk: Desk, work: int, aim: float, seed: int = 0) -> float:
+        board = board_for(of.lines)
+        found = kernel.run(task, of, prices, self._annealing, desk, board, work, aim, seed, self.clock.stopped)
+        self.clock.check()
+        return found
+
+
+def compile_now() -> None:
+    """Compile the search, or load it from the disk, by giving it nothing to do."""
+    nothing = empty_fold()
+    schedule, empty = empty_schedule(nothing), np.zeros(0)
+    annealing = Annealing(schedule, empty, empty, nothing.lines.hours, empty, np.arange(0), np.zeros(0, bool))
+    desk, board, stopped = desk_for(nothing, empty), board_for(nothing.lines), np.ones(1, bool)
+    kernel.run(NONE, nothing, no_prices(nothing, 1.0), annealing, desk, board, 0, 0.0, 0, stopped)

@@ -1,0 +1,185 @@
+"""Ruin and recreate, under simulated annealing: a few products that share a line are taken out and put back."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import randint, random
+
+from planner.search.core.matrix import Floats, Ints, Mask
+from planner.search.folded.desk import Desk
+from planner.search.folded.fold import Fold
+from planner.search.folded.runs import ON, Board
+from planner.search.folded.schedule import CLOSED, WANTED, Schedule, book, put_back, settle, take_out
+from planner.simulate.compiled import as_int, bare, inlined
+from planner.tolerances import ZERO
+
+_MOST_NEIGHBOURS = 4
+"""Taken out beside the product in focus. More seldom go back better."""
+_MOST_MEMBERS = 12
+"""Of a family whose run changes: as many are invited to a new period, and a period with more is not closed."""
+_CHANGE_RUN = 0.3
+"""How often a move opens or closes a period for a family, which no single product would pay for."""
+_RIVALS = 8
+"""In every other move, the focus is the one of so many products that pays most for sharing the lines."""
+_COOLED = 0.03
+"""The part of the first temperature that is left at the end of a run."""
+_MOST_WEIGHT = 1.3
+"""On the price of an hour. It keeps a product from taking hours that are worth more to those still to come."""
+
+
+class Annealing(NamedTuple):
+    """`kept` are the values of the schedule before the move in hand, and `best` those of the cheapest so far.
+
+    `price` is that of an hour by line and period, and `alone` what each product would cost on lines of its own.
+    """
+
+    schedule: Schedule
+    kept: Floats
+    best: Floats
+    price: Floats
+    alone: Floats
+    out: Ints
+    lines: Mask
+
+
+@bare
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@bare
+def _total(costs: Floats) -> float:
+    total = 0.0
+    for cost in costs:
+        total += cost
+    return total
+
+
+@inlined
+def anneal(fold: Fold, annealing: Annealing, desk: Desk, board: Board, work: int, heat: float, stopped: Mask) -> float:
+    """From the best schedule, until `work` products have been put back. Gives the cost of the best.
+
+    With no `heat`, all products are put into an empty schedule in the order of `out`, around its fixed lots.
+    """
+    schedule, done = annealing.schedule, 0
+    cost = least = _total(schedule.cost) if heat else np.inf
+    for p in range(0 if heat else len(annealing.out)):
+        book(fold, schedule, p, 1.0)
+    for line in range(0 if heat else len(annealing.lines)):
+        annealing.lines[line] = True
+        if not settle(fold, schedule, line, board):
+            return np.inf
+    _copy(schedule.values, annealing.kept)
+    _copy(schedule.values, annealing.best)
+    while done < work and not stopped[0]:
+        count = _ruin(fold, annealing, board) if heat else len(annealing.out)
+        done += max(1, count)
+        weight, opening = _MOST_WEIGHT * random() if heat else 1.0, min(1.0, 1.5 * random())
+        found = _recreate(fold, annealing, desk, board, count, weight, opening) if count else np.inf
+        if found < cost - heat * _COOLED ** (done / work) * np.log(random()):
+            cost = found
+            _copy(schedule.values, annealing.kept)
+            if cost < least - ZERO:
+                least = cost
+                _copy(schedule.values, annealing.best)
+        else:
+            _copy(annealing.kept, schedule.values)
+    _copy(annealing.best, schedule.values)
+    return least
+
+
+@inlined
+def _recreate(
+    fold: Fold, annealing: Annealing, desk: Desk, board: Board, count: int, weight: float, opening: float
+) -> float:
+    """The first `count` that are out, in their order. The last pays nothing for its hours, as no other wants them."""
+    schedule, routings = annealing.schedule, fold.routings
+    for n in range(count):
+        p, paid = annealing.out[n], weight if n + 1 < count else 0.0
+        for attempt in range(2):
+            if put_back(fold, schedule, p, desk, board, annealing.price, paid, np.inf if attempt else opening):
+                break
+            if attempt:
+                return np.inf
+            take_out(fold, schedule, p)
+            for r in range(fold.products.routing[p], fold.products.routing[p + 1]):
+                for t in range(schedule.lot.shape[1]):
+                    if not schedule.state[ON, routings.family[r], t]:
+                        schedule.mark[routings.family[r], t] = min(0.0, schedule.mark[routings.family[r], t])
+        for r in range(fold.products.routing[p], fold.products.routing[p + 1]):
+            annealing.lines[routings.line[r]] = True
+    for f in range(len(schedule.mark)):
+        for t in range(schedule.lot.shape[1]):
+            schedule.mark[f, t] = 0.0
+    for line in range(len(annealing.lines)):
+        if annealing.lines[line] and not settle(fold, schedule, line, board):
+            return np.inf
+        annealing.lines[line] = False
+    return _total(schedule.cost)
+
+
+@inlined
+def _ruin(fold: Fold, annealing: Annealing, board: Board) -> int:
+    """Take out a product and some that are made near it, in random order. Gives their number; 0 for a dead end."""
+    schedule, routings, out = annealing.schedule, fold.routings, annealing.out
+    periods, r = schedule.lot.shape[1], randint(0, len(routings.line))
+    for _ in range(_RIVALS if random() < 0.5 else 0):
+        p, rival = routings.product[r], randint(0, len(routings.line))
+        q = routings.product[rival]
+        r = rival if schedule.cost[q] - annealing.alone[q] > schedule.cost[p] - annealing.alone[p] else r
+    line, f, t = routings.line[r], routings.family[r], randint(0, periods)
+    out[0], count, changed = routings.product[r], as_int(1), random() < _CHANGE_RUN
+
+    if changed:
+        other, u = f, t
+        kind = random()
+        if kind < 0.4:
+            u = min(periods - 1, max(0, t + 2 * randint(0, 2) - 1))
+        elif kind < 0.6:
+            other = routings.family[randint(fold.products.routing[out[0]], fold.products.routing[out[0] + 1])]
+        elif kind < 0.8:
+            other = randint(fold.lines.family[line], fold.lines.family[line + 1])
+        for turn in range(1 + (other != f or u != t)):
+            g, at = (other, u) if turn else (f, t)
+            closing = schedule.members[g, at] > 0
+            if schedule.members[g, at] > _MOST_MEMBERS:
+                return 0
+            schedule.mark[g, at] = CLOSED if closing else WANTED
+            first, last = (at, at) if closing else (at - 2, at + 2)
+            count = _gather(fold, annealing, count, routings.family, g, first, last, as_int(_MOST_MEMBERS))
+    reach = randint(0, 2)
+    count = _gather(fold, annealing, count, routings.line, line, t - reach, t + reach, randint(0, _MOST_NEIGHBOURS + 1))
+
+    for n in range(count):
+        take_out(fold, schedule, out[n])
+        other = randint(0, n + 1)
+        out[n], out[other] = out[other], out[n]
+    for line in range(len(annealing.lines) if changed else 0):
+        for g in range(fold.lines.family[line], fold.lines.family[line + 1]):
+            for t in range(periods):
+                annealing.lines[line] |= schedule.mark[g, t] != 0
+        if annealing.lines[line] and not settle(fold, schedule, line, board):
+            return 0
+    return count
+
+
+@bare
+def _gather(fold: Fold, annealing: Annealing, count: int, of: Ints, key: int, first: int, last: int, most: int) -> int:
+    """Add to those out at most so many at random, of the products with a lot in these periods where `of` is `key`."""
+    lot, out, start, seen = annealing.schedule.lot, annealing.out, count, 0
+    for r in range(len(of)):
+        made = False
+        for t in range(max(0, first), min(last + 1, lot.shape[1]) if of[r] == key else 0):
+            made |= lot[r, t] >= 0
+        for n in range(count if made else 0):
+            made &= out[n] != fold.routings.product[r]
+        if made:
+            seen += 1
+            if seen <= most:
+                out[count], count = fold.routings.product[r], count + 1
+            elif randint(0, seen) < most:
+                out[start + randint(0, most)] = fold.routings.product[r]
+    return count

@@ -1,0 +1,77 @@
+"""The lots that a routing can make, as a staircase: step d is the least lot that adds d grains of output."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from planner.search.core.matrix import Floats, Ints
+from planner.tolerances import DECIMALS, FIT_M2
+
+_MOST_SUMS = 400
+"""A sub-lot that can be filled in more ways than this leaves so little that it counts as full."""
+_LOOK_AHEAD, _EARLY = 8, 0.05
+"""A lot may grow by so many steps to leave less remnant. A m² made early costs about this part of one lost."""
+
+
+class Stairs(NamedTuple):
+    """By step: the lot in usable m², the m² of each kind of large order that it holds, and the best step just above."""
+
+    size: Floats
+    large: Floats
+    rounder: Ints
+
+
+def stairs(
+    shares: tuple[float, ...], steps: int, grain: float, unit: float, extra: float, large: list[tuple[float, ...]]
+) -> Stairs:
+    """Sub-lots give whole multiples of `unit`, of which a grain is one too; with no unit, all but `extra` m² count."""
+    gain: Floats = grain * np.arange(steps + 1, dtype=np.float64)
+    if unit:
+        size = np.append(0.0, _thresholds(shares, 1 << round(steps * grain / unit).bit_length()))
+        size = unit * size[(gain / unit).round().astype(np.intp)]
+    else:
+        size = gain + extra * (gain > 0)
+    waste = np.append(size - (1 - _EARLY) * gain, np.full(_LOOK_AHEAD, np.inf))
+    rounder = np.arange(steps + 1) + sliding_window_view(waste, _LOOK_AHEAD + 1).argmin(axis=1)
+    return Stairs(size, _held(shares, size, large), rounder)
+
+
+def blurred(shares: tuple[float, ...], steps: int, grain: float, large: list[tuple[float, ...]]) -> Stairs:
+    """Where output is known only to the grain, a step stands for every lot that is within a grain of it."""
+    step = np.arange(steps + 1)
+    return Stairs(grain * (step - 1).clip(0), _held(shares, grain * (step + 1), large), step)
+
+
+@lru_cache(maxsize=1024)
+def _thresholds(shares: tuple[float, ...], count: int) -> Floats:
+    """In units: the lots at which one more unit fits in some sub-lot."""
+    return np.sort(np.concatenate([np.arange(1, count * share + 2) / share for share in shares]))[:count]
+
+
+def _held(shares: tuple[float, ...], lots: Floats, large: list[tuple[float, ...]]) -> Floats:
+    sub_lots = np.outer(shares, lots)
+    return np.array([filled(sizes, sub_lots).sum(axis=0) for sizes in large]).reshape(-1, len(lots))
+
+
+def filled(sizes: tuple[float, ...], m2: Floats) -> Floats:
+    """An upper limit on the m² that orders of these ascending sizes take of each sub-lot."""
+    if len(sizes) == 1:
+        return np.floor((m2 + FIT_M2) / sizes[0]) * sizes[0]
+    sums = _sums(sizes)
+    return np.where(m2 > sums[-1], m2, sums[sums.searchsorted(m2 + FIT_M2, "right") - 1])
+
+
+@lru_cache(maxsize=1024)
+def _sums(sizes: tuple[float, ...]) -> Floats:
+    """The smallest totals that such orders can make, none left out."""
+    sums = np.zeros(1)
+    for size in sizes:
+        for power in range(_MOST_SUMS.bit_length()):
+            sums = np.union1d(sums, (sums + size * 2**power).round(DECIMALS))[:_MOST_SUMS]
+            if len(sums) == _MOST_SUMS and size * 2**power > sums[-1]:
+                break
+    return sums

@@ -1,0 +1,154 @@
+"""Where the folded model meets the real one: outlines become solutions, and their bounds a bound on the chain."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planner.model.case import Case
+from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT
+from planner.search.bounds.lagrangian import Lagrangian, prices_at
+from planner.search.core.draft import Draft
+from planner.search.core.layout import Group, read
+from planner.search.core.matrix import Floats, Ints, Random
+from planner.search.core.subproblem import Subproblem
+from planner.search.folded.desk import MOST_ROUTINGS
+from planner.search.folded.outline import Outline
+from planner.search.folded.runs import CARRIED, ON
+from planner.search.heuristics.moves import Moves
+from planner.tolerances import FEASIBILITY
+
+LEAST_SLOTS = 41
+"""A smaller chain is solved at once without them, and so never waits for the compiler."""
+_BEFORE_FIRST_PLAN = ((0, 3), (4, 10), (10, 30))
+"""Steps of the prices and passes of annealing, for as long as the schedule seems to breach."""
+_SHARES_OF_NEED = (1.0, 0.7, 0.4, 0.1)
+"""Tried in turn to price the materials before there is a plan."""
+_NOTABLE = 0.5
+"""In setups: how far a product may fall short of the outline without a second look."""
+
+
+def has_outlines(case: Case) -> bool:
+    most = max(map(len, case.data.routings_of.values()))
+    return case.given is None and len(case.slots) >= LEAST_SLOTS and most <= MOST_ROUTINGS
+
+
+class Outlines:
+    """One for each group that has lines. A group's schedule is for one thread at a time, and so are its prices."""
+
+    def __init__(self, moves: Moves, penalty: float) -> None:
+        self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
+        self.penalty, matrix, settings = penalty, self.matrix, self.matrix.case.settings
+        self.groups = [group for group in self.layout.components if len(group.lines)]
+        self.can_plan = settings.lot_remnants or not settings.whole_orders
+        self._outlines: dict[Group, Outline] = {}
+        self._realised: dict[Group, float] = {}
+        self._position = {routing: r for r, routing in enumerate(self.layout.routings)}
+        self._on_lots = ~matrix.rows_with(~self.layout.shared & ~matrix.mask(LOT))
+        self._first_prices = self.priced_at(self._likely_lots())
+
+    def _likely_lots(self) -> Floats:
+        """Each product's need, spread evenly over its slots; or as much of it as the suppliers can deliver."""
+        matrix, layout = self.matrix, self.layout
+        lots, x = layout.lot[layout.lot >= 0], matrix.lower.copy()
+        products = matrix.product[lots]
+        gross = [need.least_output[-1] / matrix.case.usable(name) for name, need in matrix.case.needs.items()]
+        supply = Subproblem(matrix, matrix.plain, layout.shared, -matrix.breach, self.incumbent.clock)
+        for share in _SHARES_OF_NEED:
+            x[lots] = share * np.array(gross)[products] / np.bincount(products)[products]
+            supply.hold_others(x)
+            if supply.relax() >= -FEASIBILITY:
+                break
+        return x
+
+    def priced_at(self, x: Floats) -> Lagrangian:
+        """With the materials at what they are worth to the lots in x. The folded model sees no other shared row."""
+        duals = prices_at(x, self.incumbent, self.layout, self.penalty) * self._on_lots
+        return Lagrangian(self.incumbent, self.layout, duals, self.penalty)
+
+    def of(self, group: Group) -> Outline:
+        if group not in self._outlines:
+            case = self.matrix.case
+            products = [case.data.products[product] for product in group.products]
+            outline = Outline(case, products, self.penalty, self.incumbent.clock)
+            outline.set_costs(self._lot_costs(outline, self._first_prices))
+            outline.ascend(0)
+            self._outlines[group] = outline
+        return self._outlines[group]
+
+    def _routings(self, outline: Outline) -> Ints:
+        return np.array([self._position[routing] for routing in outline.names.routings], np.intp)
+
+    def _lot_costs(self, outline: Outline, prices: Lagrangian) -> Floats:
+        lots = self.layout.lot[self._routings(outline)]
+        costs = -read(prices.objective, lots)
+        return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
+
+    def ascend(self, group: Group, steps: int) -> None:
+        self.of(group).ascend(steps)
+
+    def bound(self, group: Group, prices: Lagrangian | None = None, fineness: int = 0) -> None:
+        """Closely at these prices; or else roughly and at once."""
+        at = prices or self._first_prices
+        if len(group.lines):
+            outline = self.of(group)
+            at.improve(group, outline.bound(self._lot_costs(outline, at), fineness), outline.penalty)
+        else:
+            at.relax_group(group)
+
+    def begin(self, group: Group, rng: Random) -> bool:
+        """Give the group a first schedule, with more care where it seems to breach. False if none is found."""
+        outline = self.of(group)
+        if outline.cost == math.inf and not outline.construct():
+            return False
+        for steps, passes in _BEFORE_FIRST_PLAN:
+            if outline.may_breach:
+                outline.ascend(steps)
+                outline.anneal(passes, rng)
+        return True
+
+    def realise(self, x: Floats, group: Group, rng: Random) -> bool:
+        """Write a plan on the group's schedule into x, which is of no use if the result is false."""
+        return self._write(x, group) and self.moves.realise(x, group.products, rng)
+
+    def _write(self, x: Floats, group: Group) -> bool:
+        """Its lots and setups. False if they miss some rule of the lines that the folded model does not know."""
+        outline, layout, matrix = self.of(group), self.layout, self.matrix
+        schedule, routings, periods = outline.schedule, self._routings(outline), matrix.case.periods
+        families = [(*family, t) for family in outline.names.families for t in periods]
+        for columns, values in (
+            (layout.lot[routings], schedule.lot.clip(0) / outline.usable[:, None]),
+            (layout.made[routings], schedule.lot >= 0),
+            (layout.carried[routings], schedule.carried),
+            (matrix.locate(FAMILY_ON, families), schedule.state[ON].ravel()),
+            (matrix.locate(FAMILY_CARRIED, families), schedule.state[CARRIED].ravel()),
+        ):
+            x[columns[columns >= 0]] = values[columns >= 0]
+        layout.complete_lines(x)
+        return matrix.meets(layout.line_rows & matrix.plain.rows & matrix.rows_with(layout.on_lines(group.lines)), x)
+
+    def renew(self, group: Group, passes: float, rng: Random) -> None:
+        """A move: search on, and offer a plan on the schedule if that is better.
+
+        Products that earn less than the outline expected get a second look.
+        """
+        outline, layout = self.of(group), self.layout
+        if not self.begin(group, rng):
+            return
+        outline.anneal(passes, rng)
+        if outline.cost >= self._realised.get(group, math.inf):
+            return
+        self._realised[group], base = outline.cost, self.incumbent.solution
+        if not (
+            self._write(sketch := base.copy(), group) and self.moves.realise(x := sketch.copy(), group.products, rng)
+        ):
+            return
+        short = outline.margins() - layout.totals(self._first_prices.objective, x)[group.products]
+        draft, case = Draft(layout, x), self.matrix.case
+        for product in rng.permutation(group.products[short > _NOTABLE * outline.setup_cost]).tolist():
+            planner = self.moves.planner(product)
+            if case.settings.whole_orders and not case.cuts_firm_orders(product):
+                planner.recut(draft, sketch, rng)
+            planner.improve(draft, rng)
+        self.moves.merge(base, x)
