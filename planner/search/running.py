@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -19,6 +20,8 @@ from planner.tolerances import FEASIBILITY
 
 _POLL_SECONDS = 0.03
 """Between looks at `should_stop` and the incumbent: too short to notice, and too long to take time from the search."""
+_SWITCH_SECONDS = 0.0005
+"""The longest that a thread back from HiGHS or compiled code waits for the GIL. Python's own 5 ms outlast most calls."""
 _STOP_SECONDS = 0.25
 """How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
 can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""
@@ -52,7 +55,9 @@ def run_threads(clock: Clock, workers: int, prepare: Callable[[], list[Task]], w
     """Run the tasks that `prepare` gives until they or the time end, and `watch` often in the caller's thread."""
     pool = ThreadPoolExecutor(workers, "tile-planner")
     running: list[Future[Any]] = [pool.submit(prepare)]
+    interval = sys.getswitchinterval()
     try:
+        sys.setswitchinterval(min(interval, _SWITCH_SECONDS))
         with suppress(TimeUp):
             running = [pool.submit(task) for task in running[0].result()]
             while not (state := wait(running, _POLL_SECONDS, FIRST_EXCEPTION)).done.issuperset(running):
@@ -62,6 +67,8 @@ def run_threads(clock: Clock, workers: int, prepare: Callable[[], list[Task]], w
                 watch()
     finally:
         _end(pool, running, clock)
+        if interval > 2 * _SWITCH_SECONDS:  # or else another solve has lowered it, and puts it back
+            sys.setswitchinterval(interval)
     for future in filter(Future.done, running):
         with suppress(TimeUp):
             future.result()

@@ -80,7 +80,7 @@ class Search:
         ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
             1, len(self.incumbent.matrix.case.slots) / _FEW_SLOTS
         ) ** 2
-        for task in BoundSchedule(self.moves, self.outlines).tasks():
+        for task in BoundSchedule(self.moves, self.outlines, has_own_thread=self.workers > 1).tasks():
             resume = clock.elapsed + owed
             while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)

@@ -21,6 +21,8 @@ from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
 """Up to this many slots, branching on the whole model is worth its time."""
+_FEW_SLOTS = 40
+"""Up to this many, it is likely to end in a proof even where lots split into tones."""
 _POOR_GAP = 0.025
 """Above this, the prices of materials and space are suspect."""
 _LARGEST_RELAXATION = 2 * GROUP_SLOTS
@@ -57,10 +59,14 @@ BoundTasks = Iterator[BoundTask]
 
 
 class BoundSchedule:
-    def __init__(self, moves: Moves, outlines: Outlines | None = None) -> None:
+    def __init__(self, moves: Moves, outlines: Outlines | None = None, has_own_thread: bool = False) -> None:
         self.outlines = outlines
         self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
         self._fits = self.matrix.strengthened.columns.sum() <= LARGE_RELAXATION
+        case = self.matrix.case
+        has_tones = case.settings.whole_orders and any(len(routing.shares) > 1 for routing in self.layout.routings)
+        self._suits_branching = has_own_thread and (len(case.slots) <= _FEW_SLOTS or not has_tones)
+        """Then it runs without a break, as in the direct solve but on a stronger model and from a good plan."""
 
     def tasks(self) -> BoundTasks:
         incumbent, case = self.incumbent, self.matrix.case
@@ -80,6 +86,9 @@ class BoundSchedule:
                     yield from (task._replace(urgent=self._fits) for task in self._relax(penalty))
         if len(case.slots) > _SMALL_SLOTS:
             return
+        if self._suits_branching:
+            yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, _FIRST_WHOLE_SECONDS))
+            yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened))
         for attempt in itertools.count():
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)

@@ -30,6 +30,7 @@ _REMNANT_PER_SUB_LOT = 0.25
 
 class Products(NamedTuple):
     """Output is counted in `states` grains from 0, and `level` is the count that meets each period's need.
+    `surplus` is as in `Shortage`.
 
     `shortage` holds each product's costs by period and cell, from `table`. With several `cells` to a grain, a state
     stands for all output within the grain below it. The `large_` figures are by kind and period, as in `Large`.
@@ -42,6 +43,7 @@ class Products(NamedTuple):
     table: Ints
     shortage: Floats
     level: Ints
+    surplus: Floats
     kinds: Ints
     large_grain: Floats
     large_need: Floats
@@ -128,7 +130,7 @@ def empty_fold() -> Fold:
     row, whole, table, no = np.zeros(0), np.arange(0), np.zeros((0, 1)), np.zeros((0, 1), bool)
     first, steps, cube = np.zeros(1, np.intp), table.astype(np.intp), np.zeros((0, 1, 1))
     return Fold(
-        Products(row, whole, whole, first, row, steps, whole, table, cube, cube, cube, first, 0.0),
+        Products(row, whole, whole, first, row, steps, table, whole, table, cube, cube, cube, first, 0.0),
         Routings(whole, whole, whole, row, row, row, table, table, table, no, no, first, row, table, steps, whole),
         Lines(table, no.ravel(), whole, whole, first, row, row, whole, True),
     )
@@ -192,6 +194,7 @@ def _products(case: Case, grains: Sequence[_Grains]) -> Products:
         _starts([len(table) for table in tables]),
         np.concatenate(tables),
         np.array([np.ceil(each.shortage.need / each.grain - ROUND_OFF) for each in grains], np.intp),
+        np.array([each.shortage.surplus for each in grains], float),
         np.array([len(each.shortage.large) for each in grains]),
         large_grain,
         large[0],

@@ -82,7 +82,9 @@ def _forward(
         if k == count:
             for a in range(start, end):
                 i, short = links[a, _STATE], 0.0
-                for j in range(products.kinds[p]):
+                spare = np.inf if bound else max(0.0, i * grain + products.surplus[p, t])
+                for j in range(products.kinds[p]):  # the m² that smaller orders take now hold no larger one later
+                    values[a, _LARGE + j] = min(values[a, _LARGE + j], need[j, t] + spare)
                     late, allowed = need[j, t] - values[a, _LARGE + j], products.large_allowed[p, j, t]
                     short = max(short, large_cost(late, allowed, products.large_rate[p, j, t], products.penalty))
                 short += (base - desk.base[t + 1]) * grain * max(0, i - 1)

@@ -39,7 +39,7 @@ class _Want(NamedTuple):
 
 
 class Large(NamedTuple):
-    """Orders of these `sizes`, by period: the m² that lots must hold, the backlog allowed, and its least cost."""
+    """Orders of these `sizes`, by period: the m² that lots must hold, less any that stock has over, the backlog allowed, and its least cost."""
 
     sizes: tuple[float, ...]
     need: Floats
@@ -72,6 +72,8 @@ class Shortage:
         self._in_whole_orders, self._last_orders = self._rounded()
         self.need: Floats = np.maximum(self.needs.least_output, self._in_whole_orders)
         """The output by each period at which nothing is short."""
+        self.surplus: Floats = sum(self._fills.values()) - self._due[self._reached].sum(axis=0)
+        """With the output added, the most that is in stock at the end of each period."""
         self.large = self._large()
 
     def _wants(self) -> Iterator[_Want]:
@@ -189,7 +191,8 @@ class Shortage:
             lack[places.index(next(iter(routes))) if len(routes) == 1 else -1] += self._due[n]
         for (w, _), m2 in zip(self._stock, filled(sizes, np.array([*self._stock.values()])), strict=True):
             lack[places.index(w)] -= m2
-        need = np.maximum(lack[:-1].clip(0).sum(axis=0), lack.sum(axis=0))
+        apart, together = lack[:-1].clip(0).sum(axis=0), lack.sum(axis=0)
+        need = np.where(apart > 0, np.maximum(apart, together), together)
         rate = self._rates[chosen].min(axis=0).clip(max=self.penalty)
         return Large(sizes, need, self._allowed[chosen].sum(axis=0), rate) if need[-1] > FIT_M2 else None
 

@@ -110,7 +110,7 @@ def of_output(products: Products, routings: Routings, p: int, desk: Desk) -> flo
 
 @bare
 def large_state(grain: float, m2: float) -> int:
-    return min(LARGE_STATES, math.ceil(m2 / grain - ROUND_OFF))
+    return max(0, min(LARGE_STATES, math.ceil(m2 / grain - ROUND_OFF)))
 
 
 @bare

@@ -48,6 +48,8 @@ _INSERT_AT_BREACH = 0.75
 _FEW_BREACHING = 10
 """With more products in breach than this, the first pass over whole groups is the quicker cure."""
 
+_POOR_GAP = 0.05
+"""Above this, something that the outlines do not see may hold the plan back."""
 _REPLANNED_BESIDE = 3
 """Other products replanned with the one in focus, which may take the hours that it frees."""
 _BRANCH_SECONDS = 0.5
@@ -90,7 +92,8 @@ class Improver:
 
     def __init__(self, moves: Moves, outlines: Outlines | None = None) -> None:
         self._outlines = outlines if outlines and outlines.can_plan else None
-        self._passes = dict.fromkeys(self._outlines.groups if self._outlines else (), _FIRST_PASSES)
+        self._runs = dict.fromkeys(self._outlines.groups if self._outlines else (), (_FIRST_PASSES, 0.0))
+        """The passes and the seconds of each outline's last run."""
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
         self._breach, self._tries = math.inf, 0
@@ -105,7 +108,9 @@ class Improver:
             return []
         replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
         if self._outlines:
-            return [partial(self.renew_outline, 0, group) for group in self._outlines.groups]
+            renewals = [partial(self.renew_outline, 0, group) for group in self._outlines.groups]
+            second_looks = [partial(self.rebuild_if_poor, *piece) for piece in self._pieces()]
+            return [*renewals, *(replans * _FIRM_PASSES if self._mostly_firm else second_looks)]
         return [*replans * _FIRM_PASSES] if self._mostly_firm else [*self.rebuilds(), *replans]
 
     def rebuilds(self) -> list[Callable[[Random], None]]:
@@ -116,15 +121,14 @@ class Improver:
             Kind(self.replan, _FIRM_REPLAN_SHARE if self._mostly_firm else _REPLAN_SHARE),
             Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT),
         ]
+        wait = len(self.incumbent.matrix.case.slots) / _SLOTS_A_SECOND if self._outlines else 0.0
         if self._sizes_lots:
             kinds += [
-                Kind(self.perturb_setups, _PERTURB_SHARE),
-                Kind(self.insert_product, _INSERT_SHARE),
-                Kind(self.rins, _RINS_SHARE, _RINS_WAIT),
+                Kind(self.perturb_setups, _PERTURB_SHARE, wait),
+                Kind(self.insert_product, _INSERT_SHARE, wait),
+                Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT),
             ]
-        if self._outlines:
-            kinds.append(Kind(self.renew_outline, _OUTLINE_SHARE))
-        return kinds
+        return [Kind(self.renew_outline, _OUTLINE_SHARE), *kinds] if self._outlines else kinds
 
     @property
     def has_agenda(self) -> bool:
@@ -148,7 +152,8 @@ class Improver:
         if mending and self._sizes_lots and rng.random() < _AIM_AT_BREACH:  # the aggregate model sees few breaches
             (self.insert_product if rng.random() < _INSERT_AT_BREACH else self.replan)(focus, component, rng)
         else:
-            self._take_turn(min(self.kinds, key=lambda kind: kind.turn), focus, component, rng)
+            kinds = self.kinds[1:] if self._outlines and not self._runs else self.kinds
+            self._take_turn(min(kinds, key=lambda kind: kind.turn), focus, component, rng)
 
     def _aim(self, breaching: int) -> float:
         if (breach := self.incumbent.score.breach) < self._breach - FEASIBILITY:
@@ -185,12 +190,22 @@ class Improver:
         """Of the group that has had the least, wherever the focus is. While at work, a group is off the list."""
         assert self._outlines
         with self.incumbent.lock:
-            if not self._passes:
+            group = min(self._runs, key=self._runs.__getitem__, default=None)
+            if group is None:
                 return
-            passes = self._passes.pop(group := min(self._passes, key=self._passes.__getitem__))
+            passes, seconds = self._runs.pop(group)
+        clock = self.incumbent.clock
+        affordable = _MOST_OF_TIME_LEFT * clock.left / math.ceil(len(self._outlines.groups) / 2)
+        passes *= max(1.0, min(_LONGER, affordable / seconds)) if seconds else 1.0
+        started = clock.elapsed
         self._outlines.renew(group, passes, rng)
         with self.incumbent.lock:
-            self._passes[group] = passes * _LONGER
+            self._runs[group] = passes, max(clock.elapsed - started, ROUND_OFF)
+
+    def rebuild_if_poor(self, component: Group, lines: Ints, rng: Random) -> None:
+        """The aggregate model sees scarce materials and space, which an outline does not."""
+        if self.incumbent.breached or self.incumbent.gap > _POOR_GAP:
+            self.rebuild(component, lines, rng)
 
     def replan(self, focus: int, component: Group, rng: Random) -> None:
         self.moves.replan(np.unique([focus, *rng.choice(component.products, _REPLANNED_BESIDE)]), rng)
