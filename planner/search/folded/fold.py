@@ -24,6 +24,8 @@ LARGE_STATES = 32
 """The most in which the m² of one kind of large orders are counted for a cost to go."""
 _CELLS = 4
 """The parts of a grain for which a bound looks up the cost of a shortage."""
+_LEEWAY = 0.3
+"""Of a limit on backlog: what a plan counts on where its output is only estimated, or small breaches would follow."""
 _REMNANT_PER_SUB_LOT = 0.25
 """In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 
@@ -159,7 +161,7 @@ class _Grains:
     def table(self) -> Floats:
         """Each cell's cost is that at its upper end. The first grain's cells are all at 0."""
         ends = (np.arange(self.states * self.cells) + 1 - self.cells).clip(0) * self.grain / self.cells
-        return self.shortage.costs(ends).ravel()
+        return self.shortage.costs(ends, 1.0 if self.unit or self.cells > 1 else _LEEWAY).ravel()
 
     def stairs(self, routing: Routing) -> Stairs:
         """Up to a lot that holds all that is wanted."""

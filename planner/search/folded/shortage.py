@@ -133,8 +133,11 @@ class Shortage:
         """The most by which `earnings` falls short for each m² of safety stock that is missing at the end."""
         return max(self._dearest.values())
 
-    def costs(self, output: Floats) -> Floats:
-        """By period, for each of these amounts of output so far. It never rises with the output."""
+    def costs(self, output: Floats, leeway: float = 1.0) -> Floats:
+        """By period, for each of these amounts of output so far. It never rises with the output.
+
+        Only the part `leeway` of a limit on backlog is counted on. Below 1, the costs are no longer the least.
+        """
         short = self.needs.least_output[:, None] - output
         if len(self._last_orders):
             rest = self._in_whole_orders[:, None] - output
@@ -144,7 +147,8 @@ class Shortage:
         dips = (data.shortfall_cost(self.product, w) for w in self.needs.guarded)
         dip = min((cost for cost in dips if cost is not None), default=0.0)
         rates = np.vstack([self._rates[self._reached], np.full(len(short), dip)]).clip(max=self.penalty)
-        rooms = np.vstack([self._allowed[self._reached], self.needs.may_dip])
+        allowed = np.where(self._allowed < self._due, leeway * self._allowed, self._allowed)
+        rooms = np.vstack([allowed[self._reached], self.needs.may_dip])
         order = rates.argsort(axis=0)
         rates, rooms = np.take_along_axis(rates, order, 0), np.take_along_axis(rooms, order, 0)
         corners, paid = (np.vstack([np.zeros(len(short)), each.cumsum(axis=0)]).T for each in (rooms, rates * rooms))

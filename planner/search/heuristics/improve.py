@@ -44,7 +44,7 @@ Some breaches cannot be mended, and few of those are proved so.
 """
 
 _INSERT_AT_BREACH = 0.75
-"""Of those, how often others are pushed aside. A replan in the hours that are free has mostly been tried."""
+"""Of those, how often others are pushed aside, once a replan in the hours that are free has been tried."""
 _FEW_BREACHING = 10
 """With more products in breach than this, the first pass over whole groups is the quicker cure."""
 
@@ -97,6 +97,7 @@ class Improver:
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
         self._breach, self._tries = math.inf, 0
+        self._replanned: set[int] = set()
         self._busy: list[Group] = []
         self._sizes_lots = self.incumbent.matrix.case.given is None
         products = range(len(moves.needs))
@@ -150,7 +151,9 @@ class Improver:
         focus = int(rng.choice(breaching if mending else idle or sum(len(c.products) for c in components)))
         component = next(component for component in components if focus in component.products)
         if mending and self._sizes_lots and rng.random() < _AIM_AT_BREACH:  # the aggregate model sees few breaches
-            (self.insert_product if rng.random() < _INSERT_AT_BREACH else self.replan)(focus, component, rng)
+            pushes = focus in self._replanned and rng.random() < _INSERT_AT_BREACH
+            self._replanned.add(focus)
+            (self.insert_product if pushes else self.replan)(focus, component, rng)
         else:
             kinds = self.kinds[1:] if self._outlines and not self._runs else self.kinds
             self._take_turn(min(kinds, key=lambda kind: kind.turn), focus, component, rng)

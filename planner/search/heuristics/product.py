@@ -31,6 +31,8 @@ _WIDENED = 0.7
 """The share of a product's slots in which it may push others aside. Not all, so that what it asks for varies."""
 _GIVEN_TOLERANCE = 1.0
 """In money. Cutting given lots takes few roundings, so nearly each is worth trying both ways."""
+_LOTS_IF_FIRM = 6
+"""The effort in realising a product with firm orders. Replans go on from its cut."""
 LOTS_TO_TRY = 25
 """The lots that the dynamic program looks at closely: a few ways to place each lot that a product usually has."""
 _LOTS_A_SETUP = 6
@@ -124,7 +126,7 @@ class ProductPlanner:
         `priced` is as in `Flows`. With it, the purchases in the draft and in the Score may be out of date.
         """
         if self._firm or self.case.given is not None:
-            return self.replan(draft, rng)
+            return self.replan(draft, rng, _LOTS_IF_FIRM)
         x, flows = draft.x, self._flows(draft, priced)
         start, score = x[self.columns], NOTHING
         breach = self.matrix.breach[self.columns] * (priced is None or ~self.layout.shared[self.columns])
