@@ -54,5 +54,5 @@ CHAINS = {
     "unit-lots": Chain(2, 1, 20, 5, "unit_lots"),
 }
 
-WARM_UP = Chain(4, 2, 3, 5, orders=2, spread=USUAL_SPREAD)
+WARM_UP = Chain(4, 2, 6, 5, orders=2, spread=USUAL_SPREAD)
 """Has products with firm orders and without, and is hedged, so that its solve uses all the code that is compiled."""

@@ -14,7 +14,7 @@ import planner
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "planner").rglob("*.py"))
 BASE = ["text", "paths", "tolerances"]
-WITHIN_SEARCH = ["core", "heuristics", "bounds", "search", "running", "hedging", "solve"]
+WITHIN_SEARCH = ["core", "folded", "heuristics", "bounds", "compiling", "search", "running", "hedging", "solve"]
 
 
 def layers():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 
 from planner.model.case import Case
-from planner.search.outlines import has_outlines
+from planner.search.heuristics.outlines import has_outlines
 
 _LOT_SIZING, _OUTLINES, _FIRM_ORDERS = "heuristics.lot_sizing", "folded.outline", "heuristics.annealing"
 

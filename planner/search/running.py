@@ -21,7 +21,7 @@ from planner.tolerances import FEASIBILITY
 _POLL_SECONDS = 0.03
 """Between looks at `should_stop` and the incumbent: too short to notice, and too long to take time from the search."""
 _SWITCH_SECONDS = 0.0005
-"""The longest that a thread back from HiGHS or compiled code waits for the GIL. Python's own 5 ms outlast most calls."""
+"""How long a thread back from HiGHS or compiled code waits for the GIL. Python's own 5 ms outlast most calls."""
 _STOP_SECONDS = 0.25
 """How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
 can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""

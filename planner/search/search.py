@@ -17,8 +17,8 @@ from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics.improve import Improver
 from planner.search.heuristics.moves import Moves
+from planner.search.heuristics.outlines import Outlines, has_outlines
 from planner.search.heuristics.partition import by_assignment
-from planner.search.outlines import Outlines, has_outlines
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 """Seconds that the proving thread gives to better plans for each second of proof: alone, or beside others.

@@ -1,19 +1,10 @@
 """The folded model: its bound is true on any chain, and its schedules can be run."""
 
-import math
-
 import numpy as np
 import pytest
-from pytest import approx
 
-from planner import solve
-from planner.examples.generate import generate
-from planner.search import outlines as bridge
-from planner.search.outlines import Outlines
-from tests.builders import changed, edited, one_product, tiny
-from tests.search.books import chain_with_orders
-from tests.search.chains import random_chain
-from tests.search.parts import moves_from, two_products
+from planner.search.heuristics.outlines import Outlines
+from tests.search.parts import moves_from
 from tests.search.test_properties import SEEDS, optimum
 
 

@@ -9,10 +9,10 @@ from planner import solve
 from planner.data.adjust import set_shares
 from planner.model.lines import LOT, MADE
 from planner.search.bounds import schedule
-from planner.search.bounds.lagrangian import Lagrangian, prices_at
 from planner.search.core.clock import Clock
 from planner.search.core.draft import Draft
 from planner.search.core.incumbent import Incumbent
+from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Layout
 from planner.search.core.warm_start import to_vector
 from planner.search.heuristics.moves import Moves

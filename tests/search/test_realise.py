@@ -83,14 +83,6 @@ def test_two_halves_are_realised_apart_and_joined():
     assert moves.incumbent.rate(both) == approx(moves.incumbent.score, rel=0.01, abs=1e-4)
 
 
-def test_each_product_has_its_own_breach_and_margin():
-    data = two_products([1000], [300], max_backorder=0)
-    moves = moves_from(data, plan_with(data, {"Slate": [500], "Sand": [300]}))
-    breach, margin = moves.scores(moves.incumbent.solution)
-    assert breach == approx([500, 0]) and margin[1] == approx(2_400)
-    assert margin.sum() == approx(moves.incumbent.score.margin)
-
-
 def test_a_draft_keeps_count_of_the_linking_rows():
     data = generate(4, 4, 3, seed=1)
     moves = moves_from(data, solve(data, gap=1))

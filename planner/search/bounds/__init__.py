@@ -1,1 +1,1 @@
-"""Dual bounds: relaxations, their decomposition, and branch and bound on the whole model."""
+"""Dual bounds: the order in which relaxations are tried, and branch and bound on the whole model."""

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.search.bounds.direct import solve_whole
-from planner.search.bounds.lagrangian import LARGE_RELAXATION, Lagrangian, prices_at, prices_of_aggregate
+from planner.search.core.lagrangian import LARGE_RELAXATION, Lagrangian, prices_at, prices_of_aggregate
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Mask
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.moves import Moves
-from planner.search.outlines import Outlines
+from planner.search.heuristics.outlines import Outlines
 from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
@@ -31,6 +31,8 @@ _ROUNDS = ((25, 1), (50, 1), (100, 2), (200, 4))
 """Of the prices in the folded model, in each round before a bound is taken. After these they hardly gain."""
 _FINE_SLOTS = 15_000
 """A bound takes time in the square of its fineness, and is made no finer than suits so many slots."""
+_EARLY_SLOTS = 6000
+"""Up to this many, the groups' relaxations take well under a minute."""
 _FAIR_GAP = 0.01
 """Below this, the folded model's bound is taken to be closer than a large chain's relaxation would be."""
 _FIRST_WHOLE_SECONDS, _FIRST_PRODUCT_SECONDS = 0.2, 0.1
@@ -73,15 +75,11 @@ class BoundSchedule:
         if case.given is not None:
             yield from self._replay()
         else:
-            if self.outlines:
-                yield from self._folded(self.outlines)
-            first, *penalties = self._penalties()
-            if self._fits or incumbent.gap > _FAIR_GAP or not self.outlines:
-                yield from (task._replace(urgent=self._fits or not self.outlines) for task in self._relax(first))
+            yield from self._fold_and_relax()
             if incumbent.breached:
                 yield from self._least_breach_of_products()
                 yield from self._least_breach_of_groups()
-            for penalty in penalties:
+            for penalty in self._penalties()[1:]:
                 if incumbent.breached:
                     yield from (task._replace(urgent=self._fits) for task in self._relax(penalty))
         if len(case.slots) > _SMALL_SLOTS:
@@ -93,17 +91,25 @@ class BoundSchedule:
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
 
-    def _folded(self, outlines: Outlines) -> BoundTasks:
-        """While there is a breach, the full penalty gives a useless bound, so a lenient one has a turn too."""
-        incumbent, lenient = self.incumbent, None
-        if incumbent.bound is None:
+    def _fold_and_relax(self) -> BoundTasks:
+        """The linear relaxation has a turn between the folded model's rounds if it is quick, or may be the closer."""
+        outlines, slots = self.outlines, len(self.matrix.case.slots)
+        if outlines is None:
+            yield from self._relax(self._penalties()[0])
+            return
+        if self.incumbent.bound is None:
             yield from (BoundTask(partial(outlines.bound, group)) for group in self.layout.components)
-        finest = max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
-        for steps, fineness in _ROUNDS:
+        relaxes_early = self._fits or (slots <= _EARLY_SLOTS and not outlines.are_exact)
+        lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // slots))
+        for number, (steps, fineness) in enumerate(_ROUNDS):
             yield from self._round(outlines, steps, min(fineness, finest))
-            if incumbent.breached:
-                lenient = lenient or Outlines(self.moves, incumbent.penalty / _LENIENCE)
+            if relaxes_early and not number:
+                yield from self._relax(self._penalties()[0])
+            elif self.incumbent.breached:  # the full penalty then gives a useless bound
+                lenient = lenient or Outlines(self.moves, self.incumbent.penalty / _LENIENCE)
                 yield from self._round(lenient, steps, 1)
+        if not relaxes_early and self.incumbent.gap > _FAIR_GAP:
+            yield from (task._replace(urgent=False) for task in self._relax(self._penalties()[0]))
 
     def _round(self, outlines: Outlines, steps: int, fineness: int) -> BoundTasks:
         yield from (BoundTask(partial(outlines.ascend, group, steps)) for group in outlines.groups)
@@ -132,12 +138,8 @@ class BoundSchedule:
             yield from self._by_groups(Lagrangian(incumbent, self.layout, prices_of_aggregate(incumbent), penalty))
 
     def _bounds(self, penalty: float) -> Lagrangian:
-        return Lagrangian(
-            self.incumbent,
-            self.layout,
-            prices_at(self.incumbent.solution, self.incumbent, self.layout, penalty),
-            penalty,
-        )
+        duals = prices_at(self.incumbent.solution, self.incumbent, self.layout, penalty)
+        return Lagrangian(self.incumbent, self.layout, duals, penalty)
 
     def _is_large(self, group: Group) -> bool:
         return self.layout.slots_in(group) > _LARGEST_RELAXATION

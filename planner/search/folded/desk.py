@@ -23,6 +23,9 @@ COLD, READY_NOW, READY_NEXT = range(3)
 NONE, LIKELY, EVERY = range(3)
 """The sizes that a search tries. With none, it gives only the cost of a relaxation."""
 
+COST, PROMISE, LARGE = range(3)
+STATE, READY, PARENT, LOT, NEXT = range(5)
+"""A label's `values` and `links`. Its promise is its cost with the least still to come, and `LOT` is its last one."""
 LABELS, LABELS_FOR_BOUND = 3, 12
 """For one state and stage. Beyond it the least promising is dropped; or, for a bound, merged with the newcomer."""
 
@@ -58,7 +61,7 @@ def desk_for(fold: Fold, slack: Floats) -> Desk:
     stages = (most + 1) * periods + 1
     labels = 2 + LABELS_FOR_BOUND * int((((counts + 1) * periods + 1) * products.states).max(initial=0))
     return Desk(
-        np.zeros((6, most, periods)),
+        np.zeros((MAY_PASS + 1, most, periods)),
         np.zeros((most, periods)),
         np.zeros((most, periods)),
         slack,
@@ -71,6 +74,6 @@ def desk_for(fold: Fold, slack: Floats) -> Desk:
         np.empty(states, np.intp),
         np.empty(3 * periods + 4, np.intp),
         np.full(states, -1, np.intp),
-        np.empty((labels, 2 + LARGE_KINDS)),
-        np.empty((labels, 5), np.intp),
+        np.empty((labels, LARGE + LARGE_KINDS)),
+        np.empty((labels, NEXT + 1), np.intp),
     )

@@ -12,25 +12,30 @@ from planner.search.core.matrix import Floats, Ints
 from planner.search.folded import to_go
 from planner.search.folded.desk import (
     COLD,
+    COST,
     EVERY,
     FIXED,
     LABELS,
     LABELS_FOR_BOUND,
+    LARGE,
+    LOT,
     MAY_PASS,
+    NEXT,
     NONE,
     OFF,
+    PARENT,
+    PROMISE,
     RATE,
+    READY,
     READY_NEXT,
     READY_NOW,
+    STATE,
     Desk,
 )
 from planner.search.folded.fold import Products, Routings
 from planner.search.folded.to_go import FIRST, LAST, large_cost, large_state
 from planner.simulate.compiled import as_int, bare
 from planner.tolerances import ZERO
-
-_COST, _PROMISE, _LARGE = range(3)
-_STATE, _READY, _PARENT, _LOT, _NEXT = range(5)
 
 _WIDER, _SPARE = 3.0, 1.2
 """The cutoff lies some way above the relaxation: so many times further after a miss, and than the last solution."""
@@ -72,32 +77,32 @@ def _forward(
     start, end, nearest = as_int(0), as_int(1), np.inf
     for j in range(values.shape[1]):
         values[0, j] = 0.0
-    links[0, _STATE], links[0, _READY], links[0, _LOT] = 0, 0, -1
+    links[0, STATE], links[0, READY], links[0, LOT] = 0, 0, -1
     for k in range(count):
-        links[0, _READY] |= (steps[LAST + 1, k, 0] >= 0) << k
+        links[0, READY] |= (steps[LAST + 1, k, 0] >= 0) << k
 
     for stage in range((count + 1) * periods):
         t, k = divmod(stage, count + 1)
         after, base, r, n = desk.to_go[stage + 1], desk.base[t], first + k, end
         if k == count:
             for a in range(start, end):
-                i, short = links[a, _STATE], 0.0
+                i, short = links[a, STATE], 0.0
                 spare = np.inf if bound else max(0.0, i * grain + products.surplus[p, t])
                 for j in range(products.kinds[p]):  # the m² that smaller orders take now hold no larger one later
-                    values[a, _LARGE + j] = min(values[a, _LARGE + j], need[j, t] + spare)
-                    late, allowed = need[j, t] - values[a, _LARGE + j], products.large_allowed[p, j, t]
+                    values[a, LARGE + j] = min(values[a, LARGE + j], need[j, t] + spare)
+                    late, allowed = need[j, t] - values[a, LARGE + j], products.large_allowed[p, j, t]
                     short = max(short, large_cost(late, allowed, products.large_rate[p, j, t], products.penalty))
                 short += (base - desk.base[t + 1]) * grain * max(0, i - 1)
-                values[a, _COST] += max(short, desk.period[t, i])
+                values[a, COST] += max(short, desk.period[t, i])
             continue
         if steps[LAST, k, t] < 0 and steps[LAST + 1, k, t] < 0:
             continue
         least, step, rate, low = routings.least[r, t], routings.step[r], terms[RATE, k, t] - base, steps[FIRST, k, t]
         onward = (t + 1 < periods and steps[LAST + 1, k, t + 1] >= 0) << k
         for a in range(start, end):
-            i, ready = links[a, _STATE], links[a, _READY]
+            i, ready = links[a, STATE], links[a, READY]
             for way in range(routings.forced[r, t], 2 + (ready >> k & 1)):  # idle, set up, carried in
-                on, fixed, high, options = ready & ~(1 << k), values[a, _COST], as_int(-1), as_int(1)
+                on, fixed, high, options = ready & ~(1 << k), values[a, COST], as_int(-1), as_int(1)
                 if way:
                     on |= onward if way == 1 or terms[MAY_PASS, k, t] else 0
                     fixed, high = fixed + terms[FIXED + way - 1, k, t], steps[LAST + way - 1, k, t]
@@ -114,35 +119,35 @@ def _forward(
                     state = min(top, i + d)
                     promise = cost + ahead[state]
                     for j in range(products.kinds[p] if promise <= cutoff else 0):
-                        m2 = min(need[j, -1], values[a, _LARGE + j] + (routings.large[j, step + d] if way else 0.0))
+                        m2 = min(need[j, -1], values[a, LARGE + j] + (routings.large[j, step + d] if way else 0.0))
                         owed = desk.large_to_go[j, stage + 1, large_state(grains[j], m2)]
-                        values[n, _LARGE + j], promise = (
+                        values[n, LARGE + j], promise = (
                             m2,
                             max(promise, cost + owed + base * grain * max(0, state - 1)),
                         )
                     if promise > cutoff:
                         nearest = min(nearest, promise)
                         continue
-                    values[n, _COST], values[n, _PROMISE] = cost, promise
-                    links[n, _STATE], links[n, _READY] = state, on
-                    links[n, _PARENT] = a if way else links[a, _PARENT]
-                    links[n, _LOT] = ((d * count + k) * periods + t) * 2 + way - 1 if way else links[a, _LOT]
-                    n += _keeps(values, links, head, n, _LARGE + products.kinds[p], bound)
+                    values[n, COST], values[n, PROMISE] = cost, promise
+                    links[n, STATE], links[n, READY] = state, on
+                    links[n, PARENT] = a if way else links[a, PARENT]
+                    links[n, LOT] = ((d * count + k) * periods + t) * 2 + way - 1 if way else links[a, LOT]
+                    n += _keeps(values, links, head, n, LARGE + products.kinds[p], bound)
         start, end = end, n
         for a in range(start, end):
-            head[links[a, _STATE]] = -1
+            head[links[a, STATE]] = -1
 
     best, cost = as_int(-1), np.inf
     for a in range(start, end):
-        if values[a, _COST] < cost:
-            best, cost = a, values[a, _COST]
+        if values[a, COST] < cost:
+            best, cost = a, values[a, COST]
     if best < 0 or cost > cutoff:
         return np.inf, min(nearest, cost)
     for k in range(count):
         for t in range(periods):
             desk.lot[k, t], desk.carried[k, t] = OFF, 0.0
-    while links[best, _LOT] >= 0:
-        lot, best = links[best, _LOT], links[best, _PARENT]
+    while links[best, LOT] >= 0:
+        lot, best = links[best, LOT], links[best, PARENT]
         t, k, d = lot // 2 % periods, lot // 2 // periods % count, lot // 2 // periods // count
         desk.lot[k, t] = max(routings.least[first + k, t], routings.size[routings.step[first + k] + d])
         desk.carried[k, t] = lot % 2
@@ -155,7 +160,7 @@ def _likely(
 ) -> int:
     """List the steps worth trying from a label, and count them: the least, the most, the relaxation's `aim`, and those
     that meet some period's need in all, with its large orders, and with little remnant."""
-    tries, i, need = desk.tries, desk.links[a, _STATE], products.large_need[p]
+    tries, i, need = desk.tries, desk.links[a, STATE], products.large_need[p]
     tries[0], tries[1], tries[2], n, d, last = low, high, max(low, min(aim, high)), as_int(3), low, as_int(-1)
     for u in range(t, products.level.shape[1]):
         in_all = max(low, products.level[p, u] - i)
@@ -163,7 +168,7 @@ def _likely(
             break
         d = max(d, in_all)
         for j in range(products.kinds[p]):
-            while d < high and routings.large[j, step + d] < need[j, u] - desk.values[a, _LARGE + j] - ZERO:
+            while d < high and routings.large[j, step + d] < need[j, u] - desk.values[a, LARGE + j] - ZERO:
                 d = min(high, routings.higher[j, step + d])
         if in_all < d:
             tries[n], n = in_all, n + 1
@@ -177,29 +182,29 @@ def _likely(
 @bare
 def _keeps(values: Floats, links: Ints, head: Ints, new: int, width: int, merge: bool) -> bool:
     """Whether the new label stays where it is. Or else another dominates it, or it takes another's place."""
-    cost, ready = values[new, _COST], links[new, _READY]
-    other, worst, count, beaten = head[links[new, _STATE]], as_int(-1), 0, False
+    cost, ready = values[new, COST], links[new, READY]
+    other, worst, count, beaten = head[links[new, STATE]], as_int(-1), 0, False
     while other >= 0 and not beaten:
-        as_good, beaten = values[other, _COST] <= cost, values[other, _COST] >= cost
-        for j in range(_LARGE, width):
+        as_good, beaten = values[other, COST] <= cost, values[other, COST] >= cost
+        for j in range(LARGE, width):
             as_good &= values[other, j] >= values[new, j]
             beaten &= values[other, j] <= values[new, j]
-        if as_good and not ready & ~links[other, _READY]:
+        if as_good and not ready & ~links[other, READY]:
             return False
-        beaten &= not links[other, _READY] & ~ready
-        if beaten or worst < 0 or values[other, _PROMISE] > values[worst, _PROMISE]:
+        beaten &= not links[other, READY] & ~ready
+        if beaten or worst < 0 or values[other, PROMISE] > values[worst, PROMISE]:
             worst = other
-        other, count = links[other, _NEXT], count + 1
+        other, count = links[other, NEXT], count + 1
     if not beaten and count < (LABELS_FOR_BOUND if merge else LABELS):
-        links[new, _NEXT], head[links[new, _STATE]] = head[links[new, _STATE]], new
+        links[new, NEXT], head[links[new, STATE]] = head[links[new, STATE]], new
         return True
     if merge and not beaten:
-        values[new, _COST], links[new, _READY] = min(cost, values[worst, _COST]), ready | links[worst, _READY]
-        for j in range(_LARGE, width):
+        values[new, COST], links[new, READY] = min(cost, values[worst, COST]), ready | links[worst, READY]
+        for j in range(LARGE, width):
             values[new, j] = max(values[new, j], values[worst, j])
-    if merge or beaten or values[new, _PROMISE] < values[worst, _PROMISE]:
+    if merge or beaten or values[new, PROMISE] < values[worst, PROMISE]:
         for j in range(width):
             values[worst, j] = values[new, j]
-        for j in range(_NEXT):
+        for j in range(NEXT):
             links[worst, j] = links[new, j]
     return False

@@ -85,7 +85,9 @@ class Outline:
 
     def anneal(self, passes: float, rng: Random) -> None:
         """Put back each product so many times."""
-        self._anneal(math.ceil(passes * len(self._shortages)), _HEAT * self.setup_cost, int(rng.integers(2**31)))
+        self._anneal(
+            math.ceil(passes * len(self._shortages)), _HEAT * self.setup_cost, int(rng.integers(np.iinfo(np.int32).max))
+        )
 
     @property
     def may_breach(self) -> bool:

@@ -21,6 +21,10 @@ _MOST_MEMBERS = 12
 """Of a family whose run changes: as many are invited to a new period, and a period with more is not closed."""
 _CHANGE_RUN = 0.3
 """How often a move opens or closes a period for a family, which no single product would pay for."""
+_OTHER_LINE, _OTHER_FAMILY, _RUN_CHANGES = 2, 3, 5
+"""A second period changes with it: twice as often the next in time as one on another line, of another family, or none."""
+_MOST_OPENING = 1.5
+"""A product that brings its family onto a line is charged a random part of that setup, drawn up to this and cut at 1."""
 _RIVALS = 8
 """In every other move, the focus is the one of so many products that pays most for sharing the lines."""
 _COOLED = 0.03
@@ -77,7 +81,7 @@ def anneal(fold: Fold, annealing: Annealing, desk: Desk, board: Board, work: int
     while done < work and not stopped[0]:
         count = _ruin(fold, annealing, board) if heat else len(annealing.out)
         done += max(1, count)
-        weight, opening = _MOST_WEIGHT * random() if heat else 1.0, min(1.0, 1.5 * random())
+        weight, opening = _MOST_WEIGHT * random() if heat else 1.0, min(1.0, _MOST_OPENING * random())
         found = _recreate(fold, annealing, desk, board, count, weight, opening) if count else np.inf
         if found < cost - heat * _COOLED ** (done / work) * np.log(random()):
             cost = found
@@ -126,7 +130,7 @@ def _ruin(fold: Fold, annealing: Annealing, board: Board) -> int:
     """Take out a product and some that are made near it, in random order. Gives their number; 0 for a dead end."""
     schedule, routings, out = annealing.schedule, fold.routings, annealing.out
     periods, r = schedule.lot.shape[1], randint(0, len(routings.line))
-    for _ in range(_RIVALS if random() < 0.5 else 0):
+    for _ in range(_RIVALS * randint(0, 2)):
         p, rival = routings.product[r], randint(0, len(routings.line))
         q = routings.product[rival]
         r = rival if schedule.cost[q] - annealing.alone[q] > schedule.cost[p] - annealing.alone[p] else r
@@ -135,12 +139,12 @@ def _ruin(fold: Fold, annealing: Annealing, board: Board) -> int:
 
     if changed:
         other, u = f, t
-        kind = random()
-        if kind < 0.4:
+        kind = randint(0, _RUN_CHANGES)
+        if kind < _OTHER_LINE:
             u = min(periods - 1, max(0, t + 2 * randint(0, 2) - 1))
-        elif kind < 0.6:
+        elif kind == _OTHER_LINE:
             other = routings.family[randint(fold.products.routing[out[0]], fold.products.routing[out[0] + 1])]
-        elif kind < 0.8:
+        elif kind == _OTHER_FAMILY:
             other = randint(fold.lines.family[line], fold.lines.family[line + 1])
         for turn in range(1 + (other != f or u != t)):
             g, at = (other, u) if turn else (f, t)

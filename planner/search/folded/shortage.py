@@ -39,7 +39,10 @@ class _Want(NamedTuple):
 
 
 class Large(NamedTuple):
-    """Orders of these `sizes`, by period: the m² that lots must hold, less any that stock has over, the backlog allowed, and its least cost."""
+    """Orders of these `sizes`. By period: the m² that lots must hold, the backlog allowed, and its least cost.
+
+    The need is below 0 where the opening stock could hold more than is due.
+    """
 
     sizes: tuple[float, ...]
     need: Floats

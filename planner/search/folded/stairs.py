@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +14,13 @@ from planner.tolerances import DECIMALS, FIT_M2
 
 _MOST_SUMS = 400
 """A sub-lot that can be filled in more ways than this leaves so little that it counts as full."""
+_COARSEST = 3
+"""In grains. Lots are sized to suit the smallest large orders only if those are below this."""
 _LOOK_AHEAD, _EARLY = 8, 0.05
 """A lot may grow by so many steps to leave less remnant. A m² made early costs about this part of one lost."""
+
+_remembered = lru_cache(maxsize=1024)
+"""Products share order sizes and β."""
 
 
 class Stairs(NamedTuple):
@@ -35,9 +41,22 @@ def stairs(
         size = unit * size[(gain / unit).round().astype(np.intp)]
     else:
         size = gain + extra * (gain > 0)
+        if large and large[-1][0] < _COARSEST * grain:
+            size[1:] = _least_wasteful(shares, size[1:], grain, large[-1][0])
     waste = np.append(size - (1 - _EARLY) * gain, np.full(_LOOK_AHEAD, np.inf))
     rounder = np.arange(steps + 1) + sliding_window_view(waste, _LOOK_AHEAD + 1).argmin(axis=1)
     return Stairs(size, _held(shares, size, large), rounder)
+
+
+def _least_wasteful(shares: tuple[float, ...], lots: Floats, grain: float, unit: float) -> Floats:
+    """Within a grain above each lot: the one whose sub-lots leave least over whole units, if any fills one exactly."""
+    sizes = unit * _thresholds(shares, 1 << math.ceil((lots[-1] + grain) / unit).bit_length())
+    step = np.floor((sizes - lots[0]) / grain).astype(np.intp)
+    by_waste = np.argsort(unit * np.arange(len(sizes)) - sizes, kind="stable")  # the least comes last, and is kept
+    by_waste = by_waste[(step[by_waste] >= 0) & (step[by_waste] < len(lots))]
+    chosen = lots.copy()
+    chosen[step[by_waste]] = sizes[by_waste]
+    return chosen
 
 
 def blurred(shares: tuple[float, ...], steps: int, grain: float, large: list[tuple[float, ...]]) -> Stairs:
@@ -46,7 +65,7 @@ def blurred(shares: tuple[float, ...], steps: int, grain: float, large: list[tup
     return Stairs(grain * (step - 1).clip(0), _held(shares, grain * (step + 1), large), step)
 
 
-@lru_cache(maxsize=1024)
+@_remembered
 def _thresholds(shares: tuple[float, ...], count: int) -> Floats:
     """In units: the lots at which one more unit fits in some sub-lot."""
     return np.sort(np.concatenate([np.arange(1, count * share + 2) / share for share in shares]))[:count]
@@ -65,7 +84,7 @@ def filled(sizes: tuple[float, ...], m2: Floats) -> Floats:
     return np.where(m2 > sums[-1], m2, sums[sums.searchsorted(m2 + FIT_M2, "right") - 1])
 
 
-@lru_cache(maxsize=1024)
+@_remembered
 def _sums(sizes: tuple[float, ...]) -> Floats:
     """The smallest totals that such orders can make, none left out."""
     sums = np.zeros(1)

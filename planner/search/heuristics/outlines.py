@@ -8,8 +8,8 @@ import numpy as np
 
 from planner.model.case import Case
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT
-from planner.search.bounds.lagrangian import Lagrangian, prices_at
 from planner.search.core.draft import Draft
+from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.core.subproblem import Subproblem
@@ -74,7 +74,7 @@ class Outlines:
             outline = Outline(case, products, self.penalty, self.incumbent.clock)
             outline.set_costs(self._lot_costs(outline, self._first_prices))
             outline.ascend(0)
-            self._outlines[group] = outline
+            self._outlines.setdefault(group, outline)  # another thread may have been quicker
         return self._outlines[group]
 
     def _routings(self, outline: Outline) -> Ints:
@@ -84,6 +84,11 @@ class Outlines:
         lots = self.layout.lot[self._routings(outline)]
         costs = -read(prices.objective, lots)
         return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
+
+    @property
+    def are_exact(self) -> bool:
+        """Whether every product's output comes in whole grains, so that the bound knows all remnants."""
+        return all(self.of(group).is_exact for group in self.groups)
 
     def ascend(self, group: Group, steps: int) -> None:
         self.of(group).ascend(steps)
