@@ -45,6 +45,7 @@ CHAINS = {
     "catalogue-150": Chain(150, 8, 12, 60, "catalogue"),
     "catalogue-600": Chain(600, 8, 12, 60, "catalogue"),
     "catalogue": Chain(1500, 8, 12, 180, "catalogue"),
+    "catalogue-limit": Chain(4800, 8, 12, 180, "catalogue"),
     "machines": Chain(103, 7, 12, 60, "machines"),
     **{
         f"setup-times-{items}x{periods}": Chain(items, 1, periods, 30, "setup_times")

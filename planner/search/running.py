@@ -93,6 +93,8 @@ class Reporter:
         self.incumbent, self.on_progress = incumbent, on_progress
         self.last: tuple[Floats, Plan] | None = None
         self.next_plan = self._next_word = 0.0
+        if on_progress is None:
+            incumbent.shown.set()
 
     def plan(self) -> Plan:
         incumbent = self.incumbent
@@ -120,7 +122,9 @@ class Reporter:
             return
         now = clock.elapsed
         if incumbent.x is not None and now >= self.next_plan and not (self.last and self.last[0] is incumbent.x):
-            self.on_progress(self.progress(self.plan()))
+            plan = self.plan()
+            incumbent.shown.set()
+            self.on_progress(self.progress(plan))
             self.next_plan = clock.elapsed + max(_PLAN_SECONDS, self.search_per_report * (clock.elapsed - now))
         elif now >= self._next_word:
             self._next_word = now + _WORD_SECONDS

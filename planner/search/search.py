@@ -69,6 +69,8 @@ class Search:
                 solve_whole(incumbent, incumbent.matrix.strengthened)
                 clock.stop()
             return
+        while not incumbent.shown.wait(_WAIT_SECONDS):  # or the audit would wait for the GIL at every step
+            clock.check()
         if worker == self.workers - 1:
             self._prove(rng)
         while True:

@@ -13,6 +13,7 @@ from planner import InputError, solve
 from planner.model import lines
 from planner.model.declare import ModelError, Owner, Role, Variable, states
 from planner.search.bounds import schedule
+from planner.search.heuristics import outlines
 from tests.builders import changed, demand_rows, edited, one_product, tiny
 from tests.search.parts import compiled, moves_from
 
@@ -104,6 +105,15 @@ def test_both_methods_keep_a_new_rule(rule, method, add_rule):
     assert (plan.status, plan.margin, plan.bound) == ("optimal", approx(margin), approx(margin))
     again = solve(two_kilns(), method=method, gap=100, start=plan)
     assert again.margin == approx(margin)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_outlines_that_know_nothing_of_a_new_rule_do_no_harm(rule, add_rule, monkeypatch):
+    body, margin = RULES[rule]
+    add_rule(body)
+    monkeypatch.setattr(outlines, "LEAST_SLOTS", 1)
+    plan = solve(two_kilns(), gap=0)
+    assert (plan.margin, plan.bound) == approx((margin, margin))
 
 
 @pytest.mark.parametrize("largest", [1500, 0], ids=["by groups", "by products"])

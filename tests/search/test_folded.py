@@ -1,11 +1,20 @@
 """The folded model: its bound is true on any chain, and its schedules can be run."""
 
+import sys
+
 import numpy as np
 import pytest
+from pytest import approx
 
+from planner import InputError, audit, solve
+from planner.data import limits
+from planner.examples.generate import generate
+from planner.search.folded.stairs import filled, stairs
+from planner.search.heuristics import outlines
 from planner.search.heuristics.outlines import Outlines
-from tests.search.parts import moves_from
-from tests.search.test_properties import SEEDS, optimum
+from tests.builders import edited, one_product, tiny
+from tests.search import test_firm_orders, test_properties
+from tests.search.parts import moves_from, two_products
 
 
 def bounds_beside(plan, lenience=1, steps=30):
@@ -13,22 +22,86 @@ def bounds_beside(plan, lenience=1, steps=30):
     moves, found = moves_from(plan.data, plan), []
     incumbent, rng = moves.incumbent, np.random.default_rng(0)
     incumbent.clock.stop = lambda: None
-    outlines = Outlines(moves, incumbent.penalty / lenience)
+    folded = Outlines(moves, incumbent.penalty / lenience)
     for fineness in (0, 1, 2):
-        prices = outlines.priced_at(incumbent.solution)
+        prices = folded.priced_at(incumbent.solution)
         for group in moves.layout.components:
-            outlines.bound(group, prices, fineness)
+            folded.bound(group, prices, fineness)
         found.append(incumbent.bound)
-        for group in outlines.groups:
-            if outlines.can_plan and outlines.begin(group, rng):
-                outlines.of(group).anneal(20, rng)
-                assert outlines._write(incumbent.solution.copy(), group)
-            outlines.ascend(group, steps)
+        for group in folded.groups:
+            if folded.can_plan and folded.begin(group, rng):
+                folded.of(group).anneal(20, rng)
+                assert folded._write(incumbent.solution.copy(), group)
+            folded.ascend(group, steps)
     return found
 
 
-@pytest.mark.parametrize("lenience", [1, 100])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_bound_is_never_below_the_optimum(seed, lenience):
-    best = optimum(seed)
-    assert min(bounds_beside(best, lenience)) >= best.margin - 1e-2
+@pytest.mark.parametrize(
+    ("chains", "seed"),
+    [(chains, seed) for chains in (test_properties, test_firm_orders) for seed in chains.SEEDS[:8]],
+    ids=lambda each: getattr(each, "__name__", "").rpartition(".")[2] or None,
+)
+def test_the_bound_is_never_below_the_optimum(chains, seed):
+    best = chains.optimum(seed)
+    assert min(*bounds_beside(best), *bounds_beside(best, lenience=100)) >= best.margin - 1e-2
+
+
+TWO_TONES = [{"product": "Slate", "warehouse": "Central", "sub_lot": tone, "stock_m2": 150} for tone in "AB"]
+KNOWN = {
+    "large orders need a large lot": tiny,
+    "each sub-lot leaves a remnant": lambda: one_product((0.63, 0.26, 0.11), demand=[1000]),
+    "a minimum lot outlasts the demand": lambda: one_product((1,), demand=[0, 300, 100], min_lot=900),
+    "a backlog waits for one lot": lambda: edited(
+        one_product((1,), demand=[100, 100, 2000], setup_cost=900, backorder_cost=1), "lines", keeps_setup="no"
+    ),
+    "a forecast ends in part of an order": lambda: one_product((1,), demand=[1030]),
+    "two tones in stock make no third order": lambda: one_product((1,), demand=[300], opening_stock=TWO_TONES),
+    "two products share a family's setup": lambda: two_products(
+        [300, 300], [300, 300], ("Floor", "Floor"), family_setups=[{"setup_cost": 500}]
+    ),
+}
+
+
+@pytest.mark.parametrize("chain", KNOWN)
+def test_the_bound_reaches_the_optimum_where_one_thing_decides(chain):
+    best = solve(KNOWN[chain](), method="direct", gap=0)
+    assert bounds_beside(best, steps=150)[-1] == approx(best.margin, abs=2)
+
+
+def test_stock_that_is_enough_in_all_but_holds_no_large_order_leaves_the_fold_small():
+    order = {"order": "1", "product": "Slate", "m2": 280, "due": "Week 1"}
+    best = solve(one_product((1,), demand=[0], opening_stock=TWO_TONES, orders=[order]), method="direct", gap=0)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 50
+
+
+def test_a_step_is_the_least_lot_for_so_many_orders():
+    flight = stairs((0.5, 0.3, 0.2), 4, 100, 100, 0, [(200.0,)])
+    assert flight.size == approx([0, 200, 1000 / 3, 400, 500])
+    assert flight.large.tolist() == [[0, 0, 0, 200, 200]]
+
+
+def test_orders_of_several_sizes_fill_a_sub_lot_at_best():
+    assert filled((150.0, 400.0), np.array([149, 399, 449, 560, 1e6])).tolist() == [0, 300, 400, 550, 1e6]
+
+
+@pytest.mark.parametrize("seed", test_properties.SEEDS[:6])
+def test_a_search_from_outlines_reaches_the_proven_optimum(seed, monkeypatch):
+    monkeypatch.setattr(outlines, "LEAST_SLOTS", 1)
+    best = test_properties.optimum(seed)
+    assert solve(best.data, best.settings, method="search").margin == approx(best.margin, abs=1e-2)
+
+
+@pytest.mark.parametrize(("shape", "size", "gap"), [("catalogue", (40, 2, 8), 0.03), ("linked", (12, 4, 6), 0.03)])
+def test_the_first_plan_comes_with_a_bound_and_the_gap_closes(shape, size, gap):
+    news, interval = [], sys.getswitchinterval()
+    plan = solve(generate(*size, seed=1, shape=shape), gap=gap, time_limit=120, on_progress=news.append)
+    assert (plan.status, audit(plan)) == ("optimal", [])
+    assert all(item.bound is not None for item in news if item.margin is not None)
+    assert sys.getswitchinterval() == approx(interval)
+
+
+def test_a_chain_beyond_the_limit_is_refused_before_any_work(monkeypatch):
+    data = tiny()
+    monkeypatch.setattr(limits, "COLUMNS", 1)
+    with pytest.raises(InputError, match="too large"):
+        solve(data, on_progress=pytest.fail)

@@ -128,7 +128,7 @@ def test_the_moves_alone_lead_from_making_nothing_to_the_optimum(seed):
     improver, rng = Improver(moves_from(data, idle)), np.random.default_rng(seed)
     wanted = best.margin - 0.01 * (best.margin - idle.margin)
     assert idle.margin < wanted
-    for _ in range(200):
+    for _ in range(5000):  # turns go by the clock, and the slow moves' may be long in coming
         if improver.incumbent.score.margin < wanted:
             improver.step(rng)
     assert wanted <= improver.incumbent.score.margin <= best.margin + 0.01

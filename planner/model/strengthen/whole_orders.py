@@ -21,6 +21,8 @@ from planner.model.sub_lots import OPENING_ORDERS, ORDERS
 ORDERS_SO_FAR = Variable("orders_so_far", "product order_class period", Owner.PRODUCT)
 """The period −1 stands for the opening stock."""
 
+_MOST_SLOTS = 6000
+"""A larger chain takes its bound from the folded model, and would only wait for the many rows on large orders."""
 _LEAST_FRACTION = 0.01
 """A rounding cut for a fraction this close to whole gains next to nothing, and its coefficients are badly scaled."""
 
@@ -69,7 +71,7 @@ def limit_large_orders(model: Model, case: Case) -> None:
 
     Stated for each class that, with the larger ones, makes up enough of the demand to strain the sub-lots.
     """
-    if not case.settings.whole_orders:
+    if not case.settings.whole_orders or len(case.slots) > _MOST_SLOTS:
         return
     orders, lots, made = model[ORDERS], model[LOT], model[MADE]
 

@@ -50,6 +50,8 @@ class Incumbent:
         self.least_breach = sum((book.least_breach for book in matrix.case.books.values()), 0.0)
         self.penalty = _penalty(matrix)
         self.penalised = self.objective(self.penalty)
+        self.shown = threading.Event()
+        """Set once the caller has had its first plan, or if it wants none before the end."""
         self._gains = threading.local()
         self._penalised_bounds: dict[float, float] = {}
         self._bounds: dict[float, float] = {}

@@ -14,7 +14,7 @@ from planner.model.patterns import common_divisor
 from planner.search.core.matrix import Floats, Ints, Mask
 from planner.search.folded.shortage import LARGE_KINDS, Shortage
 from planner.search.folded.stairs import Stairs, blurred, stairs
-from planner.tolerances import ROUND_OFF, ZERO
+from planner.tolerances import ROUND_OFF
 
 _GRAINS_A_PERIOD, _LEAST_GRAINS = 24, 240
 """Where orders have no common unit. A grain is then a small part of any lot, and the dynamic program still quick."""
@@ -22,6 +22,8 @@ _FINER_IF_EXACT = 6
 """So many times more grains are worth it where they make the dynamic program exact."""
 LARGE_STATES = 32
 """The most in which the m² of one kind of large orders are counted for a cost to go."""
+_BEYOND_TOP = 4
+"""A lot for large orders may be so many times the need in all before the grain grows with it."""
 _CELLS = 4
 """The parts of a grain for which a bound looks up the cost of a shortage."""
 _LEEWAY = 0.3
@@ -150,13 +152,19 @@ class _Grains:
         wanted = max(_LEAST_GRAINS, _GRAINS_A_PERIOD * len(case.periods))
         whole = case.settings.whole_orders and product not in case.books
         unit = common_divisor(case.sizes[product].values()) if whole else 0.0
-        lots = [max(r.min_lot_m2 * case.usable(product), top) for r in case.data.routings_of[product]]
-        reach = max([*lots, top, ZERO])
+        least_lots = [routing.min_lot_m2 * case.usable(product) for routing in case.data.routings_of[product]]
+        large_lots = [self._holding_all(routing) / _BEYOND_TOP for routing in case.data.routings_of[product]]
+        reach = max(*least_lots, *large_lots, top, 1.0)
         self.unit = unit if unit and reach <= unit * wanted * _FINER_IF_EXACT else 0.0
         wanted *= max(1, fineness)
-        self.grain = self.unit or (top / math.ceil(wanted * top / reach) if top > ZERO else reach / wanted)
+        grains = wanted * top / reach
+        self.grain = self.unit or (top / math.ceil(grains) if grains >= 1 else reach / wanted)
         self.states = math.ceil(top / self.grain - ROUND_OFF) + 1
         self.cells = _CELLS if fineness and not self.unit else 1
+
+    def _holding_all(self, routing: Routing) -> float:
+        """A lot whose main sub-lot holds all the large orders."""
+        return max((kind.need[-1] + kind.sizes[-1] for kind in self.shortage.large), default=0.0) / max(routing.shares)
 
     def table(self) -> Floats:
         """Each cell's cost is that at its upper end. The first grain's cells are all at 0."""
@@ -167,9 +175,8 @@ class _Grains:
         """Up to a lot that holds all that is wanted."""
         shortage, case = self.shortage, self.shortage.case
         shares, large = case.shares((routing.product, routing.line, 0)), [kind.sizes for kind in shortage.large]
-        enough = [(kind.need[-1] + kind.sizes[-1]) / max(shares) for kind in shortage.large]
         most = max(case.slots.get((routing.product, routing.line, t), (0, 0))[1] for t in case.periods)
-        m2 = min(most * case.usable(routing.product), max([self.states * self.grain, *enough]))
+        m2 = min(most * case.usable(routing.product), max(self.states * self.grain, self._holding_all(routing)))
         steps = math.ceil(m2 / self.grain) + 2
         if self.cells > 1:
             return blurred(shares, steps, self.grain, large)

@@ -18,16 +18,16 @@ from planner.search.folded.recreate import Annealing
 from planner.search.folded.runs import board_for
 from planner.search.folded.schedule import empty_schedule
 from planner.search.folded.shortage import Shortage
-from planner.tolerances import ROUND_OFF, ZERO
+from planner.tolerances import ZERO
 
 _LOTS_A_PRODUCT = 0.3
 """In a period, about. It only scales the price of an hour against that of a setup."""
 _MOST_TO_GAIN = 0.05
-"""Of the cost: a step of the prices aims no higher, however poor the schedule still is."""
+"""Of the cost: a step of the prices aims no higher while the schedule, whose cost is its usual aim, may breach."""
 _HEAT = 0.25
 """The first temperature of a run, in setups."""
-_SMALL_BREACH = 2.0
-"""In m²."""
+_SMALL_BREACH, _USUAL_REGRET = 2.0, 0.03
+"""In m²; and the part of its cost that a large product may pay for sharing the lines with no breach at all."""
 _FAMILY_SHARE = 0.1
 """About the part of a family's setup that falls to one lot."""
 
@@ -92,7 +92,8 @@ class Outline:
     @property
     def may_breach(self) -> bool:
         """Whether some product pays as much for sharing the lines as it would for a small breach."""
-        regret = self.schedule.cost[: len(self._shortages)] - self.prices.alone
+        alone = self.prices.alone
+        regret = self.schedule.cost[: len(alone)] - alone - _USUAL_REGRET * abs(alone)
         return bool(regret.max() > _SMALL_BREACH * self.penalty)
 
     def margins(self) -> Floats:
@@ -113,7 +114,9 @@ class Outline:
             self._run(LIKELY, self.fold, self.prices, desk, 0, 0.0)
         reached = float(self.prices.progress[VALUE])
         if steps and reached > -math.inf:
-            target = min(self.cost, reached + _MOST_TO_GAIN * abs(reached) + ROUND_OFF)
+            target = self.cost
+            if target == math.inf or self.may_breach:
+                target = min(target, reached + _MOST_TO_GAIN * abs(reached) + self.setup_cost)
             self._run(LIKELY, self.fold, self.prices, desk, steps, target)
 
     def bound(self, gross: Floats, fineness: int) -> float:

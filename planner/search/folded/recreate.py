@@ -22,9 +22,9 @@ _MOST_MEMBERS = 12
 _CHANGE_RUN = 0.3
 """How often a move opens or closes a period for a family, which no single product would pay for."""
 _OTHER_LINE, _OTHER_FAMILY, _RUN_CHANGES = 2, 3, 5
-"""A second period changes with it: twice as often the next in time as one on another line, of another family, or none."""
+"""Of five changes to a run, two shift it in time, one to another line and one to another family. One is alone."""
 _MOST_OPENING = 1.5
-"""A product that brings its family onto a line is charged a random part of that setup, drawn up to this and cut at 1."""
+"""A product that brings its family onto a line pays a random part of that setup, drawn up to this and cut at 1."""
 _RIVALS = 8
 """In every other move, the focus is the one of so many products that pays most for sharing the lines."""
 _COOLED = 0.03

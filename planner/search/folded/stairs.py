@@ -62,7 +62,8 @@ def _least_wasteful(shares: tuple[float, ...], lots: Floats, grain: float, unit:
 def blurred(shares: tuple[float, ...], steps: int, grain: float, large: list[tuple[float, ...]]) -> Stairs:
     """Where output is known only to the grain, a step stands for every lot that is within a grain of it."""
     step = np.arange(steps + 1)
-    return Stairs(grain * (step - 1).clip(0), _held(shares, grain * (step + 1), large), step)
+    middle: Floats = grain * step.astype(np.float64)
+    return Stairs((middle - grain).clip(0), _held(shares, middle + grain, large), step)
 
 
 @_remembered

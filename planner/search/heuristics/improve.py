@@ -66,8 +66,9 @@ _RINS_SECONDS = (0.5, 3.0)
 _RINS_FIXED = (0.7, 1.1)
 """The range of the share of agreed setups that stay fixed. Above 1 they all do, which is plain RINS."""
 _FIRST_FULL_RUN, _FULL_RUN_SPACING = 2.0, 2.5
-"""When a small chain of one group is first searched with nothing fixed, for as long as the solve has run, and the factor to the
-next time. Above 2, that leaves time for other moves between such runs."""
+"""When a small group is first searched with nothing fixed, for as long as the solve has run, and the factor to the
+next time. Above 2, that leaves time for other moves between such runs. Several groups' outlines make better use of it.
+"""
 _MOST_OF_TIME_LEFT = 0.8
 """For one run, so that what it finds can still be turned into a plan."""
 
@@ -225,13 +226,14 @@ class Improver:
         self.moves.insert(focus, self._around(focus, component, rng), rng)
 
     def rins(self, focus: int, component: Group, rng: Random) -> None:
-        """Near the incumbent in as many periods as the time allows; or, in a small chain, now and then everywhere."""
+        """Near the incumbent in as many periods as the time allows; or, in a small group, now and then everywhere."""
         layout, clock, horizon = self.layout, self.incumbent.clock, self.layout.hours.shape[1]
         group = self._around(focus, component, rng)
         slots = max(1, layout.slots_in(group))
         seconds, fixed = float(np.clip(clock.elapsed / 2, *_RINS_SECONDS)), rng.uniform(*_RINS_FIXED)
         periods = self._window(focus, max(2, round(_SLOTS_A_SECOND * seconds * horizon / slots)), rng)
-        if slots <= _SLOTS_A_SECOND and len(layout.components) == 1 and clock.elapsed > self._next_full_run:
+        is_small = slots <= _SLOTS_A_SECOND and not (self._outlines and len(self._outlines.groups) > 1)
+        if is_small and clock.elapsed > self._next_full_run:
             seconds, fixed, periods = clock.elapsed, 0.0, range(horizon)
             self._next_full_run = _FULL_RUN_SPACING * clock.elapsed
         seconds = min(seconds, _MOST_OF_TIME_LEFT * clock.left)
