@@ -20,8 +20,9 @@ RATE, FIXED, FIXED_IF_CARRIED, ROOM, ROOM_IF_CARRIED, MAY_PASS = range(6)
 COLD, READY_NOW, READY_NEXT = range(3)
 """No line is set up for the product; or some line is for this period; or for the next."""
 
-NONE, LIKELY, EVERY = range(3)
-"""The sizes that a search tries. With none, it gives only the cost of a relaxation."""
+NONE, LIKELY, EVERY, TO_MAKE = range(4)
+"""The sizes that a search tries. With none, it gives only the cost of a relaxation. For lots `TO_MAKE` it tries the
+likely ones, and takes care that no m² serves both a small order now and a large one later."""
 
 COST, PROMISE, LARGE = range(3)
 STATE, READY, PARENT, LOT, NEXT = range(5)

@@ -30,6 +30,7 @@ from planner.search.folded.desk import (
     READY_NEXT,
     READY_NOW,
     STATE,
+    TO_MAKE,
     Desk,
 )
 from planner.search.folded.fold import Products, Routings
@@ -45,7 +46,7 @@ _WIDER, _SPARE = 3.0, 1.2
 def cheapest(products: Products, routings: Routings, p: int, desk: Desk, sizes: int) -> float:
     """The cost of the product's lots and shortage on the desk's terms, or ∞ if a fixed lot has no room.
 
-    No lots cost less, unless only the `LIKELY` sizes are tried, which is many times quicker than `EVERY` one.
+    No lots cost less, unless only the likely sizes are tried, which is many times quicker than `EVERY` one.
     """
     least = to_go.of_output(products, routings, p, desk)
     for j in range(products.kinds[p]):
@@ -54,7 +55,7 @@ def cheapest(products: Products, routings: Routings, p: int, desk: Desk, sizes: 
         return least
     slack, cost = max(desk.slack[p], ZERO * abs(least) + ZERO), np.inf
     while least + slack < np.inf and cost == np.inf:
-        cost, nearest = _forward(products, routings, p, desk, sizes == EVERY, least + slack)
+        cost, nearest = _forward(products, routings, p, desk, sizes, least + slack)
         if cost < np.inf:
             desk.slack[p] = _SPARE * (cost - least)
         slack = max(_WIDER * slack, _SPARE * (nearest - least))
@@ -63,7 +64,7 @@ def cheapest(products: Products, routings: Routings, p: int, desk: Desk, sizes: 
 
 @bare
 def _forward(
-    products: Products, routings: Routings, p: int, desk: Desk, bound: bool, cutoff: float
+    products: Products, routings: Routings, p: int, desk: Desk, sizes: int, cutoff: float
 ) -> tuple[float, float]:
     """The least cost within the cutoff, or ∞; and the least promise of a label that was cut off."""
     first, periods, need, grains = (
@@ -74,7 +75,7 @@ def _forward(
     )
     count, top, grain = products.routing[p + 1] - first, products.states[p] - 1, products.grain[p]
     terms, steps, values, links, head = desk.terms, desk.steps, desk.values, desk.links, desk.head
-    start, end, nearest = as_int(0), as_int(1), np.inf
+    start, end, nearest, bound = as_int(0), as_int(1), np.inf, sizes == EVERY
     for j in range(values.shape[1]):
         values[0, j] = 0.0
     links[0, STATE], links[0, READY], links[0, LOT] = 0, 0, -1
@@ -87,7 +88,7 @@ def _forward(
         if k == count:
             for a in range(start, end):
                 i, short = links[a, STATE], 0.0
-                spare = np.inf if bound else max(0.0, i * grain + products.surplus[p, t])
+                spare = max(0.0, i * grain + products.surplus[p, t]) if sizes == TO_MAKE else np.inf
                 for j in range(products.kinds[p]):  # the m² that smaller orders take now hold no larger one later
                     values[a, LARGE + j] = min(values[a, LARGE + j], need[j, t] + spare)
                     late, allowed = need[j, t] - values[a, LARGE + j], products.large_allowed[p, j, t]

@@ -45,7 +45,8 @@ class Outline:
         """The one that the bound holds for."""
         self.fold = fold(case, self._shortages, self.names)
         routings, lines = self.fold.routings, self.fold.lines
-        self.is_exact = all(map(is_exact, self._shortages))
+        self.blurred = sum(not is_exact(shortage) for shortage in self._shortages)
+        """The number of products whose output does not come in whole grains."""
         self.usable = np.array([case.usable(routing.product) for routing in self.names.routings])
         self._plants = [case.data.lines[routing.line].plant for routing in self.names.routings]
         self.setup_cost = max(float(routings.setup_cost.mean() + _FAMILY_SHARE * lines.setup_cost.mean()), ZERO)
@@ -122,10 +123,10 @@ class Outline:
     def bound(self, gross: Floats, fineness: int) -> float:
         """No plan of the group has more margin, less `penalty` times its breach, at these costs of lots.
 
-        A `fineness` of 0 gives a rough bound at once. One above 1 gains only if the fold is not exact.
+        A `fineness` of 0 gives a rough bound at once. One above 1 gains only where products are `blurred`.
         """
         potentials, relaxed = self._potentials(), self.fold
-        if not self.is_exact:
+        if self.blurred:
             relaxed = fold(self.case, self._shortages, self.names, max(1, fineness))
         places = zip(relaxed.routings.product, self._plants, strict=True)
         costs = self._costs(gross, [self._shortages[p].freight(plant, potentials[p]) for p, plant in places])

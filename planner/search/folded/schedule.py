@@ -10,12 +10,12 @@ from planner.search.core.matrix import Floats
 from planner.search.folded.desk import (
     FIXED,
     FIXED_IF_CARRIED,
-    LIKELY,
     MAY_PASS,
     OFF,
     RATE,
     ROOM,
     ROOM_IF_CARRIED,
+    TO_MAKE,
     Desk,
 )
 from planner.search.folded.fold import Fold
@@ -145,7 +145,7 @@ def put_back(
             terms[MAY_PASS, k, t] = not schedule.products[line, t]
             if terms[ROOM_IF_CARRIED, k, t] < routings.least[r, t]:
                 terms[ROOM_IF_CARRIED, k, t] = -1.0
-    cost = cheapest(fold.products, routings, p, desk, as_int(LIKELY))
+    cost = cheapest(fold.products, routings, p, desk, as_int(TO_MAKE))
     if cost < np.inf:
         for r in range(first, last):
             for t in range(periods):

@@ -23,7 +23,7 @@ _FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
 """The same where most products have firm orders, and the replans of each that the first pass then consists of. The
 aggregate model sees little of such orders, and annealing goes on gaining where the dynamic program is done at once."""
 
-_OUTLINE_SHARE, _FIRST_PASSES, _LONGER = 1.0, 80.0, 3.0
+_OUTLINE_SHARE, _FIRST_PASSES, _LONGER = 0.4, 80.0, 3.0
 """The same for annealing an outline, the passes of a group's first run, and the factor to each next one."""
 
 _BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0

@@ -86,9 +86,9 @@ class Outlines:
         return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
 
     @property
-    def are_exact(self) -> bool:
-        """Whether every product's output comes in whole grains, so that the bound knows all remnants."""
-        return all(self.of(group).is_exact for group in self.groups)
+    def are_blurred(self) -> bool:
+        """Whether most products' output comes in no whole grains, so that the bound misses their remnants."""
+        return 2 * sum(self.of(group).blurred for group in self.groups) > len(self.matrix.case.data.products)
 
     def ascend(self, group: Group, steps: int) -> None:
         self.of(group).ascend(steps)
