@@ -20,7 +20,7 @@ from planner.search.heuristics.moves import Moves
 from planner.tolerances import FEASIBILITY
 
 LEAST_SLOTS = 41
-"""A smaller chain is solved at once without them, and so never waits for the compiler."""
+"""A smaller chain is solved at once without them, and so never waits for them to be compiled."""
 _BEFORE_FIRST_PLAN = ((0, 3), (4, 10), (10, 30))
 """Steps of the prices and passes of annealing, for as long as the schedule seems to breach."""
 _SHARES_OF_NEED = (1.0, 0.7, 0.4, 0.1)
@@ -35,7 +35,10 @@ def has_outlines(case: Case) -> bool:
 
 
 class Outlines:
-    """One for each group that has lines. A group's schedule is for one thread at a time, and so are its prices."""
+    """One for each group that has lines.
+
+    A group's schedule is for one thread at a time. Two that raise its prices at once only blur them: any give a bound.
+    """
 
     def __init__(self, moves: Moves, penalty: float) -> None:
         self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
