@@ -2,13 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint dev
+.PHONY: run test lint dev compiled
 
-run: .venv/installed
+run: compiled
 	$(BIN)/python -m planner app
 
 # In their own order, the slow browser tests come first and leave no core idle at the end.
-test: dev
+test: dev compiled
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: dev
@@ -17,6 +17,10 @@ lint: dev
 	$(BIN)/mypy
 
 dev: .venv/installed-dev
+
+# Or the first solve would wait for the compiler.
+compiled: .venv/installed
+	$(BIN)/python -c 'from planner.search.compiling import compile_all; compile_all()'
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed; name it, as in: make run PYTHON=python3.11")'

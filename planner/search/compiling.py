@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 
 from planner.model.case import Case
+from planner.processes.worker import call_apart
 from planner.search.heuristics.outlines import has_outlines
 
-_LOT_SIZING, _OUTLINES, _FIRM_ORDERS = "heuristics.lot_sizing", "folded.outline", "heuristics.annealing"
+_LOT_SIZING, _OUTLINES = "heuristics.lot_sizing", "folded.outline"
+_FIRM_ORDERS, _HEDGING = "heuristics.annealing", "hedging.sizing"
 
 
 def compile_for(case: Case) -> None:
@@ -18,5 +22,16 @@ def compile_for(case: Case) -> None:
         _OUTLINES: searches and has_outlines(case),
         _FIRM_ORDERS: (searches or case.hedges) and settings.lot_remnants and any(case.data.planned_orders.values()),
     }
-    for module in filter(wanted.get, wanted):
+    _compile(*filter(wanted.get, wanted))
+
+
+def compile_all() -> None:
+    """Ahead of any solve, in two processes that take about as long as each other."""
+    halves = partial(_compile, _OUTLINES, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING)
+    with ThreadPoolExecutor(len(halves)) as pool:
+        list(pool.map(call_apart, halves))
+
+
+def _compile(*modules: str) -> None:
+    for module in modules:
         import_module(f"planner.search.{module}").compile_now()
