@@ -99,7 +99,7 @@ class BoundSchedule:
             return
         if self.incumbent.bound is None:
             yield from (BoundTask(partial(outlines.bound, group)) for group in self.layout.components)
-        relaxes_early = self._fits or (slots <= _EARLY_SLOTS and outlines.are_blurred)
+        relaxes_early = self._fits
         lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // slots))
         for number, (steps, fineness) in enumerate(_ROUNDS):
             yield from self._round(outlines, steps, min(fineness, finest))

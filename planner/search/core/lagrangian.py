@@ -54,10 +54,7 @@ class Lagrangian:
 
     def loosest(self, products: list[int]) -> list[int]:
         """After `split_group`: the products in order of how far their bound is above the incumbent."""
-        owned = self.matrix.product >= 0
-        earned = np.bincount(
-            self.matrix.product[owned], (self.objective * self.incumbent.solution)[owned], len(self._products)
-        )
+        earned = self.layout.totals(self.objective, self.incumbent.solution)
         return sorted(products, key=lambda product: earned[product] - self._products[product])
 
     def branch_product(
@@ -66,9 +63,8 @@ class Lagrangian:
         """After `split_group`: close in on one product's bound with whole numbers. True if nothing is left to gain."""
         matrix, incumbent = self.matrix, self.incumbent
         objective, lines = self.objective, self._lines[group]
-        problem = Subproblem(
-            matrix, matrix.strengthened, matrix.product == product, objective, incumbent.clock, self.layout.linking_rows
-        )
+        columns, without = self.layout.columns_of(product), self.layout.linking_rows
+        problem = Subproblem(matrix, matrix.strengthened, columns, objective, incumbent.clock, without)
         enough = max(ZERO, _SHARE_OF_GAP * matrix.case.settings.gap * abs(incumbent.score.margin) / len(self._products))
         start = incumbent.solution[problem.columns]
         if self._products[product] - problem.objective @ start <= enough:

@@ -10,8 +10,6 @@ from planner.search.core.matrix import Floats, Ints
 from planner.search.folded.fold import LARGE_STATES, Fold
 from planner.search.folded.shortage import LARGE_KINDS
 
-OFF = -1.0
-"""In place of a lot where the line is not set up for the product. A lot of 0 holds the setup."""
 MOST_ROUTINGS = 62
 """Of one product. The lines that are ready for it are the bits of a whole number."""
 

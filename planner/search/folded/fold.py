@@ -11,6 +11,7 @@ import numpy as np
 from planner.data.master import Routing
 from planner.model.case import Case
 from planner.model.patterns import common_divisor
+from planner.search.core.lots import REMNANT_PER_SUB_LOT
 from planner.search.core.matrix import Floats, Ints, Mask
 from planner.search.folded.shortage import LARGE_KINDS, Shortage
 from planner.search.folded.stairs import Stairs, blurred, stairs
@@ -28,8 +29,6 @@ _CELLS = 4
 """The parts of a grain for which a bound looks up the cost of a shortage."""
 _LEEWAY = 0.3
 """Of a limit on backlog: what a plan counts on where its output is only estimated, or small breaches would follow."""
-_REMNANT_PER_SUB_LOT = 0.25
-"""In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 
 
 class Products(NamedTuple):
@@ -108,6 +107,7 @@ class Fold(NamedTuple):
 class Names(NamedTuple):
     """What the positions in a fold stand for. `families` are each a family and a line."""
 
+    products: Sequence[str]
     routings: list[Routing]
     lines: list[str]
     families: list[tuple[str, str]]
@@ -117,7 +117,7 @@ def names_of(case: Case, products: Sequence[str]) -> Names:
     data = case.data
     routings = [routing for product in products for routing in data.routings_of[product]]
     families = sorted({(data.family[routing.product], routing.line) for routing in routings}, key=lambda key: key[::-1])
-    return Names(routings, list(dict.fromkeys(line for _, line in families)), families)
+    return Names(products, routings, list(dict.fromkeys(line for _, line in families)), families)
 
 
 def fold(case: Case, shortages: Sequence[Shortage], names: Names, fineness: int = 0) -> Fold:
@@ -180,7 +180,7 @@ class _Grains:
         steps = math.ceil(m2 / self.grain) + 2
         if self.cells > 1:
             return blurred(shares, steps, self.grain, large)
-        extra = _REMNANT_PER_SUB_LOT * shortage.needs.sizes[0] * (len(shares) - 1)
+        extra = REMNANT_PER_SUB_LOT * shortage.needs.sizes[0] * (len(shares) - 1)
         return stairs(shares, steps, self.grain, self.unit, extra, large)
 
 

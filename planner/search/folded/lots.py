@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Ints
 from planner.search.folded import to_go
 from planner.search.folded.desk import (
@@ -22,7 +23,6 @@ from planner.search.folded.desk import (
     MAY_PASS,
     NEXT,
     NONE,
-    OFF,
     PARENT,
     PROMISE,
     RATE,

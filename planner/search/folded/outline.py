@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from planner.model.case import Case
 from planner.search.core.clock import Clock
+from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Random
 from planner.search.folded import kernel
-from planner.search.folded.desk import EVERY, LIKELY, NONE, OFF, Desk, desk_for
-from planner.search.folded.fold import Fold, empty_fold, fold, is_exact, names_of
-from planner.search.folded.prices import VALUE, Prices, no_prices
-from planner.search.folded.recreate import Annealing
+from planner.search.folded.ascent import Ascent
+from planner.search.folded.desk import EVERY, LIKELY, NONE, Desk, desk_for
+from planner.search.folded.fold import Fold, Names, empty_fold, fold, is_exact
+from planner.search.folded.prices import Priced, no_prices, to_price
+from planner.search.folded.recreate import annealing_of
 from planner.search.folded.runs import board_for
 from planner.search.folded.schedule import empty_schedule
 from planner.search.folded.shortage import Shortage
@@ -22,8 +25,6 @@ from planner.tolerances import ZERO
 
 _LOTS_A_PRODUCT = 0.3
 """In a period, about. It only scales the price of an hour against that of a setup."""
-_MOST_TO_GAIN = 0.05
-"""Of the cost: a step of the prices aims no higher while the schedule, whose cost is its usual aim, may breach."""
 _HEAT = 0.25
 """The first temperature of a run, in setups."""
 _SMALL_BREACH, _USUAL_REGRET = 2.0, 0.03
@@ -38,38 +39,30 @@ class Outline:
     Costs of lots are given for a gross m², materials included, by routing and period.
     """
 
-    def __init__(self, case: Case, products: Sequence[str], penalty: float, clock: Clock) -> None:
-        self.case, self.clock, self.names = case, clock, names_of(case, products)
-        self._shortages = [Shortage(case, product, penalty) for product in products]
-        self.penalty = penalty + max(shortage.breach_credit for shortage in self._shortages)
+    def __init__(self, case: Case, names: Names, gross: Floats, penalty: float, clock: Clock) -> None:
+        self.case, self.clock, self.names = case, clock, names
+        self._shortages = shortages = [Shortage(case, product, penalty) for product in names.products]
+        self.penalty = penalty + max(shortage.breach_credit for shortage in shortages)
         """The one that the bound holds for."""
-        self.fold = fold(case, self._shortages, self.names)
-        routings, lines = self.fold.routings, self.fold.lines
-        self.blurred = sum(not is_exact(shortage) for shortage in self._shortages)
+        self.blurred = sum(not is_exact(shortage) for shortage in shortages)
         """The number of products whose output does not come in whole grains."""
-        self.usable = np.array([case.usable(routing.product) for routing in self.names.routings])
-        self._plants = [case.data.lines[routing.line].plant for routing in self.names.routings]
-        self.setup_cost = max(float(routings.setup_cost.mean() + _FAMILY_SHARE * lines.setup_cost.mean()), ZERO)
+        self.usable = np.array([case.usable(routing.product) for routing in names.routings])
+        self._plants = [case.data.lines[routing.line].plant for routing in names.routings]
+        self._slack = np.zeros((2, len(shortages)))
 
-        lot_hours = lines.hours.sum() / (_LOTS_A_PRODUCT * len(products) * len(case.periods))
-        self.prices = no_prices(self.fold, max(float(lot_hours), ZERO))
-        self.schedule, self.cost = empty_schedule(self.fold), math.inf
-        self._annealing = Annealing(
-            self.schedule,
-            self.schedule.values.copy(),
-            self.schedule.values.copy(),
-            np.zeros(lines.hours.shape),
-            self.prices.alone,
-            np.argsort([-shortage.need[-1] for shortage in self._shortages]),
-            np.zeros(len(lines.hours), bool),
-        )
-        self._slack = np.zeros((2, len(products)))
-
-    def set_costs(self, gross: Floats) -> None:
-        """Before anything else."""
-        routings, credited = self.fold.routings, [shortage.mean_route_cost() for shortage in self._shortages]
+        self.fold = fold(case, shortages, names)
+        routings, lines = self.fold.routings, self.fold.lines
+        credited = [shortage.mean_route_cost() for shortage in shortages]
         places = zip(routings.product, self._plants, strict=True)
-        routings.cost[:] = self._costs(gross, [self._shortages[p].needs.freight[at] - credited[p] for p, at in places])
+        routings.cost[:] = self._costs(gross, [shortages[p].needs.freight[at] - credited[p] for p, at in places])
+        self._relaxed = _costing(fold(case, shortages, names, 1), routings.cost) if self.blurred else self.fold
+        self.setup_cost = max(float(routings.setup_cost.mean() + _FAMILY_SHARE * lines.setup_cost.mean()), ZERO)
+        self._lot_hours = max(float(lines.hours.sum()) / (_LOTS_A_PRODUCT * len(shortages) * len(case.periods)), ZERO)
+
+        self.schedule, self.cost = empty_schedule(self.fold), math.inf
+        self._annealing = annealing_of(self.schedule, np.argsort([-shortage.need[-1] for shortage in shortages]))
+        self.prices = Ascent(partial(self._priced, self._relaxed, LIKELY), no_prices(self.fold), self.setup_cost)
+        """On the relaxed fold, as those that suit the plans' estimate of remnants give a far looser bound."""
 
     def _costs(self, gross: Floats, freight: Sequence[float]) -> Floats:
         """Of a usable m², with its freight, and its holding to the end. What is sold is credited for the rest."""
@@ -105,37 +98,25 @@ class Outline:
         return np.array([shortage.earnings(u) for shortage, u in zip(self._shortages, potentials, strict=True)])
 
     def _anneal(self, work: int, heat: float, seed: int) -> None:
-        self._annealing.price[:] = self.prices.best[: len(self.fold.lines.hours)] / self.prices.lot_hours
-        self.cost = self._run(kernel.ANNEAL, self.fold, self.prices, self._desk(self.fold, 0), work, heat, seed)
-
-    def ascend(self, steps: int) -> None:
-        """Better prices, for the schedule to go by and for the bound."""
-        desk = self._desk(self.fold, 1)
-        if self.prices.progress[VALUE] == -math.inf:
-            self._run(LIKELY, self.fold, self.prices, desk, 0, 0.0)
-        reached = float(self.prices.progress[VALUE])
-        if steps and reached > -math.inf:
-            target = self.cost
-            if target == math.inf or self.may_breach:
-                target = min(target, reached + _MOST_TO_GAIN * abs(reached) + self.setup_cost)
-            self._run(LIKELY, self.fold, self.prices, desk, steps, target)
+        of, annealing, prices = self.fold, self._annealing, self.prices
+        annealing.price[:], annealing.alone[:] = prices.best[: len(of.lines.hours)] / self._lot_hours, prices.alone
+        unused = to_price(of, prices.best, self._lot_hours)
+        self.cost = self._run(kernel.ANNEAL, of, unused, desk_for(of, self._slack[0]), work, heat, seed)
 
     def bound(self, gross: Floats, fineness: int) -> float:
         """No plan of the group has more margin, less `penalty` times its breach, at these costs of lots.
 
         A `fineness` of 0 gives a rough bound at once. One above 1 gains only where products are `blurred`.
         """
-        potentials, relaxed = self._potentials(), self.fold
-        if self.blurred:
-            relaxed = fold(self.case, self._shortages, self.names, max(1, fineness))
+        potentials, relaxed = self._potentials(), self._relaxed
+        if self.blurred and fineness > 1:
+            relaxed = fold(self.case, self._shortages, self.names, fineness)
         places = zip(relaxed.routings.product, self._plants, strict=True)
         costs = self._costs(gross, [self._shortages[p].freight(plant, potentials[p]) for p, plant in places])
         if (costs < 0).any():  # the staircases stop where a larger lot could only cost more
             return math.inf
-        relaxed = relaxed._replace(routings=relaxed.routings._replace(cost=costs))
-        prices = no_prices(relaxed, self.prices.lot_hours)._replace(best=self.prices.best.copy())
-        earnings = float(self._earnings(potentials).sum())
-        return earnings - self._run(EVERY if fineness else NONE, relaxed, prices, self._desk(relaxed, 1), 0, 0.0)
+        least, _ = self._priced(_costing(relaxed, costs), EVERY if fineness else NONE, self.prices.best)
+        return float(self._earnings(potentials).sum()) - least
 
     def _potentials(self) -> list[dict[str, float]]:
         """Each product's, as the mean of those of its plants by what it makes there."""
@@ -146,20 +127,26 @@ class Outline:
             found.append(dict(zip(self.case.data.warehouses, (mean / weights.sum()).tolist(), strict=True)))
         return found
 
-    def _desk(self, of: Fold, user: int) -> Desk:
-        return desk_for(of, self._slack[user])
+    def _priced(self, of: Fold, sizes: int, prices: Floats) -> tuple[float, Priced]:
+        priced = to_price(of, prices, self._lot_hours)
+        return self._run(sizes, of, priced, desk_for(of, self._slack[1])), priced
 
-    def _run(self, task: int, of: Fold, prices: Prices, desk: Desk, work: int, aim: float, seed: int = 0) -> float:
+    def _run(
+        self, task: int, of: Fold, priced: Priced, desk: Desk, work: int = 0, heat: float = 0.0, seed: int = 0
+    ) -> float:
         board = board_for(of.lines)
-        found = kernel.run(task, of, prices, self._annealing, desk, board, work, aim, seed, self.clock.stopped)
+        found = kernel.run(task, of, priced, self._annealing, desk, board, work, heat, seed, self.clock.stopped)
         self.clock.check()
         return found
+
+
+def _costing(of: Fold, costs: Floats) -> Fold:
+    return of._replace(routings=of.routings._replace(cost=costs))
 
 
 def compile_now() -> None:
     """Compile the search, or load it from the disk, by giving it nothing to do."""
     nothing = empty_fold()
-    schedule, empty = empty_schedule(nothing), np.zeros(0)
-    annealing = Annealing(schedule, empty, empty, nothing.lines.hours, empty, np.arange(0), np.zeros(0, bool))
-    desk, board, stopped = desk_for(nothing, empty), board_for(nothing.lines), np.ones(1, bool)
-    kernel.run(NONE, nothing, no_prices(nothing, 1.0), annealing, desk, board, 0, 0.0, 0, stopped)
+    priced, annealing = to_price(nothing, no_prices(nothing), 1.0), annealing_of(empty_schedule(nothing), np.arange(0))
+    desk, board, stopped = desk_for(nothing, np.zeros(0)), board_for(nothing.lines), np.ones(1, bool)
+    kernel.run(NONE, nothing, priced, annealing, desk, board, 0, 0.0, 0, stopped)

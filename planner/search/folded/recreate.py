@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import randint, random
 
+from planner.search.core.lots import copy_into
 from planner.search.core.matrix import Floats, Ints, Mask
 from planner.search.folded.desk import Desk
 from planner.search.folded.fold import Fold
@@ -48,10 +49,10 @@ class Annealing(NamedTuple):
     lines: Mask
 
 
-@bare
-def _copy(source: Floats, target: Floats) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
+def annealing_of(schedule: Schedule, order: Ints) -> Annealing:
+    """An empty schedule takes the products in this `order`."""
+    kept, best, lines = schedule.values.copy(), schedule.values.copy(), np.zeros(len(schedule.lots), bool)
+    return Annealing(schedule, kept, best, np.zeros(schedule.lots.shape), np.zeros(len(order)), order, lines)
 
 
 @bare
@@ -76,8 +77,8 @@ def anneal(fold: Fold, annealing: Annealing, desk: Desk, board: Board, work: int
         annealing.lines[line] = True
         if not settle(fold, schedule, line, board):
             return np.inf
-    _copy(schedule.values, annealing.kept)
-    _copy(schedule.values, annealing.best)
+    copy_into(schedule.values, annealing.kept)
+    copy_into(schedule.values, annealing.best)
     while done < work and not stopped[0]:
         count = _ruin(fold, annealing, board) if heat else len(annealing.out)
         done += max(1, count)
@@ -85,13 +86,13 @@ def anneal(fold: Fold, annealing: Annealing, desk: Desk, board: Board, work: int
         found = _recreate(fold, annealing, desk, board, count, weight, opening) if count else np.inf
         if found < cost - heat * _COOLED ** (done / work) * np.log(random()):
             cost = found
-            _copy(schedule.values, annealing.kept)
+            copy_into(schedule.values, annealing.kept)
             if cost < least - ZERO:
                 least = cost
-                _copy(schedule.values, annealing.best)
+                copy_into(schedule.values, annealing.best)
         else:
-            _copy(annealing.kept, schedule.values)
-    _copy(annealing.best, schedule.values)
+            copy_into(annealing.kept, schedule.values)
+    copy_into(annealing.best, schedule.values)
     return least
 
 

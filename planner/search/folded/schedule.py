@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats
 from planner.search.folded.desk import (
     FIXED,
     FIXED_IF_CARRIED,
     MAY_PASS,
-    OFF,
     RATE,
     ROOM,
     ROOM_IF_CARRIED,

@@ -141,37 +141,43 @@ class Shortage:
 
         Only the part `leeway` of a limit on backlog is counted on. Below 1, the costs are no longer the least.
         """
-        short = self.needs.least_output[:, None] - output
-        if len(self._last_orders):
-            rest = self._in_whole_orders[:, None] - output
-            drops = (wanted[:, None] + (rest - size[:, None]).clip(0) for wanted, size in self._last_orders)
-            short = np.maximum(short, np.minimum.reduce([rest, *drops]))
-        data, costs = self.case.data, np.empty(short.shape)
+        data, periods = self.case.data, len(self.need)
         dips = (data.shortfall_cost(self.product, w) for w in self.needs.guarded)
         dip = min((cost for cost in dips if cost is not None), default=0.0)
-        rates = np.vstack([self._rates[self._reached], np.full(len(short), dip)]).clip(max=self.penalty)
+        rates = np.vstack([self._rates[self._reached], np.full(periods, dip)]).clip(max=self.penalty)
         allowed = np.where(self._allowed < self._due, leeway * self._allowed, self._allowed)
         rooms = np.vstack([allowed[self._reached], self.needs.may_dip])
         order = rates.argsort(axis=0)
         rates, rooms = np.take_along_axis(rates, order, 0), np.take_along_axis(rooms, order, 0)
-        corners, paid = (np.vstack([np.zeros(len(short)), each.cumsum(axis=0)]).T for each in (rooms, rates * rooms))
-        for t, m2 in enumerate(short):
-            costs[t] = np.interp(m2, corners[t], paid[t])
-        return costs + self.penalty * (short - corners[:, -1:] - ZERO).clip(0)
+        corners, paid = (np.vstack([np.zeros(periods), each.cumsum(axis=0)]).T for each in (rooms, rates * rooms))
 
-    def _rounded(self) -> tuple[Floats, list[tuple[Floats, Floats]]]:
+        def cost_of(short: Floats) -> Floats:
+            within = np.array([np.interp(*each) for each in zip(short, corners, paid, strict=True)])
+            return np.asarray(within + self.penalty * (short - corners[:, -1:] - ZERO).clip(0))
+
+        least, rest = self.needs.least_output[:, None] - output, self._in_whole_orders[:, None] - output
+        if not self._last_orders:
+            return cost_of(least)
+        costs = cost_of(np.maximum(least, rest))
+        for wanted, saved, breach in self._last_orders:
+            short = np.maximum(least, wanted[:, None] + (rest - saved[:, None]).clip(0))
+            costs = np.minimum(costs, np.maximum(cost_of(short), self.penalty * breach[:, None]))
+        return costs
+
+    def _rounded(self) -> tuple[Floats, list[Floats]]:
         """The need with each class's forecast in whole orders; and for each set of classes that go without their last,
-        partly wanted order: the m² that are then owed, and the m² of output saved."""
+        partly wanted order: the m² that are then owed, the m² of output saved, and the backlog beyond their limits."""
         need, parts = self._due[self._reached].sum(axis=0) - sum(self._fills.values()), []
         for k in self.needs.classes[-_CLASSES_ROUNDED:] if self.case.settings.whole_orders else ():
             size = self.case.sizes[self.product][k]
-            due = self._due[self._reached & np.array([want.order_class == k for want in self._all], bool)].sum(axis=0)
+            of_class = self._reached & np.array([want.order_class == k for want in self._all], bool)
+            due, allowed = self._due[of_class].sum(axis=0), self._allowed[of_class].sum(axis=0)
             wanted = due - size * np.floor(due / size + ZERO)
             if (partly := wanted > ZERO * size).any():
                 need = need + partly * (size - wanted)
-                parts.append(np.array([partly * wanted, partly * size]))
+                parts.append(partly * np.array([wanted, np.full(len(due), size), (wanted - allowed - ZERO).clip(0)]))
         sets = (each for count in range(len(parts)) for each in itertools.combinations(parts, count + 1))
-        return need, [(wanted, size) for wanted, size in (np.sum(each, axis=0) for each in sets)]
+        return need, [np.sum(each, axis=0) for each in sets]
 
     def _large(self) -> list[Large]:
         """From an outsize firm order, from each class above the second, and from that one if it strains a lot."""

@@ -9,11 +9,12 @@ import numpy as np
 from planner.model.needs import Needs
 from planner.search.core.draft import Draft
 from planner.search.core.incumbent import NOTHING, Score
+from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Random
 from planner.search.hedging.cover import cover_of
 from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.sizing import Result, improve
-from planner.search.heuristics.choices import OFF, Choices, choices_of
+from planner.search.heuristics.choices import Choices, choices_of
 from planner.search.heuristics.firm_orders import FirmPlanner
 from planner.search.heuristics.flows import Flows
 from planner.search.heuristics.lot_sizing import Candidate

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import random
 
+from planner.search.core import lots as compiled_lots
+from planner.search.core.lots import OFF, copy_into
 from planner.search.core.matrix import Floats, Mask, Random
 from planner.search.hedging import cover
 from planner.search.hedging.cover import Cover, uncovered
 from planner.search.heuristics import choices as slot_choices
-from planner.search.heuristics.choices import OFF, Choices, copy_into, largest_lot, pick_slot, settle
+from planner.search.heuristics.choices import Choices, largest_lot, pick_slot, settle
 from planner.simulate import kernel
 from planner.simulate.compiled import as_bool, as_int, checksum, compiled, inner
 from planner.simulate.kernel import UNTRACED, Firings, Ints, Orders, Terms, Trace, live_through
@@ -48,7 +50,7 @@ _HELD_BACK = 0.1
 """Of the price: the charge for a m² that waits on paper. The simulation may serve it, from the safety stock or from
 another warehouse, and the search should lean on that only where it gains much."""
 
-_CALLED = checksum(kernel, cover, slot_choices)
+_CALLED = checksum(compiled_lots, kernel, cover, slot_choices)
 
 
 class Sample(NamedTuple):

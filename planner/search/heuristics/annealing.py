@@ -10,10 +10,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import random
 
+from planner.search.core import lots as compiled_lots
+from planner.search.core.lots import OFF, copy_into
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics import choices as slot_choices
 from planner.search.heuristics import cut as cuts
-from planner.search.heuristics.choices import OFF, Choices, copy_into, pick_slot
+from planner.search.heuristics.choices import Choices, pick_slot
 from planner.search.heuristics.cut import (
     EXACT,
     NOWHERE,
@@ -58,7 +60,7 @@ _WITH_STOCK = 0.3
 _PROMISE_TURN = 6
 """While a promise is broken, one round in so many cuts the product anew with the promised orders first."""
 
-_CALLED = checksum(cuts, slot_choices)
+_CALLED = checksum(compiled_lots, cuts, slot_choices)
 
 
 @bare

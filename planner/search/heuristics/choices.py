@@ -14,9 +14,6 @@ from planner.simulate.compiled import bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import ZERO
 
-OFF = -1.0
-"""In place of a lot where the line is not set up for the product. A lot of 0 holds the setup."""
-
 _NEAR = 3
 """The most periods between two lots that a move joins, but for the odd one."""
 
@@ -45,13 +42,6 @@ def choices_of(candidates: Sequence[Candidate], usable: float, added_cost: Float
     least, room, room_if_carried = (each(name) / usable for name in ("least", "room", "room_if_carried"))
     cost, may_pass, forced = each("cost_per_m2") * usable + added_cost, each("may_pass") > 0, each("forced") > 0
     return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, before)
-
-
-@bare
-def copy_into(source: Floats, target: Floats) -> None:
-    """Slice assignment takes seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
 
 
 @bare

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Mask
-from planner.search.heuristics.choices import OFF, Choices, settle
+from planner.search.heuristics.choices import Choices, settle
 from planner.simulate.compiled import as_int, bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import FIT_M2, ZERO

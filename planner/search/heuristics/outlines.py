@@ -14,6 +14,7 @@ from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.core.subproblem import Subproblem
 from planner.search.folded.desk import MOST_ROUTINGS
+from planner.search.folded.fold import Names, names_of
 from planner.search.folded.outline import Outline
 from planner.search.folded.runs import CARRIED, ON
 from planner.search.heuristics.moves import Moves
@@ -73,18 +74,18 @@ class Outlines:
     def of(self, group: Group) -> Outline:
         if group not in self._outlines:
             case = self.matrix.case
-            products = [case.data.products[product] for product in group.products]
-            outline = Outline(case, products, self.penalty, self.incumbent.clock)
-            outline.set_costs(self._lot_costs(outline, self._first_prices))
-            outline.ascend(0)
+            names = names_of(case, [case.data.products[product] for product in group.products])
+            outline = Outline(
+                case, names, self._lot_costs(names, self._first_prices), self.penalty, self.incumbent.clock
+            )
             self._outlines.setdefault(group, outline)  # another thread may have been quicker
         return self._outlines[group]
 
-    def _routings(self, outline: Outline) -> Ints:
-        return np.array([self._position[routing] for routing in outline.names.routings], np.intp)
+    def _routings(self, names: Names) -> Ints:
+        return np.array([self._position[routing] for routing in names.routings], np.intp)
 
-    def _lot_costs(self, outline: Outline, prices: Lagrangian) -> Floats:
-        lots = self.layout.lot[self._routings(outline)]
+    def _lot_costs(self, names: Names, prices: Lagrangian) -> Floats:
+        lots = self.layout.lot[self._routings(names)]
         costs = -read(prices.objective, lots)
         return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
 
@@ -94,14 +95,14 @@ class Outlines:
         return 2 * sum(self.of(group).blurred for group in self.groups) > len(self.matrix.case.data.products)
 
     def ascend(self, group: Group, steps: int) -> None:
-        self.of(group).ascend(steps)
+        self.of(group).prices.climb(steps)
 
     def bound(self, group: Group, prices: Lagrangian | None = None, fineness: int = 0) -> None:
         """Closely at these prices; or else roughly and at once."""
         at = prices or self._first_prices
         if len(group.lines):
             outline = self.of(group)
-            at.improve(group, outline.bound(self._lot_costs(outline, at), fineness), outline.penalty)
+            at.improve(group, outline.bound(self._lot_costs(outline.names, at), fineness), outline.penalty)
         else:
             at.relax_group(group)
 
@@ -112,7 +113,7 @@ class Outlines:
             return False
         for steps, passes in _BEFORE_FIRST_PLAN:
             if outline.may_breach:
-                outline.ascend(steps)
+                outline.prices.climb(steps)
                 outline.anneal(passes, rng)
         return True
 
@@ -123,7 +124,7 @@ class Outlines:
     def _write(self, x: Floats, group: Group) -> bool:
         """Its lots and setups. False if they miss some rule of the lines that the folded model does not know."""
         outline, layout, matrix = self.of(group), self.layout, self.matrix
-        schedule, routings, periods = outline.schedule, self._routings(outline), matrix.case.periods
+        schedule, routings, periods = outline.schedule, self._routings(outline.names), matrix.case.periods
         families = [(*family, t) for family in outline.names.families for t in periods]
         for columns, values in (
             (layout.lot[routings], schedule.lot.clip(0) / outline.usable[:, None]),

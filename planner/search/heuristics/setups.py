@@ -16,13 +16,12 @@ from planner.model.strengthen.aggregate import leave_room_for_large_orders, pool
 from planner.model.strengthen.lot_sizing import COVER
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
+from planner.search.core.lots import REMNANT_PER_SUB_LOT
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.dive import dive
 from planner.tolerances import ROUND_OFF, ZERO
 
-_REMNANT_PER_SUB_LOT = 0.25
-"""In smallest orders: about what each lesser sub-lot leaves over when the lot is sized with care."""
 _LEFT_FOR_OTHERS = 0.9
 """How much of their fair share of the suppliers, and of any other shared capacity, is kept for products with no plan.
 
@@ -71,7 +70,7 @@ class SetupPlanner:
     def remnant_cost(self, routing: Routing, needs: Needs) -> float:
         """About what the remnants of one lot cost, which the aggregate model does not see."""
         lesser_sub_lots = len(self.matrix.case.shares((routing.product, routing.line, 0))) - 1
-        return float(_REMNANT_PER_SUB_LOT * needs.sizes[0] * lesser_sub_lots * routing.cost_per_m2)
+        return float(REMNANT_PER_SUB_LOT * needs.sizes[0] * lesser_sub_lots * routing.cost_per_m2)
 
     def first(self, x: Floats, group: Group, waiting: Ints) -> bool:
         """Quickly, from nothing, keeping for the products in `waiting` their share of what is shared."""
