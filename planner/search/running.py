@@ -121,7 +121,8 @@ class Reporter:
         if self.on_progress is None or clock.over:
             return
         now = clock.elapsed
-        if incumbent.x is not None and now >= self.next_plan and not (self.last and self.last[0] is incumbent.x):
+        is_due = now >= self.next_plan or (self.last and self.last[1].breaches and not incumbent.breached)
+        if incumbent.x is not None and is_due and not (self.last and self.last[0] is incumbent.x):
             plan = self.plan()
             incumbent.shown.set()
             self.on_progress(self.progress(plan))

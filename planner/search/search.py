@@ -25,7 +25,7 @@ _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
 
 A chain of a few slots gets less, since its first plans are seldom bettered.
 """
-_FEW_SLOTS = 60
+_SLOTS_FOR_FULL_SHARE = 60
 """Below this many, that time falls with the square of the number of slots."""
 _LEAST_WORKERS, _SLOTS_PER_WORKER = 2, 200
 """One for plans and one for the bound, and more only for more slots: threads on the same lots undo each other."""
@@ -52,7 +52,7 @@ class Search:
         self.layout = Layout(incumbent.matrix)
         self.moves = Moves(incumbent, self.layout)
         self.outlines = Outlines(self.moves, incumbent.penalty) if has_outlines(incumbent.matrix.case) else None
-        self.improver = Improver(self.moves, self.outlines)
+        self.improver = Improver(self.moves, self.outlines, self.workers)
 
         self._draft = incumbent.matrix.lower.copy()
         self._unbuilt = deque(self.layout.components)
@@ -80,10 +80,10 @@ class Search:
         clock, alone = self.clock, self.workers == 1 and self.incumbent.matrix.case.given is None
         owed = 0.0
         ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
-            1, len(self.incumbent.matrix.case.slots) / _FEW_SLOTS
+            1, len(self.incumbent.matrix.case.slots) / _SLOTS_FOR_FULL_SHARE
         ) ** 2
         for task in BoundSchedule(self.moves, self.outlines, has_own_thread=self.workers > 1).tasks():
-            resume = clock.elapsed + owed
+            resume = max(clock.elapsed + owed, task.not_before)
             while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)
             clock.check()

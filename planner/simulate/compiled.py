@@ -30,9 +30,14 @@ def compiled(function: Function) -> Function:
     return _kept(function)
 
 
-def compiled_bare(function: Function) -> Function:
-    """The same for one that is `bare`."""
-    return _kept(function, _nrt=False)
+def compiled_with(*modules: ModuleType, is_bare: bool = False) -> Callable[[Function], Function]:
+    """The same for one that calls into these modules. Numba's cache misses a change in them, but goes by the name."""
+
+    def named(function: Function) -> Function:
+        function.__qualname__ += f"_{zlib.crc32(''.join(map(inspect.getsource, modules)).encode()):x}"
+        return _kept(function, _nrt=not is_bare)
+
+    return named
 
 
 def inner(function: Function) -> Function:
@@ -50,8 +55,3 @@ def bare(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For one that is called in one place. Each level of calls would otherwise optimise all below it once more."""
     return cast(Function, njit(inline="always", **_OPTIONS)(function))
-
-
-def checksum(*modules: ModuleType) -> int:
-    """Numba's cache misses a change in another file that is compiled in, but not one in a default argument."""
-    return zlib.crc32("".join(map(inspect.getsource, modules)).encode())

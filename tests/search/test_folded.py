@@ -12,7 +12,7 @@ from planner.examples.generate import generate
 from planner.search.folded.stairs import filled, stairs
 from planner.search.heuristics import outlines
 from planner.search.heuristics.outlines import Outlines
-from tests.builders import edited, one_product, tiny
+from tests.builders import changed, demand_rows, edited, one_product, tiny
 from tests.search import test_firm_orders, test_properties
 from tests.search.parts import moves_from, two_products
 
@@ -72,6 +72,25 @@ def test_stock_that_is_enough_in_all_but_holds_no_large_order_leaves_the_fold_sm
     order = {"order": "1", "product": "Slate", "m2": 280, "due": "Week 1"}
     best = solve(one_product((1,), demand=[0], opening_stock=TWO_TONES, orders=[order]), method="direct", gap=0)
     assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 50
+
+
+def test_the_last_part_of_an_order_cannot_lean_on_the_backlog_that_another_class_is_allowed():
+    classes = [
+        {"order_class": "retail", "order_size_m2": 100},
+        {"order_class": "project", "order_size_m2": 600, "max_backorder_warehouse": 0},
+    ]
+    demand = demand_rows([1000]) + demand_rows([650], order_class="project")
+    best = solve(changed(one_product((1,)), order_classes=classes, demand=demand), method="direct", gap=0)
+    assert best.lots["lot_m2"].sum() == approx(2200)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 400
+
+
+@pytest.mark.parametrize("setup_cost", [0, 100])
+def test_the_price_of_an_hour_climbs_to_what_it_earns_on_a_sold_out_line(setup_cost):
+    data = edited(two_products([3000] * 4, [3000] * 4, hours=40), "routings", setup_cost=setup_cost)
+    best = solve(data, method="direct", gap=0)
+    rough, *_, close = bounds_beside(best, steps=150)
+    assert best.margin - 1e-2 <= close < 1.005 * best.margin < rough / 1.2
 
 
 def test_a_step_is_the_least_lot_for_so_many_orders():

@@ -10,7 +10,7 @@ from pytest import approx
 
 from planner import solve
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.lot_sizing import Candidate, LotSizing
 from planner.search.heuristics.paths import Demand
@@ -135,7 +135,7 @@ def short_of_highs(seed, model):
     moves = moves_from(data, solve(edited(data, "periods", frozen="yes"), model=model))
     x = moves.incumbent.solution.copy()
     x[moves.matrix.mask(FAMILY_ON, FAMILY_CARRIED)] = 1
-    return 1 - moves.planner(0).replan(Draft(moves.layout, x), rng, 1000).margin / best.margin
+    return 1 - moves.planner(0).replan(DraftSolution(moves.layout, x), rng, 1000).margin / best.margin
 
 
 def test_one_replan_reaches_the_classic_optimum_of_highs():
@@ -170,7 +170,7 @@ def test_a_slots_room_is_the_largest_lot_that_the_lines_rules_allow(seed, setups
     for r, t in np.argwhere(layout.lot >= 0).tolist():
         product, lot, carried = layout.product_of[r], layout.lot[r, t], layout.carried[r, t]
         (found,) = Slots(layout).candidates(
-            Draft(layout, x), moves.needs[product], [(r, t)], np.zeros(1), np.ones((1, 1), bool)
+            DraftSolution(layout, x), moves.needs[product], [(r, t)], np.zeros(1), np.ones((1, 1), bool)
         )
         others = matrix.mask(LOT, MADE, PRODUCT_CARRIED) & (matrix.product != product)
         free = (matrix.line >= 0) & ~others & ~matrix.mask(FAMILY_ON, FAMILY_CARRIED)
@@ -195,6 +195,6 @@ def test_a_setup_does_not_pass_through_a_week_in_which_another_product_is_made(s
     )
     data = edited(changed(data, family_setups=[{"setup_cost": 50}]), "routings", setup_cost=[10, 5], min_lot_m2=100)
     moves = moves_from(data, solve(data, setups=setups, gap=0))
-    draft, holds = Draft(moves.layout, moves.incumbent.solution), np.ones((2, 1), bool)
+    draft, holds = DraftSolution(moves.layout, moves.incumbent.solution), np.ones((2, 1), bool)
     found = Slots(moves.layout).candidates(draft, moves.needs[0], [(0, 1), (0, 2)], np.zeros(2), holds)
     assert [slot.may_pass for slot in found] == may_pass

@@ -8,7 +8,7 @@ from pytest import approx
 
 from planner import solve
 from planner.examples.generate import generate
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.layout import Group
 from planner.search.heuristics.improve import Improver
 from tests.builders import changed, edited, one_product
@@ -95,7 +95,7 @@ def test_what_two_threads_gain_on_different_products_adds_up():
     base, before, rng = moves.incumbent.solution, moves.incumbent.score.margin, np.random.default_rng(0)
     changes = [base.copy(), base.copy()]
     for product, x in enumerate(changes):
-        moves.planner(product).replan(Draft(moves.layout, x), rng)
+        moves.planner(product).replan(DraftSolution(moves.layout, x), rng)
     for x in changes:
         moves.merge(base, x)
     assert moves.incumbent.score.margin == approx(before + 2 * 170)

@@ -10,7 +10,7 @@ from planner.data.adjust import set_shares
 from planner.model.lines import LOT, MADE
 from planner.search.bounds import schedule
 from planner.search.core.clock import Clock
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Layout
@@ -75,7 +75,9 @@ def test_a_replan_makes_what_loses_money_rather_than_breach():
     data = one_product((1,), price=1, backorder_cost=0, max_backorder=0)
     moves = moves_from(data, plan_with(data, {"Slate": [500]}))
     x = moves.incumbent.solution.copy()
-    assert moves.planner(0).replan(Draft(moves.layout, x), RNG(0), recut=False) == approx((0, 1_000 - 2_000 - 100))
+    assert moves.planner(0).replan(DraftSolution(moves.layout, x), RNG(0), recut=False) == approx(
+        (0, 1_000 - 2_000 - 100)
+    )
 
 
 def test_a_repair_drops_the_family_setups_that_its_lots_do_not_need():
@@ -119,4 +121,4 @@ def test_a_line_that_is_full_by_a_round_off_still_has_room_for_the_lots_it_has()
     moves = moves_from(data, solve(data))
     x = moves.incumbent.solution.copy()
     x[moves.layout.lot[1, 0]] += 5e-5
-    assert moves.planner(0).copy(Draft(moves.layout, x), x).margin == approx(4_000)
+    assert moves.planner(0).copy(DraftSolution(moves.layout, x), x).margin == approx(4_000)

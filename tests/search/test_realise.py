@@ -7,7 +7,7 @@ from pytest import approx
 from planner import solve
 from planner.examples.generate import generate
 from planner.model.lines import LOT
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import is_feasible
 from tests.builders import changed, edited, one_product
 from tests.search.chains import random_chain
@@ -86,7 +86,7 @@ def test_two_halves_are_realised_apart_and_joined():
 def test_a_draft_keeps_count_of_the_linking_rows():
     data = generate(4, 4, 3, seed=1)
     moves = moves_from(data, solve(data, gap=1))
-    draft = Draft(moves.layout, sketch_of(moves))
+    draft = DraftSolution(moves.layout, sketch_of(moves))
     for product in range(len(moves.needs)):
         moves.planner(product).replan(draft, RNG(0))
         assert draft.activity == approx(moves.layout.links @ draft.x, abs=1e-6)

@@ -16,25 +16,23 @@ from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Mask
 from planner.search.core.subproblem import Subproblem
 from planner.search.heuristics.moves import Moves
-from planner.search.heuristics.outlines import Outlines
+from planner.search.heuristics.outlines import LEAST_SLOTS, Outlines
 from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
 """Up to this many slots, branching on the whole model is worth its time."""
-_FEW_SLOTS = 40
-"""Up to this many, it is likely to end in a proof even where lots split into tones."""
 _POOR_GAP = 0.025
-"""Above this, the prices of materials and space are suspect."""
+"""Above this, a bound is suspected of missing something: the network, or the prices of materials and space."""
 _LARGEST_RELAXATION = 2 * GROUP_SLOTS
 """In slots. A group's relaxation is solved once and not at each step of a dive, so it may be larger than a move's."""
-_ROUNDS = ((25, 1), (50, 1), (100, 2), (200, 4))
-"""Of the prices in the folded model, in each round before a bound is taken. After these they hardly gain."""
+_ROUNDS = ((25, 1), (50, 2), (100, 2), (200, 4))
+"""The steps of the folded model's prices, and the fineness of the bound after them. Beyond these it hardly gains."""
+_SURE_ROUNDS = 2
+"""Those that are made however long they take."""
 _FINE_SLOTS = 15_000
 """A bound takes time in the square of its fineness, and is made no finer than suits so many slots."""
-_EARLY_SLOTS = 6000
-"""Up to this many, the groups' relaxations take well under a minute."""
-_FAIR_GAP = 0.01
-"""Below this, the folded model's bound is taken to be closer than a large chain's relaxation would be."""
+_LATER_ROUNDS = 0.08
+"""Of the time left. After a round that took more, the next would gain less than the plans do in its time."""
 _FIRST_WHOLE_SECONDS, _FIRST_PRODUCT_SECONDS = 0.2, 0.1
 """The first run of branch and bound on a small chain, and on one product of a replay. Easy ones end within it."""
 _GROWTH = 4
@@ -51,10 +49,12 @@ _PRODUCTS_ASKED, _SECONDS_TO_ASK = 20, 0.3
 
 
 class BoundTask(NamedTuple):
-    """A task that is not `urgent` shares its thread with the search for better plans."""
+    """A task that is not `urgent` shares its thread with the search for better plans. It also waits for
+    the clock to reach `not_before`."""
 
     run: Callable[[], object]
     urgent: bool = True
+    not_before: float = 0.0
 
 
 BoundTasks = Iterator[BoundTask]
@@ -67,7 +67,7 @@ class BoundSchedule:
         self._fits = self.matrix.strengthened.columns.sum() <= LARGE_RELAXATION
         case = self.matrix.case
         has_tones = case.settings.whole_orders and any(len(routing.shares) > 1 for routing in self.layout.routings)
-        self._suits_branching = has_own_thread and (len(case.slots) <= _FEW_SLOTS or not has_tones)
+        self._suits_branching = has_own_thread and (len(case.slots) < LEAST_SLOTS or not has_tones)
         """Then it runs without a break, as in the direct solve but on a stronger model and from a good plan."""
 
     def tasks(self) -> BoundTasks:
@@ -75,11 +75,12 @@ class BoundSchedule:
         if case.given is not None:
             yield from self._replay()
         else:
-            yield from self._fold_and_relax()
+            first, *others = self._penalties()
+            yield from self._fold_and_relax(self.outlines, first) if self.outlines else self._relax(first)
             if incumbent.breached:
                 yield from self._least_breach_of_products()
                 yield from self._least_breach_of_groups()
-            for penalty in self._penalties()[1:]:
+            for penalty in others:
                 if incumbent.breached:
                     yield from (task._replace(urgent=self._fits) for task in self._relax(penalty))
         if len(case.slots) > _SMALL_SLOTS:
@@ -91,29 +92,31 @@ class BoundSchedule:
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
 
-    def _fold_and_relax(self) -> BoundTasks:
-        """The linear relaxation has a turn between the folded model's rounds if it is quick, or may be the closer."""
-        outlines, slots = self.outlines, len(self.matrix.case.slots)
-        if outlines is None:
-            yield from self._relax(self._penalties()[0])
-            return
-        if self.incumbent.bound is None:
+    def _fold_and_relax(self, outlines: Outlines, penalty: float) -> BoundTasks:
+        """The linear relaxation has a turn after the folded model's first round if it is quick, or else last."""
+        incumbent, clock = self.incumbent, self.incumbent.clock
+        if incumbent.bound is None:
             yield from (BoundTask(partial(outlines.bound, group)) for group in self.layout.components)
-        relaxes_early = self._fits
-        lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // slots))
-        for number, (steps, fineness) in enumerate(_ROUNDS):
+        lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
+        for number, (steps, fineness) in enumerate(_ROUNDS, 1):
+            started = clock.elapsed
             yield from self._round(outlines, steps, min(fineness, finest))
-            if relaxes_early and not number:
-                yield from self._relax(self._penalties()[0])
-            elif self.incumbent.breached:  # the full penalty then gives a useless bound
-                lenient = lenient or Outlines(self.moves, self.incumbent.penalty / _LENIENCE)
+            seconds = clock.elapsed - started
+            if self._fits and number == 1:
+                yield from self._relax(penalty)
+            elif incumbent.breached:  # the full penalty then gives a useless bound
+                lenient = lenient or Outlines(self.moves, incumbent.penalty / _LENIENCE)
                 yield from self._round(lenient, steps, 1)
-        if not relaxes_early and self.incumbent.gap > _FAIR_GAP:
-            yield from (task._replace(urgent=False) for task in self._relax(self._penalties()[0]))
+            if number >= _SURE_ROUNDS and seconds > _LATER_ROUNDS * clock.left:
+                break
+        if not self._fits and incumbent.gap < 2 * _POOR_GAP:  # the plans may yet close so much
+            yield BoundTask(lambda: None, urgent=False, not_before=2 * clock.elapsed)
+        if not self._fits and incumbent.gap > _POOR_GAP:
+            yield from (task._replace(urgent=False) for task in self._relax(penalty))
 
     def _round(self, outlines: Outlines, steps: int, fineness: int) -> BoundTasks:
         yield from (BoundTask(partial(outlines.ascend, group, steps)) for group in outlines.groups)
-        prices = outlines.priced_at(self.incumbent.solution)
+        prices = outlines.best_prices(self.incumbent.solution)
         yield from (BoundTask(partial(outlines.bound, group, prices, fineness)) for group in self.layout.components)
 
     def _penalties(self) -> list[float]:

@@ -10,7 +10,7 @@ from planner.search.core.sparse import entries
 from planner.tolerances import FEASIBILITY
 
 
-class Draft:
+class DraftSolution:
     """`x`, and the `activity` of the layout's `links`, so that work on one product need not read all the others.
 
     Whoever writes into `x` calls `update` with the columns that may have changed.

@@ -31,7 +31,7 @@ class Lagrangian:
         self.incumbent, self.layout, self.matrix, self.penalty = incumbent, layout, incumbent.matrix, penalty
         shared_ties = layout.shared_rows & self.matrix.rows_with(~layout.shared)
         self.objective, paid = self._priced(incumbent.objective(penalty), duals, shared_ties)
-        self._shared = paid + self._relaxed(layout.shared, self.objective, shared_ties)
+        self.of_shared = paid + self._relaxed(layout.shared, self.objective, shared_ties)
         self._groups, self._most_penalty = dict.fromkeys(layout.components, math.inf), penalty
 
         self._lines: dict[Group, float] = {}
@@ -95,7 +95,7 @@ class Lagrangian:
         with self.incumbent.lock:
             self._groups[group] = min(self._groups[group], float(bound))
             self._most_penalty = max(self._most_penalty, penalty)
-            self.incumbent.limit_penalised(self._shared + sum(self._groups.values()), self._most_penalty)
+            self.incumbent.limit_penalised(self.of_shared + sum(self._groups.values()), self._most_penalty)
 
 
 def prices_at(x: Floats, incumbent: Incumbent, layout: Layout, penalty: float) -> Floats:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from planner.model.declare import Owner
 from planner.search.core.clock import Clock
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.highs import Status, has_solution, new_highs
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix, View
 from planner.search.core.sparse import entries, find, sums
@@ -93,7 +93,7 @@ class Subproblem:
         held, is_linking = self._held
         self._hold(held @ x + (0 if reserved is None else reserved[self.rows]), self._activity(x), is_linking)
 
-    def hold_others_in(self, draft: Draft) -> None:
+    def hold_others_in(self, draft: DraftSolution) -> None:
         """The same, without reading the other products' columns."""
         link, own = draft.layout.link_of[self.rows], self._activity(draft.x)
         is_linking, used = link >= 0, np.empty(len(self.rows))

@@ -14,14 +14,13 @@ from planner.search.folded.fold import Fold
 from planner.search.folded.prices import Priced
 from planner.search.folded.recreate import Annealing
 from planner.search.folded.runs import Board
-from planner.simulate.compiled import checksum, compiled_bare
+from planner.simulate.compiled import compiled_with
 
 ANNEAL = -1
 """Any other task is for the Lagrangian, and names the sizes of lots to try."""
-_SOURCES = checksum(compiled_lots, folding, desks, to_go, lots, prices, recreate, runs, schedule)
 
 
-@compiled_bare
+@compiled_with(compiled_lots, folding, desks, to_go, lots, prices, recreate, runs, schedule, is_bare=True)
 def run(
     task: int,
     fold: Fold,
@@ -33,7 +32,6 @@ def run(
     heat: float,
     seed: int,
     stopped: Mask,
-    sources: int = _SOURCES,
 ) -> float:
     """One function for all, so that what they share is compiled once."""
     np.random.seed(seed)

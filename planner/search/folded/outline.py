@@ -44,8 +44,7 @@ class Outline:
         self._shortages = shortages = [Shortage(case, product, penalty) for product in names.products]
         self.penalty = penalty + max(shortage.breach_credit for shortage in shortages)
         """The one that the bound holds for."""
-        self.blurred = sum(not is_exact(shortage) for shortage in shortages)
-        """The number of products whose output does not come in whole grains."""
+        self._is_blurred = not all(map(is_exact, shortages))
         self.usable = np.array([case.usable(routing.product) for routing in names.routings])
         self._plants = [case.data.lines[routing.line].plant for routing in names.routings]
         self._slack = np.zeros((2, len(shortages)))
@@ -55,7 +54,7 @@ class Outline:
         credited = [shortage.mean_route_cost() for shortage in shortages]
         places = zip(routings.product, self._plants, strict=True)
         routings.cost[:] = self._costs(gross, [shortages[p].needs.freight[at] - credited[p] for p, at in places])
-        self._relaxed = _costing(fold(case, shortages, names, 1), routings.cost) if self.blurred else self.fold
+        self._relaxed = _costing(fold(case, shortages, names, 1), routings.cost) if self._is_blurred else self.fold
         self.setup_cost = max(float(routings.setup_cost.mean() + _FAMILY_SHARE * lines.setup_cost.mean()), ZERO)
         self._lot_hours = max(float(lines.hours.sum()) / (_LOTS_A_PRODUCT * len(shortages) * len(case.periods)), ZERO)
 
@@ -106,10 +105,10 @@ class Outline:
     def bound(self, gross: Floats, fineness: int) -> float:
         """No plan of the group has more margin, less `penalty` times its breach, at these costs of lots.
 
-        A `fineness` of 0 gives a rough bound at once. One above 1 gains only where products are `blurred`.
+        A `fineness` of 0 gives a rough bound at once. One above 1 gains only where products come in no whole grains.
         """
         potentials, relaxed = self._potentials(), self._relaxed
-        if self.blurred and fineness > 1:
+        if self._is_blurred and fineness > 1:
             relaxed = fold(self.case, self._shortages, self.names, fineness)
         places = zip(relaxed.routings.product, self._plants, strict=True)
         costs = self._costs(gross, [self._shortages[p].freight(plant, potentials[p]) for p, plant in places])

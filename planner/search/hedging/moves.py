@@ -10,7 +10,7 @@ import numpy as np
 from planner.data.master import Routing
 from planner.model.lines import LOT
 from planner.model.needs import Needs
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Random
@@ -62,7 +62,7 @@ class HedgingMoves(Moves):
     def hedge(self, product: int, kicks: int, rng: Random) -> None:
         """One product, in the hours and family runs that the others leave. With no kicks, its setups stay."""
         base, planner = self.incumbent.solution, self.planner(product)
-        draft = Draft(self.layout, x := base.copy())
+        draft = DraftSolution(self.layout, x := base.copy())
         if planner.replan(draft, rng, kicks, kicks > 0 and rng.random() < _RECUT).beats(planner.score(base)):
             if len(lines := np.unique(self.matrix.line[self.layout.product_setups & (x != base)])):
                 self.setups.tidy(x, Group(np.array([product]), lines))
@@ -90,7 +90,7 @@ class HedgingMoves(Moves):
         r, t = np.unravel_index(rng.choice(weights.size, p=weights.ravel() / weights.sum()), weights.shape)
         x, kept = base.copy(), 1 - np.exp(rng.uniform(*np.log(_GIVEN)))
         x[layout.lot[r, t]] = max(layout.routings[r].min_lot_m2, kept * lots[r, t])
-        draft = Draft(layout, x)
+        draft = DraftSolution(layout, x)
 
         def replan(product: int) -> Score:
             return self.planner(product).replan(draft, rng, int(rng.choice((0, 2 * FEW_KICKS))), False)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Random
@@ -40,7 +40,7 @@ class ProductHedger(ProductPlanner):
         return Score(self._score(values).breach, float(self._certain[self.columns] @ values) + self._value(x))
 
     @all_or_nothing
-    def replan(self, draft: Draft, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
+    def replan(self, draft: DraftSolution, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
         """Search on from the draft's lots, with `effort` kicks. The plan may breach no more than the draft does."""
         x, own = draft.x, self._own
         if not own.places:

@@ -20,7 +20,7 @@ from planner.search.hedging.cover import Cover, uncovered
 from planner.search.heuristics import choices as slot_choices
 from planner.search.heuristics.choices import Choices, largest_lot, pick_slot, settle
 from planner.simulate import kernel
-from planner.simulate.compiled import as_bool, as_int, checksum, compiled, inner
+from planner.simulate.compiled import as_bool, as_int, compiled_with, inner
 from planner.simulate.kernel import UNTRACED, Firings, Ints, Orders, Terms, Trace, live_through
 from planner.tolerances import ZERO
 
@@ -49,8 +49,6 @@ _LEAST_GAIN = 0.005
 _HELD_BACK = 0.1
 """Of the price: the charge for a m² that waits on paper. The simulation may serve it, from the safety stock or from
 another warehouse, and the search should lean on that only where it gains much."""
-
-_CALLED = checksum(compiled_lots, kernel, cover, slot_choices)
 
 
 class Sample(NamedTuple):
@@ -192,7 +190,7 @@ def _descend(
                 lead, missed, failures, step = lead + gain, now, 0, 2 * step
 
 
-@compiled
+@compiled_with(compiled_lots, kernel, cover, slot_choices)
 def _iterate(
     sample: Sample,
     needs: Cover,
@@ -202,7 +200,6 @@ def _iterate(
     seed: int,
     state: _State,
     work: Result,
-    called: int = _CALLED,
 ) -> bool:
     np.random.seed(seed)
     for kick in range(kicks + 1):

@@ -32,7 +32,7 @@ from planner.search.heuristics.cut import (
     refit,
     smallest_orders,
 )
-from planner.simulate.compiled import as_bool, as_int, bare, checksum, compiled
+from planner.simulate.compiled import as_bool, as_int, bare, compiled_with
 from planner.tolerances import ZERO
 
 _TRIALS, _MOST_TRIALS = 50, 4000
@@ -59,8 +59,6 @@ _WITH_STOCK = 0.3
 
 _PROMISE_TURN = 6
 """While a promise is broken, one round in so many cuts the product anew with the promised orders first."""
-
-_CALLED = checksum(compiled_lots, cuts, slot_choices)
 
 
 @bare
@@ -295,7 +293,7 @@ def _load(problem: Problem, cut: Cut, sources: Ints, counts: Floats) -> tuple[in
     return low, high
 
 
-@compiled
+@compiled_with(compiled_lots, cuts, slot_choices)
 def _search(
     problem: Problem,
     cut: Cut,
@@ -306,7 +304,6 @@ def _search(
     afresh: bool,
     unit: float,
     seed: int,
-    called: int = _CALLED,
 ) -> bool:
     """The first round improves the cut as it is, the last one polishes the best, and the others begin with a kick."""
     np.random.seed(seed)

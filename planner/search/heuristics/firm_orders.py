@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Random
@@ -41,7 +41,7 @@ class FirmPlanner(ProductPlanner):
         self._pools = not all(self._firm.book.own)
 
     @all_or_nothing
-    def replan(self, draft: Draft, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+    def replan(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         if not self.case.settings.lot_remnants:  # no heuristic fills sub-lots exactly with orders of any size
             return self.branch(draft, _EXACT_SECONDS, has_plan=False)
         flows = self._flows(draft)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.matrix import Floats
 from planner.search.core.sparse import entries
@@ -23,7 +23,9 @@ class Flows(Subproblem):
     Materials are bought in it too, unless an objective is given that has them `priced` into the lots.
     """
 
-    def __init__(self, incumbent: Incumbent, own: ProductColumns, draft: Draft, priced: Floats | None = None) -> None:
+    def __init__(
+        self, incumbent: Incumbent, own: ProductColumns, draft: DraftSolution, priced: Floats | None = None
+    ) -> None:
         matrix, layout, x = incumbent.matrix, draft.layout, draft.x
         self.draft, self.priced, self.on, self._setups = draft, priced, own.on(x), own.setups(x)
         self._incumbent, self._product, self._passed = incumbent, own, np.arange(0)

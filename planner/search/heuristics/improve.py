@@ -48,7 +48,7 @@ _INSERT_AT_BREACH = 0.75
 _FEW_BREACHING = 10
 """With more products in breach than this, the first pass over whole groups is the quicker cure."""
 
-_POOR_GAP = 0.05
+_REBUILD_GAP = 0.05
 """Above this, something that the outlines do not see may hold the plan back."""
 _REPLANNED_BESIDE = 3
 """Other products replanned with the one in focus, which may take the hours that it frees."""
@@ -80,6 +80,7 @@ class Kind:
     run: Callable[[int, Group, Random], None]
     share: float
     turn: float = 0.0
+    can_run: Callable[[], object] = lambda: True
     recent_gain: float = 0.0
     recent_seconds: float = ROUND_OFF
 
@@ -91,7 +92,8 @@ class Kind:
 class Improver:
     """First one careful pass over everything; then random moves, each kind given time by what it has lately gained."""
 
-    def __init__(self, moves: Moves, outlines: Outlines | None = None) -> None:
+    def __init__(self, moves: Moves, outlines: Outlines | None = None, workers: int = 1) -> None:
+        self._workers = workers
         self._outlines = outlines if outlines and outlines.can_plan else None
         self._runs = dict.fromkeys(self._outlines.groups if self._outlines else (), (_FIRST_PASSES, 0.0))
         """The passes and the seconds of each outline's last run."""
@@ -130,7 +132,9 @@ class Improver:
                 Kind(self.insert_product, _INSERT_SHARE, wait),
                 Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT),
             ]
-        return [Kind(self.renew_outline, _OUTLINE_SHARE), *kinds] if self._outlines else kinds
+        return (
+            [Kind(self.renew_outline, _OUTLINE_SHARE, can_run=lambda: self._runs), *kinds] if self._outlines else kinds
+        )
 
     @property
     def has_agenda(self) -> bool:
@@ -156,7 +160,7 @@ class Improver:
             self._replanned.add(focus)
             (self.insert_product if pushes else self.replan)(focus, component, rng)
         else:
-            kinds = self.kinds[1:] if self._outlines and not self._runs else self.kinds
+            kinds = [kind for kind in self.kinds if kind.can_run()]
             self._take_turn(min(kinds, key=lambda kind: kind.turn), focus, component, rng)
 
     def _aim(self, breaching: int) -> float:
@@ -199,7 +203,7 @@ class Improver:
                 return
             passes, seconds = self._runs.pop(group)
         clock = self.incumbent.clock
-        affordable = _MOST_OF_TIME_LEFT * clock.left / math.ceil(len(self._outlines.groups) / 2)
+        affordable = _MOST_OF_TIME_LEFT * clock.left / math.ceil(len(self._outlines.groups) / self._workers)
         passes *= max(1.0, min(_LONGER, affordable / seconds)) if seconds else 1.0
         started = clock.elapsed
         self._outlines.renew(group, passes, rng)
@@ -208,7 +212,7 @@ class Improver:
 
     def rebuild_if_poor(self, component: Group, lines: Ints, rng: Random) -> None:
         """The aggregate model sees scarce materials and space, which an outline does not."""
-        if self.incumbent.breached or self.incumbent.gap > _POOR_GAP:
+        if self.incumbent.breached or self.incumbent.gap > _REBUILD_GAP:
             self.rebuild(component, lines, rng)
 
     def replan(self, focus: int, component: Group, rng: Random) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.model.lines import LOT
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
@@ -80,7 +80,7 @@ class Moves:
             has_setups = self.setups.given(x, group) if self.matrix.case.given else self.setups.first(x, group, waiting)
         if not has_setups:
             return False
-        draft = Draft(self.layout, x)
+        draft = DraftSolution(self.layout, x)
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
             if warm_start is not None and planner.copy(draft, warm_start) is not NOTHING:
@@ -96,31 +96,31 @@ class Moves:
         setups change only to avoid a breach. If the result is false, x is of no use.
         """
         planners = [self.planner(product) for product in rng.permutation(products).tolist()]
-        return Realisation(self.incumbent, Draft(self.layout, x), planners, rng).run()
+        return Realisation(self.incumbent, DraftSolution(self.layout, x), planners, rng).run()
 
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
         at_once = math.ceil(len(self.matrix.lower) / _COLUMNS_A_REPLAN)
         for first in range(0, len(products), at_once):
             base = self.incumbent.solution
-            draft = Draft(self.layout, base.copy())
+            draft = DraftSolution(self.layout, base.copy())
             if sum(self._replan(draft, product, rng) for product in products[first : first + at_once].tolist()):
                 self.merge(base, draft.x)
 
-    def _replan(self, draft: Draft, product: int, rng: Random, recut: bool = False) -> bool:
+    def _replan(self, draft: DraftSolution, product: int, rng: Random, recut: bool = False) -> bool:
         return self.planner(product).improve(draft, rng, self.effort(rng), recut or rng.random() < _RECUT)
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""
         base, planner = self.incumbent.solution, self.planner(product)
-        if planner.branch(Draft(self.layout, x := base.copy()), seconds).beats(planner.score(base)):
+        if planner.branch(DraftSolution(self.layout, x := base.copy()), seconds).beats(planner.score(base)):
             self.merge(base, x)
 
     def adopt(self, product: int, problem: Subproblem, values: Floats) -> None:
         """Take the whole numbers that some other subproblem chose for one product."""
         base = self.incumbent.solution
         problem.into(source := base.copy(), values)
-        if self.planner(product).copy(Draft(self.layout, x := base.copy()), source) is not NOTHING:
+        if self.planner(product).copy(DraftSolution(self.layout, x := base.copy()), source) is not NOTHING:
             self.merge(base, x)
 
     def repair(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
@@ -132,7 +132,7 @@ class Moves:
     def insert(self, product: int, group: Group, rng: Random) -> None:
         """Give one product the lots it would choose if the lines were its own, and repair the others around them."""
         base, period = self.incumbent.solution, self.matrix.period
-        lots = self.planner(product).preferred_lots(Draft(self.layout, base.copy()), rng)
+        lots = self.planner(product).preferred_lots(DraftSolution(self.layout, base.copy()), rng)
         new = [column for column, m2 in lots.items() if m2 > base[column] + ZERO]
         if not new:
             return
@@ -165,7 +165,7 @@ class Moves:
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
         order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
-        draft = Draft(layout, x)
+        draft = DraftSolution(layout, x)
         if any(self.planner(product).replan(draft, rng) is NOTHING for product in order):
             return
         now, before = incumbent.rate(x), incumbent.rate(base)

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.model.case import Case
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Ints, Random
@@ -71,6 +71,11 @@ class Outlines:
         duals = prices_at(x, self.incumbent, self.layout, self.penalty) * self._on_lots
         return Lagrangian(self.incumbent, self.layout, duals, self.penalty)
 
+    def best_prices(self, x: Floats) -> Lagrangian:
+        """Those at x, or the first if their rough bound is closer. A plan often buys just what a supplier can give."""
+        rivals = self._first_prices, self.priced_at(x)
+        return min(rivals, key=lambda at: at.of_shared + sum(self._bound(group, at, 0) for group in self.groups))
+
     def of(self, group: Group) -> Outline:
         if group not in self._outlines:
             case = self.matrix.case
@@ -89,11 +94,6 @@ class Outlines:
         costs = -read(prices.objective, lots)
         return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
 
-    @property
-    def are_blurred(self) -> bool:
-        """Whether most products' output comes in no whole grains, so that the bound misses their remnants."""
-        return 2 * sum(self.of(group).blurred for group in self.groups) > len(self.matrix.case.data.products)
-
     def ascend(self, group: Group, steps: int) -> None:
         self.of(group).prices.climb(steps)
 
@@ -101,10 +101,13 @@ class Outlines:
         """Closely at these prices; or else roughly and at once."""
         at = prices or self._first_prices
         if len(group.lines):
-            outline = self.of(group)
-            at.improve(group, outline.bound(self._lot_costs(outline.names, at), fineness), outline.penalty)
+            at.improve(group, self._bound(group, at, fineness), self.of(group).penalty)
         else:
             at.relax_group(group)
+
+    def _bound(self, group: Group, prices: Lagrangian, fineness: int) -> float:
+        outline = self.of(group)
+        return outline.bound(self._lot_costs(outline.names, prices), fineness)
 
     def begin(self, group: Group, rng: Random) -> bool:
         """Give the group a first schedule, with more care where it seems to breach. False if none is found."""
@@ -154,7 +157,7 @@ class Outlines:
         ):
             return
         short = outline.margins() - layout.totals(self._first_prices.objective, x)[group.products]
-        draft, case = Draft(layout, x), self.matrix.case
+        draft, case = DraftSolution(layout, x), self.matrix.case
         for product in rng.permutation(group.products[short > _NOTABLE * outline.setup_cost]).tolist():
             planner = self.moves.planner(product)
             if case.settings.whole_orders and not case.cuts_firm_orders(product):

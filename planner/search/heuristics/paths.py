@@ -12,7 +12,7 @@ import numpy as np
 from planner.search.core.matrix import Floats, Mask
 from planner.search.heuristics import packing
 from planner.search.heuristics.packing import smallest_lot
-from planner.simulate.compiled import bare, checksum, compiled
+from planner.simulate.compiled import bare, compiled, compiled_with
 from planner.simulate.kernel import Ints
 from planner.tolerances import FEASIBILITY, FIT_M2, ROUND_OFF
 
@@ -25,7 +25,6 @@ REMEMBERED = 8191
 
 _BREACH_COST = 1e7
 """For a m²: above any cost of avoiding it, and small enough to keep the cents of the other costs in a float."""
-_SOURCES = checksum(packing)
 
 
 class Demand(NamedTuple):
@@ -144,7 +143,7 @@ def cheapest_through(
                     through[slot, i, j] = min(through[slot, i, j], cost + after[head, j])
 
 
-@compiled
+@compiled_with(packing)
 def cheapest_paths(
     edges: Edges,
     packer: Packer,
@@ -155,7 +154,6 @@ def cheapest_paths(
     periods: Floats,
     value: Floats,
     came: Ints,
-    _sources: int = _SOURCES,
 ) -> None:
     """By node and state, lower `value` to the least cost of getting there, and note the edge and state it `came` by.
 

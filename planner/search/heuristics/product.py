@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.model.book import IN_STOCK
 from planner.model.needs import Needs
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Ints, Mask, Random
@@ -47,12 +47,14 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def all_or_nothing(
-    method: Callable[Concatenate[_Planner, Draft, _Arguments], Score],
-) -> Callable[Concatenate[_Planner, Draft, _Arguments], Score]:
+    method: Callable[Concatenate[_Planner, DraftSolution, _Arguments], Score],
+) -> Callable[Concatenate[_Planner, DraftSolution, _Arguments], Score]:
     """For a method that works in the draft itself: where it gives NOTHING, the draft is left as it was."""
 
     @wraps(method)
-    def guarded(planner: _Planner, draft: Draft, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Score:
+    def guarded(
+        planner: _Planner, draft: DraftSolution, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> Score:
         before = draft.x[planner.columns]
         score = method(planner, draft, *args, **kwargs)
         draft.write(planner.columns, before if score is NOTHING else draft.x[planner.columns])
@@ -81,7 +83,7 @@ class ProductPlanner:
         self._firm = FirmColumns(self.matrix, self.case.books[name]) if name in self.case.books else None
 
     @all_or_nothing
-    def replan(self, draft: Draft, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+    def replan(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         """A new plan from the draft's setups, trying `effort` lots. Without `recut`, opening stock keeps its cut."""
         flows = self._flows(draft)
         if not flows.solve():
@@ -99,7 +101,7 @@ class ProductPlanner:
             return self._or_rounded(flows, start, score)
         return score
 
-    def improve(self, draft: Draft, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
+    def improve(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
         """Replan, and change the draft only if the new plan is better."""
         before, score = draft.x[self.columns], self.score(draft.x)
         if self.replan(draft, rng, effort, recut).beats(score):
@@ -107,7 +109,7 @@ class ProductPlanner:
         draft.write(self.columns, before)
         return False
 
-    def recut(self, draft: Draft, lots: Floats, rng: Random) -> None:
+    def recut(self, draft: DraftSolution, lots: Floats, rng: Random) -> None:
         """Cut the lots that the solution `lots` has on the draft's setups, and change the draft if that is better."""
         before, score, flows = draft.x[self.columns], self.score(draft.x), self._flows(draft)
         columns = self._own.lot[flows.on]
@@ -120,7 +122,7 @@ class ProductPlanner:
         draft.write(self.columns, before)
 
     @all_or_nothing
-    def realise(self, draft: Draft, rng: Random, priced: Floats | None) -> Score:
+    def realise(self, draft: DraftSolution, rng: Random, priced: Floats | None) -> Score:
         """Whole orders and flows for the draft's setups, or `replan` where that leaves a breach that might be avoided.
 
         `priced` is as in `Flows`. With it, the purchases in the draft and in the Score may be out of date.
@@ -160,16 +162,16 @@ class ProductPlanner:
         return self._keep(flows)
 
     @all_or_nothing
-    def reroute(self, draft: Draft, priced: Floats) -> Score:
+    def reroute(self, draft: DraftSolution, priced: Floats) -> Score:
         """The best flows for the draft's whole orders. `priced` is as in `realise`."""
         return self._keep(self._flows(draft, priced))
 
-    def rescue(self, draft: Draft) -> Score:
+    def rescue(self, draft: DraftSolution) -> Score:
         """Any plan for a product that has none."""
         return self.branch(draft, _TO_RESCUE * self.incumbent.clock.left, has_plan=False)
 
     @all_or_nothing
-    def branch(self, draft: Draft, seconds: float, has_plan: bool = True) -> Score:
+    def branch(self, draft: DraftSolution, seconds: float, has_plan: bool = True) -> Score:
         """Leave the product, setups and all, to HiGHS."""
         matrix, incumbent = self.matrix, self.incumbent
         problem = Subproblem(matrix, matrix.whole_orders, self.columns, incumbent.penalised, incumbent.clock)
@@ -185,7 +187,7 @@ class ProductPlanner:
         """Fix what is not for HiGHS to branch on."""
 
     @all_or_nothing
-    def copy(self, draft: Draft, source: Floats) -> Score:
+    def copy(self, draft: DraftSolution, source: Floats) -> Score:
         """The setups and orders that `source` has for the product, with the best lots and flows for them."""
         matrix, columns = self.matrix, self.columns
         whole = columns[matrix.integer[columns] & matrix.plain.columns[columns]]
@@ -196,7 +198,7 @@ class ProductPlanner:
             draft.x[self._firm.columns] = source[self._firm.columns]
         return self._keep(self._flows(draft))
 
-    def preferred_lots(self, draft: Draft, rng: Random) -> dict[int, float]:
+    def preferred_lots(self, draft: DraftSolution, rng: Random) -> dict[int, float]:
         """The lots (m² by column) that the product would choose if it could push the others aside at some price."""
         before, flows, lots = draft.x[self.columns], self._flows(draft), {}
         if flows.solve():
@@ -228,7 +230,7 @@ class ProductPlanner:
         values[np.searchsorted(self.columns, flows.columns)] = flows.values()
         return values
 
-    def _flows(self, draft: Draft, priced: Floats | None = None) -> Flows:
+    def _flows(self, draft: DraftSolution, priced: Floats | None = None) -> Flows:
         return Flows(self.incumbent, self._own, draft, priced)
 
     def _keep(self, flows: Flows) -> Score:

@@ -13,7 +13,7 @@ from operator import methodcaller
 import numpy as np
 
 from planner.model.distribution import OVERFLOW
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Incumbent
 from planner.search.core.matrix import Floats, Random
 from planner.search.core.subproblem import Subproblem
@@ -29,7 +29,9 @@ _PATIENCE = 20
 class Realisation:
     """Of the planners' products, in their order."""
 
-    def __init__(self, incumbent: Incumbent, draft: Draft, planners: Sequence[ProductPlanner], rng: Random) -> None:
+    def __init__(
+        self, incumbent: Incumbent, draft: DraftSolution, planners: Sequence[ProductPlanner], rng: Random
+    ) -> None:
         self._incumbent, self._draft, self._planners, self._rng = incumbent, draft, planners, rng
         self._layout, self._matrix = draft.layout, draft.layout.matrix
         matrix, columns = self._matrix, self._layout.shared_columns

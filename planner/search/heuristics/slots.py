@@ -12,7 +12,7 @@ from scipy.sparse import csc_array, hstack, vstack
 
 from planner.data.carry_over import Setups, changeover, setups_for
 from planner.model.needs import Needs
-from planner.search.core.draft import Draft
+from planner.search.core.draft import DraftSolution
 from planner.search.core.layout import Layout, read
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.sparse import entries, find
@@ -39,7 +39,13 @@ class Slots:
         self._columns = np.stack([layout.lot, layout.made, layout.carried, layout.through, layout.alone])
 
     def candidates(
-        self, draft: Draft, needs: Needs, places: Sequence[Place], materials: Floats, holds: Mask, kept: bool = False
+        self,
+        draft: DraftSolution,
+        needs: Needs,
+        places: Sequence[Place],
+        materials: Floats,
+        holds: Mask,
+        kept: bool = False,
     ) -> list[Candidate]:
         """One for each of a product's places.
 
@@ -76,10 +82,10 @@ class Slots:
             )
         return found
 
-    def _slack(self, draft: Draft, rows: Ints) -> Floats:
+    def _slack(self, draft: DraftSolution, rows: Ints) -> Floats:
         return self._limits[rows] - self._sign[rows] * draft.activity[self._link[rows]] + ROUND_OFF
 
-    def _rooms_as_set_up(self, draft: Draft, places: Sequence[Place]) -> Floats:
+    def _rooms_as_set_up(self, draft: DraftSolution, places: Sequence[Place]) -> Floats:
         """As `_rooms`, with the draft's setups as the only way in."""
         lots = self.layout.lot[tuple(np.array(places).T)]
         found = entries(self._by_column, lots)
@@ -89,7 +95,7 @@ class Slots:
         np.minimum.at(rooms[0], place, draft.x[lots][place] + self._slack(draft, rows) / values)
         return rooms
 
-    def _rooms(self, draft: Draft, places: Sequence[Place]) -> Floats:
+    def _rooms(self, draft: DraftSolution, places: Sequence[Place]) -> Floats:
         """The largest gross lot in each place: after a setup, with the setup carried in, and carried in and on."""
         routings, periods = np.array(places).T
         columns = self._columns[:, routings, periods]
