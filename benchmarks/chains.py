@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.examples.generate import generate, with_orders
+from planner.examples.sample import sample
+from planner.workbook.read import read_workbook
 
 
 class Chain(NamedTuple):
@@ -29,6 +32,7 @@ class Chain(NamedTuple):
 
 CHAINS = {
     "4": Chain(4, 3, 6, 5),
+    "small-lots": Chain(6, 3, 6, 10, "small_lots"),
     "30": Chain(30, 6, 8, 30),
     "30-loaded": Chain(30, 6, 8, 30, seed=2, load=0.9),
     "30-orders": Chain(30, 6, 8, 30, orders=600),
@@ -57,3 +61,21 @@ CHAINS = {
 
 WARM_UP = Chain(4, 2, 6, 5, orders=2, spread=USUAL_SPREAD)
 """Has products with firm orders and without, and is hedged, so that its solve uses all the code that is compiled."""
+
+BOOK_SECONDS = 30.0
+
+
+def from_book(argument: str) -> tuple[Path, float]:
+    """A workbook and its time limit, from BOOK or BOOK:SECONDS."""
+    file, _, seconds = argument.rpartition(":")
+    if Path(argument).exists() or not seconds.replace(".", "", 1).isdecimal():
+        return Path(argument), BOOK_SECONDS
+    return Path(file), float(seconds)
+
+
+def chain_or_book(argument: str) -> tuple[str, MasterData, float]:
+    """The name, the data and the time limit of a chain, of `sample`, or of BOOK[:SECONDS]."""
+    if argument in CHAINS:
+        return argument, CHAINS[argument].data(), CHAINS[argument].seconds
+    book, seconds = from_book(argument)
+    return book.stem, sample() if argument == "sample" else read_workbook(book), seconds

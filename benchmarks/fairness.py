@@ -1,4 +1,4 @@
-"""Why the replay and the simulation differ, and what pooling is worth: `python -m benchmarks.fairness [BOOK]`.
+"""Why the replay and the simulation differ, and what pooling is worth: `python -m benchmarks.fairness [CHAIN]`.
 
 The model replays the classic and the tone-aware lots with one of the simulation's liberties at a time. Then it replays
 hedged lots on drawn splits, with the real warehouses and with one, which shows what pooling them adds.
@@ -12,10 +12,10 @@ from statistics import fmean
 
 import numpy as np
 
+from benchmarks.chains import chain_or_book
 from planner.data.adjust import USUAL_SPREAD, set_spread, without_spreads
 from planner.data.draft import from_tables
 from planner.data.master import MasterData
-from planner.examples.sample import sample
 from planner.plan.plan import Money, Plan, Splits
 from planner.plan.rows import rows, totals
 from planner.search.solve import replay, solve
@@ -23,7 +23,6 @@ from planner.simulate.draws import draw_splits
 from planner.simulate.expected import expected
 from planner.simulate.market import markets
 from planner.simulate.padding import best_padding
-from planner.workbook.read import read_workbook
 
 SECONDS, REPLAY_SECONDS, DRAWS = 20, 5, 12
 
@@ -58,9 +57,8 @@ def replayed(data: MasterData, plan: Plan, use_stock: bool, splits: Splits | Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("book", nargs="?", help="a workbook (default: the sample)")
-    book = parser.parse_args().book
-    data = without_spreads(read_workbook(book) if book else sample())
+    parser.add_argument("chain", nargs="?", default="4", help="a chain's name, sample or a workbook (default: 4)")
+    data = without_spreads(chain_or_book(parser.parse_args().chain)[1])
     lhp, classic = solve(data, time_limit=SECONDS), solve(data, model="classic", time_limit=SECONDS)
     print("| Gain of the tone-aware lots, with no spread | |\n|---|--:|")
     for name, network, use_stock in (

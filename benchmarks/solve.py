@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.chains import CHAINS, WARM_UP, Chain
+from benchmarks.chains import BOOK_SECONDS, CHAINS, WARM_UP, Chain, from_book
 from benchmarks.measure import Run, measure
 from planner.data.checks.size import estimated_columns
 from planner.data.master import MasterData
@@ -25,7 +25,6 @@ HEADER = (
     *("Chain", "Products × lines × periods", "Limit", "First plan", "First bound", "Margin", "Bound", "Gap"),
     *("Wall", "Memory", "Direct margin", "Direct bound"),
 )
-BOOK_SECONDS = 30.0
 DIRECT_COLUMNS = 30_000
 """The largest model that is also solved directly, unless --methods asks. On a larger one that finds nothing of use."""
 
@@ -53,7 +52,7 @@ def main() -> None:
     parser.add_argument("--write", type=Path, metavar="FOLDER", help="save the chains as NAME_SEED.xlsx; solve nothing")
     args = parser.parse_args()
     try:
-        chains, books = pick(args.chains, args.seed), [from_book(book) for book in args.books]
+        chains, books = pick(args.chains, args.seed), [read(*from_book(book)) for book in args.books]
     except InputError as error:
         parser.error(str(error))
     if args.write:
@@ -85,11 +84,8 @@ def written(name: str, chain: Chain, folder: Path) -> Entry:
     return Entry.of(f"`{name}`", book, chain.seconds, data)
 
 
-def from_book(argument: str) -> Entry:
-    file, _, seconds = argument.rpartition(":")
-    if Path(argument).exists() or not seconds.replace(".", "", 1).isdecimal():
-        file, seconds = argument, str(BOOK_SECONDS)
-    return Entry.of(Path(file).stem, Path(file), float(seconds), read_workbook(file))
+def read(book: Path, seconds: float) -> Entry:
+    return Entry.of(book.stem, book, seconds, read_workbook(book))
 
 
 def table(entries: Iterable[Entry], methods: list[str] | None, model: str) -> Iterator[str]:

@@ -101,10 +101,14 @@ def _write_files(plan: Plan, args: argparse.Namespace) -> None:
 
 def _progress_printer() -> Callable[[Progress], None]:
     """A line for the first plan, and then at most one a second, when there is news."""
+    from planner.plan.summary import COMPILING
+
     last_news, last_seconds = "", -1.0
 
     def show(progress: Progress) -> None:
         nonlocal last_news, last_seconds
+        if progress.compiling:
+            tell(COMPILING)
         if progress.margin is None:
             return
         news = f"margin {text.money(progress.margin)}"

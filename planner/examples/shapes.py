@@ -32,6 +32,7 @@ SHAPES = {
     "no_limits": Shape(_NO_LIMITS, 0.48, 2),
     "sold_out": Shape(_NO_LIMITS, 1.02, 2),
     "many_tones": Shape(replace(_NO_LIMITS, sub_lots=7, rare_classes=True), 0.56, 2),
+    "small_lots": Shape(replace(_NO_LIMITS, median_m2=600), 0.5, 2),
     "catalogue": Shape(_CATALOGUE, 0.44, 2),
     "setup_times": Shape(lot_sizing.setup_times, 0.89, 1),
     "unit_lots": Shape(lot_sizing.unit_lots, 1, 1),

@@ -8,6 +8,8 @@ from planner import text
 from planner.plan.figures import Headline
 from planner.plan.plan import Plan
 
+COMPILING = "The first solve after installing takes up to a minute longer, to set itself up for this computer."
+
 
 def verdict(plan: Plan, figures: Headline) -> str:
     """What the plan earns and how well it serves."""

@@ -38,6 +38,7 @@ class Progress:
     """Where a solve stands. `plan` is set when a better audited plan is on offer.
 
     Once hedging has begun, better means a higher `expected` margin; the other figures are still those on paper.
+    `compiling` is set if the solve has to wait for that before its time begins, and the next word ends the wait.
     """
 
     seconds: float
@@ -46,6 +47,7 @@ class Progress:
     gap: float | None
     plan: Plan | None = None
     expected: float | None = None
+    compiling: bool = False
 
 
 OnProgress = Callable[[Progress], None]

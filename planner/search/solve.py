@@ -36,6 +36,8 @@ _CLASSIC_SHARE = 0.15
 """What goes on a classic plan, to pad and hedge from too, unless the paper's first plan took over half as long."""
 _ANY_CUT = 0.05
 """The gap for cutting those lots. Only the lots are used, and the cut shows that they meet the rules."""
+_LOADING_SECONDS = 4.0
+"""The compiled search loads from the disk within this. A longer wait is for the compiler."""
 _LOTS_NAMED = 8
 """In a message, which has to stay readable."""
 
@@ -85,7 +87,7 @@ def hedge(
     from planner.search.hedging.stages import hedged
 
     case = Case(paper.data, replace(settings, hedge=True))
-    clock = _started(case, should_stop)
+    clock = _started(case, on_progress, should_stop)
     try:
         matrix = _compile(case, clock)
     except TimeUp:
@@ -132,7 +134,7 @@ def _run(
 ) -> Plan:
     if on_progress:
         on_progress(Progress(0.0, None, None, None))
-    clock = _started(case, should_stop)
+    clock = _started(case, on_progress, should_stop)
     try:
         incumbent = Incumbent(_compile(case, clock), clock)
     except TimeUp:
@@ -180,9 +182,17 @@ def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] 
     return found
 
 
-def _started(case: Case, should_stop: Callable[[], bool] | None) -> Clock:
+def _started(case: Case, on_progress: OnProgress | None, should_stop: Callable[[], bool] | None) -> Clock:
     """The time limit begins once the search is compiled."""
-    run_threads(Clock(math.inf, should_stop), 1, lambda: [partial(compile_for, case)], lambda: None)
+    waiting, untold = Clock(math.inf, should_stop), [on_progress] if on_progress else []
+
+    def watch() -> None:
+        if untold and waiting.elapsed > _LOADING_SECONDS:
+            untold.pop()(Progress(0.0, None, None, None, compiling=True))
+
+    run_threads(waiting, 1, lambda: [partial(compile_for, case)], watch)
+    if on_progress and not untold:
+        on_progress(Progress(0.0, None, None, None))
     return Clock(case.settings.time_limit, should_stop)
 
 

@@ -14,7 +14,6 @@ from planner.ui import theme
 from planner.workspace.solving import Solve
 
 _PROVED = 1e-6
-_SLOW_START = 4.0
 
 
 def closeness(gap: float | None) -> str | None:
@@ -38,19 +37,23 @@ def ending(solve: Solve, plan: Plan) -> str:
 
 
 def time_bar(solve: Solve) -> None:
-    limit = solve.settings.time_limit
-    so_far = f"Solving: {text.duration(min(solve.seconds, limit))} of {text.duration(limit)}"
-    st.progress(min(1.0, solve.seconds / limit), "Stopping…" if solve.stopped else so_far)
-    if solve.seconds > _SLOW_START and len(solve.checkpoints) <= 1 and solve.data.orders:
-        st.caption("Getting ready. The first solve after installing takes some 20 s longer.")
+    limit, seconds = solve.settings.time_limit, solve.searched_seconds
+    so_far = (
+        "Getting ready…"
+        if solve.is_compiling
+        else f"Solving: {text.duration(min(seconds, limit))} of {text.duration(limit)}"
+    )
+    st.progress(min(1.0, seconds / limit), "Stopping…" if solve.stopped else so_far)
+    if solve.is_compiling:
+        st.caption(summary.COMPILING)
 
 
 def progress_chart(solve: Solve) -> go.Figure:
     """The best margin and the proven limit closing in; or, once hedging has begun, the expected margin."""
     steps = solve.margins
     if solve.running:
-        steps.append(steps[-1]._replace(seconds=max(solve.seconds, steps[-1].seconds)))
-    seconds, margins, bounds, expected = zip(*steps, strict=True)
+        steps.append(steps[-1]._replace(seconds=max(solve.searched_seconds, steps[-1].seconds)))
+    seconds, margins, bounds, expected, _ = zip(*steps, strict=True)
     figure = go.Figure(layout_showlegend=True)
     best: dict[str, object] = {"color": theme.BLUE, "width": 3}
     series: list[tuple[str, tuple[float, ...], dict[str, object]]] = [

@@ -20,6 +20,7 @@ class Checkpoint(NamedTuple):
     margin: float | None
     bound: float | None
     expected: float | None = None
+    compiling: bool = False
 
 
 class Solve(Job):
@@ -29,7 +30,7 @@ class Solve(Job):
         self.settings = settings
         self.plan: Plan | None = None
         self.checkpoints: list[Checkpoint] = []
-        self.data, self._on_plan = data, on_plan
+        self.data, self._on_plan, self._compiled_after = data, on_plan, 0.0
         super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
@@ -43,6 +44,15 @@ class Solve(Job):
         return self.checkpoints[-1].expected if self.checkpoints else None
 
     @property
+    def is_compiling(self) -> bool:
+        return bool(self.checkpoints) and self.checkpoints[-1].compiling
+
+    @property
+    def searched_seconds(self) -> float:
+        """Of the time limit, which the compiler does not use up."""
+        return 0.0 if self.is_compiling else self.seconds - self._compiled_after
+
+    @property
     def gap(self) -> float | None:
         """Of the best plan. While the solve runs, the bound may have tightened since that plan was found."""
         if self.plan is None:
@@ -52,6 +62,8 @@ class Solve(Job):
 
     def _note(self, event: tuple[Checkpoint, Plan | None]) -> None:
         point, plan = event
+        if self.is_compiling:
+            self._compiled_after = self.seconds - point.seconds
         if plan is not None:
             plan = replace(plan, data=self.data)  # Not the copy that came with it: the original has its caches.
             self._on_plan(plan)
@@ -76,7 +88,8 @@ def _solve(
     from planner.search.solve import Progress, solve
 
     def report(progress: Progress) -> None:
-        on_progress((Checkpoint(progress.seconds, progress.margin, progress.bound, progress.expected), progress.plan))
+        point = Checkpoint(progress.seconds, progress.margin, progress.bound, progress.expected, progress.compiling)
+        on_progress((point, progress.plan))
 
     try:
         return solve(data, settings, start=start, on_progress=report, should_stop=should_stop)
