@@ -8,7 +8,7 @@ from planner import text
 from planner.plan.figures import Headline
 from planner.plan.plan import Plan
 
-COMPILING = "The first solve after installing takes up to a minute longer, to set itself up for this computer."
+COMPILING = "The first solve after installing takes about a minute longer, to set itself up for this computer."
 
 
 def verdict(plan: Plan, figures: Headline) -> str:

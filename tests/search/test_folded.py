@@ -93,6 +93,16 @@ def test_the_price_of_an_hour_climbs_to_what_it_earns_on_a_sold_out_line(setup_c
     assert best.margin - 1e-2 <= close < 1.005 * best.margin < rough / 1.2
 
 
+@pytest.mark.parametrize("overfull_hours", [0, 1e-7])
+def test_fixed_lots_that_fill_a_line_to_the_second_leave_the_bound_true(overfull_hours):
+    """They fit only with the setup carried over, and no price of an hour is then too high."""
+    lots = [("Week 1", 1000), ("Week 2", 100 * (40 + overfull_hours))]
+    fixed = [{"product": "Slate", "line": "Kiln 1", "period": period, "lot_m2": m2} for period, m2 in lots]
+    data = one_product((1,), demand=[1000, 3000, 3000], hours=40, setup_hours=3, setup_cost=0, fixed_lots=fixed)
+    best = solve(data, method="direct", gap=0)
+    assert best.margin - 1e-2 <= bounds_beside(best, steps=200)[-1] < 1.01 * best.margin
+
+
 def test_a_step_is_the_least_lot_for_so_many_orders():
     flight = stairs((0.5, 0.3, 0.2), 4, 100, 100, 0, [(200.0,)])
     assert flight.size == approx([0, 200, 1000 / 3, 400, 500])

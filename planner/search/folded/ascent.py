@@ -22,6 +22,10 @@ _QUICK, _SLOW, _SPREAD = 0.3, 0.01, 0.1
 """The weight of the latest subgradient in two running means, and in that of its square."""
 _ALONG_RIDGE = 10
 """The slow mean counts so many times the quick one. The zigzag across the ridge cancels in it."""
+_LONGEST = 3
+"""In usual steps, which the slow mean would exceed without limit once the subgradients grow small."""
+_MET = 1e-4
+"""The price of a row that is met this closely stays. Fixed lots can meet one at any price, which would then soar."""
 
 
 class Ascent:
@@ -53,4 +57,4 @@ class Ascent:
         self._steps += 1
         length = _FIRST_STEP * (self._setup_cost + prices) / (1 + self._steps / _SLOWING) ** 2
         direction = (self._quick + _ALONG_RIDGE * self._slow) / np.sqrt(self._square + ROUND_OFF)
-        return np.asarray(prices + length * direction).clip(0)
+        return np.where(abs(slope) > _MET, prices + length * direction.clip(-_LONGEST, _LONGEST), prices).clip(0)

@@ -21,7 +21,7 @@ from planner.search.folded.recreate import annealing_of
 from planner.search.folded.runs import board_for
 from planner.search.folded.schedule import empty_schedule
 from planner.search.folded.shortage import Shortage
-from planner.tolerances import ZERO
+from planner.tolerances import FEASIBILITY, ROUND_OFF, ZERO
 
 _LOTS_A_PRODUCT = 0.3
 """In a period, about. It only scales the price of an hour against that of a setup."""
@@ -127,8 +127,10 @@ class Outline:
         return found
 
     def _priced(self, of: Fold, sizes: int, prices: Floats) -> tuple[float, Priced]:
-        priced = to_price(of, prices, self._lot_hours)
-        return self._run(sizes, of, priced, desk_for(of, self._slack[1])), priced
+        """The Lagrangian, less what a plan could gain from the tolerance on its hours, and less the round-off."""
+        priced, of_hours = to_price(of, prices, self._lot_hours), prices[: len(of.lines.hours)].sum() / self._lot_hours
+        value = self._run(sizes, of, priced, desk_for(of, self._slack[1]))
+        return value - float(FEASIBILITY * of_hours + ROUND_OFF * prices.sum()), priced
 
     def _run(
         self, task: int, of: Fold, priced: Priced, desk: Desk, work: int = 0, heat: float = 0.0, seed: int = 0
