@@ -15,7 +15,7 @@ from planner.search.folded.prices import Priced
 from planner.tolerances import ROUND_OFF
 
 _FIRST_STEP = 0.2
-"""Of a setup's cost and the price together."""
+"""Of the price, plus a `unit` of about a setup's cost."""
 _SLOWING = 50
 """After so many steps they are a quarter as long, and they go on falling with the square of their number."""
 _QUICK, _SLOW, _SPREAD = 0.3, 0.01, 0.1
@@ -34,8 +34,8 @@ class Ascent:
     `mean_lots` is the running mean of each routing's m². Two threads that climb at once only blur the direction.
     """
 
-    def __init__(self, priced_at: Callable[[Floats], tuple[float, Priced]], start: Floats, setup_cost: float) -> None:
-        self._priced_at, self._setup_cost = priced_at, setup_cost
+    def __init__(self, priced_at: Callable[[Floats], tuple[float, Priced]], start: Floats, unit: float) -> None:
+        self._priced_at, self._unit = priced_at, unit
         self.value, self._last = priced_at(start)
         self.best, self.alone, self.mean_lots = start, self._last.alone, self._last.made
         self._quick, self._slow, self._square = np.zeros((3, *start.shape))
@@ -55,6 +55,6 @@ class Ascent:
         self._slow = self._slow + _SLOW * (slope - self._slow)
         self._square = self._square + _SPREAD * (slope**2 - self._square)
         self._steps += 1
-        length = _FIRST_STEP * (self._setup_cost + prices) / (1 + self._steps / _SLOWING) ** 2
+        length = _FIRST_STEP * (self._unit + prices) / (1 + self._steps / _SLOWING) ** 2
         direction = (self._quick + _ALONG_RIDGE * self._slow) / np.sqrt(self._square + ROUND_OFF)
         return np.where(abs(slope) > _MET, prices + length * direction.clip(-_LONGEST, _LONGEST), prices).clip(0)

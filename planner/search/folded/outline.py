@@ -25,6 +25,8 @@ from planner.tolerances import FEASIBILITY, ROUND_OFF, ZERO
 
 _LOTS_A_PRODUCT = 0.3
 """In a period, about. It only scales the price of an hour against that of a setup."""
+_LEAST_PRICE_UNIT = 0.005
+"""Of what a product sells in a period. It sets the prices' first steps where setups cost next to nothing."""
 _HEAT = 0.25
 """The first temperature of a run, in setups."""
 _SMALL_BREACH, _USUAL_REGRET = 2.0, 0.03
@@ -60,7 +62,9 @@ class Outline:
 
         self.schedule, self.cost = empty_schedule(self.fold), math.inf
         self._annealing = annealing_of(self.schedule, np.argsort([-shortage.need[-1] for shortage in shortages]))
-        self.prices = Ascent(partial(self._priced, self._relaxed, LIKELY), no_prices(self.fold), self.setup_cost)
+        at_stake = [(s.needs.price + s.needs.backorder_cost) @ s.needs.demand[:, -1] for s in shortages]
+        unit = max(self.setup_cost, _LEAST_PRICE_UNIT * float(np.mean(at_stake)) / len(case.periods))
+        self.prices = Ascent(partial(self._priced, self._relaxed, LIKELY), no_prices(self.fold), unit)
         """On the relaxed fold, as those that suit the plans' estimate of remnants give a far looser bound."""
 
     def _costs(self, gross: Floats, freight: Sequence[float]) -> Floats:
