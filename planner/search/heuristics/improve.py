@@ -17,7 +17,7 @@ from planner.search.heuristics.outlines import Outlines
 from planner.search.heuristics.partition import around
 from planner.tolerances import FEASIBILITY, ROUND_OFF
 
-_REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.15, 0.02, 0.4, 0.25, 0.5
+_REPLAN_SHARE, _BRANCH_SHARE, _PERTURB_SHARE, _INSERT_SHARE, _RINS_SHARE = 0.3, 0.02, 0.3, 0.15, 0.5
 """The weight in time that each kind of move keeps when it gains nothing. Most goes on setups, which decide the most."""
 _FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
 """The same where most products have firm orders, and the replans of each that the first pass then consists of. The
@@ -63,6 +63,8 @@ _SLOTS_A_SECOND = 200
 """About how many slots of the aggregate model HiGHS needs a second for."""
 _RINS_SECONDS = (0.5, 3.0)
 """The least and the most for a run, which between them is half the time so far: a short solve makes short runs."""
+_RINS_SLOTS = 400
+"""Up to this many, a run can take in most of the horizon."""
 _RINS_FIXED = (0.7, 1.1)
 """The range of the share of agreed setups that stay fixed. Above 1 they all do, which is plain RINS."""
 _FIRST_FULL_RUN, _FULL_RUN_SPACING = 2.0, 2.5
@@ -130,11 +132,19 @@ class Improver:
             kinds += [
                 Kind(self.perturb_setups, _PERTURB_SHARE, wait),
                 Kind(self.insert_product, _INSERT_SHARE, wait),
-                Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT),
+                Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT, self._wants_rins),
             ]
         return (
             [Kind(self.renew_outline, _OUTLINE_SHARE, can_run=lambda: self._runs), *kinds] if self._outlines else kinds
         )
+
+    def _wants_rins(self) -> bool:
+        """Beside sound outlines it gains only on a small chain."""
+        return not self._outlines or len(self.incumbent.matrix.case.slots) <= _RINS_SLOTS or self._is_poor
+
+    @property
+    def _is_poor(self) -> bool:
+        return self.incumbent.breached or self.incumbent.gap > _REBUILD_GAP
 
     @property
     def has_agenda(self) -> bool:
@@ -212,7 +222,7 @@ class Improver:
 
     def rebuild_if_poor(self, component: Group, lines: Ints, rng: Random) -> None:
         """The aggregate model sees scarce materials and space, which an outline does not."""
-        if self.incumbent.breached or self.incumbent.gap > _REBUILD_GAP:
+        if self._is_poor:
             self.rebuild(component, lines, rng)
 
     def replan(self, focus: int, component: Group, rng: Random) -> None:

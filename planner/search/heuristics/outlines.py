@@ -9,6 +9,7 @@ import numpy as np
 from planner.model.case import Case
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT
 from planner.search.core.draft import DraftSolution
+from planner.search.core.incumbent import dot
 from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Ints, Random
@@ -28,6 +29,8 @@ _SHARES_OF_NEED = (1.0, 0.7, 0.4, 0.1)
 """Tried in turn to price the materials before there is a plan."""
 _NOTABLE = 0.5
 """In setups: how far a product may fall short of the outline without a second look."""
+_FIRST_REPLANS = 0.6
+"""In setups for each product: the most that replanning a newly realised group is expected to gain."""
 
 
 def has_outlines(case: Case) -> bool:
@@ -143,7 +146,8 @@ class Outlines:
     def renew(self, group: Group, passes: float, rng: Random) -> None:
         """A move: search on, and offer a plan on the schedule if that is better.
 
-        Products that earn less than the outline expected get a second look.
+        Products that earn less than the outline expected get a second look. After the group's first renewal all are
+        replanned, as those of the incumbent have been, for as long as that may still overtake it.
         """
         outline, layout = self.of(group), self.layout
         if not self.begin(group, rng):
@@ -151,7 +155,7 @@ class Outlines:
         outline.anneal(passes, rng)
         if outline.cost >= self._realised.get(group, math.inf):
             return
-        self._realised[group], base = outline.cost, self.incumbent.solution
+        is_rival, self._realised[group], base = group in self._realised, outline.cost, self.incumbent.solution
         if not (
             self._write(sketch := base.copy(), group) and self.moves.realise(x := sketch.copy(), group.products, rng)
         ):
@@ -163,4 +167,11 @@ class Outlines:
             if case.settings.whole_orders and not case.cuts_firm_orders(product):
                 planner.recut(draft, sketch, rng)
             planner.improve(draft, rng)
+        lead = dot(self.incumbent.penalised, x - base)
+        gain = _FIRST_REPLANS * outline.setup_cost * len(group.products)
+        while is_rival and -gain < lead < 0:
+            for product in rng.permutation(group.products).tolist():
+                self.moves.planner(product).improve(draft, rng)
+            before, lead = lead, dot(self.incumbent.penalised, x - base)
+            gain = lead - before
         self.moves.merge(base, x)
