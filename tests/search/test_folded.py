@@ -85,6 +85,14 @@ def test_the_last_part_of_an_order_cannot_lean_on_the_backlog_that_another_class
     assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 400
 
 
+def test_safety_stock_beside_a_firm_order_is_made_in_whole_orders():
+    order = {"order": "1", "product": "Slate", "m2": 330, "due": "Week 1"}
+    data = one_product((1,), demand=[0, 1000], orders=[order], safety_stock=[{"safety_stock_m2": 150}])
+    best = solve(data, method="direct", gap=0)
+    assert best.lots["lot_m2"].sum() == approx(330 + 1000 + 200)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 30
+
+
 @pytest.mark.parametrize("setup_cost", [0, 100])
 def test_the_price_of_an_hour_climbs_to_what_it_earns_on_a_sold_out_line(setup_cost):
     data = edited(two_products([3000] * 4, [3000] * 4, hours=40), "routings", setup_cost=setup_cost)

@@ -1,5 +1,6 @@
 """Each move on a plan that it must improve, and all of them together against HiGHS's optimum."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,9 @@ from planner import solve
 from planner.examples.generate import generate
 from planner.search.core.draft import DraftSolution
 from planner.search.core.layout import Group
+from planner.search.core.warm_start import to_vector
 from planner.search.heuristics.improve import Improver
+from planner.search.running import Reporter
 from tests.builders import changed, edited, one_product
 from tests.search.chains import random_chain
 from tests.search.parts import moves_from, plan_with, two_products
@@ -72,6 +75,18 @@ def test_a_move_mends_the_plan_that_it_is_for(move):
 def test_those_plans_are_beyond_one_product_at_a_time(case):
     data, poor, best = case()
     assert margin_after(Improver.replan, data, poor, best) == approx(poor.margin)
+
+
+def test_the_first_plan_without_a_breach_is_reported_without_the_usual_pause():
+    data = one_product((1,), demand=[500], max_backorder=0)
+    short, enough = (plan_with(data, {"Slate": [m2]}) for m2 in (400, 500))
+    incumbent, news = moves_from(data, short).incumbent, []
+    reporter = Reporter(incumbent, news.append)
+    reporter.report()
+    reporter.next_plan = math.inf
+    assert incumbent.offer(to_vector(incumbent.matrix, enough))
+    reporter.report()
+    assert [len(item.plan.breaches) for item in news] == [1, 0]
 
 
 def test_every_kind_of_move_has_such_a_plan():

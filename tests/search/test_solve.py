@@ -1,6 +1,7 @@
 """How a solve behaves towards its caller."""
 
 import itertools
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -68,6 +69,15 @@ def test_a_lot_a_hair_too_small_for_its_orders_does_not_spoil_the_bound():
     hair = replace(plan, lots=plan.lots.assign(lot_m2=2000 - 1e-5))
     replayed = replay(tiny(), hair, gap=0)
     assert replayed.margin == approx(replayed.bound) and replayed.margin < plan.margin
+
+
+def test_a_wait_for_the_compiler_is_told_and_so_is_its_end(monkeypatch):
+    module, told, news = sys.modules[solve.__module__], threading.Event(), []
+    monkeypatch.setattr(module, "_LOADING_SECONDS", 0)
+    monkeypatch.setattr(module, "compile_for", lambda _: told.wait(60))
+    solve(tiny(), on_progress=lambda item: news.append(item) or (item.compiling and told.set()))
+    assert [item.compiling for item in news[:3]] == [False, True, False]
+    assert not any(item.compiling for item in news[3:])
 
 
 def test_no_time_gives_no_plan_and_says_why():

@@ -14,7 +14,7 @@ import numpy as np
 
 from planner.data.routes import Route
 from planner.model.case import Case
-from planner.model.patterns import best_fill
+from planner.model.patterns import best_fill, common_divisor
 from planner.search.core.matrix import Floats
 from planner.search.folded.stairs import filled
 from planner.tolerances import FIT_M2, ZERO
@@ -36,6 +36,13 @@ class _Want(NamedTuple):
     backorder_cost: float
     routes: Mapping[str, Route]
     reached: bool
+
+
+class _Rounding(NamedTuple):
+    """By period: the output that whole orders `need`, and for each way to go without some, a `_last_order`."""
+
+    need: Floats
+    last_orders: list[Floats]
 
 
 class Large(NamedTuple):
@@ -72,11 +79,12 @@ class Shortage:
             for name in ("due", "allowed")
         )
         self._reached = np.array([want.reached for want in self._all], bool)
-        self._in_whole_orders, self._last_orders = self._rounded()
-        self.need: Floats = np.maximum(self.needs.least_output, self._in_whole_orders)
-        """The output by each period at which nothing is short."""
         self.surplus: Floats = sum(self._fills.values()) - self._due[self._reached].sum(axis=0)
         """With the output added, the most that is in stock at the end of each period."""
+        roundings = (self._by_class(), self._in_all()) if case.settings.whole_orders else ()
+        self._roundings = [each for each in roundings if each.last_orders]
+        self.need: Floats = np.max([self.needs.least_output, -self.surplus, *(each.need for each in roundings)], axis=0)
+        """The output by each period at which nothing is short."""
         self.large = self._large()
 
     def _wants(self) -> Iterator[_Want]:
@@ -155,29 +163,39 @@ class Shortage:
             within = np.array([np.interp(*each) for each in zip(short, corners, paid, strict=True)])
             return np.asarray(within + self.penalty * (short - corners[:, -1:] - ZERO).clip(0))
 
-        least, rest = self.needs.least_output[:, None] - output, self._in_whole_orders[:, None] - output
-        if not self._last_orders:
-            return cost_of(least)
-        costs = cost_of(np.maximum(least, rest))
-        for wanted, saved, breach in self._last_orders:
-            short = np.maximum(least, wanted[:, None] + (rest - saved[:, None]).clip(0))
-            costs = np.minimum(costs, np.maximum(cost_of(short), self.penalty * breach[:, None]))
+        least = self.needs.least_output[:, None] - output
+        costs = cost_of(least)
+        for need, last_orders in self._roundings:
+            rest = need[:, None] - output
+            rounded = cost_of(rest)
+            for wanted, saved, breach in last_orders:
+                short = wanted[:, None] + (rest - saved[:, None]).clip(0)
+                rounded = np.minimum(rounded, np.maximum(cost_of(short), self.penalty * breach[:, None]))
+            costs = np.maximum(costs, rounded)
         return costs
 
-    def _rounded(self) -> tuple[Floats, list[Floats]]:
-        """The need with each class's forecast in whole orders; and for each set of classes that go without their last,
-        partly wanted order: the m² that are then owed, the m² of output saved, and the backlog beyond their limits."""
-        need, parts = self._due[self._reached].sum(axis=0) - sum(self._fills.values()), []
-        for k in self.needs.classes[-_CLASSES_ROUNDED:] if self.case.settings.whole_orders else ():
-            size = self.case.sizes[self.product][k]
+    def _by_class(self) -> _Rounding:
+        """Each class's forecast in whole orders. Any set of classes may go without their last."""
+        need, parts = -self.surplus, []
+        for k in self.needs.classes[-_CLASSES_ROUNDED:]:
             of_class = self._reached & np.array([want.order_class == k for want in self._all], bool)
             due, allowed = self._due[of_class].sum(axis=0), self._allowed[of_class].sum(axis=0)
-            wanted = due - size * np.floor(due / size + ZERO)
-            if (partly := wanted > ZERO * size).any():
-                need = need + partly * (size - wanted)
-                parts.append(partly * np.array([wanted, np.full(len(due), size), (wanted - allowed - ZERO).clip(0)]))
+            if (part := _last_order(due, self.case.sizes[self.product][k], allowed)).any():
+                need = need + part[1] - part[0]
+                parts.append(part)
         sets = (each for count in range(len(parts)) for each in itertools.combinations(parts, count + 1))
-        return need, [np.sum(each, axis=0) for each in sets]
+        return _Rounding(need, [np.sum(each, axis=0) for each in sets])
+
+    def _in_all(self) -> _Rounding:
+        """The forecast and the safety stock in the sizes' common unit, once no firm order's tile can be that stock."""
+        forecast = self._reached & np.array([want.order_class is not None for want in self._all], bool)
+        unit, safety = common_divisor(self.needs.sizes.tolist()), self.needs.safety.sum()
+        if not (unit and safety and self.product in self.case.books):
+            return _Rounding(-self.surplus, [])
+        last_due = max(order.period or 0 for order in self.case.data.planned_orders[self.product])
+        applies = np.array(self.case.periods) >= last_due
+        part = applies * _last_order(self._due[forecast].sum(axis=0) + safety, unit, np.full(len(applies), np.inf))
+        return _Rounding(applies * safety - self.surplus + part[1] - part[0], [part])
 
     def _large(self) -> list[Large]:
         """From an outsize firm order, from each class above the second, and from that one if it strains a lot."""
@@ -208,6 +226,12 @@ class Shortage:
         need = np.where(apart > 0, np.maximum(apart, together), together)
         rate = self._rates[chosen].min(axis=0).clip(max=self.penalty)
         return Large(sizes, need, self._allowed[chosen].sum(axis=0), rate) if need[-1] > FIT_M2 else None
+
+
+def _last_order(due: Floats, size: float, allowed: Floats) -> Floats:
+    """Without an order that is only partly wanted: the m² owed, the m² of output saved, and the backlog not allowed."""
+    wanted = due - size * np.floor(due / size + ZERO)
+    return np.where(wanted > ZERO * size, [wanted, np.full(len(due), size), (wanted - allowed - ZERO).clip(0)], 0.0)
 
 
 def _relative(lanes: Mapping[str, float], warehouses: Mapping[str, float]) -> dict[str, float]:
