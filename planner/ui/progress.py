@@ -38,12 +38,9 @@ def ending(solve: Solve, plan: Plan) -> str:
 
 def time_bar(solve: Solve) -> None:
     limit, seconds = solve.settings.time_limit, solve.searched_seconds
-    so_far = (
-        "Getting ready…"
-        if solve.is_compiling
-        else f"Solving: {text.duration(min(seconds, limit))} of {text.duration(limit)}"
-    )
-    st.progress(min(1.0, seconds / limit), "Stopping…" if solve.stopped else so_far)
+    so_far = f"Solving: {text.duration(min(seconds, limit))} of {text.duration(limit)}"
+    state = "Stopping…" if solve.stopped else "Getting ready…" if solve.is_compiling else so_far
+    st.progress(min(1.0, seconds / limit), state)
     if solve.is_compiling:
         st.caption(summary.COMPILING)
 

@@ -134,9 +134,8 @@ class Improver:
                 Kind(self.insert_product, _INSERT_SHARE, wait),
                 Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT, self._wants_rins),
             ]
-        return (
-            [Kind(self.renew_outline, _OUTLINE_SHARE, can_run=lambda: self._runs), *kinds] if self._outlines else kinds
-        )
+        renewal = Kind(self.renew_outline, _OUTLINE_SHARE, can_run=lambda: self._runs)
+        return [renewal, *kinds] if self._outlines else kinds
 
     def _wants_rins(self) -> bool:
         """Beside sound outlines it gains only on a small chain."""

@@ -83,9 +83,8 @@ class Outlines:
         if group not in self._outlines:
             case = self.matrix.case
             names = names_of(case, [case.data.products[product] for product in group.products])
-            outline = Outline(
-                case, names, self._lot_costs(names, self._first_prices), self.penalty, self.incumbent.clock
-            )
+            costs = self._lot_costs(names, self._first_prices)
+            outline = Outline(case, names, costs, self.penalty, self.incumbent.clock)
             self._outlines.setdefault(group, outline)  # another thread may have been quicker
         return self._outlines[group]
 
