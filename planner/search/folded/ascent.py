@@ -1,4 +1,4 @@
-"""Subgradient ascent on the prices, with a step of its own for each as in Adam (Kingma and Ba, 2015).
+"""Subgradient ascent on the prices, with a step of its own for each, scaled by running means as in Adam.
 
 The price of an hour may have to reach a thousand times that of a family's period, so a step grows with its price.
 On full lines all hours have to become dearer together, along a narrow ridge, which only a long memory can follow.
