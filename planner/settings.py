@@ -17,6 +17,8 @@ RULE_SWITCHES = ("model", "fit", "setups", "usable_share", "hedge")
 """The settings that change which plan is sought. The others only say how hard to look."""
 _OF_TONES = ("fit", "usable_share", "hedge")
 """Those of them that mean nothing to a classic plan."""
+PATIENCE = 1.5
+"""A patient solve may take this many times as long as its first plan did, so that it can mend and improve that plan."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Settings:
     orders are cut from only that share of each new sub-lot, and the rest is remnant. `workers` is the number of cores
     to use, or None for those there are. With `hedge`, and a spread in the data, a tone-aware plan is chosen for the
     margin that it is expected to earn, and not for that on paper.
+
+    A `patient` solve goes on past the time limit until it has a first plan. With `ends_when_stalled`, it ends before
+    the limit once it has stopped gaining.
     """
 
     model: ModelName = "lhp"
@@ -38,6 +43,8 @@ class Settings:
     usable_share: float = 1.0
     workers: int | None = None
     hedge: bool = True
+    patient: bool = False
+    ends_when_stalled: bool = False
 
     def __post_init__(self) -> None:
         for name, kind in (("model", ModelName), ("fit", Fit), ("setups", Setups), ("method", Method)):

@@ -47,9 +47,8 @@ def add_settings(
     parser.add_argument(
         "--time-limit",
         type=float,
-        default=time_limit,
         metavar="S",
-        help=f"seconds for each plan (default: {usual_time})",
+        help=f"seconds for each plan (default: {usual_time}, or longer if the first plan needs it)",
     )
     parser.add_argument(
         "--gap",
@@ -83,8 +82,12 @@ def share(typed: str) -> float:
 
 
 def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
-    """From every argument that is named after a field of Settings; `defaults` stand in for those that are None."""
+    """From every argument that is named after a field of Settings; `defaults` stand in for those that are None.
+
+    Only a time limit that was asked for is strict.
+    """
     given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    defaults["patient"] = given["time_limit"] is None
     return Settings(**defaults | {name: value for name, value in given.items() if value is not None})
 
 

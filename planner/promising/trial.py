@@ -45,7 +45,9 @@ class Part:
         data = MasterData(self._tables | {"fixed_lots": _table("fixed_lots", sizes), "orders": orders})
         settings = replace(self._ways.plan.settings, model="lhp", fit="remnants", method="search", hedge=False)
         try:
-            return solve(data, settings, time_limit=seconds, gap=_GAP, workers=1, should_stop=should_stop)
+            return solve(
+                data, settings, time_limit=seconds, gap=_GAP, workers=1, patient=False, should_stop=should_stop
+            )
         except (InputError, NoPlanError):
             return None
 

@@ -67,6 +67,9 @@ class Search:
         if incumbent.x is None:  # rounding found no way, so only HiGHS can tell whether there is one
             if worker == 0:
                 solve_whole(incumbent, incumbent.matrix.strengthened)
+                while clock.waits_for_plan:
+                    clock.check()
+                    solve_whole(incumbent, incumbent.matrix.strengthened)
                 clock.stop()
             return
         while not incumbent.shown.wait(_WAIT_SECONDS):  # or the audit would wait for the GIL at every step

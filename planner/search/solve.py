@@ -24,6 +24,7 @@ from planner.search.compiling import compile_for
 from planner.search.core.clock import Clock, TimeUp
 from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Matrix
+from planner.search.core.stall import BRIEFLY, FOR_SETUPS, Stall
 from planner.search.core.warm_start import to_vector
 from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import Search
@@ -88,6 +89,7 @@ def hedge(
 
     case = Case(paper.data, replace(settings, hedge=True))
     clock = _started(case, on_progress, should_stop)
+    clock.note_plan()
     try:
         matrix = _compile(case, clock)
     except TimeUp:
@@ -142,6 +144,9 @@ def _run(
     reporter, workers = Reporter(incumbent, on_progress), case.settings.workers or cores()
 
     first_plan_at = clock.elapsed
+    stall = Stall(
+        incumbent, FOR_SETUPS if case.settings.whole_orders and case.given is None and not case.hedges else BRIEFLY
+    )
 
     def watch() -> None:
         nonlocal first_plan_at
@@ -149,6 +154,8 @@ def _run(
         reporter.report()
         share = _NOMINAL_SHARE if incumbent.breach_is_least and incumbent.bound is not None else _MENDING_SHARE
         if case.hedges and incumbent.x is not None and clock.elapsed > share * clock.limit:
+            clock.stop()
+        if stall.is_reached(incumbent.gap):
             clock.stop()
 
     try:
@@ -174,7 +181,7 @@ def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] 
     from planner.simulate.padding import best_padding
 
     found = []
-    solving = replace(case.settings, time_limit=seconds, gap=min(case.settings.gap, Settings.gap))
+    solving = replace(case.settings, time_limit=seconds, gap=min(case.settings.gap, Settings.gap), patient=False)
     with suppress(NoPlanError):
         found = [classic := solve(case.data, solving, model="classic", should_stop=should_stop)]
         padded = replace(classic, lots=best_padding(classic, case.data).lots)
@@ -193,7 +200,7 @@ def _started(case: Case, on_progress: OnProgress | None, should_stop: Callable[[
     run_threads(waiting, 1, lambda: [partial(compile_for, case)], watch)
     if on_progress and not untold:
         on_progress(Progress(0.0, None, None, None))
-    return Clock(case.settings.time_limit, should_stop)
+    return Clock(case.settings.time_limit, should_stop, waits_for_plan=case.settings.patient)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:
@@ -216,7 +223,7 @@ def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Task]
 
 def _no_plan(clock: Clock) -> NoPlanError:
     if not clock.interrupted:
-        return NoPlanError(f"No plan was found in {clock.limit:g} s. Allow more time.")
+        return NoPlanError(f"The time limit of {clock.limit:g} s came before the first plan. Raise it, or give none.")
     return NoPlanError("The solve was stopped before it had a plan.")
 
 

@@ -5,13 +5,16 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
 
-from planner import InputError, NoPlanError, audit, replay, sample, solve
+from planner import InputError, NoPlanError, Settings, audit, replay, sample, solve
 from planner.data.adjust import Scope, set_shares
 from planner.examples.generate import generate
+from planner.search.core.incumbent import Score
+from planner.search.core.stall import Stall
 from tests.builders import carry_over, edited, one_product, tiny
 
 
@@ -81,10 +84,42 @@ def test_a_wait_for_the_compiler_is_told_and_so_is_its_end(monkeypatch):
 
 
 def test_no_time_gives_no_plan_and_says_why():
-    with pytest.raises(NoPlanError, match="Allow more time"):
+    with pytest.raises(NoPlanError, match="came before the first plan"):
         solve(tiny(), time_limit=1e-9)
     with pytest.raises(NoPlanError, match="stopped"):
         solve(tiny(), should_stop=lambda: True)
+
+
+def test_a_patient_solve_goes_on_until_it_has_a_plan():
+    assert audit(solve(generate(6, 2, 4), time_limit=1e-9, patient=True)) == []
+    with pytest.raises(NoPlanError, match="stopped"):
+        solve(tiny(), time_limit=1e-9, patient=True, should_stop=lambda: True)
+
+
+@pytest.mark.parametrize(
+    ("scores", "gap", "ends_at"),
+    [
+        ({0: (0, 1000)}, 0, 6),
+        ({0: (0, 1000), 4: (0, 1001)}, 0, 10),
+        ({0: (0, 1000), 4: (0, 1000.2)}, 0, 6),  # Too little to count.
+        ({0: (0, 1000), 2: (0, 1000.2), 4: (0, 1000.4)}, 0, 10),  # But it adds up.
+        ({0: (5, 1000), 20: (0, 900)}, 0, 33),  # Never while it breaches, and then 60% of the time so far.
+        ({0: (0, 1000)}, 0.06, 21),
+    ],
+)
+def test_a_search_has_stalled_once_it_has_long_gained_nothing(scores, gap, ends_at):
+    case = SimpleNamespace(settings=Settings(ends_when_stalled=True))
+    incumbent = SimpleNamespace(clock=SimpleNamespace(elapsed=0), matrix=SimpleNamespace(case=case))
+    stall = Stall(incumbent, 5)
+    for now in itertools.count():
+        if now in scores:
+            incumbent.score, incumbent.breach_is_least = Score(*scores[now]), not scores[now][0]
+        incumbent.clock.elapsed = now
+        if stall.is_reached(gap):
+            break
+    assert now == ends_at
+    case.settings = Settings()
+    assert not stall.is_reached(gap)
 
 
 def test_solves_can_run_side_by_side_in_threads():

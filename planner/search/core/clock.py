@@ -8,16 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from planner.settings import PATIENCE
+
 
 class TimeUp(Exception):
     """Unwinds whatever is in hand when the time is over."""
 
 
 class Clock:
-    """Runs out at the time limit, when `stop` is called, or when `poll` finds that `should_stop` says so."""
+    """Runs out at the time limit, when `stop` is called, or when `poll` finds that `should_stop` says so.
 
-    def __init__(self, seconds: float, should_stop: Callable[[], bool] | None = None) -> None:
-        self.limit = seconds
+    While it `waits_for_plan`, the limit keeps ahead of the time.
+    """
+
+    def __init__(
+        self, seconds: float, should_stop: Callable[[], bool] | None = None, *, waits_for_plan: bool = False
+    ) -> None:
+        self._limit, self.waits_for_plan = seconds, waits_for_plan
         self.interrupted = False
         self._started = time.monotonic()
         self._should_stop = should_stop
@@ -30,12 +37,23 @@ class Clock:
         return time.monotonic() - self._started
 
     @property
+    def limit(self) -> float:
+        return max(self._limit, PATIENCE * self.elapsed) if self.waits_for_plan else self._limit
+
+    @limit.setter
+    def limit(self, seconds: float) -> None:
+        self._limit, self.waits_for_plan = seconds, False
+
+    def note_plan(self) -> None:
+        self._limit, self.waits_for_plan = self.limit, False
+
+    @property
     def left(self) -> float:
         return max(0.0, self.limit - self.elapsed)
 
     @property
     def over(self) -> bool:
-        return bool(self.stopped[0]) or self.elapsed >= self.limit
+        return bool(self.stopped[0]) or (not self.waits_for_plan and self.elapsed >= self._limit)
 
     def resumed(self, limit: float) -> Clock:
         """For a further stage of the same solve, which ends `limit` seconds after the solve began."""

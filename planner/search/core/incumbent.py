@@ -84,6 +84,7 @@ class Incumbent:
                 gain = score.margin - self.score.margin + self.penalty * (self.score.breach - score.breach)
                 self._gains.total = self.gained() + max(gain, 0.0)
             self.x, self.score = x, score
+            self.clock.note_plan()
             self._stop_if_done()
         return True
 

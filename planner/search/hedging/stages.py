@@ -18,6 +18,7 @@ from planner.search.core.clock import Clock
 from planner.search.core.incumbent import orders_fit
 from planner.search.core.layout import Layout
 from planner.search.core.matrix import Floats, Matrix, Random
+from planner.search.core.stall import BRIEFLY, FOR_HEDGED_SETUPS, Stall
 from planner.search.core.vector import to_plan
 from planner.search.core.warm_start import to_vector
 from planner.search.hedging.cover import safety_m2
@@ -120,7 +121,17 @@ class _Stage:
             if not self.clock.over:
                 self._charge_for_late_orders()
                 tasks: list[Task] = [partial(work, improver, rng) for rng in generators]
-                run_threads(self.clock, workers, tasks.copy, reporter.report)
+                stall = (
+                    Stall(self.incumbent, FOR_HEDGED_SETUPS if new_setups else BRIEFLY)
+                    if work == self._improve
+                    else None
+                )
+                run_threads(self.clock, workers, tasks.copy, partial(self._watch, reporter, stall))
+
+    def _watch(self, reporter: Reporter, stall: Stall | None) -> None:
+        reporter.report()
+        if stall and stall.is_reached():
+            self.clock.stop()
 
     def _first_pass(self, improver: HedgingImprover, rng: Random) -> None:
         while improver.has_agenda:
