@@ -7,19 +7,18 @@ from planner.ui import frame
 PAGES = {
     "": [
         ("start", "Start", "home"),
+        ("scenarios", "Scenarios", "folder_open"),
+    ],
+    "Plan the kilns": [
         ("data", "Data", "table"),
-        ("beta", "β and order classes", "tune"),
-        ("solve", "Solve", "play_circle"),
         ("plan", "Plan", "calendar_month"),
         ("promise", "Promise orders", "handshake"),
         ("monday", "Monday", "event_repeat"),
-        ("scenarios", "Scenarios", "folder_open"),
     ],
-    "Studies": [
+    "See what tones are worth": [
         ("compare", "Compare", "balance"),
+        ("beta", "Move β", "tune"),
         ("sensitivity", "Sensitivity", "show_chart"),
-        ("stress", "Stress test", "casino"),
-        ("learn", "Learn from records", "school"),
     ],
 }
 

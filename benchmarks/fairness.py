@@ -70,7 +70,7 @@ def main() -> None:
         ours, theirs = (replayed(network, plan, use_stock).margin for plan in (lhp, classic))
         print(f"| {name} | {ours - theirs:,.0f} |")
     print(f"| Simulation | {expected(lhp).margin - expected(classic).margin:,.0f} |")
-    padded = best_padding(classic, data).expected(data)
+    padded = expected(best_padding(classic, data).as_plan(classic))
     print(f"| Simulation, against padded lots | {expected(lhp).margin - padded.margin:,.0f} |")
 
     hedged, random = solve(set_spread(data, USUAL_SPREAD), time_limit=SECONDS), np.random.default_rng(1)

@@ -14,7 +14,7 @@ from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.search.compiling import compile_all
 from planner.search.solve import solve
 from planner.simulate.expected import DRAWS, Expected, expected
-from planner.simulate.padding import best_padding
+from planner.studies.rivalry import Rivalry
 
 
 def cell(outlook: Expected) -> str:
@@ -37,7 +37,7 @@ def main() -> None:
         solved = time.perf_counter()
         outlook = expected(hedged)
         simulated = time.perf_counter()
-        rivals = expected(classic), best_padding(classic, data).expected(data), expected(paper)
+        rivals = expected(classic), expected(Rivalry(paper, classic).rival), expected(paper)
         cells = [name, f"{seconds:g} s", *map(cell, (*rivals, outlook)), f"{outlook.give_or_take:,.0f}"]
         print(f"| {' | '.join(cells)} | {solved - started:.1f} s | {simulated - solved:.2f} s |", flush=True)
 

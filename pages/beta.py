@@ -1,43 +1,112 @@
-"""Change how lots split and how large orders are, beside a picture of the effect."""
+"""Move β and the order sizes, and watch the margin."""
+
+from functools import partial
 
 import streamlit as st
 
+from planner import text
 from planner.data.typical import typical_lot
-from planner.ui import beta, page, theme
+from planner.simulate import words
+from planner.studies.axes import Grid
+from planner.studies.sensitivity import METHOD, Sensitivity
+from planner.studies.what_if import Figures
+from planner.ui import page, theme
+from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
+from planner.ui.studies import charts, exact_values, parts, sliders
+from planner.workspace.comparing import own_plan
+from planner.workspace.exploring import Exploration, explore
 
-title, actions = st.columns((2, 3), vertical_alignment="center")
-with title:
-    workspace = page.begin("β and order classes")
+CURVE = [points / 100 for points in range(-sliders.MOST_POINTS, sliders.MOST_POINTS + 1, 5)]
+SECONDS_FOR_CARDS = 0.7
+"""The page waits this long for its figures, before it is drawn without them."""
+
+
+def show_cards(result: Sensitivity, now: Figures | None) -> None:
+    today, rivalry = result.what_if.today, result.what_if.rivalry
+    labels = words.margin_name(rivalry.ours), "Orders on time", "Gain over classic"
+    cards = [("…", "working it out")] * 3
+    if now:
+        is_today = data.fingerprint == rivalry.ours.data.fingerprint
+        points = text.number(round(100 * now.on_time, 1) - round(100 * today.on_time, 1), 1, signed=True)
+        margin = result.margin_text(now.margin)
+        gain = text.about(now.gain, max(result.what_if.known_to, rivalry.gain.give_or_take), signed=True)
+        changes = result.change(now.margin - today.margin), f"{points} points", result.change(now.gain - today.gain)
+        values = margin, text.chance(now.on_time), gain if result.counts(now.gain) else "None"
+        cards = [(value, "today" if is_today else change) for value, change in zip(values, changes, strict=True)]
+    with st.container(horizontal=True, key="large_cards"):
+        for label, (value, change) in zip(labels, cards, strict=True):
+            page.change_card(label, value, "no change" if change == "0.0 points" else change)
+
+
+def show_effect(exploration: Exploration) -> None:
+    result = exploration.result
+    now = result.between(shift)
+    show_cards(result, now)
+    curve, picture = st.columns(2, gap="large")
+    with curve:
+        theme.show_chart(
+            charts.curve(result, (shift, now) if now else None, with_classic=False),
+            270,
+            key="curve",
+            alt="Margin against β",
+        )
+    with picture:
+        show_picture()
+    parts.refining_note(exploration)
+    plan = own_plan(workspace, data)
+    if plan and now and abs(words.leading_margin(plan) - now.margin) > result.what_if.luck:
+        st.caption(
+            f"The best plan found so far for these values, on the Plan page, earns {md(words.margin_text(plan))}."
+        )
+    if not result.is_rough and result.explanations:
+        st.caption(md(" ".join(result.explanations)))
+
+
+def show_picture() -> None:
+    if lot and usual:
+        st.markdown(lot_sentence(lot, lot_m2))
+        show_lot(lot, lot_m2, theme.class_colours(data))
+
+
+heading = st.container(horizontal=True, vertical_alignment="bottom")
+with heading:
+    workspace = page.begin("Move β")
 data = page.need_data()
-with actions, st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-    beta.margin_note()
-    beta.reset_button(data)
-    page.solve_button()
-page.solve_outcome(workspace.last_solve)
-
-choices = st.container(horizontal=True, vertical_alignment="bottom")
-with choices:
-    scope = beta.choose_scope(data)
-lot = typical_lot(data, scope)
-if lot is None:
+with heading:
+    scope = sliders.choose_scope(data)
+    sliders.reset_button(data)
+lot, usual = typical_lot(data, scope), typical_lot(workspace.today, scope)
+if lot is None or usual is None:
     st.info("No line makes anything in this selection. Add a routing on the Data page.")
     st.stop()
 
-st.session_state.setdefault("lot_m2", lot.telling_size)
-choices.space("stretch")
-lot_m2 = choices.number_input("Lot to picture, m²", 1, step=100, key="lot_m2", persist_state="session", width=150)
-with st.container(border=True):
-    st.markdown(
-        lot_sentence(lot, lot_m2), help="The picture cuts the largest orders first; a plan cuts to suit demand."
-    )
-    show_lot(lot, lot_m2, theme.class_colours(data))
-
-shares, classes = st.columns((5, 6), gap="medium")
-with shares, st.container(gap="xxsmall"):
-    st.subheader("Shares β", anchor=False)
-    beta.share_controls(lot, scope)
-    beta.spread_control(data, scope)
-with classes, st.container(gap="xsmall"):
-    st.subheader("Order sizes and backorder limits", anchor=False)
-    beta.class_controls(data, lot, scope)
+lot_m2 = st.session_state.get("lot_m2") or usual.telling_size
+shifts = sliders.shifts_of(data)
+shift = shifts.value("main_tone", scope)
+offer = st.container()
+sliders.show(shifts, scope)
+with st.container():
+    if rivalry := parts.rivalry_for(workspace.today):
+        with offer:
+            parts.offer_other_sample(rivalry)
+        middle = shifts.with_value("main_tone", scope, 0.0).data
+        grid = partial(Grid.of, middle, "main_tone", CURVE, (), scope)
+        exploration = explore(workspace, rivalry, ("curve", middle.fingerprint, scope), grid)
+        exploration.first = shift
+        exploration.wait_for(lambda result: result.between(shift), SECONDS_FOR_CARDS)
+        page.follow(exploration, partial(show_effect, exploration))
+    else:
+        show_picture()
+exact = st.expander("Set each tone, order size and backorder limit", key="exact", on_change="rerun")
+if exact.open:
+    with exact:
+        exact_values.show(data, lot, scope, usual.telling_size)
+parts.show_notes(
+    [
+        "β is the share of a lot that comes out in each tone. The sliders change your data until you press Reset.",
+        METHOD,
+        "The classic plan takes no account of tones. Its lots are made as much larger as does best at each point.",
+        "The picture shows an average product, and fills the largest orders first. A plan fills them to suit demand.",
+    ]
+)

@@ -12,9 +12,10 @@ from planner.processes.job import Job
 from planner.rolling import report
 from planner.rolling.steady import MOST_SOLVES, Steadied, near_periods, replan
 from planner.rolling.week import Week, why_not
-from planner.ui import page, scenarios, study
+from planner.ui import page, progress, scenarios
 from planner.ui.escape import md
 from planner.ui.monday import files, views
+from planner.ui.studies.parts import download_button
 from planner.workbook.stamp import Stamp
 from planner.workspace import weeks
 from planner.workspace.scenario import CURRENT
@@ -47,11 +48,7 @@ def steadied_plan(label: str, data: MasterData, last: Plan, start: Plan | None =
 
 
 def show_progress(job: Job) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        step = job.events[-1] if job.events else "Starting"
-        most = text.duration(MOST_SOLVES * workspace.settings.time_limit)
-        st.info(f"{step}: {text.duration(job.seconds)} of at most {most}.", icon="spinner")
-        st.button("Stop", "monday_stop", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
+    progress.job_bar(job, job.events[-1] if job.events else "Starting", MOST_SOLVES * workspace.settings.time_limit)
 
 
 def close_week(plan: Plan, data: MasterData) -> None:
@@ -93,7 +90,7 @@ def offer_start(week: Week, plan: Plan) -> None:
         freeze = st.checkbox(f"Freeze {md(period)}", True, help=help)
         st.space("stretch")
         stamp = Stamp(weeks.week_name(workspace, period))
-        study.download_button("Excel", partial(report.week_excel, week, plan, stamp), "monday.xlsx")
+        download_button("Excel", partial(report.week_excel, week, plan, stamp), "monday.xlsx")
     if start:
         entry = weeks.start_week(workspace, store, week, plan, freeze=freeze, replacing=replacing)
         page.announce(f"Both weeks are kept, and “{md(entry.name)}” is open.")
@@ -102,7 +99,7 @@ def offer_start(week: Week, plan: Plan) -> None:
 
 def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
     if workspace.plan_is_stale:
-        st.warning("The inputs have changed since this plan was made.", icon=":material/history:")
+        st.warning("The data or the settings have changed since this plan was made.", icon=":material/history:")
     views.show_beside(last, plan)
     st.page_link(
         "pages/plan.py", label="See the plan, and print the kilns' programmes", icon=":material/arrow_forward:"

@@ -1,9 +1,9 @@
-"""The plan: what it earns, what to make and when, and how to question or overrule it."""
+"""Solve, and the plan: what it earns, what to make and when, and how to question or overrule it."""
 
 import streamlit as st
 
 from planner.ui import page
-from planner.ui.plan import downloads, goods, lots, money, overrule, overview, promises, risks, schedule, why
+from planner.ui.plan import downloads, goods, lots, money, overrule, overview, promises, risks, schedule, solving, why
 
 TABS = {
     "Money": money.show,
@@ -16,17 +16,20 @@ TABS = {
     "Purchases": goods.show_purchases,
     "Ask why": why.show,
     "Overrule": overrule.show,
+    "Progress": solving.show,
 }
 
 heading = st.container(horizontal=True, vertical_alignment="center")
 with heading:
     page.begin("Plan")
+    solving.controls()
 plan = page.need_plan()
 with heading:
     downloads.show(plan)
 with st.container():  # Notices come and go in here, so that the tabs keep their place.
     promises.show(plan)
     page.stale_notice()
+    solving.show_failure()
     overview.show(plan)
 
 views = {name: show for name, show in TABS.items() if name != "Risks" or plan.data.has_spread}

@@ -16,8 +16,12 @@ from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.data.replacing import confirm_upload
 from planner.ui.escape import md
+from planner.ui.plan.parts import MANY_PRODUCTS
 from planner.ui.promise_changes import show_promise_changes
 from planner.workbook.stamp import Stamp
+
+MANY_ORDERS = 300
+"""A longer list opens on those that need attention."""
 
 
 def show_notices() -> None:
@@ -95,7 +99,8 @@ def show_answer() -> None:
 
 def show_orders() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        only_open = st.toggle("Only those not on time", key="only_open", persist_state="session")
+        is_long = len(allocation.orders) > MANY_ORDERS and allocation.count(ON_TIME) < len(allocation.orders)
+        only_open = st.toggle("Only those not on time", is_long, key="only_open", persist_state="session")
         actions = st.container(horizontal=True, horizontal_alignment="right")
     orders = allocation.orders[allocation.orders["status"] != ON_TIME] if only_open else allocation.orders
     answer = st.container()
@@ -111,7 +116,7 @@ def show_orders() -> None:
         promised = f", {count:,} of them promised" if (count := len(ticked) - len(unpromised)) else ""
         page.announce(f"Removed {text.count(len(ticked), 'order')}{promised}. Undo takes that back.")
         st.rerun()
-    excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale))
+    excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale), in_words=True)
     actions.download_button("Excel", excel, "allocation.xlsx", icon=":material/download:", on_click="ignore")
     with answer, page.guarded():
         if len(ticked) > 1 and (later := put_off(unpromised)):
@@ -165,4 +170,5 @@ with left_tab:
     show_left()
 with largest_tab:
     st.caption("The most in one tone and gage that is still free by each period, without moving any order.")
-    view.show_largest_left(report.largest_left(allocation))
+    largest = report.largest_left(allocation)
+    view.show_largest_left(largest.sort_values(list(largest.columns)) if len(largest) > MANY_PRODUCTS else largest)

@@ -1,11 +1,10 @@
-"""Save the work in hand, and open, copy, rename, export or delete saved work."""
+"""Save the work in hand, and open, compare, copy, rename, export or delete saved work."""
 
 import streamlit as st
 
-from planner.examples.sample import sample
-from planner.ui import page, scenarios
+from planner.ui import page, scenario_differences, scenarios
 from planner.ui.escape import md
-from planner.ui.session import SAMPLE_NAME
+from planner.workspace.samples import SAMPLES, open_sample
 
 MOST_SHOWN = 20
 
@@ -25,16 +24,22 @@ with st.container(horizontal=True):
     st.space("stretch")
     if st.button("Import", icon=":material/upload:", type="tertiary"):
         scenarios.import_dialog()
-    st.button("Open the sample", on_click=workspace.load, args=(sample(), SAMPLE_NAME), type="tertiary")
+    if name := st.menu_button("Open an invented company", list(SAMPLES), type="tertiary"):
+        open_sample(workspace, name)
 
-st.subheader("Saved scenarios", anchor=False)
-if not entries:
-    st.info("Nothing is saved yet. Press **Save as…** to keep the work in hand.", icon=":material/info:")
-if len(entries) > MOST_SHOWN // 2:
-    wanted = st.text_input("Find by name", width=320).casefold()
-    entries = [entry for entry in entries if wanted in entry.name.casefold()]
-for entry in entries[:MOST_SHOWN]:
-    scenarios.scenario_row(entry)
-if len(entries) > MOST_SHOWN:
-    st.caption(f"These are the latest {MOST_SHOWN} of {len(entries):,}. Find the others by name.")
-st.caption(f"They are kept in {md(store.path)}")
+saved, compared = st.tabs(["Saved scenarios", "Compare two"], key="scenarios_tab", on_change="rerun")
+if compared.open:
+    with compared:
+        scenario_differences.show(entries)
+    st.stop()
+with saved:
+    if not entries:
+        st.info("Nothing is saved yet. Press **Save as…** to keep the work in hand.", icon=":material/info:")
+    if len(entries) > MOST_SHOWN // 2:
+        wanted = st.text_input("Find by name", width=320).casefold()
+        entries = [entry for entry in entries if wanted in entry.name.casefold()]
+    for entry in entries[:MOST_SHOWN]:
+        scenarios.scenario_row(entry)
+    if len(entries) > MOST_SHOWN:
+        st.caption(f"These are the latest {MOST_SHOWN} of {len(entries):,}. Find the others by name.")
+    st.caption(f"They are kept in {md(store.path)}")

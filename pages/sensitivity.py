@@ -1,166 +1,87 @@
-"""How the margin moves with β and the order sizes, and what more main tone is worth."""
+"""What a better kiln, or other order sizes, are worth, and on which products."""
 
 from functools import partial
 
 import streamlit as st
 
-from planner import text
-from planner.data.adjust import Scope
-from planner.data.master import MasterData
-from planner.data.typical import typical_lot
-from planner.processes.job import Job
-from planner.studies.axes import AXES
-from planner.studies.side_by_side import with_unit
-from planner.studies.sweep import sweep
-from planner.studies.sweep_result import FIGURES, PLANS, Point, Solved, Sweep
-from planner.ui import page, scenarios, study, study_charts, theme
+from planner.studies.axes import AXES, Grid
+from planner.studies.sensitivity import METHOD, Sensitivity
+from planner.ui import page, theme
 from planner.ui.escape import md
-from planner.ui.lot_picture import lot_sentence, show_lot
-from planner.workspace.scenario import Scenario
+from planner.ui.studies import charts, parts, sliders
+from planner.workbook.stamp import Stamp
+from planner.workspace.exploring import Exploration, explore
 
-PLOTTED = ("margin", "on_time_share", "overproduction_m2", "remnant_m2")
-
-
-def ask_scope(data: MasterData, with_classes: bool) -> Scope:
-    names = {"family": dict.fromkeys(data.family.values()), "product": data.products, "line": data.lines}
-    names |= {"order_class": data.order_classes} if with_classes else {}
-    scopes = {str(s): s for s in [Scope(), *(Scope(**{kind: name}) for kind in names for name in names[kind])]}
-    return scopes[st.selectbox("For", scopes, key="sweep_scope", persist_state="session", width=230)]
+ORDER_SIZES = (0.5, 1.0, 2.0)
+SECONDS_FOR_ANSWER = 1.0
 
 
-def ask_values(vary: str, label: str, default: tuple[float, ...]) -> list[float]:
+def ask_values(vary: str, label: str, default: tuple[float, ...]) -> tuple[float, ...]:
     axis = AXES[vary]
-    return st.multiselect(label, axis.offered, default, axis.label, key=f"{label} {vary}", persist_state="session")
+    chosen = st.multiselect(label, axis.offered, default, axis.label, key=f"{label} {vary}", persist_state="session")
+    return tuple(sorted(chosen))
 
 
-def ask_sweep(data: MasterData, earlier: Sweep | None) -> None:
-    titles = {name: axis.title for name, axis in AXES.items()}
-    vary = st.selectbox("Vary", titles, format_func=titles.__getitem__, key="vary", persist_state="session", width=280)
-    scope_place = st.container(width="content")
-    grid = vary != "order_size" and st.toggle("Against order size", key="sweep_grid", persist_state="session")
-    with scope_place:
-        scope = ask_scope(data, with_classes=grid or vary == "order_size")
-    with st.popover("Points", icon=":material/tune:"):
-        values = ask_values(vary, "Points to solve", AXES[vary].values)
-        factors = ask_values("order_size", "Order sizes", (0.5, 1.0, 2.0)) if grid else []
-        settings = study.ask_settings(data, "sweep", "Seconds for each point")
-    work = partial(sweep, data, settings, vary=vary, values=values, order_sizes=factors, scope=scope, earlier=earlier)
-    study.run_button("sweep", "Run the sweep", work)
-
-
-def show_controls(earlier: Sweep | None) -> None:
-    data = page.need_data()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        ask_sweep(data, earlier)
-
-
-def ask_point(result: Sweep) -> Point:
-    """A slider for each side of the sweep, over what is solved."""
-
-    def slide(vary: str, solved: set[float]) -> float:
-        axis, options = AXES[vary], sorted(solved)
-        start = axis.today if axis.today in options else options[len(options) // 2]
-        if len(options) == 1:
-            return options[0]
-        return st.select_slider(f"{axis.title}, for {md(result.scope)}", options, start, axis.label)
-
-    sides = st.columns(2, gap="large") if result.is_grid else [st.container()] * 2
-    with sides[1]:
-        factor = slide("order_size", {point.order_size for point in result.done})
-    with sides[0]:
-        return Point(slide(result.vary, {point.value for point in result.done if point.order_size == factor}), factor)
-
-
-def show_point(solved: Solved) -> None:
-    for name in PLANS:
-        figures = solved.figures[name]
-        detail = f"{with_unit(figures['on_time_share'], 'share')} on time"
-        detail += f", {text.count(figures['breaches'], 'breach', 'breaches')}" if figures["breaches"] else ""
-        value = md(text.money(figures["margin"]))
-        st.metric(text.PLAN_NAMES[name], value, detail, delta_color="off", delta_arrow="off", border=True)
-
-
-def show_main_chart(result: Sweep, point: Point | None) -> None:
-    if result.is_grid:
-        views = {f"{FIGURES[name][0]}: {text.PLAN_NAMES[plan]}": (plan, name) for name in PLOTTED for plan in PLANS}
-        view = st.selectbox("Show", views, key="heat_view", label_visibility="collapsed", width=380)
-        theme.show_chart(study_charts.heat_map(result, *views[view], point), 250, alt=view, key="heat_map")
+def show_result(exploration: Exploration) -> None:
+    result = exploration.result
+    if len(result.found) < len(result.grid.variants):
+        st.markdown("### Working it out…", anchors=False)
+        st.caption(f"{len(result.found)} of {len(result.grid.variants)} points are done.")
     else:
-        chart = study_charts.sweep_chart(result, "margin", point)
-        theme.show_chart(chart, 290, alt="Margin along the sweep", key="sweep_margin")
-
-
-def show_small_charts(result: Sweep, point: Point) -> None:
-    st.caption(
-        "A ✕ marks a plan with breaches. The band on a margin runs up to what a longer search could reach, so a step "
-        "inside it may be the solver's doing. Click a name in the legend to hide that plan and zoom in on the others."
-    )
-    if result.is_grid:
-        theme.show_chart(study_charts.sweep_chart(result, "margin", point), 240, alt="Margin", key="row_margin")
-    for column, name in zip(st.columns(3), PLOTTED[1:], strict=True):
-        with column:
-            chart = study_charts.sweep_chart(result, name, point, legend=False)
-            theme.show_chart(chart, 210, alt=FIGURES[name][0], key=f"small_{name}")
-
-
-def show_split(result: Sweep, solved: Solved) -> None:
-    """The same lot at every point, so that the slider shows why the margin moves."""
-    today, lot = (typical_lot(data, result.scope) for data in (result.data, solved.lhp.data))
-    if today and lot:
-        st.markdown(lot_sentence(lot, today.telling_size))
-        show_lot(lot, today.telling_size, theme.class_colours(result.data))
-
-
-@st.fragment
-@page.guarded()
-def explore(result: Sweep) -> None:
-    point = ask_point(result)
-    solved, label = result.done[point], f"{AXES[result.vary].title}: {result.label(point)}, for {result.scope}"
-    chart, figures = st.columns([3, 1])
+        parts.show_answer(result.verdict)
+        st.caption(md(" ".join([result.range_words, *([] if result.is_rough else result.explanations)])))
+    has_products = result.by_product is not None and not result.grid.has_two_axes
+    chart, *beside = st.columns((6, 5) if has_products else 1, gap="large")
     with chart:
-        show_main_chart(result, point)
-    with figures:
-        show_point(solved)
-    show_small_charts(result, point)
-    show_split(result, solved)
-    with st.container(horizontal=True):
-        study.open_button("Open this point as a plan", solved.lhp, f"Open {label}")
-        if st.button("Save this point as a scenario", icon=":material/save:"):
-            scenarios.save_dialog(Scenario.of_plan(solved.lhp, workspace.settings), label)
-        study.download_button("Excel", partial(result.to_excel, study.stamp("sweep", result.classic)), "sweep.xlsx")
+        draw = charts.heat_map if result.grid.has_two_axes else charts.curve
+        theme.show_chart(draw(result), 320, key=draw.__name__, alt="The margin at each point")
+    if beside and result.by_product is not None:
+        with beside[0]:
+            st.markdown("**Where five more points of main tone pay**")
+            bars, height = charts.product_bars(result.by_product, "worth")
+            theme.show_chart(bars, height, key="worth", alt="Change of margin by product")
+    parts.refining_note(exploration)
+    if result.figures:
+        parts.show_figures(result.as_text(), name_width=200)
 
 
-def show_running(job: Job) -> None:
-    result = study.so_far(job)
-    if result is None:
-        st.progress(0.0, "Solving the classic plan, which serves every point.")
-        return
-    done, wanted = len(result.done), len(result.points)
-    words = f"{done} of {wanted} points solved." if done < wanted else "Improving the points from each other's plans."
-    st.progress(done / (wanted + 1), words)
-    if done:
-        show_main_chart(result, None)
-
-
-def show_sweep(result: Sweep) -> None:
-    study.outdated_notice(result.classic)
-    study.show_answer(result.verdict)
-    if result.done:
-        explore(result)
-    study.show_notes(result.verdict)
-    if result.worth_by_product is not None:
-        st.subheader("Where five more points of main tone pay", anchor=False)
-        theme.show_chart(study_charts.worth_chart(result.worth_by_product), 280, alt="Change of margin by product")
-    with st.expander("All points"):
-        st.dataframe(result.as_text(), hide_index=True)
+def offer_point(result: Sensitivity) -> None:
+    points = {result.grid.label(point): point for point in sorted(result.grid.variants)}
+    label = st.selectbox("Point", points, None, placeholder="Choose a point", label_visibility="collapsed", width=260)
+    help = "Puts this point into your data. Undo, or Reset on Move β, takes it back."
+    if st.button("Plan for this point", icon=":material/calendar_month:", disabled=label is None, help=help) and label:
+        sliders.try_out(f"Try {label}", lambda _: result.grid.variants[points[label]])
+        if workspace.plan_is_stale:
+            workspace.solve()
+        st.switch_page("pages/plan.py")
 
 
 workspace = page.begin("Sensitivity")
-study.show_study(
-    "sweep",
-    show_controls,
-    show_running,
-    show_sweep,
-    "Press **Run the sweep** to see what five more points of main tone are worth, and on which products. "
-    "Each point is a plan of its own, and a slider then moves through them.",
-)
+page.need_data()
+today = workspace.today
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    titles = {name: axis.title for name, axis in AXES.items()}
+    vary = st.selectbox("Vary", titles, format_func=titles.__getitem__, key="vary", persist_state="session", width=280)
+    scope_place = st.container(width="content")
+    crossed = vary != "order_size" and st.toggle("Against order size", key="crossed", persist_state="session")
+    with scope_place:
+        scope = sliders.choose_scope(today, with_classes=crossed or vary == "order_size")
+    with st.popover("Points", icon=":material/tune:"):
+        values = ask_values(vary, "Points to try", AXES[vary].values)
+        factors = ask_values("order_size", "Order sizes", ORDER_SIZES) if crossed else ()
+
+if rivalry := parts.rivalry_for(today):
+    grid = partial(Grid.of, today, vary, values, factors, scope)
+    exploration = explore(workspace, rivalry, (vary, values, factors, scope), grid)
+    exploration.wait_for(lambda result: len(result.found) == len(result.grid.variants), SECONDS_FOR_ANSWER)
+    with st.container():
+        parts.offer_other_sample(rivalry)
+    page.follow(exploration, partial(show_result, exploration))
+    with st.container(horizontal=True):
+        offer_point(exploration.result)
+        st.space("stretch")
+        if len(exploration.result.found) > 0:
+            parts.download_button(
+                "Excel", lambda: exploration.result.to_excel(Stamp(workspace.name)), "sensitivity.xlsx"
+            )
+    parts.show_notes([METHOD, "The classic plan's lots are made as much larger as does best at each point."])

@@ -11,13 +11,14 @@ CURRENCY = os.environ.get("TILE_PLANNER_CURRENCY", "€")
 """Only a label: a workbook names no currency, and nothing is converted."""
 
 _SURE = 1 - 1e-9
+_NO_ORDER = 1e-6
 
 PLAN_NAMES = {
     "lhp": "Tone-aware (LHP)",
     "classic": "Classic, on paper",
     "classic_replayed": "Classic, with real tones",
-    "lhp_hedged": "Tone-aware, hedged",
-    "classic_padded": "Classic, padded",
+    "lhp_hedged": "Tone-aware, with room for straying",
+    "classic_padded": "Classic, with larger lots",
     "reserve": "Tone-aware, with a reserve",
 }
 
@@ -28,6 +29,36 @@ def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
 
 def money(value: float, decimals: int = 0, *, signed: bool = False) -> str:
     return _sign(value, decimals, signed) + CURRENCY + number(abs(value), decimals)
+
+
+def rounded(value: float, known_to: float = 0.0, digits: int | None = None) -> float:
+    """To the power of ten just under `known_to`, and to at most so many significant `digits`, but at least one."""
+    if not value:
+        return 0.0
+    first = -math.floor(math.log10(abs(value)))
+    known = -math.floor(math.log10(known_to)) if 1 <= known_to < math.inf else 0
+    return round(value, min(0, max(first, known), first + digits - 1 if digits else 0))
+
+
+def about(value: float, known_to: float = 0.0, *, signed: bool = False) -> str:
+    """A difference in money, for a headline: as in "€40,000", and never more exact than it is known."""
+    return money(rounded(value, known_to, digits=2), signed=signed)
+
+
+def rough_percent(share: float) -> str:
+    """As in "6%" and "0.3%"."""
+    return percent(share, 0 if abs(share) >= 0.02 else 1) if abs(share) >= 0.0005 else "under 0.1%"
+
+
+def orders(amount: float, noun: str = "order") -> str:
+    """Orders are whole, though a mean or a forecast of them need not be."""
+    return f"less than one {noun}" if 1 - _SURE < amount < 0.5 else count(math.floor(amount + 0.5), noun)
+
+
+def whole_on_time(on_time: float, of: float) -> int:
+    """Never as many as all of them, if any is late."""
+    late = of - on_time
+    return max(0, round(of) - max(1, round(late))) if late > _NO_ORDER else round(of)
 
 
 def m2(value: float) -> str:

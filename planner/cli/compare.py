@@ -53,5 +53,7 @@ def run(args: argparse.Namespace) -> Exit:
         print(result.verdict, simulated, f"The paper's three plans. {result.paper_verdict}", paper, sep="\n\n")
     if args.out:
         as_html, stamp = args.out.suffix.lower() == ".html", options.stamp(args.book)
-        options.write_out(args.out, comparison_html(result, stamp).encode() if as_html else result.to_excel(stamp))
+        options.write_out(
+            args.out, comparison_html(result.rivalry, stamp).encode() if as_html else result.to_excel(stamp)
+        )
     return Exit.COMPROMISE if result.lhp.breaches else Exit.OK

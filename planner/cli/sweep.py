@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> Exit:
         if isinstance(event, Sweep):
             labels.update({key: event.label(point) for point, key in event.points.items()})
         else:
-            tell(f"{labels[event.key]}: margin {text.money(event.lhp.margin)}")
+            tell(f"{labels[event.key]}: margin on paper {text.money(event.lhp.margin)}")
 
     with stop_on_ctrl_c() as should_stop:
         result = sweep(
@@ -69,7 +69,8 @@ def run(args: argparse.Namespace) -> Exit:
     if args.json:
         print_json(result.to_json())
     else:
-        print(result.verdict, result.as_text().to_string(index=False) if result.done else "", sep="\n\n")
+        table = (result.expected or result).as_text().to_string(index=False) if result.done else ""
+        print(result.verdict, table, sep="\n\n")
     if args.out:
         options.write_out(args.out, result.to_excel(options.stamp(args.book)))
     return Exit.OK if len(result.done) == len(result.points) else Exit.NO_PLAN

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -18,6 +18,7 @@ Shares = tuple[float, ...]
 
 USUAL_SPREAD, MOST_SPREAD = 0.05, 0.25
 """Five points are tried where the data gives no spread. Beyond 25, a β says next to nothing about a lot."""
+_LEAST_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class Scope:
 
     def __str__(self) -> str:
         return ", ".join(f"{kind.replace('_', ' ')} {name}" for kind, name in self._named()) or "everything"
+
+    @property
+    def is_narrow(self) -> bool:
+        return bool(self._named())
 
     def _named(self) -> list[tuple[str, str]]:
         return [(kind, name) for kind, name in vars(self).items() if name is not None]
@@ -89,6 +94,14 @@ def with_main_share(shares: Shares, share: float) -> Shares:
     return with_share(shares, shares.index(max(shares)), share)
 
 
+def shifted_main(shares: Shares, shift: float) -> Shares:
+    """The main share, so much larger. It stays the main one: it is never made smaller than the next."""
+    main, *others = sorted(shares, reverse=True)
+    next_of_rest = others[0] / math.fsum(others) if others else 1.0
+    share = min(1.0, max(main + shift, next_of_rest / (1 + next_of_rest)))
+    return shares if math.isclose(share, main) else with_main_share(shares, share)
+
+
 def with_another_sub_lot(shares: Shares) -> Shares:
     """A new last sub-lot, half as large as the smallest; the others keep their proportions."""
     return normalised([*shares, min(shares) / 2])
@@ -122,6 +135,26 @@ def set_shares(data: MasterData, shares: Sequence[float], scope: Scope = EVERYTH
 
 def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:
     return change_shares(data, lambda shares: with_main_share(shares, share), scope)
+
+
+def shift_main_tone(data: MasterData, shift: float, scope: Scope = EVERYTHING) -> MasterData:
+    return change_shares(data, lambda shares: shifted_main(shares, shift), scope)
+
+
+def shift_share(data: MasterData, index: int, shift: float, scope: Scope) -> MasterData:
+    """The sub-lot at this position, in each routing that has one, by so much from its own share."""
+
+    def shifted(shares: Shares) -> Shares:
+        if index >= len(shares):
+            return shares
+        return with_share(shares, index, min(1.0, max(_LEAST_SHARE, round(shares[index] + shift, 12))))
+
+    return change_shares(data, shifted, scope)
+
+
+def shift_spread(data: MasterData, shift: float, scope: Scope = EVERYTHING) -> MasterData:
+    spreads = {key: round(data.routings[key].beta_spread + shift, 12) for key in scope.routings(data)}
+    return set_routing_spreads(data, {key: min(MOST_SPREAD, max(0.0, spread)) for key, spread in spreads.items()})
 
 
 def set_routing_spreads(data: MasterData, spreads: Mapping[tuple[str, str], float]) -> MasterData:
@@ -196,6 +229,22 @@ def restore(data: MasterData, original: MasterData) -> MasterData:
         ),
         order_sizes=pd.concat([old_sizes[known(old_sizes, data)], sizes[~known(sizes, original)]], ignore_index=True),
     )
+
+
+def same_tones_and_orders(data: MasterData, other: MasterData) -> bool:
+    """Whether `restore` would change nothing: they agree on all that they both know by name."""
+
+    def settings(of: MasterData) -> dict[Hashable, object]:
+        found: dict[Hashable, object] = {key: (r.shares, r.beta_spread) for key, r in of.routings.items()}
+        for k in of.order_classes:
+            found[k] = of.size_spread(k), backorder_limits(of, k)
+            found |= {("size", p, k): of.order_size(p, k) for p in of.products}
+        return found
+
+    if data is other:
+        return True
+    ours, theirs = settings(data), settings(other)
+    return all(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())
 
 
 def _change_order_sizes(data: MasterData, change: Callable[[float], float], scope: Scope) -> MasterData:

@@ -12,9 +12,10 @@ import pandas as pd
 
 from planner.data.cells import cells_of
 from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, months_later
+from planner.text import count as counted
 
 _WEEK = dt.timedelta(7)
-_SHORTEST_MONTH = dt.timedelta(28)
+_SHORTEST_MONTH, _MEAN_MONTH = dt.timedelta(28), dt.timedelta(365.25 / 12)
 
 _Days = Sequence[dt.date | None]
 
@@ -54,6 +55,18 @@ class Calendar:
     @property
     def is_finer_than_months(self) -> bool:
         return any(end - start < _SHORTEST_MONTH for start, end in pairwise(self.starts))
+
+    @property
+    def length_in_words(self) -> str:
+        """As in "8 weeks", by the dates or else by the periods' names."""
+        count = len(self.periods)
+        if self.starts and self.is_finer_than_months:
+            weeks, days = divmod((self.starts[-1] - self.starts[0]).days, 7)
+            return counted(7 * weeks + days, "day") if days else counted(weeks, "week")
+        if self.starts:
+            return counted(round((self.starts[-1] - self.starts[0]) / _MEAN_MONTH), "month")
+        units = (unit for unit in ("week", "month", "day") if all(unit in name.lower() for name in self.periods))
+        return counted(count, next(units, "period"))
 
     def when(self, text: str) -> When | None:
         """For a period's name or a date. None for anything else, and for a date that can be read in two ways."""

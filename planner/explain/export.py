@@ -21,6 +21,7 @@ from planner.simulate import words
 from planner.simulate.expected import expected
 from planner.workbook.excel import WARNING, add_about, add_sheet, new_workbook
 from planner.workbook.stamp import UNNAMED, Stamp
+from planner.workbook.titles import title
 
 _WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
 _FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost", "worth"), _MONEY)}
@@ -30,16 +31,25 @@ _Blocks = dict[str, list[tuple[str, float | str | None, str]]]
 _SORT_KEYS = ("line", "material", "product", "period")
 
 
-def plan_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
-    """A summary, then a sheet for each table. Raises AuditError for a plan that does not pass."""
+def plan_excel(plan: Plan, stamp: Stamp = UNNAMED, *, in_words: bool = False) -> bytes:
+    """A summary, then a sheet for each table. Raises AuditError for a plan that does not pass.
+
+    Sheets and columns are named as in the library, for programs to read, or `in_words` as on the screen.
+    """
     sheets = _sheets(require_audit(plan))
     file = io.BytesIO()
     with new_workbook(file) as book:
-        _add_summary(book, plan, stamp, {name: about for name, (about, _) in sheets.items()})
+        _add_summary(
+            book,
+            plan,
+            stamp,
+            {title(name) if in_words else name: about for name, (about, _) in sheets.items()},
+            in_words,
+        )
         for name, (_, table) in sheets.items():
             formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
-            add_sheet(book, name, with_descriptions(plan.data, table), formats)
-        add_about(book, stamp)
+            add_sheet(book, name, with_descriptions(plan.data, table), formats, in_words=in_words)
+        add_about(book, stamp, in_words=in_words)
     return file.getvalue()
 
 
@@ -123,7 +133,7 @@ def _expected_block(plan: Plan) -> _Blocks:
     }
 
 
-def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str]) -> None:
+def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], in_words: bool) -> None:
     glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
     blocks: _Blocks = {
         **_expected_block(plan),
@@ -134,7 +144,7 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str]) 
         ],
         "At a glance": [
             ("orders", glance.orders, _WHOLE),
-            ("orders on time", glance.orders_on_time, _WHOLE),
+            ("orders on time", text.whole_on_time(glance.orders_on_time, glance.orders), _WHOLE),
             ("share on time", glance.on_time_share, _SHARE),
             ("late, m²", glance.late_m2, _WHOLE),
             ("unserved, m²", glance.unserved_m2, _WHOLE),
@@ -154,7 +164,9 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str]) 
             ("usable share of a sub-lot", settings.usable_share, _SHARE),
         ],
     }
-    sheet = book.add_worksheet("summary")
+    if in_words:  # The sentences at the top say as much.
+        del blocks["The solve"]
+    sheet = book.add_worksheet("Summary" if in_words else "summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 18)
@@ -163,14 +175,14 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str]) 
     sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
     sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.out_of_date else {}))
     row = 4
-    for title, entries in blocks.items():
-        sheet.write_row(row, 0, (title, ""), heading)
+    for block, entries in blocks.items():
+        sheet.write_row(row, 0, (block, ""), heading)
         for label, value, style in entries:
             row += 1
-            sheet.write_string(row, 0, label)
+            sheet.write_string(row, 0, label.capitalize() if in_words else label)
             sheet.write(row, 1, value, book.add_format({"num_format": style, "align": "right"}))
         row += 2
     sheet.write_row(row, 0, ("Sheets", ""), heading)
     for number, (name, about) in enumerate(contents.items(), start=row + 1):
-        sheet.write_url(number, 0, f"internal:{name}!A1", string=name)
+        sheet.write_url(number, 0, f"internal:'{name}'!A1", string=name)
         sheet.write_string(number, 1, about)

@@ -89,7 +89,7 @@ def allocation_json(allocation: Allocation) -> dict[str, Any]:
     }
 
 
-def allocation_excel(allocation: Allocation, stamp: Stamp = UNNAMED) -> bytes:
+def allocation_excel(allocation: Allocation, stamp: Stamp = UNNAMED, *, in_words: bool = False) -> bytes:
     """The first sheet reads back as an order book."""
     require_audit(allocation.plan)
     left = largest_left(allocation).reset_index(allow_duplicates=True)
@@ -99,6 +99,7 @@ def allocation_excel(allocation: Allocation, stamp: Stamp = UNNAMED) -> bytes:
         {"order_book": orders, "sub_lots": allocation.sub_lots, "largest_left": left, "summary": summary},
         {"chance": "0.0%"},
         stamp=stamp,
+        in_words=in_words,
     )
 
 

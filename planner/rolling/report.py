@@ -83,7 +83,7 @@ def week_json(week: Week, steadied: Steadied | None = None) -> dict[str, Any]:
 
 
 def week_excel(week: Week, plan: Plan | None, stamp: Stamp) -> bytes:
-    return excel_bytes({name.replace("_", " "): table for name, table in _tables(week, plan).items()}, stamp=stamp)
+    return excel_bytes(_tables(week, plan), stamp=stamp, in_words=True)
 
 
 def _tables(week: Week, plan: Plan | None) -> dict[str, pd.DataFrame]:

@@ -10,8 +10,9 @@ from planner.model.case import Case
 from planner.processes.worker import call_apart
 from planner.search.heuristics.outlines import has_outlines
 
-_LOT_SIZING, _OUTLINES = "heuristics.lot_sizing", "folded.outline"
-_FIRM_ORDERS, _HEDGING = "heuristics.annealing", "hedging.sizing"
+_LOT_SIZING, _OUTLINES = "search.heuristics.lot_sizing", "search.folded.outline"
+_FIRM_ORDERS, _HEDGING = "search.heuristics.annealing", "search.hedging.sizing"
+_RESIZING = "simulate.resizing"
 
 
 def compile_for(case: Case) -> None:
@@ -27,11 +28,11 @@ def compile_for(case: Case) -> None:
 
 def compile_all() -> None:
     """Ahead of any solve, in two processes that take about as long as each other."""
-    halves = partial(_compile, _OUTLINES, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING)
+    halves = partial(_compile, _OUTLINES, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING, _RESIZING)
     with ThreadPoolExecutor(len(halves)) as pool:
         list(pool.map(call_apart, halves))
 
 
 def _compile(*modules: str) -> None:
     for module in modules:
-        import_module(f"planner.search.{module}").compile_now()
+        import_module(f"planner.{module}").compile_now()

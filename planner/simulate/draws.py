@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import gammaincinv, ndtri, softmax
 
 from planner.simulate.kernel import Floats
 
@@ -13,6 +14,7 @@ _NO_SPREAD = 1e-7
 """A smaller spread moves nothing that the solver could see."""
 _LEAST_CONCENTRATION = 0.1
 """A main share m cannot stray by more than the root of m(1 − m), where a lot falls all in one sub-lot."""
+_TINY = 1e-30
 _LEAST_SIZE = 1e-3
 """Of the average: no order is drawn smaller, so that none is of no size at all."""
 
@@ -27,7 +29,24 @@ def draw_splits(shares: Sequence[float], spread: float, count: int, random: np.r
         return np.tile(shares, (count, 1))
     main = max(shares)
     concentration = max(main * (1 - main) / spread**2 - 1, _LEAST_CONCENTRATION)
-    return random.dirichlet(concentration * np.array(shares), count)
+    seeds = random.integers(2**32, size=len(shares)).tolist()
+    luck = (np.random.default_rng(seed).random((count, 4)) for seed in seeds)
+    logs = np.column_stack([_log_gamma(concentration * share, own) for share, own in zip(shares, luck, strict=True)])
+    return np.asarray(softmax(logs, axis=1))
+
+
+def _log_gamma(shape: float, uniforms: Floats) -> Floats:
+    """The logarithms of gamma draws that move smoothly with `shape`, so that every β meets the same luck.
+
+    Marsaglia and Tsang's method draws for shape + 1, and a power of a uniform draw takes that down to `shape`. The few
+    that it rejects are drawn by inversion: trying again, as NumPy does, would put all later draws out of step.
+    """
+    first, test, scale, spare = uniforms.clip(_TINY).T
+    normal, d = ndtri(first), shape + 2 / 3
+    cube = (1 + normal / np.sqrt(9 * d)).clip(_TINY) ** 3
+    gamma, rejected = d * cube, np.log(test) >= normal**2 / 2 + d * (1 - cube + np.log(cube))
+    gamma[rejected] = gammaincinv(shape + 1, spare[rejected])
+    return np.asarray(np.log(gamma) + np.log(scale) / shape)
 
 
 def draw_sizes(size: float, spread: float, orders: int, count: int, random: np.random.Generator) -> Floats:

@@ -22,7 +22,7 @@ from planner.plan.margins import FIGURES
 from planner.plan.plan import Money, Plan
 from planner.plan.rows import rows
 from planner.simulate import kernel
-from planner.simulate.kernel import Floats, Ints, Orders, live
+from planner.simulate.kernel import Floats, Ints, Orders, live, takings
 from planner.simulate.market import Lot, Market, markets
 
 DRAWS, SEED = 1000, 1
@@ -35,7 +35,7 @@ Lots = Mapping[str, Sequence[Lot]]
 """By product, in time order."""
 
 _ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": "float", "orders": "int"}
-_ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float"}
+_ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float", "late_sales": "float"}
 
 _FIRM = {"order": "str", "product": "str", "chance": "float"}
 _known: WeakKeyDictionary[Plan, dict[tuple[float | None, int, int], Expected]] = WeakKeyDictionary()
@@ -61,13 +61,16 @@ class Expected:
     `by_draw` has the seven figures, the `margin`, and `late_orders`, `late_m2`, `ordered_m2`, `remnant_m2` and
     the `breaches` of backorder limits.
     `service` has a row for each product, class and period with orders: their number and usual size, and the mean
-    `orders_on_time`, `m2` and `m2_on_time`. An order is on time if it is served whole in its own period.
+    `orders_on_time`, `m2`, `m2_on_time` and `late_sales`, the price of the rest. An order is on time if it is served
+    whole in its own period.
     It counts the `firm_orders` too, which has each one's `order`, `product` and `chance` of being on time.
+    `takings` is each product's mean revenue less its transport, stock and backorder costs.
     """
 
     by_draw: pd.DataFrame
     service: pd.DataFrame
     firm_orders: pd.DataFrame
+    takings: Mapping[str, float]
 
     def __repr__(self) -> str:
         return f"Expected(margin {self.margin:,.0f} ± {self.give_or_take:,.0f}, {self.orders_on_time:.2%} on time)"
@@ -147,12 +150,13 @@ def check_draws(draws: int, seed: int) -> None:
 def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, seed: int = SEED) -> Expected:
     """The same for any lots. Of `money`, only supply, production and setup are used."""
     sums, breaches, service = np.zeros((draws, kernel.FIGURES)), np.zeros(draws, int), []
-    chances = []
+    chances, taken = [], {}
     for product, market in markets(data).items():
         own, orders = lots.get(product, ()), market.orders(draws, seed)
         firings = market.drawn_firings(own, draws, seed)
         figures, trace = live(orders, market.terms, firings, np.array([lot.m2 for lot in own], float), draws)
         sums += figures
+        taken[product] = float(takings(figures).mean())
         breaches += (trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
         service += _service(market, orders, trace.late)
         late = trace.late[:, len(orders.due) - len(market.firm) :].mean(axis=0).tolist()
@@ -169,8 +173,11 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
         remnant_m2=sums[:, kernel.REMNANT_M2].clip(0),
         breaches=breaches,
     )
-    tables = ((service, _ORDERS), (chances, _FIRM))
-    return Expected(by_draw, *(pd.DataFrame(found, columns=list(kinds)).astype(kinds) for found, kinds in tables))
+    served, firm = (
+        pd.DataFrame(found, columns=list(kinds)).astype(kinds)
+        for found, kinds in ((service, _ORDERS), (chances, _FIRM))
+    )
+    return Expected(by_draw, served, firm, taken)
 
 
 def lots_by_product(data: MasterData, table: pd.DataFrame) -> defaultdict[str, list[Lot]]:
@@ -186,12 +193,14 @@ def lots_by_product(data: MasterData, table: pd.DataFrame) -> defaultdict[str, l
 
 
 def _service(market: Market, orders: Orders, late: Ints) -> list[tuple[object, ...]]:
-    on_time = orders.number - late
+    on_time, prices = orders.number - late, market.terms.price[orders.stream]
+    prices[len(prices) - len(orders.price) :] = orders.price
     means = (
         orders.number,
         on_time.mean(axis=0),
         orders.number * orders.size.mean(axis=0),
         (on_time * orders.size).mean(axis=0),
+        (late * orders.size).mean(axis=0) * prices,
     )
     sums: defaultdict[tuple[int, str, float], Floats] = defaultdict(lambda: np.zeros(len(means)))
     for t, stream, figures in zip(orders.due.tolist(), orders.stream.tolist(), np.column_stack(means), strict=True):

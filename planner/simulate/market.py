@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,9 @@ _MOST_BATCHES = 8
 """More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
 _ROUGH_BATCHES = 2
 """The same for a search, in all classes but the largest. The small orders' total matters, and their sizes hardly do."""
+
+Tones = Mapping[str, tuple[tuple[float, ...], float]]
+"""A product's β and its spread, by line."""
 
 
 class Lot(NamedTuple):
@@ -79,6 +84,7 @@ class Market:
         so_far[len(streams) :] = 0
         self.allowed_backlog = np.array([point.allowed_backlog for point in pooled]).reshape(-1, periods)
         self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
+        self._odd_orders: list[tuple[int, int, float]] = []
 
         smallest = data.smallest_class(product)
         idle_holding = min((data.holding_cost(product, w, smallest) for w in data.warehouses), default=0.0)
@@ -102,6 +108,26 @@ class Market:
             may_dip=may_dip,
             dip_cost=sum(m2 * cost for m2, cost in soft) / (may_dip or 1.0),
         )
+
+    def with_sizes_of(self, data: MasterData) -> Market:
+        """The same m² in orders of other sizes, each due when half of it would have been. What is over is an odd order.
+
+        Otherwise a change of size would move and change the demand, by more than the effect that is sought. For the
+        same reason, firm orders keep their classes and so their prices.
+        """
+        market = copy(self)
+        market.sizes = np.array([data.order_size(self.product, order_class) for order_class in self.classes])
+        smallest = data.order_size(self.product, data.smallest_class(self.product))
+        market.terms = self.terms._replace(smallest_order=smallest)
+        so_far = self.due.cumsum(axis=1) * (self.sizes / market.sizes)[:, None]
+        whole = np.floor(so_far[:, -1:] + _WHOLE)
+        market.due = np.diff(np.minimum(np.floor(so_far + 0.5), whole), prepend=0).astype(np.int64)
+        market._odd_orders = [
+            (int((over >= over[-1] / 2).argmax()), stream, over[-1] * market.sizes[stream])
+            for stream, over in enumerate(so_far - whole)
+            if over[-1] > _WHOLE
+        ]
+        return market
 
     def _firm_point(self, orders: Sequence[Order]) -> _Point:
         """For orders of one class at one place. No backorder limit applies to them."""
@@ -140,7 +166,20 @@ class Market:
     def orders(self, draws: int, seed: int, rough: bool = False) -> Orders:
         """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve."""
         draws = draws if any(map(self.data.size_spread, self.classes)) else 1
-        batches = list(self._batches(draws, seed, rough))
+        return self._with_firm(list(self._batches(draws, seed, rough)), draws)
+
+    def steady_orders(self, draws: int, seed: int) -> Orders:
+        """Rough batches scaled to their mean, so that however few the draws, the demand is right on average."""
+        draws = draws if any(map(self.data.size_spread, self.classes)) else 1
+        batches = []
+        for (_, stream), alike in groupby(self._batches(draws, seed, True), lambda batch: batch[:2]):
+            drawn = list(alike)
+            mean = np.average([sizes.mean() for *_, sizes in drawn], weights=[number for _, _, number, _ in drawn])
+            batches += [(t, stream, number, sizes * self.sizes[stream] / mean) for t, _, number, sizes in drawn]
+        batches += [(t, stream, 1, np.full(draws, m2)) for t, stream, m2 in self._odd_orders]
+        return self._with_firm(sorted(batches, key=lambda batch: batch[0]), draws)
+
+    def _with_firm(self, batches: list[tuple[int, int, int, Floats]], draws: int) -> Orders:
         for order, firm_stream in zip(self.firm, self._firm_streams, strict=True):
             batches.append((order.period or 0, firm_stream, 1, np.full(draws, order.m2)))
         due, stream, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
@@ -162,27 +201,29 @@ class Market:
                 for batch in np.array_split(sizes, min(number, most), axis=1):
                     yield t, stream, batch.shape[1], batch.mean(axis=1)
 
-    def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats]) -> Firings:
+    def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats], tones: Tones) -> Firings:
         """For these lines and periods, in time order, and their splits by draw and sub-lot."""
         draws, sub_lots = (max((split.shape[axis] for split in splits), default=0) for axis in (0, 1))
         yields, nominal = np.zeros((len(places), draws, sub_lots)), np.zeros((len(places), sub_lots))
         quality = self.data.first_quality[self.product]
         for n, ((line, _), split) in enumerate(zip(places, splits, strict=True)):
             yields[n, :, : split.shape[1]] = split * quality
-            nominal[n, : split.shape[1]] = np.multiply(self.data.routings[self.product, line].shares, quality)
+            nominal[n, : split.shape[1]] = np.multiply(tones[line][0], quality)
         origins = [self._plants.index(self.data.lines[line].plant) for line, _ in places]
         return Firings(np.array([t for _, t in places], np.int64), np.array(origins, np.int64), yields, nominal)
 
-    def drawn_firings(self, lots: Sequence[Lot], draws: int, seed: int) -> Firings:
-        """A lot of the same product, line and period splits alike in every plan."""
-        splits = []
-        for line, t, _ in lots:
-            routing, random = (
-                self.data.routings[self.product, line],
-                generator(seed, self.product, line, self.data.periods[t]),
-            )
-            splits.append(draw_splits(routing.shares, routing.beta_spread, draws, random))
-        return self.firings([lot[:2] for lot in lots], splits)
+    def drawn_firings(self, lots: Sequence[Lot], draws: int, seed: int, tones: Tones | None = None) -> Firings:
+        """A lot of the same product, line and period splits alike in every plan. `tones` replace the data's."""
+        tones = tones_of(self.data, self.product) if tones is None else tones
+        splits = [
+            draw_splits(*tones[line], draws, generator(seed, self.product, line, self.data.periods[t]))
+            for line, t, _ in lots
+        ]
+        return self.firings([lot[:2] for lot in lots], splits, tones)
+
+
+def tones_of(data: MasterData, product: str) -> Tones:
+    return {routing.line: (routing.shares, routing.beta_spread) for routing in data.routings_of[product]}
 
 
 def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:

@@ -14,11 +14,11 @@ from planner.data.master import MasterData
 from planner.plan.figures import line_load
 from planner.plan.plan import Money, Plan
 from planner.plan.rows import Row, rows, totals
-from planner.simulate.expected import SEARCH_SEED, Expected, lots_by_product, simulate
+from planner.simulate.expected import SEARCH_SEED, lots_by_product
 from planner.simulate.kernel import live, takings
 from planner.simulate.market import markets
 
-_SHARES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
+PERCENTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
 """In percent. Every half percent between the neighbours of the best of them is tried next."""
 _DRAWS = 200
 """Enough to choose one number."""
@@ -31,8 +31,9 @@ class Padded(NamedTuple):
     lots: pd.DataFrame
     money: Money
 
-    def expected(self, data: MasterData) -> Expected:
-        return simulate(data, lots_by_product(data, self.lots), self.money)
+    def as_plan(self, classic: Plan) -> Plan:
+        """For the simulation, which reads nothing else. Its other tables are not brought up to date."""
+        return replace(classic, lots=self.lots, money=self.money, bound=None)
 
 
 def best_padding(plan: Plan, data: MasterData) -> Padded:
@@ -43,7 +44,7 @@ def best_padding(plan: Plan, data: MasterData) -> Padded:
         lived.append(
             (market, market.orders(draws, SEARCH_SEED), market.drawn_firings(lots[product], draws, SEARCH_SEED))
         )
-    padder, tried = _Padder(plan), dict[float, float]()
+    padder, tried = Padder(plan), dict[float, float]()
 
     def best_of(percents: list[float]) -> float:
         for percent in (percent for percent in percents if percent not in tried):
@@ -55,12 +56,12 @@ def best_padding(plan: Plan, data: MasterData) -> Padded:
                 tried[percent] += takings(live(orders, market.terms, firings, m2, draws)[0]).mean()
         return max(sorted(tried), key=lambda percent: round(tried[percent], 2))
 
-    at = _SHARES.index(int(best_of(list(_SHARES))))
-    low, high = _SHARES[max(0, at - 1)], _SHARES[min(at + 1, len(_SHARES) - 1)]
+    at = PERCENTS.index(int(best_of(list(PERCENTS))))
+    low, high = PERCENTS[max(0, at - 1)], PERCENTS[min(at + 1, len(PERCENTS) - 1)]
     return padder.padded(best_of(np.arange(low, high, 0.5).tolist()) / 100)
 
 
-class _Padder:
+class Padder:
     """A lot grows as far as its line's free hours and the spare materials allow. A fixed lot stays as it is."""
 
     def __init__(self, plan: Plan) -> None:

@@ -8,11 +8,9 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 
 from planner.data.master import MasterData
-from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
 from planner.processes.pool import ShouldStop
 from planner.search.solve import Progress, replay, solve
@@ -24,9 +22,7 @@ _REPLAY_SHARE = 0.2
 
 
 def patient_solve(data: MasterData, settings: Settings, start: Plan | None, should_stop: ShouldStop) -> Plan:
-    with suppress(NoPlanError):
-        return solve(data, settings, start=start, should_stop=should_stop)
-    return solve(data, settings, start=start, should_stop=should_stop, time_limit=_PATIENCE * settings.time_limit)
+    return solve(data, settings, start=start, should_stop=should_stop, patient=True)
 
 
 def sought_as_long(plans: Iterable[Plan], settings: Settings) -> list[Plan]:

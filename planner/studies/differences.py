@@ -11,11 +11,11 @@ import pandas as pd
 from planner.data.schema import ALL, NO_LIMIT, SCHEMA, Table, Tables
 from planner.plan.plan import Plan
 from planner.settings import Settings
-from planner.simulate.words import leading_margin
+from planner.simulate import words
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
 from planner.studies.side_by_side import side_by_side
 from planner.studies.verdict import Verdict
-from planner.text import money
+from planner.text import about, rough_percent
 
 ABSENT = "(no row)"
 _COLUMNS = ["sheet", "row", "column", "first", "second"]
@@ -44,25 +44,25 @@ def result_differences(first: Plan, second: Plan) -> pd.DataFrame:
 
 
 def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdict:
-    margins = leading_margin(first), leading_margin(second)
+    margins = words.leading_margin(first), words.leading_margin(second)
     change, simulated = margins[1] - margins[0], [plan.data.has_spread for plan in (first, second)]
-    if abs(change) < NEGLIGIBLE_MONEY:
-        answer = f"Both earn {money(margins[0])}."
+    known_to = max(words.known_to(first), words.known_to(second))
+    if abs(change) < max(NEGLIGIBLE_MONEY, known_to):
+        answer = f"Both earn {'about ' if known_to else ''}{words.margin_text(first)}."
     else:
-        answer = (
-            f"“{names[1]}” earns {money(margins[1])}, which is {money(abs(change))} "
-            f"{'more' if change > 0 else 'less'} than “{names[0]}”."
-        )
-        if not any(simulated) and abs(change) <= absolute_gap(first if change > 0 else second):
-            answer += " That is within the solver's gap, so it is not proved."
+        share = f" ({rough_percent(abs(change / margins[0]))})" if margins[0] else ""
+        more = "more" if change > 0 else "less"
+        answer = f"“{names[1]}” earns about {about(abs(change), known_to)}{share} {more} than “{names[0]}”."
     notes = ["These are expected margins, with tones straying."] if all(simulated) else []
+    if not any(simulated) and NEGLIGIBLE_MONEY <= abs(change) <= absolute_gap(first if change > 0 else second):
+        notes.append("A longer solve of the weaker one might close this difference.")
     if simulated[0] != simulated[1]:
         notes.append(
             f"Only “{names[simulated[1]]}” has a spread, so its margin is the expected one; the other is on paper."
         )
     for name, plan in zip(names, (first, second), strict=True):
         if plan.breaches:
-            notes.append(f"“{name}” has {breach_words(plan)}, at no charge, so the margins are not on equal terms.")
+            notes.append(f"“{name}” {breach_words(plan)}. Nothing is charged for that, which flatters its margin.")
         if plan.settings.model == "classic" and not plan.data.has_spread:
             notes.append(f"“{name}” is a classic plan: its margin is a promise that takes no account of tones.")
     return Verdict(answer, tuple(notes))

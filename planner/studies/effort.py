@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from planner.data.master import MasterData
 
 GAP = 0.001
+MEND_ROUNDS = 4
+MOST_MEND_SOLVES = MEND_ROUNDS + 3
+"""Those that add capacity, one that loosens rules, the time for taking changes back, and the last."""
 SET_BY_STUDY = ("model", "usable_share", "hedge")
 """The switches that a study sets for each of its plans, whatever it is given."""
 

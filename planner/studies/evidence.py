@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 from planner.plan.breaches import extra_breach
 from planner.plan.plan import Plan
-from planner.text import count
+from planner.text import listing
 
 NEGLIGIBLE_MONEY = 0.5
 """Less than this rounds to nothing on the screen."""
+SEARCH_LUCK = 0.0015
+"""Of the margin: about how far two solves of the same data differ."""
 _SAME_BREACH = 1e-3
 """In m² or units: the solver's rounding."""
 
@@ -29,11 +32,11 @@ def absolute_gap(plan: Plan) -> float:
     return math.inf if plan.bound is None else max(0.0, plan.bound - plan.margin)
 
 
-def is_better(plan: Plan, than: Plan) -> bool:
+def is_better(plan: Plan, than: Plan, margin: Callable[[Plan], float] = lambda plan: plan.margin) -> bool:
     """Of two plans for the same data, the one that breaches less, promises first; else the one that earns more."""
     if extra := extra_breach(plan, than, _SAME_BREACH):
         return extra < 0
-    return plan.margin > than.margin if bool(plan.breaches) == bool(than.breaches) else not plan.breaches
+    return margin(plan) > margin(than) if bool(plan.breaches) == bool(than.breaches) else not plan.breaches
 
 
 def best_of(plan: Plan, other: Plan) -> Plan:
@@ -44,6 +47,6 @@ def best_of(plan: Plan, other: Plan) -> Plan:
 
 
 def breach_words(plan: Plan) -> str:
-    """As in "3 breaches of backorder limits, 1 breach of safety stock"."""
-    rules = Counter(breach.rule for breach in plan.breaches)
-    return ", ".join(f"{count(n, 'breach', 'breaches')} of {_RULES[rule]}" for rule, n in rules.most_common())
+    """As in "misses the backorder limits 3 times and the safety stock once"."""
+    rules = Counter(breach.rule for breach in plan.breaches).most_common()
+    return "misses " + listing([f"the {_RULES[rule]} {'once' if n == 1 else f'{n:,} times'}" for rule, n in rules], 5)

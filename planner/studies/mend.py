@@ -12,8 +12,8 @@ from planner.explain import cures as changes
 from planner.explain.cures import ADDED, Cures
 from planner.plan.plan import Plan
 from planner.search.solve import Progress, solve
+from planner.studies.effort import MEND_ROUNDS
 
-_ROUNDS = 4
 _HALVINGS = 3
 _GAP = 0.01
 
@@ -68,7 +68,7 @@ class _Trials:
         self.tell(f"Trial {self.number}: solving with {text.count(len(cures), 'change')}…")
         settings = self.plan.settings
         settings = replace(settings, gap=max(settings.gap, _GAP), time_limit=seconds or settings.time_limit)
-        settings = replace(settings, hedge=settings.hedge and to_the_end)
+        settings = replace(settings, hedge=settings.hedge and to_the_end, patient=seconds is None)
         mended = False
 
         def watch(progress: Progress) -> None:
@@ -90,7 +90,7 @@ def _grow(trials: _Trials) -> tuple[Cures, Plan]:
     cures: Cures = {}
     best = trials.plan
     tried, latest = cures, best
-    for margin_of_error in range(1, _ROUNDS + 1):
+    for margin_of_error in range(1, MEND_ROUNDS + 1):
         if not best.breaches or trials.should_stop():
             break
         if more := changes.capacity_cures(latest, margin_of_error):

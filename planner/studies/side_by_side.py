@@ -29,9 +29,15 @@ def figure_table(figures: Mapping[str, Mapping[tuple[str, str], float]]) -> pd.D
     return pd.DataFrame(rows, columns=["figure", "unit", *figures])
 
 
+def in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the screen's names for those figures that the library names otherwise."""
+    words = {"Breaches": "Rules missed", "Most that a longer search could reach": "Most that any plan could earn"}
+    return table.replace({"figure": words, "unit": {"money": text.CURRENCY, "breaches": "times"}})
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
     """A `side_by_side` table for reading: each number with its unit, and a `difference` with its sign."""
-    shown = table[["figure"]].copy()
+    shown = in_words(table)[["figure"]].copy()
     for name in table.columns.drop(["figure", "unit"]):
         cells = zip(table[name], table["unit"], strict=True)
         shown[name] = [with_unit(value, unit, signed=name == "difference") for value, unit in cells]
@@ -47,7 +53,7 @@ def with_unit(value: float, unit: str, signed: bool = False) -> str:
         return text.percent(value, 1, signed=True) if signed else text.chance(value)
     if unit == "m²":
         return f"{text.number(value, signed=signed)} m²"
-    return text.number(value, 1, signed=signed).removesuffix(".0")
+    return text.number(value, signed=signed)
 
 
 def _expected_figures(plan: Plan) -> dict[tuple[str, str], float]:
@@ -59,7 +65,7 @@ def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
     glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
     revenue, backorder = money.pop("revenue"), money.pop("backorder")
     firm = firm_orders(plan).dropna(subset="due_period")["status"]
-    classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
+    classes = zip(by_class["order_class"], by_class["orders_on_time"], by_class["orders"], strict=True)
     return {
         **(_expected_figures(plan) if with_expected and plan.data.has_spread else {}),
         ("Revenue", "money"): revenue,
@@ -68,10 +74,10 @@ def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
         ("Backorder cost", "money"): backorder,
         (MARGIN, "money"): plan.margin,
         ("Most that a longer search could reach", "money"): math.nan if plan.bound is None else plan.bound,
-        ("Orders in the forecast", "orders"): glance.orders - len(firm),
+        ("Orders in the forecast", "orders"): round(glance.orders) - len(firm),
         **({("Firm orders", "orders"): len(firm)} if len(firm) else {}),
-        ("Orders on time", "orders"): glance.orders_on_time,
-        **{(f"Orders on time: {name}", "orders"): on_time for name, on_time in classes},
+        ("Orders on time", "orders"): text.whole_on_time(glance.orders_on_time, glance.orders),
+        **{(f"Orders on time: {name}", "orders"): text.whole_on_time(*counts) for name, *counts in classes},
         **({("Firm orders on time", "orders"): (firm == ON_TIME).sum()} if len(firm) else {}),
         ("Made, gross", "m²"): glance.made_m2,
         ("Remnants of new lots", "m²"): glance.remnant_m2,

@@ -19,27 +19,32 @@ from planner.simulate.words import ASSUMPTIONS
 from planner.studies.attempts import sought_as_long
 from planner.studies.evidence import NEGLIGIBLE_MONEY
 from planner.studies.rivalry import LOTS
-from planner.studies.side_by_side import as_text
+from planner.studies.side_by_side import as_text, in_words
 from planner.studies.verdict import Verdict
-from planner.text import count, money, percent
+from planner.text import about, count, money, orders, percent
 from planner.workbook.excel import excel_bytes
 from planner.workbook.stamp import UNNAMED, Stamp
 
 _RIVALS = (("lhp_hedged", "lhp"), ("classic_padded", "classic"))
-_IN_A_SENTENCE = {name: words.lower() for name, words in LOTS.items()}
-_IN_A_SENTENCE |= {"lhp_hedged": "hedged tone-aware lots", "classic_padded": "padded classic lots"}
+_IN_A_SENTENCE = {
+    "classic": "the classic plan",
+    "classic_padded": "the classic plan with larger lots",
+    "lhp": "the tone-aware plan",
+    "reserve": "the plan with a reserve",
+    "lhp_hedged": "the tone-aware plan with room for straying",
+}
 
 _FIGURES = {
     "margin_on_paper": ("Margin that the plan promises", "money"),
     "margin_as_planned": ("Margin if every lot splits as planned", "money"),
     "margin_mean": ("Average margin", "money"),
-    "margin_high": ("Margin in a good draw (1 in 20)", "money"),
-    "margin_low": ("Margin in a bad draw (1 in 20)", "money"),
-    "margin_worst": ("Margin in the worst draw", "money"),
+    "margin_high": ("Margin in a good run (1 in 20)", "money"),
+    "margin_low": ("Margin in a bad run (1 in 20)", "money"),
+    "margin_worst": ("Margin in the worst run", "money"),
     "margin_before_backorder_mean": ("Average margin before backorder cost", "money"),
-    "missed_orders_mean": ("Orders missed on average", "orders"),
-    "missed_orders_worst": ("Most orders missed in a draw", "orders"),
-    "draws_with_breaches": ("Draws over a backorder limit", "draws"),
+    "missed_orders_mean": ("Orders late on average", "orders"),
+    "missed_orders_worst": ("Most orders late in one run", "orders"),
+    "draws_with_breaches": ("Runs over a backorder limit", "draws"),
 }
 
 
@@ -86,14 +91,15 @@ class Lead:
     """No solver is involved, so there is none."""
 
     def __str__(self) -> str:
+        return self.against()
+
+    def against(self, other: str = "") -> str:
+        """As in "about €4,000 more than the other"."""
         if abs(self.mean) < NEGLIGIBLE_MONEY:
-            return "the same on average"
-        amount = f"{money(abs(self.mean))} {'more' if self.mean > 0 else 'less'} on average"
-        if math.isinf(self.chance):
-            return f"{amount}, which is not proved on so few draws"
-        if abs(self.mean) <= self.chance:
-            return f"{amount}, which is within chance ({money(self.chance)} either way) and so not proved"
-        return f"{amount} (give or take {money(self.chance)})"
+            return f"the same as {other}" if other else "the same"
+        amount = f"about {about(abs(self.mean), self.chance)} {'more' if self.mean > 0 else 'less'}"
+        amount += f" than {other}" if other else ""
+        return f"{amount}, which could be chance" if abs(self.mean) <= self.chance else amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,35 +166,32 @@ class Stress:
     @cached_property
     def verdict(self) -> Verdict:
         if not self.count:
-            return Verdict("No draw has been made.")
+            return Verdict("No trial run has been made.")
         ours, rival = (name if name in self.plans else bare for name, bare in _RIVALS)
-        lead, ours_words = self.lead(ours, rival), _IN_A_SENTENCE[ours]
+        lead, late = self.lead(ours, rival), [orders(self.figure(name, "missed_orders_mean")) for name in (ours, rival)]
         answer = (
-            f"Over {count(self.count, 'draw')}, the {ours_words} earn {self._averages(ours)}; their plan promised "
-            f"{money(self.plans[ours].margin)}. The {_IN_A_SENTENCE[rival]} earn {self._averages(rival)}."
+            f"The tone-aware plan earns {lead.against('the classic one')}. "
+            f"It is ahead in {lead.wins:,} of {count(self.count, 'trial run')}."
         )
-        against = f"The {ours_words} are ahead in {lead.wins:,} of {count(self.count, 'draw')}, and earn {lead}."
+        service = f"On average {_IN_A_SENTENCE[ours]} has {late[0]} late, and {_IN_A_SENTENCE[rival]} {late[1]}."
         notes = (*self._on_backorders(ours, rival, lead), *self._on_hedging(), *self._on_reserve(), *self._cautions())
-        return Verdict(answer, (against, *notes))
-
-    def _averages(self, name: str) -> str:
-        missed = count(self.figure(name, "missed_orders_mean"), "order")
-        return f"{money(self.figure(name, 'margin_mean'))} and miss {missed} on average"
+        return Verdict(answer, (service, *notes))
 
     def _on_backorders(self, ours: str, rival: str, lead: Lead) -> Iterator[str]:
         behind = self.figure(rival, "margin_before_backorder_mean") - self.figure(ours, "margin_before_backorder_mean")
         if min(lead.mean, behind) >= NEGLIGIBLE_MONEY:
-            more = f"the {_IN_A_SENTENCE[rival]} earn {money(behind)} more"
-            yield f"That is all backorder cost avoided: before it, {more}."
+            yield f"That is all lateness avoided: before its cost, classic earns about {about(behind)} more."
 
     def _on_hedging(self) -> Iterator[str]:
+        if "lhp" not in self.plans:
+            return
         promised = self.plans["lhp"].margin
         if "lhp_hedged" in self.plans:
-            yield f"Against tone-aware lots that are cut exactly to β, they earn {self.lead('lhp_hedged', 'lhp')}."
+            yield f"Room for straying makes the tone-aware plan earn {self.lead('lhp_hedged', 'lhp')}."
         elif promised - self.figure("lhp", "margin_mean") > 0.01 * abs(promised):
             yield (
-                "Lots cut exactly to β lose part of their promise at this spread. Give the data the spread, and the "
-                "lots are sized for it."
+                "The tone-aware lots leave no room for straying, and so earn less than their plan promises. Give the "
+                "data this spread, and the lots are sized for it."
             )
 
     def _on_reserve(self) -> Iterator[str]:
@@ -204,23 +207,26 @@ class Stress:
                 f" {'costs' if cost >= 0 else 'adds'} {money(abs(cost))} when lots split as planned, and"
                 f" {'saves' if saved >= 0 else 'loses'} {money(abs(saved))} when they do not. In all, it"
             )
-        orders = count(abs(spared), "fewer order" if spared >= 0 else "more order")
-        yield f"{sentence} misses {orders} and earns {lead}."
+        late = orders(abs(spared), "fewer order" if spared >= 0 else "more order")
+        yield f"{sentence} has {late} late and earns {lead}."
 
     def _cautions(self) -> Iterator[str]:
         broken = {name: int(self.figure(name, "draws_with_breaches")) for name in self.plans}
         if any(broken.values()):
-            listed = ", ".join(f"{draws:,} for the {_IN_A_SENTENCE[name]}" for name, draws in broken.items())
-            yield (f"Draws in which a backorder limit is broken, at no further charge: {listed}.")
+            listed = ", ".join(f"{draws:,} for {_IN_A_SENTENCE[name]}" for name, draws in broken.items())
+            yield f"Runs in which more orders wait than your limits allow: {listed}. Nothing is charged for that."
         if self.count < self.wanted:
-            yield f"Only {self.count} of the {self.wanted:,} draws asked for have been made."
+            yield f"Only {self.count} of the {self.wanted:,} runs asked for have been made."
+
+    @property
+    def _by_figure(self) -> pd.DataFrame:
+        rows = [(*words, *self.table[name]) for name, words in _FIGURES.items()]
+        table = pd.DataFrame(rows, columns=["figure", "unit", *(LOTS[name] for name in self.plans)])
+        return table[["figure", "unit", *(LOTS[name] for name in LOTS if name in self.plans)]]
 
     def as_text(self) -> pd.DataFrame:
         """`table` for reading, with a column for each plan."""
-        rows = [(*words, *self.table[name]) for name, words in _FIGURES.items()]
-        return as_text(pd.DataFrame(rows, columns=["figure", "unit", *(LOTS[name] for name in self.plans)]))[
-            ["figure", *(LOTS[name] for name in LOTS if name in self.plans)]
-        ]
+        return as_text(self._by_figure)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -233,13 +239,15 @@ class Stress:
 
     def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
         spread = "as in the data" if self.spread is None else f"{100 * self.spread:g} points"
-        setting = f"Standard deviation of a lot's main share: {spread}. Seed: {self.seed}."
+        setting = f"How far the main tone strays: {spread}. Seed: {self.seed}."
+        runs = self.draws.drop(columns="bound").rename(columns={"draw": "run", "missed_orders": "late_orders"})
         return excel_bytes(
             {
                 "summary": pd.DataFrame({"summary": [*self.verdict.sentences, setting]}),
-                "plans": self.table,
-                "draws": self.draws,
+                "figures": in_words(self._by_figure),
+                "trial_runs": runs.assign(plan=runs["plan"].map(LOTS)),
                 "assumptions": pd.DataFrame({"assumption": ASSUMPTIONS}),
             },
             stamp=stamp,
+            in_words=True,
         )

@@ -12,18 +12,22 @@ from typing import Any
 
 from planner.data.adjust import EVERYTHING, Scope
 from planner.data.master import MasterData
-from planner.data.problems import InputError, NoPlanError
+from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
 from planner.processes.pool import Pool, ShouldStop, Task
-from planner.search.solve import solve
+from planner.search.solve import hedge, solve
 from planner.settings import Settings
+from planner.simulate.variants import Poll
 from planner.studies.attempts import brief_replay, patient_solve
-from planner.studies.axes import AXES
+from planner.studies.axes import Grid
 from planner.studies.effort import study_settings
 from planner.studies.evidence import absolute_gap, is_better
-from planner.studies.sweep_result import Point, Solved, Sweep
+from planner.studies.refining import refined
+from planner.studies.rivalry import Rivalry
+from planner.studies.sensitivity import Sensitivity
+from planner.studies.sweep_result import Solved, Sweep
+from planner.studies.what_if import WhatIf
 
-MOST_POINTS = 60
 _SECOND_LOOK = 0.4
 """The part of a point's time that it gets for each further start."""
 _STANDS_OUT = 1.5
@@ -49,10 +53,11 @@ def sweep(
 
     The time limit is for each point. Points that `earlier` has solved are taken from it. `on_progress` is given the
     sweep before any new point, and then each point as it is solved or improved. A stopped sweep keeps what it has.
+    The points' plans are the paper's. With a spread, the answer rests on `expected`.
     """
     settings = study_settings(data, settings, **{**changes, "usable_share": 1.0})
-    grid = _grid(data, vary, values, order_sizes, scope)
-    variants = {cell: _variant(data, vary, point, scope) for cell, point in grid.items()}
+    grid = Grid.of(data, vary, values, order_sizes, scope)
+    variants = _cells(grid)
     starts = {key: point.lhp for key, point in earlier.solved.items()} if earlier else {}
     if earlier and not earlier.answers_for(data, settings):
         earlier = None
@@ -63,45 +68,41 @@ def sweep(
         # A classic planner knows neither β nor order sizes, so one classic plan serves every point.
         blind = replace(settings, model="classic")
         classic = earlier.classic if earlier else patient_solve(data, blind, None, should_stop)
-        points = {grid[cell]: variant.fingerprint for cell, variant in variants.items()}
-        result = Sweep(data, settings, vary, scope, classic, points, dict(solved))
+        result = Sweep(data, settings, grid, classic, dict(solved))
         if on_progress:
             on_progress(result)
         each = replace(settings, workers=1) if pool.count > 1 else settings
         rounds = _Rounds(variants, classic, each, solved)
-        for tasks in (rounds.first(starts), rounds.exchange(), rounds.polish()):
+        for tasks in (rounds.first(starts), *(() if data.has_spread else (rounds.exchange(), rounds.polish()))):
             for found in pool.run(tasks):
                 if found and (kept := rounds.keep(found)) and on_progress:
                     on_progress(kept)
-    return result.adding(solved.values())
+    result = result.adding(solved.values())
+
+    def poll() -> None:
+        if should_stop and should_stop():
+            raise NoPlanError("The sweep was stopped.")
+
+    return replace(result, expected=_expected(result, poll)) if data.has_spread and not pool.stopped else result
 
 
-def _grid(
-    data: MasterData, vary: str, values: Sequence[float] | None, order_sizes: Sequence[float], scope: Scope
-) -> dict[Cell, Point]:
-    if vary not in AXES:
-        raise InputError(f"Cannot vary {vary!r}; use one of {', '.join(AXES)}.")
-    if vary == "order_size" and len(order_sizes):
-        raise InputError("Order sizes cannot be swept against themselves; vary β as well.")
-    if scope.order_class is not None and vary != "order_size" and not len(order_sizes):
-        raise InputError("β belongs to lots, not to order classes; leave the class out, or vary the order sizes.")
-    if not scope.routings(data):
-        raise InputError(f"Nothing is made for {scope}, so there is nothing to vary; widen the scope.")
-    columns = _checked(vary, AXES[vary].values if values is None else values)
-    rows = _checked("order_size", order_sizes) or [1.0]
-    if not 0 < len(columns) * len(rows) <= MOST_POINTS:
-        raise InputError(f"The sweep has {len(columns) * len(rows)} points; give from 1 to {MOST_POINTS}.")
-    return {(x, y): Point(value, factor) for y, factor in enumerate(rows) for x, value in enumerate(columns)}
+def _cells(grid: Grid) -> dict[Cell, MasterData]:
+    values, factors = (sorted(set(side)) for side in zip(*grid.variants, strict=True))
+    return {(values.index(x), factors.index(y)): variant for (x, y), variant in grid.variants.items()}
 
 
-def _checked(axis: str, values: Sequence[float]) -> list[float]:
-    for value in values:
-        AXES[axis].check(value)
-    return sorted({round(float(value), 9) + 0.0 for value in values})
-
-
-def _variant(data: MasterData, vary: str, point: Point, scope: Scope) -> MasterData:
-    return AXES["order_size"].apply(AXES[vary].apply(data, point.value, scope), point.order_size, scope)
+def _expected(result: Sweep, poll: Poll) -> Sensitivity | None:
+    """Today's plan is hedged, and the others lend their schedules. None if it is stopped."""
+    data, settings = result.data, replace(result.settings, hedge=True)
+    plans = [point.lhp for point in result.done.values()]
+    with suppress(NoPlanError):
+        start = next((plan for plan in plans if plan.data.fingerprint == data.fingerprint), None)
+        start = start or patient_solve(data, result.settings, None, None)
+        what_if = WhatIf(Rivalry(hedge(start, settings, [result.classic]), result.classic))
+        what_if.add(plans)
+        *_, last = refined(what_if, result.grid, poll, lambda _: None)
+        return last.result
+    return None
 
 
 class _Rounds:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -17,9 +17,10 @@ from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.plan.rows import records
 from planner.settings import Settings
-from planner.studies.axes import AXES, FIVE_POINTS
+from planner.studies.axes import FIVE_POINTS, Grid, Point
 from planner.studies.effort import SET_BY_STUDY
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, best_of
+from planner.studies.sensitivity import Sensitivity
 from planner.studies.side_by_side import with_unit
 from planner.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
@@ -34,16 +35,9 @@ FIGURES = {
     "on_time_share": ("Share on time", "share"),
     "overproduction_m2": ("Overproduction", "m²"),
     "remnant_m2": ("Remnants", "m²"),
-    "breaches": ("Breaches", "breaches"),
+    "breaches": ("Rules missed", "times"),
 }
 """The title and the unit of each figure of a point."""
-
-
-class Point(NamedTuple):
-    """The swept value, and the factor on the order sizes in a sweep of β against them."""
-
-    value: float
-    order_size: float = 1.0
 
 
 def figures_of(plan: Plan) -> dict[str, float]:
@@ -102,28 +96,40 @@ class Difference:
 
     def __str__(self) -> str:
         if not self.on_equal_terms:
-            return "One plan or both have breaches, so they are not on equal terms."
+            return "One plan or both miss some rules, so their margins are not like for like."
         if self.is_exact:
             return "Both plans are proved to be the best possible."
         if math.isinf(self.most - self.least):
-            return "A plan has no bound yet, so this is not proved; allow more time."
-        limits = f"between {money(self.least, signed=True)} and {money(self.most, signed=True)}"
-        if self.within_gap:
-            return f"That is within the solver's gap, so it is not proved: the true figure lies {limits}."
-        return f"Allowing for the solver's gap, the true figure lies {limits}."
+            return "How far a longer solve could move this is not known."
+        least, most = (money(limit, signed=True) for limit in (self.least, self.most))
+        return f"For the best possible plans it lies between {least} and {most}."
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`points` gives the fingerprint of each point's data, by which `solved` keeps this and earlier sweeps' plans."""
+    """`points` gives the fingerprint of each point's data, by which `solved` keeps this and earlier sweeps' plans.
+
+    Their margins are on paper. With a spread in the data, `expected` has what they are expected to be.
+    """
 
     data: MasterData
     settings: Settings
-    vary: str
-    scope: Scope
+    grid: Grid
     classic: Plan
-    points: Mapping[Point, str]
     solved: Mapping[str, Solved]
+    expected: Sensitivity | None = None
+
+    @property
+    def vary(self) -> str:
+        return self.grid.vary
+
+    @property
+    def scope(self) -> Scope:
+        return self.grid.scope
+
+    @property
+    def points(self) -> dict[Point, str]:
+        return {point: variant.fingerprint for point, variant in self.grid.variants.items()}
 
     def adding(self, found: Iterable[Solved]) -> Sweep:
         return replace(self, solved={**self.solved, **{point.key: point for point in found}})
@@ -140,11 +146,10 @@ class Sweep:
 
     @property
     def is_grid(self) -> bool:
-        return any(point.order_size != 1 for point in self.points)
+        return self.grid.has_two_axes
 
     def label(self, point: Point) -> str:
-        orders = f", orders × {point.order_size:g}" if self.is_grid else ""
-        return AXES[self.vary].label(point.value) + orders
+        return self.grid.label(point)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -182,6 +187,8 @@ class Sweep:
 
     @cached_property
     def verdict(self) -> Verdict:
+        if self.expected:
+            return self.expected.verdict
         if not self.done:
             return Verdict("No point has been solved.", tuple(self._cautions()))
         first, *rest = [*self._on_time(), *self._on_worth(), *self._on_range(), *self._cautions()]
@@ -191,7 +198,7 @@ class Sweep:
         if begun := sum(point.is_barely_begun for point in self.done.values()):
             yield (
                 f"The time was too short to trust these figures: at {begun} of {count(len(self.done), 'point')} the "
-                "tone-aware plan got no further than the classic lots. Run it again with more time for each point."
+                "tone-aware plan got no further than the classic lots. Raise the time limit."
             )
 
     def _on_worth(self) -> Iterator[str]:
@@ -199,19 +206,17 @@ class Sweep:
         if worth is None or products is None:
             return
         subject = f"Five more points of main tone, for {self.scope},"
-        horizon, found = f"over the {count(len(self.data.periods), 'period')} planned", money(worth.found, signed=True)
+        horizon = self.data.calendar.length_in_words
         if worth.within_gap and worth.on_equal_terms and math.isfinite(worth.most):
-            yield (
-                f"{subject} are worth at most {money(worth.most)} {horizon}. The plans found differ by {found}, "
-                "which is within the solver's gap: more time for each point would narrow it."
-            )
+            yield f"{subject} are worth at most {money(worth.most)} over {horizon}, and perhaps nothing."
         else:
-            yield f"{subject} change the margin by {found} {horizon}. {worth}"
+            yield f"{subject} change the margin by {money(worth.found, signed=True)} over {horizon}."
+        yield str(worth)
         leaders = products[(products["worth"] >= NEGLIGIBLE_MONEY) & (products["product"] != SHARED)].head(3)
         if len(leaders):
             gains = zip(leaders["product"], leaders["worth"], strict=True)
             named = ", ".join(f"{product} ({money(gain, signed=True)})" for product, gain in gains)
-            doubt = f" {'All' if worth.within_gap else 'Part'} of that may be the solver's doing."
+            doubt = f" {'All' if worth.within_gap else 'Part'} of that may be the luck of the search."
             yield f"In the plans found, five more points pay most on {named}.{'' if worth.is_exact else doubt}"
 
     def _on_range(self) -> Iterator[str]:
@@ -228,15 +233,16 @@ class Sweep:
 
     def _cautions(self) -> Iterator[str]:
         lhp, classic = (sum(bool(getattr(point, name).breaches) for point in self.done.values()) for name in PLANS)
-        if lhp or classic:
-            yield (
-                f"Of {count(len(self.done), 'point')}, the tone-aware plan has breaches at {lhp} and the classic lots "
-                f"at {classic}. Nothing is charged for a breach, so those margins are not on equal terms with the rest."
-            )
+        for points, name in ((lhp, "tone-aware"), (classic, "classic")):
+            if points:
+                yield (
+                    f"The {name} plan misses some rules at {points} of {count(len(self.done), 'point')}. "
+                    "Nothing is charged for that, which flatters its margin there."
+                )
         if self.data.has_spread and self.done:
-            yield "These margins are on paper: they leave out the spread in the data. Compare allows for it."
+            yield "These margins are on paper: they leave out the spread in the data."
         if missing := len(self.points) - len(self.done):
-            yield f"No plan yet for {missing} of {count(len(self.points), 'point')}: run again, or allow more time."
+            yield f"No plan yet for {missing} of {count(len(self.points), 'point')}: run it again."
 
     def as_text(self) -> pd.DataFrame:
         """`table` for reading."""
@@ -253,15 +259,21 @@ class Sweep:
             "classic": records(pd.DataFrame([self.promise]))[0],
             "points": records(self.table),
             "five_more_points": worth,
+            "expected": self.expected.to_json() if self.expected else None,
         }
 
     def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
-        title = f"{AXES[self.vary].title}, for {self.scope}."
+        title = f"{self.grid.axis.title}, for {self.scope}."
+        whole = self.table.round({"orders_on_time": 0}).rename(
+            columns={"bound": "most_possible", "breaches": "rules_missed"}
+        )
         sheets = {
             "summary": pd.DataFrame({"summary": [title, *self.verdict.sentences]}),
-            "points": self.table,
-            "classic_promise": pd.DataFrame([self.promise]),
+            "points": whole.assign(plan=self.table["plan"].map(PLAN_NAMES)),
+            "classic_promise": pd.DataFrame([self.promise]).round({"orders_on_time": 0}),
         }
         if self.worth_by_product is not None:
             sheets["five_more_points"] = self.worth_by_product
-        return excel_bytes(sheets, {"on_time_share": "0.0%"}, stamp)
+        if self.expected:
+            sheets = self.expected.sheets() | {"points_on_paper": sheets["points"]}
+        return excel_bytes(sheets, {"on_time_share": "0.0%"}, stamp, in_words=True)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from planner.plan.plan import Plan
 from planner.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
-from planner.text import money
+from planner.text import listing, money
 
-ONE_OF_MANY = "This is one classic plan. Another that is as good on paper may fare better or worse with real tones."
+ONE_OF_MANY = "This is one classic plan. Another that looks as good on paper may do better or worse with real tones."
 _ALWAYS = (
     ONE_OF_MANY,
-    "Every lot is taken to split exactly by β. The replay keeps safety stock back from customers, and each warehouse "
-    "to itself, which can make the classic lots look worse than they are.",
+    "Here every lot splits exactly as planned, the classic lots are not made larger, and no customer is served from "
+    "the safety stock or from another warehouse. So this gain is usually larger than the one you would see.",
 )
 
 
@@ -39,9 +39,7 @@ def comparison_verdict(classic: Plan, replayed: Plan, lhp: Plan) -> Verdict:
         f"Planning for tones earns {money(lhp.margin)}, {_outcome(classic, replayed, lhp)}."
     )
     if absolute_gap(lhp) > max(abs(lhp.margin - replayed.margin), NEGLIGIBLE_MONEY):
-        answer += f" A longer search could add {_up_to(lhp)} to the tone-aware plan."
-    if replayed.breaches or lhp.breaches:
-        answer += " The two are not on equal terms, because of breaches."
+        answer += f" A longer solve could add {_up_to(lhp)} to the tone-aware plan."
     notes = (*_on_terms(classic, replayed, lhp), *_on_backorders(replayed, lhp), *_on_bounds(classic, replayed, lhp))
     return Verdict(answer, (*notes, *_ALWAYS))
 
@@ -53,23 +51,22 @@ def _outcome(classic: Plan, replayed: Plan, lhp: Plan) -> str:
     if gain < 0:
         return f"{money(-gain)} less: it does not win on margin here"
     if gain <= absolute_gap(replayed) + absolute_gap(classic):
-        return f"{money(gain)} more, but that is within the solver's gap and so not proved"
+        return f"{money(gain)} more, which is too close to call"
     return f"a gain of {money(gain)}"
 
 
 def _on_terms(classic: Plan, replayed: Plan, lhp: Plan) -> Iterator[str]:
     if replayed.breaches:
-        cause = "cannot meet every rule" if replayed.breaches_proved else "did not meet every rule in the time given"
-        contrast = "" if lhp.breaches else " The tone-aware plan meets them all."
+        contrast = "" if lhp.breaches else " The tone-aware plan keeps every rule."
         yield (
-            f"With real tones, the classic lots {cause}: {breach_words(replayed)}.{contrast} "
-            "Breaches are kept as small as possible before margin is sought, and nothing is charged for them."
+            f"With real tones, the classic plan {breach_words(replayed)}.{contrast} "
+            "Nothing is charged for a missed rule, so the two margins are not like for like."
         )
     if lhp.breaches:
-        cause = "no plan can meet every rule" if lhp.breaches_proved else "none that meets every rule was found in time"
-        yield f"The tone-aware plan is a compromise, as {cause}: {breach_words(lhp)}."
+        cause = "no plan can keep every rule" if lhp.breaches_proved else "none was found that keeps every rule"
+        yield f"The tone-aware plan is a compromise, as {cause}: it {breach_words(lhp)}."
     if classic.breaches:
-        yield f"Even on paper, the classic plan is a compromise: {breach_words(classic)}."
+        yield f"Even on paper, the classic plan {breach_words(classic)}."
     if lhp.settings.fit == "exact":
         yield "The tone-aware plan may leave no remnant, while the classic lots may. That favours the classic lots."
 
@@ -79,24 +76,20 @@ def _on_backorders(replayed: Plan, lhp: Plan) -> Iterator[str]:
     if min(gain, avoided) < NEGLIGIBLE_MONEY:
         return
     if gain - avoided >= NEGLIGIBLE_MONEY:
-        yield f"Backorder cost avoided makes up {money(avoided)} of the difference of {money(gain)}."
+        yield f"Of the difference, {money(avoided)} is the cost of late deliveries avoided."
     else:
         before = f"{money(avoided - gain)} more" if avoided - gain >= NEGLIGIBLE_MONEY else "as much"
         yield (
-            f"The whole difference is backorder cost avoided: before that cost, the classic lots earn {before}. "
-            "It is only as real as the backorder costs in the data."
+            f"The whole difference is the cost of late deliveries avoided: before that cost, the classic lots earn "
+            f"{before}. It is only as real as the backorder costs in your data."
         )
 
 
 def _on_bounds(classic: Plan, replayed: Plan, lhp: Plan) -> Iterator[str]:
-    searches = {"the classic promise": classic, "the cut of the classic lots": replayed, "the tone-aware plan": lhp}
-    open_ends = [
-        f"{_up_to(plan)} to {name}" for name, plan in searches.items() if absolute_gap(plan) >= NEGLIGIBLE_MONEY
-    ]
+    plans = {"the classic promise": classic, "the classic plan with real tones": replayed, "the tone-aware plan": lhp}
+    open_ends = [f"{_up_to(plan)} to {name}" for name, plan in plans.items() if absolute_gap(plan) >= NEGLIGIBLE_MONEY]
     if open_ends:
-        yield f"The solver's gap: a longer search could add {'; '.join(open_ends)}."
-    if NEGLIGIBLE_MONEY <= lhp.margin - classic.margin <= absolute_gap(classic):
-        yield "That the tone-aware plan beats even the classic promise is within that gap."
+        yield f"A longer solve could add {listing(open_ends)}."
 
 
 def _up_to(plan: Plan) -> str:

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
+import threading
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
-from planner.processes.worker import warm_up
+from planner.processes.worker import call_apart, warm_up
+from planner.simulate.resizing import compile_now
 from planner.ui import page, scenarios, session, unsaved
 from planner.ui.dialogs import show_dialog
 from planner.ui.escape import md
-from planner.ui.progress import closeness, time_bar
+from planner.ui.progress import solve_bar
+from planner.workspace.exploring import stop_exploring
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 
 _HERE = Path(__file__).parent
-_FOLLOW_THE_PLAN = ("plan", "beta")
+_FOLLOW_THE_PLAN, _EXPLORE = ("plan",), ("beta", "sensitivity")
 
 
 def prepare() -> None:
@@ -41,11 +45,20 @@ def show(current_page: st.Page) -> None:
         show_dialog()
         for message in st.session_state.pop("announcements", []):
             st.toast(message)
+        if current_page.url_path not in _EXPLORE:
+            stop_exploring(workspace)
         if not workspace.busy:
             warm_up()
+            _compile_ahead()
         current_page.run()
         if drawn != (workspace.revision, workspace.last_solve):
             st.rerun()
+
+
+@cache
+def _compile_ahead() -> None:
+    """After an installation the simulation takes seconds to compile, which can pass while Start is being read."""
+    threading.Thread(target=call_apart, args=(compile_now,), daemon=True).start()
 
 
 def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
@@ -69,12 +82,10 @@ def _solve_panel(solve: Solve, drawn: Plan | None, due: float) -> None:
     if not solve.running or (solve.plan is not drawn and solve.seconds >= due):
         st.rerun()
     with st.container(border=True, gap="xsmall"):
-        time_bar(solve)
+        solve_bar(solve)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            margin = solve.expected or (solve.plan.margin if solve.plan else None)
-            st.markdown("No plan yet" if margin is None else f"**{md(text.money(margin))}**", width="stretch")
+            margin = solve.expected or (solve.plan.margin if solve.plan and not solve.data.has_spread else None)
+            so_far = "No plan yet" if solve.plan is None else "First plan made"
+            best = so_far if margin is None else f"**{md(text.money(text.rounded(margin, digits=4)))}**"
+            st.markdown(best, width="stretch")
             st.button("Stop", "stop_solve", on_click=solve.stop, disabled=solve.stopped, icon=":material/stop:")
-        if solve.plan and solve.data.has_spread:
-            st.caption("on paper" if solve.expected is None else "expected")
-        elif solve.plan and (words := closeness(solve.gap)):
-            st.caption(words)

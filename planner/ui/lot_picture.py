@@ -19,7 +19,7 @@ def lot_sentence(lot: TypicalLot, lot_m2: float) -> str:
     """What the tones cost this lot, in Markdown."""
     real, on_paper = lot.largest_orders(lot_m2)
     name, size = md(lot.largest_class), text.m2(lot.order_sizes[lot.largest_class].mean)
-    holds = f"A lot of {text.m2(lot_m2)} holds **{text.count(real, f'whole {name} order')}** of {size}"
+    holds = f"One {text.m2(lot_m2)} lot holds **{text.count(real, f'whole {name} order')}** of {size}"
     if len(lot.shares) == 1:
         return f"{holds}. It is all one tone."
     if real == on_paper:
@@ -34,13 +34,13 @@ def show_lot(lot: TypicalLot, lot_m2: float, colours: Mapping[str, str]) -> None
     rest = _block(lost, "", f"Loss and second quality: {text.m2(lost)}", "lost") if lost > 1e-9 else ""
     gap = _block(lost, "", "", "blank") if rest else ""
     tones = [
-        _block(sub_lot.m2, f"{percent}% · {text.m2(sub_lot.m2)}", f"Sub-lot {n + 1}", "tone", _TONES[n % len(_TONES)])
+        _block(sub_lot.m2, f"{percent}% · {text.m2(sub_lot.m2)}", f"Tone {n + 1}", "tone", _TONES[n % len(_TONES)])
         for n, (sub_lot, percent) in enumerate(zip(sub_lots, whole_percents(lot.shares), strict=True))
     ]
     cuts = [_group(sub_lot.m2, _orders(lot, sub_lot, colours)) for sub_lot in sub_lots]
     rows = {
         "One lot": _block(first_quality, f"{text.m2(first_quality)} of first quality", "", "tone", "#D8D3CB") + rest,
-        "Sub-lots": "".join(tones) + gap,
+        "Its tones": "".join(tones) + gap,
         "Whole orders": "".join(cuts) + gap,
     }
     grid = "".join(f'<span>{label}</span><div class="row">{row}</div>' for label, row in rows.items())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Protocol, cast
 
 import streamlit as st
 
@@ -17,8 +17,8 @@ from planner.data.problems import InputError, NoPlanError
 from planner.data.schema import ASSUMPTIONS
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
-from planner.processes.job import Job
 from planner.processes.worker import WorkerLostError
+from planner.ui import progress
 from planner.ui.escape import md
 from planner.ui.session import announce, workspace
 from planner.workspace.solving import Solve
@@ -27,11 +27,14 @@ from planner.workspace.workspace import Workspace
 __all__ = [
     "announce",
     "begin",
+    "cards",
+    "change_card",
     "figures",
     "follow",
     "guarded",
     "need_data",
     "need_plan",
+    "plan_button",
     "show_error",
     "showing",
     "solve_button",
@@ -44,6 +47,13 @@ __all__ = [
 REFRESH_SECONDS = 0.7
 _MOST_ERRORS = 8
 _log = logging.getLogger(__name__)
+
+
+class Running(Protocol):
+    error: Exception | None
+
+    @property
+    def running(self) -> bool: ...
 
 
 def begin(title: str, lead: str | None = None, *, warn: bool = True) -> Workspace:
@@ -74,8 +84,23 @@ def _show_warnings(draft: Draft) -> None:
 
 def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> None:
     """A row of headline figures, each a label, a value and perhaps a help text."""
-    for column, (label, value, *help) in zip(st.columns(len(items)), items, strict=True):
-        column.metric(label, md(value), help=help[0] if help else None, border=True, height="stretch")
+    with st.container(horizontal=True):
+        for label, value, *help in items:
+            st.metric(label, md(value), help=help[0] if help else None, border=True, height="stretch")
+
+
+def cards(items: Sequence[tuple[str, str, str]]) -> None:
+    """The same, each with a line under it."""
+    with st.container(horizontal=True):
+        for label, value, beside in items:
+            st.metric(label, md(value), md(beside), "off", delta_arrow="off", border=True, height="stretch")
+
+
+def change_card(label: str, value: str, change: str) -> None:
+    """A change with a sign is green or red, and said to be against today."""
+    way = {"+": "green", "−": "red"}.get(change[0])
+    words = md(f"{change} on today" if way else change)
+    st.metric(label, md(value), words, cast(Any, way or "off"), delta_arrow="off", border=True)
 
 
 def showing(key: str, value: object) -> str:
@@ -101,8 +126,9 @@ def need_plan() -> Plan:
     solving = current.solving  # Read first, or a solve that ends in between would seem to have found nothing.
     if current.plan is not None:
         return current.plan
-    if solving:
-        st.info("Looking for a first plan. It will appear here by itself.", icon=":material/hourglass_top:")
+    if solving and (solve := current.last_solve):
+        follow(solve, lambda: progress.solve_bar(solve, "Making a plan"))
+        st.caption("The first plan will appear here, and then improve by itself.")
     else:
         need_data()
         if not solve_outcome(current.last_solve):
@@ -117,16 +143,16 @@ def stale_notice() -> None:
     if not current.plan_is_stale:
         return
     if current.solving_current_data:
-        st.info("This plan is for the earlier inputs. A new one is on its way.", icon=":material/hourglass_top:")
+        st.info("This plan is from before your change. A new one is on its way.", icon=":material/hourglass_top:")
         return
     solve_outcome(current.last_solve)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning("The inputs have changed since this plan was made.", icon=":material/history:")
+        st.warning("The data or the settings have changed since this plan was made.", icon=":material/history:")
         solve_button("Solve again", key="solve_stale")
 
 
-def solve_button(label: str = "Solve", *, then: str | None = None, **options: Any) -> None:
-    """Start a solve, and go to the page `then` if one is given. `options` go to `st.button`.
+def solve_button(label: str = "Solve again", **options: Any) -> None:
+    """Start a solve. `options` go to `st.button`.
 
     It starts in the callback: a click on the menu may cut the run short before the page has come to its button.
     """
@@ -136,16 +162,33 @@ def solve_button(label: str = "Solve", *, then: str | None = None, **options: An
     def start() -> None:
         if current.data is not None and not current.solving_current_data:
             current.solve()
-        if then:
-            st.switch_page(then)
 
     options = {"type": "primary", "icon": ":material/play_arrow:", **options}
     st.button(label, disabled=current.data is None or current.solving_current_data, on_click=start, **options)
 
 
+def plan_button() -> None:
+    """To the Plan page, with a solve on the way if the data has no plan."""
+    current = workspace()
+
+    @guarded()
+    def go() -> None:  # An edit may have come with the same click.
+        if (
+            current.data is not None
+            and not current.solving_current_data
+            and (current.plan_is_stale or not current.plan)
+        ):
+            current.solve()
+        st.switch_page("pages/plan.py")
+
+    has_plan = current.solving_current_data or (current.plan and not current.plan_is_stale)
+    label, icon = ("See the plan", "calendar_month") if has_plan else ("Make a plan", "play_arrow")
+    st.button(label, "to_plan", on_click=go, type="primary", icon=f":material/{icon}:", disabled=current.data is None)
+
+
 def spread_button(label: str) -> bool:
     """Give every routing the usual spread. True if that was done just now."""
-    current, help = workspace(), "Gives every routing a spread of five points. Undo takes it back."
+    current, help = workspace(), "Puts a spread of five points into the data. Undo takes it back."
     if pressed := st.button(label, type="primary", icon=":material/shield:", help=help, disabled=current.data is None):
         current.edit("A spread of five points", set_spread(current.draft.require(), USUAL_SPREAD))
     return pressed
@@ -157,15 +200,12 @@ def solve_outcome(solve: Solve | None) -> bool:
         return False
     if solve.error:
         show_error(solve.error)
-    elif solve.plan is None and solve.stopped:
-        st.info("The solve was stopped before it had a plan.", icon=":material/stop_circle:")
     elif solve.plan is None:
-        cure = "Allow remnants, or more time," if solve.settings.fit == "exact" else "Allow more time"
-        st.warning(f"No plan was found in {text.duration(solve.seconds)}. {cure} on the Solve page.")
+        st.info("The solve was stopped before it had a plan.", icon=":material/stop_circle:")
     return solve.error is not None or solve.plan is None
 
 
-def follow(job: Job, draw: Callable[[], object]) -> None:
+def follow(job: Running, draw: Callable[[], object]) -> None:
     """Draw now, and again and again while the job runs. When it ends the whole page is drawn anew."""
     was_running = job.running
 

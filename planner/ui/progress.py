@@ -1,66 +1,43 @@
-"""How a solve is getting on."""
+"""How long work is getting on: what it does, and the time that is left."""
 
 from __future__ import annotations
 
-import plotly.graph_objects as go
+import math
+
 import streamlit as st
 
 from planner import text
 from planner.plan import summary
-from planner.plan.figures import headline
-from planner.plan.plan import Plan
-from planner.simulate import words
-from planner.ui import theme
+from planner.processes.job import Job
+from planner.ui.escape import md
 from planner.workspace.solving import Solve
 
-_PROVED = 1e-6
+
+def rough(seconds: float) -> str:
+    """Rounded up, and the more so the longer it is."""
+    step = 1 if seconds < 10 else 5 if seconds < 60 else 30
+    return text.duration(max(1, step * math.ceil(seconds / step)))
 
 
-def closeness(gap: float | None) -> str | None:
-    if gap is None:
-        return None
-    return "the best possible" if gap < _PROVED else f"within {text.gap_percent(gap)} of the best possible"
-
-
-def within(gap: float | None) -> str:
-    if gap is None:
-        return "–"
-    return "0%" if gap < _PROVED else f"within {text.gap_percent(gap)}"
-
-
-def ending(solve: Solve, plan: Plan) -> str:
-    """How a solve ended."""
-    sentences = [f"{'Stopped' if solve.stopped else 'Finished'} after {text.duration(solve.seconds)}."]
-    sentences.append(words.verdict(plan, headline(plan)))
-    sentences.append(summary.compromise(plan) if plan.breaches else summary.quality(plan))
-    return " ".join(sentences)
-
-
-def time_bar(solve: Solve) -> None:
-    limit, seconds = solve.settings.time_limit, solve.searched_seconds
-    so_far = f"Solving: {text.duration(min(seconds, limit))} of {text.duration(limit)}"
-    state = "Stopping…" if solve.stopped else "Getting ready…" if solve.is_compiling else so_far
-    st.progress(min(1.0, seconds / limit), state)
+def solve_bar(solve: Solve, doing: str = "Solving") -> None:
+    left, spent = solve.seconds_left, solve.searched_seconds
     if solve.is_compiling:
+        st.progress(0.0, "Stopping…" if solve.stopped else "Getting ready…")
         st.caption(summary.COMPILING)
+    elif left is None:
+        st.progress(0.5, "Stopping…" if solve.stopped else f"Still making a first plan, after {text.duration(spent)}")
+    else:
+        _bar(solve, doing, spent, left)
 
 
-def progress_chart(solve: Solve) -> go.Figure:
-    """The best margin and the proven limit closing in; or, once hedging has begun, the expected margin."""
-    steps = solve.margins
-    if solve.running:
-        steps.append(steps[-1]._replace(seconds=max(solve.searched_seconds, steps[-1].seconds)))
-    seconds, margins, bounds, expected, _ = zip(*steps, strict=True)
-    figure = go.Figure(layout_showlegend=True)
-    best: dict[str, object] = {"color": theme.BLUE, "width": 3}
-    series: list[tuple[str, tuple[float, ...], dict[str, object]]] = [
-        ("No plan can earn more", bounds, {"color": theme.GREY, "dash": "dot"}),
-        ("Best plan so far", margins, best),
-    ]
-    for name, values, line in series if solve.expected is None else [("Expected margin so far", expected, best)]:
-        figure.add_scatter(x=seconds, y=values, name=name, mode="lines", line={**line, "shape": "hv"})
-    return figure.update_layout(
-        hovermode="x unified",
-        xaxis={"ticksuffix": " s", "rangemode": "tozero", "hoverformat": ".1f"},
-        yaxis={"tickprefix": text.CURRENCY, "tickformat": ",.0f"},
-    )
+def job_bar(job: Job, doing: str, most_seconds: float) -> None:
+    """With a button that stops it."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        _bar(job, doing, job.seconds, most_seconds - job.seconds)
+        st.button("Stop", f"stop_{id(job)}", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
+
+
+def _bar(job: Job, doing: str, spent: float, left: float) -> None:
+    state = f"at most {rough(left)} left" if left > 0 else "finishing"
+    share = spent / (spent + left) if left > 0 else 1.0
+    st.progress(share, "Stopping…" if job.stopped else md(f"{doing}: {state}"))

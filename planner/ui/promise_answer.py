@@ -15,10 +15,11 @@ from planner.promising.allocation import Allocation, allocate
 from planner.promising.book import COLUMNS, with_others
 from planner.promising.listing import confirmed, with_orders
 from planner.promising.remedy import Remedy
-from planner.promising.seek import what_it_takes
+from planner.promising.seek import TIME_LIMIT, what_it_takes
 from planner.simulate.words import SURE
 from planner.ui import page
 from planner.ui.escape import md
+from planner.ui.progress import job_bar
 from planner.ui.promise import QUICK_SECONDS
 
 _BOXES = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error, NOT_PLANNED: st.info}
@@ -82,8 +83,7 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
         workspace.start_job(f"{key}_remedy", partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row))
     job = workspace.jobs[f"{key}_remedy"]
     if job.running or job.result is None:
-        waiting = "Working out what it would take."
-        page.follow(job, lambda: job.running and st.info(md(" ".join([waiting, *job.events[-1:]])), icon="spinner"))
+        page.follow(job, lambda: job_bar(job, "Working out what it would take", TIME_LIMIT) if job.running else None)
         return
     remedy: Remedy = job.result
     lead, *steps = remedy.sentences(asked.plan.data)

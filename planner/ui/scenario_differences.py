@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -9,21 +10,21 @@ import streamlit as st
 
 from planner import text
 from planner.studies.differences import input_differences, result_differences, scenario_verdict
-from planner.studies.side_by_side import as_text
-from planner.ui import page, study
+from planner.studies.side_by_side import as_text, in_words
+from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.scenarios import store
+from planner.ui.studies import parts
 from planner.workbook.excel import excel_bytes
 from planner.workbook.stamp import Stamp
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import Entry
 
 
-def show() -> None:
-    entries = {entry.id: entry for entry in store().list()}
+def show(saved: Sequence[Entry]) -> None:
+    entries = {entry.id: entry for entry in saved}
     if len(entries) < 2:
         st.info("Save at least two scenarios, and they can be compared here.", icon=":material/info:")
-        st.page_link("pages/scenarios.py", label="Go to Scenarios", icon=":material/arrow_forward:")
         return
     first, second = (
         entries[
@@ -36,29 +37,31 @@ def show() -> None:
     sentences = [f"First: {first.name}", f"Second: {second.name}"]
     if scenarios[0].plan and scenarios[1].plan and results is not None:
         verdict = scenario_verdict((first.name, second.name), scenarios[0].plan, scenarios[1].plan)
-        study.show_answer(verdict)
-        study.show_notes(verdict)
-        sheets["results"] = results
+        parts.show_answer(verdict)
+        parts.show_notes(verdict.notes)
+        sheets["results"] = in_words(results)
         sentences += verdict.sentences
     for entry, scenario in zip((first, second), scenarios, strict=True):
         if scenario.plan is None or scenario.plan_is_stale:
-            fault = "has no plan" if scenario.plan is None else "has a plan that was made for earlier inputs"
+            fault = "has no plan" if scenario.plan is None else "has a plan that was made before its last change"
             sentences.append(f"“{entry.name}” {fault}. Open it, solve it and save it again.")
             st.warning(md(sentences[-1]), icon=":material/history:")
 
     left, right = st.columns(2)
     with left:
         where = f" in {text.listing(list(inputs['sheet'].unique()))}" if len(inputs) else ""
-        st.markdown(f"**Inputs:** {text.count(len(inputs), 'difference')}{where}")
+        st.markdown(f"**Data:** {text.count(len(inputs), 'difference')}{where}")
         if len(inputs):
             st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)
         sheets = {"summary": pd.DataFrame({"summary": sentences}), **sheets}
         stamp = Stamp(f"{first.name} against {second.name}", any(scenario.plan_is_stale for scenario in scenarios))
-        study.download_button("Excel", partial(excel_bytes, sheets, stamp=stamp), "scenarios compared.xlsx")
+        parts.download_button(
+            "Excel", partial(excel_bytes, sheets, stamp=stamp, in_words=True), "scenarios compared.xlsx"
+        )
     if results is not None:
         with right:
             st.markdown("**Results**")
-            study.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
+            parts.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
 
 
 def _compared(first: Entry, second: Entry) -> tuple[tuple[Scenario, Scenario], pd.DataFrame, pd.DataFrame | None]:

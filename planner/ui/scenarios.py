@@ -85,9 +85,9 @@ def _result(entry: Entry) -> str:
         return f":orange-badge[{text.count(entry.errors, 'error')} in the data]"
     if entry.margin is None:
         return ":gray[No plan]"
-    notes = {"compromise": entry.compromise, "inputs changed since": entry.stale}
+    notes = {"compromise": entry.compromise, "plan out of date": entry.stale}
     badges = "".join(f":orange-badge[{note}] " for note, applies in notes.items() if applies)
-    return f"{badges}Margin **{md(text.money(entry.margin))}**"
+    return f"{badges}Margin **{md(text.money(text.rounded(entry.margin, entry.known_to)))}**"
 
 
 def local_time(moment: datetime) -> str:

@@ -9,20 +9,16 @@ from __future__ import annotations
 import runpy
 import secrets
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 from streamlit.components.v2 import component
 
-from planner.data.draft import Draft
-from planner.examples.sample import sample
 from planner.paths import shipped
-from planner.workspace.scenario import Scenario
+from planner.workspace.samples import new_workspace
 from planner.workspace.tabs import Tab, Tabs
 from planner.workspace.workspace import Workspace
-
-SAMPLE_NAME = "Sample company"
 
 _SCRIPTS = "\n".join(
     (Path(__file__).parent / "scripts" / f"{name}.js").read_text(encoding="utf-8")
@@ -30,12 +26,7 @@ _SCRIPTS = "\n".join(
 )
 
 
-@cache
-def _sample_scenario() -> Scenario:
-    return Scenario(Draft.of(sample()))
-
-
-tabs = Tabs(lambda: Workspace(_sample_scenario(), SAMPLE_NAME))
+tabs = Tabs(new_workspace)
 
 
 def connect() -> Workspace:

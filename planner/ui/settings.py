@@ -15,17 +15,17 @@ _TIME_LIMITS = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0)
 _GAPS = (0.0, 0.001, 0.005, 0.01, 0.02, 0.05)
 _SWITCHES = {
     "fit": (
-        "What is left of a sub-lot after whole orders",
+        "What is left of a tone after whole orders",
         {
             "remnants": ("Stays in stock as a remnant", "It is never sold, and costs transport and storage."),
-            "exact": ("Nothing may be left", "The published rule. It suits round numbers only."),
+            "exact": ("Nothing may be left", "As in the paper. It works only with round order sizes."),
         },
     ),
     "setups": (
         "Changeovers on a line",
         {
             "runnable": ("As a line can really run them", "Every line gets a true running order."),
-            "paper": ("As in the published model", "Looser: it can miss a changeover that a line needs."),
+            "paper": ("As in the paper", "Looser: it can overlook a changeover that a line needs."),
         },
     ),
 }
@@ -34,18 +34,19 @@ _SWITCHES = {
 def settings_controls() -> None:
     settings = page.workspace().settings
     times = sorted({*_TIME_LIMITS, settings.time_limit})
-    st.select_slider("Time limit", times, format_func=text.duration, **_bound("time_limit"))
+    help = "A solve ends sooner once it has stopped gaining, and goes on longer if it has no plan yet."
+    st.select_slider("Time limit", times, format_func=text.duration, help=help, **_bound("time_limit"))
     for name, (label, options) in _SWITCHES.items():
         names = {value: words for value, (words, _) in options.items()}
         captions = [caption for _, caption in options.values()]
         st.radio(label, list(options), format_func=names.__getitem__, captions=captions, **_bound(name))
-    with st.expander("More settings"):
-        st.selectbox(
-            "Finish early when the plan is",
-            sorted({*_GAPS, settings.gap}),
-            format_func=lambda gap: f"within {100 * gap:g}% of the best possible" if gap else "proved the best",
-            **_bound("gap"),
-        )
+    st.selectbox(
+        "Finish as soon as the plan is",
+        sorted({*_GAPS, settings.gap}),
+        format_func=lambda gap: f"within {100 * gap:g}% of the best possible" if gap else "proved the best",
+        **_bound("gap"),
+    )
+    st.toggle("Finish when it has stopped gaining", **_bound("ends_when_stalled"))
     if settings.usable_share < 1:
         _reserve_notice(settings)
 

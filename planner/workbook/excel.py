@@ -17,6 +17,7 @@ import xlsxwriter
 from planner.data.cells import cells_of
 from planner.data.problems import InputError
 from planner.workbook.stamp import Stamp
+from planner.workbook.titles import title
 
 _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E5F", "valign": "vcenter"}
@@ -34,18 +35,22 @@ class _Exact(float):
 
 
 def excel_bytes(
-    sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None, stamp: Stamp | None = None
+    sheets: Mapping[str, pd.DataFrame],
+    formats: Mapping[str, str] | None = None,
+    stamp: Stamp | None = None,
+    *,
+    in_words: bool = False,
 ) -> bytes:
     """A workbook with a sheet for each table. `formats` gives Excel number formats by column name, such as "0.0%".
 
-    An export has a `stamp`; a blank form to fill in has none.
+    An export has a `stamp`; a blank form to fill in has none. `in_words` names sheets and columns as the screen does.
     """
     file = io.BytesIO()
     with new_workbook(file) as book:
         for name, frame in sheets.items():
-            add_sheet(book, name, frame, formats or {})
+            add_sheet(book, name, frame, formats or {}, in_words=in_words)
         if stamp:
-            add_about(book, stamp)
+            add_about(book, stamp, in_words=in_words)
     return file.getvalue()
 
 
@@ -55,18 +60,18 @@ def new_workbook(file: io.BytesIO) -> Iterator[Any]:
         yield book
 
 
-def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, str]) -> Any:
+def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, str], *, in_words: bool = False) -> Any:
     """Write a table under a frozen header with filters. Blanks and infinities are left empty."""
     if len(frame) >= _EXCEL_ROWS:
         raise InputError(f"The table {name} has {len(frame):,} rows, more than Excel holds; plan fewer periods.")
-    sheet = book.add_worksheet(sheet_name(book, name))
+    sheet = book.add_worksheet(sheet_name(book, title(name) if in_words else name))
     header = book.add_format(_HEADER)
-    for position, (title, column) in enumerate(frame.items()):
-        values = cells_of(column)
-        style = book.add_format({"num_format": formats.get(str(title)) or _number_format(values)})
+    for position, (key, column) in enumerate(frame.items()):
+        values, heading = cells_of(column), title(str(key), column.dtype == float) if in_words else str(key)
+        style = book.add_format({"num_format": formats.get(str(key)) or _number_format(values)})
         longest = max((len(value) if isinstance(value, str) else 10 for value in values[:1000]), default=10)
-        sheet.set_column(position, position, min(max(longest + 2, len(str(title)) + 4), 100), style)
-        sheet.write_string(0, position, str(title), header)
+        sheet.set_column(position, position, min(max(longest + 2, len(heading) + 4), 100), style)
+        sheet.write_string(0, position, heading, header)
         for row, value in enumerate(values, start=1):
             if isinstance(value, bool):
                 sheet.write_string(row, position, "yes" if value else "no")
@@ -82,9 +87,9 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
     return sheet
 
 
-def add_about(book: Any, stamp: Stamp) -> None:
+def add_about(book: Any, stamp: Stamp, *, in_words: bool = False) -> None:
     """Stamp the sheets so far, and add one that says the same. A workbook that is out of date opens on it."""
-    sheet = book.add_worksheet(sheet_name(book, "about"))
+    sheet = book.add_worksheet(sheet_name(book, "About" if in_words else "about"))
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 12, book.add_format({"bold": True}))
     sheet.set_column(1, 1, 70, book.add_format(WARNING if stamp.out_of_date else {}))

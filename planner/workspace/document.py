@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.plan.stored import plan_from_dict, plan_to_dict
-from planner.settings import Settings
 from planner.workspace.old_book import with_order_book
-from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
 
 FORMAT = 2
 
@@ -51,7 +50,7 @@ def from_document(content: bytes) -> Scenario:
         draft = drafts[0]
         if document["format"] == 1:
             draft = with_order_book(draft, document["order_book"], plans.get(CURRENT))
-        return Scenario(draft, Settings(**document["settings"]), plans, tuple(lost))
+        return Scenario(draft, replace(USUAL_SETTINGS, **document["settings"]), plans, tuple(lost))
     except InputError:
         raise
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:

@@ -12,9 +12,9 @@ from planner.settings import Settings
 CURRENT = "current"
 """The name, among a scenario's plans, of the one that the Plan page shows."""
 
-USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005)
+USUAL_SETTINGS = Settings(time_limit=60.0, gap=0.005, patient=True, ends_when_stalled=True)
 """For someone who waits at the screen."""
-_NOT_CHOSEN = ("model", "hedge")
+NOT_CHOSEN = ("model", "hedge")
 """A scenario always solves for a tone-aware plan and hedges it, but may hold another that a study made."""
 
 
@@ -34,7 +34,7 @@ class Scenario:
     def of_plan(plan: Plan, settings: Settings = USUAL_SETTINGS) -> Scenario:
         """The plan with its data and its rules. How long to look next time is taken from `settings`."""
         return Scenario(
-            Draft.of(plan.data), settings.with_rules_of(plan.settings, ignoring=_NOT_CHOSEN), {CURRENT: plan}
+            Draft.of(plan.data), settings.with_rules_of(plan.settings, ignoring=NOT_CHOSEN), {CURRENT: plan}
         )
 
     @property
@@ -49,4 +49,4 @@ class Scenario:
         data = self.draft.data
         if data is None or data.fingerprint != self.plan.data.fingerprint:
             return True
-        return bool(self.settings.changed_rules(self.plan.settings, ignoring=_NOT_CHOSEN))
+        return bool(self.settings.changed_rules(self.plan.settings, ignoring=NOT_CHOSEN))

@@ -11,7 +11,7 @@ from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan, relative_gap
 from planner.processes.job import Job
-from planner.settings import Settings
+from planner.settings import PATIENCE, Settings
 from planner.simulate.expected import expected
 
 
@@ -31,7 +31,7 @@ class Solve(Job):
         self.plan: Plan | None = None
         self.checkpoints: list[Checkpoint] = []
         self.data, self._on_plan, self._compiled_after = data, on_plan, 0.0
-        super().__init__(partial(_solve, data, settings, start=start), on_event=self._note, on_result=self._finish)
+        super().__init__(partial(plan_for, data, settings, start=start), on_event=self._note, on_result=self._finish)
 
     @property
     def margins(self) -> list[Checkpoint]:
@@ -51,6 +51,13 @@ class Solve(Job):
     def searched_seconds(self) -> float:
         """Of the time limit, which the compiler does not use up."""
         return 0.0 if self.is_compiling else self.seconds - self._compiled_after
+
+    @property
+    def seconds_left(self) -> float | None:
+        """At most. None while that is not known: the time limit waits for the compiler, and for a first plan."""
+        found = self.margins
+        left = max(self.settings.time_limit, PATIENCE * found[0].seconds if found else 0.0) - self.searched_seconds
+        return None if self.is_compiling or (left <= 0 and not found) else max(0.0, left)
 
     @property
     def gap(self) -> float | None:
@@ -76,7 +83,7 @@ class Solve(Job):
             self._note((Checkpoint(plan.seconds, plan.margin, plan.bound, last), plan))
 
 
-def _solve(
+def plan_for(
     data: MasterData,
     settings: Settings,
     *,
@@ -94,4 +101,6 @@ def _solve(
     try:
         return solve(data, settings, start=start, on_progress=report, should_stop=should_stop)
     except NoPlanError:
-        return None
+        if should_stop():
+            return None
+        raise

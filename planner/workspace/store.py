@@ -19,7 +19,7 @@ from typing import Any
 
 from planner.data.problems import InputError
 from planner.paths import home
-from planner.simulate.words import leading_margin
+from planner.simulate.words import known_to, leading_margin
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import Scenario
 
@@ -63,6 +63,7 @@ class Entry:
     margin: float | None = None
     compromise: bool = False
     stale: bool = False
+    known_to: float = 0.0
 
 
 class ConflictError(InputError):
@@ -175,6 +176,7 @@ def _content(scenario: Scenario) -> tuple[str, bytes]:
         **{name: len(tables[name]) for name in ("products", "lines", "periods")},
         "errors": len(scenario.draft.errors),
         "margin": leading_margin(plan) if plan else None,
+        "known_to": known_to(plan) if plan else 0.0,
         "compromise": bool(plan and plan.breaches),
         "stale": scenario.plan_is_stale,
     }

@@ -9,12 +9,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from planner.data.adjust import restore, same_tones_and_orders
 from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.promising.kept import Kept, PromiseChange, keep_promises
 from planner.settings import Settings
+from planner.simulate.words import leading_margin
+from planner.studies.evidence import is_better
+from planner.workspace.known import KnownPlans
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve
 
@@ -51,10 +55,12 @@ class _Change(NamedTuple):
     is_edit: bool
     """False where the whole scenario was replaced."""
     promise_changes: list[PromiseChange]
+    adopted: MasterData | None
 
 
 class Workspace:
     """`revision` goes up whenever the inputs change. `memo` holds what a page wants to find again after a reload.
+    Whenever the inputs are ones that a plan is `known` for, that is the current plan.
 
     `on_change` is given the work whenever it changes, and whether there is anything in it to lose.
     """
@@ -71,10 +77,13 @@ class Workspace:
         self.jobs: dict[str, Job] = {}
         self.memo: dict[str, Any] = {}
         self._changes: deque[_Change] = deque(maxlen=UNDO_STEPS)
-        self._start = scenario.draft
-        self._first_sound: MasterData | None = None
+        self.known = KnownPlans()
+        self._examples = [scenario.draft]
+        self._adopted: MasterData | None = None
+        self._today: tuple[MasterData, MasterData, MasterData] | None = None
         self._solve_token = object()
         self._lock = threading.RLock()  # A solve delivers its plans from another thread.
+        self._file(scenario.plan)
 
     @property
     def name(self) -> str:
@@ -120,9 +129,12 @@ class Workspace:
         """Whether there is anything to save: changes, or data that was brought in and is in no saved scenario."""
         if self.unsaved or self.origin.entry:
             return self.unsaved
-        data, start = self.data, self._start.data
-        is_start = self.draft is self._start or (data and start and data.fingerprint == start.fingerprint)
-        return not is_start and any(len(table) for table in self.draft.tables.values())
+        data = self.data
+        is_example = any(
+            self.draft is draft or (data and draft.data and data.fingerprint == draft.data.fingerprint)
+            for draft in self._examples
+        )
+        return not is_example and any(len(table) for table in self.draft.tables.values())
 
     @property
     def work(self) -> Work:
@@ -131,13 +143,32 @@ class Workspace:
 
     @property
     def baseline(self) -> MasterData | None:
-        """What Reset goes back to: the data as loaded or saved, or, if that had errors, as first mended."""
-        return self.origin.scenario.draft.data or self._first_sound
+        """The data as loaded or saved, or as it was when its β or order sizes were last changed for good."""
+        return self._adopted or self.origin.scenario.draft.data
+
+    @property
+    def today(self) -> MasterData:
+        """The data without what is only being tried out. Raises InputError while it has errors."""
+        data = self.draft.require()
+        baseline = self.baseline or data
+        if not (self._today and self._today[0] is data and self._today[1] is baseline):
+            restored = data if same_tones_and_orders(data, baseline) else restore(data, baseline)
+            self._today = data, baseline, baseline if restored.fingerprint == baseline.fingerprint else restored
+        return self._today[2]
 
     def _update(self, **parts: Any) -> None:
         with self._lock:
-            self.scenario = replace(self.scenario, **parts)
+            scenario = replace(self.scenario, **parts)
+            data = scenario.draft.data
+            if (known := data and self.known.of(data, scenario.settings).get(CURRENT)) and known is not scenario.plan:
+                scenario = replace(scenario, plans={**scenario.plans, CURRENT: known})
+                self.previous_plan = self.previous_plan if "plans" in parts else None
+            self.scenario = scenario
             self._tell()
+
+    def _file(self, plan: Plan | None) -> None:
+        if plan is not None:
+            self.known.keep(plan.data, plan.settings, {CURRENT: plan})
 
     def _tell(self) -> None:
         with self._lock:
@@ -145,13 +176,17 @@ class Workspace:
 
     # Changes
 
-    def edit(self, label: str, data: Draft | MasterData) -> None:
-        """Change the data. `label` names the step for Undo."""
+    def edit(self, label: str, data: Draft | MasterData, *, is_trial: bool = False) -> None:
+        """Change the data. `label` names the step for Undo. A trial leaves `today` as it is."""
         draft = self._edited(data) if isinstance(data, MasterData) else data
         with self._lock:
+            before, loaded = self.data or self.baseline, self.origin.scenario.draft
+            if is_trial and isinstance(data, MasterData) and data is loaded.data:
+                draft = loaded
             self._note(label, is_edit=True)
             self._update(draft=draft)
-            self._first_sound = self.baseline or draft.data
+            if draft.data and not is_trial and not (before and same_tones_and_orders(draft.data, before)):
+                self._adopted = draft.data
             self.revision += 1
 
     def _edited(self, data: MasterData) -> Draft:
@@ -176,6 +211,11 @@ class Workspace:
         """Start on other data, with no plans."""
         self.open(Origin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
 
+    def open_example(self, scenario: Scenario, name: str) -> None:
+        """One that comes with the product, so that there is nothing in it to lose."""
+        self._examples.append(scenario.draft)
+        self.open(Origin(name, scenario))
+
     def open(self, origin: Origin) -> None:
         self.take_up(f"Open {origin.name}", Work(new_work_id(), origin.scenario, origin))
 
@@ -195,13 +235,13 @@ class Workspace:
             self.promise_changes = kept.changes
 
     def _note(self, label: str, *, is_edit: bool = False) -> None:
-        self._changes.append(_Change(label, self.work, is_edit, self.promise_changes))
+        self._changes.append(_Change(label, self.work, is_edit, self.promise_changes, self._adopted))
 
     def save(self, write: Callable[[Scenario], Entry]) -> Entry:
         """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
         scenario = self.scenario
         entry = write(scenario)
-        self.origin = Origin(entry.name, scenario, entry)
+        self.origin, self._adopted = Origin(entry.name, scenario, entry), None
         self._tell()
         return entry
 
@@ -222,7 +262,15 @@ class Workspace:
 
     def keep_plan(self, name: str, plan: Plan) -> None:
         with self._lock:
+            self._file(plan if name == CURRENT else None)
             self._update(plans={**self.scenario.plans, name: plan})
+
+    def offer_plan(self, plan: Plan) -> None:
+        """A plan that a study came by, for data that has none yet."""
+        with self._lock:
+            if CURRENT not in self.known.of(plan.data, plan.settings):
+                self._file(plan)
+                self._update()
 
     @property
     def undo_label(self) -> str | None:
@@ -232,7 +280,7 @@ class Workspace:
         with self._lock:
             if not self._changes:
                 return
-            _, before, is_edit, promise_changes = self._changes.pop()
+            _, before, is_edit, promise_changes, adopted = self._changes.pop()
             if is_edit:
                 self._update(draft=before.scenario.draft)
                 self.revision += 1
@@ -240,14 +288,16 @@ class Workspace:
                 if not self.unsaved:  # What was only opened, and is taken back, is not wanted.
                     self.on_change(self.work, False)
                 self.switch(before)
-            self.promise_changes = promise_changes
+            self.promise_changes, self._adopted = promise_changes, adopted
 
     def switch(self, work: Work) -> None:
         """As `take_up`, with no step for Undo."""
         with self._lock:
             self.drop_solve()
             self.work_id, self.scenario, self.origin = work
-            self._first_sound, self.previous_plan, self.promise_changes = self.data, None, []
+            self._adopted = None if self.origin.scenario.draft.data else self.data
+            self.previous_plan, self.promise_changes = None, []
+            self._file(self.plan)
             self.revision += 1
             self._tell()
 
@@ -267,11 +317,14 @@ class Workspace:
     def busy(self) -> bool:
         return self.solving or any(job.running for job in list(self.jobs.values()))
 
-    def solve(self, **changes: Any) -> Solve:
-        """Solve in the background, from the last plan. Better plans become `plan` as they are found."""
-        data, settings = self.draft.require(), replace(self.settings, **changes)
+    def solve(self, data: MasterData | None = None, **changes: Any) -> Solve:
+        """Solve the current data, or other, in the background, from the last plan. Better plans are kept."""
+        data, settings = data or self.draft.require(), replace(self.settings, **changes)
+        best = self.known.of(data, settings).get(CURRENT)
 
         def deliver(plan: Plan) -> None:
+            if best and best.hedged and is_better(best, plan, leading_margin):  # It is chosen on other draws.
+                return
             with self._lock:
                 if self._solve_token is token:
                     self.keep_plan(CURRENT, plan)
@@ -279,7 +332,7 @@ class Workspace:
         with self._lock:
             self.drop_solve()
             token, self.previous_plan = self._solve_token, self.plan
-            self.last_solve = Solve(data, settings, self.plan, deliver)
+            self.last_solve = Solve(data, settings, best or self.plan, deliver)
             return self.last_solve
 
     def drop_solve(self) -> None:

@@ -149,11 +149,24 @@ class App:
         return Path(download.value.path()).read_bytes()
 
     def solve(self):
-        """Solve on the Solve page, to the end."""
-        self.go("Solve")
-        self.button("Solve", self.main).click()
-        expect(self.main.get_by_text(re.compile("^Finished after"))).to_be_visible()
+        """Make a plan on the Plan page, to the end."""
+        self.go("Plan")
+        self.button("Make a plan").or_(self.button("Solve again")).click()
+        expect(self.main.get_by_text(re.compile("It is (proved|within)|Its lots are sized"))).to_be_visible()
+        expect(self.main.get_by_text("changed since this plan")).to_be_hidden()
         self.settle()
+
+    def tab(self, name):
+        self.main.get_by_role("tab", name=name, exact=True).click()
+        self.settle()
+
+    def exact_values(self):
+        """Open the fields for each tone and order size."""
+        self.go("Move β")
+        if not self.button("Add a tone").count():
+            self.main.get_by_text("Set each tone, order size").click()
+            expect(self.button("Add a tone")).to_be_visible()
+            self.settle()
 
 
 def _free_port():

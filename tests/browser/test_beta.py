@@ -1,51 +1,49 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driver import App
 
 
-def shares(app):
-    return [int(slider.input_value()) for slider in app.main.get_by_role("slider", name="Sub-lot").all()]
+def cards(app):
+    return app.main.get_by_test_id("stMetric")
 
 
-def test_shares_sum_to_100_outlast_a_reload_and_reset(app):
-    app.go("β and order classes")
-    loaded = shares(app)
-    app.page.get_by_role("slider", name="Sub-lot 1").press("ArrowRight")
-    expect(app.button("Undo")).to_be_visible()
-    app.settle()
-    assert shares(app)[0] == loaded[0] + 1 and sum(shares(app)) == 100
-    app.click("Add a sub-lot")
-    added = shares(app)
-    assert len(added) == len(loaded) + 1 and sum(added) == 100
-    app.click("Drop")
-    assert len(shares(app)) == len(loaded) and sum(shares(app)) == 100
-    app.click("Undo")
-    app.go("Start")
+def test_the_demo_opens_with_figures_moves_with_one_point_and_resets(app):
+    app.go("Move β")
+    app.click("Open the project tile maker")
+    expect(cards(app).first).to_contain_text("today")
+    today = app.main.get_by_test_id("stMetricValue").first.inner_text()
+    expect(app.main.locator(".lot")).to_contain_text("Whole orders")
+
+    app.page.get_by_role("slider", name="Main tone").press("ArrowRight")
+    expect(cards(app).first).to_contain_text(re.compile(r"\+€[\d,]+ on today"))
     app.reload()
-    app.go("β and order classes")
-    assert shares(app) == added
+    expect(app.main).to_contain_text("+1 point")
+    expect(App(app.page.context, app.url).sidebar).not_to_contain_text("Unsaved changes")
     app.click("Reset")
-    assert shares(app) == loaded
+    expect(cards(app).first).to_contain_text(today)
     expect(app.button("Reset")).to_be_disabled()
+    for page in ("Plan", "Compare", "Sensitivity"):
+        app.go(page)
+        expect(app.main).to_contain_text(today)
+    expect(app.sidebar).not_to_contain_text("Unsaved changes")
 
 
-def test_typed_numbers_are_never_misread(app):
-    app.go("β and order classes")
+def test_typed_numbers_are_never_misread_and_another_visitor_sees_no_edit(app, visit):
+    app.exact_values()
     size, limit = "Order size of retail", "Backorder limit of retail at shops"
     app.fill(size, "12,5")
     app.fill(limit, "37,5")
     for typed, words in (("1,200", "ambiguous"), ("0", "above 0"), ("1e20", "order_size_m2")):
         app.fill(size, typed)
         expect(app.main.get_by_test_id("stAlert")).to_contain_text(words)
+    tones = app.main.get_by_role("slider", name=re.compile(r"Tone \d"))
+    count = tones.count()
+    app.click("Add a tone")
+    assert tones.count() == count + 1 and sum(int(tone.input_value()) for tone in tones.all()) == 100
     app.reload()
+    app.exact_values()
     expect(app.page.get_by_label(size)).to_have_value("12.5")
     expect(app.page.get_by_label(limit)).to_have_value("37.5%")
-
-
-def test_another_visitor_with_the_same_link_and_another_tab_see_no_unsaved_edits(app, visit):
-    app.go("β and order classes")
-    loaded = shares(app)
-    app.click("Add a sub-lot")
-    assert shares(visit(app.page.url)) == loaded
-    assert shares(App(app.page.context, app.page.url)) == loaded
-    assert shares(app) != loaded
+    expect(visit(app.page.url).button("Reset")).to_be_disabled()

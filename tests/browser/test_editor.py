@@ -114,23 +114,18 @@ def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click
     def expect_a_plan_for_the_data_as_it_is():
         expect(app.button("Kiln programme")).to_be_visible()
         app.settle()
-        expect(app.main.get_by_text(re.compile("The inputs have changed|for the earlier inputs"))).to_have_count(0)
+        expect(app.main.get_by_text(re.compile("changed since this plan|from before your change"))).to_have_count(0)
 
     page.select(0, 5)
     page.keys.press("Enter")
     app.page.locator("#portal textarea").fill("700")
     app.button("Make a plan").click(delay=30)  # Pressed and then released: two runs for Streamlit.
     expect_a_plan_for_the_data_as_it_is()
-    app.go("β and order classes")
-    app.page.get_by_label("Order size of retail").fill("50")
-    app.button("Solve", app.main).click(delay=30)
-    app.go("Plan")
-    expect_a_plan_for_the_data_as_it_is()
-
-    app.go("β and order classes")
+    app.exact_values()
     app.fill("Order size of retail", 25)
+    app.go("Start")
     menu = app.page.get_by_test_id("stSidebarNavLink").filter(has=app.page.get_by_text("Plan", exact=True))
-    app.button("Solve", app.main).evaluate(  # The menu's run overtakes the button's.
+    app.button("Make a plan", app.main).evaluate(  # The menu's run overtakes the button's.
         "(button, link) => { button.click(); setTimeout(() => link.click(), 5) }", menu.element_handle()
     )
     expect_a_plan_for_the_data_as_it_is()

@@ -25,8 +25,8 @@ def test_a_week_is_closed_with_a_stock_list_and_kept_once(app, tmp_path):
     app.button("Plan from Week 2").click()
     expect(app.main).to_contain_text("Lots in Week 2 and Week 3: all as planned last week.")
     app.reload()
-    stock = pd.read_excel(io.BytesIO(app.download("Excel")), "stock differences", engine="openpyxl")
-    assert stock["found_m2"].tolist() == [100]
+    stock = pd.read_excel(io.BytesIO(app.download("Excel")), "Stock differences", engine="openpyxl")
+    assert stock["Found (m²)"].tolist() == [100]
     app.click("Start Week 2 with this plan")
     expect(app.sidebar).to_contain_text("Kilns · Week 2")
 

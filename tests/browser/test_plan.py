@@ -17,35 +17,28 @@ def open_plan(app, data, folder):
     app.upload(folder / "book.xlsx")
     expect(app.sidebar.get_by_text("book", exact=True)).to_be_visible()
     app.settle()
-    app.go("Plan")
-    app.button("Make a plan").click()
-    expect(app.main.get_by_text(re.compile("It is (proved|within)"))).to_be_visible()
-    app.settle()
-
-
-def open_tab(app, name):
-    app.main.get_by_role("tab", name=name).click()
-    app.settle()
+    app.solve()
 
 
 def test_read_download_and_overrule_a_plan(app, tmp_path):
     tables = {name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}
     open_plan(app, from_tables(tables), tmp_path)
     expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
-    summary = openpyxl.load_workbook(io.BytesIO(app.download("Download for Excel")))["summary"]
-    assert round(dict(summary.iter_rows(max_col=2, values_only=True))["margin"]) == 10_850
+    summary = openpyxl.load_workbook(io.BytesIO(app.download("Excel")))["Summary"]
+    assert round(dict(summary.iter_rows(max_col=2, values_only=True))["Margin"]) == 10_850
 
     for tab, words in {
         "Schedule": ODD_NAME,
         "Lots": f"1 lot of {ODD_NAME}, 2,000 m² gross",
-        "Available": "New lots bring 2,000 m² of homogeneous tile",
+        "Available": "New lots bring 2,000 m² of tile in whole orders",
         "Stock": "The plan ends with 500 m² in stock",
         "Flows": "2,000 m² leave the plants",
         "Purchases": "The plan buys no materials.",
         "Ask why": "Every order is served on time",
+        "Progress": "Finished after",
         "Overrule": "Nothing is overruled yet.",
     }.items():
-        open_tab(app, tab)
+        app.tab(tab)
         expect(app.main.get_by_text(words).first).to_be_visible()
 
     app.fill("New size (gross m²)", 99_000)
@@ -55,24 +48,24 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
 
     app.fill("New size (gross m²)", "1.500,0")
     app.click("Resize")
-    expect(app.main.get_by_text("The inputs have changed")).to_be_visible()
+    expect(app.main.get_by_text("changed since this plan")).to_be_visible()
     stamp = openpyxl.load_workbook(io.BytesIO(app.download("Kiln programme")))["Week 1"]["A2"].value
     assert re.match(r"Scenario: book\. Made .* OUT OF DATE", stamp)
     app.button("Solve again").click()
     expect(app.main.get_by_text("Your change cost €5,610")).to_be_visible()
-    open_tab(app, "Ask why")
+    app.tab("Ask why")
     expect(app.main.get_by_text("splits into 750, 450 and 300 m²")).to_be_visible()
 
 
 def test_mend_a_compromise(app, tmp_path):
     open_plan(app, short_of_hours(), tmp_path)
-    open_tab(app, "Ask why")
+    app.tab("Ask why")
     expect(app.main.get_by_text("Kiln 1 is too full in Week 1").first).to_be_visible()
     app.button("Find what would mend it").click()
     expect(app.main.get_by_text("Kiln 1 needs 4 more hours in Week 1.")).to_be_visible()
     app.click("Apply to the data")
     expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
-    expect(app.main.get_by_text("The inputs have changed")).to_be_hidden()
+    expect(app.main.get_by_text("changed since this plan")).to_be_hidden()
 
 
 def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(app, tmp_path):
@@ -84,12 +77,12 @@ def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(app, tmp_p
     expect(app.main).to_contain_text("Its lots are sized for the spread in the data.")
     app.settle()
     expect(app.main.get_by_test_id("stMetric").first).to_contain_text("Expected margin")
-    open_tab(app, "Risks")
+    app.tab("Risks")
     expect(app.main).to_contain_text("Of 2 large orders, none has less than a 90% chance")
-    open_tab(app, "Lots")
+    app.tab("Lots")
     expect(app.main).to_contain_text("of that is added for safety")
-    book = openpyxl.load_workbook(io.BytesIO(app.download("Download for Excel")))
-    assert "lifts the chance of each project order" in list(book["lot_safety"].values)[1][-1]
+    book = openpyxl.load_workbook(io.BytesIO(app.download("Excel")))
+    assert "lifts the chance of each project order" in list(book["Lot safety"].values)[1][-1]
 
     app.go("Promise orders")
     app.fill("Quantity in m²", "1000")

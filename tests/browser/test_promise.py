@@ -3,6 +3,7 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
+from planner.workbook.titles import title
 from planner.workbook.write import workbook_bytes
 from tests.builders import tiny
 
@@ -16,7 +17,7 @@ def tick(app, *rows):
 
 def listed(app, *columns):
     orders = pd.read_excel(io.BytesIO(app.download("Excel")), engine="calamine")
-    return orders[list(columns)].fillna("").to_numpy().tolist()
+    return orders[[title(column, True) for column in columns]].fillna("").to_numpy().tolist()
 
 
 def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, tmp_path):

@@ -22,7 +22,7 @@ def more(app, name, action):
 
 
 def set_retail_size(app, size):
-    app.go("β and order classes")
+    app.exact_values()
     app.fill("Order size of retail", size)
     app.go("Scenarios")
 
@@ -42,7 +42,7 @@ def test_two_people_never_overwrite_each_other(visit, server):
 
     for name, size in (("Base", "22"), ("Base (2)", "11")):
         first.click("Open", row(first, name))
-        first.go("β and order classes")
+        first.exact_values()
         expect(first.page.get_by_label("Order size of retail")).to_have_value(size)
         first.go("Scenarios")
 

@@ -9,6 +9,7 @@ from tests.browser.test_serving import LOGIN
 
 def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(browser, tmp_path):
     def size(app):
+        app.exact_values()
         return app.page.get_by_label("Order size of retail")
 
     def until_files(app, count):
@@ -21,7 +22,8 @@ def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(
     server = Server(tmp_path, env=LOGIN)
     ana, ben = (browser.new_context(extra_http_headers={"X-Forwarded-User": name}) for name in ("Ana", "Ben"))
     try:
-        first = App(ana, f"{server.url}/beta")
+        first = App(ana, server.url)
+        first.exact_values()
         first.fill("Order size of retail", 10)
         first.click("Save", first.sidebar)
         answer(first, "Save", "Spring")
@@ -34,8 +36,8 @@ def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(
         expect(size(first)).to_have_value("11")
         first.page.close()
 
-        assert "Restore" not in App(ben, f"{server.url}/beta").page.inner_text("body")
-        second = App(ana, f"{server.url}/beta")
+        assert "Restore" not in App(ben, server.url).page.inner_text("body")
+        second = App(ana, server.url)
         expect(second.main).to_contain_text("You left unsaved work on Spring")
         second.click("Restore", second.main)
         expect(size(second)).to_have_value("11")
@@ -45,7 +47,8 @@ def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(
 
         second.fill("Order size of retail", 22)
         second.go("Scenarios")
-        second.click("Open the sample")
+        second.click("Open an invented company")
+        second.page.get_by_role("menuitem", name="Sample company").click()
         until_files(second, 1)
         second.reload()
         second.click("Restore earlier work (1)")

@@ -8,12 +8,14 @@ import pytest
 
 from planner.data.draft import from_tables
 from planner.data.problems import InputError
+from planner.explain.attention import needing_attention
 from planner.explain.export import plan_excel
 from planner.explain.result import plan_json
 from planner.plan.breaches import find_breaches
 from planner.plan.plan import COLUMNS
 from planner.plan.stored import plan_from_dict, plan_to_dict
-from tests.builders import edited
+from planner.search.solve import solve
+from tests.builders import edited, one_product, short_of_hours, tiny
 from tests.plan.worked import SLATE, worked_plan
 
 PLAN = worked_plan()
@@ -75,3 +77,15 @@ def test_a_stored_plan_comes_back_whole():
 def test_a_damaged_or_newer_plan_is_refused(damage):
     with pytest.raises(InputError, match=r"damaged|newer"):
         plan_from_dict(plan_to_dict(PLAN) | damage, PLAN.data)
+
+
+def test_in_words_no_sheet_or_heading_is_a_name_from_the_code():
+    book = openpyxl.load_workbook(io.BytesIO(plan_excel(solve(tiny(), spread=0.03, hedge=False), in_words=True)))
+    assert [cell.value for cell in book["Lots"][1]] == ["Product", "Line", "Period", "Lot (m²)", "Setup"]
+    assert [word for sheet in book for word in (sheet.title, *next(sheet.values)) if "_" in str(word)] == []
+
+
+def test_the_products_that_need_attention_are_those_that_miss_a_rule_or_come_late():
+    assert needing_attention(solve(tiny())) == {}
+    assert needing_attention(solve(short_of_hours())) == {"Slate": "misses a rule"}
+    assert needing_attention(solve(one_product(betas=(1,), demand=1000, hours=6))) == {"Slate": "400 m² late"}

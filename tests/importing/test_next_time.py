@@ -7,7 +7,7 @@ import pytest
 from planner.cli import main
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.examples.sample import sample
+from planner.examples.sample import sample_named
 from planner.importing.corrections import with_column_named, with_table_named
 from planner.workbook import remembered
 from planner.workbook.read import read_onto, read_workbook
@@ -93,7 +93,7 @@ def test_damaged_remembered_imports_name_the_file_to_delete():
     remembered.path().write_text("{")
     with pytest.raises(InputError, match=r"imports\.json cannot be read; delete that file"):
         proposed(exports())
-    assert len(sample.__wrapped__().products) == 12
+    assert len(sample_named.__wrapped__("sample").products) == 12
 
 
 def test_the_command_asks_once_and_then_every_command_reads_the_exports(tmp_path, capsys):

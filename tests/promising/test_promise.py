@@ -128,6 +128,8 @@ def test_the_excel_file_keeps_text_as_text_and_reads_back_as_the_same_book():
     again, _ = read_order_book(content, plan().data)
     assert again["customer"].tolist() == ["=1+1", "=1+1"]
     pd.testing.assert_frame_equal(promise(plan(), again).orders, allocation.orders)
+    in_words, _ = read_order_book(report.allocation_excel(allocation, in_words=True), plan().data)
+    pd.testing.assert_frame_equal(in_words, again)
 
 
 def test_the_example_fits_the_sample():

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.stats import kstest
 
 from planner import InputError, expected, solve
-from planner.simulate.draws import draw_sizes, draw_splits
+from planner.simulate.draws import draw_sizes, draw_splits, generator
 from tests.builders import changed, demand_rows, edited, one_product, tiny, with_lots
 from tests.simulate.plain import plain_margins
 
@@ -161,3 +162,12 @@ def test_sizes_are_drawn_around_the_average_with_the_spread_asked_for():
 def test_a_simulation_that_makes_no_sense_is_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         expected(solve(tiny()), **options)
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.25])
+def test_splits_are_dirichlet_and_move_little_with_beta(spread):
+    today, higher = (draw_splits(s, spread, 20_000, generator(1)) for s in ((0.6, 0.39, 0.01), (0.61, 0.38, 0.01)))
+    concentration = 0.6 * 0.4 / spread**2 - 1
+    assert kstest(today[:, 0], "beta", (0.6 * concentration, 0.4 * concentration)).pvalue > 0.001
+    assert today.mean(axis=0) == approx((0.6, 0.39, 0.01), abs=0.005)
+    assert (higher - today)[:, 0].std() < 0.15 * spread

@@ -3,6 +3,7 @@ from pytest import approx
 
 from planner import Settings, audit, solve
 from planner.data.adjust import set_spread
+from planner.simulate.expected import expected
 from planner.simulate.padding import best_padding
 from planner.studies.attempts import padded_plan
 from tests.builders import changed, edited, one_product, tiny
@@ -16,7 +17,7 @@ def padded(data):
 def test_the_padding_is_the_least_half_percent_that_saves_the_order():
     found = padded(tiny())  # 1,500 m² must become 2,000.
     assert (found.share, found.lots["lot_m2"].tolist()) == (0.335, approx([2_002.5]))
-    assert found.expected(tiny()).margin == approx(10_850 - 2.1 * 2.5)
+    assert expected(found.as_plan(solve(tiny(), model="classic"))).margin == approx(10_850 - 2.1 * 2.5)
 
 
 def test_lots_that_need_no_padding_get_none():

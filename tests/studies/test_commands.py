@@ -1,10 +1,12 @@
 import json
+from argparse import Namespace
 
 import pandas as pd
 import pytest
 from pytest import approx
 
 from planner.cli import main
+from planner.cli.options import settings_from
 from planner.workbook.write import workbook_bytes
 from tests.builders import edited, short_of_hours, tiny
 
@@ -24,7 +26,7 @@ def test_compare_prints_the_three_plans_as_json(run, tmp_path):
     status, out, _ = run("compare", "--json", "--out", tmp_path / "report.html")
     margins = {name: plan["margin"] for name, plan in json.loads(out).items()}
     assert (status, margins) == (0, approx({"classic": 11_900, "lhp": 10_850, "classic_replayed": 5_240}))
-    assert "a gain of €5,610" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "earns about the same as classic planning" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_compare_with_a_spread_adds_the_hedged_and_the_padded_plan(run):
@@ -69,7 +71,7 @@ def test_sweep_takes_shares_as_percentages(run, tmp_path):
     status, out, _ = run("sweep", "--vary", "main-share", "--values", "50%", "1", "--out", tmp_path / "sweep.xlsx")
     assert status == 0
     assert "from €10,850 (50%) to €11,900 (100%)" in out
-    assert pd.read_excel(tmp_path / "sweep.xlsx", "points", engine="openpyxl")["margin"].tolist() == approx(
+    assert pd.read_excel(tmp_path / "sweep.xlsx", "Points", engine="openpyxl")["Margin (€)"].tolist() == approx(
         [10_850, 5_240, 11_900, 11_900]
     )
 
@@ -77,6 +79,20 @@ def test_sweep_takes_shares_as_percentages(run, tmp_path):
 def test_sweep_takes_steps_down(run):
     _, out, _ = run("sweep", "--values", "-0.1", "0", "--product", "Slate", "--json")
     assert [point["point"] for point in json.loads(out)["points"][::2]] == ["−10 points", "Today"]
+
+
+def test_a_sweep_of_data_with_a_spread_answers_with_the_expected_margin(run):
+    data = edited(tiny(), "routings", beta_1=0.6, beta_2=0.2, beta_spread=0.03)
+    answer = json.loads(run("sweep", "--values", "0", "0.05", "--json", data=data)[1])
+    today, more = answer["expected"]["points"]
+    assert today["change"] == 0 and 200 < more["change"] < 500  # On paper, a lot that is 154 m² smaller: €323.
+    assert answer["summary"][0].startswith("Five more points of main tone are worth about €")
+    assert answer["five_more_points"]["found"] == approx(323, abs=1)
+
+
+def test_only_a_time_limit_that_is_asked_for_can_end_without_a_plan():
+    assert settings_from(Namespace(time_limit=None)).patient
+    assert not settings_from(Namespace(time_limit=5)).patient
 
 
 def test_stress_with_a_reserve(run):

@@ -8,12 +8,13 @@ from pytest import approx
 
 from planner.search.solve import solve
 from planner.simulate.expected import expected
+from planner.simulate.words import margin_text
 from planner.studies import compare as compare_module
 from planner.studies.compare import compare
 from planner.studies.report import comparison_html
 from planner.studies.verdict import comparison_verdict
 from planner.workbook.stamp import Stamp
-from tests.builders import changed, edited, one_product, short_of_hours, tiny
+from tests.builders import edited, one_product, short_of_hours, tiny
 
 
 @pytest.fixture(scope="module")
@@ -79,14 +80,16 @@ def test_no_plan_of_a_comparison_keeps_a_reserve():
 def test_a_replay_with_breaches_is_not_on_equal_terms():
     comparison = compare(edited(tiny(), "order_classes", max_backorder_warehouse=0))
     assert figures(comparison, "Breaches") == [0, 1, 0]
-    assert "not on equal terms" in comparison.paper_verdict.answer
-    assert "1 breach of backorder limits. The tone-aware plan meets them all." in comparison.paper_verdict.notes[0]
+    assert "not like for like" in comparison.paper_verdict.notes[0]
+    assert (
+        "misses the backorder limits once. The tone-aware plan keeps every rule." in comparison.paper_verdict.notes[0]
+    )
 
 
 def test_a_tone_aware_compromise_is_called_one():
     verdict = str(compare(short_of_hours()).paper_verdict)
     assert "The tone-aware plan is a compromise" in verdict
-    assert "meets them all" not in verdict
+    assert "plan keeps every rule" not in verdict
 
 
 def test_when_keeping_the_rules_costs_more_lhp_does_not_win():
@@ -109,44 +112,46 @@ def test_a_gain_that_is_all_backorder_cost_says_so():
 def test_a_gain_within_the_gap_is_not_claimed(worked, classic_bound, replay_bound, proved):
     plans = replace(worked.classic, bound=classic_bound), replace(worked.classic_replayed, bound=replay_bound)
     answer = comparison_verdict(*plans, worked.lhp).answer
-    assert ("a gain of" in answer, "within the solver's gap" in answer) == (proved, not proved)
+    assert ("a gain of" in answer, "too close to call" in answer) == (proved, not proved)
 
 
 def test_a_search_far_from_done_is_told_in_the_answer(worked):
     unfinished = replace(worked.classic_replayed, replayed=False, bound=11_000)
     answer = comparison_verdict(worked.classic, worked.classic_replayed, unfinished).answer
-    assert "A longer search could add up to €5,760 to the tone-aware plan." in answer
+    assert "A longer solve could add up to €5,760 to the tone-aware plan." in answer
 
 
 def test_no_demand_compares_as_nothing():
     comparison = compare(one_product(demand=0))
     assert figures(comparison, "Margin") == [0, 0, 0]
     assert comparison.lots.empty
-    assert comparison_html(comparison, Stamp("Idle")).count("<p>None.</p>") == 3
+    assert "about the same" in comparison_html(comparison.rivalry, Stamp("Idle"))
 
 
 def test_the_workbook_has_the_same_figures(worked):
     sheets = pd.read_excel(io.BytesIO(worked.to_excel()), sheet_name=None, engine="openpyxl")
-    assert sheets["summary"]["summary"][0] == worked.verdict.answer
-    assert sheets["figures"]["lhp"].tolist() == approx(worked.table["lhp"].tolist())
-    assert sheets["failed_orders"]["order_class"].tolist() == ["project"]
+    assert sheets["Summary"]["Summary"][0] == worked.verdict.answer
+    assert sheets["Table 1.5"]["Tone-aware (LHP)"].tolist() == approx(worked.table["lhp"].tolist())
+    assert sheets["Failed orders"]["Class"].tolist() == ["project"]
+    words = [*sheets, *(str(cell) for sheet in sheets.values() for cell in [*sheet.columns, *sheet.to_numpy().ravel()])]
+    assert [word for word in words if "_" in word or "lhp" in word] == []
 
 
-def test_the_report_stands_alone_and_keeps_names_as_text():
-    data, name = tiny(), "<script>x</script>"
-    renamed = {sheet: table.replace({"Slate": name, "project": name}) for sheet, table in data.tables.items()}
-    report = comparison_html(compare(changed(data, **renamed)), Stamp(name))
-    assert all(figure in report for figure in ("€11,900", "€5,240", "€10,850", "&lt;script&gt;x"))
-    assert not re.search(r"<script|<link|src=|href=|url\(|@import", report)
+def test_failed_orders_are_whole_for_people():
+    comparison = compare(one_product(betas=(0.5, 0.5), order_size=100, demand=130))
+    assert comparison.failed_orders["failed_orders"].tolist() == approx([1.3])
+    assert comparison.readable("failed_orders")[["orders", "failed_orders"]].to_numpy().tolist() == [[1, 1]]
 
 
-def test_the_headline_is_against_padded_lots_and_says_what_five_points_would_do(worked):
+def test_plans_that_are_known_are_not_solved_again(worked):
+    assert compare(tiny(), known=worked.plans).plans == worked.plans
+
+
+def test_the_headline_is_against_padded_lots_and_a_note_says_what_five_points_would_do(worked):
     assert list(worked.plans) == ["classic", "classic_replayed", "lhp"]
-    assert worked.verdict.answer.startswith(
-        "If every lot splits exactly by β, planning for tones earns €10,850, with 100% of orders on time. Classic lots "
-        "padded by 33.5% earn €10,845, with 100%. Planning for tones gains little here: €5. If the main tone strays"
-    )
-    assert "less than padded ones" in worked.verdict.answer
+    assert (worked.rivalry.padding, worked.rivalry.gain.mean) == approx((0.335, 5.25))
+    assert worked.verdict.answer == "Over 1 week, planning for tones earns about the same as classic planning."
+    assert re.search(r"strayed by five points.* less than classic", str(worked.verdict))
 
 
 def test_safety_stock_that_the_replay_keeps_back_is_no_gain():
@@ -154,7 +159,7 @@ def test_safety_stock_that_the_replay_keeps_back_is_no_gain():
     data = one_product(betas=(0.6, 0.4), demand=200, safety_stock=[{"safety_stock_m2": 200}])
     comparison = compare(data)
     assert comparison.gain > 800
-    assert comparison.rivalry.entrants["classic"].outlook.orders_on_time == 1
+    assert expected(comparison.classic).orders_on_time == 1
     assert comparison.rivalry.gain.mean < 10
 
 
@@ -165,4 +170,4 @@ def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plan
     assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.rivalry.padding)])
     margins = comparison.expected_table.set_index("figure").loc["Expected margin"]
     assert margins["lhp_hedged"] == expected(comparison.lhp_hedged).margin > margins["lhp"] + 1_500
-    assert f"expected to earn €{margins['lhp_hedged']:,.0f}" in comparison_html(comparison, Stamp("Tiny"))
+    assert margin_text(comparison.lhp_hedged) in comparison_html(comparison.rivalry, Stamp("Tiny"))

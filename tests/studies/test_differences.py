@@ -45,8 +45,6 @@ def test_results_differ_by_figure_and_the_words_claim_no_more():
     first, second = solve(tiny()), solve(set_shares(tiny(), [1]))
     table = result_differences(first, second).set_index("figure")["difference"]
     assert table[["Margin", "Production cost", "Revenue"]].tolist() == approx([1_050, -1_000, 0])
-    assert scenario_verdict(("A", "B"), first, second).sentences == [
-        "“B” earns €11,900, which is €1,050 more than “A”."
-    ]
-    assert "not proved" in scenario_verdict(("A", "B"), replace(first, bound=12_000), second).answer
-    assert "not on equal terms" in str(scenario_verdict(("A", "B"), first, solve(short_of_hours())))
+    assert scenario_verdict(("A", "B"), first, second).sentences == ["“B” earns about €1,000 (10%) more than “A”."]
+    assert "might close" in str(scenario_verdict(("A", "B"), replace(first, bound=12_000), second))
+    assert "flatters its margin" in str(scenario_verdict(("A", "B"), first, solve(short_of_hours())))

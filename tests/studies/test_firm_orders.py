@@ -21,7 +21,7 @@ def test_the_classic_lot_breaks_a_promise_that_the_tone_aware_lot_keeps():
     assert figures.loc["Firm orders"].tolist() == [1, 1, 1]
     assert figures.loc["Firm orders on time"].tolist() == [1, 0, 1]
     assert result.failed_orders["failed_orders"].tolist() == [1]
-    assert "1 breach of promised dates" in str(result.paper_verdict)
+    assert "misses the promised dates once" in str(result.paper_verdict)
     assert result.expected_table.set_index("figure").loc["Firm orders on time", ["classic", "lhp"]].tolist() == [0, 1]
 
 

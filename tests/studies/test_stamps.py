@@ -16,7 +16,7 @@ from tests.plan.worked import worked_plan
 
 
 def about(content):
-    return dict(openpyxl.load_workbook(io.BytesIO(content))["about"].values)
+    return dict(openpyxl.load_workbook(io.BytesIO(content)).worksheets[-1].values)
 
 
 @pytest.mark.parametrize("command", [["compare"], ["stress", "--draws=2"], ["sweep", "--values=0"]])

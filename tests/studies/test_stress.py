@@ -61,7 +61,7 @@ def test_data_with_a_spread_is_tested_at_its_own_with_the_hedged_and_the_padded_
     assert (result.spread, list(result.plans)) == (None, ["lhp", "classic", "classic_padded", "lhp_hedged"])
     assert result.figure("lhp_hedged", "margin_mean") == approx(expected(result.plans["lhp_hedged"]).margin)
     assert result.lead("lhp_hedged", "lhp").mean > 1_500
-    assert "the hedged tone-aware lots earn" in result.verdict.answer
+    assert f"ahead in {result.lead('lhp_hedged', 'classic_padded').wins} of 1,000" in result.verdict.answer
 
 
 def test_the_padded_lots_of_a_comparison_are_not_replayed_again():
@@ -91,12 +91,12 @@ def test_a_plan_of_other_data_is_not_tested():
 
 def test_breaches_are_counted_and_told():
     result = stress(edited(tiny(), "order_classes", max_backorder_warehouse=0), draws=2, spread=0, **EXACTLY)
-    assert "0 for the tone-aware lots, 2 for the classic lots" in str(result.verdict)
+    assert "0 for the tone-aware plan, 2 for the classic plan" in str(result.verdict)
 
 
 @pytest.mark.parametrize(("chance", "proved"), [(50, True), (150, False), (math.inf, False)])
 def test_a_lead_within_chance_is_not_claimed(chance, proved):
-    assert ("not proved" not in str(Lead(100, chance, wins=3))) == proved
+    assert ("could be chance" not in str(Lead(100, chance, wins=3))) == proved
 
 
 @pytest.mark.parametrize("made", [0, 2])
@@ -106,15 +106,16 @@ def test_a_stopped_test_keeps_its_draws(with_reserve, made):
         tiny(), plans=plans, on_progress=events.append, should_stop=lambda: len(events) > made + 1, **EXACTLY
     )
     assert result.count == made
-    assert ("Only 2 of the 100 draws" if made else "No draw") in str(result.verdict)
+    assert ("Only 2 of the 100 runs" if made else "No trial run") in str(result.verdict)
     assert len(json.loads(json.dumps(result.to_json(), allow_nan=False))["draws"]) == 2 * made
 
 
 def test_the_workbook_has_the_draws_and_the_assumptions(with_reserve):
     sheets = pd.read_excel(io.BytesIO(with_reserve.to_excel()), sheet_name=None, engine="openpyxl")
-    assert sheets["draws"]["margin"].tolist() == approx(with_reserve.draws["margin"].tolist())
-    assert sheets["plans"]["margin_as_planned"].tolist() == approx([10_850, 5_240, 9_800])
-    assert "Lots and setups stay as planned" in " ".join(sheets["assumptions"]["assumption"])
+    assert sheets["Trial runs"]["Margin (€)"].tolist() == approx(with_reserve.draws["margin"].tolist())
+    as_planned = sheets["Figures"].set_index("Figure").loc["Margin if every lot splits as planned"]
+    assert as_planned[["Tone-aware", "Classic, as planned"]].tolist() == approx([10_850, 5_240])
+    assert "Lots and changeovers stay as planned" in " ".join(sheets["Assumptions"]["Assumption"])
 
 
 @pytest.mark.parametrize("options", [{"draws": 0}, {"spread": 5}, {"spread": math.nan}, {"seed": -1}])

@@ -10,8 +10,9 @@ from planner.data.adjust import Scope
 from planner.data.problems import InputError, NoPlanError
 from planner.search.solve import solve
 from planner.studies import attempts
+from planner.studies.axes import Point
 from planner.studies.sweep import sweep
-from planner.studies.sweep_result import Difference, Point, Solved
+from planner.studies.sweep_result import Difference, Solved
 from tests.builders import changed, demand_rows, edited, tiny
 
 EXACTLY = {"workers": 1, "gap": 0, "time_limit": 60}
@@ -84,12 +85,12 @@ def test_five_more_points_are_worth_the_smaller_lot_and_only_on_the_product_that
     assert (result.worth.least, result.worth.found, result.worth.most) == approx([2.1 * saved_m2] * 3, abs=0.01)
     by_product = result.worth_by_product.set_index("product")["worth"].to_dict()
     assert by_product == approx({"Slate": 2.1 * saved_m2, "Sand": 0}, abs=0.01)
-    assert "change the margin by +€323 over the 1 period planned" in result.verdict.answer
-    assert "most on Slate (+€323)." in result.verdict.notes[0]
+    assert "change the margin by +€323 over 1 week" in result.verdict.answer
+    assert "most on Slate (+€323)." in result.verdict.notes[1]
     assert json.loads(json.dumps(result.to_json(), allow_nan=False))["five_more_points"]["found"] == result.worth.found
     sheets = pd.read_excel(io.BytesIO(result.to_excel()), sheet_name=None, engine="openpyxl")
-    assert sheets["points"]["margin"].tolist() == approx(result.table["margin"].tolist())
-    assert sheets["five_more_points"]["product"].tolist() == ["Slate", "Sand"]
+    assert sheets["Points"]["Margin (€)"].tolist() == approx(result.table["margin"].tolist())
+    assert sheets["Five more points"]["Product"].tolist() == ["Slate", "Sand"]
 
 
 def test_a_scope_leaves_the_other_products_alone():
@@ -179,23 +180,16 @@ def test_a_point_without_a_plan_does_not_end_the_sweep(monkeypatch):
     assert result.worth is None
 
 
-def test_a_solve_that_finds_nothing_gets_more_time(monkeypatch):
-    def slow(data, settings, time_limit=60, **options):
-        if time_limit <= 60:
-            raise NoPlanError("No plan.")
-        return solve(data, settings, **options)
-
-    monkeypatch.setattr(attempts, "solve", slow)
-    assert margins(sweep(tiny(), values=[0], **EXACTLY)) == approx([10_850])
+def test_a_point_goes_on_until_it_has_a_plan():
+    assert len(sweep(tiny(), values=[0], workers=1, time_limit=0.01).done) == 1
 
 
 def test_a_difference_inside_the_bands_is_not_claimed():
     before = solve(tiny())
     after = replace(before, money=replace(before.money, revenue=15_100), bound=11_000)
-    assert "not proved: the true figure lies between −€50 and +€150" in str(
-        Difference.between(replace(before, bound=11_000), after)
-    )
-    assert "Allowing for" in str(Difference.between(replace(before, bound=10_900), after))
+    loose = Difference.between(replace(before, bound=11_000), after)
+    assert loose.within_gap and "lies between −€50 and +€150" in str(loose)
+    assert not Difference.between(replace(before, bound=10_900), after).within_gap
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,14 @@ from functools import partial
 import pytest
 from pytest import approx
 
-from planner.data.adjust import set_shares
+from planner.data.adjust import set_shares, set_spread
 from planner.data.draft import Draft
+from planner.search.solve import solve
 from planner.workspace import solving, tabs
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.tabs import Tabs
 from planner.workspace.workspace import Workspace
-from tests.builders import carry_over, tiny
+from tests.builders import carry_over, edited, tiny
 
 
 def new_workspace():
@@ -40,10 +41,10 @@ def test_a_solve_runs_in_the_background_and_a_change_of_beta_moves_the_margin(wo
     assert workspace.plan.margin == approx(10_850)
     workspace.edit("One tone", set_shares(workspace.data, [1]))
     assert workspace.plan_is_stale
-    solve = workspace.solve(gap=0)
-    assert solve.wait(90)
+    running = workspace.solve(gap=0)
+    assert running.wait(90)
     assert (workspace.previous_plan.margin, workspace.plan.margin) == approx((10_850, 11_900))
-    assert solve.margins[-1].margin == approx(11_900)
+    assert running.margins[-1].margin == approx(11_900)
     assert not workspace.plan_is_stale
 
 
@@ -103,8 +104,49 @@ def test_unsaved_follows_edits_saves_and_deletion(workspace, store):
 def test_reset_goes_back_to_the_data_as_first_mended(workspace):
     workspace.load(Draft.of(tiny()).with_tables(lines=[]), "Broken")
     workspace.edit("Mend", Draft.of(tiny()))
-    workspace.edit("One tone", set_shares(workspace.data, [1]))
-    assert workspace.baseline.fingerprint == tiny().fingerprint
+    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
+    assert workspace.today.fingerprint == tiny().fingerprint
+
+
+def test_today_keeps_other_edits_and_takes_on_a_beta_that_is_no_trial(workspace):
+    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
+    workspace.edit("Dearer", edited(workspace.data, "prices", price_per_m2=11))
+    assert workspace.today.fingerprint == edited(tiny(), "prices", price_per_m2=11).fingerprint
+    workspace.edit("Learned", set_shares(workspace.data, [0.7, 0.3]))
+    assert workspace.today is workspace.data
+    workspace.undo()
+    assert workspace.today.routings["Slate", "Kiln 1"].shares == (0.5, 0.3, 0.2)
+
+
+def test_data_and_rules_that_come_back_bring_their_plan(workspace, plan):
+    workspace.keep_plan(CURRENT, plan)
+    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
+    workspace.keep_plan(CURRENT, other := solve(workspace.data))
+    workspace.edit("Reset", workspace.today, is_trial=True)
+    assert (workspace.plan, workspace.draft) == (plan, workspace.origin.scenario.draft)
+    workspace.undo()
+    assert workspace.plan is other
+    workspace.settings = replace(workspace.settings, setups="paper")
+    workspace.keep_plan(CURRENT, solve(workspace.data, setups="paper"))
+    workspace.settings = replace(workspace.settings, setups="runnable")
+    assert workspace.plan is other
+
+
+def test_a_plan_for_other_data_waits_for_that_data(workspace, plan):
+    workspace.keep_plan(CURRENT, plan)
+    workspace.offer_plan(other := solve(set_shares(tiny(), [1])))
+    workspace.offer_plan(solve(tiny()))
+    assert workspace.plan is plan
+    workspace.edit("One tone", set_shares(tiny(), [1]))
+    assert workspace.plan is other
+
+
+def test_a_solve_never_replaces_a_hedged_plan_with_one_that_is_expected_to_earn_less(workspace, jobs):
+    workspace.edit("Spread", set_spread(tiny(), 0.03))
+    workspace.keep_plan(CURRENT, hedged := solve(workspace.data, time_limit=300))
+    workspace.solve()
+    jobs[0]["on_result"](solve(workspace.data, hedge=False))
+    assert workspace.plan is hedged
 
 
 def test_each_tab_has_its_own_workspace_and_a_duplicate_starts_as_a_copy():

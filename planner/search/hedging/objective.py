@@ -15,7 +15,7 @@ from planner.search.hedging.sizing import Sample
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import SEARCH_SEED
 from planner.simulate.kernel import BROKEN_M2, LATE_ORDERS, live, takings
-from planner.simulate.market import Market
+from planner.simulate.market import Market, tones_of
 
 _STRATUM = 8
 """Splits drawn for each one that is kept. So many already put nearly one in each equally likely range."""
@@ -31,7 +31,9 @@ class ProductValue:
         self.columns = np.array([layout.lot[place] for place in places], np.intp)
         routings = [layout.routings[r] for r, _ in places]
         splits = [_stratified(routing.shares, routing.beta_spread, draws, rng) for routing in routings]
-        firings = market.firings([(layout.routings[r].line, t) for r, t in places], splits)
+        firings = market.firings(
+            [(layout.routings[r].line, t) for r, t in places], splits, tones_of(market.data, market.product)
+        )
         price = float((market.terms.price + market.terms.backorder_cost).max(initial=1))
         self.sample = Sample(
             market.orders(draws, SEARCH_SEED + draws, rough=True), market.terms, firings, price, 0.0, clock.stopped

@@ -8,15 +8,14 @@ import streamlit as st
 
 from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.examples.sample import sample
 from planner.ui import page
 from planner.ui.data import importing
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
 from planner.ui.promise_changes import show_promise_changes
-from planner.ui.session import SAMPLE_NAME
 from planner.workbook.stamp import Stamp
 from planner.workbook.write import template_bytes, workbook_bytes
+from planner.workspace.samples import SAMPLES, open_sample
 from planner.workspace.workspace import Workspace
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -57,7 +56,8 @@ def show_files(workspace: Workspace) -> None:
             "Template", template_bytes, "template.xlsx", icon=":material/draft:", help="A blank workbook with help."
         )
         with st.popover("Start again"):
-            st.button("With the sample company", on_click=workspace.load, args=(sample(), SAMPLE_NAME), type="tertiary")
+            for name in SAMPLES:
+                st.button(f"With the {name.lower()}", on_click=open_sample, args=(workspace, name), type="tertiary")
             st.button("With empty tables", on_click=_start_empty, args=(workspace,), type="tertiary")
 
     with st.container():

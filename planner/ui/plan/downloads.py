@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -13,10 +14,10 @@ from planner.plan.plan import Plan
 from planner.ui import page
 from planner.workbook.stamp import Stamp
 
-_FILES = {
+_FILES: dict[str, tuple[str, Callable[[Plan, Stamp], bytes], str, str]] = {
     "programme": ("Kiln programme", programme_excel, "print", "Ready to print: a page for each line and period."),
     "purchasing": ("Purchasing list", purchasing_excel, "print", "Ready to print: by period and supplier."),
-    "plan": ("Download for Excel", plan_excel, "download", "Every table of the plan."),
+    "plan": ("Excel", partial(plan_excel, in_words=True), "download", "Every table of the plan."),
 }
 
 

@@ -27,10 +27,9 @@ def show_availability(plan: Plan) -> None:
         table = figures.of_product(
             remember(figures.availability, plan), pick_product(plan, "plan_product", "All products")
         )
-        kind = "homogeneous tile" if plan.settings.whole_orders else "tile, tones not counted"
+        kind = "tile in whole orders of one tone" if plan.settings.whole_orders else "tile, tones not counted"
         st.markdown(
-            f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for "
-            f"{text.count(table['orders'].sum(), 'order')}."
+            f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for {text.orders(table['orders'].sum())}."
         )
     if len(table):
         figure = by_period(plan, table, "order_class", "m2", theme.class_colours(plan.data))

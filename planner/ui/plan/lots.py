@@ -89,7 +89,7 @@ def _show_safety(lots: pd.DataFrame) -> None:
 
 
 def _in_words(orders: Mapping[str, float]) -> str:
-    return ", ".join(f"{text.quantity(count)} {order_class}" for order_class, count in orders.items()) or "none"
+    return ", ".join(f"{text.number(max(1, count))} {order_class}" for order_class, count in orders.items()) or "none"
 
 
 def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
@@ -115,7 +115,7 @@ def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
             x=[count * size for count in counts],
             name=chart_text(f"{order_class}, {text.m2(size)} each"),
             marker_color=colours[order_class],
-            text=[f"{text.quantity(count)}×" if count else "" for count in counts],
+            text=[f"{text.number(max(1, count))}×" if count else "" for count in counts],
             insidetextanchor="middle",
             hovertemplate="%{text} = %{x}",
             **common,

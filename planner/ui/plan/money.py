@@ -13,7 +13,7 @@ from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.ui import theme
-from planner.ui.plan.parts import MONEY_AXIS, labels, remember, show_table
+from planner.ui.plan.parts import MANY_PRODUCTS, MONEY_AXIS, labels, remember, show_table
 
 _KEYS = {"period": "By period", "product": "By product", "order_class": "By class"}
 _NOTES = {
@@ -46,6 +46,8 @@ def show(plan: Plan) -> None:
         theme.show_chart(_bars(plan, table, key), 320, alt=f"Margin {_KEYS[key].lower()}")
     ranked = key == "product" and len(table) > _BEST + _WORST
     st.caption(_NOTES[key] + (f" The chart shows the {_BEST} best and the {_WORST} weakest." if ranked else ""))
+    if key == "product" and len(table) > MANY_PRODUCTS:
+        table = table.sort_values("margin", kind="stable")
     show_table(with_descriptions(plan.data, table[[key, "margin", *FIGURES]]))
 
 

@@ -10,13 +10,14 @@ from planner import text
 from planner.data.cells import typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
+from planner.explain.attention import needing_attention
 from planner.plan import overrule
 from planner.plan.overrule import Lot
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
 from planner.ui import page
 from planner.ui.escape import md
-from planner.ui.plan.parts import pick, show_table
+from planner.ui.plan.parts import MANY_PRODUCTS, pick, remember, show_table
 
 _LOT_M2 = SCHEMA["fixed_lots"].column("lot_m2")
 
@@ -38,15 +39,17 @@ def _change(label: str, change: Callable[[], MasterData]) -> None:
 
 def _one_lot(plan: Plan, data: MasterData) -> None:
     planned = totals(plan.lots, "lot_m2", "product", "line", "period")
+    first = remember(needing_attention, plan) if len(data.products) > MANY_PRODUCTS else {}
+    products = [name for name in dict.fromkeys([*first, *data.products]) if data.routings_of.get(name)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        product = pick("Product", list(dict.fromkeys(product for product, _ in data.routings)), "plan_fix_product")
+        product = pick("Product", products, "plan_fix_product")
         lots = [(product, line, t) for t in data.periods for line in data.lines if (product, line) in data.routings]
 
         def describe(lot: Lot) -> str:
             return f"{lot[2]}, {lot[1]}: {text.m2(planned[lot]) if planned[lot] else 'no lot'}"
 
-        first = next((number for number, lot in enumerate(lots) if planned[lot]), 0)
-        lot = st.selectbox("Lot", lots, first, format_func=describe, key=f"plan_fix_lot {product}")
+        planned_first = next((number for number, lot in enumerate(lots) if planned[lot]), 0)
+        lot = st.selectbox("Lot", lots, planned_first, format_func=describe, key=f"plan_fix_lot {product}")
     if lot is None:
         return
     name, now = f"{product} on {lot[1]} in {lot[2]}", planned[lot]

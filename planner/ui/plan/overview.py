@@ -29,7 +29,7 @@ def show(plan: Plan) -> None:
     if plan.settings.model == "classic":
         st.info("This classic plan is blind to tones. Compare shows what it really earns.", icon=":material/info:")
     elif plan.replayed:
-        st.info("These lots were planned earlier, and are only cut and distributed here.", icon=":material/info:")
+        st.info("These lots were planned earlier. Here they are only shared among the orders.", icon=":material/info:")
     elif not (plan.hedged or workspace.solving or workspace.plan_is_stale):
         _offer_to_hedge(plan)
     before = workspace.previous_plan
@@ -53,7 +53,7 @@ def _offer_to_hedge(plan: Plan) -> None:
         if not plan.settings.lot_remnants:
             st.info("With no remnant allowed, lots cannot be sized for straying tones.", icon=":material/shield:")
         elif plan.data.has_spread:
-            st.info("These lots are cut exactly to β, with nothing added for safety.", icon=":material/shield:")
+            st.info("These lots leave no room for tones that stray.", icon=":material/shield:")
             page.solve_button("Plan for the spread", icon=":material/shield:")
         else:
             st.info(md(words.five_points(plan)), icon=":material/shield:")
@@ -65,17 +65,17 @@ def _offer_to_hedge(plan: Plan) -> None:
 def _expected_figures(plan: Plan) -> list[_Figure]:
     outlook = expected(plan)
     return [
-        ("Expected margin", text.money(outlook.margin), md(words.range_of(outlook))),
+        ("Expected margin", words.margin_text(plan), md(words.range_of(outlook))),
         (
             "On paper",
             text.money(plan.margin),
-            "If nothing strayed, and every m² of the forecast were ordered. All tabs but Risks show that.",
+            "If every lot split exactly as planned, and every m² of the forecast were ordered. "
+            "All tabs but Risks show that.",
         ),
         (
             "Orders on time",
             text.chance(outlook.orders_on_time),
-            f"On average {text.quantity(outlook.late_orders)} of {text.count(outlook.orders, 'order')} cannot be "
-            "served whole in the period in which they are due.",
+            f"Late on average: {text.orders(outlook.late_orders)}, of {outlook.orders:,}.",
         ),
     ]
 
@@ -91,8 +91,8 @@ def _paper_figures(plan: Plan, glance: Headline) -> list[_Figure]:
         (
             "Orders on time",
             summary.on_time(glance),
-            f"{text.number(glance.orders_on_time)} of {text.count(glance.orders, 'order')} are served in the "
-            "period in which they are due.",
+            f"{text.whole_on_time(glance.orders_on_time, glance.orders):,} of {text.orders(glance.orders)} are "
+            "served in the period in which they are due.",
         ),
         (
             "Remnants of new lots",

@@ -12,22 +12,28 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.plan.margins import FIGURES
+from planner.explain.attention import needing_attention
 from planner.plan.plan import Plan
 from planner.plan.programme import described
 from planner.ui.escape import chart_text
+from planner.workbook.titles import title
 
 T = TypeVar("T")
 MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}
 M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
 
+MANY_PRODUCTS = 20
+
 _answers: WeakKeyDictionary[Plan, dict[Hashable, Any]] = WeakKeyDictionary()
 _WIDTHS = {"reason": 520, "what": 300}
-_UNITS = {"_m2": "m²", "_hours": "h"}
-_TITLES = {"m2": "m²", "order_class": "Class", "on_time_share": "On time", "sub_lot": "Sub-lot", "hours": "Hours"}
-_TITLES |= {"orders_on_time_share": "Orders on time", "m2_on_time_share": "m² on time", "order_m2": "Size (m²)"}
-_TITLES |= {"firm_m2": "Firm orders (m²)", "safety_m2": "For safety (m²)", "reason": "Why"}
-_CHANCES = ("on_time_share", "orders_on_time_share", "m2_on_time_share", "chance")
+_CHANCES = (
+    "on_time_share",
+    "orders_on_time_share",
+    "m2_on_time_share",
+    "chance",
+    "classic_on_time_share",
+    "lhp_on_time_share",
+)
 """Never rounded up to 100%."""
 
 
@@ -58,36 +64,34 @@ def pick(
 
 
 def pick_product(plan: Plan, key: str, everything: str | None = None) -> Any:
-    return pick("Product", plan.data.products, key, everything, partial(described, plan.data))
+    """A long list begins with the products that need attention."""
+    if len(plan.data.products) <= MANY_PRODUCTS:
+        return pick("Product", plan.data.products, key, everything, partial(described, plan.data))
+    troubles = remember(needing_attention, plan)
+
+    def words(product: str) -> str:
+        return " · ".join(filter(None, (described(plan.data, product), troubles.get(product))))
+
+    return pick("Product", list(dict.fromkeys([*troubles, *plan.data.products])), key, everything, words)
 
 
 def show_table(table: pd.DataFrame, **options: Any) -> Any:
     """With headings and units in place of column names, and numbers rounded for reading."""
     config: dict[str, Any] = {}
     for name, column in table.items():
-        title = _title(str(name))
+        heading = title(str(name), column.dtype == float)
         if name in _CHANCES:
             table = table.assign(**{str(name): column.map(text.short_of_sure)})
         if name in ("load", *_CHANCES):
-            config[str(name)] = st.column_config.NumberColumn(title, format="percent", step=0.001)
+            config[str(name)] = st.column_config.NumberColumn(heading, format="percent", step=0.001)
         elif column.dtype == float:
-            whole = "hour" not in str(name) and (name != "orders" or (column % 1 == 0).all())
-            config[str(name)] = st.column_config.NumberColumn(title, format="%,.0f" if whole else "%,.1f")
+            whole = "hour" not in str(name)
+            config[str(name)] = st.column_config.NumberColumn(heading, format="%,.0f" if whole else "%,.1f")
         elif column.dtype == int:
-            config[str(name)] = st.column_config.NumberColumn(title, format="%,d")
+            config[str(name)] = st.column_config.NumberColumn(heading, format="%,d")
         else:
-            config[str(name)] = st.column_config.Column(title, width=_WIDTHS.get(str(name)))
+            config[str(name)] = st.column_config.Column(heading, width=_WIDTHS.get(str(name)))
     return st.dataframe(table, hide_index=True, column_config=config, placeholder="", **options)
-
-
-def _title(column: str) -> str:
-    if column in _TITLES:
-        return _TITLES[column]
-    unit = text.CURRENCY if column in (*FIGURES, "margin", "cost", "worth") else ""
-    for suffix, symbol in _UNITS.items():
-        if column.endswith(suffix):
-            column, unit = column.removesuffix(suffix), symbol
-    return column.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
 
 
 def labels(names: Iterable[object]) -> list[str]:

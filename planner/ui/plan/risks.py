@@ -13,9 +13,10 @@ from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.simulate import words
 from planner.simulate.expected import Expected, expected
-from planner.ui import study, theme
+from planner.ui import theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import MONEY_AXIS, remember, show_table
+from planner.ui.studies.parts import show_notes
 
 
 def show(plan: Plan) -> None:
@@ -30,13 +31,13 @@ def show(plan: Plan) -> None:
     with right:
         st.subheader("How far the margin may stray", anchor=False)
         st.markdown(md(words.range_of(outlook)))
-        theme.show_chart(_margins(outlook), 290, alt="The number of draws at each margin")
+        theme.show_chart(_margins(outlook), 290, alt="The number of trial runs at each margin")
     for column, key in zip(st.columns((5, 3), gap="medium"), ("product", "order_class"), strict=True):
         with column:
             st.subheader(f"On time, by {key.removeprefix('order_')}", anchor=False)
             table = expected_service(plan, key).sort_values("m2_on_time_share", kind="stable")
             show_table(with_descriptions(plan.data, table))
-    study.show_assumptions()
+    show_notes(words.ASSUMPTIONS)
 
 
 def _show_firm(plan: Plan) -> None:
@@ -58,8 +59,8 @@ def _say_unsure(table: pd.DataFrame, noun: str) -> None:
 
 
 def _margins(outlook: Expected) -> go.Figure:
-    bars = go.Histogram(x=outlook.by_draw["margin"], marker_color=theme.BLUE, hovertemplate="%{y} draws<extra></extra>")
-    figure = go.Figure(bars, {"xaxis": {**MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Draws"}, "bargap": 0.05})
+    bars = go.Histogram(x=outlook.by_draw["margin"], marker_color=theme.BLUE, hovertemplate="%{y} runs<extra></extra>")
+    figure = go.Figure(bars, {"xaxis": {**MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Trial runs"}, "bargap": 0.05})
     return figure.add_vline(
         outlook.margin, line={"color": theme.GREY, "dash": "dot"}, annotation_text="Expected", annotation_position="top"
     )

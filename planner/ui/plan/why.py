@@ -15,9 +15,11 @@ from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
+from planner.ui.progress import job_bar
 from planner.workspace.scenario import CURRENT
 
 if TYPE_CHECKING:
@@ -106,9 +108,7 @@ def _mending(plan: Plan) -> None:
 
     def progress() -> None:
         if job and job.running:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.info(job.events[-1] if job.events else "Starting…", icon="spinner")
-                st.button("Stop", key="stop_mend", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
+            job_bar(job, job.events[-1] if job.events else "Starting", MOST_MEND_SOLVES * plan.settings.time_limit)
 
     if job:
         running = job.running
@@ -119,7 +119,7 @@ def _mending(plan: Plan) -> None:
             _show_mend(job.result)
             return
         if not job.error:
-            st.info("No change was confirmed before the search ended. Allow more time on the Solve page, or try again.")
+            st.info("No change was found that mends it. The reasons above say where to look.")
     if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
         from planner.studies.mend import mend  # It loads the solver, which drawing the page does not need.
 

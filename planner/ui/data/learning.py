@@ -1,5 +1,7 @@
 """β, first quality and order classes from a company's records, applied only when confirmed."""
 
+from __future__ import annotations
+
 import pandas as pd
 import streamlit as st
 
@@ -8,13 +10,16 @@ from planner.data.master import MasterData
 from planner.learn.classes import MAX_CLASSES, learn_classes
 from planner.learn.records import read_order_lines, read_sorting_records, usual_labels
 from planner.learn.splits import MIN_LOTS, LearnedSplits, learn_splits
-from planner.ui import learn as view
 from planner.ui import page, theme
+from planner.ui.data import learned as view
 from planner.ui.escape import md
 
+_TOPICS = ("β and first quality", "Order classes")
 
-def confirm(label: str, applied: MasterData, proposal: object) -> bool:
+
+def _confirm(data: MasterData, label: str, applied: MasterData, proposal: object) -> bool:
     """Nothing changes until this button is pressed. It rests while the data is what this `proposal` made it."""
+    workspace = page.workspace()
     if workspace.memo.get(label) == (proposal, data.fingerprint):
         st.button("Applied", icon=":material/check:", disabled=True)
         return False
@@ -25,7 +30,7 @@ def confirm(label: str, applied: MasterData, proposal: object) -> bool:
     return pressed
 
 
-def ask_estimate(records: pd.DataFrame) -> LearnedSplits:
+def _ask_estimate(data: MasterData, records: pd.DataFrame) -> LearnedSplits:
     labels = sorted(records["quality"].unique())
     usual_first, usual_scrap = usual_labels(records)
     columns = st.columns([3, 3, 2])
@@ -40,9 +45,9 @@ def ask_estimate(records: pd.DataFrame) -> LearnedSplits:
     return learn_splits(data, records, first=first, scrap=scrap, min_lots=least)
 
 
-def show_splits(records: pd.DataFrame) -> None:
+def _show_splits(data: MasterData, records: pd.DataFrame) -> None:
     lead = st.container()
-    learned = ask_estimate(records)
+    learned = _ask_estimate(data, records)
     lead.markdown(f"##### {learned.verdict}", anchors=False)
     shown = learned.estimated
     if len(shown) > view.MOST_BARS:
@@ -58,14 +63,14 @@ def show_splits(records: pd.DataFrame) -> None:
         first_quality = st.checkbox("First-quality share", True)
     with button:
         applied = learned.apply(betas=betas, first_quality=first_quality)
-        if confirm("Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
+        if _confirm(data, "Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
             st.rerun()
     view.show_splits(learned.routings)
     with st.expander("First quality over all lines, as it is applied"):
         view.show_qualities(learned)
 
 
-def show_classes(lines: pd.DataFrame) -> None:
+def _show_classes(data: MasterData, lines: pd.DataFrame) -> None:
     lead = st.container()
     proposed = learn_classes(data, lines)
     counts = range(1, MAX_CLASSES + 1)
@@ -83,30 +88,29 @@ def show_classes(lines: pd.DataFrame) -> None:
         move = st.checkbox("Move the forecast towards these shares", True, help=help)
     applied = learned.apply(shares=move)
     with button:
-        if confirm("Apply these classes", applied, (learned.classes.to_json(), move)):
+        if _confirm(data, "Apply these classes", applied, (learned.classes.to_json(), move)):
             st.rerun()
     view.show_classes(learned, applied)
     with st.expander("By product, as it is applied"):
         view.show_product_classes(learned)
 
 
-workspace = page.begin("Learn from records")
-data = page.need_data()
-splits_tab, classes_tab = st.tabs(["β and first quality", "Order classes"], key="learn_tab", on_change="rerun")
-if splits_tab.open:
-    with splits_tab:
+def show_learning(data: MasterData) -> None:
+    what = st.segmented_control(
+        "Learn", _TOPICS, default=_TOPICS[0], required=True, key="learn_what", persist_state="session"
+    )
+    if what == _TOPICS[0]:
         label = "Sorting-line records, as Excel or CSV, with the columns lot, product, line, quality, tone, gage and m2"
         if (records := view.ask_records("sorting_records", label, read_sorting_records, data)) is not None:
-            show_splits(records)
+            _show_splits(data, records)
         else:
             st.caption(
                 "A column for each grade will do in place of quality and m2. "
                 "You will see how lots of each product split on each line. Nothing changes until you apply it."
             )
-else:
-    with classes_tab:
+    else:
         label = "Past order lines, as Excel or CSV, with the columns product and m2"
         if (lines := view.ask_records("order_lines", label, read_order_lines, data)) is not None:
-            show_classes(lines)
+            _show_classes(data, lines)
         else:
             st.caption("You will see order classes that fit these sizes. Nothing changes until you apply them.")

@@ -1,0 +1,66 @@
+"""A sensitivity, worked out in passes that each give a better answer than the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from planner.data.master import MasterData
+from planner.plan.plan import Plan
+from planner.simulate.variants import Poll
+from planner.studies.axes import FIVE_POINTS, Grid, Point
+from planner.studies.sensitivity import Sensitivity
+from planner.studies.what_if import FEW_DRAWS, MANY_DRAWS, Figures, WhatIf
+
+
+class Step(NamedTuple):
+    """The result so far, and how many points are still to be solved for."""
+
+    result: Sensitivity
+    solves_left: int = 0
+
+
+def refined(
+    what_if: WhatIf,
+    grid: Grid,
+    poll: Poll,
+    solve: Callable[[MasterData], Plan | None],
+    first: Callable[[], float] = float,
+) -> Iterator[Step]:
+    """Few draws, then many, and then a plan from `solve` for each point whose effect is more than luck.
+
+    The points nearest the value that `first` gives at the time come first. Without a spread, few draws are enough.
+    """
+
+    def distance(point: Point) -> tuple[float, float]:
+        return abs(point.order_size - 1), abs(point.value - first())
+
+    points = sorted(grid.variants, key=distance)
+    found: dict[Point, Figures] = {}
+    draws = FEW_DRAWS
+
+    def result() -> Sensitivity:
+        five = grid.variants.get(Point(FIVE_POINTS)) if grid.vary == "main_tone" else None
+        five_more = what_if.change_by_product(five, draws, poll) if five else None
+        return Sensitivity(what_if, grid, dict(found), True, five_more)
+
+    def work_out_all() -> None:
+        for _ in range(2):  # The second time, each point has the others' lots to try.
+            found.update({point: what_if.figures(grid.variants[point], draws, poll) for point in points})
+
+    while point := min((each for each in points if each not in found), key=distance, default=None):
+        found[point] = what_if.figures(grid.variants[point], draws, poll)
+        yield Step(Sensitivity(what_if, grid, dict(found), is_rough=True))
+    if any(variant.has_spread for variant in grid.variants.values()):
+        draws = MANY_DRAWS
+    work_out_all()
+    moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.luck]
+    waiting = [point for point in moved if not what_if.has_plan(grid.variants[point])]
+    while waiting:
+        yield Step(result(), len(waiting))
+        waiting.remove(point := min(waiting, key=distance))
+        if not what_if.has_plan(grid.variants[point]) and (plan := solve(grid.variants[point])):
+            what_if.add([plan])
+            work_out_all()
+    yield Step(replace(result(), is_rough=False))

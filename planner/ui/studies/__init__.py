@@ -1,0 +1,1 @@
+"""The parts of Compare, Move β and Sensitivity."""

@@ -1,0 +1,131 @@
+"""Each tone's share, and each class's order size and backorder limits. Products keep their differences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from planner.data import adjust
+from planner.data.adjust import Scope
+from planner.data.cells import number_text, typed_number
+from planner.data.master import MasterData
+from planner.data.schema import SCHEMA
+from planner.data.typical import Spread, TypicalLot, whole_percents
+from planner.studies.axes import MOST_SUB_LOTS
+from planner.ui import page
+from planner.ui.escape import md
+from planner.ui.studies.sliders import try_out
+
+
+def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None:
+    shares, classes = st.columns((5, 6), gap="large")
+    with shares, st.container(gap="xxsmall"):
+        _share_controls(lot, scope)
+        label = "Size of the lot in the picture, m²"
+        st.number_input(
+            label, 1, None, None, 100, key="lot_m2", placeholder=f"{usual_m2:,}", persist_state="session", width=240
+        )
+    with classes, st.container(gap="xsmall"):
+        _class_controls(data, lot, scope)
+    if lot.shares_differ or any(size.least < size.most for size in lot.order_sizes.values()):
+        st.caption("These are averages. A change moves each product from its own value.")
+
+
+def _share_controls(lot: TypicalLot, scope: Scope) -> None:
+    def change(each: Callable[[adjust.Shares], adjust.Shares]) -> None:
+        try_out(f"β of {scope}", partial(adjust.change_shares, change=each, scope=scope))
+
+    def slide(index: int, key: str) -> None:
+        shift = st.session_state[key] / 100 - lot.shares[index]
+        try_out(f"β of {scope}", partial(adjust.shift_share, index=index, shift=shift, scope=scope))
+
+    def drop(index: int) -> None:
+        change(lambda shares: shares[:index] + shares[index + 1 :] or shares)
+
+    for n, percent in enumerate(whole_percents(lot.shares)):
+        key, label = page.showing(f"share_{n}", max(1, percent)), f"Tone {n + 1}"
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(label, width=56)
+            st.slider(
+                label, 1, 100, format="%d%%", key=key, on_change=slide, args=(n, key), label_visibility="collapsed"
+            )
+            st.button("Drop", f"drop_{n}", on_click=drop, args=(n,), type="tertiary", disabled=len(lot.shares) == 1)
+    st.button(
+        "Add a tone",
+        icon=":material/add:",
+        on_click=change,
+        args=(adjust.with_another_sub_lot,),
+        disabled=len(lot.shares) >= MOST_SUB_LOTS,
+        type="tertiary",
+    )
+
+
+def _class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
+    limit = "The most backlog at {}, as a share of that period's demand, for all products. Leave it empty for no limit."
+    headings = {
+        "Class": None,
+        "Order size, m²": None,
+        "Warehouse limit": limit.format("a warehouse"),
+        "Shop limit": limit.format("a shop"),
+    }
+    for column, (heading, help) in zip(_class_row(), headings.items(), strict=True):
+        column.caption(heading, help=help)
+    for name, size in lot.order_sizes.items():
+        label, size_column, *limit_columns = _class_row()
+        label.markdown(md(name))
+        with size_column:
+            _size_input(replace(scope, order_class=name), size)
+        limits = adjust.backorder_limits(data, name)
+        for column, place in zip(limit_columns, limits, strict=True):
+            with column:
+                _limit_input(name, place, limits[place])
+
+
+def _class_row() -> Sequence[DeltaGenerator]:
+    return st.columns((3, 4, 4, 4), vertical_alignment="center", gap="xsmall", wrap=False)
+
+
+def _size_input(scope: Scope, size: Spread) -> None:
+    is_alike = size.least == size.most
+
+    def change(data: MasterData, typed: str) -> MasterData:
+        new = _read_number(typed, "order_size_m2")
+        return (
+            adjust.set_order_size(data, new, scope)
+            if is_alike
+            else adjust.scale_order_sizes(data, new / size.mean, scope)
+        )
+
+    _number_field(f"Order size of {scope.order_class}", number_text(round(size.mean, 6 if is_alike else 1)), change)
+
+
+def _limit_input(order_class: str, place: str, limit: float) -> None:
+    def change(data: MasterData, typed: str) -> MasterData:
+        new = _read_number(f"{typed.rstrip('%')}%", f"max_backorder_{place}") if typed else math.inf
+        return adjust.set_backorder_limits(
+            data, order_class, **(adjust.backorder_limits(data, order_class) | {place: new})
+        )
+
+    shown = "" if limit == math.inf else f"{100 * limit:g}%"
+    _number_field(f"Backorder limit of {order_class} at {place}s", shown, change, placeholder="No limit")
+
+
+def _number_field(
+    label: str, shown: str, change: Callable[[MasterData, str], MasterData], placeholder: str | None = None
+) -> None:
+    """A text field, because a browser's number field turns 12,5 into 125."""
+    key = page.showing(label, shown)
+
+    def apply() -> None:
+        try_out(label, lambda data: change(data, st.session_state[key].strip()))
+
+    st.text_input(md(label), key=key, on_change=apply, placeholder=placeholder, label_visibility="collapsed")
+
+
+def _read_number(typed: str, column: str) -> float:
+    return typed_number(typed, SCHEMA["order_classes"].column(column))

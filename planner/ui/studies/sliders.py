@@ -1,0 +1,91 @@
+"""The sliders of the β page. Each changes the data at once, as a trial that Reset takes back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from planner.data.adjust import Scope
+from planner.data.master import MasterData
+from planner.data.problems import InputError
+from planner.data.shifts import Shifts, Slider
+from planner.studies.axes import AXES
+from planner.ui import page
+from planner.workspace.workspace import UNDO_STEPS
+
+MOST_POINTS = 20
+_FACTORS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0)
+_SPREADS = tuple(points / 100 for points in range(-8, 11))
+_TONES = tuple(points / 100 for points in range(-MOST_POINTS, MOST_POINTS + 1))
+
+
+def shifts_of(data: MasterData) -> Shifts:
+    """Where the sliders stood when they made this data. They are at rest for any other."""
+    found: Shifts = page.workspace().memo.get("shifts", {}).get(data.fingerprint) or Shifts(data)
+    return found
+
+
+def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
+    names = {"family": dict.fromkeys(data.family.values()), "product": data.products, "line": data.lines}
+    names |= {"order_class": data.order_classes} if with_classes else {}
+    scopes = [Scope(), *(Scope(**{kind: name}) for kind in names for name in names[kind])]
+    scopes += [Scope(product=product, line=line) for product, line in data.routings if data.routings_of[product][1:]]
+    by_label = {str(scope)[0].upper() + str(scope)[1:]: scope for scope in scopes}
+    return by_label[st.selectbox("For", by_label, key=f"scope_{with_classes}", persist_state="session", width=260)]
+
+
+def show(shifts: Shifts, scope: Scope) -> None:
+    def slider(name: Slider, label: str, options: tuple[float, ...], words: Callable[[float], str], help: str) -> None:
+        key = page.showing(f"slider_{name}", shifts.value(name, scope))
+
+        def slide() -> None:
+            _slide(f"{label} of {scope}", name, scope, st.session_state[key])
+
+        st.select_slider(label, options, format_func=words, key=key, on_change=slide, help=help)
+
+    tone, size, spread = st.columns((5, 3, 3), gap="large")
+    points = AXES["main_tone"].words
+    with tone:
+        help = "The share of each lot that comes out in its largest tone. Every product moves from its own share."
+        slider("main_tone", "Main tone, β", _TONES, lambda shift: points(shift) if shift else "No change", help)
+    with size:
+        help = "The m² sold stay the same, so larger orders are fewer."
+        slider("order_size", "Order sizes", _FACTORS, lambda f: "No change" if f == 1 else f"× {f:g}", help)
+    with spread:
+        help = "How far the main tone strays from one lot to the next. Less is a steadier kiln."
+        slider("spread", "Spread", _SPREADS, lambda shift: points(shift) if shift else "No change", help)
+
+
+def reset_button(data: MasterData) -> None:
+    workspace = page.workspace()
+
+    @page.guarded()
+    def reset() -> None:
+        workspace.memo.get("shifts", {}).pop(workspace.today.fingerprint, None)
+        workspace.edit("Reset", workspace.today, is_trial=True)
+
+    is_today = data.fingerprint == workspace.today.fingerprint and not shifts_of(data).moved
+    help = "Back to today's data and today's plan."
+    st.button("Reset", icon=":material/restart_alt:", help=help, on_click=reset, disabled=is_today)
+
+
+@page.guarded()
+def try_out(label: str, change: Callable[[MasterData], MasterData]) -> None:
+    workspace = page.workspace()
+    workspace.edit(label, change(workspace.draft.require()), is_trial=True)
+    if errors := workspace.draft.errors:
+        workspace.undo()
+        raise InputError(errors)
+
+
+def _slide(label: str, name: Slider, scope: Scope, value: float) -> None:
+    def change(data: MasterData) -> MasterData:
+        shifts, known = shifts_of(data).with_value(name, scope, value), page.workspace().memo.setdefault("shifts", {})
+        known.pop(shifts.data.fingerprint, None)
+        known[shifts.data.fingerprint] = shifts
+        if len(known) > UNDO_STEPS:
+            del known[next(iter(known))]
+        return shifts.data
+
+    try_out(label, change)

@@ -1,0 +1,78 @@
+"""The invented companies, each with plans that were solved for it, so that the dashboard opens with figures.
+
+The plans are audited whenever they are loaded. After a change to a sample, solve them anew:
+
+python -m planner.workspace.samples sample project_maker
+"""
+
+from __future__ import annotations
+
+import gzip
+import json
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from planner.data.draft import Draft
+from planner.data.problems import InputError
+from planner.examples.sample import sample_named
+from planner.paths import shipped
+from planner.plan.plan import Plan
+from planner.plan.stored import plan_from_dict, plan_to_dict
+from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
+from planner.workspace.workspace import Workspace
+
+SAMPLE_NAME, PROJECT_MAKER = "Sample company", "Project tile maker"
+SAMPLES = {SAMPLE_NAME: "sample", PROJECT_MAKER: "project_maker"}
+"""The stem of each one's files."""
+
+
+def new_workspace() -> Workspace:
+    workspace = Workspace(_scenario(SAMPLE_NAME), SAMPLE_NAME)
+    _tell_plans(workspace, SAMPLE_NAME)
+    return workspace
+
+
+def open_sample(workspace: Workspace, name: str) -> None:
+    workspace.open_example(_scenario(name), name)
+    _tell_plans(workspace, name)
+
+
+def _tell_plans(workspace: Workspace, name: str) -> None:
+    workspace.known.keep(sample_named(SAMPLES[name]), USUAL_SETTINGS, plans_of(name))
+
+
+@cache
+def _scenario(name: str) -> Scenario:
+    plans = {key: plan for key, plan in plans_of(name).items() if key == CURRENT}
+    return Scenario(Draft.of(sample_named(SAMPLES[name])), plans=plans)
+
+
+@cache
+def plans_of(name: str) -> dict[str, Plan]:
+    """None of them, if the workbook has been changed so that one fails its audit."""
+    with suppress(InputError, OSError):
+        stored = json.loads(gzip.decompress(_path(SAMPLES[name]).read_bytes()))
+        return {key: plan_from_dict(plan, sample_named(SAMPLES[name])) for key, plan in stored.items()}
+    return {}
+
+
+def _path(stem: str) -> Path:
+    return shipped("sample_data") / f"{stem}.plans.json.gz"
+
+
+def _solve_anew(stems: list[str]) -> None:
+    """Each plan, the classic one too, gets the dashboard's usual time limit in full."""
+    from planner.studies.compare import compare
+
+    for stem in stems:
+        found = compare(sample_named(stem), USUAL_SETTINGS, gap=0.0001, ends_when_stalled=False)
+        plans = {CURRENT: found.rivalry.ours, **found.paper_plans}
+        stored = json.dumps({key: plan_to_dict(plan) for key, plan in plans.items()}, separators=(",", ":"))
+        _path(stem).write_bytes(gzip.compress(stored.encode(), mtime=0))
+        print(f"{stem}: {found.verdict.answer}")
+
+
+if __name__ == "__main__":
+    _solve_anew(sys.argv[1:])

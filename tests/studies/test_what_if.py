@@ -1,0 +1,105 @@
+"""Effects of β and order sizes, apart from noise."""
+
+from itertools import pairwise
+
+import pytest
+from pytest import approx
+
+from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, shift_main_tone
+from planner.data.shifts import Shifts
+from planner.search.solve import solve
+from planner.simulate.expected import expected
+from planner.simulate.market import markets
+from planner.studies.axes import Grid, Point
+from planner.studies.refining import refined
+from planner.studies.rivalry import Rivalry
+from planner.studies.sensitivity import Sensitivity
+from planner.studies.what_if import FEW_DRAWS, MANY_DRAWS, Figures, WhatIf
+from planner.workspace.samples import PROJECT_MAKER, plans_of
+from tests.builders import changed, edited, one_product, tiny
+
+
+def what_if(data):
+    return WhatIf(Rivalry(solve(data, gap=0, time_limit=300), solve(data, model="classic")))
+
+
+def final(found, vary, values, solver=lambda variant: None):
+    *_, last = refined(found, Grid.of(found.data, vary, values, (), EVERYTHING), lambda: None, solver)
+    return last.result
+
+
+@pytest.fixture(scope="module")
+def maker():
+    plans = plans_of(PROJECT_MAKER)
+    return WhatIf(Rivalry(plans["current"], plans["classic"]))
+
+
+def test_today_has_the_margin_of_every_other_page(maker):
+    outlook = expected(maker.rivalry.ours)
+    figures = maker.figures(maker.data, FEW_DRAWS)
+    assert figures[:2] == (outlook.margin, outlook.orders_on_time)
+    assert figures.gain == approx(maker.rivalry.gain.mean)
+
+
+def test_each_point_of_main_tone_pays_before_anything_is_levelled(maker):
+    margins = [maker.figures(shift_main_tone(maker.data, n / 100), FEW_DRAWS).margin for n in range(-3, 4)]
+    assert all(worse < better for worse, better in pairwise(margins))
+
+
+def test_a_change_of_one_product_moves_no_other(maker):
+    product = maker.data.products[0]
+    changes = maker.change_by_product(shift_main_tone(maker.data, 0.1, Scope(product=product)), FEW_DRAWS)
+    assert [name for name, change in changes.items() if change] == [product] and changes[product] > 0
+
+
+def test_the_estimate_is_close_to_a_solve_of_the_changed_data():
+    data = edited(tiny(), "routings", beta_1=0.6, beta_2=0.2, beta_spread=0.03)
+    found, variant = what_if(data), shift_main_tone(data, 0.1)
+    true = expected(solve(variant, time_limit=300)).margin - found.today.margin
+    assert found.figures(variant, MANY_DRAWS).margin - found.today.margin == approx(true, rel=0.2)
+
+
+def test_a_fixed_lot_is_not_resized():
+    lot = {"product": "Slate", "line": "Kiln 1", "period": "Week 1", "lot_m2": 4_000}
+    found = what_if(changed(edited(tiny(), "routings", beta_spread=0.02), fixed_lots=[lot]))
+    assert found.figures(set_shares(found.data, [1]), FEW_DRAWS).margin == approx(found.today.margin)
+
+
+def test_without_a_spread_proved_plans_give_the_exact_margins_and_a_real_dip_is_explained():
+    result = final(what_if(tiny()), "main_tone", [0, 0.05, 0.15], lambda variant: solve(variant, gap=0))
+    assert result.table["margin"].tolist() == approx([10_850, 10_850 - 2.1 * (1_200 / 0.55 - 2_000), 11_173], abs=1)
+    assert result.verdict.answer == "Five more points of main tone cost about €380 over 1 week."
+    assert result.explanations[0].startswith("The margin is higher at Today than at +5 points. A larger main tone")
+
+
+@pytest.mark.parametrize(("is_rough", "last"), [(False, 10_000), (True, 10_900)])
+def test_a_dip_within_luck_is_level_and_so_is_any_while_rough(is_rough, last):
+    found = what_if(tiny())
+    margins = {-0.05: 10_860, 0: 10_850, 0.05: 10_900, 0.1: 10_895, 0.15: 10_000}
+    grid = Grid.of(found.data, "main_tone", list(margins), (), EVERYTHING)
+    result = Sensitivity(found, grid, {Point(x): Figures(m, 1, 0) for x, m in margins.items()}, is_rough)
+    assert result.table["margin"].tolist() == [10_850, 10_850, 10_900, 10_900, last]
+    assert result.between(0.01).margin == approx(10_860)
+
+
+@pytest.mark.parametrize("factor", [0.3, 1, 1.7, 9])
+def test_other_order_sizes_leave_the_demand_as_it_is(factor):
+    data = edited(one_product(demand=[300, 0, 400]), "order_classes", size_spread=0.3)
+    orders = markets(data)["Slate"].with_sizes_of(scale_order_sizes(data, factor)).steady_orders(8, 1)
+    assert (orders.number * orders.size.mean(axis=0)).sum() == approx(700)
+    assert sorted(orders.due) == list(orders.due) and 1 not in orders.due
+
+
+def test_a_slider_moves_each_product_from_its_own_value_and_comes_back_exactly(maker):
+    data, at_rest = maker.data, Shifts(maker.data)
+    moved = at_rest.with_value("main_tone", EVERYTHING, 0.01).with_value("spread", EVERYTHING, 0.02)
+    for key, routing in data.routings.items():
+        now = moved.data.routings[key]
+        assert (now.shares[0], now.beta_spread) == approx((routing.shares[0] + 0.01, routing.beta_spread + 0.02))
+    far = at_rest.with_value("main_tone", EVERYTHING, 0.5)
+    assert {routing.shares for routing in far.data.routings.values()} == {(1,)}
+    assert far.with_value("main_tone", EVERYTHING, 0).data is data
+
+
+def test_the_main_tone_stays_the_largest():
+    assert shift_main_tone(tiny(), -0.3).routings["Slate", "Kiln 1"].shares == approx((0.375, 0.375, 0.25))

@@ -1,0 +1,48 @@
+import pytest
+from pytest import approx
+
+from planner.data.adjust import EVERYTHING, set_shares
+from planner.data.draft import Draft
+from planner.studies.axes import Grid
+from planner.workspace import comparing
+from planner.workspace.exploring import explore
+from planner.workspace.samples import SAMPLES, new_workspace, open_sample
+from planner.workspace.scenario import Scenario
+from planner.workspace.workspace import Workspace
+from tests.builders import tiny
+from tests.processes.waiting import wait_until
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
+    workspace = new_workspace()
+    open_sample(workspace, name)
+    rivalry = comparing.rivalry(workspace, workspace.data)
+    assert rivalry.ours is workspace.plan and rivalry.ours.hedged and not rivalry.ours.breaches
+    assert comparing.paper_plans(workspace, rivalry).classic is rivalry.classic
+    assert not (workspace.busy or workspace.plan_is_stale or workspace.at_risk)
+
+
+def test_what_a_study_solves_is_every_pages_plan():
+    workspace = Workspace(Scenario(Draft.of(tiny())), "Tiny")
+    for _ in ("the tone-aware plan", "the classic plan"):
+        assert comparing.rivalry(workspace, workspace.data).wait(90)
+    rivalry = comparing.rivalry(workspace, workspace.data)
+    assert rivalry.ours is workspace.plan
+    assert (rivalry.ours.margin, rivalry.classic.margin) == approx((10_850, 11_900))
+
+    exploration = explore(workspace, rivalry, "one", lambda: Grid.of(tiny(), "sub_lots", [1], (), EVERYTHING))
+    wait_until(lambda: not exploration.running)
+    assert exploration.result.table["margin"].tolist() == approx([11_900])
+    workspace.edit("One tone", set_shares(tiny(), [1]))
+    assert workspace.plan.margin == approx(11_900) and not workspace.plan_is_stale
+
+
+def test_a_stopped_job_is_not_started_again_until_it_is_forgotten():
+    workspace = Workspace(Scenario(Draft.of(tiny())), "Tiny")
+    (job := comparing.rivalry(workspace, workspace.data)).stop()
+    assert job.wait(90) and workspace.plan is None
+    assert comparing.rivalry(workspace, workspace.data) is job
+    comparing.forget(workspace)
+    assert comparing.rivalry(workspace, workspace.data).running
+    workspace.drop_solve()
