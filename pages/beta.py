@@ -18,7 +18,7 @@ from planner.workspace.comparing import own_plan
 from planner.workspace.exploring import Exploration, explore
 
 CURVE = [points / 100 for points in range(-sliders.MOST_POINTS, sliders.MOST_POINTS + 1, 5)]
-SECONDS_FOR_CARDS = 0.7
+SECONDS_FOR_CARDS = 1.2
 """The page waits this long for its figures, before it is drawn without them."""
 
 

@@ -109,16 +109,15 @@ class Market:
             dip_cost=sum(m2 * cost for m2, cost in soft) / (may_dip or 1.0),
         )
 
-    def with_sizes_of(self, data: MasterData) -> Market:
+    def with_sizes(self, sizes: Mapping[str, float]) -> Market:
         """The same m² in orders of other sizes, each due when half of it would have been. What is over is an odd order.
 
         Otherwise a change of size would move and change the demand, by more than the effect that is sought. For the
         same reason, firm orders keep their classes and so their prices.
         """
         market = copy(self)
-        market.sizes = np.array([data.order_size(self.product, order_class) for order_class in self.classes])
-        smallest = data.order_size(self.product, data.smallest_class(self.product))
-        market.terms = self.terms._replace(smallest_order=smallest)
+        market.sizes = np.array([sizes[order_class] for order_class in self.classes])
+        market.terms = self.terms._replace(smallest_order=min(sizes.values()))
         so_far = self.due.cumsum(axis=1) * (self.sizes / market.sizes)[:, None]
         whole = np.floor(so_far[:, -1:] + _WHOLE)
         market.due = np.diff(np.minimum(np.floor(so_far + 0.5), whole), prepend=0).astype(np.int64)

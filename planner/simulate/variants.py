@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.simulate import kernel
 from planner.simulate.expected import SEARCH_SEED, lots_by_product
-from planner.simulate.kernel import UNTRACED, Floats, Ints, live_through, takings
+from planner.simulate.kernel import UNTRACED, Floats, Ints, Orders, Terms, live_through, takings
 from planner.simulate.market import Lot, Market, making_cost, tones_of
 from planner.simulate.padding import PERCENTS, Padder
 from planner.simulate.resizing import Demand, Sizes, resize
@@ -30,6 +30,8 @@ _BLUR = 0.02
 smooths the knife edges on which such a plan stands."""
 _LAST_STEP = 0.1
 """In smallest orders."""
+_KEPT_ORDERS = 256
+"""Products whose drawn orders are kept. Drawing them takes as long as resizing, and no β changes them."""
 
 Poll = Callable[[], None]
 """Called between products. It may raise to end the work."""
@@ -137,11 +139,18 @@ class PaddedLots:
 
 
 def _demand(market: Market, variant: MasterData, lots: Sequence[Lot], draws: int) -> Demand:
-    market, tones = market.with_sizes_of(variant), tones_of(variant, market.product)
+    tones = tones_of(variant, market.product)
     if not _strays(market.product, variant):
         tones = {line: (shares, _BLUR) for line, (shares, _) in tones.items()}
-    orders, firings = market.steady_orders(draws, SEARCH_SEED), market.drawn_firings(lots, draws, SEARCH_SEED, tones)
-    return Demand(orders, market.terms, firings, np.empty((draws, kernel.FIGURES)), UNTRACED)
+    orders, terms = _orders(market, _order_sizes(market.product, variant), draws)
+    firings = market.drawn_firings(lots, draws, SEARCH_SEED, tones)
+    return Demand(orders, terms, firings, np.empty((draws, kernel.FIGURES)), UNTRACED)
+
+
+@lru_cache(_KEPT_ORDERS)
+def _orders(market: Market, sizes: tuple[float, ...], draws: int) -> tuple[Orders, Terms]:
+    resized = market.with_sizes(dict(zip(market.data.order_classes, sizes, strict=True)))
+    return resized.steady_orders(draws, SEARCH_SEED), resized.terms
 
 
 def _earn(demand: Demand, cost: Floats, m2: Floats) -> Earned:

@@ -27,6 +27,8 @@ _WHY_NOT_STEADY = {
     "sub_lots": "With equal tones, what counts is whether a tone holds a whole number of large orders.",
     "order_size": "Larger orders are fewer, and some sizes go into a tone with less left over than others.",
 }
+_LUCK_ON_TIME = 0.005
+"""Plans of the same margin differ by about this share of orders on time."""
 METHOD = (
     "Each point starts from today's margin. Its lots are resized for the change and tried on the same run of luck as "
     "today's, so the difference is the effect of the change. Where that is large, the kilns are planned anew as well."
@@ -54,7 +56,8 @@ class Sensitivity:
             for onward, sign in ((line[origin:], 1), (line[origin::-1], -1)):
                 for near, far in pairwise(onward):
                     before, after = figures[near], figures[far]
-                    figures[far] = after._replace(
+                    figures[far] = Figures(
+                        on_time=_levelled(before.on_time, after.on_time, sign, _LUCK_ON_TIME),
                         margin=_levelled(before.margin, after.margin, sign, luck),
                         classic_margin=_levelled(before.classic_margin, after.classic_margin, sign, luck),
                     )

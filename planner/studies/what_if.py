@@ -78,14 +78,18 @@ class WhatIf:
         after = max((each.outcome(variant, draws, poll) for each in schedules), key=lambda outcome: outcome.margin)
         classic = [self._classic.outcome(data, draws, poll).margin for data in (self.data, variant)]
         margin = self.today.margin + after.margin - before.margin
-        on_time = min(1.0, max(0.0, self.today.on_time + after.on_time - before.on_time))
-        if (plan := self._plans.get(variant.fingerprint)) and not variant.has_spread:
-            # Here a plan's own margin is exact, and only open by luck and by how much less closely it was solved.
-            gap = absolute_gap(plan)
-            short_by = min(gap, self.luck + max(0.0, gap - absolute_gap(self.rivalry.ours))) if gap < math.inf else gap
-            margin = min(max(margin, plan.margin), plan.margin + short_by)
+        if (plan := self._plans.get(variant.fingerprint)) is None:
+            on_time = min(1.0, max(0.0, self.today.on_time + after.on_time - before.on_time))
+        else:
             on_time = words.leading_on_time(plan)
+            margin = margin if variant.has_spread else self._near_its_plan(margin, plan)
         return Figures(margin, on_time, self.today.classic_margin + classic[1] - classic[0])
+
+    def _near_its_plan(self, estimate: float, plan: Plan) -> float:
+        """Without a spread a plan's margin is exact. It falls short only by luck, and by a wider gap than today's."""
+        gap = absolute_gap(plan)
+        short_by = min(gap, self.luck + max(0.0, gap - absolute_gap(self.rivalry.ours))) if gap < math.inf else gap
+        return min(max(estimate, plan.margin), plan.margin + short_by)
 
     def change_by_product(self, variant: MasterData, draws: int, poll: Poll = _go_on) -> Mapping[str, float]:
         """With one schedule for both, so that no product's figure holds another's setups."""

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-import threading
-from functools import cache
 from pathlib import Path
 
 import streamlit as st
 
 from planner import text
 from planner.plan.plan import Plan
-from planner.processes.worker import call_apart, warm_up
-from planner.simulate.resizing import compile_now
+from planner.processes.worker import warm_up
 from planner.ui import page, scenarios, session, unsaved
 from planner.ui.dialogs import show_dialog
 from planner.ui.escape import md
 from planner.ui.progress import solve_bar
 from planner.workspace.exploring import stop_exploring
+from planner.workspace.samples import prepare_first_pages
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 
@@ -49,16 +47,10 @@ def show(current_page: st.Page) -> None:
             stop_exploring(workspace)
         if not workspace.busy:
             warm_up()
-            _compile_ahead()
+            prepare_first_pages()
         current_page.run()
         if drawn != (workspace.revision, workspace.last_solve):
             st.rerun()
-
-
-@cache
-def _compile_ahead() -> None:
-    """After an installation the simulation takes seconds to compile, which can pass while Start is being read."""
-    threading.Thread(target=call_apart, args=(compile_now,), daemon=True).start()
 
 
 def _sidebar(workspace: Workspace, follow_plan: bool) -> None:

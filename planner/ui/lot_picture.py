@@ -19,7 +19,8 @@ def lot_sentence(lot: TypicalLot, lot_m2: float) -> str:
     """What the tones cost this lot, in Markdown."""
     real, on_paper = lot.largest_orders(lot_m2)
     name, size = md(lot.largest_class), text.m2(lot.order_sizes[lot.largest_class].mean)
-    holds = f"One {text.m2(lot_m2)} lot holds **{text.count(real, f'whole {name} order')}** of {size}"
+    orders = text.count(real, f"whole {name} order") if real else f"no whole {name} order"
+    holds = f"One {text.m2(lot_m2)} lot holds **{orders}** of {size}"
     if len(lot.shares) == 1:
         return f"{holds}. It is all one tone."
     if real == on_paper:

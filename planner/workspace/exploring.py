@@ -29,6 +29,8 @@ from planner.workspace.workspace import Workspace
 _MOST_KEPT = 8
 _LEAST_SOLVE_SECONDS, _MOST_SOLVE_SECONDS = 12.0, 40.0
 _POLL_SECONDS = 0.02
+_DRAWING_SECONDS = 0.5
+"""The work rests so long for a page to be drawn, which would otherwise wait for the GIL at every step."""
 _UNWATCHED_SECONDS = 4.0
 """The work stops when no page has asked for so long whether it is running, as after a tab is closed."""
 
@@ -47,7 +49,7 @@ class Exploration:
         seconds = min(max(fitting_seconds(grid.data), _LEAST_SOLVE_SECONDS), _MOST_SOLVE_SECONDS)
         self._settings = replace(workspace.settings, time_limit=seconds, workers=1)  # A core is left for the page.
         self._workspace = workspace
-        self._stepped = self._watched = time.monotonic()
+        self._stepped = self._watched = self._rests_until = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(after,), daemon=True)
         self._thread.start()
 
@@ -69,7 +71,12 @@ class Exploration:
     def wait_for(self, is_ready: Callable[[Sensitivity], object], seconds: float) -> None:
         deadline = time.monotonic() + seconds
         while self.running and not is_ready(self.result) and time.monotonic() < deadline:
+            self._rests_until = 0.0
             time.sleep(_POLL_SECONDS)
+        self.rest()
+
+    def rest(self) -> None:
+        self._rests_until = time.monotonic() + _DRAWING_SECONDS
 
     def stop(self) -> None:
         self.stopped = self.stopped or self.running
@@ -85,6 +92,8 @@ class Exploration:
             self.error = error
 
     def _poll(self) -> None:
+        while time.monotonic() < self._rests_until and not self.stopped:
+            time.sleep(_POLL_SECONDS)
         self.stopped = self.stopped or time.monotonic() - self._watched > _UNWATCHED_SECONDS
         if self.stopped:
             raise _Stopped
@@ -124,3 +133,8 @@ def explore(workspace: Workspace, rivals: Rivalry, key: Hashable, grid: Callable
 def stop_exploring(workspace: Workspace) -> None:
     if last := workspace.memo.get("exploration"):
         last.stop()
+
+
+def rest_exploring(workspace: Workspace) -> None:
+    if last := workspace.memo.get("exploration"):
+        last.rest()

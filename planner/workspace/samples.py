@@ -10,6 +10,7 @@ from __future__ import annotations
 import gzip
 import json
 import sys
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,8 @@ from planner.examples.sample import sample_named
 from planner.paths import shipped
 from planner.plan.plan import Plan
 from planner.plan.stored import plan_from_dict, plan_to_dict
+from planner.simulate.resizing import compile_now
+from planner.studies.rivalry import Rivalry
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
 from planner.workspace.workspace import Workspace
 
@@ -37,6 +40,18 @@ def new_workspace() -> Workspace:
 def open_sample(workspace: Workspace, name: str) -> None:
     workspace.open_example(_scenario(name), name)
     _tell_plans(workspace, name)
+
+
+@cache
+def prepare_first_pages() -> None:
+    """Load or compile the simulation, and run it on the sample, while the Start page is being read."""
+
+    def prepare() -> None:
+        compile_now()
+        if plans := plans_of(SAMPLE_NAME):
+            Rivalry(plans[CURRENT], plans["classic"]).gain  # noqa: B018 (its simulations are kept with the plans)
+
+    threading.Thread(target=prepare, daemon=True).start()
 
 
 def _tell_plans(workspace: Workspace, name: str) -> None:

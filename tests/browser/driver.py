@@ -160,6 +160,19 @@ class App:
         self.main.get_by_role("tab", name=name, exact=True).click()
         self.settle()
 
+    def time_limit(self, key=None):
+        """The setting, after this key has moved its slider: the cheapest change there is to make."""
+        self.go("Plan")
+        self.click("Settings")
+        slider = self.page.get_by_role("slider", name="Time limit")
+        if key:
+            slider.press(key)
+            expect(self.sidebar).to_contain_text("Unsaved changes")
+            self.settle()
+        value = slider.get_attribute("aria-valuetext")
+        self.page.keyboard.press("Escape")
+        return value
+
     def exact_values(self):
         """Open the fields for each tone and order size."""
         self.go("Move β")

@@ -37,7 +37,7 @@ def test_typed_numbers_are_never_misread_and_another_visitor_sees_no_edit(app, v
     app.fill(limit, "37,5")
     for typed, words in (("1,200", "ambiguous"), ("0", "above 0"), ("1e20", "order_size_m2")):
         app.fill(size, typed)
-        expect(app.main.get_by_test_id("stAlert")).to_contain_text(words)
+        expect(app.main.get_by_test_id("stAlert").first).to_contain_text(words)
     tones = app.main.get_by_role("slider", name=re.compile(r"Tone \d"))
     count = tones.count()
     app.click("Add a tone")

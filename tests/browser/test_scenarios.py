@@ -21,30 +21,23 @@ def more(app, name, action):
     app.page.get_by_role("menuitem", name=action).click()
 
 
-def set_retail_size(app, size):
-    app.exact_values()
-    app.fill("Order size of retail", size)
-    app.go("Scenarios")
-
-
 def test_two_people_never_overwrite_each_other(visit, server):
     first = visit(f"{server.url}/scenarios")
     first.click("Save as…")
     answer(first, "Save", "Base")
     second = visit(f"{server.url}/scenarios")
     second.click("Open", row(second, "Base"))
-    set_retail_size(second, 22)
-    second.click("Save", second.main)
-    set_retail_size(first, 11)
+    second.time_limit("End")
+    second.click("Save", second.sidebar)
+    first.time_limit("Home")
     first.click("Save", first.sidebar)
     expect(first.page.get_by_role("dialog")).to_contain_text("has been saved by someone else")
     answer(first, "Save mine as a new scenario")
 
-    for name, size in (("Base", "22"), ("Base (2)", "11")):
-        first.click("Open", row(first, name))
-        first.exact_values()
-        expect(first.page.get_by_label("Order size of retail")).to_have_value(size)
+    for name, limit in (("Base", "30 min"), ("Base (2)", "2 s")):
         first.go("Scenarios")
+        first.click("Open", row(first, name))
+        assert first.time_limit() == limit
 
 
 def test_copy_rename_export_import_and_delete(app, tmp_path):

@@ -67,5 +67,5 @@ def test_a_name_from_the_proxy_reads_as_typed(name):
 def test_the_first_visit_may_be_a_link_to_a_page(serve, visit):
     app = visit(f"{serve().url}/scenarios")
     expect(app.main.get_by_role("heading", name="Scenarios", exact=True)).to_be_visible()
-    expect(app.sidebar.get_by_text("β and order classes")).to_be_visible()
+    expect(app.sidebar.get_by_text("Move β")).to_be_visible()
     app.go("Start")

@@ -8,10 +8,6 @@ from tests.browser.test_serving import LOGIN
 
 
 def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(browser, tmp_path):
-    def size(app):
-        app.exact_values()
-        return app.page.get_by_label("Order size of retail")
-
     def until_files(app, count):
         for _ in range(900):
             if len(files := list(tmp_path.glob("unsaved/*/*.zip"))) == count:
@@ -23,29 +19,28 @@ def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(
     ana, ben = (browser.new_context(extra_http_headers={"X-Forwarded-User": name}) for name in ("Ana", "Ben"))
     try:
         first = App(ana, server.url)
-        first.exact_values()
-        first.fill("Order size of retail", 10)
+        first.time_limit("Home")
         first.click("Save", first.sidebar)
         answer(first, "Save", "Spring")
         until_files(first, 0)
-        first.fill("Order size of retail", 11)
+        first.time_limit("End")
         until_files(first, 1)
         server.kill()
         server.start()
         expect(first.page.get_by_text("Your unsaved work is back")).to_be_visible()
-        expect(size(first)).to_have_value("11")
+        assert first.time_limit() == "30 min"
         first.page.close()
 
         assert "Restore" not in App(ben, server.url).page.inner_text("body")
         second = App(ana, server.url)
         expect(second.main).to_contain_text("You left unsaved work on Spring")
         second.click("Restore", second.main)
-        expect(size(second)).to_have_value("11")
+        assert second.time_limit() == "30 min"
 
         second.click("Save", second.sidebar)  # To the scenario that was saved before the kill, without a question.
         expect(second.sidebar.get_by_text("Saved", exact=True)).to_be_visible()
 
-        second.fill("Order size of retail", 22)
+        second.time_limit("Home")
         second.go("Scenarios")
         second.click("Open an invented company")
         second.page.get_by_role("menuitem", name="Sample company").click()

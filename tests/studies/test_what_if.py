@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, shift_main_tone
+from planner.data.adjust import EVERYTHING, Scope, set_shares, shift_main_tone
 from planner.data.shifts import Shifts
 from planner.search.solve import solve
 from planner.simulate.expected import expected
@@ -85,7 +85,7 @@ def test_a_dip_within_luck_is_level_and_so_is_any_while_rough(is_rough, last):
 @pytest.mark.parametrize("factor", [0.3, 1, 1.7, 9])
 def test_other_order_sizes_leave_the_demand_as_it_is(factor):
     data = edited(one_product(demand=[300, 0, 400]), "order_classes", size_spread=0.3)
-    orders = markets(data)["Slate"].with_sizes_of(scale_order_sizes(data, factor)).steady_orders(8, 1)
+    orders = markets(data)["Slate"].with_sizes({data.order_classes[0]: 100 * factor}).steady_orders(8, 1)
     assert (orders.number * orders.size.mean(axis=0)).sum() == approx(700)
     assert sorted(orders.due) == list(orders.due) and 1 not in orders.due
 

@@ -12,6 +12,7 @@ from planner.data.problems import InputError
 from planner.data.shifts import Shifts, Slider
 from planner.studies.axes import AXES
 from planner.ui import page
+from planner.workspace.exploring import rest_exploring
 from planner.workspace.workspace import UNDO_STEPS
 
 MOST_POINTS = 20
@@ -88,4 +89,5 @@ def _slide(label: str, name: Slider, scope: Scope, value: float) -> None:
             del known[next(iter(known))]
         return shifts.data
 
+    rest_exploring(page.workspace())
     try_out(label, change)
