@@ -36,7 +36,9 @@ def show_cards(result: Sensitivity, now: Figures | None) -> None:
         cards = [(value, "today" if is_today else change) for value, change in zip(values, changes, strict=True)]
     with st.container(horizontal=True, key="large_cards"):
         for label, (value, change) in zip(labels, cards, strict=True):
-            page.change_card(label, value, "no change" if change == "0.0 points" else change)
+            page.change_card(
+                label, value, "no change" if change == "0.0 points" else change, is_neutral=label == labels[-1]
+            )
 
 
 def show_effect(exploration: Exploration) -> None:
@@ -106,7 +108,8 @@ parts.show_notes(
     [
         "β is the share of a lot that comes out in each tone. The sliders change your data until you press Reset.",
         METHOD,
-        "The classic plan takes no account of tones. Its lots are made as much larger as does best at each point.",
+        "The classic plan takes no account of tones. Its lots are made as much larger as does best at each point. "
+        "A better kiln often helps it more than the tone-aware plan, so the gain over classic then shrinks.",
         "The picture shows an average product, and fills the largest orders first. A plan fills them to suit demand.",
     ]
 )

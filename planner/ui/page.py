@@ -96,11 +96,13 @@ def cards(items: Sequence[tuple[str, str, str]]) -> None:
             st.metric(label, md(value), md(beside), "off", delta_arrow="off", border=True, height="stretch")
 
 
-def change_card(label: str, value: str, change: str) -> None:
-    """A change with a sign is green or red, and said to be against today."""
+def change_card(label: str, value: str, change: str, *, is_neutral: bool = False) -> None:
+    """A change with a sign is said to be against today, and is green or red unless it is neither good nor bad."""
     way = {"+": "green", "−": "red"}.get(change[0])
     words = md(f"{change} on today" if way else change)
-    st.metric(label, md(value), words, cast(Any, way or "off"), delta_arrow="off", border=True)
+    st.metric(
+        label, md(value), words, cast(Any, way if way and not is_neutral else "off"), delta_arrow="off", border=True
+    )
 
 
 def showing(key: str, value: object) -> str:

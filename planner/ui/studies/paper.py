@@ -26,7 +26,10 @@ def show(rivalry: Rivalry) -> None:
         parts.wait_for(result, partial(progress.job_bar, result, "Making the paper's plans", most))
         return
     st.markdown(f"**{md(result.paper_verdict.answer)}**")
-    st.caption("This is the comparison in the paper by Mundi and others. In it, every lot splits exactly as planned.")
+    st.caption(
+        "As in the paper by Mundi and others: every lot splits exactly as planned, and classic lots are not made "
+        "larger. So this gain differs from the one above."
+    )
     theme.show_chart(charts.bridge_chart(result), 300, alt="From what classic really earns to the tone-aware margin")
     figures, failed, lots, missed = st.tabs(["The table", "Orders that classic fails", "Lots", "Rules missed"])
     with figures:

@@ -24,7 +24,9 @@ from planner.workspace.solving import Solve
 def rivalry_for(data: MasterData) -> Rivalry | None:
     """The tone-aware and the classic plan. What is missing is solved, and the page shows that meanwhile."""
     workspace = page.workspace()
-    found = comparing.rivalry(workspace, data)
+    last_solve, found = workspace.last_solve, comparing.rivalry(workspace, data)
+    if workspace.last_solve is not last_solve:  # The sidebar has its Stop.
+        st.rerun()
     if isinstance(found, Rivalry):
         with st.spinner("Trying both plans"):
             found.verdict  # noqa: B018 (the slow part, which is kept)

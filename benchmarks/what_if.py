@@ -1,0 +1,39 @@
+"""Time what the β page works out after a slider has moved, on the samples. Drawing the page comes on top.
+
+python -m benchmarks.what_if
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+
+from planner.data.adjust import EVERYTHING
+from planner.data.shifts import Shifts, Slider
+from planner.studies.rivalry import Rivalry
+from planner.studies.what_if import FEW_DRAWS, WhatIf
+from planner.workspace.samples import SAMPLES, plans_of
+from planner.workspace.scenario import CURRENT
+
+TARGET_SECONDS = 0.5
+"""Half of the second in which the cards should answer."""
+MOVES: tuple[tuple[Slider, float], ...] = (("main_tone", 0.05), ("order_size", 1.25), ("spread", 0.02))
+
+
+def main() -> int:
+    slowest = 0.0
+    print("| Company | Slider | Seconds | Change of margin |\n|---|---|--:|--:|")
+    for name in SAMPLES:
+        what_if = WhatIf(Rivalry(plans_of(name)[CURRENT], plans_of(name)["classic"]))
+        at_rest = Shifts(what_if.data)
+        what_if.figures(at_rest.with_value("main_tone", EVERYTHING, -0.05).data, FEW_DRAWS)  # As on opening the page.
+        for slider, value in MOVES:
+            started = time.perf_counter()
+            margin = what_if.figures(at_rest.with_value(slider, EVERYTHING, value).data, FEW_DRAWS).margin
+            slowest = max(slowest, seconds := time.perf_counter() - started)
+            print(f"| {name} | {slider} {value:g} | {seconds:.2f} | {margin - what_if.today.margin:+,.0f} |")
+    return int(slowest > TARGET_SECONDS)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
