@@ -85,9 +85,9 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
         "lots": ("Gross m² of each lot, and whether it needs a setup", own("lots")),
         "family_runs": ("The families that each line is set up for", own("family_runs")),
         "line_load": ("Hours used and available", figures.line_load(plan)),
-        "sub_lots": ("Each lot's homogeneous parts and their remnants", own("sub_lots")),
+        "sub_lots": ("Each lot's tones and their remnants", own("sub_lots")),
         "orders": ("The forecast's orders cut from each sub-lot", own("orders")),
-        "availability": ("Homogeneous m² and orders that become available", figures.availability(plan)),
+        "availability": ("The m² in one tone, and the orders, that become available", figures.availability(plan)),
         "service": ("The forecast's demand, sales and backlog", own("service")),
         "firm_orders": ("Each firm order: when it is served, and from which sub-lot", firm_chances(plan)),
         "deliveries": ("The tile that leaves a warehouse for each firm order", own("deliveries")),
@@ -123,7 +123,7 @@ def _expected_block(plan: Plan) -> _Blocks:
         return {}
     outlook = expected(plan)
     return {
-        f"Expected, over {text.count(outlook.draws, 'draw')}": [
+        f"Expected, over {text.count(outlook.draws, 'trial run')}": [
             ("expected margin", outlook.margin, _MONEY),
             ("give or take", outlook.give_or_take, _MONEY),
             ("margin in the worst tenth", outlook.margin_low, _MONEY),

@@ -24,11 +24,6 @@ def store() -> Store:
     return Store(user=session.user())
 
 
-def save_dialog(scenario: Scenario, name: str) -> None:
-    """Ask for a name and save any scenario under it, leaving the workspace as it is."""
-    _ask_name("Save as a scenario", "Save", store().suggest_name(name), partial(store().create, scenario=scenario))
-
-
 def save_button(key: str) -> None:
     """Save the work in hand over the scenario that it came from, or under a name if it came from none."""
     workspace = page.workspace()

@@ -78,11 +78,11 @@ def _path(stem: str) -> Path:
 
 
 def _solve_anew(stems: list[str]) -> None:
-    """Each plan, the classic one too, gets the dashboard's usual time limit in full."""
+    """Each plan, the classic one too, gets a full minute."""
     from planner.studies.compare import compare
 
     for stem in stems:
-        found = compare(sample_named(stem), USUAL_SETTINGS, gap=0.0001, ends_when_stalled=False)
+        found = compare(sample_named(stem), USUAL_SETTINGS, time_limit=60.0, gap=0.0001, ends_when_stalled=False)
         plans = {CURRENT: found.rivalry.ours, **found.paper_plans}
         stored = json.dumps({key: plan_to_dict(plan) for key, plan in plans.items()}, separators=(",", ":"))
         _path(stem).write_bytes(gzip.compress(stored.encode(), mtime=0))

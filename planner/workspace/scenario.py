@@ -12,10 +12,10 @@ from planner.settings import Settings
 CURRENT = "current"
 """The name, among a scenario's plans, of the one that the Plan page shows."""
 
-USUAL_SETTINGS = Settings(time_limit=60.0, gap=0.005, patient=True, ends_when_stalled=True)
+USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005, patient=True, ends_when_stalled=True)
 """For someone who waits at the screen."""
 NOT_CHOSEN = ("model", "hedge")
-"""A scenario always solves for a tone-aware plan and hedges it, but may hold another that a study made."""
+"""A scenario always solves for a tone-aware plan and hedges it, but one of an earlier release may hold another."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +29,6 @@ class Scenario:
     settings: Settings = USUAL_SETTINGS
     plans: Mapping[str, Plan] = field(default_factory=dict)
     lost_plans: tuple[str, ...] = ()
-
-    @staticmethod
-    def of_plan(plan: Plan, settings: Settings = USUAL_SETTINGS) -> Scenario:
-        """The plan with its data and its rules. How long to look next time is taken from `settings`."""
-        return Scenario(
-            Draft.of(plan.data), settings.with_rules_of(plan.settings, ignoring=NOT_CHOSEN), {CURRENT: plan}
-        )
 
     @property
     def plan(self) -> Plan | None:

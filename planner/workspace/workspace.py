@@ -14,7 +14,7 @@ from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.promising.kept import Kept, PromiseChange, keep_promises
+from planner.promising.kept import Kept, PromiseChange
 from planner.settings import Settings
 from planner.simulate.words import leading_margin
 from planner.studies.evidence import is_better
@@ -224,15 +224,6 @@ class Workspace:
         with self._lock:
             self._note(label)
             self.switch(work)
-
-    def open_plan(self, plan: Plan, label: str) -> None:
-        """Make a plan current, with the data and the rules it was made for, which may be from before a promise."""
-        scenario = Scenario.of_plan(plan, self.settings)
-        kept = keep_promises(self.draft, scenario.draft)
-        with self._lock:
-            self._note(label)
-            self.switch(Work(self.work_id, replace(scenario, draft=kept.draft), self.origin))
-            self.promise_changes = kept.changes
 
     def _note(self, label: str, *, is_edit: bool = False) -> None:
         self._changes.append(_Change(label, self.work, is_edit, self.promise_changes, self._adopted))

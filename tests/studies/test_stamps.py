@@ -1,6 +1,5 @@
 import io
 import zipfile
-from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -28,7 +27,7 @@ def test_a_study_goes_by_its_workbooks_name(command, tmp_path):
 
 
 def test_an_archive_says_that_its_plan_is_for_other_data():
-    scenario = replace(Scenario.of_plan(worked_plan()), draft=Draft.of(tiny()))
+    scenario = Scenario(Draft.of(tiny()), plans={"current": worked_plan()})
     with zipfile.ZipFile(io.BytesIO(write_archive(scenario, "Spring"))) as archive:
         assert about(archive.read("plan.xlsx")).items() >= {"Scenario": "Spring", "State": OUT_OF_DATE}.items()
         assert archive.read("about.txt").decode("utf-8-sig").startswith("Scenario: Spring.")

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from planner import roll
-from planner.workspace.scenario import Scenario
+from planner.data.draft import Draft
+from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.weeks import LAST_WEEK, kept_week, kept_weeks, start_week
 from planner.workspace.workspace import Workspace
 from tests.builders import one_product, stock_rows
@@ -25,7 +26,7 @@ def names(workspace, store):
 
 @pytest.mark.parametrize("name", ["Acme", "North · South", "x" * 80])
 def test_each_week_is_kept_and_opens_with_its_plan_and_the_one_before(plan, store, name):
-    workspace = Workspace(Scenario.of_plan(plan), name)
+    workspace = Workspace(Scenario(Draft.of(plan.data), plans={CURRENT: plan}), name)
     second, _ = next_week(workspace, store), next_week(workspace, store)
     assert names(workspace, store) == [f"{name[:40]} · Week {t}" for t in (3, 2, 1)] and not workspace.unsaved
     opened = store.open(second.id)
@@ -34,11 +35,15 @@ def test_each_week_is_kept_and_opens_with_its_plan_and_the_one_before(plan, stor
 
 
 def test_doing_a_monday_again_doubles_nothing_and_replaces_only_when_asked(plan, store):
-    workspace = Workspace(Scenario.of_plan(plan), "Acme")
+    workspace = Workspace(Scenario(Draft.of(plan.data), plans={CURRENT: plan}), "Acme")
     first = next_week(workspace, store)
     workspace.undo()
     assert workspace.plan is plan
-    assert next_week(workspace, store) == first == next_week(Workspace(Scenario.of_plan(plan), "Acme"), store)
+    assert (
+        next_week(workspace, store)
+        == first
+        == next_week(Workspace(Scenario(Draft.of(plan.data), plans={CURRENT: plan}), "Acme"), store)
+    )
 
     workspace.undo()
     next_week(workspace, store, kept_week(workspace, store, "Week 2"), stock=pd.DataFrame(stock_rows(50)))

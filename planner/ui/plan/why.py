@@ -138,7 +138,7 @@ def _show_mend(found: Mend) -> None:
             f"Checked by solving: the plan then meets every rule and earns {md(text.money(found.plan.margin))}."
         )
         if workspace.plan_is_stale:
-            st.caption("The inputs have changed since, so this cannot be applied as it stands.")
+            st.caption("The data has changed since, so this cannot be applied as it stands.")
         elif st.button("Apply to the data", type="primary", icon=":material/check:"):
             workspace.edit("Mend the compromise", found.plan.data)
             workspace.keep_plan(CURRENT, found.plan)

@@ -9,6 +9,7 @@ import streamlit as st
 from planner.data.adjust import Scope
 from planner.data.master import MasterData
 from planner.data.problems import InputError
+from planner.data.schema import ASSUMPTIONS
 from planner.data.shifts import Shifts, Slider
 from planner.studies.axes import AXES
 from planner.ui import page
@@ -23,8 +24,9 @@ _TONES = tuple(points / 100 for points in range(-MOST_POINTS, MOST_POINTS + 1))
 
 def shifts_of(data: MasterData) -> Shifts:
     """Where the sliders stood when they made this data. They are at rest for any other."""
-    found: Shifts = page.workspace().memo.get("shifts", {}).get(data.fingerprint) or Shifts(data)
-    return found
+    found: Shifts | None = page.workspace().memo.get("shifts", {}).get(data.fingerprint)
+    is_same = found and found.base.tables[ASSUMPTIONS].equals(data.tables[ASSUMPTIONS])  # No fingerprint has them.
+    return found if found and is_same else Shifts(data)
 
 
 def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
