@@ -92,15 +92,13 @@ def _cells(grid: Grid) -> dict[Cell, MasterData]:
 
 
 def _expected(result: Sweep, poll: Poll) -> Sensitivity | None:
-    """Today's plan is hedged, and the others lend their schedules. None if it is stopped."""
+    """Today's plan is hedged, and the others lend their schedules where the effect is large. None if it is stopped."""
     data, settings = result.data, replace(result.settings, hedge=True)
-    plans = [point.lhp for point in result.done.values()]
+    plans = {key: point.lhp for key, point in result.solved.items()}
     with suppress(NoPlanError):
-        start = next((plan for plan in plans if plan.data.fingerprint == data.fingerprint), None)
-        start = start or patient_solve(data, result.settings, None, None)
+        start = plans.get(data.fingerprint) or patient_solve(data, result.settings, None, None)
         what_if = WhatIf(Rivalry(hedge(start, settings, [result.classic]), result.classic))
-        what_if.add(plans)
-        *_, last = refined(what_if, result.grid, poll, lambda _: None)
+        *_, last = refined(what_if, result.grid, poll, lambda variant: plans.get(variant.fingerprint))
         return last.result
     return None
 
