@@ -10,8 +10,9 @@ import time
 
 from planner.data.adjust import EVERYTHING
 from planner.data.shifts import Shifts, Slider
+from planner.simulate.variants import FEW_DRAWS
 from planner.studies.rivalry import Rivalry
-from planner.studies.what_if import FEW_DRAWS, WhatIf
+from planner.studies.what_if import WhatIf
 from planner.workspace.samples import SAMPLES, plans_of
 from planner.workspace.scenario import CURRENT
 

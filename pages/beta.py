@@ -7,7 +7,7 @@ import streamlit as st
 from planner import text
 from planner.data.typical import typical_lot
 from planner.simulate import words
-from planner.studies.axes import Grid
+from planner.studies.axes import CURVE, Grid
 from planner.studies.sensitivity import METHOD, Sensitivity
 from planner.studies.what_if import Figures
 from planner.ui import page, theme
@@ -17,7 +17,6 @@ from planner.ui.studies import charts, exact_values, parts, sliders
 from planner.workspace.comparing import own_plan
 from planner.workspace.exploring import Exploration, explore
 
-CURVE = [points / 100 for points in range(-sliders.MOST_POINTS, sliders.MOST_POINTS + 1, 5)]
 SECONDS_FOR_CARDS = 1.2
 """The page waits this long for its figures, before it is drawn without them."""
 
@@ -56,8 +55,9 @@ def show_effect(exploration: Exploration) -> None:
     with picture:
         show_picture()
     parts.refining_note(exploration)
+    parts.offer_better_plan(exploration)
     plan = own_plan(workspace, data)
-    if plan and now and abs(words.leading_margin(plan) - now.margin) > result.what_if.luck:
+    if plan and now and words.margin_text(plan) != result.margin_text(now.margin):
         st.caption(
             f"The best plan found so far for these values, on the Plan page, earns {md(words.margin_text(plan))}."
         )

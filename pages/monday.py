@@ -108,10 +108,10 @@ def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
         return
     when = text.spans(near_periods(last, data), data.periods) or "the first periods"
     st.caption(
-        "Solve moves lots for any gain, however small. After a change to the data, this keeps last week's lots in "
-        f"{md(when)} unless changing them is worth the trouble:"
+        f"Has the data changed? This keeps last week's lots in {md(when)}, unless a change is worth the trouble. "
+        "Solve again, on the Plan page, would move them for any gain."
     )
-    if steadied := steadied_plan("Replan steadily", data, last, plan):
+    if steadied := steadied_plan("Replan with few changes", data, last, plan):
         workspace.keep_plan(CURRENT, steadied.plan)
         del workspace.jobs[AGAIN]
         st.rerun()

@@ -32,7 +32,7 @@ def show_notices() -> None:
     else:
         page.solve_outcome(workspace.last_solve)
         with st.container(horizontal=True, vertical_alignment="center"):
-            words = "The orders have changed since the plan was made. The answers here allow for that, so go on."
+            words = "The orders have changed since the plan was made. The answers here already count them."
             st.caption(words, width="stretch")
             page.solve_button("Solve again", type="secondary")
     orders = allocation.orders
@@ -55,9 +55,9 @@ def ask_order() -> None:
         "location": place.selectbox(
             "Sold at", places, None, placeholder="any warehouse", key="order_place", persist_state="session"
         ),
-        "price_per_m2": price.text_input("Price a m²", placeholder="as listed", key=f"price_{turn}"),
+        "price_per_m2": price.text_input("Price per m²", placeholder="as listed", key=f"price_{turn}"),
     }
-    date = data.calendar.starts and day.date_input("Or by the day", None, format="DD/MM/YYYY", key=f"day_{turn}")
+    date = data.calendar.starts and day.date_input("Or by this date", None, format="DD/MM/YYYY", key=f"day_{turn}")
     due = period.selectbox("Wanted in", data.periods, key="order_period", disabled=bool(date), persist_state="session")
     if not str(typed["m2"]).strip():
         st.caption("Type a quantity and press Enter. Nothing is promised until you confirm the order.")
@@ -122,7 +122,7 @@ def show_orders() -> None:
         if len(ticked) > 1 and (later := put_off(unpromised)):
             st.warning(md(f"Confirming would promise {text.listing(later)}."), icon=":material/schedule:")
         elif ask_anew:
-            st.caption("Asked for anew, ahead of the forecast and with every other order keeping its date:")
+            st.caption("If this order goes before the forecast, and every other order keeps its date:")
             promise_answer.show(allocation, ticked[COLUMNS], "ticked")
         elif len(ticked) == 1:
             st.info(md(report.answer(allocation, ticked.index[0])))

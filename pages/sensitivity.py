@@ -41,6 +41,7 @@ def show_result(exploration: Exploration) -> None:
             bars, height = charts.product_bars(result.by_product, "worth")
             theme.show_chart(bars, height, key="worth", alt="Change of margin by product")
     parts.refining_note(exploration)
+    parts.offer_better_plan(exploration)
     if result.figures:
         parts.show_figures(result.as_text(), name_width=200)
 

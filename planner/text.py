@@ -108,6 +108,10 @@ def quantity(value: float) -> str:
     return number(value, 4).rstrip("0") if 5e-5 < abs(value) < 0.05 else _amount(value)
 
 
+def times(number: int) -> str:
+    return {1: "once", 2: "twice"}.get(number, f"{number:,} times")
+
+
 def listing(names: Sequence[str], most: int = 4) -> str:
     """As in "A, B and C", cut short after `most` names."""
     shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)

@@ -84,7 +84,7 @@ class TileReasons:
     def not_established(self, seen: str, *, optional: bool) -> Reason:
         plan = self._plan
         if not optional:
-            proved = "Some breach is proved unavoidable, so mending this one may cause another."
+            proved = "No plan can keep every rule, so mending this may break another."
             hint = proved if plan.breaches_proved else "A longer solve may mend it."
         elif plan.gap is not None and plan.gap <= 1e-6:
             hint = "The plan is proved best, so serving it would lose as much elsewhere, or break a rule."

@@ -49,7 +49,7 @@ def price_of_overruling(before: Plan, after: Plan, margin: Callable[[Plan], floa
         f"{text.money(margin(before))} to {text.money(margin(after))}."
     )
     if len(before.breaches) != len(after.breaches):
-        words += f" Breaches went from {len(before.breaches):,} to {len(after.breaches):,}."
+        words += f" The number of missed rules went from {len(before.breaches):,} to {len(after.breaches):,}."
     lower, higher = sorted((before, after), key=lambda plan: plan.margin)
     if after.hedged:
         words += " A small part of that may be the luck of the search."
@@ -60,10 +60,7 @@ def price_of_overruling(before: Plan, after: Plan, margin: Callable[[Plan], floa
 
 def compromise(plan: Plan) -> str:
     """For a plan with breaches: how many, and whether they could be avoided."""
-    breaches = text.count(len(plan.breaches), "breach", "breaches")
+    misses = f"This plan is a compromise: it misses a rule {text.times(len(plan.breaches))}."
     if plan.breaches_proved:
-        proof = "No plan with these lots" if plan.replayed else "No plan"
-        return f"This is a compromise with {breaches} of the rules. {proof} can meet them all."
-    return (
-        f"This is a compromise with {breaches} of the rules. A plan without any may exist, but was not found in time."
-    )
+        return f"{misses} {'No plan with these lots' if plan.replayed else 'No plan'} can keep them all."
+    return f"{misses} A longer solve may find one that keeps them all."

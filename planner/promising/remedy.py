@@ -12,7 +12,7 @@ from planner.data.master import MasterData
 from planner.data.orders import Order, called
 from planner.explain.promises import dated
 
-_BEYOND = "No later period of the horizon was found for it either."
+_BEYOND = "No later date within the plan was found for it either."
 
 
 class LotChange(NamedTuple):
@@ -115,5 +115,5 @@ def _affected(change: Change) -> Iterator[str]:
         amounts = [f"{text.m2(m2)} of {product}" for product, m2 in change.forecast_m2.items()]
         yield f"More of the forecast is late or unserved: {text.listing(amounts)}."
     if change.breaches:
-        yield f"It takes {text.count(len(change.breaches), 'breach', 'breaches')} of the rules. {change.breaches[0]}"
+        yield f"The plan would then miss a rule {text.times(len(change.breaches))}. {change.breaches[0]}"
     yield "Every promise is kept." if by_customer or change.forecast_m2 else "No other customer is affected."

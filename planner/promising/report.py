@@ -24,9 +24,9 @@ def verdict(allocation: Allocation) -> str:
     rest = [f"{number:,} {words}" for number, words in ((late, "later"), (not_served, "not at all")) if number]
     sentences = [f"{lead}; {text.listing(rest)}." if rest else f"{lead}."]
     if more := allocation.bound - on_time:
-        sentences.append(f"This is not proved best: up to {more:,} more might fit.")
+        sentences.append(f"A longer search may do better: up to {more:,} more might fit.")
     elif rest and not allocation.orders["in_plan"].any():
-        sentences.append("No allocation has more on time.")
+        sentences.append("There is no way to have more on time.")
     if risky := int((allocation.orders.get("chance", pd.Series()) < SURE).sum()):
         sentences.append(f"For {risky:,} the chance is under {text.percent(SURE)}, as tones stray.")
     if outside := allocation.count(NOT_PLANNED):
@@ -58,7 +58,7 @@ def answer(allocation: Allocation, row: int) -> str:
     if order["m2"] > sub_lots["left_m2"].max() > order["offer_m2"]:
         largest = sub_lots.iloc[int(sub_lots["left_m2"].argmax())]
         offer += f" In {largest['ready']} there is {_m2(largest['left_m2'])}, from {largest['sub_lot']}."
-    within_reach = " that a lane could bring" if sub_lots["left_m2"].max() >= order["m2"] else ""
+    within_reach = " that can be shipped there" if sub_lots["left_m2"].max() >= order["m2"] else ""
     return f"No: no sub-lot of this plan{within_reach} has {wanted} free. {offer}"
 
 

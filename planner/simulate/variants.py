@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ from planner.simulate.market import Lot, Market, making_cost, tones_of
 from planner.simulate.padding import PERCENTS, Padder
 from planner.simulate.resizing import Demand, Sizes, resize
 
+FEW_DRAWS, MANY_DRAWS = 32, 192
+"""For an answer at once, and for the one that stays."""
 _MOST_GROWTH = 2.0
 """Of a lot's size."""
 _BLUR = 0.02
@@ -60,14 +62,17 @@ class Schedule:
 
     def __init__(self, plan: Plan, markets: Mapping[str, Market]) -> None:
         data = self._data = plan.data
-        self._markets, self._lots = markets, lots_by_product(data, plan.lots)
-        self._largest = lots_by_product(data, Padder(plan).padded(_MOST_GROWTH).lots)
+        self.plan, self._markets, self._lots = plan, markets, lots_by_product(data, plan.lots)
         making = sum(_m2(lots) @ _costs(data, product, lots) for product, lots in self._lots.items())
         self._fixed_cost = plan.money.setup + plan.money.supply + plan.money.production - float(making)
         self._found: defaultdict[Hashable, list[Floats]] = defaultdict(list)
         """The lots of every variant so far, by product, order sizes and draws."""
         self._best: dict[Hashable, tuple[Earned, int]] = {}
         """What a variant earns, and how many of those lots it has tried."""
+
+    @cached_property
+    def _largest(self) -> Mapping[str, Sequence[Lot]]:
+        return lots_by_product(self._data, Padder(self.plan).padded(_MOST_GROWTH).lots)
 
     def outcome(self, variant: MasterData, draws: int, poll: Poll) -> Outcome:
         """Each variant also tries the lots found for the others, so asking again evens out the luck of the search."""

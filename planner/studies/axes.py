@@ -15,6 +15,8 @@ from planner.text import count
 
 MOST_SUB_LOTS, MOST_POINTS = 12, 60
 FIVE_POINTS = 0.05
+CURVE = tuple(points / 100 for points in range(-20, 21, 5))
+"""The shifts of the main tone that Move β draws its curve through."""
 
 
 @dataclass(frozen=True)

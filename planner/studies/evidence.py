@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from planner.plan.breaches import extra_breach
 from planner.plan.plan import Plan
-from planner.text import listing
+from planner.text import listing, times
 
 NEGLIGIBLE_MONEY = 0.5
 """Less than this rounds to nothing on the screen."""
@@ -49,4 +49,4 @@ def best_of(plan: Plan, other: Plan) -> Plan:
 def breach_words(plan: Plan) -> str:
     """As in "misses the backorder limits 3 times and the safety stock once"."""
     rules = Counter(breach.rule for breach in plan.breaches).most_common()
-    return "misses " + listing([f"the {_RULES[rule]} {'once' if n == 1 else f'{n:,} times'}" for rule, n in rules], 5)
+    return "misses " + listing([f"the {_RULES[rule]} {times(n)}" for rule, n in rules], 5)

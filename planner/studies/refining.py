@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
-from planner.simulate.variants import Poll
+from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS, Poll
 from planner.studies.axes import FIVE_POINTS, Grid, Point
+from planner.studies.schedules import tightness
 from planner.studies.sensitivity import Sensitivity
-from planner.studies.what_if import FEW_DRAWS, MANY_DRAWS, Figures, WhatIf
+from planner.studies.what_if import Figures, WhatIf
 
 
 class Step(NamedTuple):
@@ -25,29 +26,32 @@ def refined(
     what_if: WhatIf,
     grid: Grid,
     poll: Poll,
-    solve: Callable[[MasterData], Plan | None],
+    solve: Callable[[MasterData, Plan], Plan | None],
     first: Callable[[], float] = float,
 ) -> Iterator[Step]:
     """Few draws, then many, and then a plan from `solve` for each point whose effect is more than luck.
 
-    The points nearest the value that `first` gives at the time come first. Without a spread, few draws are enough.
+    The points nearest the value that `first` gives at the time are estimated first. Without a spread, few draws are
+    enough. The point furthest from any that has a plan is solved first, as its schedule also serves those between.
+    `solve` is given the plan to start from.
     """
 
     def distance(point: Point) -> tuple[float, float]:
         return abs(point.order_size - 1), abs(point.value - first())
 
-    points = sorted(grid.variants, key=distance)
+    schedules, place = what_if.schedules, {point: tightness(variant) for point, variant in grid.variants.items()}
+    points = sorted(place, key=place.__getitem__)
     found: dict[Point, Figures] = {}
     draws = FEW_DRAWS
 
     def result() -> Sensitivity:
         five = grid.variants.get(Point(FIVE_POINTS)) if grid.vary == "main_tone" else None
         five_more = what_if.change_by_product(five, draws, poll) if five else None
-        return Sensitivity(what_if, grid, dict(found), True, five_more)
+        return Sensitivity(what_if, grid, dict(found), True, five_more, what_if.better_start(draws, poll))
 
     def work_out_all() -> None:
-        for _ in range(2):  # The second time, each point has the others' lots to try.
-            found.update({point: what_if.figures(grid.variants[point], draws, poll) for point in points})
+        for point in (*points, *reversed(points)):  # There and back, so each has tried the others' lots and schedules.
+            found[point] = what_if.figures(grid.variants[point], draws, poll)
 
     while point := min((each for each in points if each not in found), key=distance, default=None):
         found[point] = what_if.figures(grid.variants[point], draws, poll)
@@ -56,11 +60,14 @@ def refined(
         draws = MANY_DRAWS
     work_out_all()
     moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.luck]
-    waiting = [point for point in moved if not what_if.has_plan(grid.variants[point])]
+    waiting = [point for point in moved if not schedules.own(grid.variants[point])]
+    solved = [tightness(what_if.data), *(place[point] for point in moved if point not in waiting)]
     while waiting:
         yield Step(result(), len(waiting))
-        waiting.remove(point := min(waiting, key=distance))
-        if not what_if.has_plan(grid.variants[point]) and (plan := solve(grid.variants[point])):
-            what_if.add([plan])
+        waiting.remove(point := max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved)))
+        variant = grid.variants[point]
+        solved.append(place[point])
+        if not schedules.own(variant) and (plan := solve(variant, schedules.best(variant, poll).plan)):
+            schedules.add(plan)
             work_out_all()
     yield Step(replace(result(), is_rough=False))

@@ -17,7 +17,7 @@ from planner.simulate import words
 from planner.studies.axes import AXES, FIVE_POINTS, Grid, Point
 from planner.studies.evidence import NEGLIGIBLE_MONEY
 from planner.studies.verdict import Verdict
-from planner.studies.what_if import Figures, WhatIf
+from planner.studies.what_if import BetterStart, Figures, WhatIf
 from planner.workbook.excel import excel_bytes
 from planner.workbook.stamp import UNNAMED, Stamp
 
@@ -47,6 +47,7 @@ class Sensitivity:
     found: Mapping[Point, Figures]
     is_rough: bool = False
     five_more: Mapping[str, float] | None = None
+    better_start: BetterStart | None = None
 
     @cached_property
     def figures(self) -> dict[Point, Figures]:
@@ -89,10 +90,11 @@ class Sensitivity:
         return abs(amount) >= max(self.what_if.known_to, NEGLIGIBLE_MONEY)
 
     def margin_text(self, margin: float) -> str:
-        plan = self.what_if.rivalry.ours
-        if margin == self.what_if.today.margin:
+        """That of a plan reads as on every other page."""
+        ours = self.what_if.rivalry.ours
+        if plan := self.what_if.plan_earning.get(margin):
             return words.margin_text(plan)
-        return text.money(text.rounded(margin, max(self.what_if.known_to, words.known_to(plan))))
+        return text.money(text.rounded(margin, max(self.what_if.known_to, words.known_to(ours))))
 
     @property
     def is_flat(self) -> bool:

@@ -98,7 +98,7 @@ def _expected(result: Sweep, poll: Poll) -> Sensitivity | None:
     with suppress(NoPlanError):
         start = plans.get(data.fingerprint) or patient_solve(data, result.settings, None, None)
         what_if = WhatIf(Rivalry(hedge(start, settings, [result.classic]), result.classic))
-        *_, last = refined(what_if, result.grid, poll, lambda variant: plans.get(variant.fingerprint))
+        *_, last = refined(what_if, result.grid, poll, lambda variant, _: plans.get(variant.fingerprint))
         return last.result
     return None
 

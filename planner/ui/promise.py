@@ -48,7 +48,9 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         "promised": st.column_config.CheckboxColumn("Promised", width=75),
         "status": text_column("Answer", help="“New” orders are answered from what the plan leaves free."),
         "promised_period": text_column("Served in"),
-        "chance": number_column("Chance", format="%d%%", help="Of being served whole by then, as tones stray."),
+        "chance": number_column(
+            "Chance", format="%d%%", help="The chance that it is served whole by then, as tones stray."
+        ),
         "offer_m2": number_column(
             "Or on time, m²", format=_M2, help="The most in one tone that is still free by the period it is due."
         ),

@@ -42,7 +42,7 @@ def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
                 workspace.memo["confirmed"] = asked
                 confirm(confirmed(row, plan.data))
         is_new = order_keys(order)[0] not in order_keys(allocation.orders)
-        help = "The next solve serves it if that pays."
+        help = "It goes on the order list, and the next plan serves it if that pays."
         if is_new and st.button("List without a promise", f"{key}_list", help, icon=":material/add:"):
             workspace.edit("Add an order", with_orders(workspace.draft, order))
             st.rerun()
@@ -94,5 +94,5 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
             if st.button(label, f"{key}_replan", type="primary", icon=":material/handshake:"):
                 due = change.period if remedy.obstacle else remedy.order.due
                 confirm(row.assign(due=due, promised="yes"), solve=True)
-            safety = ", and adds to the lots for straying tones" if asked.plan.hedged else ""
+            safety = ", and leaves room for tones that stray" if asked.plan.hedged else ""
             st.caption(f"Checked by solving this part of the plan. The new plan may find a cheaper way{safety}.")

@@ -121,7 +121,7 @@ def _open(id: int) -> None:
 
 def warn_of_lost_plans(scenario: Scenario) -> None:
     if scenario.lost_plans:
-        page.announce(f"{text.count(len(scenario.lost_plans), 'saved plan')} failed the audit; solve again.")
+        page.announce(f"{text.count(len(scenario.lost_plans), 'saved plan')} did not pass the checks; solve again.")
 
 
 def _ask_name(title: str, verb: str, suggestion: str, act: Callable[[str], Entry], done: str = "Saved") -> None:

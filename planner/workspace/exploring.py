@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from planner.data.adjust import restore
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
@@ -98,12 +99,10 @@ class Exploration:
         if self.stopped:
             raise _Stopped
 
-    def _solve(self, variant: MasterData) -> Plan | None:
+    def _solve(self, variant: MasterData, start: Plan) -> Plan | None:
         if plan := own_plan(self._workspace, variant):
             return plan
-        job = Job(
-            partial(plan_for, variant, self._settings, start=self.result.what_if.rivalry.ours), on_event=lambda _: None
-        )
+        job = Job(partial(plan_for, variant, self._settings, start=start), on_event=lambda _: None)
         try:
             while not job.wait(_POLL_SECONDS):
                 self._poll()
@@ -119,7 +118,7 @@ def explore(workspace: Workspace, rivals: Rivalry, key: Hashable, grid: Callable
     """The one for this `key`, which is begun if there is none. Any other is stopped."""
     memo = workspace.memo
     if "what_if" not in memo or memo["what_if"].rivalry is not rivals:
-        memo.update(what_if=WhatIf(rivals), explorations={})
+        memo.update(what_if=_what_if(workspace, rivals), explorations={})
     known: dict[Hashable, Exploration] = memo["explorations"]
     if key not in known or known[key].stopped:
         wanted = grid()
@@ -128,6 +127,16 @@ def explore(workspace: Workspace, rivals: Rivalry, key: Hashable, grid: Callable
         if len(known) > _MOST_KEPT:
             del known[next(other for other in known if other != key)]
     return known[key]
+
+
+def _what_if(workspace: Workspace, rivals: Rivalry) -> WhatIf:
+    """With the schedules of all known plans whose data differs from today's only in what can be tried out."""
+    what_if, today = WhatIf(rivals), rivals.ours.data
+    for data in workspace.known.data_for(workspace.settings):
+        plan = own_plan(workspace, data)
+        if plan and plan is not rivals.ours and restore(data, today).fingerprint == today.fingerprint:
+            what_if.schedules.add(plan)
+    return what_if
 
 
 def stop_exploring(workspace: Workspace) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.settings import RULE_SWITCHES, Settings
-from planner.workspace.scenario import NOT_CHOSEN
+from planner.workspace.scenario import CURRENT, NOT_CHOSEN
 
 MOST_KEPT = 24
 """Sets of data: today's, the points of two curves, and a few steps of Undo."""
@@ -27,6 +27,12 @@ class KnownPlans:
             if (key := key_of(data, settings)) in self._plans:
                 self._plans.move_to_end(key)
             return dict(self._plans.get(key, {}))
+
+    def data_for(self, settings: Settings) -> list[MasterData]:
+        """All that has a CURRENT plan under these rules."""
+        with self._lock:
+            found = [(key, plans[CURRENT].data) for key, plans in self._plans.items() if CURRENT in plans]
+        return [data for key, data in found if key == key_of(data, settings)]
 
     def keep(self, data: MasterData, settings: Settings, plans: Mapping[str, Plan]) -> None:
         with self._lock:

@@ -1,6 +1,7 @@
 """The invented companies, each with plans that were solved for it, so that the dashboard opens with figures.
 
-The plans are audited whenever they are loaded. After a change to a sample, solve them anew:
+The project maker also has a plan for each point of the β curve. The plans are audited whenever they are loaded.
+After a change to a sample, solve them anew:
 
 python -m planner.workspace.samples sample project_maker
 """
@@ -15,13 +16,18 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from planner.data.adjust import shift_main_tone
 from planner.data.draft import Draft
+from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.examples.sample import sample_named
 from planner.paths import shipped
 from planner.plan.plan import Plan
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.simulate.resizing import compile_now
+from planner.simulate.words import leading_margin
+from planner.studies.axes import CURVE
+from planner.studies.evidence import is_better
 from planner.studies.rivalry import Rivalry
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
 from planner.workspace.workspace import Workspace
@@ -29,6 +35,9 @@ from planner.workspace.workspace import Workspace
 SAMPLE_NAME, PROJECT_MAKER = "Sample company", "Project tile maker"
 SAMPLES = {SAMPLE_NAME: "sample", PROJECT_MAKER: "project_maker"}
 """The stem of each one's files."""
+_WITH_CURVE = ("project_maker",)
+_POINT = "main tone "
+"""Before its shift, in the name of the plan for a point of the curve."""
 
 
 def new_workspace() -> Workspace:
@@ -55,7 +64,8 @@ def prepare_first_pages() -> None:
 
 
 def _tell_plans(workspace: Workspace, name: str) -> None:
-    workspace.known.keep(sample_named(SAMPLES[name]), USUAL_SETTINGS, plans_of(name))
+    for key, plan in plans_of(name).items():
+        workspace.known.keep(plan.data, USUAL_SETTINGS, {CURRENT if key.startswith(_POINT) else key: plan})
 
 
 @cache
@@ -69,8 +79,13 @@ def plans_of(name: str) -> dict[str, Plan]:
     """None of them, if the workbook has been changed so that one fails its audit."""
     with suppress(InputError, OSError):
         stored = json.loads(gzip.decompress(_path(SAMPLES[name]).read_bytes()))
-        return {key: plan_from_dict(plan, sample_named(SAMPLES[name])) for key, plan in stored.items()}
+        return {key: plan_from_dict(plan, _data_for(SAMPLES[name], key)) for key, plan in stored.items()}
     return {}
+
+
+def _data_for(stem: str, key: str) -> MasterData:
+    data = sample_named(stem)
+    return shift_main_tone(data, float(key.removeprefix(_POINT))) if key.startswith(_POINT) else data
 
 
 def _path(stem: str) -> Path:
@@ -84,9 +99,22 @@ def _solve_anew(stems: list[str]) -> None:
     for stem in stems:
         found = compare(sample_named(stem), USUAL_SETTINGS, time_limit=60.0, gap=0.0001, ends_when_stalled=False)
         plans = {CURRENT: found.rivalry.ours, **found.paper_plans}
+        plans |= _curve(stem, plans[CURRENT]) if stem in _WITH_CURVE else {}
         stored = json.dumps({key: plan_to_dict(plan) for key, plan in plans.items()}, separators=(",", ":"))
         _path(stem).write_bytes(gzip.compress(stored.encode(), mtime=0))
-        print(f"{stem}: {found.verdict.answer}")
+        print(f"{stem}: {Rivalry(plans[CURRENT], found.classic).verdict.answer}")
+
+
+def _curve(stem: str, today: Plan) -> dict[str, Plan]:
+    """Out to either end and back, each point from the one before, and today as well: the best for each is kept."""
+    from planner.search.solve import solve
+
+    keys = [f"{_POINT}{shift}" if shift else CURRENT for shift in CURVE]
+    best, middle, last = {CURRENT: today}, keys.index(CURRENT), today
+    for key in (*keys[middle - 1 :: -1], *keys[1:], *keys[-2::-1], *keys[1:]):
+        plan = solve(_data_for(stem, key), USUAL_SETTINGS, start=last)
+        last = best[key] = plan if key not in best or is_better(plan, best[key], leading_margin) else best[key]
+    return best
 
 
 if __name__ == "__main__":

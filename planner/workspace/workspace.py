@@ -308,13 +308,13 @@ class Workspace:
     def busy(self) -> bool:
         return self.solving or any(job.running for job in list(self.jobs.values()))
 
-    def solve(self, data: MasterData | None = None, **changes: Any) -> Solve:
-        """Solve the current data, or other, in the background, from the last plan. Better plans are kept."""
+    def solve(self, data: MasterData | None = None, start: Plan | None = None, **changes: Any) -> Solve:
+        """Solve the current data, or other, in the background, from `start` or the last plan. Better ones stay."""
         data, settings = data or self.draft.require(), replace(self.settings, **changes)
         best = self.known.of(data, settings).get(CURRENT)
 
         def deliver(plan: Plan) -> None:
-            if best and best.hedged and is_better(best, plan, leading_margin):  # It is chosen on other draws.
+            if best and (start or best.hedged) and is_better(best, plan, leading_margin):  # The search cannot tell.
                 return
             with self._lock:
                 if self._solve_token is token:
@@ -323,7 +323,7 @@ class Workspace:
         with self._lock:
             self.drop_solve()
             token, self.previous_plan = self._solve_token, self.plan
-            self.last_solve = Solve(data, settings, best or self.plan, deliver)
+            self.last_solve = Solve(data, settings, start or best or self.plan, deliver)
             return self.last_solve
 
     def drop_solve(self) -> None:

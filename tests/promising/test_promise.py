@@ -69,14 +69,14 @@ def test_the_book_is_allocated_as_a_whole():
     whole = promise(plan(), book((950, 2), (500, 2), (500, 2), (500, 2)))
     assert whole.orders["status"].tolist() == ["not served", "on time", "on time", "on time"]
     assert first_come.orders["status"][0] == "on time"
-    assert report.verdict(whole).endswith("1 not at all. No allocation has more on time.")
+    assert report.verdict(whole).endswith("1 not at all. There is no way to have more on time.")
 
 
 def test_an_allocation_that_is_not_proved_best_says_so_and_can_be_taken_further():
     orders = book((700, 2), (700, 2), (600, 2))
     hasty = promise(plan(), orders, time_limit=0)
     assert (hasty.count("on time"), hasty.bound, hasty.proved) == (2, 3, False)
-    assert "not proved best: up to 1 more" in report.verdict(hasty)
+    assert "may do better: up to 1 more" in report.verdict(hasty)
     proved = promise(plan(), orders, time_limit=60, start=hasty)
     assert (proved.count("on time"), proved.bound, proved.proved) == (2, 2, True)
     assert promise(plan(), orders, time_limit=0, start=proved).proved

@@ -10,11 +10,12 @@ from planner.data.shifts import Shifts
 from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.market import markets
+from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS
 from planner.studies.axes import Grid, Point
 from planner.studies.refining import refined
 from planner.studies.rivalry import Rivalry
 from planner.studies.sensitivity import Sensitivity
-from planner.studies.what_if import FEW_DRAWS, MANY_DRAWS, Figures, WhatIf
+from planner.studies.what_if import Figures, WhatIf
 from planner.workspace.samples import PROJECT_MAKER, plans_of
 from tests.builders import changed, edited, one_product, tiny
 
@@ -23,7 +24,7 @@ def what_if(data):
     return WhatIf(Rivalry(solve(data, gap=0, time_limit=300), solve(data, model="classic")))
 
 
-def final(found, vary, values, solver=lambda variant: None):
+def final(found, vary, values, solver=lambda variant, start: None):
     *_, last = refined(found, Grid.of(found.data, vary, values, (), EVERYTHING), lambda: None, solver)
     return last.result
 
@@ -59,6 +60,37 @@ def test_the_estimate_is_close_to_a_solve_of_the_changed_data():
     assert found.figures(variant, MANY_DRAWS).margin - found.today.margin == approx(true, rel=0.2)
 
 
+def test_a_schedule_that_is_solved_for_one_variant_serves_those_near_it():
+    plans = plans_of(PROJECT_MAKER)
+    found = WhatIf(Rivalry(plans["main tone 0.2"], plans["classic"]))
+    far, near = plans["main tone -0.2"], plans["main tone -0.15"]
+    true = expected(near).margin - found.today.margin
+    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.2 * true
+    found.schedules.add(far)
+    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin == approx(true, rel=0.1)
+
+
+def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_that_suits_it():
+    found, asked = what_if(tiny()), []
+
+    def solver(variant, start):
+        asked.append((max(variant.routings["Slate", "Kiln 1"].shares), start))
+        return solve(variant, gap=0)
+
+    final(found, "main_tone", [0, 0.2, 0.3, 0.5], solver)
+    assert [share for share, _ in asked] == approx([1, 0.7, 0.8])
+    assert asked[0][1] is found.rivalry.ours
+
+
+def test_a_schedule_that_is_simply_better_is_offered_for_today_and_is_no_effect():
+    plans = plans_of(PROJECT_MAKER)
+    found = WhatIf(Rivalry(plans["lhp"], plans["classic"]))
+    assert found.better_start(FEW_DRAWS) is None
+    found.schedules.add(other := plans["main tone -0.05"])
+    assert found.better_start(FEW_DRAWS).plan is other
+    assert expected(other).margin > found.today.margin > found.figures(other.data, FEW_DRAWS).margin
+
+
 def test_a_fixed_lot_is_not_resized():
     lot = {"product": "Slate", "line": "Kiln 1", "period": "Week 1", "lot_m2": 4_000}
     found = what_if(changed(edited(tiny(), "routings", beta_spread=0.02), fixed_lots=[lot]))
@@ -66,7 +98,7 @@ def test_a_fixed_lot_is_not_resized():
 
 
 def test_without_a_spread_proved_plans_give_the_exact_margins_and_a_real_dip_is_explained():
-    result = final(what_if(tiny()), "main_tone", [0, 0.05, 0.15], lambda variant: solve(variant, gap=0))
+    result = final(what_if(tiny()), "main_tone", [0, 0.05, 0.15], lambda variant, start: solve(variant, gap=0))
     assert result.table["margin"].tolist() == approx([10_850, 10_850 - 2.1 * (1_200 / 0.55 - 2_000), 11_173], abs=1)
     assert result.verdict.answer == "Five more points of main tone cost about €380 over 1 week."
     assert result.explanations[0].startswith("The margin is higher at Today than at +5 points. A larger main tone")

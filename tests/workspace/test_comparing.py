@@ -3,10 +3,11 @@ from pytest import approx
 
 from planner.data.adjust import EVERYTHING, set_shares
 from planner.data.draft import Draft
-from planner.studies.axes import Grid
+from planner.simulate.words import margin_text
+from planner.studies.axes import CURVE, Grid
 from planner.workspace import comparing
 from planner.workspace.exploring import explore
-from planner.workspace.samples import SAMPLES, new_workspace, open_sample
+from planner.workspace.samples import PROJECT_MAKER, SAMPLES, new_workspace, open_sample
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
 from tests.builders import tiny
@@ -21,6 +22,19 @@ def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
     assert rivalry.ours is workspace.plan and rivalry.ours.hedged and not rivalry.ours.breaches
     assert comparing.paper_plans(workspace, rivalry).classic is rivalry.classic
     assert not (workspace.busy or workspace.plan_is_stale or workspace.at_risk)
+
+
+def test_the_project_makers_curve_needs_no_solve_and_rises_through_the_margins_of_its_plans():
+    workspace = new_workspace()
+    open_sample(workspace, PROJECT_MAKER)
+    grid = Grid.of(workspace.data, "main_tone", CURVE, (), EVERYTHING)
+    exploration = explore(workspace, comparing.rivalry(workspace, workspace.data), "curve", lambda: grid)
+    wait_until(lambda: exploration.step.solves_left or not exploration.running)
+    result = exploration.result
+    assert not (result.is_rough or result.explanations or result.better_start)
+    plans = [comparing.own_plan(workspace, variant) for variant in grid.variants.values()]
+    assert result.as_text()["Margin"].tolist() == [margin_text(plan) for plan in plans]
+    assert (result.table["margin"].diff()[1:] > 0).all()
 
 
 def test_what_a_study_solves_is_every_pages_plan():

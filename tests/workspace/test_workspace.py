@@ -6,7 +6,7 @@ from pytest import approx
 
 from planner.data.adjust import set_shares, set_spread
 from planner.data.draft import Draft
-from planner.search.solve import solve
+from planner.search.solve import replay, solve
 from planner.workspace import solving, tabs
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.tabs import Tabs
@@ -139,6 +139,13 @@ def test_a_plan_for_other_data_waits_for_that_data(workspace, plan):
     assert workspace.plan is plan
     workspace.edit("One tone", set_shares(tiny(), [1]))
     assert workspace.plan is other
+
+
+def test_a_solve_from_another_start_keeps_the_better_plan(workspace, plan, jobs):
+    workspace.keep_plan(CURRENT, plan)
+    workspace.solve(start=solve(set_shares(tiny(), [1])))
+    jobs[0]["on_result"](replay(tiny(), solve(tiny(), model="classic")))
+    assert workspace.plan is plan
 
 
 def test_a_solve_never_replaces_a_hedged_plan_with_one_that_is_expected_to_earn_less(workspace, jobs):

@@ -66,7 +66,7 @@ def _show_splits(data: MasterData, records: pd.DataFrame) -> None:
         if _confirm(data, "Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
             st.rerun()
     view.show_splits(learned.routings)
-    with st.expander("First quality over all lines, as it is applied"):
+    with st.expander("First quality that each product will get"):
         view.show_qualities(learned)
 
 
@@ -84,14 +84,16 @@ def _show_classes(data: MasterData, lines: pd.DataFrame) -> None:
         theme.show_chart(view.shares_chart(learned), 290, alt="Each class's share of the m²")
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(horizontal=True, width="content", vertical_alignment="center")
-        help = "Each product, place and period keeps its total, and gets no kind of order that it does not have now."
+        help = (
+            "The m² of each product, place and period stay the same. Only their split among its order classes changes."
+        )
         move = st.checkbox("Move the forecast towards these shares", True, help=help)
     applied = learned.apply(shares=move)
     with button:
         if _confirm(data, "Apply these classes", applied, (learned.classes.to_json(), move)):
             st.rerun()
     view.show_classes(learned, applied)
-    with st.expander("By product, as it is applied"):
+    with st.expander("What each product will get"):
         view.show_product_classes(learned)
 
 

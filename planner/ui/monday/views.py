@@ -48,7 +48,7 @@ def show_beside(last: Plan, plan: Plan, more: str | None = None) -> None:
     counts = changes["change"].value_counts()
     page.figures([(f"Lots {kind}", f"{counts.get(kind, 0):,}") for kind in ("kept", *CHANGES)])
     theme.show_chart(_output_chart(last, plan), 220, key="monday_output", alt="Gross m² in each period, in both plans")
-    if not st.toggle("Show the lots that are kept or in the new period too", key="monday_all"):
+    if not st.toggle("Also show unchanged lots, and those of the added period", key="monday_all"):
         changes = changes[changes["change"].isin(CHANGES)]
     if len(changes):
         show_table(_as_read(changes), height=_height(changes))

@@ -36,11 +36,7 @@ def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:
     for customer, theirs in groupby(broken, lambda each: each.order.customer):
         lines.append(f"- **{md(customer or 'No customer named')}**")
         for order, earliest, reason in theirs:
-            when = (
-                dated(plan.data, earliest)
-                if earliest
-                else f"beyond the horizon, which ends with {plan.data.periods[-1]}"
-            )
+            when = dated(plan.data, earliest) if earliest else f"after {plan.data.periods[-1]}, where the plan ends"
             what = f"{called(order.order, capital=True)}: {text.m2(order.m2)} of {order.product}"
             what += f", promised for {order.due}."
             lines.append(f"    - {md(what)} **The earliest in this plan is {md(when)}.** {md(reason)}")

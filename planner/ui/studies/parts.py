@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planner import text
 from planner.data.master import MasterData
 from planner.processes.job import Job
 from planner.studies.rivalry import Rivalry
@@ -60,7 +61,24 @@ def refining_note(exploration: Exploration) -> None:
     elif (left := exploration.seconds_left) is None:
         st.caption(":material/autorenew: A first estimate. It is being refined.")
     else:
-        st.caption(f":material/autorenew: Planning the kilns anew for each point: about {progress.rough(left)} left.")
+        st.caption(
+            ":material/autorenew: Large changes are being planned anew, which often improves them: "
+            f"at most {progress.rough(left)} left."
+        )
+
+
+def offer_better_plan(exploration: Exploration) -> None:
+    """Today's plan may be in use at the kilns, so it is never replaced unasked."""
+    workspace, result = page.workspace(), exploration.result
+    if (better := result.better_start) is None or workspace.memo.get("tried_start") is better.plan:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        words = f"A schedule has turned up that may earn about {md(text.about(better.gain))} more than today's plan."
+        st.info(words, icon=":material/lightbulb:", width="stretch")
+        if st.button("Improve today's plan", help="Solves today's data from that schedule, and keeps the better plan."):
+            workspace.memo["tried_start"] = better.plan
+            workspace.solve(result.what_if.data, better.plan)
+            st.rerun()
 
 
 def offer_other_sample(rivalry: Rivalry) -> None:

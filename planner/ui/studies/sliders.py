@@ -11,15 +11,14 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import ASSUMPTIONS
 from planner.data.shifts import Shifts, Slider
-from planner.studies.axes import AXES
+from planner.studies.axes import AXES, CURVE
 from planner.ui import page
 from planner.workspace.exploring import rest_exploring
 from planner.workspace.workspace import UNDO_STEPS
 
-MOST_POINTS = 20
 _FACTORS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0)
 _SPREADS = tuple(points / 100 for points in range(-8, 11))
-_TONES = tuple(points / 100 for points in range(-MOST_POINTS, MOST_POINTS + 1))
+_TONES = tuple(points / 100 for points in range(round(100 * CURVE[0]), round(100 * CURVE[-1]) + 1))
 
 
 def shifts_of(data: MasterData) -> Shifts:
