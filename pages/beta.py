@@ -6,6 +6,7 @@ import streamlit as st
 
 from planner import text
 from planner.data.typical import typical_lot
+from planner.plan.plan import Plan
 from planner.simulate import words
 from planner.studies.axes import CURVE, Grid
 from planner.studies.sensitivity import METHOD, Sensitivity
@@ -44,6 +45,9 @@ def show_effect(exploration: Exploration) -> None:
     result = exploration.result
     now = result.between(shift)
     show_cards(result, now)
+    with st.container():
+        if result.surprise:
+            st.caption(result.surprise)
     curve, picture = st.columns(2, gap="large")
     with curve:
         theme.show_chart(
@@ -58,11 +62,18 @@ def show_effect(exploration: Exploration) -> None:
     parts.offer_better_plan(exploration)
     plan = own_plan(workspace, data)
     if plan and now and words.margin_text(plan) != result.margin_text(now.margin):
-        st.caption(
-            f"The best plan found so far for these values, on the Plan page, earns {md(words.margin_text(plan))}."
-        )
+        st.caption(md(beside_its_plan(plan)))
     if not result.is_rough and result.explanations:
         st.caption(md(" ".join(result.explanations)))
+
+
+def beside_its_plan(plan: Plan) -> str:
+    today = workspace.today
+    pairs = [(product, name) for product in data.products for name in data.order_classes]
+    why = "It is one solve, with its luck, while the figures above show only the effect of your change."
+    if plan.data.has_spread and any(data.order_size(*pair) != today.order_size(*pair) for pair in pairs):
+        why = "It counts only the whole orders that fit in the forecast, while the figures above keep today's m²."
+    return f"The plan for these values, on the Plan page, earns {words.margin_text(plan)}. {why}"
 
 
 def show_picture() -> None:

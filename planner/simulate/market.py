@@ -84,7 +84,6 @@ class Market:
         so_far[len(streams) :] = 0
         self.allowed_backlog = np.array([point.allowed_backlog for point in pooled]).reshape(-1, periods)
         self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
-        self._odd_orders: list[tuple[int, int, float]] = []
 
         smallest = data.smallest_class(product)
         idle_holding = min((data.holding_cost(product, w, smallest) for w in data.warehouses), default=0.0)
@@ -110,22 +109,17 @@ class Market:
         )
 
     def with_sizes(self, sizes: Mapping[str, float]) -> Market:
-        """The same m² in orders of other sizes, each due when half of it would have been. What is over is an odd order.
+        """The same m² in the nearest whole number of orders of other sizes, each due when half of it would have been.
 
         Otherwise a change of size would move and change the demand, by more than the effect that is sought. For the
         same reason, firm orders keep their classes and so their prices.
         """
-        market = copy(self)
-        market.sizes = np.array([sizes[order_class] for order_class in self.classes])
+        market, wanted = copy(self), np.array([sizes[order_class] for order_class in self.classes])
+        before = self.due.sum(axis=1).clip(1)
+        factor = before / np.floor(before * self.sizes / wanted + 0.5).clip(1)
+        market.sizes = self.sizes * factor
         market.terms = self.terms._replace(smallest_order=min(sizes.values()))
-        so_far = self.due.cumsum(axis=1) * (self.sizes / market.sizes)[:, None]
-        whole = np.floor(so_far[:, -1:] + _WHOLE)
-        market.due = np.diff(np.minimum(np.floor(so_far + 0.5), whole), prepend=0).astype(np.int64)
-        market._odd_orders = [
-            (int((over >= over[-1] / 2).argmax()), stream, over[-1] * market.sizes[stream])
-            for stream, over in enumerate(so_far - whole)
-            if over[-1] > _WHOLE
-        ]
+        market.due = np.diff(np.floor(self.due.cumsum(axis=1) / factor[:, None] + 0.5), prepend=0).astype(np.int64)
         return market
 
     def _firm_point(self, orders: Sequence[Order]) -> _Point:
@@ -175,8 +169,7 @@ class Market:
             drawn = list(alike)
             mean = np.average([sizes.mean() for *_, sizes in drawn], weights=[number for _, _, number, _ in drawn])
             batches += [(t, stream, number, sizes * self.sizes[stream] / mean) for t, _, number, sizes in drawn]
-        batches += [(t, stream, 1, np.full(draws, m2)) for t, stream, m2 in self._odd_orders]
-        return self._with_firm(sorted(batches, key=lambda batch: batch[0]), draws)
+        return self._with_firm(batches, draws)
 
     def _with_firm(self, batches: list[tuple[int, int, int, Floats]], draws: int) -> Orders:
         for order, firm_stream in zip(self.firm, self._firm_streams, strict=True):
@@ -196,7 +189,7 @@ class Market:
                     continue
                 random = generator(seed, self.product, f"orders {stream}", period)
                 sizes = draw_sizes(self.sizes[stream], spread, number, draws, random)
-                most = _ROUGH_BATCHES if rough and stream != largest_first[0] else _MOST_BATCHES
+                most = _ROUGH_BATCHES if rough and order_class != self.classes[largest_first[0]] else _MOST_BATCHES
                 for batch in np.array_split(sizes, min(number, most), axis=1):
                     yield t, stream, batch.shape[1], batch.mean(axis=1)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ import numpy as np
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
+from planner.processes.cores import cores
 from planner.simulate import kernel
 from planner.simulate.expected import SEARCH_SEED, lots_by_product
 from planner.simulate.kernel import UNTRACED, Floats, Ints, Orders, Terms, live_through, takings
@@ -76,10 +78,13 @@ class Schedule:
 
     def outcome(self, variant: MasterData, draws: int, poll: Poll) -> Outcome:
         """Each variant also tries the lots found for the others, so asking again evens out the luck of the search."""
-        earned = {}
-        for product in self._markets:
+
+        def earn(product: str) -> Earned:
             poll()
-            earned[product] = self._earned(product, variant, draws)
+            return self._earned(product, variant, draws)
+
+        with ThreadPoolExecutor(cores()) as threads:  # The resizing leaves the GIL free.
+            earned = dict(zip(self._markets, threads.map(earn, self._markets), strict=True))
         return Outcome(sum(each.margin for each in earned.values()) - self._fixed_cost, earned)
 
     def _earned(self, product: str, variant: MasterData, draws: int) -> Earned:

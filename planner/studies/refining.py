@@ -39,8 +39,7 @@ def refined(
     def distance(point: Point) -> tuple[float, float]:
         return abs(point.order_size - 1), abs(point.value - first())
 
-    schedules, place = what_if.schedules, {point: tightness(variant) for point, variant in grid.variants.items()}
-    points = sorted(place, key=place.__getitem__)
+    schedules, points = what_if.schedules, list(grid.variants)
     found: dict[Point, Figures] = {}
     draws = FEW_DRAWS
 
@@ -56,6 +55,8 @@ def refined(
     while point := min((each for each in points if each not in found), key=distance, default=None):
         found[point] = what_if.figures(grid.variants[point], draws, poll)
         yield Step(Sensitivity(what_if, grid, dict(found), is_rough=True))
+    place = {point: tightness(variant) for point, variant in grid.variants.items()}
+    points.sort(key=place.__getitem__)
     if any(variant.has_spread for variant in grid.variants.values()):
         draws = MANY_DRAWS
     work_out_all()

@@ -16,6 +16,7 @@ from planner.plan.rows import records
 from planner.simulate import words
 from planner.studies.axes import AXES, FIVE_POINTS, Grid, Point
 from planner.studies.evidence import NEGLIGIBLE_MONEY
+from planner.studies.schedules import tightness
 from planner.studies.verdict import Verdict
 from planner.studies.what_if import BetterStart, Figures, WhatIf
 from planner.workbook.excel import excel_bytes
@@ -27,6 +28,10 @@ _WHY_NOT_STEADY = {
     "sub_lots": "With equal tones, what counts is whether a tone holds a whole number of large orders.",
     "order_size": "Larger orders are fewer, and some sizes go into a tone with less left over than others.",
 }
+_WHY_STRAYING_PAYS = (
+    "Here a wider spread earns more on average. That can happen where side tones are too small for a large order: "
+    "the more unevenly lots split, the more often one of them holds one after all."
+)
 _LUCK_ON_TIME = 0.005
 """Plans of the same margin differ by about this share of orders on time."""
 METHOD = (
@@ -183,6 +188,15 @@ class Sensitivity:
                     why = _WHY_NOT_STEADY[self.grid.vary if worse.order_size == better.order_size else "order_size"]
                     found[why] = f"The margin is higher at {self.grid.label(worse)} than at {self.grid.label(better)}."
         return [f"{fact} {why}" for why, fact in found.items()]
+
+    @property
+    def surprise(self) -> str | None:
+        """For a curve of the main tone at another spread than today's: why the steadier kiln earns less, if it does."""
+        data, today, middle = self.grid.data, self.what_if.data, self.found.get(Point(0.0))
+        if not (middle and self.counts(change := middle.margin - self.what_if.today.margin)):
+            return None
+        wider = sum(routing.beta_spread - today.routings[key].beta_spread for key, routing in data.routings.items())
+        return _WHY_STRAYING_PAYS if wider * change > 0 and tightness(data) == tightness(today) else None
 
     def to_json(self) -> dict[str, Any]:
         products = None if self.by_product is None else records(self.by_product)

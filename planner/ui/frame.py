@@ -61,6 +61,9 @@ def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
     with st.container(gap=None):
         st.markdown(f"**{md(workspace.name)}**")
         st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
+    if workspace.is_trying:
+        help = "Every page works on these values, until you press Reset on Move β."
+        st.page_link("pages/beta.py", label=":orange[Trying other tones or sizes]", help=help)
     with st.container(horizontal=True, vertical_alignment="center"):
         if workspace.at_risk:
             scenarios.save_button("sidebar_save")

@@ -156,6 +156,11 @@ class Workspace:
             self._today = data, baseline, baseline if restored.fingerprint == baseline.fingerprint else restored
         return self._today[2]
 
+    @property
+    def is_trying(self) -> bool:
+        """Whether the data holds β or order sizes that are only being tried out."""
+        return self.data is not None and self.today is not self.data and self.today.fingerprint != self.data.fingerprint
+
     def _update(self, **parts: Any) -> None:
         with self._lock:
             scenario = replace(self.scenario, **parts)
@@ -184,6 +189,8 @@ class Workspace:
             if is_trial and isinstance(data, MasterData) and data is loaded.data:
                 draft = loaded
             self._note(label, is_edit=True)
+            if is_trial and draft.data and self.data and self.baseline:  # Restoring it would hold up a slider.
+                self._today = draft.data, self.baseline, self.today
             self._update(draft=draft)
             if draft.data and not is_trial and not (before and same_tones_and_orders(draft.data, before)):
                 self._adopted = draft.data

@@ -20,6 +20,7 @@ def test_the_demo_opens_with_figures_moves_with_one_point_and_resets(app):
     expect(cards(app).first).to_contain_text(re.compile(r"\+€[\d,]+ on today"))
     app.reload()
     expect(app.main).to_contain_text("+1 point")
+    expect(app.sidebar).to_contain_text("Trying other tones")
     expect(App(app.page.context, app.url).sidebar).not_to_contain_text("Unsaved changes")
     app.click("Reset")
     expect(cards(app).first).to_contain_text(today)

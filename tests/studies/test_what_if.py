@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from planner.data.adjust import EVERYTHING, Scope, set_shares, shift_main_tone
+from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, shift_main_tone
 from planner.data.shifts import Shifts
 from planner.search.solve import solve
 from planner.simulate.expected import expected
@@ -47,6 +47,20 @@ def test_each_point_of_main_tone_pays_before_anything_is_levelled(maker):
     assert all(worse < better for worse, better in pairwise(margins))
 
 
+def test_each_step_to_larger_orders_costs(maker):
+    variants = [scale_order_sizes(maker.data, factor) for factor in (0.8, 0.9, 1, 1.1, 1.25)]
+    margins = [maker.figures(variant, FEW_DRAWS).margin for variant in variants]
+    assert all(smaller > larger for smaller, larger in pairwise(margins))
+
+
+@pytest.mark.parametrize(("slider", "value", "is_explained"), [("spread", 0.1, True), ("order_size", 0.5, False)])
+def test_a_wider_spread_that_earns_more_is_explained(maker, slider, value, is_explained):
+    middle = Shifts(maker.data).with_value(slider, EVERYTHING, value).data
+    grid = Grid.of(middle, "main_tone", [0], (), EVERYTHING)
+    result = next(refined(maker, grid, lambda: None, None)).result
+    assert result.table["change"].item() > 0 and bool(result.surprise) == is_explained
+
+
 def test_a_change_of_one_product_moves_no_other(maker):
     product = maker.data.products[0]
     changes = maker.change_by_product(shift_main_tone(maker.data, 0.1, Scope(product=product)), FEW_DRAWS)
@@ -65,9 +79,9 @@ def test_a_schedule_that_is_solved_for_one_variant_serves_those_near_it():
     found = WhatIf(Rivalry(plans["main tone 0.2"], plans["classic"]))
     far, near = plans["main tone -0.2"], plans["main tone -0.15"]
     true = expected(near).margin - found.today.margin
-    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.2 * true
+    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.05 * true
     found.schedules.add(far)
-    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin == approx(true, rel=0.1)
+    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin == approx(true, rel=0.05)
 
 
 def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_that_suits_it():

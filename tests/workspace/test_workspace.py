@@ -122,7 +122,9 @@ def test_data_and_rules_that_come_back_bring_their_plan(workspace, plan):
     workspace.keep_plan(CURRENT, plan)
     workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
     workspace.keep_plan(CURRENT, other := solve(workspace.data))
+    assert workspace.is_trying
     workspace.edit("Reset", workspace.today, is_trial=True)
+    assert not workspace.is_trying
     assert (workspace.plan, workspace.draft) == (plan, workspace.origin.scenario.draft)
     workspace.undo()
     assert workspace.plan is other

@@ -67,7 +67,7 @@ def reset_button(data: MasterData) -> None:
         workspace.memo.get("shifts", {}).pop(workspace.today.fingerprint, None)
         workspace.edit("Reset", workspace.today, is_trial=True)
 
-    is_today = data.fingerprint == workspace.today.fingerprint and not shifts_of(data).moved
+    is_today = not (workspace.is_trying or shifts_of(data).moved)
     help = "Back to today's data and today's plan."
     st.button("Reset", icon=":material/restart_alt:", help=help, on_click=reset, disabled=is_today)
 
