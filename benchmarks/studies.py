@@ -46,7 +46,7 @@ def main() -> int:
             seconds, result = measure(command, book)
             rows = [row for row in result[counted] if row["plan"] == "lhp"]
             gaps = [relative_gap(row["margin"], row["bound"]) for row in rows if row["bound"] is not None]
-            quality = f"{sum(gaps) / len(gaps):.2%} | {max(gaps):.2%}" if rows and len(gaps) == len(rows) else "? | ?"
+            quality = f"{sum(gaps) / len(gaps):.2%} | {max(gaps):.2%}" if rows and len(gaps) == len(rows) else " | "
             print(f"| {command} | {len(rows)} {counted} | {seconds:.1f} | {'' if given else target} | {quality} |")
             missed |= len(rows) < wanted or (not given and seconds > target)
     return int(missed)

@@ -37,7 +37,7 @@ def show_cards(result: Sensitivity, now: Figures | None) -> None:
     with st.container(horizontal=True, key="large_cards"):
         for label, (value, change) in zip(labels, cards, strict=True):
             page.change_card(
-                label, value, "no change" if change == "0.0 points" else change, is_neutral=label == labels[-1]
+                label, value, "about the same" if change == "0.0 points" else change, is_neutral=label == labels[-1]
             )
 
 

@@ -36,8 +36,8 @@ def refined(
     `solve` is given the plan to start from.
     """
 
-    def distance(point: Point) -> tuple[float, float]:
-        return abs(point.order_size - 1), abs(point.value - first())
+    def distance(point: Point) -> tuple[float, float, float]:
+        return abs(point.order_size - 1), abs(point.value - first()), -point.value
 
     schedules, points = what_if.schedules, list(grid.variants)
     found: dict[Point, Figures] = {}

@@ -89,7 +89,9 @@ class Sensitivity:
 
     def change(self, amount: float) -> str:
         """A change of margin, as exactly as it is known."""
-        return text.about(amount, self.what_if.known_to, signed=True) if self.counts(amount) else "no change"
+        if self.counts(amount):
+            return text.about(amount, self.what_if.known_to, signed=True)
+        return "about the same" if amount else "no change"
 
     def counts(self, amount: float) -> bool:
         return abs(amount) >= max(self.what_if.known_to, NEGLIGIBLE_MONEY)

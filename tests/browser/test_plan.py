@@ -73,7 +73,7 @@ def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(app, tmp_p
         app, from_tables({name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}), tmp_path
     )
     expect(app.main).to_contain_text("If the main tone strays by five points, it earns about €")
-    app.button("Plan for it").click()
+    app.button("Plan for straying tones").click()
     expect(app.main).to_contain_text("Its lots are sized for the spread in the data.")
     app.settle()
     expect(app.main.get_by_test_id("stMetric").first).to_contain_text("Expected margin")

@@ -54,10 +54,10 @@ def _offer_to_hedge(plan: Plan) -> None:
             st.info("With no remnant allowed, lots cannot be sized for straying tones.", icon=":material/shield:")
         elif plan.data.has_spread:
             st.info("These lots leave no room for tones that stray.", icon=":material/shield:")
-            page.solve_button("Plan for the spread", icon=":material/shield:")
+            page.solve_button("Plan for straying tones", icon=":material/shield:")
         else:
             st.info(md(words.five_points(plan)), icon=":material/shield:")
-            if page.spread_button("Plan for it"):
+            if page.spread_button("Plan for straying tones"):
                 page.workspace().solve()
                 st.rerun()
 

@@ -63,7 +63,7 @@ def refining_note(exploration: Exploration) -> None:
     else:
         st.caption(
             ":material/autorenew: Large changes are being planned anew, which often improves them: "
-            f"at most {progress.rough(left)} left."
+            f"about {progress.rough(left)} left."
         )
 
 
