@@ -8,8 +8,9 @@ from typing import NamedTuple
 from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.examples.generate import generate, with_orders
-from planner.examples.sample import sample
+from planner.examples.sample import sample_named
 from planner.workbook.read import read_workbook
+from planner.workspace.samples import SAMPLES
 
 
 class Chain(NamedTuple):
@@ -74,8 +75,8 @@ def from_book(argument: str) -> tuple[Path, float]:
 
 
 def chain_or_book(argument: str) -> tuple[str, MasterData, float]:
-    """The name, the data and the time limit of a chain, of `sample`, or of BOOK[:SECONDS]."""
+    """The name, the data and the time limit of a chain, of a sample, or of BOOK[:SECONDS]."""
     if argument in CHAINS:
         return argument, CHAINS[argument].data(), CHAINS[argument].seconds
     book, seconds = from_book(argument)
-    return book.stem, sample() if argument == "sample" else read_workbook(book), seconds
+    return book.stem, sample_named(argument) if argument in SAMPLES.values() else read_workbook(book), seconds

@@ -1,7 +1,7 @@
 """The hedged plan beside its rivals, and the simulation's speed: `python -m benchmarks.hedge [CHAIN ...]`.
 
 Each plan is solved on its own within the limit. Data without a spread gets five points. A chain is one of those in
-`chains.py`, `sample`, or a workbook as BOOK[:SECONDS].
+`chains.py`, `sample`, `project_maker`, or a workbook as BOOK[:SECONDS].
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ def cell(outlook: Expected) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("chains", nargs="*", default=["4", "small-lots", "sample", "30", "150"], metavar="CHAIN")
+    parser.add_argument(
+        "chains", nargs="*", default=["4", "small-lots", "sample", "project_maker", "30", "150"], metavar="CHAIN"
+    )
     chains = parser.parse_args().chains
     compile_all()
     print(
