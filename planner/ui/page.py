@@ -27,6 +27,7 @@ from planner.workspace.workspace import Workspace
 __all__ = [
     "announce",
     "begin",
+    "callback",
     "cards",
     "change_card",
     "figures",
@@ -36,6 +37,7 @@ __all__ = [
     "need_plan",
     "plan_button",
     "show_error",
+    "show_refusal",
     "showing",
     "solve_button",
     "solve_outcome",
@@ -160,7 +162,7 @@ def solve_button(label: str = "Solve again", **options: Any) -> None:
     """
     current = workspace()
 
-    @guarded()
+    @callback()
     def start() -> None:
         if current.data is not None and not current.solving_current_data:
             current.solve()
@@ -173,7 +175,7 @@ def plan_button() -> None:
     """To the Plan page, with a solve on the way if the data has no plan."""
     current = workspace()
 
-    @guarded()
+    @callback()
     def go() -> None:  # An edit may have come with the same click.
         if (
             current.data is not None
@@ -225,11 +227,32 @@ def follow(job: Running, draw: Callable[[], object]) -> None:
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Show an error in plain words in place of a traceback. It also serves as a decorator, for callbacks."""
+    """Show an error in plain words in place of a traceback."""
     try:
         yield
     except Exception as error:
         show_error(error)
+
+
+@contextmanager
+def callback() -> Iterator[None]:
+    """The same, as a decorator for a widget's callback. The frame shows the error, so that no redraw wipes it."""
+    st.session_state.pop("refused", None)
+    try:
+        yield
+    except Exception as error:
+        st.session_state.refused = error, workspace().revision, st.session_state.get("url_path")
+
+
+def show_refusal(url_path: str) -> None:
+    """The last callback's error, until the data changes or another page is opened."""
+    state = st.session_state
+    state.url_path = url_path
+    with st.container():
+        if "refused" in state and state.refused[1:] == (workspace().revision, url_path):
+            show_error(state.refused[0])
+        else:
+            state.pop("refused", None)
 
 
 def show_error(error: Exception) -> None:

@@ -65,7 +65,7 @@ def _bound(name: str) -> dict[str, Any]:
     workspace = page.workspace()
     key = page.showing(f"setting_{name}", getattr(workspace.settings, name))
 
-    @page.guarded()
+    @page.callback()
     def change() -> None:
         workspace.settings = replace(workspace.settings, **{name: st.session_state[key]})
 

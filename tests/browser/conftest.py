@@ -8,6 +8,7 @@ from playwright.sync_api import sync_playwright
 from tests.browser.driver import App, Server
 
 QUIET_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+QUIET_FLAGS += ["--disable-software-rasterizer", "--disable-threaded-animation", "--disable-smooth-scrolling"]
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +38,7 @@ def visit(browser, server):
     contexts = []
 
     def visit(url=server.url):
-        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}))
+        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce"))
         return App(contexts[-1], url)
 
     yield visit

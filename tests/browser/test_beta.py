@@ -39,9 +39,12 @@ def test_typed_numbers_are_never_misread_and_another_visitor_sees_no_edit(app, v
     for typed, words in (("1,200", "ambiguous"), ("0", "above 0"), ("1e20", "order_size_m2")):
         app.fill(size, typed)
         expect(app.main.get_by_test_id("stAlert").first).to_contain_text(words)
+    app.fill("Size of the lot in the picture, m²", 5_000)  # A redraw, as when background work ends.
+    expect(app.main.get_by_test_id("stAlert").first).to_contain_text(words)
     tones = app.main.get_by_role("slider", name=re.compile(r"Tone \d"))
     count = tones.count()
     app.click("Add a tone")
+    expect(app.main).not_to_contain_text(words)
     assert tones.count() == count + 1 and sum(int(tone.input_value()) for tone in tones.all()) == 100
     app.reload()
     app.exact_values()

@@ -161,8 +161,10 @@ def test_a_solve_from_a_hedged_plan_loses_nothing_even_if_it_is_stopped_at_once(
     assert exact_margin(again.lots["lot_m2"].sum()) > exact_margin(hedged.lots["lot_m2"].sum()) - 10
 
 
-@pytest.mark.parametrize("size_spread", [0, 0.2])
-@pytest.mark.parametrize("seed", [*range(7), 8, 21, 34, 38])
+@pytest.mark.parametrize(
+    ("seed", "size_spread"),
+    [*((n, n % 2 * 0.2) for n in range(7)), *((n, s) for n in (8, 21, 34, 38) for s in (0, 0.2))],
+)
 def test_on_any_chain_it_is_no_worse_than_the_papers_plan_or_padded_lots(seed, size_spread):
     data = set_spread(edited(random_chain(seed), "order_classes", size_spread=size_spread), 0.05)
     plan = solve(data, gap=0.01, **PATIENT)

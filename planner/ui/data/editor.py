@@ -155,7 +155,7 @@ def _choose_view(workspace: Workspace) -> _View:
     return view
 
 
-@page.guarded()
+@page.callback()
 def _take_edits(workspace: Workspace, grid: _Grid) -> None:
     with grid.lock:
         if grid.revision != workspace.revision:

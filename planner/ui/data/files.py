@@ -65,7 +65,7 @@ def show_files(workspace: Workspace) -> None:
         show_refusal(workspace)
 
 
-@page.guarded()
+@page.callback()
 def _take_upload(workspace: Workspace, key: str) -> None:
     """Read the files once, and give the uploader a new key, so that it forgets them."""
     files = st.session_state[key]

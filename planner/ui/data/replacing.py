@@ -37,7 +37,7 @@ def confirm_upload(
             st.session_state.pop(key, None)
         on_done()
 
-    @page.guarded()
+    @page.callback()
     def accept() -> None:
         if st.session_state.get("replacement") is replacement:  # Not for the second click of a double one.
             replacement.apply(ticked())

@@ -83,7 +83,7 @@ def _remove(desk: Desk, name: str) -> None:
     desk.removed[name] += 1  # a new, empty uploader
 
 
-@page.guarded()
+@page.callback()
 def _try(desk: Desk, plan: Plan) -> None:
     for name, table in live_first_period(plan)._asdict().items():
         desk.files[name] = _file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))

@@ -62,7 +62,7 @@ def show(shifts: Shifts, scope: Scope) -> None:
 def reset_button(data: MasterData) -> None:
     workspace = page.workspace()
 
-    @page.guarded()
+    @page.callback()
     def reset() -> None:
         workspace.memo.get("shifts", {}).pop(workspace.today.fingerprint, None)
         workspace.edit("Reset", workspace.today, is_trial=True)
@@ -72,7 +72,7 @@ def reset_button(data: MasterData) -> None:
     st.button("Reset", icon=":material/restart_alt:", help=help, on_click=reset, disabled=is_today)
 
 
-@page.guarded()
+@page.callback()
 def try_out(label: str, change: Callable[[MasterData], MasterData]) -> None:
     workspace = page.workspace()
     workspace.edit(label, change(workspace.draft.require()), is_trial=True)
