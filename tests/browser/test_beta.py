@@ -4,6 +4,17 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import App
 
+KEEP_REQUESTS = """() => {
+  const [send, kept] = [WebSocket.prototype.send, []]
+  WebSocket.prototype.send = function (message) {
+    kept.push([this, message.slice()])
+    send.call(this, message)
+  }
+  document.addEventListener("pointerdown", () => (WebSocket.prototype.send = send), true)
+  window.sendAgain = () => kept.forEach(([socket, message]) => send.call(socket, message))
+}"""
+"""Those before the next click."""
+
 
 def cards(app):
     return app.main.get_by_test_id("stMetric")
@@ -22,7 +33,16 @@ def test_the_demo_opens_with_figures_moves_with_one_point_and_resets(app):
     expect(app.main).to_contain_text("+1 point")
     expect(app.sidebar).to_contain_text("Trying other tones")
     expect(App(app.page.context, app.url).sidebar).not_to_contain_text("Unsaved changes")
+    app.page.evaluate(KEEP_REQUESTS)
+    slider = app.page.get_by_role("slider", name="Main tone")
+    one_more = app.main.get_by_test_id("stMetricValue").first.inner_text()
+    slider.press("ArrowRight")
+    expect(cards(app).first).not_to_contain_text(one_more)
+    expect(slider).to_be_focused()
     app.click("Reset")
+    app.page.evaluate("sendAgain()")  # As a timed redraw does that sets out before the browser has heard of Reset.
+    app.settle()
+    assert "Trying" not in app.sidebar.inner_text()
     expect(cards(app).first).to_contain_text(today)
     expect(app.button("Reset")).to_be_disabled()
     for page in ("Plan", "Compare", "Sensitivity"):

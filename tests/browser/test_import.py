@@ -45,8 +45,7 @@ def test_from_exports_to_a_plan_and_next_weeks_stock_list(app, tmp_path):
 
     app.page.get_by_test_id("stSidebarNavLink").filter(has_text="Data").click()
     expect(app.button("Confirm all")).to_be_visible()
-    if app.button("Stop").count():
-        app.button("Stop").click()
+    expect(app.button("Stop")).to_be_hidden()
     app.settle()
     app.upload(saved(tmp_path, "stock 2027-02-08.csv", b"Code;Tone;Kartons\n0101;B;50\n"))
     assert read_workbook(app.download("Download")).opening_stock["0101"] == {("Warehouse", "B"): 72}

@@ -17,9 +17,8 @@ from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.data.typical import Spread, TypicalLot, whole_percents
 from planner.studies.axes import MOST_SUB_LOTS
-from planner.ui import page
 from planner.ui.escape import md
-from planner.ui.studies.sliders import try_out
+from planner.ui.studies.sliders import tied, try_out
 
 
 def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None:
@@ -40,20 +39,19 @@ def _share_controls(lot: TypicalLot, scope: Scope) -> None:
     def change(each: Callable[[adjust.Shares], adjust.Shares]) -> None:
         try_out(f"β of {scope}", partial(adjust.change_shares, change=each, scope=scope))
 
-    def slide(index: int, key: str) -> None:
-        shift = st.session_state[key] / 100 - lot.shares[index]
+    def slide(index: int, percent: int) -> None:
+        shift = percent / 100 - lot.shares[index]
         try_out(f"β of {scope}", partial(adjust.shift_share, index=index, shift=shift, scope=scope))
 
     def drop(index: int) -> None:
         change(lambda shares: shares[:index] + shares[index + 1 :] or shares)
 
     for n, percent in enumerate(whole_percents(lot.shares)):
-        key, label = page.showing(f"share_{n}", max(1, percent)), f"Tone {n + 1}"
+        label = f"Tone {n + 1}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(label, width=56)
-            st.slider(
-                label, 1, 100, format="%d%%", key=key, on_change=slide, args=(n, key), label_visibility="collapsed"
-            )
+            moving = tied(label, max(1, percent), partial(slide, n))
+            st.slider(label, 1, 100, format="%d%%", label_visibility="collapsed", **moving)
             st.button("Drop", f"drop_{n}", on_click=drop, args=(n,), type="tertiary", disabled=len(lot.shares) == 1)
     st.button(
         "Add a tone",
@@ -119,12 +117,11 @@ def _number_field(
     label: str, shown: str, change: Callable[[MasterData, str], MasterData], placeholder: str | None = None
 ) -> None:
     """A text field, because a browser's number field turns 12,5 into 125."""
-    key = page.showing(label, shown)
 
-    def apply() -> None:
-        try_out(label, lambda data: change(data, st.session_state[key].strip()))
+    def apply(typed: str) -> None:
+        try_out(label, lambda data: change(data, typed.strip()))
 
-    st.text_input(md(label), key=key, on_change=apply, placeholder=placeholder, label_visibility="collapsed")
+    st.text_input(md(label), placeholder=placeholder, label_visibility="collapsed", **tied(label, shown, apply))
 
 
 def _read_number(typed: str, column: str) -> float:
