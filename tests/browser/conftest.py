@@ -37,9 +37,9 @@ def visit(browser, server):
     """Opens the dashboard as a new visitor, with a browser profile of their own."""
     contexts = []
 
-    def visit(url=server.url):
+    def visit(url=server.url, **options):
         contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce"))
-        return App(contexts[-1], url)
+        return App(contexts[-1], url, **options)
 
     yield visit
     for context in contexts:
@@ -47,5 +47,5 @@ def visit(browser, server):
 
 
 @pytest.fixture
-def app(visit):
-    return visit()
+def app(visit, request):
+    return visit(draws_charts="charts" in request.keywords)

@@ -69,14 +69,20 @@ class Server:
 
 
 class App:
-    """One tab. `page` is Playwright's, and `main` and `sidebar` are its two parts."""
+    """One tab. `page` is Playwright's, and `main` and `sidebar` are its two parts.
 
-    def __init__(self, context, url, first_script=None):
+    Plotly's script takes a quarter of the browser's time, so the charts that it is sent are drawn only on request.
+    """
+
+    def __init__(self, context, url, first_script=None, *, draws_charts=False):
         self.url = url
         self.page = context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        if not draws_charts:
+            nothing = {"content_type": "text/javascript", "body": "export default () => null"}
+            self.page.route("**/PlotlyChart.*.js", lambda route: route.fulfill(**nothing))
         self.page.add_init_script(_NOTE_REQUESTS)
         if first_script:
             self.page.add_init_script(first_script)

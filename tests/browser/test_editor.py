@@ -73,6 +73,7 @@ def test_editing_deleting_and_adding_under_a_filter_keep_the_hidden_rows(demand_
     assert read_workbook(page.download()).demand["Slate"]["Central", "retail"] == [100, 1250.5, 300, 444]
 
 
+@pytest.mark.charts
 def test_a_renamed_product_is_renamed_everywhere_and_its_name_stays_text(data_page):
     page, app, name = data_page, data_page.app, "<b>x</b> **y** =1+1"
     page.upload("spring.xlsx", workbook_bytes(one_product()))

@@ -10,7 +10,7 @@ def test_every_page_draws_and_asks_nothing_of_another_host(browser, server):
     hosts = set()
     with browser.new_context() as context:
         context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
-        app = App(context, server.url)
+        app = App(context, server.url, draws_charts=True)
         for link in app.page.get_by_test_id("stSidebarNavLink").all():
             link.click()
             expect(link).to_have_attribute("aria-current", "page")

@@ -2,6 +2,7 @@ import io
 import re
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from planner.data.draft import from_tables
@@ -20,6 +21,7 @@ def open_plan(app, data, folder):
     app.solve()
 
 
+@pytest.mark.charts
 def test_read_download_and_overrule_a_plan(app, tmp_path):
     tables = {name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}
     open_plan(app, from_tables(tables), tmp_path)

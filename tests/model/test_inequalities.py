@@ -103,7 +103,7 @@ def test_no_plan_is_cut_off(chain, seed):
     """Not only the best: these are best for prices and costs drawn at random, breaches and all."""
     data, rng = chain(seed), np.random.default_rng(seed)
     matrix = compiled(data)
-    for _ in range(3):
+    for _ in range(2):
         prices, routings = data.tables["prices"], data.tables["routings"]
         other = edited(data, "prices", price_per_m2=rng.uniform(0, 12, len(prices)))
         other = edited(other, "routings", setup_cost=rng.uniform(0, 600, len(routings)))

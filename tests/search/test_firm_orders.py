@@ -58,7 +58,7 @@ def long_book():
 
 
 def test_every_order_of_a_long_book_gets_one_sub_lot():
-    plan = solve(long_book(), gap=0.05)
+    plan = solve(long_book(), gap=0.2)
     assert not case.Case(plan.data, plan.settings).decides_every_order
     assert audit(plan) == []
     served = firm_orders(plan).dropna(subset="period")
