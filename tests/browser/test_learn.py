@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from planner.paths import shipped
 from planner.workbook.read import read_workbook
 
 
+@pytest.mark.charts
 def test_estimates_change_the_data_only_when_applied(app):
     app.go("Data")
     app.tab("Learn from records")
