@@ -250,7 +250,8 @@ def show_refusal(url_path: str) -> None:
     state.url_path = url_path
     with st.container():
         if "refused" in state and state.refused[1:] == (workspace().revision, url_path):
-            show_error(state.refused[0])
+            with st.container(key="refusal"):
+                show_error(state.refused[0])
         else:
             state.pop("refused", None)
 

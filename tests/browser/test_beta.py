@@ -61,6 +61,7 @@ def test_typed_numbers_are_never_misread_and_another_visitor_sees_no_edit(app, v
         expect(app.main.get_by_test_id("stAlert").first).to_contain_text(words)
     app.fill("Size of the lot in the picture, m²", 5_000)  # A redraw, as when background work ends.
     expect(app.main.get_by_test_id("stAlert").first).to_contain_text(words)
+    expect(app.main.get_by_test_id("stAlert").first).to_be_in_viewport()
     tones = app.main.get_by_role("slider", name=re.compile(r"Tone \d"))
     count = tones.count()
     app.click("Add a tone")
