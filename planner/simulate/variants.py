@@ -63,7 +63,7 @@ class Schedule:
     """A plan's setups, with lots that are resized for each variant. `markets` are today's."""
 
     def __init__(self, plan: Plan, markets: Mapping[str, Market]) -> None:
-        data = self._data = plan.data
+        data = plan.data
         self.plan, self._markets, self._lots = plan, markets, lots_by_product(data, plan.lots)
         making = sum(_m2(lots) @ _costs(data, product, lots) for product, lots in self._lots.items())
         self._fixed_cost = plan.money.setup + plan.money.supply + plan.money.production - float(making)
@@ -74,7 +74,7 @@ class Schedule:
 
     @cached_property
     def _largest(self) -> Mapping[str, Sequence[Lot]]:
-        return lots_by_product(self._data, Padder(self.plan).padded(_MOST_GROWTH).lots)
+        return lots_by_product(self.plan.data, Padder(self.plan).padded(_MOST_GROWTH).lots)
 
     def outcome(self, variant: MasterData, draws: int, poll: Poll) -> Outcome:
         """Each variant also tries the lots found for the others, so asking again evens out the luck of the search."""
@@ -108,7 +108,7 @@ class Schedule:
         return best
 
     def _sizes(self, product: str, variant: MasterData) -> Sizes:
-        data, lots, orders = self._data, self._lots[product], _order_sizes(product, variant)
+        data, lots, orders = self.plan.data, self._lots[product], _order_sizes(product, variant)
         least = [
             m2 if data.fixed_lot(product, line, data.periods[t]) else min(m2, data.routings[product, line].min_lot_m2)
             for line, t, m2 in lots

@@ -40,7 +40,7 @@ def show(current_page: st.Page) -> None:
             _sidebar(workspace, current_page.url_path in _FOLLOW_THE_PLAN)
             unsaved.list_button(left_behind)
         unsaved.show_notices(left_behind)
-        page.show_refusal(current_page.url_path)
+        page.show_callback_error(current_page.url_path)
         show_dialog()
         for message in st.session_state.pop("announcements", []):
             st.toast(message)

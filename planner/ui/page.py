@@ -36,8 +36,8 @@ __all__ = [
     "need_data",
     "need_plan",
     "plan_button",
+    "show_callback_error",
     "show_error",
-    "show_refusal",
     "showing",
     "solve_button",
     "solve_outcome",
@@ -244,7 +244,7 @@ def callback() -> Iterator[None]:
         st.session_state.refused = error, workspace().revision, st.session_state.get("url_path")
 
 
-def show_refusal(url_path: str) -> None:
+def show_callback_error(url_path: str) -> None:
     """The last callback's error, until the data changes or another page is opened."""
     state = st.session_state
     state.url_path = url_path
