@@ -10,10 +10,10 @@ import pandas as pd
 
 from planner.data.master import MasterData
 from planner.examples.generate import generate
+from planner.inputs.workbook.read import read_workbook
 from planner.plan.firm_orders import ON_TIME
-from planner.promising.allocation import TIME_LIMIT, promise
 from planner.search.solve import solve
-from planner.workbook.read import read_workbook
+from planner.tasks.promising.allocation import TIME_LIMIT, promise
 
 
 def invent_orders(data: MasterData, count: int, load: float, seed: int = 0) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.examples.generate import generate, with_orders
 from planner.examples.sample import sample_named
-from planner.workbook.read import read_workbook
+from planner.inputs.workbook.read import read_workbook
 from planner.workspace.samples import SAMPLES
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.chains import chain_or_book
 from planner.data.adjust import USUAL_SPREAD, set_spread, without_spreads
-from planner.data.draft import from_tables
 from planner.data.master import MasterData
+from planner.inputs.draft import from_tables
 from planner.plan.plan import Money, Plan, Splits
 from planner.plan.rows import rows, totals
 from planner.search.solve import replay, solve

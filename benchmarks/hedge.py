@@ -14,7 +14,7 @@ from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.search.compiling import compile_all
 from planner.search.solve import solve
 from planner.simulate.expected import DRAWS, Expected, expected
-from planner.studies.rivalry import Rivalry
+from planner.tasks.studies.paired import PairedComparison
 
 
 def cell(outlook: Expected) -> str:
@@ -39,7 +39,7 @@ def main() -> None:
         solved = time.perf_counter()
         outlook = expected(hedged)
         simulated = time.perf_counter()
-        rivals = expected(classic), expected(Rivalry(paper, classic).rival), expected(paper)
+        rivals = expected(classic), expected(PairedComparison(paper, classic).rival), expected(paper)
         cells = [name, f"{seconds:g} s", *map(cell, (*rivals, outlook)), f"{outlook.give_or_take:,.0f}"]
         print(f"| {' | '.join(cells)} | {solved - started:.1f} s | {simulated - solved:.2f} s |", flush=True)
 

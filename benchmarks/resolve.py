@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 
 from planner.data.adjust import set_main_share
-from planner.data.draft import Draft
 from planner.examples.sample import sample
+from planner.inputs.draft import Draft
 from planner.processes.worker import warm_up
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace

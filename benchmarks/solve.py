@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 from benchmarks.chains import BOOK_SECONDS, CHAINS, WARM_UP, Chain, from_book
 from benchmarks.measure import Run, measure
-from planner.data.checks.size import estimated_columns
 from planner.data.master import MasterData
 from planner.data.problems import InputError
-from planner.workbook.read import read_workbook
-from planner.workbook.write import workbook_bytes
+from planner.inputs.checks.size import estimated_columns
+from planner.inputs.workbook.read import read_workbook
+from planner.inputs.workbook.write import workbook_bytes
 
 HEADER = (
     *("Chain", "Products × lines × periods", "Limit", "First plan", "First bound", "Margin", "Bound", "Gap"),

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from planner.examples.sample import sample
+from planner.inputs.workbook.write import workbook_bytes
 from planner.plan.plan import relative_gap
-from planner.workbook.write import workbook_bytes
 
 STUDIES = (("sweep", "points", 7, 20.0), ("stress", "draws", 100, 20.0))
 """The command, what it counts, how many, and the target in seconds for the sample on two cores."""

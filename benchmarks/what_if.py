@@ -11,8 +11,8 @@ import time
 from planner.data.adjust import EVERYTHING
 from planner.data.shifts import Shifts, Slider
 from planner.simulate.variants import FEW_DRAWS
-from planner.studies.rivalry import Rivalry
-from planner.studies.what_if import WhatIf
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.what_if import WhatIf
 from planner.workspace.samples import SAMPLES, plans_of
 from planner.workspace.scenario import CURRENT
 
@@ -25,7 +25,7 @@ def main() -> int:
     slowest = 0.0
     print("| Company | Slider | Seconds | Change of margin |\n|---|---|--:|--:|")
     for name in SAMPLES:
-        what_if = WhatIf(Rivalry(plans_of(name)[CURRENT], plans_of(name)["classic"]))
+        what_if = WhatIf(PairedComparison(plans_of(name)[CURRENT], plans_of(name)["classic"]))
         at_rest = Shifts(what_if.data)
         what_if.figures(at_rest.with_value("main_tone", EVERYTHING, -0.05).data, FEW_DRAWS)  # As on opening the page.
         for slider, value in MOVES:

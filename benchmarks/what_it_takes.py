@@ -8,11 +8,11 @@ import time
 import numpy as np
 
 from planner.examples.generate import generate
-from planner.promising.allocation import promise
-from planner.promising.report import largest_left
-from planner.promising.seek import what_it_takes
+from planner.inputs.workbook.read import read_workbook
 from planner.search.solve import solve
-from planner.workbook.read import read_workbook
+from planner.tasks.promising.allocation import promise
+from planner.tasks.promising.report import largest_left
+from planner.tasks.promising.seek import what_it_takes
 
 
 def main() -> None:

@@ -8,9 +8,9 @@ from planner import text
 from planner.data.typical import typical_lot
 from planner.plan.plan import Plan
 from planner.simulate import words
-from planner.studies.axes import CURVE, Grid
-from planner.studies.sensitivity import METHOD, Sensitivity
-from planner.studies.what_if import Figures
+from planner.tasks.studies.axes import CURVE, Grid
+from planner.tasks.studies.sensitivity import METHOD, Sensitivity
+from planner.tasks.studies.what_if import Figures
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
@@ -23,14 +23,14 @@ SECONDS_FOR_CARDS = 1.2
 
 
 def show_cards(result: Sensitivity, now: Figures | None) -> None:
-    today, rivalry = result.what_if.today, result.what_if.rivalry
-    labels = words.margin_name(rivalry.ours), "Orders on time", "Gain over classic"
+    today, paired = result.what_if.today, result.what_if.paired
+    labels = words.margin_name(paired.ours), "Orders on time", "Gain over classic"
     cards = [("…", "working it out")] * 3
     if now:
-        is_today = data.fingerprint == rivalry.ours.data.fingerprint
+        is_today = data.fingerprint == paired.ours.data.fingerprint
         points = text.number(round(100 * now.on_time, 1) - round(100 * today.on_time, 1), 1, signed=True)
         margin = result.margin_text(now.margin)
-        gain = text.about(now.gain, max(result.what_if.known_to, rivalry.gain.give_or_take), signed=True)
+        gain = text.about(now.gain, max(result.what_if.known_to, paired.gain.give_or_take), signed=True)
         changes = result.change(now.margin - today.margin), f"{points} points", result.change(now.gain - today.gain)
         values = margin, text.chance(now.on_time), gain if result.counts(now.gain) else "None"
         cards = [(value, "today" if is_today else change) for value, change in zip(values, changes, strict=True)]
@@ -100,12 +100,12 @@ shift = shifts.value("main_tone", scope)
 offer = st.container()
 sliders.show(shifts, scope)
 with st.container():
-    if rivalry := parts.rivalry_for(workspace.today):
+    if paired := parts.paired_for(workspace.today):
         with offer:
-            parts.offer_other_sample(rivalry)
+            parts.offer_other_sample(paired)
         middle = shifts.with_value("main_tone", scope, 0.0).data
         grid = partial(Grid.of, middle, "main_tone", CURVE, (), scope)
-        exploration = explore(workspace, rivalry, ("curve", middle.fingerprint, scope), grid)
+        exploration = explore(workspace, paired, ("curve", middle.fingerprint, scope), grid)
         exploration.first = shift
         exploration.wait_for(lambda result: result.between(shift), SECONDS_FOR_CARDS)
         page.follow(exploration, partial(show_effect, exploration))

@@ -4,41 +4,41 @@ from functools import partial
 
 import streamlit as st
 
+from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.words import ASSUMPTIONS
-from planner.studies.comparison import comparison_excel
-from planner.studies.report import comparison_html
-from planner.studies.rivalry import LOTS, Rivalry
-from planner.studies.side_by_side import as_text
+from planner.tasks.studies.comparison import comparison_excel
+from planner.tasks.studies.paired import LOTS, PairedComparison
+from planner.tasks.studies.report import comparison_html
+from planner.tasks.studies.side_by_side import as_text
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.studies import charts, paper, parts, stress
-from planner.workbook.stamp import Stamp
 from planner.workspace.comparing import paper_plans_at_hand
 
 
-def show_sources(rivalry: Rivalry) -> None:
+def show_sources(paired: PairedComparison) -> None:
     products, losses = st.columns(2, gap="large")
     with products:
         st.subheader("The gain by product", anchor=False)
-        chart, height = charts.product_bars(rivalry.by_product, "gain")
+        chart, height = charts.product_bars(paired.by_product, "gain")
         theme.show_chart(chart, height, alt="The gain over classic, by product")
     with losses:
         st.subheader("Where classic loses most", anchor=False)
         st.caption("Sales that it delivers late or never, beyond those of the tone-aware plan.")
-        for orders, chances, sales in rivalry.largest_losses:
+        for orders, chances, sales in paired.largest_losses:
             with st.container(horizontal=True, wrap=False):
                 st.markdown(f"{md(orders)}  \n:small[:gray[{md(chances)}]]", width="stretch")
                 st.markdown(f"**{md(sales)}**", width="content")
-        if not rivalry.largest_losses:
+        if not paired.largest_losses:
             st.markdown("Nowhere: it has every order on time that the tone-aware plan has.")
 
 
-def show_figures(rivalry: Rivalry) -> None:
-    parts.show_figures(as_text(rivalry.table).rename(columns=LOTS))
+def show_figures(paired: PairedComparison) -> None:
+    parts.show_figures(as_text(paired.table).rename(columns=LOTS))
 
 
-def excel(rivalry: Rivalry) -> bytes:
-    return comparison_excel(rivalry, paper_plans_at_hand(workspace, rivalry), stamp)
+def excel(paired: PairedComparison) -> bytes:
+    return comparison_excel(paired, paper_plans_at_hand(workspace, paired), stamp)
 
 
 TABS = {
@@ -52,21 +52,21 @@ heading = st.container(horizontal=True, vertical_alignment="center")
 with heading:
     workspace = page.begin("Compare with classic planning")
 with st.container():
-    rivalry = parts.rivalry_for(page.need_data())
-if rivalry is None:
+    paired = parts.paired_for(page.need_data())
+if paired is None:
     st.caption("Classic planning counts square metres and takes no account of tones. Both plans are being made.")
     st.stop()
 
 stamp = Stamp(workspace.name)
 with heading:
-    parts.download_button("Report to mail", partial(comparison_html, rivalry, stamp), "comparison.html")
-    parts.download_button("Excel", partial(excel, rivalry), "comparison.xlsx")
+    parts.download_button("Report to mail", partial(comparison_html, paired, stamp), "comparison.html")
+    parts.download_button("Excel", partial(excel, paired), "comparison.xlsx")
 with st.container():
-    parts.show_answer(rivalry.verdict)
-    page.cards(rivalry.story)
-    parts.offer_other_sample(rivalry)
+    parts.show_answer(paired.verdict)
+    page.cards(paired.story)
+    parts.offer_other_sample(paired)
 for tab, show in zip(st.tabs(list(TABS), key="compare_view", on_change="rerun"), TABS.values(), strict=True):
     if tab.open:
         with tab, page.guarded():
-            show(rivalry)
-parts.show_notes([*rivalry.verdict.notes, *ASSUMPTIONS])
+            show(paired)
+parts.show_notes([*paired.verdict.notes, *ASSUMPTIONS])

@@ -7,16 +7,16 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
+from planner.inputs.workbook.stamp import Stamp
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.rolling import report
-from planner.rolling.steady import MOST_SOLVES, Steadied, near_periods, replan
-from planner.rolling.week import Week, why_not
+from planner.tasks.rolling import report
+from planner.tasks.rolling.steady import MOST_SOLVES, Steadied, near_periods, replan
+from planner.tasks.rolling.week import Week, why_not
 from planner.ui import page, progress, scenarios
 from planner.ui.escape import md
 from planner.ui.monday import files, views
 from planner.ui.studies.parts import download_button
-from planner.workbook.stamp import Stamp
 from planner.workspace import weeks
 from planner.workspace.scenario import CURRENT
 from planner.workspace.store import Entry

@@ -7,18 +7,18 @@ import streamlit as st
 from planner import text
 from planner.data.orders import called, order_keys
 from planner.data.problems import InputError
+from planner.inputs.workbook.stamp import Stamp
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
-from planner.promising import report
-from planner.promising.allocation import STATUSES
-from planner.promising.book import COLUMNS, one_order, read_orders
-from planner.promising.listing import confirmed, differs_only_in_orders, put_off, without_orders
+from planner.tasks.promising import report
+from planner.tasks.promising.allocation import STATUSES
+from planner.tasks.promising.book import COLUMNS, one_order, read_orders
+from planner.tasks.promising.listing import confirmed, differs_only_in_orders, put_off, without_orders
 from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.data.replacing import confirm_upload
 from planner.ui.escape import md
 from planner.ui.plan.parts import MANY_PRODUCTS
 from planner.ui.promise_changes import show_promise_changes
-from planner.workbook.stamp import Stamp
 
 MANY_ORDERS = 300
 """A longer list opens on those that need attention."""

@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from planner.studies.axes import AXES, Grid
-from planner.studies.sensitivity import METHOD, Sensitivity
+from planner.inputs.workbook.stamp import Stamp
+from planner.tasks.studies.axes import AXES, Grid
+from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.studies import charts, parts, sliders
-from planner.workbook.stamp import Stamp
 from planner.workspace.exploring import Exploration, explore
 
 ORDER_SIZES = (0.5, 1.0, 2.0)
@@ -71,12 +71,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         values = ask_values(vary, "Points to try", AXES[vary].values)
         factors = ask_values("order_size", "Order sizes", ORDER_SIZES) if crossed else ()
 
-if rivalry := parts.rivalry_for(today):
+if paired := parts.paired_for(today):
     grid = partial(Grid.of, today, vary, values, factors, scope)
-    exploration = explore(workspace, rivalry, (vary, values, factors, scope), grid)
+    exploration = explore(workspace, paired, (vary, values, factors, scope), grid)
     exploration.wait_for(lambda result: len(result.found) == len(result.grid.variants), SECONDS_FOR_ANSWER)
     with st.container():
-        parts.offer_other_sample(rivalry)
+        parts.offer_other_sample(paired)
     page.follow(exploration, partial(show_result, exploration))
     with st.container(horizontal=True):
         offer_point(exploration.result)

@@ -1,6 +1,6 @@
 """Chains small enough to work out on paper."""
 
-from planner.data.draft import from_tables
+from planner.inputs.draft import from_tables
 from planner.search.solve import solve
 
 

@@ -28,11 +28,11 @@ def run(args: argparse.Namespace) -> Exit:
     data = options.read_book(args.book)
 
     from planner.data.adjust import set_spread
-    from planner.explain.result import plan_json
-    from planner.studies.compare import compare, stages
-    from planner.studies.report import comparison_html
-    from planner.studies.rivalry import LOTS
-    from planner.studies.side_by_side import as_text
+    from planner.tasks.explain.result import plan_json
+    from planner.tasks.studies.compare import compare, stages
+    from planner.tasks.studies.paired import LOTS
+    from planner.tasks.studies.report import comparison_html
+    from planner.tasks.studies.side_by_side import as_text
 
     data, begun = set_spread(data, args.spread), set()
 
@@ -54,6 +54,6 @@ def run(args: argparse.Namespace) -> Exit:
     if args.out:
         as_html, stamp = args.out.suffix.lower() == ".html", options.stamp(args.book)
         options.write_out(
-            args.out, comparison_html(result.rivalry, stamp).encode() if as_html else result.to_excel(stamp)
+            args.out, comparison_html(result.paired, stamp).encode() if as_html else result.to_excel(stamp)
         )
     return Exit.COMPROMISE if result.lhp.breaches else Exit.OK

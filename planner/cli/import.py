@@ -11,10 +11,10 @@ from planner import text
 from planner.cli import options
 from planner.cli.console import Exit, tell
 from planner.data.problems import InputError
-from planner.importing.wording import TOPICS
+from planner.inputs.importing.wording import TOPICS
 
 if TYPE_CHECKING:
-    from planner.importing.importer import Import
+    from planner.inputs.importing.importer import Import
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,10 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Exit:
     options.check_out(args.out, *args.files, *filter(None, [args.onto]))
 
-    from planner.importing.corrections import with_column_named, with_table_named
-    from planner.importing.importer import Import
-    from planner.workbook.read import read_draft
-    from planner.workbook.write import workbook_bytes
+    from planner.inputs.importing.corrections import with_column_named, with_table_named
+    from planner.inputs.importing.importer import Import
+    from planner.inputs.workbook.read import read_draft
+    from planner.inputs.workbook.write import workbook_bytes
     from planner.workspace.replacing import Replacement
     from planner.workspace.scenario import Scenario
     from planner.workspace.workspace import Workspace
@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> Exit:
 
 
 def _print_mapping(found: Import) -> None:
-    from planner.importing.corrections import mapping_of, meaning_text
+    from planner.inputs.importing.corrections import mapping_of, meaning_text
 
     for match in found.matches:
         if match.table is None:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, get_args
 from planner import text
 from planner.cli.console import Exit, tell
 from planner.data.problems import InputError, Problem
-from planner.importing.wording import TOPICS
+from planner.inputs.importing.wording import TOPICS
+from planner.inputs.workbook.stamp import Stamp
 from planner.settings import Fit, Settings, Setups
-from planner.workbook.stamp import Stamp
 
 if TYPE_CHECKING:
-    from planner.data.draft import Draft
     from planner.data.master import MasterData
-    from planner.importing.importer import Import
+    from planner.inputs.draft import Draft
+    from planner.inputs.importing.importer import Import
 
 _WARNINGS_SHOWN = 20
 
@@ -97,7 +97,7 @@ def flag(name: str) -> str:
 
 def read_files(path: Path) -> Draft:
     """A workbook as it stands, or exports with the mapping and the answers that an import has left for them."""
-    from planner.importing.importer import Import
+    from planner.inputs.importing.importer import Import
 
     return answered(Import.of(path), "with the command `import`, ")
 

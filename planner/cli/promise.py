@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from planner.data.master import MasterData
-    from planner.promising.allocation import Allocation
-    from planner.promising.remedy import Remedy
+    from planner.tasks.promising.allocation import Allocation
+    from planner.tasks.promising.remedy import Remedy
 
 _ORDERS_SHOWN = 30
 
@@ -53,9 +53,9 @@ def run(args: argparse.Namespace) -> Exit:
         raise InputError("There is no order to promise; give an ORDERS file, or --order PRODUCT M2 DUE.")
 
     from planner.plan import summary
-    from planner.promising import report
-    from planner.promising.allocation import TIME_LIMIT, promise
     from planner.search.solve import solve
+    from planner.tasks.promising import report
+    from planner.tasks.promising.allocation import TIME_LIMIT, promise
 
     orders = _orders(args, data)
     tell(f"Planning, for at most {settings.time_limit:g} s.")
@@ -79,7 +79,7 @@ def _orders(args: argparse.Namespace, data: MasterData) -> pd.DataFrame:
     """Those of the file and then the typed ones; or, with neither, the workbook's own."""
     import pandas as pd
 
-    from planner.promising.book import COLUMNS, numbered, one_order, read_order_book
+    from planner.tasks.promising.book import COLUMNS, numbered, one_order, read_order_book
 
     parts = [one_order(data, product=p, m2=m2, due=due).assign(order=None) for p, m2, due in args.order]
     if args.orders:
@@ -93,8 +93,8 @@ def _orders(args: argparse.Namespace, data: MasterData) -> pd.DataFrame:
 
 def _remedies(allocation: Allocation, rows: Iterable[int]) -> dict[int, Remedy]:
     from planner.plan.firm_orders import LATE, NOT_SERVED
-    from planner.promising.book import COLUMNS, with_others
-    from planner.promising.seek import what_it_takes
+    from planner.tasks.promising.book import COLUMNS, with_others
+    from planner.tasks.promising.seek import what_it_takes
 
     plan, orders, found = allocation.plan, allocation.orders, {}
     listed = with_others(orders[COLUMNS], plan.data.tables["orders"])
@@ -108,7 +108,7 @@ def _remedies(allocation: Allocation, rows: Iterable[int]) -> dict[int, Remedy]:
 
 def _print(allocation: Allocation, remedies: dict[int, Remedy], typed: range) -> None:
     """The typed orders, and those that are not on time, are the last to be left out."""
-    from planner.promising import report
+    from planner.tasks.promising import report
 
     orders = allocation.orders
     print(report.verdict(allocation), end="\n\n")

@@ -13,9 +13,9 @@ from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
 from planner.data.problems import InputError
 
 if TYPE_CHECKING:
-    from planner.rolling.steady import Steadied
-    from planner.rolling.week import Week
     from planner.search.solve import Progress
+    from planner.tasks.rolling.steady import Steadied
+    from planner.tasks.rolling.week import Week
 
 _FILES = {"stock": "the stock list", "orders": "the open orders", "forecast": "a new forecast"}
 _SHOWN = 20
@@ -48,13 +48,13 @@ def run(args: argparse.Namespace) -> Exit:
     data = options.read_book(args.book)
 
     from planner.data.adjust import set_spread
-    from planner.explain.export import plan_excel
-    from planner.explain.result import plan_json
+    from planner.inputs.workbook.write import workbook_bytes
     from planner.plan.overrule import freeze_first
-    from planner.rolling.report import week_json
-    from planner.rolling.week import roll
     from planner.search.solve import solve
-    from planner.workbook.write import workbook_bytes
+    from planner.tasks.explain.export import plan_excel
+    from planner.tasks.explain.result import plan_json
+    from planner.tasks.rolling.report import week_json
+    from planner.tasks.rolling.week import roll
 
     unchecked = dict(files)
 
@@ -96,8 +96,8 @@ def _print_summary(week: Week, steadied: Steadied | None) -> None:
     from planner.plan import summary
     from planner.plan.figures import headline
     from planner.plan.rows import rows
-    from planner.rolling import report
     from planner.simulate.words import verdict
+    from planner.tasks.rolling import report
 
     print(f"{week.closed} is dropped and {week.data.periods[-1]} added.", *report.what_differs(week), *week.notes)
     made = rows(report.lots_made(week), "product", "line", "lot_m2")

@@ -91,8 +91,8 @@ def run(args: argparse.Namespace) -> Exit:
 
 
 def _write_files(plan: Plan, args: argparse.Namespace) -> None:
-    from planner.explain.export import plan_excel
-    from planner.explain.printouts import programme_excel, purchasing_excel
+    from planner.tasks.explain.export import plan_excel
+    from planner.tasks.explain.printouts import programme_excel, purchasing_excel
 
     for path, write in ((args.out, plan_excel), (args.programme, programme_excel), (args.purchasing, purchasing_excel)):
         if path:
@@ -124,24 +124,24 @@ def _progress_printer() -> Callable[[Progress], None]:
 
 
 def _cures(plan: Plan, should_stop: Callable[[], bool]) -> list[str] | None:
-    from planner.studies.mend import mend
+    from planner.tasks.studies.mend import mend
 
     found = mend(plan, on_progress=tell, should_stop=should_stop)
     return found.sentences if found else None
 
 
 def _print_json(plan: Plan, cures: list[str] | None) -> None:
-    from planner.explain.result import plan_json
+    from planner.tasks.explain.result import plan_json
 
     print_json(plan_json(plan) | ({"mend": cures} if cures else {}))
 
 
 def _print_summary(plan: Plan, cures: list[str] | None) -> None:
-    from planner.explain.reasons import breach_reasons
     from planner.plan import summary
     from planner.plan.figures import headline
     from planner.simulate import words
     from planner.simulate.expected import expected
+    from planner.tasks.explain.reasons import breach_reasons
 
     print(words.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
     columns = {"on paper": plan.money}

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 from planner.cli import options
 from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
 from planner.data.problems import InputError
-from planner.studies.effort import GAP, fitting_seconds
+from planner.tasks.studies.effort import GAP, fitting_seconds
 from planner.text import percent
 
 if TYPE_CHECKING:
-    from planner.studies.stress_result import Draw, Stress
+    from planner.tasks.studies.stress_result import Draw, Stress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,8 +41,8 @@ def run(args: argparse.Namespace) -> Exit:
     data = options.read_book(args.book)
 
     from planner.simulate.words import ASSUMPTIONS
-    from planner.studies.stress import stress
-    from planner.studies.stress_result import Stress
+    from planner.tasks.studies.stress import stress
+    from planner.tasks.studies.stress_result import Stress
 
     def show(event: Stress | Draw) -> None:
         if isinstance(event, Stress):

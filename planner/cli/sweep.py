@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from planner import text
 from planner.cli import options
 from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
-from planner.studies.effort import GAP, fitting_seconds
+from planner.tasks.studies.effort import GAP, fitting_seconds
 
 if TYPE_CHECKING:
-    from planner.studies.sweep_result import Solved, Sweep
+    from planner.tasks.studies.sweep_result import Solved, Sweep
 
 _SCOPE = {"--family": "family", "--product": "product", "--line": "line", "--class": "order_class"}
 
@@ -44,8 +44,8 @@ def run(args: argparse.Namespace) -> Exit:
     data = options.read_book(args.book)
 
     from planner.data.adjust import Scope
-    from planner.studies.sweep import sweep
-    from planner.studies.sweep_result import Sweep
+    from planner.tasks.studies.sweep import sweep
+    from planner.tasks.studies.sweep_result import Sweep
 
     labels: dict[str, str] = {}
 

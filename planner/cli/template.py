@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Exit:
     from planner.examples.sample import sample
-    from planner.workbook.write import template_bytes, workbook_bytes
+    from planner.inputs.workbook.write import template_bytes, workbook_bytes
 
     check_out(args.out)
     if args.out.exists():

@@ -1,1 +1,1 @@
-"""Master data: its schema, drafts and edits, and the checks that give an immutable MasterData."""
+"""Master data: its schema, the immutable MasterData, and what-if changes to it."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, wraps
 from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Tables, beta_columns
 from planner.data.stock import Held, StockRow, first_quality_held
 
 
-class Line(NamedTuple):
+class LineRow(NamedTuple):
     plant: str
     capacity_hours: float
     opening_product: str | None
@@ -89,6 +89,7 @@ def _defaults(table: str) -> tuple[Any, ...]:
     return tuple(column.default for column in SCHEMA[table].columns)
 
 
+_Derived = TypeVar("_Derived")
 _Answer = TypeVar("_Answer", bound=Mapping[Any, Any])
 
 
@@ -103,6 +104,7 @@ class MasterData:
 
     tables: Tables
     _lookups: dict[str, _Lookup] = field(default_factory=dict, init=False, repr=False)
+    _derived: dict[Callable[[MasterData], Any], Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tables", ReadOnlyTables(self.tables))
@@ -129,6 +131,12 @@ class MasterData:
 
     def _values(self, table: str, *key: str) -> tuple[Any, ...]:
         return self._find(table, *key) or _defaults(table)[len(key) :]
+
+    def derived(self, derive: Callable[[MasterData], _Derived]) -> _Derived:
+        """What the function makes of this data, worked out once and kept as long as the data is."""
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        return cast(_Derived, self._derived[derive])
 
     @cached_property
     def fingerprint(self) -> str:
@@ -207,9 +215,9 @@ class MasterData:
         return {row[0]: Article(*row[4:7]) for row in self._rows("products")}
 
     @_answer
-    def lines(self) -> Mapping[str, Line]:
+    def lines(self) -> Mapping[str, LineRow]:
         return {
-            line: Line(plant, hours, opening, keeps == "yes", self.family.get(opening, family), int(left))
+            line: LineRow(plant, hours, opening, keeps == "yes", self.family.get(opening, family), int(left))
             for line, plant, hours, opening, keeps, family, left, _ in self._rows("lines")
         }
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from planner.data.draft import from_tables
 from planner.data.master import MasterData
 from planner.data.schema import BETA_PREFIX, SCHEMA
+from planner.inputs.draft import from_tables
 
 
 def named(prefix: str, count: int) -> list[str]:

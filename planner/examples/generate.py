@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.orders import nearest_class
 from planner.data.problems import InputError
@@ -13,6 +12,7 @@ from planner.data.schema import SCHEMA
 from planner.examples.drawing import named
 from planner.examples.shapes import LEAST_LOAD, SHAPES
 from planner.examples.tile_chain import TileChain, Traits
+from planner.inputs.draft import Draft
 
 _BOOK_DECAY = 3.0
 """At the end of the horizon, a twentieth as much of the forecast has been ordered as at its start."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 
 from planner.data.master import MasterData
+from planner.inputs.workbook.read import read_draft
 from planner.paths import shipped
-from planner.workbook.read import read_draft
 
 
 def sample() -> MasterData:

@@ -8,8 +8,8 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from planner.data.orders import Order
-from planner.data.routes import Network, Route
 from planner.model.patterns import best_fill_with
+from planner.plant.routes import Network, Route
 from planner.tolerances import FIT_M2
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from planner.data.carry_over import Setups, carriable
 from planner.data.master import MasterData
-from planner.data.routes import Network, Route
 from planner.model.book import Book
 from planner.model.needs import Needs
+from planner.plant.line import Line, Setups, lines_of
+from planner.plant.routes import Network, Route
 from planner.settings import Settings
 from planner.tolerances import ROUND_OFF
 
@@ -45,6 +45,10 @@ class Case:
     @cached_property
     def periods(self) -> range:
         return range(len(self.data.periods))
+
+    @cached_property
+    def lines(self) -> Mapping[str, Line]:
+        return lines_of(self.data)
 
     @property
     def hedges(self) -> bool:
@@ -162,7 +166,7 @@ class Case:
             for name, line, t in slots:
                 names[line, t][level].add(name)
         ready = {
-            (line, t): carriable(self.data, line, Setups(*names[line, t - 1]) if t else None)
+            (line, t): self.lines[line].carriable(Setups(*names[line, t - 1]) if t else None)
             for line in self.data.lines
             for t in self.periods
         }

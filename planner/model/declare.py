@@ -66,14 +66,14 @@ class Variable:
     """A family of variables, none of them below 0.
 
     `index` names the parts of a key; the owner is found under "product" and "line", and the time under "period".
-    The aggregate model has no `folded` variable, and no rule that holds one.
+    The aggregate model has no `aggregated` variable, and no rule that holds one.
     A `breach` is the amount by which a rule is missed, and is kept as small as possible before any margin counts.
     """
 
     name: str
     index: str
     owner: Owner
-    folded: bool = False
+    aggregated: bool = False
     breach: bool = False
 
     def position(self, part: str) -> int | None:

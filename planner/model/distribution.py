@@ -15,14 +15,14 @@ from planner.model.declare import Model, Owner, Role, Variable, for_each, groupe
 from planner.model.firm_orders import FIRM_STOCK
 from planner.model.sub_lots import OPENING_ORDERS, SHIP, SHIP_REMNANT, opening_cut
 
-STOCK = Variable("stock", "product warehouse order_class period", Owner.PRODUCT, folded=True)
-REMNANT_STOCK = Variable("remnant_stock", "product warehouse period", Owner.PRODUCT, folded=True)
-SAFETY_SHORTFALL = Variable("safety_shortfall", "product warehouse period", Owner.PRODUCT, folded=True, breach=True)
-SAFETY_USED = Variable("safety_used", "product warehouse period", Owner.PRODUCT, folded=True)
+STOCK = Variable("stock", "product warehouse order_class period", Owner.PRODUCT, aggregated=True)
+REMNANT_STOCK = Variable("remnant_stock", "product warehouse period", Owner.PRODUCT, aggregated=True)
+SAFETY_SHORTFALL = Variable("safety_shortfall", "product warehouse period", Owner.PRODUCT, aggregated=True, breach=True)
+SAFETY_USED = Variable("safety_used", "product warehouse period", Owner.PRODUCT, aggregated=True)
 OVERFLOW = Variable("overflow", "warehouse period", Owner.SHARED, breach=True)
-SELL = Variable("sell", "product warehouse location order_class period", Owner.PRODUCT, folded=True)
-BACKLOG = Variable("backlog", "product location order_class period", Owner.PRODUCT, folded=True)
-EXCESS_BACKLOG = Variable("excess_backlog", BACKLOG.index, Owner.PRODUCT, folded=True, breach=True)
+SELL = Variable("sell", "product warehouse location order_class period", Owner.PRODUCT, aggregated=True)
+BACKLOG = Variable("backlog", "product location order_class period", Owner.PRODUCT, aggregated=True)
+EXCESS_BACKLOG = Variable("excess_backlog", BACKLOG.index, Owner.PRODUCT, aggregated=True, breach=True)
 
 
 @states(Role.DECISION)

@@ -18,14 +18,14 @@ from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.tolerances import FIT_M2
 
-TAKES = Variable("takes", "product order source", Owner.PRODUCT, folded=True)
-SOURCE = Variable("source", "product order", Owner.PRODUCT, folded=True)
-SERVED = Variable("served", "product order", Owner.PRODUCT, folded=True)
-DRAWN = Variable("drawn", "product batch origin", Owner.PRODUCT, folded=True)
-UNSERVED = Variable("unserved", "product batch", Owner.PRODUCT, folded=True)
-FIRM_CUT = Variable("firm_cut", "product owner period sub_lot", Owner.PRODUCT, folded=True)
-FIRM_STOCK = Variable("firm_stock", "product warehouse period", Owner.PRODUCT, folded=True)
-BROKEN_PROMISE = Variable("broken_promise", "product batch period", Owner.PRODUCT, folded=True, breach=True)
+TAKES = Variable("takes", "product order source", Owner.PRODUCT, aggregated=True)
+SOURCE = Variable("source", "product order", Owner.PRODUCT, aggregated=True)
+SERVED = Variable("served", "product order", Owner.PRODUCT, aggregated=True)
+DRAWN = Variable("drawn", "product batch origin", Owner.PRODUCT, aggregated=True)
+UNSERVED = Variable("unserved", "product batch", Owner.PRODUCT, aggregated=True)
+FIRM_CUT = Variable("firm_cut", "product owner period sub_lot", Owner.PRODUCT, aggregated=True)
+FIRM_STOCK = Variable("firm_stock", "product warehouse period", Owner.PRODUCT, aggregated=True)
+BROKEN_PROMISE = Variable("broken_promise", "product batch period", Owner.PRODUCT, aggregated=True, breach=True)
 
 
 def batches(case: Case) -> Iterator[tuple[tuple[str, int], Book, Batch]]:

@@ -16,10 +16,10 @@ from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import LOT
 from planner.model.patterns import orders_in
 
-ORDERS = Variable("orders", "product line period sub_lot order_class", Owner.PRODUCT, folded=True)
-OPENING_ORDERS = Variable("opening_orders", "product warehouse sub_lot order_class", Owner.PRODUCT, folded=True)
-SHIP = Variable("ship", "product plant warehouse order_class period", Owner.PRODUCT, folded=True)
-SHIP_REMNANT = Variable("ship_remnant", "product plant warehouse period", Owner.PRODUCT, folded=True)
+ORDERS = Variable("orders", "product line period sub_lot order_class", Owner.PRODUCT, aggregated=True)
+OPENING_ORDERS = Variable("opening_orders", "product warehouse sub_lot order_class", Owner.PRODUCT, aggregated=True)
+SHIP = Variable("ship", "product plant warehouse order_class period", Owner.PRODUCT, aggregated=True)
+SHIP_REMNANT = Variable("ship_remnant", "product plant warehouse period", Owner.PRODUCT, aggregated=True)
 
 
 @states(Role.DECISION)

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
+from planner.inputs.draft import Draft
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 

@@ -8,10 +8,10 @@ from importlib import import_module
 
 from planner.model.case import Case
 from planner.processes.worker import call_apart
-from planner.search.heuristics.outlines import has_outlines
+from planner.search.heuristics.lot_sizing import has_lot_sizing
 
-_LOT_SIZING, _OUTLINES = "search.heuristics.lot_sizing", "search.folded.outline"
-_FIRM_ORDERS, _HEDGING = "search.heuristics.annealing", "search.hedging.sizing"
+_LOT_SIZING, _AGGREGATED = "search.heuristics.order_dp", "search.lot_sizing.solver"
+_FIRM_ORDERS, _HEDGING = "search.heuristics.assignment_search", "search.hedging.sizing"
 _RESIZING = "simulate.resizing"
 
 
@@ -20,7 +20,7 @@ def compile_for(case: Case) -> None:
     settings, searches = case.settings, case.settings.method == "search"
     wanted = {
         _LOT_SIZING: searches,
-        _OUTLINES: searches and has_outlines(case),
+        _AGGREGATED: searches and has_lot_sizing(case),
         _FIRM_ORDERS: (searches or case.hedges) and settings.lot_remnants and any(case.data.planned_orders.values()),
     }
     _compile(*filter(wanted.get, wanted))
@@ -28,7 +28,7 @@ def compile_for(case: Case) -> None:
 
 def compile_all() -> None:
     """Ahead of any solve, in two processes that take about as long as each other."""
-    halves = partial(_compile, _OUTLINES, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING, _RESIZING)
+    halves = partial(_compile, _AGGREGATED, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING, _RESIZING)
     with ThreadPoolExecutor(len(halves)) as pool:
         list(pool.map(call_apart, halves))
 

@@ -16,8 +16,8 @@ from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics.improve import Improver
+from planner.search.heuristics.lot_sizing import LotSizingSearch, has_lot_sizing
 from planner.search.heuristics.moves import Moves
-from planner.search.heuristics.outlines import Outlines, has_outlines
 from planner.search.heuristics.partition import by_assignment
 
 _IMPROVING_ALONE, _IMPROVING_BESIDE = 3.0, 2.0
@@ -51,10 +51,12 @@ class Search:
         self.workers = useful_workers(incumbent.matrix.case, workers)
         self.layout = Layout(incumbent.matrix)
         self.moves = Moves(incumbent, self.layout)
-        self.outlines = Outlines(self.moves, incumbent.penalty) if has_outlines(incumbent.matrix.case) else None
-        self.improver = Improver(self.moves, self.outlines, self.workers)
+        self.lot_sizing = (
+            LotSizingSearch(self.moves, incumbent.penalty) if has_lot_sizing(incumbent.matrix.case) else None
+        )
+        self.improver = Improver(self.moves, self.lot_sizing, self.workers)
 
-        self._draft = incumbent.matrix.lower.copy()
+        self._working = incumbent.matrix.lower.copy()
         self._unbuilt = deque(self.layout.components)
         self._waiting = np.ones(len(incumbent.matrix.case.data.products), bool)
         self._built = threading.Event()
@@ -85,7 +87,7 @@ class Search:
         ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
             1, len(self.incumbent.matrix.case.slots) / _SLOTS_FOR_FULL_SHARE
         ) ** 2
-        for task in BoundSchedule(self.moves, self.outlines, has_own_thread=self.workers > 1).tasks():
+        for task in BoundSchedule(self.moves, self.lot_sizing, has_own_thread=self.workers > 1).tasks():
             resume = max(clock.elapsed + owed, task.not_before)
             while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)
@@ -107,19 +109,19 @@ class Search:
 
     def _build_component(self, component: Group, rng: Random) -> bool:
         """On the warm start's setups, or on an outline, or failing those by diving."""
-        outlines, build = self.outlines, self.moves.build
-        if outlines:
-            outlines.bound(component)
+        lot_sizing, build = self.lot_sizing, self.moves.build
+        if lot_sizing:
+            lot_sizing.bound(component)
         if self.warm_start is not None and self._build_group(
             component, partial(build, rng=rng, warm_start=self.warm_start)
         ):
             return True
         if (
-            outlines
-            and outlines.can_plan
+            lot_sizing
+            and lot_sizing.can_plan
             and len(component.lines)
-            and outlines.begin(component, rng)
-            and self._build_group(component, lambda x, group, _: outlines.realise(x, group, rng))
+            and lot_sizing.begin(component, rng)
+            and self._build_group(component, lambda x, group, _: lot_sizing.disaggregate(x, group, rng))
         ):
             return True
         return all(
@@ -134,14 +136,14 @@ class Search:
 
     def _build_group(self, group: Group, build: Callable[[Floats, Group, Ints], bool]) -> bool:
         while True:
-            base = self._draft
+            base = self._working
             waiting = np.setdiff1d(np.flatnonzero(self._waiting), group.products)
             if not build(x := base.copy(), group, waiting):
                 return False
             with self.incumbent.lock:
-                both = self.moves.combined(base, x, self._draft)
+                both = self.moves.combined(base, x, self._working)
                 if both is not None:  # or else another thread has taken the same materials
-                    self._draft, self._waiting[group.products] = both, False
+                    self._working, self._waiting[group.products] = both, False
                     if not self._waiting.any():
                         self.incumbent.offer(both)
                         self._built.set()

@@ -10,10 +10,10 @@ from functools import partial
 from typing import Any
 
 from planner.data.adjust import set_spread
-from planner.data.checks.fixed_lots import fixed_lot_errors
-from planner.data.checks.size import require_solvable_size
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
+from planner.inputs.checks.fixed_lots import fixed_lot_errors
+from planner.inputs.checks.size import require_solvable_size
 from planner.model.build import build_model
 from planner.model.case import Case, Given
 from planner.plan.plan import Plan, Splits

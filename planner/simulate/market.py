@@ -17,7 +17,7 @@ import numpy as np
 
 from planner.data.master import MasterData, Routing
 from planner.data.orders import Order
-from planner.data.routes import Network
+from planner.plant.routes import Network, network_of
 from planner.simulate.draws import draw_sizes, draw_splits, generator
 from planner.simulate.kernel import (
     Firings,
@@ -220,7 +220,7 @@ def tones_of(data: MasterData, product: str) -> Tones:
 
 def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:
     """For these products, or for all."""
-    network, chosen = Network(data), data.products if products is None else products
+    network, chosen = network_of(data), data.products if products is None else products
     return {product: Market(data, network, product) for product in chosen}
 
 

@@ -11,10 +11,10 @@ import streamlit as st
 
 from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
-from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.data.schema import ASSUMPTIONS
+from planner.inputs.draft import Draft
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
 from planner.processes.worker import WorkerLostError

@@ -12,7 +12,7 @@ from planner import text
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
 from planner.processes.worker import call_apart
-from planner.promising.allocation import Allocation, allocate
+from planner.tasks.promising.allocation import Allocation, allocate
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 

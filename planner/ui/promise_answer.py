@@ -10,13 +10,13 @@ import streamlit as st
 from planner.data.orders import called, order_keys
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.processes.worker import call_apart
-from planner.promising import report
-from planner.promising.allocation import Allocation, allocate
-from planner.promising.book import COLUMNS, with_others
-from planner.promising.listing import confirmed, with_orders
-from planner.promising.remedy import Remedy
-from planner.promising.seek import TIME_LIMIT, what_it_takes
 from planner.simulate.words import SURE
+from planner.tasks.promising import report
+from planner.tasks.promising.allocation import Allocation, allocate
+from planner.tasks.promising.book import COLUMNS, with_others
+from planner.tasks.promising.listing import confirmed, with_orders
+from planner.tasks.promising.remedy import Remedy
+from planner.tasks.promising.seek import TIME_LIMIT, what_it_takes
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.progress import job_bar

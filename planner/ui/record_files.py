@@ -11,9 +11,9 @@ from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import Problem
 from planner.examples.sample import sample
+from planner.inputs.workbook.files import SUFFIXES
 from planner.paths import shipped
 from planner.ui.escape import md
-from planner.workbook.files import SUFFIXES
 
 _MOST_REMARKS = 20
 

@@ -9,14 +9,14 @@ import pandas as pd
 import streamlit as st
 
 from planner import text
-from planner.studies.differences import input_differences, result_differences, scenario_verdict
-from planner.studies.side_by_side import as_text, in_words
+from planner.inputs.workbook.excel import excel_bytes
+from planner.inputs.workbook.stamp import Stamp
+from planner.tasks.studies.differences import input_differences, result_differences, scenario_verdict
+from planner.tasks.studies.side_by_side import as_text, in_words
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.scenarios import store
 from planner.ui.studies import parts
-from planner.workbook.excel import excel_bytes
-from planner.workbook.stamp import Stamp
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import Entry
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 from planner.data import limits
 from planner.data.problems import InputError
-from planner.explain.export import plan_excel
-from planner.workbook.stamp import Stamp
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.stamp import Stamp
+from planner.inputs.workbook.write import workbook_bytes
+from planner.tasks.explain.export import plan_excel
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import CURRENT, Scenario
 

@@ -11,9 +11,9 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import Settings
-from planner.studies.comparison import MEANINGS, Comparison
-from planner.studies.effort import GAP
-from planner.studies.rivalry import Rivalry
+from planner.tasks.studies.comparison import MEANINGS, Comparison
+from planner.tasks.studies.effort import GAP
+from planner.tasks.studies.paired import PairedComparison
 from planner.workspace.known import key_of
 from planner.workspace.scenario import CURRENT
 from planner.workspace.solving import plan_for
@@ -29,7 +29,7 @@ def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
     return plan if plan and plan.settings.whole_orders and not plan.replayed else None
 
 
-def rivalry(workspace: Workspace, data: MasterData) -> Rivalry | Job:
+def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job:
     """Or else the job that it waits for, or that failed. What is missing is solved once, unless `forget` is called."""
     solve, key = workspace.last_solve, key_of(data, workspace.settings)
     is_for_data = solve is not None and key_of(solve.data, solve.settings) == key
@@ -40,20 +40,20 @@ def rivalry(workspace: Workspace, data: MasterData) -> Rivalry | Job:
     classic = _known(workspace, data, CLASSIC, partial(_classic, data, _study_settings(workspace)))
     if isinstance(classic, Job):
         return classic
-    found: Rivalry | None = workspace.memo.get("rivalry")
+    found: PairedComparison | None = workspace.memo.get("paired")
     if not (found and found.ours is ours and found.classic is classic[CLASSIC]):
-        found = workspace.memo["rivalry"] = Rivalry(ours, classic[CLASSIC])
+        found = workspace.memo["paired"] = PairedComparison(ours, classic[CLASSIC])
     return found
 
 
-def paper_plans(workspace: Workspace, rivals: Rivalry) -> Comparison | Job:
+def paper_plans(workspace: Workspace, rivals: PairedComparison) -> Comparison | Job:
     """The same for the paper's three plans."""
     data, known = rivals.ours.data, _names(rivals)
     plans = _known(workspace, data, PAPER, partial(_papers, data, _study_settings(workspace), known))
     return plans if isinstance(plans, Job) else _comparison(workspace, plans | known)
 
 
-def paper_plans_at_hand(workspace: Workspace, rivals: Rivalry) -> Comparison | None:
+def paper_plans_at_hand(workspace: Workspace, rivals: PairedComparison) -> Comparison | None:
     plans = workspace.known.of(rivals.ours.data, workspace.settings) | _names(rivals)
     return _comparison(workspace, plans) if set(MEANINGS) <= set(plans) else None
 
@@ -66,7 +66,7 @@ def forget(workspace: Workspace) -> None:
         workspace.memo.pop(name, None)
 
 
-def _names(rivals: Rivalry) -> dict[str, Plan]:
+def _names(rivals: PairedComparison) -> dict[str, Plan]:
     return {CLASSIC: rivals.classic, "lhp_hedged" if rivals.ours.hedged else "lhp": rivals.ours}
 
 
@@ -104,7 +104,7 @@ def _classic(data: MasterData, settings: Settings, **following: Any) -> dict[str
 
 def _papers(data: MasterData, settings: Settings, known: dict[str, Plan], **following: Any) -> dict[str, Plan]:
     """Reports only the name of each plan, so that the server need not load the solver."""
-    from planner.studies.compare import compare
+    from planner.tasks.studies.compare import compare
 
     def report(event: tuple[str, object]) -> None:
         following["on_progress"](event[0])

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, replace
 
-from planner.data.draft import Draft
 from planner.data.problems import InputError
+from planner.inputs.draft import Draft
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.workspace.old_book import with_order_book
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario

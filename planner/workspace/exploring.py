@@ -17,12 +17,12 @@ from planner.data.adjust import restore
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.studies.axes import Grid
-from planner.studies.effort import fitting_seconds
-from planner.studies.refining import Step, refined
-from planner.studies.rivalry import Rivalry
-from planner.studies.sensitivity import Sensitivity
-from planner.studies.what_if import WhatIf
+from planner.tasks.studies.axes import Grid
+from planner.tasks.studies.effort import fitting_seconds
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.refining import Step, refined
+from planner.tasks.studies.sensitivity import Sensitivity
+from planner.tasks.studies.what_if import WhatIf
 from planner.workspace.comparing import own_plan
 from planner.workspace.solving import plan_for
 from planner.workspace.workspace import Workspace
@@ -114,10 +114,10 @@ class Exploration:
         return plan
 
 
-def explore(workspace: Workspace, rivals: Rivalry, key: Hashable, grid: Callable[[], Grid]) -> Exploration:
+def explore(workspace: Workspace, rivals: PairedComparison, key: Hashable, grid: Callable[[], Grid]) -> Exploration:
     """The one for this `key`, which is begun if there is none. Any other is stopped."""
     memo = workspace.memo
-    if "what_if" not in memo or memo["what_if"].rivalry is not rivals:
+    if "what_if" not in memo or memo["what_if"].paired is not rivals:
         memo.update(what_if=_what_if(workspace, rivals), explorations={})
     known: dict[Hashable, Exploration] = memo["explorations"]
     if key not in known or known[key].stopped:
@@ -129,7 +129,7 @@ def explore(workspace: Workspace, rivals: Rivalry, key: Hashable, grid: Callable
     return known[key]
 
 
-def _what_if(workspace: Workspace, rivals: Rivalry) -> WhatIf:
+def _what_if(workspace: Workspace, rivals: PairedComparison) -> WhatIf:
     """With the schedules of all known plans whose data differs from today's only in what can be tried out."""
     what_if, today = WhatIf(rivals), rivals.ours.data
     for data in workspace.known.data_for(workspace.settings):

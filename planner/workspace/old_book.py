@@ -10,15 +10,15 @@ import pandas as pd
 
 from planner import text
 from planner.data.cells import quoted
-from planner.data.columns import stored_frame
 from planner.data.dates import as_date
-from planner.data.draft import Draft
 from planner.data.problems import Problem
 from planner.data.schema import SCHEMA
+from planner.inputs.columns import stored_frame
+from planner.inputs.draft import Draft
 from planner.plan.firm_orders import ON_TIME
 from planner.plan.plan import Plan
-from planner.promising.allocation import allocate
-from planner.promising.book import numbered
+from planner.tasks.promising.allocation import allocate
+from planner.tasks.promising.book import numbered
 
 
 def with_order_book(draft: Draft, stored: Mapping[str, Any] | None, plan: Plan | None) -> Draft:

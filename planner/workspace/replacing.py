@@ -13,11 +13,11 @@ import pandas as pd
 from planner import text
 from planner.data.calendar import Calendar
 from planner.data.cells import cells_of, name_key, quoted
-from planner.data.columns import TypedTable
 from planner.data.dates import as_date
-from planner.data.draft import Draft
 from planner.data.schema import ASSUMPTIONS, SCHEMA
-from planner.promising.kept import Kept, keep_promises
+from planner.inputs.columns import TypedTable
+from planner.inputs.draft import Draft
+from planner.tasks.promising.kept import Kept, keep_promises
 from planner.workspace.workspace import Workspace
 
 Decision = Literal["orders", "promises", "other orders", "freeze", "fixed lots", "link"]

@@ -17,18 +17,18 @@ from functools import cache
 from pathlib import Path
 
 from planner.data.adjust import shift_main_tone
-from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.examples.sample import sample_named
+from planner.inputs.draft import Draft
 from planner.paths import shipped
 from planner.plan.plan import Plan
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.simulate.resizing import compile_now
 from planner.simulate.words import leading_margin
-from planner.studies.axes import CURVE
-from planner.studies.evidence import is_better
-from planner.studies.rivalry import Rivalry
+from planner.tasks.studies.axes import CURVE
+from planner.tasks.studies.evidence import is_better
+from planner.tasks.studies.paired import PairedComparison
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
 from planner.workspace.workspace import Workspace
 
@@ -58,7 +58,7 @@ def prepare_first_pages() -> None:
     def prepare() -> None:
         compile_now()
         if plans := plans_of(SAMPLE_NAME):
-            Rivalry(plans[CURRENT], plans["classic"]).gain  # noqa: B018 (its simulations are kept with the plans)
+            PairedComparison(plans[CURRENT], plans["classic"]).gain  # noqa: B018 (its simulations are kept with the plans)
 
     threading.Thread(target=prepare, daemon=True).start()
 
@@ -94,15 +94,15 @@ def _path(stem: str) -> Path:
 
 def _solve_anew(stems: list[str]) -> None:
     """Each plan, the classic one too, gets a full minute."""
-    from planner.studies.compare import compare
+    from planner.tasks.studies.compare import compare
 
     for stem in stems:
         found = compare(sample_named(stem), USUAL_SETTINGS, time_limit=60.0, gap=0.0001, ends_when_stalled=False)
-        plans = {CURRENT: found.rivalry.ours, **found.paper_plans}
+        plans = {CURRENT: found.paired.ours, **found.paper_plans}
         plans |= _curve(stem, plans[CURRENT]) if stem in _WITH_CURVE else {}
         stored = json.dumps({key: plan_to_dict(plan) for key, plan in plans.items()}, separators=(",", ":"))
         _path(stem).write_bytes(gzip.compress(stored.encode(), mtime=0))
-        print(f"{stem}: {Rivalry(plans[CURRENT], found.classic).verdict.answer}")
+        print(f"{stem}: {PairedComparison(plans[CURRENT], found.classic).verdict.answer}")
 
 
 def _curve(stem: str, today: Plan) -> dict[str, Plan]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.plan.plan import Plan
 from planner.settings import Settings
 

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.plan.audit import require_audit
 from planner.plan.overrule import freeze_first
 from planner.plan.plan import Plan
-from planner.rolling.week import Week
+from planner.tasks.rolling.week import Week
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.store import LONGEST_NAME, ConflictError, Entry, Store
 from planner.workspace.workspace import Origin, Workspace

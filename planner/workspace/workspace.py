@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from planner.data.adjust import restore, same_tones_and_orders
-from planner.data.draft import Draft
 from planner.data.master import MasterData
+from planner.inputs.draft import Draft
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.promising.kept import Kept, PromiseChange
 from planner.settings import Settings
 from planner.simulate.words import leading_margin
-from planner.studies.evidence import is_better
+from planner.tasks.promising.kept import Kept, PromiseChange
+from planner.tasks.studies.evidence import is_better
 from planner.workspace.known import KnownPlans
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve

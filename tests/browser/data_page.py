@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from planner.workbook.read import read_draft
+from planner.inputs.workbook.read import read_draft
 
 
 class DataPage:

@@ -1,6 +1,6 @@
 """Uploads on the Data page, in a real browser."""
 
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.browser.data_page import DataPage
 from tests.builders import one_product
 

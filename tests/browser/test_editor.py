@@ -5,10 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from planner.data.draft import Draft
-from planner.data.edit import rename
-from planner.workbook.read import read_draft, read_workbook
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.edit import rename
+from planner.inputs.workbook.read import read_draft, read_workbook
+from planner.inputs.workbook.write import workbook_bytes
 from tests.browser.data_page import DataPage
 from tests.builders import one_product
 

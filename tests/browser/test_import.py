@@ -2,9 +2,9 @@
 
 from playwright.sync_api import expect
 
-from planner.data.draft import Draft
-from planner.workbook.read import read_workbook
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.read import read_workbook
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
 from tests.importing.exports import exports
 from tests.workbook.files import xlsx

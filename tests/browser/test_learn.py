@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from planner.inputs.workbook.read import read_workbook
 from planner.paths import shipped
-from planner.workbook.read import read_workbook
 
 
 @pytest.mark.charts

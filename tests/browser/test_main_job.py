@@ -6,7 +6,7 @@ import psutil
 from playwright.sync_api import expect
 
 from planner.examples.generate import generate
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.processes.waiting import is_gone, wait_until
 
 

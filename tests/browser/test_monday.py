@@ -3,7 +3,7 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
 
 

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from planner.data.draft import from_tables
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import from_tables
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import short_of_hours, tiny
 
 ODD_NAME = "<b>*Slate*</b> $1$"

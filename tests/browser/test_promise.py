@@ -3,8 +3,8 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
-from planner.workbook.titles import title
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.titles import title
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import tiny
 
 

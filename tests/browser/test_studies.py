@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.browser.test_scenarios import answer
 from tests.builders import changed, tiny
 

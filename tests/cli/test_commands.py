@@ -6,8 +6,8 @@ import pytest
 
 import planner
 from planner.cli import COMMANDS, main
-from planner.data.draft import Draft
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import demand_rows, tiny
 
 

@@ -6,7 +6,7 @@ from pytest import approx
 
 from planner import read_workbook
 from planner.cli import main
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
 
 

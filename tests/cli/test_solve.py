@@ -14,7 +14,7 @@ import planner
 from planner.cli import main
 from planner.cli.console import spell_out_what_cannot_be_written
 from planner.examples.generate import generate
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import carry_over, short_of_hours, tiny
 
 

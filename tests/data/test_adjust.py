@@ -5,9 +5,9 @@ from pytest import approx
 
 from planner.data import adjust
 from planner.data.adjust import Scope
-from planner.data.draft import from_tables
 from planner.data.problems import InputError
 from planner.data.typical import typical_lot, whole_percents
+from planner.inputs.draft import from_tables
 from tests.builders import changed, edited, tiny
 
 

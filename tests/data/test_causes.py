@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from planner.data.checks.assumptions import assumption_warnings
-from planner.data.draft import Draft
 from planner.data.problems import Problem
-from planner.data.removal import without_rows
-from planner.workbook.read import read_onto
+from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.draft import Draft
+from planner.inputs.removal import without_rows
+from planner.inputs.workbook.read import read_onto
 from tests.builders import demand_rows, one_product, order_rows
 from tests.workbook.files import named, said
 

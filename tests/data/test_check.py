@@ -2,8 +2,8 @@
 
 import pytest
 
-from planner.data.draft import Draft, from_tables
 from planner.data.problems import InputError
+from planner.inputs.draft import Draft, from_tables
 from tests.builders import demand_rows, one_product, tiny
 from tests.workbook.files import said
 

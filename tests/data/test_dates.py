@@ -7,8 +7,8 @@ from pytest import approx
 
 from planner.data.calendar import Calendar
 from planner.data.dates import as_date, as_month
-from planner.data.draft import Draft
-from planner.data.edit import rename
+from planner.inputs.draft import Draft
+from planner.inputs.edit import rename
 from planner.search.solve import solve
 from tests.builders import changed, edited, one_product
 from tests.data.dated import KEY, WEEKS, forecast, orders_due

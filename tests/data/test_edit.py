@@ -1,5 +1,5 @@
-from planner.data.draft import Draft
-from planner.data.edit import apply_edits, as_text
+from planner.inputs.draft import Draft
+from planner.inputs.edit import apply_edits, as_text
 from tests.builders import one_product
 
 

@@ -5,10 +5,10 @@ from contextlib import nullcontext
 
 import pytest
 
-from planner.data.checks.fixed_lots import fixed_lot_errors
-from planner.data.draft import Draft
 from planner.data.master import MasterData
 from planner.data.problems import InputError
+from planner.inputs.checks.fixed_lots import fixed_lot_errors
+from planner.inputs.draft import Draft
 from planner.search.solve import solve
 from tests.builders import changed, edited, one_product
 from tests.workbook.files import said

@@ -5,7 +5,7 @@ from pytest import approx
 
 from planner.data.adjust import restore, scale_order_sizes
 from planner.data.demand import demand_table
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.search.solve import solve
 from tests.builders import changed, demand_rows, edited, one_product, tiny
 from tests.data.dated import KEY, WEEKS, forecast, orders_due

@@ -3,8 +3,8 @@
 from pytest import approx
 
 from planner.data.adjust import Scope, restore, set_shares, set_spread
-from planner.workbook.read import read_workbook
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.read import read_workbook
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
 
 

@@ -3,10 +3,10 @@
 import pytest
 
 from planner.data import limits
-from planner.data.checks.size import estimated_columns, require_solvable_size
-from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.examples.generate import generate, with_orders
+from planner.inputs.checks.size import estimated_columns, require_solvable_size
+from planner.inputs.draft import Draft
 from planner.model.build import build_model
 from planner.model.case import Case
 from planner.search.core.matrix import Matrix

@@ -4,8 +4,8 @@ import pytest
 
 from planner import InputError, Scope, read_workbook
 from planner.data import adjust
-from planner.data.draft import Draft
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import carry_over, edited, tiny
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from tests.builders import edited
 from tests.data.dated import WEEKS
 from tests.workbook.files import said

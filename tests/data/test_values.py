@@ -3,10 +3,10 @@
 import pytest
 
 from planner.data.cells import label_key
-from planner.data.columns import RawTable, type_tables
-from planner.data.draft import Draft
 from planner.data.schema import SCHEMA
 from planner.data.stock import shade_key
+from planner.inputs.columns import RawTable, type_tables
+from planner.inputs.draft import Draft
 from tests.builders import one_product
 
 PRICE, STOCK = ("prices", "price_per_m2"), ("opening_stock", "stock_m2")

@@ -6,15 +6,15 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from planner.data.draft import from_tables
 from planner.data.problems import InputError
-from planner.explain.attention import needing_attention
-from planner.explain.export import plan_excel
-from planner.explain.result import plan_json
+from planner.inputs.draft import from_tables
 from planner.plan.breaches import find_breaches
 from planner.plan.plan import COLUMNS
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.search.solve import solve
+from planner.tasks.explain.attention import needing_attention
+from planner.tasks.explain.export import plan_excel
+from planner.tasks.explain.result import plan_json
 from tests.builders import edited, one_product, short_of_hours, tiny
 from tests.plan.worked import SLATE, worked_plan
 

@@ -8,11 +8,11 @@ from pytest import approx
 
 from planner import breach_reasons, late_demand, mend, programme_excel
 from planner.data.adjust import set_spread
-from planner.explain.cures import cured, rule_cures, sentences
-from planner.explain.promises import broken_promises, slipped
-from planner.explain.safety import lot_safety
-from planner.explain.slack import Slack
-from planner.explain.ways import Need, Ways
+from planner.tasks.explain.cures import cured, rule_cures, sentences
+from planner.tasks.explain.promises import broken_promises, slipped
+from planner.tasks.explain.safety import lot_safety
+from planner.tasks.explain.slack import Slack
+from planner.tasks.explain.ways import Need, Ways
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned
 

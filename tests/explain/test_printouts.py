@@ -6,8 +6,8 @@ from pytest import approx
 
 import planner
 from planner.cli import main
-from planner.workbook.stamp import OUT_OF_DATE, Stamp
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.stamp import OUT_OF_DATE, Stamp
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import edited, one_product, tiny
 from tests.plan.worked import WEEKS, with_cell, worked_plan
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from planner import breach_reasons, late_demand, replay, solve
-from planner.explain.reasons import CAUSES
-from planner.explain.ways import Need, Ways
+from planner.tasks.explain.reasons import CAUSES
+from planner.tasks.explain.ways import Need, Ways
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
 from tests.plan.worked import worked_plan
 

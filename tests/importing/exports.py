@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from planner.importing.importer import Import
+from planner.inputs.importing.importer import Import
 from tests.workbook.files import xlsx
 
 TODAY = dt.date(2027, 1, 27)

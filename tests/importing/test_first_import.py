@@ -5,11 +5,11 @@ import pytest
 from pytest import approx
 
 import planner
-from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.importing.corrections import mapping_of
-from planner.workbook.read import read_draft
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.importing.corrections import mapping_of
+from planner.inputs.workbook.read import read_draft
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import tiny
 from tests.importing.exports import MONEY, TODAY, assumed, exports, imported, proposed
 from tests.workbook.files import csv_files, said, sheets_of, xlsx

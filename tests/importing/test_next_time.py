@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 
 from planner.cli import main
-from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.examples.sample import sample_named
-from planner.importing.corrections import with_column_named, with_table_named
-from planner.workbook import remembered
-from planner.workbook.read import read_onto, read_workbook
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.importing.corrections import with_column_named, with_table_named
+from planner.inputs.workbook import remembered
+from planner.inputs.workbook.read import read_onto, read_workbook
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import edited
 from tests.importing.exports import MONEY, assumed, exports, imported, proposed
 from tests.workbook.files import named, xlsx

@@ -7,8 +7,8 @@ from pytest import approx
 
 from planner.data.problems import InputError
 from planner.examples.sample import sample
-from planner.learn.classes import forecast_shares, learn_classes
-from planner.learn.records import read_order_lines
+from planner.inputs.learn.classes import forecast_shares, learn_classes
+from planner.inputs.learn.records import read_order_lines
 from planner.paths import shipped
 from tests.builders import carry_over, changed, one_product, tiny
 from tests.data.dated import WEEKS, forecast, orders_due

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from planner.data.problems import InputError
-from planner.learn.records import read_order_lines, read_sorting_records
-from planner.learn.splits import learn_splits
+from planner.inputs.learn.records import read_order_lines, read_sorting_records
+from planner.inputs.learn.splits import learn_splits
 from tests.builders import edited, one_product
 
 DATA = one_product()

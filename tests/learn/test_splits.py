@@ -5,8 +5,8 @@ from pytest import approx
 
 from planner.data.problems import InputError
 from planner.examples.sample import sample
-from planner.learn.records import read_sorting_records, usual_labels
-from planner.learn.splits import learn_splits
+from planner.inputs.learn.records import read_sorting_records, usual_labels
+from planner.inputs.learn.splits import learn_splits
 from planner.paths import shipped
 from tests.builders import changed, one_product
 from tests.learn.invented_records import sorting_records

@@ -13,7 +13,7 @@ from planner import InputError, solve
 from planner.model import lines
 from planner.model.declare import ModelError, Owner, Role, Variable, states
 from planner.search.bounds import schedule
-from planner.search.heuristics import outlines
+from planner.search.heuristics import lot_sizing
 from tests.builders import changed, demand_rows, edited, one_product, tiny
 from tests.search.parts import compiled, moves_from
 
@@ -111,7 +111,7 @@ def test_both_methods_keep_a_new_rule(rule, method, add_rule):
 def test_outlines_that_know_nothing_of_a_new_rule_do_no_harm(rule, add_rule, monkeypatch):
     body, margin = RULES[rule]
     add_rule(body)
-    monkeypatch.setattr(outlines, "LEAST_SLOTS", 1)
+    monkeypatch.setattr(lot_sizing, "LEAST_SLOTS", 1)
     plan = solve(two_kilns(), gap=0)
     assert (plan.margin, plan.bound) == approx((margin, margin))
 

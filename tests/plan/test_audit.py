@@ -5,13 +5,13 @@ from functools import cache
 import pytest
 
 from planner import solve
-from planner.explain.export import plan_excel
-from planner.explain.result import plan_json
 from planner.plan import breaches
 from planner.plan.audit import RULES, AuditError, audit, require_audit
 from planner.plan.breaches import find_breaches
 from planner.plan.stored import plan_to_dict
 from planner.settings import Settings
+from planner.tasks.explain.export import plan_excel
+from planner.tasks.explain.result import plan_json
 from tests.builders import changed, edited, short_of_hours, stock_rows, with_orders
 from tests.plan.worked import SLATE, W1, W2, W3, with_cell, with_rows, without_row, worked_plan
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 from planner import promise
 from planner.data.adjust import set_spread
-from planner.promising import report
+from planner.tasks.promising import report
 from tests.builders import one_product, with_lots
 
 MAIN = stats.beta(58.1, 24.9)

@@ -4,12 +4,12 @@ from functools import cache
 
 from pytest import approx
 
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.plan.firm_orders import firm_orders
-from planner.promising import report
-from planner.promising.allocation import allocate, promise
-from planner.promising.book import check_orders, with_others
-from planner.promising.listing import confirmed, put_off, with_orders, without_orders
+from planner.tasks.promising import report
+from planner.tasks.promising.allocation import allocate, promise
+from planner.tasks.promising.book import check_orders, with_others
+from planner.tasks.promising.listing import confirmed, put_off, with_orders, without_orders
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned
 

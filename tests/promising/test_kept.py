@@ -1,7 +1,7 @@
 import pytest
 
-from planner.data.draft import Draft
-from planner.promising.kept import keep_promises
+from planner.inputs.draft import Draft
+from planner.tasks.promising.kept import keep_promises
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
 from tests.builders import one_product

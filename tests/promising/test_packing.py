@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from planner.promising import in_time
-from planner.promising.packing import Quantity, improve, pack, settle
+from planner.tasks.promising import in_time
+from planner.tasks.promising.packing import Quantity, improve, pack, settle
 
 
 def random_book(seed):

@@ -10,12 +10,12 @@ from pytest import approx
 from planner.cli import main
 from planner.data.problems import InputError
 from planner.examples.sample import sample
+from planner.inputs.workbook.write import workbook_bytes
 from planner.paths import shipped
-from planner.promising import report
-from planner.promising.allocation import promise
-from planner.promising.book import read_order_book
 from planner.search.solve import solve
-from planner.workbook.write import workbook_bytes
+from planner.tasks.promising import report
+from planner.tasks.promising.allocation import promise
+from planner.tasks.promising.book import read_order_book
 from tests.builders import changed, one_product, tiny
 
 

@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from planner.promising import seek
-from planner.promising.allocation import promise
+from planner.tasks.promising import seek
+from planner.tasks.promising.allocation import promise
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned, two_products
 

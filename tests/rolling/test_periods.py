@@ -1,7 +1,7 @@
 import pytest
 
 from planner.data.calendar import Calendar
-from planner.rolling.periods import next_name, next_periods
+from planner.tasks.rolling.periods import next_name, next_periods
 from tests.builders import changed, one_product
 
 

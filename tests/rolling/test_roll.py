@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from planner import InputError, roll
-from planner.rolling.report import what_differs
+from planner.tasks.rolling.report import what_differs
 from tests.builders import changed, demand_rows, edited, one_product, order_rows, stock_rows, with_lots
 from tests.rolling.chains import planned, rest_of, stock_m2
 

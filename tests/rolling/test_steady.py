@@ -4,9 +4,9 @@ from pytest import approx
 from planner import audit, roll
 from planner.data.adjust import set_spread
 from planner.plan.overrule import fix_lots
-from planner.rolling.changes import changed_in, lot_changes, lots_of
-from planner.rolling.report import price_of_steadiness, what_changes
-from planner.rolling.steady import replan
+from planner.tasks.rolling.changes import changed_in, lot_changes, lots_of
+from planner.tasks.rolling.report import price_of_steadiness, what_changes
+from planner.tasks.rolling.steady import replan
 from tests.builders import changed, demand_rows, one_product, order_rows, stock_rows, with_lots
 from tests.rolling.chains import planned, two_products
 

@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 from planner import audit, read_workbook, replay, roll
+from planner.inputs.workbook.write import workbook_bytes
 from planner.plan.firm_orders import deliveries
 from planner.plan.rows import totals
-from planner.rolling.changes import changed_in, lot_changes
-from planner.rolling.example import drawn_splits, live_first_period
-from planner.workbook.write import workbook_bytes
+from planner.tasks.rolling.changes import changed_in, lot_changes
+from planner.tasks.rolling.example import drawn_splits, live_first_period
 from tests.builders import changed, one_product, order_rows
 from tests.rolling.chains import busy_chain, planned, rest_of, stock_m2
 

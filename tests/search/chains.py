@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.data.draft import from_tables
 from planner.data.schema import SCHEMA
+from planner.inputs.draft import from_tables
 
 
 def random_chain(seed, *, same_class_costs=False, products=None, periods=None):

@@ -9,11 +9,11 @@ from scipy import stats
 
 from planner import Settings, audit, expected, plan_json, solve
 from planner.data.adjust import set_spread
-from planner.explain.safety import large_orders, lot_safety
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.search.hedging import sizing, stages
 from planner.simulate.padding import best_padding
-from planner.studies.attempts import padded_plan
+from planner.tasks.explain.safety import large_orders, lot_safety
+from planner.tasks.studies.attempts import padded_plan
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
 from tests.search.chains import random_chain
 

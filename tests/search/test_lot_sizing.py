@@ -1,200 +1,144 @@
-"""The dynamic program against brute force, and the slots that it is given against the model."""
+"""The folded model: its bound is true on any chain, and its schedules can be run."""
 
-import itertools
-import math
-from functools import cache
+import sys
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from planner import solve
-from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
-from planner.search.core.draft import DraftSolution
-from planner.search.core.subproblem import Subproblem
-from planner.search.heuristics.lot_sizing import Candidate, LotSizing
-from planner.search.heuristics.paths import Demand
-from planner.search.heuristics.slots import Slots
-from tests.builders import changed, demand_rows, edited, one_product
-from tests.search.chains import random_chain
+from planner import InputError, audit, solve
+from planner.data import limits
+from planner.examples.generate import generate
+from planner.search.heuristics import lot_sizing
+from planner.search.heuristics.lot_sizing import LotSizingSearch
+from planner.search.lot_sizing.lot_sizes import filled, lot_sizes
+from tests.builders import changed, demand_rows, edited, one_product, tiny
+from tests.search import test_firm_orders, test_properties
 from tests.search.parts import moves_from, two_products
 
-SIZES = np.array([100.0, 300.0])
-PRICE, HOLDING, BACKORDER = 10.0, 0.4, 3.0
-PERIODS = 3
+
+def bounds_beside(plan, lenience=1, steps=30):
+    """The rough bound, and the close ones after the prices have been raised, for plans that breach no more."""
+    moves, found = moves_from(plan.data, plan), []
+    incumbent, rng = moves.incumbent, np.random.default_rng(0)
+    incumbent.clock.stop = lambda: None
+    aggregated = LotSizingSearch(moves, incumbent.penalty / lenience)
+    for resolution in (0, 1, 2):
+        prices = aggregated.priced_at(incumbent.solution)
+        for group in moves.layout.components:
+            aggregated.bound(group, prices, resolution)
+        found.append(incumbent.bound)
+        for group in aggregated.groups:
+            if aggregated.can_plan and aggregated.begin(group, rng):
+                aggregated.of(group).anneal(20, rng)
+                assert aggregated._write(incumbent.solution.copy(), group)
+            aggregated.ascend(group, steps)
+    return found
 
 
-def instance(seed):
-    """Three weeks on one line, with a few orders of two classes in each."""
-    rng = np.random.default_rng(seed)
-    orders = rng.integers(0, (3, 2), (PERIODS, 2)) + np.array([[1, 0], [0, 0], [0, 1]])
-    by_class = (orders.cumsum(axis=0) * SIZES).T.copy()
-    rates = (np.full(2, rate) for rate in (0.5, HOLDING, BACKORDER, PRICE))
-    demand = Demand(SIZES, by_class, by_class.sum(axis=0), by_class, *rates, np.zeros(PERIODS), 0.0)
-    shares = [(1.0,), (0.5, 0.5), (0.7, 0.3), (0.5, 0.3, 0.2)][seed % 4]
-    setup_cost, least = rng.choice([50.0, 400.0]), rng.choice([0.0, 400.0])
-    slots = [
-        Candidate(
-            *(0, t, shares, (True, True), 2.0 + rng.random(), HOLDING * (PERIODS - t), setup_cost, least),
-            room=rng.choice([-1, 5000, 5000]) if t else 5000,
-            room_if_carried=rng.choice([-1, 5000]),
-            may_pass=bool(rng.integers(2)),
-            forced=False,
-        )
-        for t in range(PERIODS)
+@pytest.mark.parametrize(
+    ("chains", "seed"),
+    [(chains, seed) for chains in (test_properties, test_firm_orders) for seed in chains.SEEDS[:8]],
+    ids=lambda each: getattr(each, "__name__", "").rpartition(".")[2] or None,
+)
+def test_the_bound_is_never_below_the_optimum(chains, seed):
+    best = chains.optimum(seed)
+    assert min(*bounds_beside(best), *bounds_beside(best, lenience=100)) >= best.margin - 1e-2
+
+
+TWO_TONES = [{"product": "Slate", "warehouse": "Central", "sub_lot": tone, "stock_m2": 150} for tone in "AB"]
+KNOWN = {
+    "large orders need a large lot": tiny,
+    "each sub-lot leaves a remnant": lambda: one_product((0.63, 0.26, 0.11), demand=[1000]),
+    "a minimum lot outlasts the demand": lambda: one_product((1,), demand=[0, 300, 100], min_lot=900),
+    "a backlog waits for one lot": lambda: edited(
+        one_product((1,), demand=[100, 100, 2000], setup_cost=900, backorder_cost=1), "lines", keeps_setup="no"
+    ),
+    "a forecast ends in part of an order": lambda: one_product((1,), demand=[1030]),
+    "two tones in stock make no third order": lambda: one_product((1,), demand=[300], opening_stock=TWO_TONES),
+    "two products share a family's setup": lambda: two_products(
+        [300, 300], [300, 300], ("Floor", "Floor"), family_setups=[{"setup_cost": 500}]
+    ),
+}
+
+
+@pytest.mark.parametrize("chain", KNOWN)
+def test_the_bound_reaches_the_optimum_where_one_thing_decides(chain):
+    best = solve(KNOWN[chain](), method="direct", gap=0)
+    assert bounds_beside(best, steps=150)[-1] == approx(best.margin, abs=2)
+
+
+def test_stock_that_is_enough_in_all_but_holds_no_large_order_leaves_the_fold_small():
+    order = {"order": "1", "product": "Slate", "m2": 280, "due": "Week 1"}
+    best = solve(one_product((1,), demand=[0], opening_stock=TWO_TONES, orders=[order]), method="direct", gap=0)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 50
+
+
+def test_the_last_part_of_an_order_cannot_lean_on_the_backlog_that_another_class_is_allowed():
+    classes = [
+        {"order_class": "retail", "order_size_m2": 100},
+        {"order_class": "project", "order_size_m2": 600, "max_backorder_warehouse": 0},
     ]
-    return demand, slots
+    demand = demand_rows([1000]) + demand_rows([650], order_class="project")
+    best = solve(changed(one_product((1,)), order_classes=classes, demand=demand), method="direct", gap=0)
+    assert best.lots["lot_m2"].sum() == approx(2200)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 400
 
 
-@cache
-def smallest_lot(counts, shares):
-    ways = [[w for w in itertools.product(range(n + 1), repeat=len(shares)) if sum(w) == n] for n in counts]
-    return min((SIZES @ np.array(cut) / shares).max() for cut in itertools.product(*ways))
+def test_safety_stock_beside_a_firm_order_is_made_in_whole_orders():
+    order = {"order": "1", "product": "Slate", "m2": 330, "due": "Week 1"}
+    data = one_product((1,), demand=[0, 1000], orders=[order], safety_stock=[{"safety_stock_m2": 150}])
+    best = solve(data, method="direct", gap=0)
+    assert best.lots["lot_m2"].sum() == approx(330 + 1000 + 200)
+    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 30
 
 
-def cost_of(demand, slots, lots):
-    """`lots` has, for each week, None or (carried, orders by class, the m² that they pack into)."""
-    cost, made = 0.0, np.zeros(2)
-    for t, (slot, lot) in enumerate(zip(slots, lots, strict=True)):
-        if lot is not None:
-            carried, counts, m2 = lot
-            m2 = max(m2, slot.least)
-            kept = t == 0 or (lots[t - 1] is not None and (not lots[t - 1][0] or slots[t - 1].may_pass))
-            if m2 > (slot.room_if_carried if carried else slot.room) or (carried and not kept):
-                return math.inf
-            cost += m2 * slot.cost_per_m2 + (m2 - SIZES @ counts) * slot.remnant_cost_per_m2
-            cost += 0 if carried else slot.setup_cost
-            made = made + SIZES * counts
-        spare = made - demand.by_class[:, t]
-        cost += HOLDING * spare.clip(0).sum() + BACKORDER * (-spare).clip(0).sum()
-    return cost + PRICE * (-spare).clip(0).sum()
+@pytest.mark.parametrize("setup_cost", [0, 100])
+def test_the_price_of_an_hour_climbs_to_what_it_earns_on_a_sold_out_line(setup_cost):
+    data = edited(two_products([3000] * 4, [3000] * 4, hours=40), "routings", setup_cost=setup_cost)
+    best = solve(data, method="direct", gap=0)
+    rough, *_, close = bounds_beside(best, steps=150)
+    assert best.margin - 1e-2 <= close < 1.005 * best.margin < rough / 1.2
 
 
-def brute_force(demand, slots):
-    """Every way to spread no more than the wanted orders over the weeks. A spare order costs what its remnant would."""
-    totals = (demand.by_class[:, -1] / SIZES).round().astype(int)
-    spreads = [[s for s in itertools.product(range(n + 1), repeat=PERIODS) if sum(s) <= n] for n in totals]
-    least = math.inf
-    for spread in itertools.product(*spreads):
-        choices = []
-        for slot, counts in zip(slots, zip(*spread, strict=True), strict=True):
-            made = [(carried, np.array(counts), smallest_lot(counts, slot.shares)) for carried in (False, True)]
-            choices.append(made if any(counts) else [None, *made])
-        least = min(least, *(cost_of(demand, slots, lots) for lots in itertools.product(*choices)))
-    return least
+@pytest.mark.parametrize("overfull_hours", [0, 1e-7])
+def test_fixed_lots_that_fill_a_line_to_the_second_leave_the_bound_true(overfull_hours):
+    """They fit only with the setup carried over, and no price of an hour is then too high."""
+    lots = [("Week 1", 1000), ("Week 2", 100 * (40 + overfull_hours))]
+    fixed = [{"product": "Slate", "line": "Kiln 1", "period": period, "lot_m2": m2} for period, m2 in lots]
+    data = one_product((1,), demand=[1000, 3000, 3000], hours=40, setup_hours=3, setup_cost=0, fixed_lots=fixed)
+    best = solve(data, method="direct", gap=0)
+    assert best.margin - 1e-2 <= bounds_beside(best, steps=200)[-1] < 1.01 * best.margin
 
 
-def solved(demand, slots, cut="whole"):
-    lots = [None] * len(slots)
-    for i, carried, orders in LotSizing(demand, slots, cut).solve({}, 1000, np.random.default_rng(0)):
-        lots[i] = (carried, orders.sum(axis=0), (orders @ SIZES / slots[i].shares).max())
-    return lots
+def test_a_step_is_the_least_lot_for_so_many_orders():
+    flight = lot_sizes((0.5, 0.3, 0.2), 4, 100, 100, 0, [(200.0,)])
+    assert flight.size == approx([0, 200, 1000 / 3, 400, 500])
+    assert flight.large.tolist() == [[0, 0, 0, 200, 200]]
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_dynamic_program_finds_the_cheapest_lots(seed):
-    demand, slots = instance(seed)
-    assert cost_of(demand, slots, solved(demand, slots)) == approx(brute_force(demand, slots))
+def test_orders_of_several_sizes_fill_a_sub_lot_at_best():
+    assert filled((150.0, 400.0), np.array([149, 399, 449, 560, 1e6])).tolist() == [0, 300, 400, 550, 1e6]
 
 
-def test_a_lot_has_no_orders_of_a_class_that_its_slot_does_not_hold():
-    demand, slots = instance(3)
-    cheap = slots[0]._replace(cost_per_m2=0.1, setup_cost=0.0)
-    assert solved(demand, [cheap, *slots[1:]])[0][1][1] > 0
-    lots = solved(demand, [cheap._replace(holds=(True, False)), *slots[1:]])
-    assert lots[0] is None or lots[0][1][1] == 0
+@pytest.mark.parametrize("seed", test_properties.SEEDS[:6])
+def test_a_search_from_outlines_reaches_the_proven_optimum(seed, monkeypatch):
+    monkeypatch.setattr(lot_sizing, "LEAST_SLOTS", 1)
+    best = test_properties.optimum(seed)
+    assert solve(best.data, best.settings, method="search").margin == approx(best.margin, abs=1e-2)
 
 
-def test_lots_that_fill_their_lines_are_kept_where_the_relaxations_large_orders_do_not_fit():
-    """No need is within reach, and a lot of 1,000 m² in halves holds two orders of 300 m², not three."""
-    demand, slots = instance(1)
-    by_class = np.outer([5_000.0, 9_000.0], [1, 2, 3])
-    demand = demand._replace(by_class=by_class, in_all=by_class.sum(axis=0), allowed_backlog=by_class)
-    slots = [slot._replace(room=1000.0, room_if_carried=-1.0) for slot in slots]
-    relaxed = dict.fromkeys(range(PERIODS), np.array([0.0, 1000.0]))
-    lots = LotSizing(demand, slots, "whole").solve(relaxed, 25, np.random.default_rng(0))
-    assert [(lot.orders @ SIZES).sum() for lot in lots] == [1000] * PERIODS
+@pytest.mark.parametrize(("shape", "size", "gap"), [("catalogue", (40, 2, 8), 0.03), ("linked", (12, 4, 6), 0.03)])
+def test_the_first_plan_comes_with_a_bound_and_the_gap_closes(shape, size, gap):
+    news, interval = [], sys.getswitchinterval()
+    plan = solve(generate(*size, seed=1, shape=shape), gap=gap, time_limit=120, on_progress=news.append)
+    assert (plan.status, audit(plan)) == ("optimal", [])
+    assert all(item.bound is not None for item in news if item.margin is not None)
+    assert sys.getswitchinterval() == approx(interval)
 
 
-def short_of_highs(seed, model):
-    """The share of the best margin that one replan of a lone product misses."""
-    rng = np.random.default_rng(seed)
-    data = one_product(
-        (0.5, 0.3, 0.2), demand=[0] * 5, setup_cost=rng.choice([100, 400]), min_lot=300, holding_cost=0.3
-    )
-    data = changed(
-        edited(data, "lines", keeps_setup=rng.choice(["yes", "no"])),
-        order_classes=[
-            {"order_class": "retail", "order_size_m2": 100},
-            {"order_class": "project", "order_size_m2": 400},
-        ],
-        demand=demand_rows(100 * rng.integers(3, 9, 5))
-        + demand_rows(400 * rng.integers(0, 2, 5), order_class="project"),
-    )
-    best = solve(data, model=model, method="direct", gap=0)
-    moves = moves_from(data, solve(edited(data, "periods", frozen="yes"), model=model))
-    x = moves.incumbent.solution.copy()
-    x[moves.matrix.mask(FAMILY_ON, FAMILY_CARRIED)] = 1
-    return 1 - moves.planner(0).replan(DraftSolution(moves.layout, x), rng, 1000).margin / best.margin
-
-
-def test_one_replan_reaches_the_classic_optimum_of_highs():
-    assert [short_of_highs(seed, "classic") for seed in range(10)] == approx([0] * 10, abs=1e-9)
-
-
-def test_in_whole_orders_it_mostly_does_and_is_never_far_off():
-    """It visits only the states near the needs, so it can miss a lot that suits β better between two of them."""
-    missed = np.array([short_of_highs(seed, "lhp") for seed in range(10)])
-    assert (missed > -1e-9).all() and (missed < 0.01).all() and (missed < 1e-9).sum() >= 8
-
-
-@pytest.mark.parametrize("period", range(PERIODS))
-def test_a_fixed_lot_that_finds_no_room_leaves_no_lots(period):
-    demand, slots = instance(0)
-    slots[period] = slots[period]._replace(forced=True, room=-1, room_if_carried=-1)
-    assert LotSizing(demand, slots, "whole").solve({}, 25, np.random.default_rng(0)) is None
-
-
-def test_billions_of_orders_are_not_listed():
-    assert solve(one_product((1,), demand=1e12, hours=10), gap=0).lots["lot_m2"].tolist() == approx([1000])
-
-
-@pytest.mark.parametrize("setups", ["runnable", "paper"])
-@pytest.mark.parametrize("seed", [0, 2, 5, 9])
-def test_a_slots_room_is_the_largest_lot_that_the_lines_rules_allow(seed, setups):
-    """With the other products and the families as planned, HiGHS is asked for each lot after a setup and carried in."""
-    data = random_chain(seed, products=3, periods=3)
-    moves = moves_from(data, solve(data, setups=setups, gap=1))
-    layout, matrix, x = moves.layout, moves.matrix, moves.incumbent.solution
-    rooms = set()
-    for r, t in np.argwhere(layout.lot >= 0).tolist():
-        product, lot, carried = layout.product_of[r], layout.lot[r, t], layout.carried[r, t]
-        (found,) = Slots(layout).candidates(
-            DraftSolution(layout, x), moves.needs[product], [(r, t)], np.zeros(1), np.ones((1, 1), bool)
-        )
-        others = matrix.mask(LOT, MADE, PRODUCT_CARRIED) & (matrix.product != product)
-        free = (matrix.line >= 0) & ~others & ~matrix.mask(FAMILY_ON, FAMILY_CARRIED)
-        free &= (matrix.product < 0) | (matrix.product == product)
-        for is_carried, room in ((0, found.room), (1, found.room_if_carried)):
-            objective = (np.arange(len(x)) == lot).astype(float)
-            problem = Subproblem(matrix, matrix.plain, free, objective, moves.incumbent.clock, ~layout.line_rows)
-            problem.hold_others(x)
-            problem.fix(problem.positions([layout.made[r, t]]), 1)
-            if carried >= 0:
-                problem.fix(problem.positions([carried]), is_carried)
-            largest = problem.branch().bound if carried >= 0 or not is_carried else -math.inf
-            assert max(room / matrix.case.usable(data.products[product]), -0.5) == approx(max(largest, -0.5), abs=1e-3)
-            rooms.add(room > 0)
-    assert rooms == {True, False}
-
-
-@pytest.mark.parametrize(("setups", "may_pass"), [("runnable", [True, False]), ("paper", [True, True])])
-def test_a_setup_does_not_pass_through_a_week_in_which_another_product_is_made(setups, may_pass):
-    data = edited(
-        two_products([100] * 4, [0, 0, 100, 0], ("Floor", "Floor"), holding_cost=5), "lines", keeps_setup="yes"
-    )
-    data = edited(changed(data, family_setups=[{"setup_cost": 50}]), "routings", setup_cost=[10, 5], min_lot_m2=100)
-    moves = moves_from(data, solve(data, setups=setups, gap=0))
-    draft, holds = DraftSolution(moves.layout, moves.incumbent.solution), np.ones((2, 1), bool)
-    found = Slots(moves.layout).candidates(draft, moves.needs[0], [(0, 1), (0, 2)], np.zeros(2), holds)
-    assert [slot.may_pass for slot in found] == may_pass
+def test_a_chain_beyond_the_limit_is_refused_before_any_work(monkeypatch):
+    data = tiny()
+    monkeypatch.setattr(limits, "COLUMNS", 1)
+    with pytest.raises(InputError, match="too large"):
+        solve(data, on_progress=pytest.fail)

@@ -9,9 +9,9 @@ from pytest import approx
 
 from planner import solve
 from planner.examples.generate import generate
-from planner.search.core.draft import DraftSolution
 from planner.search.core.layout import Group
 from planner.search.core.warm_start import to_vector
+from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.improve import Improver
 from planner.search.running import Reporter
 from tests.builders import changed, edited, one_product
@@ -110,7 +110,7 @@ def test_what_two_threads_gain_on_different_products_adds_up():
     base, before, rng = moves.incumbent.solution, moves.incumbent.score.margin, np.random.default_rng(0)
     changes = [base.copy(), base.copy()]
     for product, x in enumerate(changes):
-        moves.planner(product).replan(DraftSolution(moves.layout, x), rng)
+        moves.planner(product).replan(WorkingSolution(moves.layout, x), rng)
     for x in changes:
         moves.merge(base, x)
     assert moves.incumbent.score.margin == approx(before + 2 * 170)

@@ -10,11 +10,11 @@ from planner.data.adjust import set_shares
 from planner.model.lines import LOT, MADE
 from planner.search.bounds import schedule
 from planner.search.core.clock import Clock
-from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.lagrangian import Lagrangian, prices_at
 from planner.search.core.layout import Layout
 from planner.search.core.warm_start import to_vector
+from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.partition import by_assignment
 from tests.builders import changed, edited, one_product, short_of_hours
@@ -75,7 +75,7 @@ def test_a_replan_makes_what_loses_money_rather_than_breach():
     data = one_product((1,), price=1, backorder_cost=0, max_backorder=0)
     moves = moves_from(data, plan_with(data, {"Slate": [500]}))
     x = moves.incumbent.solution.copy()
-    assert moves.planner(0).replan(DraftSolution(moves.layout, x), RNG(0), recut=False) == approx(
+    assert moves.planner(0).replan(WorkingSolution(moves.layout, x), RNG(0), recut=False) == approx(
         (0, 1_000 - 2_000 - 100)
     )
 
@@ -121,4 +121,4 @@ def test_a_line_that_is_full_by_a_round_off_still_has_room_for_the_lots_it_has()
     moves = moves_from(data, solve(data))
     x = moves.incumbent.solution.copy()
     x[moves.layout.lot[1, 0]] += 5e-5
-    assert moves.planner(0).copy(DraftSolution(moves.layout, x), x).margin == approx(4_000)
+    assert moves.planner(0).copy(WorkingSolution(moves.layout, x), x).margin == approx(4_000)

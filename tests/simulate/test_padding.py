@@ -5,7 +5,7 @@ from planner import Settings, audit, solve
 from planner.data.adjust import set_spread
 from planner.simulate.expected import expected
 from planner.simulate.padding import best_padding
-from planner.studies.attempts import padded_plan
+from planner.tasks.studies.attempts import padded_plan
 from tests.builders import changed, edited, one_product, tiny
 from tests.search.chains import random_chain
 

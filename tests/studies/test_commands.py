@@ -7,7 +7,7 @@ from pytest import approx
 
 from planner.cli import main
 from planner.cli.options import settings_from
-from planner.workbook.write import workbook_bytes
+from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import edited, short_of_hours, tiny
 
 

@@ -6,14 +6,14 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from planner.inputs.workbook.stamp import Stamp
 from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.words import margin_text
-from planner.studies import compare as compare_module
-from planner.studies.compare import compare
-from planner.studies.report import comparison_html
-from planner.studies.verdict import comparison_verdict
-from planner.workbook.stamp import Stamp
+from planner.tasks.studies import compare as compare_module
+from planner.tasks.studies.compare import compare
+from planner.tasks.studies.report import comparison_html
+from planner.tasks.studies.verdict import comparison_verdict
 from tests.builders import edited, one_product, short_of_hours, tiny
 
 
@@ -125,7 +125,7 @@ def test_no_demand_compares_as_nothing():
     comparison = compare(one_product(demand=0))
     assert figures(comparison, "Margin") == [0, 0, 0]
     assert comparison.lots.empty
-    assert "about the same" in comparison_html(comparison.rivalry, Stamp("Idle"))
+    assert "about the same" in comparison_html(comparison.paired, Stamp("Idle"))
 
 
 def test_the_workbook_has_the_same_figures(worked):
@@ -149,7 +149,7 @@ def test_plans_that_are_known_are_not_solved_again(worked):
 
 def test_the_headline_is_against_padded_lots_and_a_note_says_what_five_points_would_do(worked):
     assert list(worked.plans) == ["classic", "classic_replayed", "lhp"]
-    assert (worked.rivalry.padding, worked.rivalry.gain.mean) == approx((0.335, 5.25))
+    assert (worked.paired.padding, worked.paired.gain.mean) == approx((0.335, 5.25))
     assert worked.verdict.answer == "Over 1 week, planning for tones earns about the same as classic planning."
     assert re.search(r"strayed by five points.* less than classic", str(worked.verdict))
 
@@ -160,14 +160,14 @@ def test_safety_stock_that_the_replay_keeps_back_is_no_gain():
     comparison = compare(data)
     assert comparison.gain > 800
     assert expected(comparison.classic).orders_on_time == 1
-    assert comparison.rivalry.gain.mean < 10
+    assert comparison.paired.gain.mean < 10
 
 
 def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plans_stay():
     comparison = compare(tiny(), spread=0.03, time_limit=600)
     assert figures(comparison, "Margin") == approx([11_900, 5_240, 10_850])
     assert [name for name, plan in comparison.plans.items() if plan.hedged] == ["lhp_hedged"]
-    assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.rivalry.padding)])
+    assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.paired.padding)])
     margins = comparison.expected_table.set_index("figure").loc["Expected margin"]
     assert margins["lhp_hedged"] == expected(comparison.lhp_hedged).margin > margins["lhp"] + 1_500
-    assert margin_text(comparison.lhp_hedged) in comparison_html(comparison.rivalry, Stamp("Tiny"))
+    assert margin_text(comparison.lhp_hedged) in comparison_html(comparison.paired, Stamp("Tiny"))

@@ -5,7 +5,7 @@ from pytest import approx
 from planner.data.adjust import set_shares
 from planner.search.solve import solve
 from planner.settings import Settings
-from planner.studies.differences import input_differences, result_differences, scenario_verdict
+from planner.tasks.studies.differences import input_differences, result_differences, scenario_verdict
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
 
 

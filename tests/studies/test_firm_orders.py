@@ -6,7 +6,7 @@ from pytest import approx
 
 import planner
 from planner.plan.plan import Breach
-from planner.studies.evidence import is_better
+from planner.tasks.studies.evidence import is_better
 from tests.builders import one_product
 from tests.plan.worked import worked_plan
 

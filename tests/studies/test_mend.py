@@ -72,6 +72,8 @@ def test_a_sound_plan_needs_no_mending():
 
 
 def test_a_cure_that_the_checks_refuse_is_not_hushed_up(monkeypatch):
-    monkeypatch.setattr("planner.explain.cures.capacity_cures", lambda *_: {("lane", "North", "Moon", "*", "*"): 1.0})
+    monkeypatch.setattr(
+        "planner.tasks.explain.cures.capacity_cures", lambda *_: {("lane", "North", "Moon", "*", "*"): 1.0}
+    )
     with pytest.raises(InputError, match="Moon"):
         mend(solve(short_of_hours()))

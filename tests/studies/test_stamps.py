@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from planner.cli import main
-from planner.data.draft import Draft
-from planner.workbook.stamp import OUT_OF_DATE
-from planner.workbook.write import workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.stamp import OUT_OF_DATE
+from planner.inputs.workbook.write import workbook_bytes
 from planner.workspace.archive import write_archive
 from planner.workspace.scenario import Scenario
 from tests.builders import tiny

@@ -10,9 +10,9 @@ from planner.data.problems import InputError
 from planner.search.solve import solve
 from planner.simulate.draws import draw_splits, generator
 from planner.simulate.expected import expected
-from planner.studies.compare import compare
-from planner.studies.stress import stress
-from planner.studies.stress_result import Lead
+from planner.tasks.studies.compare import compare
+from planner.tasks.studies.stress import stress
+from planner.tasks.studies.stress_result import Lead
 from tests.builders import edited, tiny
 
 EXACTLY = {"workers": 1, "gap": 0, "time_limit": 300}

@@ -9,10 +9,10 @@ from pytest import approx
 from planner.data.adjust import Scope
 from planner.data.problems import InputError, NoPlanError
 from planner.search.solve import solve
-from planner.studies import attempts
-from planner.studies.axes import Point
-from planner.studies.sweep import sweep
-from planner.studies.sweep_result import Difference, Solved
+from planner.tasks.studies import attempts
+from planner.tasks.studies.axes import Point
+from planner.tasks.studies.sweep import sweep
+from planner.tasks.studies.sweep_result import Difference, Solved
 from tests.builders import changed, demand_rows, edited, tiny
 
 EXACTLY = {"workers": 1, "gap": 0, "time_limit": 60}

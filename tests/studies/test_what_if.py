@@ -11,17 +11,17 @@ from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.market import markets
 from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS
-from planner.studies.axes import Grid, Point
-from planner.studies.refining import refined
-from planner.studies.rivalry import Rivalry
-from planner.studies.sensitivity import Sensitivity
-from planner.studies.what_if import Figures, WhatIf
+from planner.tasks.studies.axes import Grid, Point
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.refining import refined
+from planner.tasks.studies.sensitivity import Sensitivity
+from planner.tasks.studies.what_if import Figures, WhatIf
 from planner.workspace.samples import PROJECT_MAKER, plans_of
 from tests.builders import changed, edited, one_product, tiny
 
 
 def what_if(data):
-    return WhatIf(Rivalry(solve(data, gap=0, time_limit=300), solve(data, model="classic")))
+    return WhatIf(PairedComparison(solve(data, gap=0, time_limit=300), solve(data, model="classic")))
 
 
 def final(found, vary, values, solver=lambda variant, start: None):
@@ -32,14 +32,14 @@ def final(found, vary, values, solver=lambda variant, start: None):
 @pytest.fixture(scope="module")
 def maker():
     plans = plans_of(PROJECT_MAKER)
-    return WhatIf(Rivalry(plans["current"], plans["classic"]))
+    return WhatIf(PairedComparison(plans["current"], plans["classic"]))
 
 
 def test_today_has_the_margin_of_every_other_page(maker):
-    outlook = expected(maker.rivalry.ours)
+    outlook = expected(maker.paired.ours)
     figures = maker.figures(maker.data, FEW_DRAWS)
     assert figures[:2] == (outlook.margin, outlook.orders_on_time)
-    assert figures.gain == approx(maker.rivalry.gain.mean)
+    assert figures.gain == approx(maker.paired.gain.mean)
 
 
 def test_each_point_of_main_tone_pays_before_anything_is_levelled(maker):
@@ -76,7 +76,7 @@ def test_the_estimate_is_close_to_a_solve_of_the_changed_data():
 
 def test_a_schedule_that_is_solved_for_one_variant_serves_those_near_it():
     plans = plans_of(PROJECT_MAKER)
-    found = WhatIf(Rivalry(plans["main tone 0.2"], plans["classic"]))
+    found = WhatIf(PairedComparison(plans["main tone 0.2"], plans["classic"]))
     far, near = plans["main tone -0.2"], plans["main tone -0.15"]
     true = expected(near).margin - found.today.margin
     assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.05 * true
@@ -93,12 +93,12 @@ def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_
 
     final(found, "main_tone", [0, 0.2, 0.3, 0.5], solver)
     assert [share for share, _ in asked] == approx([1, 0.7, 0.8])
-    assert asked[0][1] is found.rivalry.ours
+    assert asked[0][1] is found.paired.ours
 
 
 def test_a_schedule_that_is_simply_better_is_offered_for_today_and_is_no_effect():
     plans = plans_of(PROJECT_MAKER)
-    found = WhatIf(Rivalry(plans["lhp"], plans["classic"]))
+    found = WhatIf(PairedComparison(plans["lhp"], plans["classic"]))
     assert found.better_start(FEW_DRAWS) is None
     found.schedules.add(other := plans["main tone -0.05"])
     assert found.better_start(FEW_DRAWS).plan is other

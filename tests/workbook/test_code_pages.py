@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner.workbook.files import open_sheets
+from planner.inputs.workbook.files import open_sheets
 from tests.workbook.files import named
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from planner.data.draft import Draft
 from planner.data.problems import InputError
-from planner.workbook.read import read_draft, read_onto, read_workbook
-from planner.workbook.write import template_bytes, workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.read import read_draft, read_onto, read_workbook
+from planner.inputs.workbook.write import template_bytes, workbook_bytes
 from tests.builders import changed, edited
 from tests.data.dated import KEY, WEEKS, orders_due
 from tests.workbook.files import named, said, sheets_of, xlsx

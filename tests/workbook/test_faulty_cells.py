@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from planner.workbook.read import read_draft
+from planner.inputs.workbook.read import read_draft
 from tests.builders import one_product
 from tests.workbook.files import said, sheets_of, xlsx, zipped
 from tests.workbook.test_read import with_demand

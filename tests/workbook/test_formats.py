@@ -12,9 +12,9 @@ from planner.data import limits
 from planner.data.cells import BadCell
 from planner.data.dates import Month
 from planner.data.problems import InputError
-from planner.workbook.files import open_sheets
-from planner.workbook.grid import Merge
-from planner.workbook.read import read_workbook
+from planner.inputs.workbook.files import open_sheets
+from planner.inputs.workbook.grid import Merge
+from planner.inputs.workbook.read import read_workbook
 from tests.builders import tiny
 from tests.workbook.files import csv_files, named, sheets_of, xlsx, zipped
 

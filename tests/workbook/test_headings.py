@@ -1,8 +1,8 @@
 import pytest
 
-from planner.importing.tables import TABLES
-from planner.workbook import vocabulary
-from planner.workbook.headings import heading
+from planner.inputs.importing.tables import TABLES
+from planner.inputs.workbook import vocabulary
+from planner.inputs.workbook.headings import heading
 
 
 @pytest.mark.parametrize(

@@ -7,16 +7,16 @@ import pytest
 
 from planner.data.calendar import Calendar
 from planner.data.cells import BadCell
-from planner.data.columns import type_tables
 from planner.data.dates import Month
-from planner.data.draft import Draft
 from planner.data.schema import SCHEMA
 from planner.examples.generate import generate, with_orders
-from planner.learn.records import ORDER_LINES, SORTING_RECORDS
-from planner.workbook.grid import Grid, Heading, Merge
-from planner.workbook.layout import extract, survey
-from planner.workbook.read import read_draft
-from planner.workbook.write import workbook_bytes
+from planner.inputs.columns import type_tables
+from planner.inputs.draft import Draft
+from planner.inputs.learn.records import ORDER_LINES, SORTING_RECORDS
+from planner.inputs.workbook.grid import Grid, Heading, Merge
+from planner.inputs.workbook.layout import extract, survey
+from planner.inputs.workbook.read import read_draft
+from planner.inputs.workbook.write import workbook_bytes
 from tests.data.dated import WEEKS
 from tests.workbook.files import sheets_of
 

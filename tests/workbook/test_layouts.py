@@ -5,13 +5,13 @@ import datetime as dt
 import pytest
 
 from planner.data.calendar import Calendar
-from planner.data.columns import type_tables
 from planner.data.dates import Month
-from planner.data.draft import Draft
 from planner.data.schema import SCHEMA
-from planner.learn.records import ORDER_LINES
-from planner.workbook.grid import Grid, Heading
-from planner.workbook.layout import extract
+from planner.inputs.columns import type_tables
+from planner.inputs.draft import Draft
+from planner.inputs.learn.records import ORDER_LINES
+from planner.inputs.workbook.grid import Grid, Heading
+from planner.inputs.workbook.layout import extract
 from tests.builders import edited, one_product
 from tests.workbook.files import said
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from planner.data.draft import Draft
-from planner.workbook.read import read_draft, read_onto, read_workbook
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.read import read_draft, read_onto, read_workbook
 from tests.builders import one_product
 from tests.workbook.files import csv_files, named, said, sheets_of, xlsx
 

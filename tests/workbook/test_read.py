@@ -10,12 +10,12 @@ import xlsxwriter
 from openpyxl.styles import PatternFill
 
 from planner.data import limits
-from planner.data.draft import Draft
-from planner.data.edit import rename
 from planner.data.problems import InputError
 from planner.data.schema import Column, Table
 from planner.examples.sample import sample
-from planner.workbook.read import read_draft, read_table, read_workbook
+from planner.inputs.draft import Draft
+from planner.inputs.edit import rename
+from planner.inputs.workbook.read import read_draft, read_table, read_workbook
 from tests.builders import edited, one_product, tiny
 from tests.workbook.files import csv_files, named, said, sheets_of, xlsx, zipped
 

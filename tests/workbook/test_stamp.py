@@ -5,8 +5,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from planner.workbook.excel import excel_bytes
-from planner.workbook.stamp import OUT_OF_DATE, Stamp
+from planner.inputs.workbook.excel import excel_bytes
+from planner.inputs.workbook.stamp import OUT_OF_DATE, Stamp
 
 MADE = datetime(2027, 2, 1, 9, 5)
 

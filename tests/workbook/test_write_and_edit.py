@@ -8,15 +8,15 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from planner.data.draft import Draft
-from planner.data.edit import apply_edits, as_text, rename, rows_naming
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.examples.sample import sample
-from planner.workbook import reference
-from planner.workbook.excel import excel_bytes
-from planner.workbook.read import read_draft, read_workbook
-from planner.workbook.write import template_bytes, workbook_bytes
+from planner.inputs.draft import Draft
+from planner.inputs.edit import apply_edits, as_text, rename, rows_naming
+from planner.inputs.workbook import reference
+from planner.inputs.workbook.excel import excel_bytes
+from planner.inputs.workbook.read import read_draft, read_workbook
+from planner.inputs.workbook.write import template_bytes, workbook_bytes
 from tests.builders import carry_over, edited, one_product, tiny
 from tests.workbook.files import named, said
 
@@ -100,7 +100,9 @@ def test_the_shared_writer_formats_numbers_and_mends_sheet_names():
 
 def test_the_docs_show_the_current_schema():
     docs = (Path(__file__).parents[2] / "docs" / "workbook.md").read_text(encoding="utf-8")
-    assert docs.endswith(reference.markdown()), "Its end must be the output of python -m planner.workbook.reference"
+    assert docs.endswith(reference.markdown()), (
+        "Its end must be the output of python -m planner.inputs.workbook.reference"
+    )
 
 
 def edit(draft, table, row, **cells):

@@ -1,7 +1,7 @@
 import pytest
 
 from planner.data.adjust import set_shares
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.settings import Settings
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.store import Store

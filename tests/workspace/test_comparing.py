@@ -2,9 +2,9 @@ import pytest
 from pytest import approx
 
 from planner.data.adjust import EVERYTHING, set_shares
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.simulate.words import margin_text
-from planner.studies.axes import CURVE, Grid
+from planner.tasks.studies.axes import CURVE, Grid
 from planner.workspace import comparing
 from planner.workspace.exploring import explore
 from planner.workspace.samples import PROJECT_MAKER, SAMPLES, new_workspace, open_sample
@@ -18,9 +18,9 @@ from tests.processes.waiting import wait_until
 def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
     workspace = new_workspace()
     open_sample(workspace, name)
-    rivalry = comparing.rivalry(workspace, workspace.data)
-    assert rivalry.ours is workspace.plan and rivalry.ours.hedged and not rivalry.ours.breaches
-    assert comparing.paper_plans(workspace, rivalry).classic is rivalry.classic
+    paired = comparing.paired(workspace, workspace.data)
+    assert paired.ours is workspace.plan and paired.ours.hedged and not paired.ours.breaches
+    assert comparing.paper_plans(workspace, paired).classic is paired.classic
     assert not (workspace.busy or workspace.plan_is_stale or workspace.at_risk)
 
 
@@ -28,7 +28,7 @@ def test_the_project_makers_curve_needs_no_solve_and_rises_through_the_margins_o
     workspace = new_workspace()
     open_sample(workspace, PROJECT_MAKER)
     grid = Grid.of(workspace.data, "main_tone", CURVE, (), EVERYTHING)
-    exploration = explore(workspace, comparing.rivalry(workspace, workspace.data), "curve", lambda: grid)
+    exploration = explore(workspace, comparing.paired(workspace, workspace.data), "curve", lambda: grid)
     wait_until(lambda: exploration.step.solves_left or not exploration.running)
     result = exploration.result
     assert not (result.is_rough or result.explanations or result.better_start)
@@ -40,12 +40,12 @@ def test_the_project_makers_curve_needs_no_solve_and_rises_through_the_margins_o
 def test_what_a_study_solves_is_every_pages_plan():
     workspace = Workspace(Scenario(Draft.of(tiny())), "Tiny")
     for _ in ("the tone-aware plan", "the classic plan"):
-        assert comparing.rivalry(workspace, workspace.data).wait(90)
-    rivalry = comparing.rivalry(workspace, workspace.data)
-    assert rivalry.ours is workspace.plan
-    assert (rivalry.ours.margin, rivalry.classic.margin) == approx((10_850, 11_900))
+        assert comparing.paired(workspace, workspace.data).wait(90)
+    paired = comparing.paired(workspace, workspace.data)
+    assert paired.ours is workspace.plan
+    assert (paired.ours.margin, paired.classic.margin) == approx((10_850, 11_900))
 
-    exploration = explore(workspace, rivalry, "one", lambda: Grid.of(tiny(), "sub_lots", [1], (), EVERYTHING))
+    exploration = explore(workspace, paired, "one", lambda: Grid.of(tiny(), "sub_lots", [1], (), EVERYTHING))
     wait_until(lambda: not exploration.running)
     assert exploration.result.table["margin"].tolist() == approx([11_900])
     workspace.edit("One tone", set_shares(tiny(), [1]))
@@ -54,9 +54,9 @@ def test_what_a_study_solves_is_every_pages_plan():
 
 def test_a_stopped_job_is_not_started_again_until_it_is_forgotten():
     workspace = Workspace(Scenario(Draft.of(tiny())), "Tiny")
-    (job := comparing.rivalry(workspace, workspace.data)).stop()
+    (job := comparing.paired(workspace, workspace.data)).stop()
     assert job.wait(90) and workspace.plan is None
-    assert comparing.rivalry(workspace, workspace.data) is job
+    assert comparing.paired(workspace, workspace.data) is job
     comparing.forget(workspace)
-    assert comparing.rivalry(workspace, workspace.data).running
+    assert comparing.paired(workspace, workspace.data).running
     workspace.drop_solve()

@@ -2,9 +2,9 @@ from functools import partial
 
 import pytest
 
-from planner.data.draft import Draft
-from planner.data.edit import rename
 from planner.data.schema import SCHEMA
+from planner.inputs.draft import Draft
+from planner.inputs.edit import rename
 from planner.workspace.replacing import Replacement
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.workspace import Workspace

@@ -15,10 +15,10 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from planner.data import limits
-from planner.data.draft import Draft
 from planner.data.problems import InputError
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.read import read_workbook
 from planner.plan.audit import AuditError
-from planner.workbook.read import read_workbook
 from planner.workspace import store as store_module
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.document import from_document, to_document

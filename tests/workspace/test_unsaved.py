@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 from planner.data.adjust import set_shares
-from planner.data.draft import Draft
 from planner.data.problems import InputError
+from planner.inputs.draft import Draft
 from planner.paths import home
 from planner.workspace import keeper, unsaved
 from planner.workspace.scenario import CURRENT, Scenario

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from planner import roll
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.weeks import LAST_WEEK, kept_week, kept_weeks, start_week
 from planner.workspace.workspace import Workspace

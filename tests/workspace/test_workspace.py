@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from planner.data.adjust import set_shares, set_spread
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.search.solve import replay, solve
 from planner.workspace import solving, tabs
 from planner.workspace.scenario import CURRENT, Scenario

@@ -15,7 +15,7 @@ from planner.model.lines import LOT, MADE
 from planner.tolerances import ZERO
 
 SHORT = Variable("short", "product period", Owner.PRODUCT)
-FIRM_BACKLOG = Variable("firm_backlog", "product period", Owner.PRODUCT, folded=True)
+FIRM_BACKLOG = Variable("firm_backlog", "product period", Owner.PRODUCT, aggregated=True)
 COVER = Variable("cover", "product line period first_step last_step", Owner.PRODUCT)
 SKIP = Variable("skip", "product step", Owner.PRODUCT)
 EXTEND = Variable("extend", "product step", Owner.PRODUCT)

@@ -9,7 +9,7 @@ import numpy as np
 from planner.model.firm_orders import SOURCE
 from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Floats, View
-from planner.search.core.subproblem import Outcome, Subproblem
+from planner.search.core.subproblem import MipResult, Subproblem
 from planner.tolerances import FEASIBILITY
 
 _PATIENCE = 0.8
@@ -36,17 +36,17 @@ def solve_whole(incumbent: Incumbent, view: View, seconds: float = math.inf) -> 
     seconds = min(seconds, clock.left)
     ends = clock.elapsed + seconds
     if incumbent.x is None or not incumbent.breached:
-        outcome = _run(incumbent, view, matrix.margin, 0.0, seconds, give_up=ends - (1 - _PATIENCE) * seconds)
-        if outcome.bound == -math.inf:
+        result = _run(incumbent, view, matrix.margin, 0.0, seconds, give_up=ends - (1 - _PATIENCE) * seconds)
+        if result.bound == -math.inf:
             incumbent.limit_breach(2 * FEASIBILITY)  # how much is not known, only that it counts
     if incumbent.breached and not incumbent.breach_is_least:
         share = _TO_FIND_A_PLAN if incumbent.x is None else _TO_BREACH_LESS
-        outcome = _run(incumbent, view, -matrix.breach, None, share * (ends - clock.elapsed))
-        if incumbent.x is None and (outcome.failed or outcome.values is not None) and not clock.over:
+        result = _run(incumbent, view, -matrix.breach, None, share * (ends - clock.elapsed))
+        if incumbent.x is None and (result.failed or result.values is not None) and not clock.over:
             raise SolverFailure  # a solution that the incumbent refused misses its rows
-        if outcome.bound == -math.inf and incumbent.x is None:
+        if result.bound == -math.inf and incumbent.x is None:
             raise Impossible
-        incumbent.limit_breach(-outcome.bound if math.isfinite(outcome.bound) else 0.0)
+        incumbent.limit_breach(-result.bound if math.isfinite(result.bound) else 0.0)
     if incumbent.x is not None and ends > clock.elapsed:
         _run(
             incumbent, view, matrix.margin, incumbent.score.breach if incumbent.breached else 0.0, ends - clock.elapsed
@@ -55,7 +55,7 @@ def solve_whole(incumbent: Incumbent, view: View, seconds: float = math.inf) -> 
 
 def _run(
     incumbent: Incumbent, view: View, objective: Floats, breach: float | None, seconds: float, give_up: float = math.inf
-) -> Outcome:
+) -> MipResult:
     """Maximise over the plans that breach no more than `breach`, or over all for None."""
     matrix, clock = incumbent.matrix, incumbent.clock
     problem = Subproblem(matrix, view, view.columns, objective, clock)
@@ -78,11 +78,11 @@ def _run(
         return incumbent.x is None and clock.elapsed > give_up
 
     start = incumbent.x[problem.columns] if incumbent.x is not None else None
-    outcome = problem.branch(max(seconds, _LEAST_SECONDS), start, offer, on_bound)
-    if outcome.values is not None:
-        offer(outcome.values)
-    on_bound(outcome.bound)
-    return outcome
+    result = problem.branch(max(seconds, _LEAST_SECONDS), start, offer, on_bound)
+    if result.values is not None:
+        offer(result.values)
+    on_bound(result.bound)
+    return result
 
 
 def _offer_cleaned(incumbent: Incumbent, x: Floats) -> None:

@@ -15,8 +15,8 @@ from planner.search.core.lagrangian import LARGE_RELAXATION, Lagrangian, prices_
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Mask
 from planner.search.core.subproblem import Subproblem
+from planner.search.heuristics.lot_sizing import LEAST_SLOTS, LotSizingSearch
 from planner.search.heuristics.moves import Moves
-from planner.search.heuristics.outlines import LEAST_SLOTS, Outlines
 from planner.tolerances import FEASIBILITY, ZERO
 
 _SMALL_SLOTS = 400
@@ -61,8 +61,8 @@ BoundTasks = Iterator[BoundTask]
 
 
 class BoundSchedule:
-    def __init__(self, moves: Moves, outlines: Outlines | None = None, has_own_thread: bool = False) -> None:
-        self.outlines = outlines
+    def __init__(self, moves: Moves, lot_sizing: LotSizingSearch | None = None, has_own_thread: bool = False) -> None:
+        self.lot_sizing = lot_sizing
         self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
         self._fits = self.matrix.strengthened.columns.sum() <= LARGE_RELAXATION
         case = self.matrix.case
@@ -76,7 +76,7 @@ class BoundSchedule:
             yield from self._replay()
         else:
             first, *others = self._penalties()
-            yield from self._fold_and_relax(self.outlines, first) if self.outlines else self._relax(first)
+            yield from self._lagrangian_and_lp(self.lot_sizing, first) if self.lot_sizing else self._relax(first)
             if incumbent.breached:
                 yield from self._least_breach_of_products()
                 yield from self._least_breach_of_groups()
@@ -92,20 +92,20 @@ class BoundSchedule:
             seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
 
-    def _fold_and_relax(self, outlines: Outlines, penalty: float) -> BoundTasks:
+    def _lagrangian_and_lp(self, lot_sizing: LotSizingSearch, penalty: float) -> BoundTasks:
         """The linear relaxation has a turn after the folded model's first round if it is quick, or else last."""
         incumbent, clock = self.incumbent, self.incumbent.clock
         if incumbent.bound is None:
-            yield from (BoundTask(partial(outlines.bound, group)) for group in self.layout.components)
+            yield from (BoundTask(partial(lot_sizing.bound, group)) for group in self.layout.components)
         lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
-        for number, (steps, fineness) in enumerate(_ROUNDS, 1):
+        for number, (steps, resolution) in enumerate(_ROUNDS, 1):
             started = clock.elapsed
-            yield from self._round(outlines, steps, min(fineness, finest))
+            yield from self._round(lot_sizing, steps, min(resolution, finest))
             seconds = clock.elapsed - started
             if self._fits and number == 1:
                 yield from self._relax(penalty)
             elif incumbent.breached:  # the full penalty then gives a useless bound
-                lenient = lenient or Outlines(self.moves, incumbent.penalty / _LENIENCE)
+                lenient = lenient or LotSizingSearch(self.moves, incumbent.penalty / _LENIENCE)
                 yield from self._round(lenient, steps, 1)
             if number >= _SURE_ROUNDS and seconds > _LATER_ROUNDS * clock.left:
                 break
@@ -114,10 +114,10 @@ class BoundSchedule:
         if not self._fits and incumbent.gap > _POOR_GAP:
             yield from (task._replace(urgent=False) for task in self._relax(penalty))
 
-    def _round(self, outlines: Outlines, steps: int, fineness: int) -> BoundTasks:
-        yield from (BoundTask(partial(outlines.ascend, group, steps)) for group in outlines.groups)
-        prices = outlines.best_prices(self.incumbent.solution)
-        yield from (BoundTask(partial(outlines.bound, group, prices, fineness)) for group in self.layout.components)
+    def _round(self, lot_sizing: LotSizingSearch, steps: int, resolution: int) -> BoundTasks:
+        yield from (BoundTask(partial(lot_sizing.ascend, group, steps)) for group in lot_sizing.groups)
+        prices = lot_sizing.best_prices(self.incumbent.solution)
+        yield from (BoundTask(partial(lot_sizing.bound, group, prices, resolution)) for group in self.layout.components)
 
     def _penalties(self) -> list[float]:
         """First the highest that adds little for the breach that may be avoidable. The others serve after it."""

@@ -99,7 +99,7 @@ class Matrix:
         self.margin = self.money["revenue"] - sum(self.money[name] for name in COSTS)
 
         breach = self.mask(*(variable for variable in self.column if variable.breach))
-        unfolded = ~self.mask(*(variable for variable in self.column if variable.folded))
+        kept_columns = ~self.mask(*(variable for variable in self.column if variable.aggregated))
 
         def view(roles: tuple[Role, ...], objective: Floats, kept: Mask | bool = True) -> View:
             columns = np.isin(self._column_role, (*PLAN_ROLES, *roles)) & kept
@@ -109,7 +109,7 @@ class Matrix:
         self.plain = view((), self.margin)
         self.whole_orders = view((Role.WHOLE_ORDERS,), self.margin)
         self.strengthened = view((Role.LOT_SIZING, Role.WHOLE_ORDERS), self.margin)
-        self.aggregate = view((Role.LOT_SIZING, Role.AGGREGATE), self.margin * unfolded - estimate, unfolded)
+        self.aggregate = view((Role.LOT_SIZING, Role.AGGREGATE), self.margin * kept_columns - estimate, kept_columns)
         self.breach = self.plain.breach
         self._refuse(np.isin(self._row_role, PLAN_ROLES) & ~self.plain.rows, "holds a variable that no plan has")
         if self.margin[~self.plain.columns].any():

@@ -13,10 +13,10 @@ from scipy.sparse import csr_array
 
 from planner.model.declare import Owner
 from planner.search.core.clock import Clock
-from planner.search.core.draft import DraftSolution
 from planner.search.core.highs import Status, has_solution, new_highs
 from planner.search.core.matrix import Floats, Ints, Mask, Matrix, View
 from planner.search.core.sparse import entries, find, sums
+from planner.search.core.working import WorkingSolution
 from planner.tolerances import ZERO
 
 _SOLVED = (Status.kOptimal, Status.kModelEmpty)
@@ -25,7 +25,7 @@ _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _CUT_SHORT = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
 
-class Outcome(NamedTuple):
+class MipResult(NamedTuple):
     """The best values found, if any, and a true limit on the objective: −∞ only if it is proved that there are none.
 
     `failed` says that HiGHS gave up on the numbers, which proves nothing.
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
     failed: bool = False
 
 
-_FAILURE = Outcome(None, math.inf, failed=True)
+_FAILURE = MipResult(None, math.inf, failed=True)
 
 
 class Subproblem:
@@ -93,14 +93,14 @@ class Subproblem:
         held, is_linking = self._held
         self._hold(held @ x + (0 if reserved is None else reserved[self.rows]), self._activity(x), is_linking)
 
-    def hold_others_in(self, draft: DraftSolution) -> None:
+    def hold_others_in(self, working: WorkingSolution) -> None:
         """The same, without reading the other products' columns."""
-        link, own = draft.layout.link_of[self.rows], self._activity(draft.x)
+        link, own = working.layout.link_of[self.rows], self._activity(working.x)
         is_linking, used = link >= 0, np.empty(len(self.rows))
-        used[is_linking] = draft.activity[link[is_linking]] - own[is_linking]
+        used[is_linking] = working.activity[link[is_linking]] - own[is_linking]
         rows = self.rows[~is_linking]
         found = entries(self.matrix.rows, rows)
-        used[~is_linking] = found.where(find(self.columns, found.at) < 0).times(draft.x, len(rows))
+        used[~is_linking] = found.where(find(self.columns, found.at) < 0).times(working.x, len(rows))
         self._hold(used, own, is_linking)
 
     @cached_property
@@ -206,14 +206,14 @@ class Subproblem:
         on_solution: Callable[[Floats], None] | None = None,
         on_bound: Callable[[float], bool] = lambda _: False,
         **options: float | bool,
-    ) -> Outcome:
+    ) -> MipResult:
         """Solve with whole numbers. `on_bound` is called with each bound, and ends the run by returning true."""
         clock = self.clock
         clock.check()
         if not self.integer.any():
             if (value := self.relax()) > -math.inf:
-                return Outcome(self.values(), value)
-            return Outcome(None, -math.inf) if self.highs.getModelStatus() in _INFEASIBLE else _FAILURE
+                return MipResult(self.values(), value)
+            return MipResult(None, -math.inf) if self.highs.getModelStatus() in _INFEASIBLE else _FAILURE
         whole = np.flatnonzero(self.integer).astype(np.int32)
         start = None if start is None else self._completed(start)
 
@@ -232,12 +232,12 @@ class Subproblem:
 
         info, status = highs.getInfo(), highs.getModelStatus()
         if status in _INFEASIBLE:
-            return Outcome(None, -math.inf)
+            return MipResult(None, -math.inf)
         if status not in (*_SOLVED, *_CUT_SHORT):
             return _FAILURE
         has_bound = info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
         found = np.array(highs.getSolution().col_value) if has_solution(highs) else None
-        return Outcome(found, info.mip_dual_bound if has_bound else math.inf)
+        return MipResult(found, info.mip_dual_bound if has_bound else math.inf)
 
     def _completed(self, start: Floats) -> Floats | None:
         """Fill in the whole numbers that only strengthen the model.

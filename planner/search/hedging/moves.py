@@ -10,10 +10,10 @@ import numpy as np
 from planner.data.master import Routing
 from planner.model.lines import LOT
 from planner.model.needs import Needs
-from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Random
+from planner.search.core.working import WorkingSolution
 from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.product import FEW_KICKS, FirmHedger, ProductHedger
 from planner.search.heuristics.improve import Improver, Kind
@@ -62,8 +62,8 @@ class HedgingMoves(Moves):
     def hedge(self, product: int, kicks: int, rng: Random) -> None:
         """One product, in the hours and family runs that the others leave. With no kicks, its setups stay."""
         base, planner = self.incumbent.solution, self.planner(product)
-        draft = DraftSolution(self.layout, x := base.copy())
-        if planner.replan(draft, rng, kicks, kicks > 0 and rng.random() < _RECUT).beats(planner.score(base)):
+        working = WorkingSolution(self.layout, x := base.copy())
+        if planner.replan(working, rng, kicks, kicks > 0 and rng.random() < _RECUT).beats(planner.score(base)):
             if len(lines := np.unique(self.matrix.line[self.layout.product_setups & (x != base)])):
                 self.setups.tidy(x, Group(np.array([product]), lines))
             self.merge(base, x)
@@ -90,10 +90,10 @@ class HedgingMoves(Moves):
         r, t = np.unravel_index(rng.choice(weights.size, p=weights.ravel() / weights.sum()), weights.shape)
         x, kept = base.copy(), 1 - np.exp(rng.uniform(*np.log(_GIVEN)))
         x[layout.lot[r, t]] = max(layout.routings[r].min_lot_m2, kept * lots[r, t])
-        draft = DraftSolution(layout, x)
+        working = WorkingSolution(layout, x)
 
         def replan(product: int) -> Score:
-            return self.planner(product).replan(draft, rng, int(rng.choice((0, 2 * FEW_KICKS))), False)
+            return self.planner(product).replan(working, rng, int(rng.choice((0, 2 * FEW_KICKS))), False)
 
         if replan(taker).beats(self.planner(taker).score(base)) and replan(int(layout.product_of[r])) is not NOTHING:
             self.merge(base, x)

@@ -65,7 +65,7 @@ class SampledIncumbent(Incumbent):
 
     def __init__(self, layout: Layout, clock: Clock, markets: Sequence[Market], draws: int) -> None:
         super().__init__(matrix := layout.matrix, clock)
-        self.certain = matrix.margin * ~matrix.mask(*(variable for variable in matrix.column if variable.folded))
+        self.certain = matrix.margin * ~matrix.mask(*(variable for variable in matrix.column if variable.aggregated))
         rng = np.random.default_rng([SEARCH_SEED, draws])
         self.values = [ProductValue(layout, n, market, draws, clock, rng) for n, market in enumerate(markets)]
 

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Score
 from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Random
+from planner.search.core.working import WorkingSolution
 from planner.search.hedging.cover import cover_of
 from planner.search.hedging.objective import SampledIncumbent
 from planner.search.hedging.sizing import Result, improve
 from planner.search.heuristics.choices import Choices, choices_of
 from planner.search.heuristics.firm_orders import FirmPlanner
 from planner.search.heuristics.flows import Flows
-from planner.search.heuristics.lot_sizing import Candidate
+from planner.search.heuristics.order_dp import Candidate
 from planner.search.heuristics.product import ProductPlanner, all_or_nothing
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY
@@ -40,12 +40,12 @@ class ProductHedger(ProductPlanner):
         return Score(self._score(values).breach, float(self._certain[self.columns] @ values) + self._value(x))
 
     @all_or_nothing
-    def replan(self, draft: DraftSolution, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
+    def replan(self, working: WorkingSolution, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
         """Search on from the draft's lots, with `effort` kicks. The plan may breach no more than the draft does."""
-        x, own = draft.x, self._own
+        x, own = working.x, self._own
         if not own.places:
             return self.score(x)
-        start, breach, flows = self._present(x), self._score(x[self.columns]).breach, self._flows(draft)
+        start, breach, flows = self._present(x), self._score(x[self.columns]).breach, self._flows(working)
         if not flows.solve():
             return NOTHING
         candidates, lots = self._candidates(flows), x[own.lot]
@@ -85,7 +85,7 @@ class ProductHedger(ProductPlanner):
 
     def _with_lots(self, flows: Flows, found: Result) -> Flows:
         """Write these lots into the draft, and give the flows with them fixed and all else free."""
-        x, own = flows.draft.x, self._own
+        x, own = flows.working.x, self._own
         x[own.lot] = found.lots.clip(0)
         own.set_up(x, found.lots >= 0, found.carried)
         flows = flows.renewed()
@@ -96,7 +96,7 @@ class ProductHedger(ProductPlanner):
     def _keep_cut(self, flows: Flows, cut: Floats) -> Score:
         for slot in np.flatnonzero(flows.on).tolist():
             orders = self._own.orders(slot)
-            flows.draft.x[orders] = np.minimum(cut[slot, : len(orders)], self.matrix.upper[orders])
+            flows.working.x[orders] = np.minimum(cut[slot, : len(orders)], self.matrix.upper[orders])
         return self._keep(flows)
 
     def _cut_anew(self, flows: Flows, breach: float, rng: Random) -> Score:

@@ -18,7 +18,7 @@ from planner.search.core.matrix import Floats, Mask, Random
 from planner.search.hedging import cover
 from planner.search.hedging.cover import Cover, uncovered
 from planner.search.heuristics import choices as slot_choices
-from planner.search.heuristics.choices import Choices, largest_lot, pick_slot, settle
+from planner.search.heuristics.choices import Choices, largest_lot, pick_slot, repair_lots
 from planner.simulate import kernel
 from planner.simulate.compiled import as_bool, as_int, compiled_with, inner
 from planner.simulate.kernel import UNTRACED, Firings, Ints, Orders, Terms, Trace, live_through
@@ -176,7 +176,7 @@ def _descend(
         trial[first] += change
         if second >= 0:
             trial[second] = max(0.0, trial[second] - change)
-        cost = settle(choices, trial, work.carried)
+        cost = repair_lots(choices, trial, work.carried)
         now, held_back = uncovered(needs, trial, work.cut)
         if cost < np.inf and now <= missed + ZERO:
             gain = _race(
@@ -208,7 +208,7 @@ def _iterate(
         copy_into(lots, work.lots)
         if kick:
             _kick(work.lots, needs, choices)
-        cost = settle(choices, work.lots, work.carried)
+        cost = repair_lots(choices, work.lots, work.carried)
         if cost == np.inf:
             if kick:
                 continue
@@ -224,7 +224,7 @@ def _iterate(
         else:
             copy_into(state.best_values, state.values)
     copy_into(lots, work.lots)
-    settle(choices, work.lots, work.carried)
+    repair_lots(choices, work.lots, work.carried)
     uncovered(needs, work.lots, work.cut)
     return True
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import random
 
 from planner.search.core.matrix import Floats, Mask
-from planner.search.heuristics.lot_sizing import Candidate
+from planner.search.heuristics.order_dp import Candidate
 from planner.simulate.compiled import bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import ZERO
@@ -50,7 +50,7 @@ def largest_lot(choices: Choices, i: int) -> float:
 
 
 @bare
-def settle(choices: Choices, lots: Floats, carried: Mask) -> float:
+def repair_lots(choices: Choices, lots: Floats, carried: Mask) -> float:
     """Carry what setups can be carried, and bring each lot within limits. Gives their cost, or ∞ if one cannot be."""
     _, _, least, room, room_if_carried, may_pass, forced, before = choices
     for i in range(len(lots)):

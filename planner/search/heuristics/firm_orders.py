@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from planner.model.needs import Needs
-from planner.search.core.draft import DraftSolution
 from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Random
 from planner.search.core.subproblem import Subproblem
-from planner.search.heuristics.cutter import FirmCutter
+from planner.search.core.working import WorkingSolution
+from planner.search.heuristics.assigner import OrderAssigner
 from planner.search.heuristics.flows import Flows
-from planner.search.heuristics.lot_sizing import Candidate
+from planner.search.heuristics.order_dp import Candidate
 from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner, all_or_nothing
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY
@@ -37,45 +37,45 @@ class FirmPlanner(ProductPlanner):
 
     def __init__(self, incumbent: Incumbent, slots: Slots, product: int, needs: Needs) -> None:
         super().__init__(incumbent, slots, product, needs)
-        self._cutter = FirmCutter(self.layout, product, self._firm, needs, incumbent.penalty)
+        self._assigner = OrderAssigner(self.layout, product, self._firm, needs, incumbent.penalty)
         self._pools = not all(self._firm.book.own)
 
     @all_or_nothing
-    def replan(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+    def replan(self, working: WorkingSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         if not self.case.settings.lot_remnants:  # no heuristic fills sub-lots exactly with orders of any size
-            return self.branch(draft, _EXACT_SECONDS, has_plan=False)
-        flows = self._flows(draft)
+            return self.branch(working, _EXACT_SECONDS, has_plan=False)
+        flows = self._flows(working)
         if not flows.solve():
             return NOTHING
         if self.case.given is not None:
             return self._cut_given_lots(flows, rng)
-        x, cutter, kicks = draft.x, self._cutter, effort // _LOTS_A_KICK
-        start, relaxed, choices = x[self.columns], flows.values(), cutter.choices(self._candidates(flows))
+        x, assigner, kicks = working.x, self._assigner, effort // _LOTS_A_KICK
+        start, relaxed, choices = x[self.columns], flows.values(), assigner.choices(self._candidates(flows))
         afresh = recut and rng.random() < _AFRESH
-        score = self._keep(flows.renewed()) if cutter.cut(x, choices, kicks, afresh, rng) else NOTHING
+        score = self._keep(flows.renewed()) if assigner.assign(x, choices, kicks, afresh, rng) else NOTHING
         shared_breach = self.matrix.breach[flows.columns] * self.layout.shared[flows.columns]
         if score is NOTHING or shared_breach @ (x[flows.columns] - relaxed) > FEASIBILITY:
             # Materials or space are short, which only the relaxation sees: make no more than it does.
             unlimited = x[self.columns]
             x[self.columns], x[flows.columns] = start, relaxed
             self._firm.write(x, [])
-            most = np.maximum(x[cutter.lots], choices.least)
+            most = np.maximum(x[assigner.lots], choices.least)
             limits = {name: np.minimum(getattr(choices, name), most) for name in ("room", "room_if_carried")}
-            is_cut = cutter.cut(x, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng)
+            is_cut = assigner.assign(x, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng)
             if is_cut and (within := self._keep(flows.renewed())).beats(score):
                 return within
             x[self.columns] = unlimited
         return score
 
     def _size_lots_for_pushing(self, x: Floats, candidates: list[Candidate], rng: Random) -> dict[int, float]:
-        cutter = self._cutter
-        if not cutter.cut(x, cutter.choices(candidates), LOTS_TO_TRY // _LOTS_A_KICK, False, rng):
+        assigner = self._assigner
+        if not assigner.assign(x, assigner.choices(candidates), LOTS_TO_TRY // _LOTS_A_KICK, False, rng):
             return {}
-        return {column: float(x[column]) for column in cutter.lots.tolist() if x[column] > 0}
+        return {column: float(x[column]) for column in assigner.lots.tolist() if x[column] > 0}
 
     def _cut_given_lots(self, flows: Flows, rng: Random) -> Score:
-        cutter, x = self._cutter, flows.draft.x
-        is_cut = cutter.cut(x, cutter.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True)
+        assigner, x = self._assigner, flows.working.x
+        is_cut = assigner.assign(x, assigner.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True)
         return self._keep(flows) if is_cut else NOTHING
 
     def _restrict(self, problem: Subproblem, x: Floats, has_plan: bool) -> None:
@@ -86,7 +86,7 @@ class FirmPlanner(ProductPlanner):
             self._fix_firm_orders(problem, x)
 
     def _keep(self, flows: Flows) -> Score:
-        self._fix_firm_orders(flows, flows.draft.x)
+        self._fix_firm_orders(flows, flows.working.x)
         return super()._keep(flows)
 
     def _fix_firm_orders(self, problem: Subproblem, x: Floats) -> None:

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.matrix import Floats
 from planner.search.core.sparse import entries
 from planner.search.core.subproblem import Subproblem
+from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.product_columns import ProductColumns
 
 _OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
@@ -24,10 +24,10 @@ class Flows(Subproblem):
     """
 
     def __init__(
-        self, incumbent: Incumbent, own: ProductColumns, draft: DraftSolution, priced: Floats | None = None
+        self, incumbent: Incumbent, own: ProductColumns, working: WorkingSolution, priced: Floats | None = None
     ) -> None:
-        matrix, layout, x = incumbent.matrix, draft.layout, draft.x
-        self.draft, self.priced, self.on, self._setups = draft, priced, own.on(x), own.setups(x)
+        matrix, layout, x = incumbent.matrix, working.layout, working.x
+        self.working, self.priced, self.on, self._setups = working, priced, own.on(x), own.setups(x)
         self._incumbent, self._product, self._passed = incumbent, own, np.arange(0)
         used, self._idle = own.flows(self.on)
         self._follow_setups()
@@ -40,26 +40,26 @@ class Flows(Subproblem):
         super().__init__(matrix, matrix.whole_orders, columns, objective, incumbent.clock, without)
         for option in _OPTIONS.items():
             self.highs.setOptionValue(*option)
-        self.hold_others_in(draft)
+        self.hold_others_in(working)
         self._is_new = True
         self._whole = np.flatnonzero(self.integer & matrix.plain.columns[self.columns])
 
     def renewed(self) -> Flows:
         """For the setups that the draft has come to. If they are the same it is this one, which has a basis."""
-        if (self._product.setups(self.draft.x) != self._setups).any():
-            return Flows(self._incumbent, self._product, self.draft, self.priced)
+        if (self._product.setups(self.working.x) != self._setups).any():
+            return Flows(self._incumbent, self._product, self.working, self.priced)
         self._follow_setups()
         return self
 
     def _follow_setups(self) -> None:
-        x, own = self.draft.x, self._product
+        x, own = self.working.x, self._product
         x[self._idle] = 0
         self._passed = np.append(self._passed, own.pass_setups(x))
-        self.draft.update(own.all)
+        self.working.update(own.all)
 
     def solve(self) -> bool:
         """The first time, from the flows in the draft if it has any."""
-        x, is_first, self._is_new = self.draft.x, self._is_new, False
+        x, is_first, self._is_new = self.working.x, self._is_new, False
         return (self.relax_from(x) if is_first and self._product.has_flows(x) else self.relax()) > -math.inf
 
     def release_orders(self) -> None:
@@ -68,21 +68,21 @@ class Flows(Subproblem):
     def material_costs(self) -> Floats:
         """Once solved: what a gross m² takes of materials and other shared capacity in each of the product's slots."""
         lots = self._product.lot
-        costs = self.dual_costs(lots, self.draft.layout.shared_rows)
+        costs = self.dual_costs(lots, self.working.layout.shared_rows)
         return costs if self.priced is None else costs + self._incumbent.penalised[lots] - self.priced[lots]
 
     def write_relaxed(self) -> None:
         """Once solved: write it into the draft with its fractions of orders."""
-        self.draft.write(self.columns, self.values())
+        self.working.write(self.columns, self.values())
 
     def complete(self) -> bool:
         """Write the best lots and flows for the draft's whole orders. False if the product then misses a rule."""
-        draft, matrix = self.draft, self.matrix
+        working, matrix = self.working, self.matrix
         self.release_orders()
-        self.fix(self._whole, draft.x[self.columns[self._whole]].round())
+        self.fix(self._whole, working.x[self.columns[self._whole]].round())
         if not self.solve():
             return False
-        self.into(draft.x, self.values())
-        draft.update(self._product.all)
+        self.into(working.x, self.values())
+        working.update(self._product.all)
         rows = entries(matrix.by_column, np.concatenate([self._product.on_lines, self._passed])).at
-        return draft.meets(rows[matrix.plain.rows[rows] & ~draft.layout.supply_rows[rows]])
+        return working.meets(rows[matrix.plain.rows[rows] & ~working.layout.supply_rows[rows]])

@@ -12,8 +12,8 @@ import numpy as np
 
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Ints, Random
+from planner.search.heuristics.lot_sizing import LotSizingSearch
 from planner.search.heuristics.moves import Moves
-from planner.search.heuristics.outlines import Outlines
 from planner.search.heuristics.partition import around
 from planner.tolerances import FEASIBILITY, ROUND_OFF
 
@@ -23,7 +23,7 @@ _FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
 """The same where most products have firm orders, and the replans of each that the first pass then consists of. The
 aggregate model sees little of such orders, and annealing goes on gaining where the dynamic program is done at once."""
 
-_OUTLINE_SHARE, _FIRST_PASSES, _LONGER = 0.4, 80.0, 3.0
+_LOT_SIZING_SHARE, _FIRST_PASSES, _LONGER = 0.4, 80.0, 3.0
 """The same for annealing an outline, the passes of a group's first run, and the factor to each next one."""
 
 _BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0
@@ -94,10 +94,10 @@ class Kind:
 class Improver:
     """First one careful pass over everything; then random moves, each kind given time by what it has lately gained."""
 
-    def __init__(self, moves: Moves, outlines: Outlines | None = None, workers: int = 1) -> None:
+    def __init__(self, moves: Moves, lot_sizing: LotSizingSearch | None = None, workers: int = 1) -> None:
         self._workers = workers
-        self._outlines = outlines if outlines and outlines.can_plan else None
-        self._runs = dict.fromkeys(self._outlines.groups if self._outlines else (), (_FIRST_PASSES, 0.0))
+        self._lot_sizing = lot_sizing if lot_sizing and lot_sizing.can_plan else None
+        self._runs = dict.fromkeys(self._lot_sizing.groups if self._lot_sizing else (), (_FIRST_PASSES, 0.0))
         """The passes and the seconds of each outline's last run."""
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
@@ -113,8 +113,8 @@ class Improver:
         if not self._sizes_lots:
             return []
         replans = [partial(self.moves.replan, component.products) for component in self.layout.components]
-        if self._outlines:
-            renewals = [partial(self.renew_outline, 0, group) for group in self._outlines.groups]
+        if self._lot_sizing:
+            renewals = [partial(self.renew_lot_sizing, 0, group) for group in self._lot_sizing.groups]
             second_looks = [partial(self.rebuild_if_poor, *piece) for piece in self._pieces()]
             return [*renewals, *(replans * _FIRM_PASSES if self._mostly_firm else second_looks)]
         return [*replans * _FIRM_PASSES] if self._mostly_firm else [*self.rebuilds(), *replans]
@@ -127,19 +127,19 @@ class Improver:
             Kind(self.replan, _FIRM_REPLAN_SHARE if self._mostly_firm else _REPLAN_SHARE),
             Kind(self.branch_product, _BRANCH_SHARE, _BRANCH_WAIT),
         ]
-        wait = len(self.incumbent.matrix.case.slots) / _SLOTS_A_SECOND if self._outlines else 0.0
+        wait = len(self.incumbent.matrix.case.slots) / _SLOTS_A_SECOND if self._lot_sizing else 0.0
         if self._sizes_lots:
             kinds += [
                 Kind(self.perturb_setups, _PERTURB_SHARE, wait),
                 Kind(self.insert_product, _INSERT_SHARE, wait),
                 Kind(self.rins, _RINS_SHARE, wait + _RINS_WAIT, self._wants_rins),
             ]
-        renewal = Kind(self.renew_outline, _OUTLINE_SHARE, can_run=lambda: self._runs)
-        return [renewal, *kinds] if self._outlines else kinds
+        renewal = Kind(self.renew_lot_sizing, _LOT_SIZING_SHARE, can_run=lambda: self._runs)
+        return [renewal, *kinds] if self._lot_sizing else kinds
 
     def _wants_rins(self) -> bool:
         """Beside sound outlines it gains only on a small chain."""
-        return not self._outlines or len(self.incumbent.matrix.case.slots) <= _RINS_SLOTS or self._is_poor
+        return not self._lot_sizing or len(self.incumbent.matrix.case.slots) <= _RINS_SLOTS or self._is_poor
 
     @property
     def _is_poor(self) -> bool:
@@ -203,19 +203,19 @@ class Improver:
         group = component if self._fits(component) else around(self.layout, self.incumbent.solution, lines, rng)
         self.moves.repair(self.moves.setups.rebuild, group, rng)
 
-    def renew_outline(self, focus: int, component: Group, rng: Random) -> None:
+    def renew_lot_sizing(self, focus: int, component: Group, rng: Random) -> None:
         """Of the group that has had the least, wherever the focus is. While at work, a group is off the list."""
-        assert self._outlines
+        assert self._lot_sizing
         with self.incumbent.lock:
             group = min(self._runs, key=self._runs.__getitem__, default=None)
             if group is None:
                 return
             passes, seconds = self._runs.pop(group)
         clock = self.incumbent.clock
-        affordable = _MOST_OF_TIME_LEFT * clock.left / math.ceil(len(self._outlines.groups) / self._workers)
+        affordable = _MOST_OF_TIME_LEFT * clock.left / math.ceil(len(self._lot_sizing.groups) / self._workers)
         passes *= max(1.0, min(_LONGER, affordable / seconds)) if seconds else 1.0
         started = clock.elapsed
-        self._outlines.renew(group, passes, rng)
+        self._lot_sizing.renew(group, passes, rng)
         with self.incumbent.lock:
             self._runs[group] = passes, max(clock.elapsed - started, ROUND_OFF)
 
@@ -245,7 +245,7 @@ class Improver:
         slots = max(1, layout.slots_in(group))
         seconds, fixed = float(np.clip(clock.elapsed / 2, *_RINS_SECONDS)), rng.uniform(*_RINS_FIXED)
         periods = self._window(focus, max(2, round(_SLOTS_A_SECOND * seconds * horizon / slots)), rng)
-        is_small = slots <= _SLOTS_A_SECOND and not (self._outlines and len(self._outlines.groups) > 1)
+        is_small = slots <= _SLOTS_A_SECOND and not (self._lot_sizing and len(self._lot_sizing.groups) > 1)
         if is_small and clock.elapsed > self._next_full_run:
             seconds, fixed, periods = clock.elapsed, 0.0, range(horizon)
             self._next_full_run = _FULL_RUN_SPACING * clock.elapsed

@@ -1,275 +1,176 @@
-"""One product's setups and whole orders, by dynamic programming. docs/algorithms.md has the recurrence.
-
-A state is how many orders of each class have been made so far. A first pass walks the levels of `states`, and finds the
-lots worth a closer look. A second walks their windows, and prices each lot at the size that its orders pack into.
-"""
+"""Where the folded model meets the real one: outlines become solutions, and their bounds a bound on the chain."""
 
 from __future__ import annotations
 
-import itertools
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Literal, NamedTuple
+import math
 
 import numpy as np
 
+from planner.model.case import Case
+from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT
+from planner.search.core.incumbent import dot
+from planner.search.core.lagrangian import Lagrangian, prices_at
+from planner.search.core.layout import Group, read
 from planner.search.core.matrix import Floats, Ints, Random
-from planner.search.heuristics.packing import holdbacks, new_beam, pack
-from planner.search.heuristics.paths import (
-    NONE,
-    REMEMBERED,
-    Demand,
-    Edges,
-    Packer,
-    cheapest_paths,
-    cheapest_through,
-    price_periods,
-)
-from planner.search.heuristics.states import need_levels, windows, with_levels_between
-from planner.tolerances import FIT_M2, ROUND_OFF, ZERO
+from planner.search.core.subproblem import Subproblem
+from planner.search.core.working import WorkingSolution
+from planner.search.heuristics.moves import Moves
+from planner.search.lot_sizing.family_runs import CARRIED, ON
+from planner.search.lot_sizing.instance import Names, names_of
+from planner.search.lot_sizing.item_arrays import MOST_ROUTINGS
+from planner.search.lot_sizing.solver import LotSizingSolver
+from planner.tolerances import FEASIBILITY
 
-Cut = Literal["any", "whole", "exact"]
-"""Orders may be fractions; or they are whole and leave remnants; or they are whole and must fill each sub-lot."""
-
-_FEW_LINES = 3
-"""With up to this many lines, two may hold the product's setup at once; with more, one. Each subset is a node."""
-_SMALL_REST = 0.3
-"""In the first pass, a need of less than this part of a large order is taken to wait for the next lot."""
-_MANY_LARGE_ORDERS = 200
-"""With this many in a lot, packing them hardly adds to their m², and the first pass does not work it out."""
-_NO_KEY = np.iinfo(np.int64).min
+LEAST_SLOTS = 41
+"""A smaller chain is solved at once without them, and so never waits for them to be compiled."""
+_BEFORE_FIRST_PLAN = ((0, 3), (4, 10), (10, 30))
+"""Steps of the prices and passes of annealing, for as long as the schedule seems to breach."""
+_SHARES_OF_NEED = (1.0, 0.7, 0.4, 0.1)
+"""Tried in turn to price the materials before there is a plan."""
+_NOTABLE = 0.5
+"""In setups: how far a product may fall short of the outline without a second look."""
+_FIRST_REPLANS = 0.6
+"""In setups for each product: the most that replanning a newly realised group is expected to gain."""
 
 
-class Candidate(NamedTuple):
-    """A slot in which the product could be made. Sizes are usable first-quality m².
+def has_lot_sizing(case: Case) -> bool:
+    most = max(map(len, case.data.routings_of.values()))
+    return case.given is None and len(case.slots) >= LEAST_SLOTS and most <= MOST_ROUTINGS
 
-    `holds` says of each class whether a lot here can have its orders. `room` is the largest lot after a setup, and
-    `room_if_carried` without one; negative where that way is closed. `may_pass` says whether a setup that is carried in
-    may be carried on.
+
+class LotSizingSearch:
+    """One for each group that has lines.
+
+    A group's schedule is for one thread at a time. Two that raise its prices at once only blur them: any give a bound.
     """
 
-    line: int
-    period: int
-    shares: tuple[float, ...]
-    holds: tuple[bool, ...]
-    cost_per_m2: float
-    remnant_cost_per_m2: float
-    setup_cost: float
-    least: float
-    room: float
-    room_if_carried: float
-    may_pass: bool
-    forced: bool
+    def __init__(self, moves: Moves, penalty: float) -> None:
+        self.moves, self.incumbent, self.layout, self.matrix = moves, moves.incumbent, moves.layout, moves.matrix
+        self.penalty, matrix, settings = penalty, self.matrix, self.matrix.case.settings
+        self.groups = [group for group in self.layout.components if len(group.lines)]
+        self.can_plan = settings.lot_remnants or not settings.whole_orders
+        self._solvers: dict[Group, LotSizingSolver] = {}
+        self._disaggregated: dict[Group, float] = {}
+        self._position = {routing: r for r, routing in enumerate(self.layout.routings)}
+        self._on_lots = ~matrix.rows_with(~self.layout.shared & ~matrix.mask(LOT))
+        self._first_prices = self.priced_at(self._likely_lots())
 
+    def _likely_lots(self) -> Floats:
+        """Each product's need, spread evenly over its slots; or as much of it as the suppliers can deliver."""
+        matrix, layout = self.matrix, self.layout
+        lots, x = layout.lot[layout.lot >= 0], matrix.lower.copy()
+        products = matrix.product[lots]
+        gross = [need.least_output[-1] / matrix.case.usable(name) for name, need in matrix.case.needs.items()]
+        supply = Subproblem(matrix, matrix.plain, layout.shared, -matrix.breach, self.incumbent.clock)
+        for share in _SHARES_OF_NEED:
+            x[lots] = share * np.array(gross)[products] / np.bincount(products)[products]
+            supply.hold_others(x)
+            if supply.relax() >= -FEASIBILITY:
+                break
+        return x
 
-class Lot(NamedTuple):
-    slot: int
-    carried: bool
-    orders: Floats
-    """By sub-lot and class."""
+    def priced_at(self, x: Floats) -> Lagrangian:
+        """With the materials at what they are worth to the lots in x. The folded model sees no other shared row."""
+        duals = prices_at(x, self.incumbent, self.layout, self.penalty) * self._on_lots
+        return Lagrangian(self.incumbent, self.layout, duals, self.penalty)
 
+    def best_prices(self, x: Floats) -> Lagrangian:
+        """Those at x, or the first if their rough bound is closer. A plan often buys just what a supplier can give."""
+        candidates = self._first_prices, self.priced_at(x)
+        return min(candidates, key=lambda at: at.of_shared + sum(self._bound(group, at, 0) for group in self.groups))
 
-class _Edge(NamedTuple):
-    """Between nodes, each of which is a stage and the lines whose setup could be carried on from there."""
+    def of(self, group: Group) -> LotSizingSolver:
+        if group not in self._solvers:
+            case = self.matrix.case
+            names = names_of(case, [case.data.products[product] for product in group.products])
+            costs = self._lot_costs(names, self._first_prices)
+            solver = LotSizingSolver(case, names, costs, self.penalty, self.incumbent.clock)
+            self._solvers.setdefault(group, solver)  # another thread may have been quicker
+        return self._solvers[group]
 
-    tail: int
-    head: int
-    slot: int = NONE
-    period: int = NONE
-    carried: bool = False
+    def _routings(self, names: Names) -> Ints:
+        return np.array([self._position[routing] for routing in names.routings], np.intp)
 
+    def _lot_costs(self, names: Names, prices: Lagrangian) -> Floats:
+        lots = self.layout.lot[self._routings(names)]
+        costs = -read(prices.objective, lots)
+        return np.where(lots >= 0, costs, costs.max(axis=1, keepdims=True))
 
-class LotSizing:
-    """`slots` are in time order."""
+    def ascend(self, group: Group, steps: int) -> None:
+        self.of(group).prices.step(steps)
 
-    def __init__(self, demand: Demand, slots: Sequence[Candidate], cut: Cut) -> None:
-        self.demand, self.slots, self.cut, self.sizes = demand, slots, cut, demand.sizes
-        self._kinds = list(dict.fromkeys((slot.shares, slot.least, slot.holds) for slot in slots))
-        self._stages = _stages(slots, len(demand.in_all))
+    def bound(self, group: Group, prices: Lagrangian | None = None, resolution: int = 0) -> None:
+        """Closely at these prices; or else roughly and at once."""
+        at = prices or self._first_prices
+        if len(group.lines):
+            at.improve(group, self._bound(group, at, resolution), self.of(group).penalty)
+        else:
+            at.relax_group(group)
 
-    def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[Lot] | None:
-        """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
-        if not self._stages:
-            return None
-        if not self.slots:
-            return []
-        used = sorted(known)
-        paths = [np.cumsum([known[i] for i in used], axis=0).reshape(-1, len(self.sizes))]
-        if self.cut == "whole" and used:
-            paths.append(self._cut_greedily(used, paths[0]))
-        reached = np.vstack(paths)
-        wanted = need_levels(self.demand.by_class, self.demand.in_all, self.demand.may_dip)
-        if self.cut != "any":
-            wanted = with_levels_between(wanted, self.sizes[-1], rng)
-        floors = np.vstack([np.zeros(len(self.sizes)), reached, wanted[:, :-1]])
-        totals = np.concatenate([[0.0], reached.sum(axis=1), wanted[:, -1]])
-        points = floors.copy()
-        points[:, 0] += totals - floors.sum(axis=1)
+    def _bound(self, group: Group, prices: Lagrangian, resolution: int) -> float:
+        solver = self.of(group)
+        return solver.bound(self._lot_costs(solver.names, prices), resolution)
 
-        edges = self._edges()
-        transitions = self._promising(edges, points, lots_to_try)
-        for step, slot in enumerate(used):
-            levels = range(step + 1, len(reached) + 1, len(used))
-            transitions |= {(slot, level - 1 if step else 0, level) for level in levels}
-        if self.cut == "any":
-            return self._cheapest(edges, points[:, None] / self.sizes, transitions)
-        states = windows(floors, totals, len(reached), self.sizes, self.cut == "exact")
-        return self._cheapest(edges, states, transitions)
+    def begin(self, group: Group, rng: Random) -> bool:
+        """Give the group a first schedule, with more care where it seems to breach. False if none is found."""
+        solver = self.of(group)
+        if solver.cost == math.inf and not solver.construct():
+            return False
+        for steps, passes in _BEFORE_FIRST_PLAN:
+            if solver.may_breach:
+                solver.prices.step(steps)
+                solver.anneal(passes, rng)
+        return True
 
-    def _cut_greedily(self, slots: Sequence[int], wanted: Floats) -> Floats:
-        """The m² by class that whole orders reach after each of these slots, as near to the `wanted` as there is room.
+    def disaggregate(self, x: Floats, group: Group, rng: Random) -> bool:
+        """Write a plan on the group's schedule into x, which is of no use if the result is false."""
+        return self._write(x, group) and self.moves.disaggregate(x, group.products, rng)
 
-        On full lines no other path may be open. What a class falls short goes to the next smaller that has the need.
+    def _write(self, x: Floats, group: Group) -> bool:
+        """Its lots and setups. False if they miss some rule of the lines that the folded model does not know."""
+        solver, layout, matrix = self.of(group), self.layout, self.matrix
+        solution, routings, periods = solver.solution, self._routings(solver.names), matrix.case.periods
+        families = [(*family, t) for family in solver.names.families for t in periods]
+        for columns, values in (
+            (layout.lot[routings], solution.lot.clip(0) / solver.usable[:, None]),
+            (layout.made[routings], solution.lot >= 0),
+            (layout.carried[routings], solution.carried),
+            (matrix.locate(FAMILY_ON, families), solution.state[ON].ravel()),
+            (matrix.locate(FAMILY_CARRIED, families), solution.state[CARRIED].ravel()),
+        ):
+            x[columns[columns >= 0]] = values[columns >= 0]
+        layout.complete_lines(x)
+        return matrix.meets(layout.line_rows & matrix.plain.rows & matrix.rows_with(layout.on_lines(group.lines)), x)
+
+    def renew(self, group: Group, passes: float, rng: Random) -> None:
+        """A move: search on, and offer a plan on the schedule if that is better.
+
+        Products that earn less than the outline expected get a second look. After the group's first renewal all are
+        replanned, as those of the incumbent have been, for as long as that may still overtake it.
         """
-        sizes, needed = self.sizes.tolist(), self.demand.by_class[:, -1].tolist()
-        made, reached, before = [0.0] * len(sizes), [], 0.0
-        for i, targets in zip(slots, wanted.tolist(), strict=True):
-            slot, m2, before, short = self.slots[i], sum(targets) - before, sum(targets), 0.0
-            room = slot.room if m2 <= slot.room + ZERO else max(slot.room, slot.room_if_carried)
-            left = [share * room + FIT_M2 for share in sorted(slot.shares)]
-            for k in reversed(range(len(sizes))):
-                most = min(targets[k] + short, max(targets[k], needed[k])) if slot.holds[k] else 0.0
-                for b, free in enumerate(left):
-                    taken = max(0, min(free, most - made[k] + ZERO) // sizes[k]) * sizes[k]
-                    left[b], made[k] = free - taken, made[k] + taken
-                short = max(0.0, short + targets[k] - made[k])
-            reached.append(made.copy())
-        return np.array(reached)
-
-    def _edges(self) -> Edges:
-        tail, head, slot, period, carried = np.array(self._stages, np.int64).T.copy()
-        kind = np.array([self._kinds.index((s.shares, s.least, s.holds)) for s in self.slots], np.int64)
-        figures = [
-            (s.setup_cost, s.cost_per_m2, s.remnant_cost_per_m2, s.least, s.room, s.room_if_carried) for s in self.slots
-        ]
-        setup, cost, remnant, least, room, room_if_carried = np.array(figures, float)[slot].T.copy()
-        fixed, room = np.where(carried, 0.0, setup), np.where(carried, room_if_carried, room)
-        return Edges(tail, head, slot, period, kind[slot], fixed, cost + remnant, remnant, least, room)
-
-    def _period_costs(self, m2: Floats) -> Floats:
-        price_periods(self.demand, m2, costs := np.empty((len(self.demand.in_all), len(m2))))
-        return costs
-
-    def _promising(self, edges: Edges, points: Floats, how_many: int) -> set[tuple[int, int, int]]:
-        """The lots on the cheapest paths, with packing estimated: each a slot, and the levels before and after it."""
-        order = np.argsort(points.sum(axis=1), kind="stable")
-        points = points[order]
-        totals = points.sum(axis=1)
-        before, after = np.full((2, edges.head[-1] + 1, len(points)), np.inf)
-        before[0, order.argmin()] = after[-1] = 0
-        through = np.full((len(self.slots), len(points), len(points)), np.inf)
-        cheapest_through(edges, totals, self._rough_lots(points), self._period_costs(points), before, after, through)
-
-        found = np.flatnonzero(through < np.inf)
-        costs = through.ravel()[found]
-        if len(found) > how_many > 0:
-            found = found[costs <= np.partition(costs, how_many - 1)[how_many - 1] + ZERO]
-        slots, tails, heads = np.unravel_index(found[: 2 * how_many], through.shape)  # there may be many ties
-        return set(zip(slots.tolist(), order[tails].tolist(), order[heads].tolist(), strict=True))
-
-    def _rough_lots(self, points: Floats) -> Floats:
-        """By kind and pair of levels: about the lot that leads from one to the other."""
-        gain = sum((m2 - m2[:, None]).clip(0) for m2 in points.T)
-        lots = np.repeat(np.asarray(gain)[None], len(self._kinds), axis=0)
-        largest = np.ceil(points[:, -1] / self.sizes[-1] - _SMALL_REST)
-        large = (largest - largest[:, None]).clip(0).astype(int)
-        if self.cut != "any" and large.max() < _MANY_LARGE_ORDERS:
-            for lot, (shares, _, _) in zip(lots, self._kinds, strict=True):
-                np.maximum(lot, self.sizes[-1] * _lots_of_one_class(shares)[large], out=lot)
-        return lots
-
-    def _cheapest(self, edges: Edges, by_level: Floats, transitions: set[tuple[int, int, int]]) -> list[Lot] | None:
-        """The cheapest path through the states (level × window × class) by these transitions."""
-        slots, *ends = np.array(sorted(transitions), np.int64).reshape(-1, 3).T
-        levels, width = np.union1d([0], ends), by_level.shape[1]
-        tails, heads = np.searchsorted(levels, ends) * width
-        ranges = np.column_stack([slots, tails, tails + width, heads, heads + width])
-        states = by_level[levels].reshape(-1, len(self.sizes))
-        value, came = (
-            np.full((edges.head[-1] + 1, len(states)), np.inf),
-            np.empty((edges.head[-1] + 1, len(states)), np.int64),
-        )
-        value[0, 0] = 0
-        m2, periods = states @ self.sizes, self._period_costs(states * self.sizes)
-        cheapest_paths(edges, self._packer(), states, m2, self._hashes(states), ranges, periods, value, came)
-
-        node, state, lots = len(value) - 1, int(value[-1].argmin()), []
-        if value[node, state] == np.inf:
-            return None
-        while node:
-            e, before = divmod(int(came[node, state]), len(states))
-            edge = self._stages[e]
-            if edge.slot != NONE:
-                lots.append(
-                    Lot(edge.slot, edge.carried, self._cut(self.slots[edge.slot], states[state] - states[before]))
-                )
-            node, state = edge.tail, before
-        return lots
-
-    def _hashes(self, states: Floats) -> Ints:
-        """Two pairs of states differ by the same hash only if they differ by the same orders."""
-        if self.cut == "any":
-            return _random_words(len(states))
-        return np.asarray(states.astype(np.int64) @ _random_words(len(self.sizes)))
-
-    def _packer(self) -> Packer:
-        most, classes = max(len(shares) for shares, _, _ in self._kinds), len(self.sizes)
-        shares = np.array([sorted(shares) + [0.0] * (most - len(shares)) for shares, _, _ in self._kinds], float)
-        sub_lots = np.array([0 if self.cut == "any" else len(shares) for shares, _, _ in self._kinds], np.int64)
-        holds = np.array([holds for _, _, holds in self._kinds], bool)
-        work = (np.empty((most, classes)), new_beam(most, classes), np.full(REMEMBERED, _NO_KEY), np.empty(REMEMBERED))
-        return Packer(self.sizes, holdbacks(self.sizes), shares, sub_lots, holds, self.cut == "exact", *work)
-
-    def _cut(self, slot: Candidate, orders: Floats) -> Floats:
-        """The orders by sub-lot, topped up with the smallest class."""
-        if self.cut == "any":
-            return orders[None]
-        (m2,), (cut,) = pack(orders[None], self.sizes, slot.shares, slot.least)
-        if slot.holds[0]:
-            cut[:, 0] += np.floor((m2 * np.array(slot.shares) - cut @ self.sizes + ROUND_OFF) / self.sizes[0]).clip(0)
-        return np.asarray(cut)
-
-
-def _stages(slots: Sequence[Candidate], periods: int) -> list[_Edge]:
-    """The edges in order: each period's slots, then its end. There are none if a fixed lot finds no room."""
-    receives = {(slot.line, slot.period) for slot in slots if slot.room_if_carried >= slot.least}
-    most_ready = 2 if len({line for line, _ in receives}) <= _FEW_LINES else 1
-    layer, nodes = {frozenset(line for line, period in receives if period == 0): 0}, itertools.count(1)
-    edges, i = [], 0
-    for t in range(periods):
-        while i < len(slots) and (slot := slots[i]).period == t:
-            heads = defaultdict[frozenset[int], int](nodes.__next__)
-            for ready, tail in layer.items():
-                off = ready - {slot.line}
-                on = off | {slot.line} if (slot.line, t + 1) in receives and len(off) < most_ready else off
-                if not slot.forced:
-                    edges.append(_Edge(tail, heads[off]))
-                if slot.room >= slot.least:
-                    edges.append(_Edge(tail, heads[on], i))
-                if slot.line in ready and (slot.line, t) in receives:
-                    edges.append(_Edge(tail, heads[on if slot.may_pass else off], i, carried=True))
-            layer, i = heads, i + 1
-        heads = defaultdict(nodes.__next__)
-        edges += [_Edge(tail, heads[ready], period=t) for ready, tail in layer.items()]
-        layer = heads
-    return edges if layer else []
-
-
-@lru_cache
-def _lots_of_one_class(shares: tuple[float, ...]) -> Floats:
-    """In orders: the smallest lot that holds none of them, one, two and so on. Each goes where it needs the least."""
-    needs = np.arange(1, _MANY_LARGE_ORDERS)[:, None] / np.array(shares)
-    return np.append(0.0, np.sort(needs, axis=None)[: _MANY_LARGE_ORDERS - 1])
-
-
-@lru_cache
-def _random_words(count: int) -> Ints:
-    return np.random.default_rng(0).integers(_NO_KEY, -(_NO_KEY + 1), count)
-
-
-def compile_now() -> None:
-    """Compile the loops, or load them from the disk, by solving the smallest problem."""
-    one, slot = np.ones(1), Candidate(0, 0, (1.0,), (True,), 0.0, 0.0, 0.0, 0.0, 1.0, -1.0, False, True)
-    demand = Demand(one, np.ones((1, 1)), one, np.ones((1, 1)), one, one, one, one, one, 0.0)
-    LotSizing(demand, [slot], "whole").solve({}, 1, np.random.default_rng(0))
+        solver, layout = self.of(group), self.layout
+        if not self.begin(group, rng):
+            return
+        solver.anneal(passes, rng)
+        if solver.cost >= self._disaggregated.get(group, math.inf):
+            return
+        is_later, self._disaggregated[group], base = group in self._disaggregated, solver.cost, self.incumbent.solution
+        if not (
+            self._write(rough := base.copy(), group) and self.moves.disaggregate(x := rough.copy(), group.products, rng)
+        ):
+            return
+        short = solver.margins() - layout.totals(self._first_prices.objective, x)[group.products]
+        working, case = WorkingSolution(layout, x), self.matrix.case
+        for product in rng.permutation(group.products[short > _NOTABLE * solver.setup_cost]).tolist():
+            planner = self.moves.planner(product)
+            if case.settings.whole_orders and not case.cuts_firm_orders(product):
+                planner.recut(working, rough, rng)
+            planner.improve(working, rng)
+        lead = dot(self.incumbent.penalised, x - base)
+        gain = _FIRST_REPLANS * solver.setup_cost * len(group.products)
+        while is_later and -gain < lead < 0:
+            for product in rng.permutation(group.products).tolist():
+                self.moves.planner(product).improve(working, rng)
+            before, lead = lead, dot(self.incumbent.penalised, x - base)
+            gain = lead - before
+        self.moves.merge(base, x)

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from planner.model.lines import LOT
-from planner.search.core.draft import DraftSolution
 from planner.search.core.incumbent import NOTHING, Incumbent
 from planner.search.core.layout import Group, Layout
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
+from planner.search.core.working import WorkingSolution
+from planner.search.heuristics.disaggregation import Disaggregation
 from planner.search.heuristics.product import LOTS_TO_TRY, ProductPlanner
-from planner.search.heuristics.realisation import Realisation
 from planner.search.heuristics.setups import SetupPlanner
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY, ZERO
@@ -80,59 +80,59 @@ class Moves:
             has_setups = self.setups.given(x, group) if self.matrix.case.given else self.setups.first(x, group, waiting)
         if not has_setups:
             return False
-        draft = DraftSolution(self.layout, x)
+        working = WorkingSolution(self.layout, x)
         for product in rng.permutation(group.products).tolist():
             planner = self.planner(product)
-            if warm_start is not None and planner.copy(draft, warm_start) is not NOTHING:
-                self._replan(draft, product, rng, recut=True)
-            elif planner.replan(draft, rng, _LOTS_AT_FIRST) is NOTHING and planner.rescue(draft) is NOTHING:
+            if warm_start is not None and planner.copy(working, warm_start) is not NOTHING:
+                self._replan(working, product, rng, recut=True)
+            elif planner.replan(working, rng, _LOTS_AT_FIRST) is NOTHING and planner.rescue(working) is NOTHING:
                 return False
         return True
 
-    def realise(self, x: Floats, products: Ints, rng: Random) -> bool:
+    def disaggregate(self, x: Floats, products: Ints, rng: Random) -> bool:
         """Write the products' whole orders and flows, and the purchases, for the setups and rough lots in x.
 
         x must meet the lines' rows; see `Layout.complete_lines`. Lots shrink, or grow into free hours, and a product's
         setups change only to avoid a breach. If the result is false, x is of no use.
         """
         planners = [self.planner(product) for product in rng.permutation(products).tolist()]
-        return Realisation(self.incumbent, DraftSolution(self.layout, x), planners, rng).run()
+        return Disaggregation(self.incumbent, WorkingSolution(self.layout, x), planners, rng).run()
 
     def replan(self, products: Ints, rng: Random) -> None:
         """Plan each of the products again, in the hours and family runs that the others leave."""
         at_once = math.ceil(len(self.matrix.lower) / _COLUMNS_A_REPLAN)
         for first in range(0, len(products), at_once):
             base = self.incumbent.solution
-            draft = DraftSolution(self.layout, base.copy())
-            if sum(self._replan(draft, product, rng) for product in products[first : first + at_once].tolist()):
-                self.merge(base, draft.x)
+            working = WorkingSolution(self.layout, base.copy())
+            if sum(self._replan(working, product, rng) for product in products[first : first + at_once].tolist()):
+                self.merge(base, working.x)
 
-    def _replan(self, draft: DraftSolution, product: int, rng: Random, recut: bool = False) -> bool:
-        return self.planner(product).improve(draft, rng, self.effort(rng), recut or rng.random() < _RECUT)
+    def _replan(self, working: WorkingSolution, product: int, rng: Random, recut: bool = False) -> bool:
+        return self.planner(product).improve(working, rng, self.effort(rng), recut or rng.random() < _RECUT)
 
     def branch(self, product: int, seconds: float) -> None:
         """Let HiGHS look for a better plan of one product."""
         base, planner = self.incumbent.solution, self.planner(product)
-        if planner.branch(DraftSolution(self.layout, x := base.copy()), seconds).beats(planner.score(base)):
+        if planner.branch(WorkingSolution(self.layout, x := base.copy()), seconds).beats(planner.score(base)):
             self.merge(base, x)
 
     def adopt(self, product: int, problem: Subproblem, values: Floats) -> None:
         """Take the whole numbers that some other subproblem chose for one product."""
         base = self.incumbent.solution
         problem.into(source := base.copy(), values)
-        if self.planner(product).copy(DraftSolution(self.layout, x := base.copy()), source) is not NOTHING:
+        if self.planner(product).copy(WorkingSolution(self.layout, x := base.copy()), source) is not NOTHING:
             self.merge(base, x)
 
     def repair(self, choose_setups: Callable[[Floats, Group], bool], group: Group, rng: Random) -> None:
         """Choose the group's setups again, with one of the methods of `SetupPlanner`, and then its lots."""
         base = self.incumbent.solution
-        if choose_setups(sketch := base.copy(), group):
-            self._fill_in(base, sketch, group, rng)
+        if choose_setups(rough := base.copy(), group):
+            self._fill_in(base, rough, group, rng)
 
     def insert(self, product: int, group: Group, rng: Random) -> None:
         """Give one product the lots it would choose if the lines were its own, and repair the others around them."""
         base, period = self.incumbent.solution, self.matrix.period
-        lots = self.planner(product).preferred_lots(DraftSolution(self.layout, base.copy()), rng)
+        lots = self.planner(product).preferred_lots(WorkingSolution(self.layout, base.copy()), rng)
         new = [column for column, m2 in lots.items() if m2 > base[column] + ZERO]
         if not new:
             return
@@ -142,38 +142,38 @@ class Moves:
         lots = {c: m2 for c, m2 in lots.items() if period[c] in periods and self.matrix.line[c] in group.lines}
         if len(late) and rng.random() < _ONLY_UP_TO_BREACH:
             lots = {column: m2 for column, m2 in lots.items() if period[column] <= max(centre, late.min())}
-        if self.setups.make_room(sketch := base.copy(), group, periods, lots, rng):
-            self._fill_in(base, sketch, group, rng, product)
+        if self.setups.make_room(rough := base.copy(), group, periods, lots, rng):
+            self._fill_in(base, rough, group, rng, product)
 
-    def _fill_in(self, base: Floats, sketch: Floats, group: Group, rng: Random, first: int | None = None) -> None:
+    def _fill_in(self, base: Floats, rough: Floats, group: Group, rng: Random, first: int | None = None) -> None:
         """Turn setups and rough lots into whole orders, replanning only the products that they move."""
         layout, incumbent = self.layout, self.incumbent
         on_lines = layout.columns(group) & (self.matrix.line >= 0)
         lots = on_lines & self.matrix.mask(LOT)
-        x = np.where(on_lines & ~lots, sketch, base)
-        resized = lots & (abs(sketch - base) > self._rounding_m2[self.matrix.product])
+        x = np.where(on_lines & ~lots, rough, base)
+        resized = lots & (abs(rough - base) > self._rounding_m2[self.matrix.product])
         moved = np.unique(self.matrix.product[resized | (layout.product_setups & (x != base))])
         if first is not None:
             moved = np.union1d(moved, [first])
         if incumbent.breached:
             moved = np.union1d(moved, np.intersect1d(self.breaching(base), group.products))
         while True:  # a product that stays keeps its lots, unless others now need its hours
-            np.copyto(x, sketch, where=lots & layout.of_products(moved))
+            np.copyto(x, rough, where=lots & layout.of_products(moved))
             in_full_lines = layout.lot[(layout.free_hours(x) < -ZERO)[layout.line_of] & (layout.lot >= 0)]
-            crowded = in_full_lines[x[in_full_lines] > sketch[in_full_lines] + ZERO]
+            crowded = in_full_lines[x[in_full_lines] > rough[in_full_lines] + ZERO]
             if not len(crowded):
                 break
             moved = np.union1d(moved, self.matrix.product[crowded])
         order = sorted(rng.permutation(moved).tolist(), key=lambda product: product != first)
-        draft = DraftSolution(layout, x)
-        if any(self.planner(product).replan(draft, rng) is NOTHING for product in order):
+        working = WorkingSolution(layout, x)
+        if any(self.planner(product).replan(working, rng) is NOTHING for product in order):
             return
         now, before = incumbent.rate(x), incumbent.rate(base)
         if abs(now.breach - before.breach) > FEASIBILITY or before.margin - now.margin <= (
             _NEAR * self.setups.setup_cost * len(order)
         ):
             for product in order:  # the first of them had to leave room for the rough lots of the last
-                self._replan(draft, product, rng)
+                self._replan(working, product, rng)
             self.setups.tidy(x, group)
             self.merge(base, x)
 

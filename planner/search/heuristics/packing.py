@@ -16,7 +16,7 @@ _BEAM = 4
 _HOLDBACKS = (1, 4, 2, 2)
 """By class from the smallest: how many counts to try, from as many as fit downwards. The smallest only fills up, a few
 orders fewer of the second are what lets it fill well, and the product of all four is the work."""
-_LOT, _LEFT_M2, _PROMISE, _PARENT = range(-4, 0)
+_LOT, _LEFT_M2, _LOWER_BOUND, _PARENT = range(-4, 0)
 """What a partial packing holds after its orders left: the lot that it needs so far, the m² of those orders, the least
 lot that it can lead to, and the position of the one that it came from."""
 _SCRATCH = 2 * _BEAM
@@ -67,26 +67,26 @@ def smallest_lot(cut: Floats, sizes: Floats, fewer: Floats, shares: Floats, leas
     for k in range(classes):
         beam[0, 0, k] = cut[0, k]
         m2 += cut[0, k] * sizes[k]
-    beam[0, 0, _LOT], beam[0, 0, _LEFT_M2], beam[0, 0, _PROMISE] = least, m2, max(least, m2 / share_left)
+    beam[0, 0, _LOT], beam[0, 0, _LEFT_M2], beam[0, 0, _LOWER_BOUND] = least, m2, max(least, m2 / share_left)
     width = as_int(1)
     for b in range(last):
         share_left -= shares[b]
         parents = min(width, _BEAM)
         for n in range(parents):
-            parent = _most_promising(beam, b, width)
-            _fill(beam, b, parent, 2 * n, sizes, fewer, shares[b] * beam[b, parent, _PROMISE])
-            beam[b, parent, _PROMISE] = np.inf
+            parent = _least_bound(beam, b, width)
+            _fill(beam, b, parent, 2 * n, sizes, fewer, shares[b] * beam[b, parent, _LOWER_BOUND])
+            beam[b, parent, _LOWER_BOUND] = np.inf
             for child in range(2 * n, 2 * n + 2):
                 m2 = 0.0
                 for k in range(classes):
                     m2 += beam[b + 1, child, k] * sizes[k]
                 lot = max(beam[b, parent, _LOT], (beam[b, parent, _LEFT_M2] - m2) / shares[b])
-                beam[b + 1, child, _LOT], beam[b + 1, child, _PROMISE] = lot, max(lot, m2 / share_left)
+                beam[b + 1, child, _LOT], beam[b + 1, child, _LOWER_BOUND] = lot, max(lot, m2 / share_left)
                 beam[b + 1, child, _LEFT_M2], beam[b + 1, child, _PARENT] = m2, parent
         width = 2 * parents
 
-    best = _most_promising(beam, last, width)
-    lot = beam[last, best, _PROMISE]
+    best = _least_bound(beam, last, width)
+    lot = beam[last, best, _LOWER_BOUND]
     for k in range(classes):
         cut[last, k] = beam[last, best, k]
     for b in range(last - 1, -1, -1):
@@ -98,10 +98,10 @@ def smallest_lot(cut: Floats, sizes: Floats, fewer: Floats, shares: Floats, leas
 
 
 @bare
-def _most_promising(beam: Floats, b: int, width: int) -> int:
+def _least_bound(beam: Floats, b: int, width: int) -> int:
     best = 0
     for i in range(1, width):
-        if beam[b, i, _PROMISE] < beam[b, best, _PROMISE]:
+        if beam[b, i, _LOWER_BOUND] < beam[b, best, _LOWER_BOUND]:
             best = i
     return best
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from planner.model.book import IN_STOCK
 from planner.model.needs import Needs
-from planner.search.core.draft import DraftSolution
 from planner.search.core.firm import FirmColumns
 from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.subproblem import Subproblem
+from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.dive import dive
 from planner.search.heuristics.flows import Flows
-from planner.search.heuristics.lot_sizing import Candidate, Cut, Lot, LotSizing
+from planner.search.heuristics.order_dp import Candidate, Fit, PackedLot, WholeOrderDP
 from planner.search.heuristics.paths import Demand
 from planner.search.heuristics.product_columns import ProductColumns
 from planner.search.heuristics.slots import Slots
@@ -47,24 +47,24 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def all_or_nothing(
-    method: Callable[Concatenate[_Planner, DraftSolution, _Arguments], Score],
-) -> Callable[Concatenate[_Planner, DraftSolution, _Arguments], Score]:
+    method: Callable[Concatenate[_Planner, WorkingSolution, _Arguments], Score],
+) -> Callable[Concatenate[_Planner, WorkingSolution, _Arguments], Score]:
     """For a method that works in the draft itself: where it gives NOTHING, the draft is left as it was."""
 
     @wraps(method)
     def guarded(
-        planner: _Planner, draft: DraftSolution, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+        planner: _Planner, working: WorkingSolution, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
     ) -> Score:
-        before = draft.x[planner.columns]
-        score = method(planner, draft, *args, **kwargs)
-        draft.write(planner.columns, before if score is NOTHING else draft.x[planner.columns])
+        before = working.x[planner.columns]
+        score = method(planner, working, *args, **kwargs)
+        working.write(planner.columns, before if score is NOTHING else working.x[planner.columns])
         return score
 
     return guarded
 
 
 class ProductPlanner:
-    """Proposals come from `LotSizing` or from rounding; the product's own part of the model has the last word.
+    """Proposals come from `WholeOrderDP` or from rounding; the product's own part of the model has the last word.
 
     A method that gives a Score has written the product's new plan into the draft, unless the Score is NOTHING. It
     changes only `columns`. A planner keeps nothing between calls, so threads may share it.
@@ -83,14 +83,14 @@ class ProductPlanner:
         self._firm = FirmColumns(self.matrix, self.case.books[name]) if name in self.case.books else None
 
     @all_or_nothing
-    def replan(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
+    def replan(self, working: WorkingSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
         """A new plan from the draft's setups, trying `effort` lots. Without `recut`, opening stock keeps its cut."""
-        flows = self._flows(draft)
+        flows = self._flows(working)
         if not flows.solve():
             return NOTHING
         if self.case.given is not None:
             return self._cut_given_lots(flows, rng)
-        x, own = draft.x, self._own
+        x, own = working.x, self._own
         relaxed, candidates = self._score(self._relaxed(flows)), self._candidates(flows)
         if recut and not self._round(flows, rng.permutation(own.opening)):
             return NOTHING
@@ -101,35 +101,35 @@ class ProductPlanner:
             return self._or_rounded(flows, start, score)
         return score
 
-    def improve(self, draft: DraftSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
+    def improve(self, working: WorkingSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
         """Replan, and change the draft only if the new plan is better."""
-        before, score = draft.x[self.columns], self.score(draft.x)
-        if self.replan(draft, rng, effort, recut).beats(score):
+        before, score = working.x[self.columns], self.score(working.x)
+        if self.replan(working, rng, effort, recut).beats(score):
             return True
-        draft.write(self.columns, before)
+        working.write(self.columns, before)
         return False
 
-    def recut(self, draft: DraftSolution, lots: Floats, rng: Random) -> None:
+    def recut(self, working: WorkingSolution, lots: Floats, rng: Random) -> None:
         """Cut the lots that the solution `lots` has on the draft's setups, and change the draft if that is better."""
-        before, score, flows = draft.x[self.columns], self.score(draft.x), self._flows(draft)
+        before, score, flows = working.x[self.columns], self.score(working.x), self._flows(working)
         columns = self._own.lot[flows.on]
         flows.fix(flows.positions(columns), lots[columns])
-        draft.write(columns, lots[columns])
+        working.write(columns, lots[columns])
         if flows.solve() and self._cut_given_lots(flows, rng) is not NOTHING:
             flows.release(flows.positions(columns))
             if self._keep(flows).beats(score):
                 return
-        draft.write(self.columns, before)
+        working.write(self.columns, before)
 
     @all_or_nothing
-    def realise(self, draft: DraftSolution, rng: Random, priced: Floats | None) -> Score:
+    def disaggregate(self, working: WorkingSolution, rng: Random, priced: Floats | None) -> Score:
         """Whole orders and flows for the draft's setups, or `replan` where that leaves a breach that might be avoided.
 
         `priced` is as in `Flows`. With it, the purchases in the draft and in the Score may be out of date.
         """
         if self._firm or self.case.given is not None:
-            return self.replan(draft, rng, _LOTS_IF_FIRM)
-        x, flows = draft.x, self._flows(draft, priced)
+            return self.replan(working, rng, _LOTS_IF_FIRM)
+        x, flows = working.x, self._flows(working, priced)
         start, score = x[self.columns], NOTHING
         breach = self.matrix.breach[self.columns] * (priced is None or ~self.layout.shared[self.columns])
         if flows.solve():
@@ -141,8 +141,8 @@ class ProductPlanner:
             if score is not NOTHING and breach @ x[self.columns] <= unavoidable + FEASIBILITY:
                 return score
         quick = x[self.columns]
-        draft.write(self.columns, start)
-        replanned = self.replan(draft, rng)
+        working.write(self.columns, start)
+        replanned = self.replan(working, rng)
         if score is NOTHING or (replanned is not NOTHING and breach @ (quick - x[self.columns]) > FEASIBILITY):
             return replanned
         x[self.columns] = quick
@@ -150,7 +150,7 @@ class ProductPlanner:
 
     def _cut_lots(self, flows: Flows, rng: Random) -> Score:
         """From the solved relaxation: cut the opening stock, and size and cut a lot for each setup."""
-        x, own, on = flows.draft.x, self._own, np.flatnonzero(flows.on)
+        x, own, on = flows.working.x, self._own, np.flatnonzero(flows.on)
         candidates = self._candidates(flows, on)
         if not self._round(flows, rng.permutation(own.opening)):
             return NOTHING
@@ -162,53 +162,53 @@ class ProductPlanner:
         return self._keep(flows)
 
     @all_or_nothing
-    def reroute(self, draft: DraftSolution, priced: Floats) -> Score:
-        """The best flows for the draft's whole orders. `priced` is as in `realise`."""
-        return self._keep(self._flows(draft, priced))
+    def reroute(self, working: WorkingSolution, priced: Floats) -> Score:
+        """The best flows for the draft's whole orders. `priced` is as in `disaggregate`."""
+        return self._keep(self._flows(working, priced))
 
-    def rescue(self, draft: DraftSolution) -> Score:
+    def rescue(self, working: WorkingSolution) -> Score:
         """Any plan for a product that has none."""
-        return self.branch(draft, _TO_RESCUE * self.incumbent.clock.left, has_plan=False)
+        return self.branch(working, _TO_RESCUE * self.incumbent.clock.left, has_plan=False)
 
     @all_or_nothing
-    def branch(self, draft: DraftSolution, seconds: float, has_plan: bool = True) -> Score:
+    def branch(self, working: WorkingSolution, seconds: float, has_plan: bool = True) -> Score:
         """Leave the product, setups and all, to HiGHS."""
         matrix, incumbent = self.matrix, self.incumbent
         problem = Subproblem(matrix, matrix.whole_orders, self.columns, incumbent.penalised, incumbent.clock)
-        problem.hold_others_in(draft)
-        self._restrict(problem, draft.x, has_plan)
-        found = problem.branch(seconds, draft.x[problem.columns] if has_plan else None).values
+        problem.hold_others_in(working)
+        self._restrict(problem, working.x, has_plan)
+        found = problem.branch(seconds, working.x[problem.columns] if has_plan else None).values
         if found is None:
             return NOTHING
-        problem.into(draft.x, found)
-        return self._keep(self._flows(draft))
+        problem.into(working.x, found)
+        return self._keep(self._flows(working))
 
     def _restrict(self, problem: Subproblem, x: Floats, has_plan: bool) -> None:
         """Fix what is not for HiGHS to branch on."""
 
     @all_or_nothing
-    def copy(self, draft: DraftSolution, source: Floats) -> Score:
+    def copy(self, working: WorkingSolution, source: Floats) -> Score:
         """The setups and orders that `source` has for the product, with the best lots and flows for them."""
         matrix, columns = self.matrix, self.columns
         whole = columns[matrix.integer[columns] & matrix.plain.columns[columns]]
         if ((source[whole] < matrix.lower[whole]) | (source[whole] > matrix.upper[whole])).any():
             return NOTHING
-        draft.x[whole] = source[whole].round()
+        working.x[whole] = source[whole].round()
         if self._firm:
-            draft.x[self._firm.columns] = source[self._firm.columns]
-        return self._keep(self._flows(draft))
+            working.x[self._firm.columns] = source[self._firm.columns]
+        return self._keep(self._flows(working))
 
-    def preferred_lots(self, draft: DraftSolution, rng: Random) -> dict[int, float]:
+    def preferred_lots(self, working: WorkingSolution, rng: Random) -> dict[int, float]:
         """The lots (m² by column) that the product would choose if it could push the others aside at some price."""
-        before, flows, lots = draft.x[self.columns], self._flows(draft), {}
+        before, flows, lots = working.x[self.columns], self._flows(working), {}
         if flows.solve():
             push = rng.uniform(0, _MOST_PUSH) * self._price
             candidates = [
                 self._slots.widened(candidate, place, push, rng) if rng.random() < _WIDENED else candidate
                 for candidate, place in zip(self._candidates(flows), self._own.places, strict=True)
             ]
-            lots = self._size_lots_for_pushing(draft.x, candidates, rng)
-        draft.write(self.columns, before)
+            lots = self._size_lots_for_pushing(working.x, candidates, rng)
+        working.write(self.columns, before)
         return lots
 
     def _size_lots_for_pushing(self, x: Floats, candidates: list[Candidate], rng: Random) -> dict[int, float]:
@@ -226,20 +226,20 @@ class ProductPlanner:
 
     def _relaxed(self, flows: Flows) -> Floats:
         """The values of `columns` in the solved relaxation."""
-        values = flows.draft.x[self.columns]
+        values = flows.working.x[self.columns]
         values[np.searchsorted(self.columns, flows.columns)] = flows.values()
         return values
 
-    def _flows(self, draft: DraftSolution, priced: Floats | None = None) -> Flows:
-        return Flows(self.incumbent, self._own, draft, priced)
+    def _flows(self, working: WorkingSolution, priced: Floats | None = None) -> Flows:
+        return Flows(self.incumbent, self._own, working, priced)
 
     def _keep(self, flows: Flows) -> Score:
         """Complete the plan from the whole numbers in the draft."""
-        return self.score(flows.draft.x) if flows.complete() else NOTHING
+        return self.score(flows.working.x) if flows.complete() else NOTHING
 
     def _plan_lots(self, flows: Flows, candidates: list[Candidate], effort: int, rng: Random) -> Score:
         """By the dynamic program, which sees only the price of materials. Lots that cannot be supplied may not grow."""
-        x, limited = flows.draft.x, list(candidates)
+        x, limited = flows.working.x, list(candidates)
         start, supplied = x[self.columns], x[self._own.lot] * self._usable
         for _ in range(_PROPOSALS):
             if (lots := self._size_lots(x, limited, np.arange(len(limited)), effort, rng)) is None:
@@ -252,9 +252,9 @@ class ProductPlanner:
                 limited[slot] = was._replace(room=min(was.room, most), room_if_carried=min(was.room_if_carried, most))
         return NOTHING
 
-    def _make(self, flows: Flows, lots: list[Lot]) -> Score:
+    def _make(self, flows: Flows, lots: list[PackedLot]) -> Score:
         """The best plan with these lots."""
-        x, own = flows.draft.x, self._own
+        x, own = flows.working.x, self._own
         setups = np.zeros((2, len(own.places)))
         for slot, carried, orders in lots:
             setups[:, slot], x[own.orders(slot)] = (1, carried), orders
@@ -263,12 +263,12 @@ class ProductPlanner:
 
     def _or_rounded(self, flows: Flows, start: Floats, score: Score) -> Score:
         """The better of the draft's plan, which has this score, and a dive on all orders with the setups of `start`."""
-        draft, sized = flows.draft, flows.draft.x[self.columns]
-        draft.write(self.columns, start)
+        working, sized = flows.working, flows.working.x[self.columns]
+        working.write(self.columns, start)
         flows.release_orders()
         if self._round(flows, self._own.sub_lots(flows.on)) and (rounded := self._keep(flows)).beats(score):
             return rounded
-        draft.x[self.columns] = sized
+        working.x[self.columns] = sized
         return score
 
     def _round(self, flows: Flows, orders: Ints) -> bool:
@@ -283,7 +283,7 @@ class ProductPlanner:
 
     def _cut_given_lots(self, flows: Flows, rng: Random) -> Score:
         """Class by class from the largest: round the orders made so far, then share them out among the sub-lots."""
-        x, own, sizes = flows.draft.x, self._own, self.needs.sizes
+        x, own, sizes = flows.working.x, self._own, self.needs.sizes
         columns = own.sub_lots(flows.on)
         orders = flows.positions(columns)
         lots = [np.multiply(own.shares[slot], x[own.lot[slot]] * self._usable) for slot in np.flatnonzero(flows.on)]
@@ -313,11 +313,11 @@ class ProductPlanner:
             return []
         places, holds = [own.places[slot] for slot in slots], own.holds[slots][:, self._classes]
         materials = flows.material_costs()[slots]
-        return self._slots.candidates(flows.draft, self.needs, places, materials, holds, kept is not None)
+        return self._slots.candidates(flows.working, self.needs, places, materials, holds, kept is not None)
 
     def _size_lots(
         self, x: Floats, candidates: list[Candidate], slots: Ints, lots_to_try: int, rng: Random
-    ) -> list[Lot] | None:
+    ) -> list[PackedLot] | None:
         """The `candidates` are for these slots. The opening stock is cut as in x, whose lots are tried again too."""
         needs, settings, own, counted = self.needs, self.case.settings, self._own, self._classes
         opening = np.zeros((len(needs.warehouses), len(needs.sizes)))
@@ -338,12 +338,12 @@ class ProductPlanner:
             *(needs.mix[counted], needs.holding_cost[counted], needs.backorder_cost[counted], needs.price[counted]),
             *(needs.may_dip, needs.dip_cost),
         )
-        cut: Cut = "any" if not settings.whole_orders else "whole" if settings.lot_remnants else "exact"
-        lots = LotSizing(demand, candidates, cut).solve(known, lots_to_try, rng)
+        cut: Fit = "any" if not settings.whole_orders else "whole" if settings.lot_remnants else "exact"
+        lots = WholeOrderDP(demand, candidates, cut).solve(known, lots_to_try, rng)
         if lots is None:
             return None
         to_all_classes = np.eye(len(counted))[counted]
-        return [Lot(int(slots[i]), carried, orders @ to_all_classes) for i, carried, orders in lots]
+        return [PackedLot(int(slots[i]), carried, orders @ to_all_classes) for i, carried, orders in lots]
 
     def _firm_from_stock(self, firm: FirmColumns, x: Floats) -> Floats:
         """The m² of opening stock that go to firm orders, by warehouse and class."""

@@ -79,8 +79,8 @@ class SetupPlanner:
             if self._dive(problem, careful=False):
                 return self._write(x, problem, problem.values())
         problem.release(np.flatnonzero(problem.integer))
-        outcome = problem.branch(self.incumbent.clock.left / 2, mip_rel_gap=_FIRST_GAP)
-        return outcome.values is not None and self._write(x, problem, outcome.values)
+        result = problem.branch(self.incumbent.clock.left / 2, mip_rel_gap=_FIRST_GAP)
+        return result.values is not None and self._write(x, problem, result.values)
 
     def adopt(self, x: Floats, group: Group, warm_start: Floats) -> bool:
         """The setups of an earlier plan, and if possible its lots, if they can still run and leave nothing overdue."""

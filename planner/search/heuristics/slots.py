@@ -10,13 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csc_array, hstack, vstack
 
-from planner.data.carry_over import Setups, changeover, setups_for
 from planner.model.needs import Needs
-from planner.search.core.draft import DraftSolution
+from planner.plant.line import Setups
 from planner.search.core.layout import Layout, read
 from planner.search.core.matrix import Floats, Ints, Mask, Random
 from planner.search.core.sparse import entries, find
-from planner.search.heuristics.lot_sizing import Candidate
+from planner.search.core.working import WorkingSolution
+from planner.search.heuristics.order_dp import Candidate
 from planner.tolerances import ROUND_OFF, ZERO
 
 Place = tuple[int, int]
@@ -40,7 +40,7 @@ class Slots:
 
     def candidates(
         self,
-        draft: DraftSolution,
+        working: WorkingSolution,
         needs: Needs,
         places: Sequence[Place],
         materials: Floats,
@@ -57,7 +57,7 @@ class Slots:
         layout, matrix, case, data = self.layout, self.matrix, self.matrix.case, self.matrix.case.data
         product, found = layout.routings[places[0][0]].product, []
         usable, first_quality, holding = case.usable(product), data.first_quality[product], float(needs.holding_cost[0])
-        rooms = usable * (self._rooms_as_set_up(draft, places) if kept else self._rooms(draft, places))
+        rooms = usable * (self._rooms_as_set_up(working, places) if kept else self._rooms(working, places))
         fixed = matrix.lower[layout.lot[tuple(np.array(places).T)]]
         for (r, t), (after_setup, if_carried, if_passed), material_cost, held, fixed_m2 in zip(
             places, rooms.T.tolist(), materials.tolist(), holds.tolist(), fixed.tolist(), strict=True
@@ -82,24 +82,24 @@ class Slots:
             )
         return found
 
-    def _slack(self, draft: DraftSolution, rows: Ints) -> Floats:
-        return self._limits[rows] - self._sign[rows] * draft.activity[self._link[rows]] + ROUND_OFF
+    def _slack(self, working: WorkingSolution, rows: Ints) -> Floats:
+        return self._limits[rows] - self._sign[rows] * working.activity[self._link[rows]] + ROUND_OFF
 
-    def _rooms_as_set_up(self, draft: DraftSolution, places: Sequence[Place]) -> Floats:
+    def _rooms_as_set_up(self, working: WorkingSolution, places: Sequence[Place]) -> Floats:
         """As `_rooms`, with the draft's setups as the only way in."""
         lots = self.layout.lot[tuple(np.array(places).T)]
         found = entries(self._by_column, lots)
         place, rows, values = found.where(found.value > 0)
         rooms = np.full((3, len(lots)), _CLOSED)
         rooms[0] = self.matrix.upper[lots]
-        np.minimum.at(rooms[0], place, draft.x[lots][place] + self._slack(draft, rows) / values)
+        np.minimum.at(rooms[0], place, working.x[lots][place] + self._slack(working, rows) / values)
         return rooms
 
-    def _rooms(self, draft: DraftSolution, places: Sequence[Place]) -> Floats:
+    def _rooms(self, working: WorkingSolution, places: Sequence[Place]) -> Floats:
         """The largest gross lot in each place: after a setup, with the setup carried in, and carried in and on."""
         routings, periods = np.array(places).T
         columns = self._columns[:, routings, periods]
-        values = read(draft.x, columns[:-1])
+        values = read(working.x, columns[:-1])
         found = entries(self._by_column, columns.ravel() % self._by_column.shape[1])  # −1 is the empty last column
         touched = np.unique(found.at[found.of < columns[:-1].size])
         at = find(touched, found.at)
@@ -107,7 +107,7 @@ class Slots:
         part[at[at >= 0], found.of[at >= 0]] = found.value[at >= 0]
         lot, made, carried, through, alone = np.split(part, len(columns), axis=1)
         uses = (lot, made, carried, through + alone)
-        free = (self._slack(draft, touched) + sum(map(np.matmul, uses, values)))[:, None]
+        free = (self._slack(working, touched) + sum(map(np.matmul, uses, values)))[:, None]
 
         rooms, largest = [], self.matrix.upper[columns[0]]
         for taken in np.cumsum(uses[1:], axis=0):
@@ -118,13 +118,14 @@ class Slots:
 
         of, rows, taken = found.where(at < 0)  # `alone` has a row for each other product on the line
         place = of % len(places)
-        rooms[2][place[taken * (1 - values[-1][place]) > self._slack(draft, rows) + ZERO]] = _CLOSED
+        rooms[2][place[taken * (1 - values[-1][place]) > self._slack(working, rows) + ZERO]] = _CLOSED
         return np.array(rooms)
 
     def widened(self, candidate: Candidate, place: Place, push: float, rng: Random) -> Candidate:
         """The candidate with the whole line to itself, at up to `push` more a m² and part of its family's setup."""
         layout, case, routing = self.layout, self.matrix.case, self.layout.routings[place[0]]
-        setup = changeover(case.data, routing.line, setups_for(case.data, [routing.product]), Setups())
+        line = case.lines[routing.line]
+        setup = line.changeover(Setups(), line.setups_for([routing.product]))
         hours = layout.hours[candidate.line, candidate.period] - setup.hours
         room = min(hours * routing.m2_per_hour, self.matrix.upper[layout.lot[place]]) * case.usable(routing.product)
         if room <= max(candidate.room, 0):

@@ -18,13 +18,13 @@ import streamlit as st
 
 from planner import text
 from planner.data.cells import cell_text
-from planner.data.edit import KINDS, Renaming, apply_edits, as_text, rename, rows_naming
-from planner.data.names import distinct
 from planner.data.problems import InputError
 from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Column
+from planner.inputs.edit import KINDS, Renaming, apply_edits, as_text, rename, rows_naming
+from planner.inputs.names import distinct
+from planner.inputs.workbook.reference import describe, heading
 from planner.ui import page
 from planner.ui.escape import md
-from planner.workbook.reference import describe, heading
 from planner.workspace.workspace import Workspace
 
 _ROW = "Row"

@@ -6,15 +6,15 @@ from functools import partial
 
 import streamlit as st
 
-from planner.data.draft import Draft
 from planner.data.problems import InputError
+from planner.inputs.draft import Draft
+from planner.inputs.workbook.stamp import Stamp
+from planner.inputs.workbook.write import template_bytes, workbook_bytes
 from planner.ui import page
 from planner.ui.data import importing
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
 from planner.ui.promise_changes import show_promise_changes
-from planner.workbook.stamp import Stamp
-from planner.workbook.write import template_bytes, workbook_bytes
 from planner.workspace.samples import SAMPLES, open_sample
 from planner.workspace.workspace import Workspace
 

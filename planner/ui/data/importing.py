@@ -11,13 +11,13 @@ from pathlib import Path
 import streamlit as st
 
 from planner import text
-from planner.data.draft import Draft
 from planner.data.problems import InputError
 from planner.data.schema import ASSUMPTIONS
-from planner.importing.corrections import SheetMapping, mapping_of, with_earlier_corrections
-from planner.importing.importer import Import
-from planner.importing.questions import Question
-from planner.importing.wording import TOPICS
+from planner.inputs.draft import Draft
+from planner.inputs.importing.corrections import SheetMapping, mapping_of, with_earlier_corrections
+from planner.inputs.importing.importer import Import
+from planner.inputs.importing.questions import Question
+from planner.inputs.importing.wording import TOPICS
 from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.data.mapping import show_sheets

@@ -14,8 +14,8 @@ from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import Problem
 from planner.data.schema import BETA_PREFIX, beta_columns
-from planner.learn.classes import LearnedClasses, forecast_shares
-from planner.learn.splits import OWN, LearnedSplits
+from planner.inputs.learn.classes import LearnedClasses, forecast_shares
+from planner.inputs.learn.splits import OWN, LearnedSplits
 from planner.ui import page, record_files, theme
 from planner.ui.escape import chart_text, md
 

@@ -7,9 +7,9 @@ import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
-from planner.learn.classes import MAX_CLASSES, learn_classes
-from planner.learn.records import read_order_lines, read_sorting_records, usual_labels
-from planner.learn.splits import MIN_LOTS, LearnedSplits, learn_splits
+from planner.inputs.learn.classes import MAX_CLASSES, learn_classes
+from planner.inputs.learn.records import read_order_lines, read_sorting_records, usual_labels
+from planner.inputs.learn.splits import MIN_LOTS, LearnedSplits, learn_splits
 from planner.ui import page, theme
 from planner.ui.data import learned as view
 from planner.ui.escape import md

@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner import text
 from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, is_beta
-from planner.importing.corrections import (
+from planner.inputs.importing.corrections import (
     MappedColumn,
     SheetMapping,
     meanings_in,
@@ -17,12 +17,12 @@ from planner.importing.corrections import (
     with_period_unit,
     with_table,
 )
-from planner.importing.importer import Import
-from planner.importing.tables import TABLES
+from planner.inputs.importing.importer import Import
+from planner.inputs.importing.tables import TABLES
+from planner.inputs.workbook.grid import Heading
+from planner.inputs.workbook.headings import PACKS, is_time
 from planner.ui import page
 from planner.ui.escape import md
-from planner.workbook.grid import Heading
-from planner.workbook.headings import PACKS, is_time
 
 _COLUMNS_ACROSS = 4
 _LEFT_OUT, _A_PERIOD = "Leave out", "Forecast for this period"

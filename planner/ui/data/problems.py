@@ -7,9 +7,9 @@ from collections import Counter
 import streamlit as st
 
 from planner import text
-from planner.data.checks.assumptions import assumption_warnings
 from planner.data.problems import Problem
-from planner.data.removal import without_rows
+from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.removal import without_rows
 from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 import streamlit as st
 
 from planner import text
-from planner.data.draft import Draft
+from planner.inputs.draft import Draft
 from planner.ui import page
 from planner.ui.escape import md
 from planner.workspace.replacing import Decision, Replacement

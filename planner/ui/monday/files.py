@@ -11,13 +11,13 @@ import streamlit as st
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.examples.sample import sample
+from planner.inputs.workbook.excel import excel_bytes
+from planner.inputs.workbook.files import SUFFIXES
 from planner.plan.plan import Plan
-from planner.rolling.example import live_first_period
-from planner.rolling.week import FILES, Week, roll
+from planner.tasks.rolling.example import live_first_period
+from planner.tasks.rolling.week import FILES, Week, roll
 from planner.ui import page
 from planner.ui.escape import md
-from planner.workbook.excel import excel_bytes
-from planner.workbook.files import SUFFIXES
 
 _ASKED = {
     "stock": ("Stock list", "A row for each product, warehouse and tone, as in the sheet opening_stock."),

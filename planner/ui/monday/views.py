@@ -11,10 +11,10 @@ from planner.plan import summary
 from planner.plan.figures import headline
 from planner.plan.plan import Plan
 from planner.plan.rows import totals
-from planner.rolling import report
-from planner.rolling.changes import CHANGES, lot_changes
-from planner.rolling.week import Week
 from planner.simulate.words import verdict
+from planner.tasks.rolling import report
+from planner.tasks.rolling.changes import CHANGES, lot_changes
+from planner.tasks.rolling.week import Week
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, labels, remember, show_table

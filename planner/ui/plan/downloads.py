@@ -8,11 +8,11 @@ from functools import partial
 
 import streamlit as st
 
-from planner.explain.export import plan_excel
-from planner.explain.printouts import programme_excel, purchasing_excel
+from planner.inputs.workbook.stamp import Stamp
 from planner.plan.plan import Plan
+from planner.tasks.explain.export import plan_excel
+from planner.tasks.explain.printouts import programme_excel, purchasing_excel
 from planner.ui import page
-from planner.workbook.stamp import Stamp
 
 _FILES: dict[str, tuple[str, Callable[[Plan, Stamp], bytes], str, str]] = {
     "programme": ("Kiln programme", programme_excel, "print", "Ready to print: a page for each line and period."),

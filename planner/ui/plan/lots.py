@@ -12,11 +12,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.safety import lot_safety
 from planner.plan.figures import lot_cuts, of_product
 from planner.plan.firm_orders import Delivery, deliveries
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.tasks.explain.safety import lot_safety
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
 from planner.ui.plan.parts import M2_AXIS, pick_product, remember, show_table

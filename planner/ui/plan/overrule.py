@@ -10,11 +10,11 @@ from planner import text
 from planner.data.cells import typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
-from planner.explain.attention import needing_attention
 from planner.plan import overrule
 from planner.plan.overrule import Lot
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
+from planner.tasks.explain.attention import needing_attention
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.plan.parts import MANY_PRODUCTS, pick, remember, show_table

@@ -5,7 +5,6 @@ from __future__ import annotations
 import streamlit as st
 
 from planner import text
-from planner.explain.promises import slipped
 from planner.plan import summary
 from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
@@ -13,6 +12,7 @@ from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate import words
 from planner.simulate.expected import expected
+from planner.tasks.explain.promises import slipped
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.plan.parts import remember

@@ -12,11 +12,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.attention import needing_attention
+from planner.inputs.workbook.titles import title
 from planner.plan.plan import Plan
 from planner.plan.programme import described
+from planner.tasks.explain.attention import needing_attention
 from planner.ui.escape import chart_text
-from planner.workbook.titles import title
 
 T = TypeVar("T")
 MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}

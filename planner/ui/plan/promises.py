@@ -8,8 +8,8 @@ import streamlit as st
 
 from planner import text
 from planner.data.orders import called
-from planner.explain.promises import BrokenPromise, broken_promises, dated
 from planner.plan.plan import Plan
+from planner.tasks.explain.promises import BrokenPromise, broken_promises, dated
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.plan.parts import remember

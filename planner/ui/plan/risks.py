@@ -7,12 +7,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.export import expected_service, firm_chances
-from planner.explain.safety import large_orders
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.simulate import words
 from planner.simulate.expected import Expected, expected
+from planner.tasks.explain.export import expected_service, firm_chances
+from planner.tasks.explain.safety import large_orders
 from planner.ui import theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import MONEY_AXIS, remember, show_table

@@ -10,11 +10,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
-from planner.explain.printouts import PAPER_SETUPS
 from planner.plan.figures import line_load
 from planner.plan.plan import Plan
 from planner.plan.programme import CLOCK_NOTE, in_words, programme
 from planner.plan.rows import rows
+from planner.tasks.explain.printouts import PAPER_SETUPS
 from planner.ui import theme
 from planner.ui.plan.parts import labels, pick, remember, show_table
 from planner.ui.plan.timeline import timeline

@@ -11,11 +11,11 @@ import streamlit as st
 
 from planner import text
 from planner.data.orders import called
-from planner.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
-from planner.studies.effort import MOST_MEND_SOLVES
+from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
+from planner.tasks.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
@@ -23,7 +23,7 @@ from planner.ui.progress import job_bar
 from planner.workspace.scenario import CURRENT
 
 if TYPE_CHECKING:
-    from planner.studies.mend import Mend
+    from planner.tasks.studies.mend import Mend
 
 _IN_VIEW = 4
 _MOST = 400
@@ -121,7 +121,7 @@ def _mending(plan: Plan) -> None:
         if not job.error:
             st.info("No change was found that mends it. The reasons above say where to look.")
     if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
-        from planner.studies.mend import mend  # It loads the solver, which drawing the page does not need.
+        from planner.tasks.studies.mend import mend  # It loads the solver, which drawing the page does not need.
 
         workspace.memo["mend_of"] = plan
         workspace.start_job("mend", partial(mend, plan))

@@ -8,12 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner import text
-from planner.studies.axes import AXES, Point
-from planner.studies.comparison import Comparison
-from planner.studies.rivalry import LOTS
-from planner.studies.sensitivity import Sensitivity
-from planner.studies.stress_result import Stress
-from planner.studies.what_if import Figures
+from planner.tasks.studies.axes import AXES, Point
+from planner.tasks.studies.comparison import Comparison
+from planner.tasks.studies.paired import LOTS
+from planner.tasks.studies.sensitivity import Sensitivity
+from planner.tasks.studies.stress_result import Stress
+from planner.tasks.studies.what_if import Figures
 from planner.ui import theme
 from planner.ui.escape import chart_text
 

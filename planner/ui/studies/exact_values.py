@@ -16,7 +16,7 @@ from planner.data.cells import number_text, typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.data.typical import Spread, TypicalLot, whole_percents
-from planner.studies.axes import MOST_SUB_LOTS
+from planner.tasks.studies.axes import MOST_SUB_LOTS
 from planner.ui.escape import md
 from planner.ui.studies.sliders import tied, try_out
 

@@ -8,9 +8,9 @@ import streamlit as st
 
 from planner import text
 from planner.processes.job import Job
-from planner.studies.comparison import MEANINGS, Comparison
-from planner.studies.rivalry import Rivalry
-from planner.studies.side_by_side import as_text
+from planner.tasks.studies.comparison import MEANINGS, Comparison
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.side_by_side import as_text
 from planner.ui import page, progress, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import show_table
@@ -18,11 +18,11 @@ from planner.ui.studies import charts, parts
 from planner.workspace.comparing import paper_plans
 
 
-def show(rivalry: Rivalry) -> None:
+def show(paired: PairedComparison) -> None:
     workspace = page.workspace()
-    result = paper_plans(workspace, rivalry)
+    result = paper_plans(workspace, paired)
     if isinstance(result, Job):
-        most = (1 + rivalry.ours.hedged) * workspace.settings.time_limit
+        most = (1 + paired.ours.hedged) * workspace.settings.time_limit
         parts.wait_for(result, partial(progress.job_bar, result, "Making the paper's plans", most))
         return
     st.markdown(f"**{md(result.paper_verdict.answer)}**")

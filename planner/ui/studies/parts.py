@@ -11,9 +11,9 @@ import streamlit as st
 from planner import text
 from planner.data.master import MasterData
 from planner.processes.job import Job
-from planner.studies.rivalry import Rivalry
-from planner.studies.side_by_side import EXPECTED_MARGIN, MARGIN
-from planner.studies.verdict import Verdict
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, MARGIN
+from planner.tasks.studies.verdict import Verdict
 from planner.ui import page, progress
 from planner.ui.escape import md
 from planner.workspace import comparing
@@ -22,13 +22,13 @@ from planner.workspace.samples import PROJECT_MAKER, SAMPLE_NAME, open_sample
 from planner.workspace.solving import Solve
 
 
-def rivalry_for(data: MasterData) -> Rivalry | None:
+def paired_for(data: MasterData) -> PairedComparison | None:
     """The tone-aware and the classic plan. What is missing is solved, and the page shows that meanwhile."""
     workspace = page.workspace()
-    last_solve, found = workspace.last_solve, comparing.rivalry(workspace, data)
+    last_solve, found = workspace.last_solve, comparing.paired(workspace, data)
     if workspace.last_solve is not last_solve:  # The sidebar has its Stop.
         st.rerun()
-    if isinstance(found, Rivalry):
+    if isinstance(found, PairedComparison):
         with st.spinner("Trying both plans"):
             found.verdict  # noqa: B018 (the slow part, which is kept)
         return found
@@ -81,10 +81,10 @@ def offer_better_plan(exploration: Exploration) -> None:
             st.rerun()
 
 
-def offer_other_sample(rivalry: Rivalry) -> None:
+def offer_other_sample(paired: PairedComparison) -> None:
     """Tones cost the first sample little, which makes it a poor one to show them on."""
     workspace = page.workspace()
-    if workspace.name == SAMPLE_NAME and rivalry.is_little:
+    if workspace.name == SAMPLE_NAME and paired.is_little:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(
                 "Tones cost this company little, as its lots are large beside its orders. Try one with short runs.",

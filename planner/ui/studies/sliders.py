@@ -14,7 +14,7 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import ASSUMPTIONS
 from planner.data.shifts import Shifts, Slider
-from planner.studies.axes import AXES, CURVE
+from planner.tasks.studies.axes import AXES, CURVE
 from planner.ui import page
 from planner.workspace.exploring import rest_exploring
 from planner.workspace.workspace import UNDO_STEPS

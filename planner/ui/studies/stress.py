@@ -8,23 +8,23 @@ import streamlit as st
 
 from planner.data.adjust import MOST_SPREAD, USUAL_SPREAD
 from planner.data.master import MasterData
+from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.expected import DRAWS, SEED
-from planner.studies.rivalry import Rivalry
-from planner.studies.stress_result import Stress, drawn
+from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.stress_result import Stress, drawn
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.studies import charts, parts
-from planner.workbook.stamp import Stamp
 
 
-def show(rivalry: Rivalry) -> None:
+def show(paired: PairedComparison) -> None:
     workspace = page.workspace()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        spread = _ask_spread(rivalry.ours.data)
+        spread = _ask_spread(paired.ours.data)
     result: Stress | None = workspace.memo.get("stress")
-    if not (result and result.plans == rivalry.plans and result.spread == spread):
+    if not (result and result.plans == paired.plans and result.spread == spread):
         with st.spinner("Trying both plans"):
-            result = Stress(rivalry.plans, spread, SEED, DRAWS).adding(drawn(rivalry.plans, spread, DRAWS, SEED))
+            result = Stress(paired.plans, spread, SEED, DRAWS).adding(drawn(paired.plans, spread, DRAWS, SEED))
         workspace.memo["stress"] = result
     st.markdown(f"**{md(result.verdict.answer)}**")
     for column, name in zip(st.columns(2), ("margin", "missed_orders"), strict=True):

@@ -1,0 +1,31 @@
+"""An assumption stands until it is confirmed, or until what it speaks of is changed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from planner.data.cells import cells_of
+from planner.data.schema import ASSUMPTIONS
+from planner.inputs.columns import TypedTable
+
+
+def still_assumed(before: Mapping[str, TypedTable], after: Mapping[str, TypedTable]) -> TypedTable:
+    """The assumptions, less each whose column has lost a value or got its first. A row added for one product does
+    not settle what is assumed for the others."""
+    listed = after[ASSUMPTIONS]
+    if listed.frame.empty or listed is not before[ASSUMPTIONS]:
+        return listed
+
+    def stands(sheet: str | None, column: str | None) -> bool:
+        if (
+            not (sheet and column and sheet in before)
+            or after[sheet] is before[sheet]
+            or column not in before[sheet].frame
+        ):
+            return True
+        old, new = (set(side[sheet].frame.reindex(columns=[column])[column].dropna()) for side in (before, after))
+        return old <= new if old else not new
+
+    kept = list(map(stands, cells_of(listed.frame["sheet"]), cells_of(listed.frame["column"])))
+    return listed if all(kept) else replace(listed, frame=listed.frame.loc[kept])

@@ -1,0 +1,56 @@
+"""Firm orders that cannot be planned with, or lie outside the periods."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from planner.data.cells import quoted
+from planner.data.dates import spelt
+from planner.data.master import MasterData
+from planner.data.orders import Order
+from planner.data.problems import Problem, Severity
+from planner.inputs.checks.forecast import no_price
+from planner.inputs.checks.rows import Cell, at_cells
+from planner.text import count, m2
+
+
+def _by_row(data: MasterData, frame: pd.DataFrame) -> dict[int, Order]:
+    return dict(zip(frame.index.tolist(), data.orders.values(), strict=True))
+
+
+def order_errors(data: MasterData, frame: pd.DataFrame) -> list[Problem]:
+    """For data with no other error. `frame` is its table orders, indexed by row number."""
+    if len(frame) and not data.warehouses:
+        return [Problem("error", "there is no warehouse to serve the orders from; add one.", "locations", None, "kind")]
+    blank = set(frame.index[frame["price_per_m2"].isna()])
+    found = {
+        row: (order.product, order.location, order.order_class)
+        for row, order in _by_row(data, frame).items()
+        if row in blank and order.period is not None
+        if data.price(order.product, order.location, order.order_class) is None
+    }
+    if not found:
+        return []
+    own = f"the {len(found):,} orders their own" if len(found) > 1 else "the order its own"
+    message = f"{no_price(dict.fromkeys(found.values()))}; give {own}, or add a row to the sheet prices."
+    return [at_cells("error", message, [Cell("orders", row, "price_per_m2") for row in found])]
+
+
+def order_outlook(data: MasterData, frame: pd.DataFrame) -> Iterator[Problem]:
+    orders = _by_row(data, frame)
+    if overdue := [row for row, order in orders.items() if order.overdue]:
+        first = f"{spelt(data.calendar.starts[0])}, and now due in {quoted(data.periods[0])}"
+        message = f"{_amount([orders[row] for row in overdue])} overdue: due before {first}."
+        yield Problem("note", message, "orders", overdue[0], "due")
+    if later := [row for row, order in orders.items() if order.period is None]:
+        last = spelt(data.calendar.starts[-1] - dt.timedelta(1))
+        message = f"{_amount([orders[row] for row in later])} due after {last}, when the last period ends"
+        severity: Severity = "warning" if len(later) == len(orders) else "note"
+        yield Problem(severity, f"{message}: listed, but not planned.", "orders", later[0], "due")
+
+
+def _amount(orders: Sequence[Order]) -> str:
+    return f"{count(len(orders), 'order')} for {m2(sum(order.m2 for order in orders))} {'are' if orders[1:] else 'is'}"

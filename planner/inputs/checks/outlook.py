@@ -1,0 +1,141 @@
+"""Warnings: what is allowed, but is probably a slip or will make the plan disappoint."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from planner.data.cells import cells_of, quoted
+from planner.data.dates import as_date, as_month
+from planner.data.master import MasterData
+from planner.data.problems import Problem
+from planner.data.schema import Tables
+from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.checks.forecast import repeated_demand
+from planner.inputs.checks.reach import out_of_reach
+from planner.inputs.checks.routings import largest_lot, routing_outlook, scaled_shares
+from planner.inputs.checks.rows import Cell, at_cells, at_rows, named
+from planner.inputs.checks.size import size_warnings
+from planner.inputs.columns import TypedTable
+from planner.inputs.names import closest
+from planner.text import m2, number
+
+
+def table_warnings(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
+    """These need no valid data."""
+    yield from scaled_shares(sheets["routings"])
+    yield from repeated_demand(sheets["demand"])
+    places = sheets["locations"].frame
+    yield from at_rows(
+        places.index[places["kind"].isin(("centre", "shop")) & places["capacity_m2"].notna()],
+        lambda _: "only warehouses hold stock, so this capacity is ignored; clear it.",
+        "locations",
+        "capacity_m2",
+        warning=True,
+    )
+    yield from _odd_periods(sheets["periods"].frame["period"].dropna())
+    yield from assumption_warnings({name: sheet.frame for name, sheet in sheets.items()})
+
+
+def _odd_periods(periods: pd.Series) -> Iterator[Problem]:
+    """Any text under the header is a period, so a second header or a footnote would lengthen the plan unseen."""
+    shapes = ["#" if as_month(text) or as_month(f"{text} 2000") else re.sub(r"\d+", "#", text) for text in periods]
+    usual = shapes[len(shapes) // 2] if shapes else ""
+    odd = []
+    if len(shapes) > 1 and set(shapes[1:-1]) <= {usual}:
+        if "#" in usual and "#" not in shapes[0]:
+            odd.append(periods.index[0])
+        if shapes.count(usual) > 1 and shapes[-1] != usual:
+            odd.append(periods.index[-1])
+    yield from at_rows(
+        odd,
+        lambda row: f"{quoted(periods[row])} is planned as a period; if it is a header, a note or a total, remove it.",
+        "periods",
+        "period",
+        warning=True,
+        removable=True,
+    )
+    calendars = [[as_date(period, day_first) for period in periods] for day_first in (True, False)]
+    dated = [dates for dates in calendars if dates and all(dates)]
+    if dated and all(dates != sorted(filter(None, dates)) for dates in dated):
+        message = "the dates are not in time order, and the plan follows the rows; sort them."
+        yield Problem("warning", message, "periods", None, "period")
+
+
+def outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    """`tables` are the data's, indexed by row number. Of data too large to solve, that is all there is to say."""
+    if too_large := size_warnings(data):
+        yield from too_large
+        return
+    for check in (out_of_reach, routing_outlook, _unsupplied_materials, _oversize_orders, _idle_setups, _idle_frozen):
+        yield from check(data, tables)
+    if not any(data.demand.values()) and not any(data.planned_orders.values()):
+        yield Problem("warning", "there is no demand, so there is nothing to sell; add some.", "demand")
+
+
+def _idle_frozen(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    made = {period for (_, _, period), lot in data.fixed_lots.items() if lot}
+    rows = zip(tables["periods"].index.tolist(), data.periods, strict=True)
+    if idle := {row: period for row, period in rows if period in data.frozen_periods and period not in made}:
+        verbs, them = ("are frozen and have", "them") if len(idle) > 1 else ("is frozen and has", "it")
+        message = f"{named(idle.values())} {verbs} no fixed lot, so nothing is made in {them}; fix lots or thaw {them}."
+        yield at_cells("warning", message, [Cell("periods", row, "frozen") for row in idle])
+
+
+def _unsupplied_materials(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    supplied = {
+        (material, plant)
+        for material, supplier, plant in data.supply
+        if any(data.supplier_capacity(material, supplier, period) for period in data.periods)
+    }
+    users: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for product, line in data.routings:
+        for material, units in data.recipes[product].items():
+            if units and (material, data.lines[line].plant) not in supplied:
+                users[material].append((product, data.lines[line].plant))
+    offered, recipes = {material for material, _, _ in data.supply}, tables["recipes"]
+    for material, uses in users.items():
+        products, plants = (list(dict.fromkeys(names)) for names in zip(*uses, strict=True))
+        stock = sum(data.material_stock(material, plant).opening_units for plant in plants)
+        limit = f"can be made there only until its {number(stock)} units run out" if stock else "cannot be made there"
+        guess = None if material in offered else closest(material, offered, 0.75)
+        cure = f"did you mean {quoted(guess)}?" if guess else "give it a supplier with capacity in the sheet supply."
+        message = f"nobody supplies {quoted(material)} to {named(plants)}, so {named(products)} {limit}; {cure}"
+        rows = recipes.index[(recipes["material"] == material) & recipes["product"].isin(products)]
+        yield at_cells("warning", message, [Cell("recipes", row, "material") for row in rows.tolist()])
+
+
+def _oversize_orders(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    too_large: dict[str, dict[str, float]] = defaultdict(dict)
+    for product, routings in data.routings_of.items():
+        sub_lots = (largest_lot(data, routing) * max(routing.shares) for routing in routings)
+        largest = max(sub_lots, default=0.0) * data.first_quality[product]
+        for _, order_class in data.demand[product]:
+            if routings and data.order_size(product, order_class) > largest + 1e-6:
+                too_large[order_class][product] = largest
+    demand = tables["demand"]
+    for order_class, by_product in too_large.items():
+        product, *others = by_product
+        message = (
+            f"a {quoted(order_class)} order of {quoted(product)} is {m2(data.order_size(product, order_class))}, and "
+            f"the largest sub-lot that a line can make is {m2(by_product[product])}, so no new lot can serve it; "
+            f"lower the order size, or add line hours.{f' Likewise for {named(others)}.' if others else ''}"
+        )
+        rows = demand.index[
+            demand["product"].isin(by_product) & (demand["order_class"].fillna(order_class) == order_class)
+        ]
+        yield at_cells("warning", message, [Cell("demand", row, "order_class") for row in rows.tolist()])
+
+
+def _idle_setups(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    lines = tables["lines"]
+    found = {
+        row: f"{quoted(line)} starts set up for {quoted(product)}, which it cannot make; "
+        "add the routing, or choose another product."
+        for row, line, product in zip(lines.index.tolist(), data.lines, cells_of(lines["opening_product"]), strict=True)
+        if product and (product, line) not in data.routings
+    }
+    return at_rows(found, found.__getitem__, "lines", "opening_product", warning=True)

@@ -1,0 +1,1 @@
+"""The one description of each product and each line, derived from the master data. Only the audit does without it."""

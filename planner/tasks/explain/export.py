@@ -1,0 +1,188 @@
+"""A plan as a formatted Excel workbook, with the figures that the screen shows."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from planner import text
+from planner.inputs.workbook.excel import WARNING, add_about, add_sheet, new_workbook
+from planner.inputs.workbook.stamp import UNNAMED, Stamp
+from planner.inputs.workbook.titles import title
+from planner.plan import figures, summary
+from planner.plan.audit import require_audit
+from planner.plan.firm_orders import firm_orders
+from planner.plan.margins import FIGURES, margin_by
+from planner.plan.plan import Plan
+from planner.plan.programme import programme, with_descriptions
+from planner.simulate import words
+from planner.simulate.expected import expected
+from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
+from planner.tasks.explain.safety import large_orders, lot_safety
+
+_WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
+_FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost", "worth"), _MONEY)}
+_FORMATS |= dict.fromkeys(("chance", "orders_on_time_share", "m2_on_time_share"), _SHARE)
+_Blocks = dict[str, list[tuple[str, float | str | None, str]]]
+"""Under each heading, figures with their labels and formats."""
+_SORT_KEYS = ("line", "material", "product", "period")
+
+
+def plan_excel(plan: Plan, stamp: Stamp = UNNAMED, *, in_words: bool = False) -> bytes:
+    """A summary, then a sheet for each table. Raises AuditError for a plan that does not pass.
+
+    Sheets and columns are named as in the library, for programs to read, or `in_words` as on the screen.
+    """
+    sheets = _sheets(require_audit(plan))
+    file = io.BytesIO()
+    with new_workbook(file) as book:
+        _add_summary(
+            book,
+            plan,
+            stamp,
+            {title(name) if in_words else name: about for name, (about, _) in sheets.items()},
+            in_words,
+        )
+        for name, (_, table) in sheets.items():
+            formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
+            add_sheet(book, name, with_descriptions(plan.data, table), formats, in_words=in_words)
+        add_about(book, stamp, in_words=in_words)
+    return file.getvalue()
+
+
+def firm_chances(plan: Plan) -> pd.DataFrame:
+    """The firm orders, and with a spread in the data each one's `chance` of being served whole and on time."""
+    table = firm_orders(plan)
+    return table.merge(expected(plan).firm_orders, "left", ["order", "product"]) if plan.data.has_spread else table
+
+
+def expected_service(plan: Plan, *keys: str) -> pd.DataFrame:
+    """What is expected on time, with columns that are named as the shares they are."""
+    shares = {name: f"{name}_share" for name in ("orders_on_time", "m2_on_time")}
+    return expected(plan).on_time_by(*keys).rename(columns=shares)
+
+
+def _is_number(table: pd.DataFrame, column: str) -> bool:
+    return column in table and table[column].dtype == float
+
+
+def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
+    """Each sheet's description and table."""
+
+    def own(name: str) -> pd.DataFrame:
+        table = figures.service(plan) if name == "service" else plan.tables[name]
+        return figures.in_order(plan, table, *(key for key in _SORT_KEYS if key in table))
+
+    def worded(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(cause=table["cause"].map(CAUSES))
+
+    return {
+        **_expected_sheets(plan),
+        "schedule": ("Each line's changeovers and lots in running order", programme(plan)),
+        "lots": ("Gross m² of each lot, and whether it needs a setup", own("lots")),
+        "family_runs": ("The families that each line is set up for", own("family_runs")),
+        "line_load": ("Hours used and available", figures.line_load(plan)),
+        "sub_lots": ("Each lot's tones and their remnants", own("sub_lots")),
+        "orders": ("The forecast's orders cut from each sub-lot", own("orders")),
+        "availability": ("The m² in one tone, and the orders, that become available", figures.availability(plan)),
+        "service": ("The forecast's demand, sales and backlog", own("service")),
+        "firm_orders": ("Each firm order: when it is served, and from which sub-lot", firm_chances(plan)),
+        "deliveries": ("The tile that leaves a warehouse for each firm order", own("deliveries")),
+        "late_demand": ("What is late or unserved, and why", worded(late_demand(plan))),
+        "breaches": ("Rules that a compromise does not meet, and why", worded(breach_reasons(plan))),
+        "margin_by_period": ("The seven money figures of each period", margin_by(plan, "period")),
+        "margin_by_product": ("The same by product, with materials shared by use", margin_by(plan, "product")),
+        "margin_by_class": ("The same by order class, with making shared by m²", margin_by(plan, "order_class")),
+        "purchases": ("Materials to buy", figures.purchases(plan)),
+        "material_stock": ("Materials at the end of each period", own("material_stock")),
+        "shipments": ("Tile moved on each lane", own("shipments")),
+        "remnant_shipments": ("Remnants moved from plant to warehouse", own("remnant_shipments")),
+        "stock": ("Tile in stock at the end of each period", own("stock")),
+        "remnant_stock": ("Remnants in stock at the end of each period", own("remnant_stock")),
+        "opening_stock": ("The sub-lots in stock at the start", own("opening_stock")),
+        "opening_orders": ("The orders cut from them", own("opening_orders")),
+    }
+
+
+def _expected_sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
+    sheets = {}
+    if plan.data.has_spread:
+        service = expected_service(plan, "product", "order_class")
+        sheets["expected_service"] = "The share that is expected on time, by product and class", service
+        sheets["large_orders"] = "Each large order's chance of being served whole and on time", large_orders(plan)
+    if plan.hedged:
+        sheets["lot_safety"] = "What each lot holds for safety, and why", lot_safety(plan)
+    return sheets
+
+
+def _expected_block(plan: Plan) -> _Blocks:
+    if not plan.data.has_spread:
+        return {}
+    outlook = expected(plan)
+    return {
+        f"Expected, over {text.count(outlook.draws, 'trial run')}": [
+            ("expected margin", outlook.margin, _MONEY),
+            ("give or take", outlook.give_or_take, _MONEY),
+            ("margin in the worst tenth", outlook.margin_low, _MONEY),
+            ("expected share of orders on time", outlook.orders_on_time, "0.00%"),
+            ("expected share of m² on time", outlook.m2_on_time, "0.00%"),
+        ]
+    }
+
+
+def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], in_words: bool) -> None:
+    glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
+    blocks: _Blocks = {
+        **_expected_block(plan),
+        f"Money on paper ({currency})": [
+            *((figure, amount, _MONEY) for figure, amount in asdict(plan.money).items()),
+            ("margin", plan.margin, _MONEY),
+            ("margin before backorder cost", glance.margin_before_backorder, _MONEY),
+        ],
+        "At a glance": [
+            ("orders", glance.orders, _WHOLE),
+            ("orders on time", text.whole_on_time(glance.orders_on_time, glance.orders), _WHOLE),
+            ("share on time", glance.on_time_share, _SHARE),
+            ("late, m²", glance.late_m2, _WHOLE),
+            ("unserved, m²", glance.unserved_m2, _WHOLE),
+            ("made, gross m²", glance.made_m2, _WHOLE),
+            ("remnants of new lots, m²", glance.remnant_m2, _WHOLE),
+            ("line load", glance.line_load, _SHARE),
+        ],
+        "The solve": [
+            ("status", plan.status, "@"),
+            ("bound", plan.bound, _MONEY),
+            ("gap", plan.gap, "0.00%"),
+            ("seconds", plan.seconds, "0.0"),
+            ("model", f"{settings.model}, replayed" if plan.replayed else settings.model, "@"),
+            ("hedged", "yes" if plan.hedged else "no", "@"),
+            ("fit", settings.fit, "@"),
+            ("setups", settings.setups, "@"),
+            ("usable share of a sub-lot", settings.usable_share, _SHARE),
+        ],
+    }
+    if in_words:  # The sentences at the top say as much.
+        del blocks["The solve"]
+    sheet = book.add_worksheet("Summary" if in_words else "summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 32)
+    sheet.set_column(1, 1, 18)
+    heading = book.add_format({"bold": True, "bottom": 1})
+    sheet.write_string(0, 0, words.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
+    sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
+    sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.out_of_date else {}))
+    row = 4
+    for block, entries in blocks.items():
+        sheet.write_row(row, 0, (block, ""), heading)
+        for label, value, style in entries:
+            row += 1
+            sheet.write_string(row, 0, label.capitalize() if in_words else label)
+            sheet.write(row, 1, value, book.add_format({"num_format": style, "align": "right"}))
+        row += 2
+    sheet.write_row(row, 0, ("Sheets", ""), heading)
+    for number, (name, about) in enumerate(contents.items(), start=row + 1):
+        sheet.write_url(number, 0, f"internal:'{name}'!A1", string=name)
+        sheet.write_string(number, 1, about)

@@ -1,0 +1,148 @@
+"""The foreman's programme and the purchasing list, in Excel and ready to print."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from planner import text
+from planner.data.dates import as_date
+from planner.data.master import MasterData
+from planner.data.orders import Order, called
+from planner.inputs.workbook.printout import Cell, Column, Row, Section, Sheet, printout
+from planner.inputs.workbook.stamp import UNNAMED, Stamp
+from planner.plan import figures
+from planner.plan.audit import require_audit
+from planner.plan.firm_orders import Delivery, deliveries
+from planner.plan.plan import Plan
+from planner.plan.programme import CLOCK_NOTE, days_of, in_words, programme, weekday
+from planner.plan.rows import rows
+
+PAPER_SETUPS = "The paper's setup rules can leave out changeovers that a line would need to run this order."
+_WHOLE = "#,##0"
+_PROGRAMME = (
+    Column("No.", 6, _WHOLE),
+    Column("Start", 18),
+    Column("Hours", 8, "#,##0.0"),
+    Column("Code", 22),
+    Column("Description", 30),
+    Column("Gross m²", 11, _WHOLE),
+    Column("First quality m²", 12, _WHOLE),
+    Column("Boxes", 10, _WHOLE),
+    Column("Pallets", 9, _WHOLE),
+    Column("Expected tones, m²", 32),
+)
+_ORDER_SPANS = (3, 3, 3)
+"""Under a lot, its orders stand three abreast, so that a week of many small ones still fits its page."""
+_PURCHASES = (
+    Column("Material", 44),
+    Column("Deliver to", 34),
+    Column("Units", 18, "#,##0.0"),
+    Column(f"Price of a unit ({text.CURRENCY})", 20, "#,##0.00##"),
+    Column(f"Cost ({text.CURRENCY})", 18, "#,##0.00"),
+)
+_BOX_ROUNDING = 1e-6
+
+
+def programme_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
+    """A sheet for each period, with a page for each line. Raises AuditError for a plan that does not pass."""
+    data = require_audit(plan).data
+    waiting, steps = defaultdict(list), defaultdict(list)
+    for delivery in deliveries(plan):
+        waiting[delivery.product, delivery.origin, delivery.made].append(delivery)
+    for step in programme(plan).itertuples():
+        steps[step.line, step.period].append(step)
+
+    def section(line: str, period: str) -> Section:
+        own: list[Any] = steps[line, period]
+        found: list[Row] = []
+        for step in own:
+            found.append(_lot(plan, step) if step.activity == "lot" else _changeover(step))
+            found += _orders(data, waiting[step.product, line, period] if step.activity == "lot" else [])
+        name = f"{line}, {data.lines[line].plant}"
+        if not own:
+            return Section(name, [[Cell("Nothing to run.", span=len(_PROGRAMME))]])
+        used, hours = text.number(sum(step.hours for step in own), 1), text.hours(data.line_hours(line, period))
+        return Section(f"{name}: {used} of {hours}, until {own[-1].end}", found)
+
+    note = f"{CLOCK_NOTE} Boxes, pallets and tones are of the first quality that is expected."
+    note += "" if plan.settings.runnable else f" {PAPER_SETUPS}"
+    sheets = [
+        Sheet(period, _title(data, "Programme", t), note, [section(line, period) for line in data.lines])
+        for t, period in enumerate(data.periods)
+    ]
+    return printout(sheets, _PROGRAMME, stamp, page_each=True)
+
+
+def _title(data: MasterData, what: str, t: int) -> str:
+    return ", ".join(filter(None, (f"{what} for {data.periods[t]}", days_of(data, t))))
+
+
+def _changeover(step: Any) -> Row:
+    words = in_words(step.activity, step.family, step.product, step.for_period)
+    timing = [Cell(value, "quiet") for value in (step.step, step.start, step.hours)]
+    return [*timing, Cell(words, "quiet", len(_PROGRAMME) - len(timing))]
+
+
+def _lot(plan: Plan, step: Any) -> Row:
+    """The tones are those of the routing, since a classic plan's lots split as well."""
+    data = plan.data
+    article, good_m2 = data.articles[step.product], step.lot_m2 * data.first_quality[step.product]
+    boxes = math.floor(good_m2 / article.m2_per_box + _BOX_ROUNDING) if article.m2_per_box else None
+    pallets = math.ceil(boxes / article.boxes_per_pallet) if boxes and article.boxes_per_pallet else None
+    shares = plan.splits.get((step.product, step.line, step.period), data.routings[step.product, step.line].shares)
+    tones = f"{text.count(len(shares), 'tone')}: {' / '.join(text.number(share * good_m2) for share in shares)}"
+    what = (step.step, step.start, step.hours, step.product, article.description)
+    return [Cell(value, "strong") for value in (*what, step.lot_m2, good_m2, boxes, pallets, tones)]
+
+
+def _orders(data: MasterData, waiting: Sequence[Delivery]) -> Iterator[Row]:
+    """The first due first, and promises in bold."""
+
+    def urgency(delivery: Delivery) -> tuple[object, ...]:
+        order = data.orders[delivery.order, delivery.product]
+        return order.period, _due_day(data, order) or dt.date.max, not order.promised, order.order
+
+    found = [_order(data, delivery) for delivery in sorted(waiting, key=urgency)]
+    for first in range(0, len(found), len(_ORDER_SPANS)):
+        abreast = zip(found[first:], _ORDER_SPANS, strict=False)
+        yield [Cell(None, "small"), *(cell._replace(span=span) for cell, span in abreast)]
+
+
+def _due_day(data: MasterData, order: Order) -> dt.date | None:
+    return None if order.due in data.periods else as_date(order.due, day_first=True)
+
+
+def _order(data: MasterData, delivery: Delivery) -> Cell:
+    order = data.orders[delivery.order, delivery.product]
+    day = _due_day(data, order)
+    is_late = order.overdue or data.periods.index(delivery.period) != order.period
+    facts = (
+        order.customer,
+        text.m2(delivery.m2),
+        f"{'PROMISED for' if order.promised else 'due'} {weekday(day) if day else order.due}",
+        "LATE" if is_late else None,
+    )
+    words = f"{called(order.order, capital=True)}: {', '.join(filter(None, facts))}"
+    return Cell(words, "small bold" if order.promised else "small")
+
+
+def purchasing_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
+    """A sheet for each period, with what to buy from each supplier. Raises AuditError for a plan that does not pass."""
+    data, bought = plan.data, figures.purchases(require_audit(plan))
+    sheets = []
+    for t, period in enumerate(data.periods):
+        own, sections = bought[bought["period"] == period], []
+        for supplier, part in own.groupby("supplier"):
+            found = [
+                [Cell(value) for value in (material, plant, units, data.supply[material, str(supplier), plant], cost)]
+                for material, plant, units, cost in rows(part, "material", "plant", "units", "cost")
+            ]
+            total = [Cell("Total", "strong", len(_PURCHASES) - 1), Cell(part["cost"].sum(), "strong")]
+            sections.append(Section(str(supplier), [*found, total]))
+        note = f"{text.money(own['cost'].sum())} in all."
+        sheets.append(Sheet(period, _title(data, "Purchases", t), note if sections else "Nothing to buy.", sections))
+    return printout(sheets, _PURCHASES, stamp, page_each=False)

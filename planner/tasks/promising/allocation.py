@@ -1,0 +1,212 @@
+"""Order promising: the one sub-lot, in stock or planned, that serves each order of a list whole."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import pandas as pd
+
+from planner.data.problems import InputError
+from planner.inputs.draft import Rows
+from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
+from planner.plan.plan import Plan
+from planner.tasks.promising.book import check_orders, with_others
+from planner.tasks.promising.chance import chances
+from planner.tasks.promising.in_time import Problem, Settled, pack_all
+from planner.tasks.promising.offer import IN_PLAN, PROMISED, RANKS, Claim, Offer
+from planner.tasks.promising.packing import Places, Quantity, reaches
+
+STATUSES = (ON_TIME, LATE, NOT_SERVED)
+TIME_LIMIT = 10.0
+
+_SUB_LOT = {"product": "str", "sub_lot": "str", "source": "str", "ready": "str", "m2": "float", "orders": "int"}
+_SUB_LOT |= {"promised_m2": "float", "left_m2": "float"}
+_ANSWER = {"period": "str", "overdue": "bool", "in_plan": "bool", "status": "str", "promised_period": "str"}
+_ANSWER |= {"sub_lot": "str", "sold_at": "str", "offer_m2": "float", "offer_sub_lot": "str"}
+_UNPLANNED = (None, False, False, NOT_PLANNED, None, None, None, None, None)
+Caller = Callable[[Callable[[], dict[str, Settled]]], dict[str, Settled]]
+
+
+@dataclass
+class _Work:
+    """One product's packing for each rank, and where each (order, m²) ended up."""
+
+    rounds: dict[int, Settled] = field(default_factory=dict)
+    places: dict[tuple[str, float], int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """A list of orders, answered.
+
+    `orders` is the list with the `period` that each is due in and its `status`, and the `sub_lot` and `promised_period`
+    of those served. `in_plan` says that the answer is the plan's own. For an order that is not on time, `offer_m2` is
+    the largest homogeneous quantity still free by its period. Where the data has a spread, `chance` is that of serving
+    an order whole in its promised period.
+    `sub_lots` has each sub-lot's `m2`, its number of `orders`, and its `promised_m2` and `left_m2`.
+    """
+
+    plan: Plan
+    orders: pd.DataFrame
+    sub_lots: pd.DataFrame
+    _work: Mapping[str, _Work] = field(repr=False)
+
+    def count(self, status: str) -> int:
+        return int((self.orders["status"] == status).sum())
+
+    @property
+    def bound(self) -> int:
+        """No more orders can be on time than this, without making one later that is promised or in the plan."""
+        packings = (each.packing for work in self._work.values() for each in work.rounds.values())
+        return self.count(ON_TIME) + sum(packing.bound - len(packing.places) for packing in packings)
+
+    @property
+    def proved(self) -> bool:
+        return self.count(ON_TIME) >= self.bound
+
+
+def promise(plan: Plan, orders: Rows, *, time_limit: float = TIME_LIMIT, start: Allocation | None = None) -> Allocation:
+    """Answer `orders` (product, m2, period or due, and any column of the sheet orders) so that the most are on time.
+
+    The plan's own firm orders keep their dates, whether they are among them or not. `time_limit` caps the seconds spent
+    on packing and proving; a first allocation may take a second even at 0. The products whose orders and sub-lots are
+    as they were in `start` go on from there.
+    """
+    book = check_orders(orders, plan.data)
+    listed = with_others(book, plan.data.tables["orders"])
+    whole = allocate(plan, listed, time_limit, [start] if start else [])
+    return replace(whole, orders=whole.orders[len(listed) - len(book) :].reset_index(drop=True))
+
+
+def allocate(
+    plan: Plan,
+    listed: pd.DataFrame,
+    time_limit: float,
+    starts: Sequence[Allocation] = (),
+    call: Caller = lambda packing: packing(),
+    *,
+    asked: bool = False,
+) -> Allocation:
+    """Answer a whole sheet orders, whose last row may be `asked` on top of the others.
+
+    The packing is left to `call`, which may do it in another process. Of `starts`, the last for a product counts.
+    """
+    if not 0 <= time_limit < math.inf:
+        raise InputError(f"The time limit is {time_limit}; give a number of seconds, 0 or more.")
+    offer, claims = Offer(plan), defaultdict[str, list[Claim]](list)
+    for claim in offer.claims(listed, asked):
+        claims[claim.order.product].append(claim)
+    earlier = {product: work for start in starts if start.plan is plan for product, work in start._work.items()}
+    packers = {
+        product: _Packer(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Work()))
+        for product, own in claims.items()
+    }
+    deadline = time.monotonic() + time_limit
+    for rank in RANKS[PROMISED:]:
+        seconds = max(0.0, deadline - time.monotonic())
+        todo = {product: work for product, packer in packers.items() if (work := packer.to_pack(rank, seconds > 0))}
+        for product, settled in (call(partial(pack_all, todo, seconds)) if todo else {}).items():
+            packers[product].take(rank, settled)
+
+    places = {row: s for packer in packers.values() for row, s in packer.places.items()}
+    sub_lots = _sub_lots(offer, claims, places)
+    answers = _answers(offer, claims, places, sub_lots)
+    table = pd.DataFrame([answers.get(row, _UNPLANNED) for row in range(len(listed))], columns=list(_ANSWER))
+    orders = listed.reset_index(drop=True).join(table.astype(_ANSWER))
+    if plan.data.has_spread and not plan.splits:
+        orders["chance"] = chances(plan, orders, sub_lots)
+    return Allocation(plan, orders, sub_lots, {product: packer.work for product, packer in packers.items()})
+
+
+class _Packer:
+    """One product's orders, rank by rank. What has a place is held to its date from then on."""
+
+    def __init__(self, claims: list[Claim], sub_lots: list[Quantity], earlier: _Work) -> None:
+        self._claims, self._sub_lots, self._earlier, self._rounds = claims, sub_lots, earlier, dict[int, Settled]()
+        self.places: Places = {claim.row: claim.place for claim in claims if claim.place is not None}
+        """By row of the list."""
+        # Orders that were confirmed one after another keep the places that were found for them then.
+        firm = [claim for claim in claims if claim.rank == PROMISED or claim.place is not None]
+        found = [earlier.places.get((claim.order.order, claim.order.m2)) for claim in firm]
+        if any(claim.rank == PROMISED for claim in firm) and all(
+            s is not None and reaches(sub_lots[s], self._wanted(claim)) for claim, s in zip(firm, found, strict=True)
+        ):
+            self.places = {claim.row: s for claim, s in zip(firm, found, strict=True) if s is not None}
+
+    def _wanted(self, claim: Claim) -> Quantity:
+        if claim.row not in self.places:
+            return claim.quantity
+        (m2, due, sources), sub_lot = claim.quantity, self._sub_lots[self.places[claim.row]]
+        return Quantity(m2, max(due, sub_lot.period), sources | sub_lot.sources)
+
+    def _turn(self, rank: int) -> list[Claim]:
+        """Those that are held, and then those of this rank."""
+        held = [claim for claim in self._claims if claim.row in self.places]
+        return held + [claim for claim in self._claims if claim.rank == rank and claim.row not in self.places]
+
+    def to_pack(self, rank: int, go_on: bool) -> Problem | Settled | None:
+        """None if there is nothing to do, as when the earlier packing is of the same orders."""
+        claims = self._turn(rank)
+        if len(claims) == len(self.places):
+            return None
+        held = tuple(self.places[claim.row] for claim in claims[: len(self.places)])
+        orders, sub_lots, known = (
+            tuple(map(self._wanted, claims)),
+            tuple(self._sub_lots),
+            self._earlier.rounds.get(rank),
+        )
+        if known is None or (known.packing.orders, known.packing.held) != (orders, len(held)):
+            return orders, sub_lots, held
+        if go_on and not known.packing.proved:
+            return known
+        self.take(rank, known)
+        return None
+
+    def take(self, rank: int, settled: Settled) -> None:
+        claims, self._rounds[rank] = self._turn(rank), settled
+        self.places = {claims[i].row: s for i, s in settled.served.items()}
+
+    @property
+    def work(self) -> _Work:
+        placed = (claim for claim in self._claims if claim.row in self.places)
+        return _Work(self._rounds, {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed})
+
+
+def _sub_lots(offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places) -> pd.DataFrame:
+    found = []
+    for product, sub_lots in offer.sub_lots.items():
+        taken = defaultdict[int | None, list[float]](list)
+        for claim in claims.get(product, ()):
+            taken[places.get(claim.row)].append(claim.order.m2)
+        for s, (label, planned, (m2, t, _)) in enumerate(sub_lots):
+            source, load = "planned" if planned else "in stock", sum(taken[s])
+            left = max(0.0, round(m2 - load, 4))
+            found.append((product, label, source, offer.plan.data.periods[t], m2, len(taken[s]), load, left))
+    return pd.DataFrame(found, columns=list(_SUB_LOT)).astype(_SUB_LOT)
+
+
+def _answers(
+    offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places, table: pd.DataFrame
+) -> dict[int, tuple[object, ...]]:
+    periods = offer.plan.data.periods
+    left = dict(zip(zip(table["product"], table["sub_lot"], strict=True), table["left_m2"], strict=True))
+    answers: dict[int, tuple[object, ...]] = {}
+    for product, own in claims.items():
+        sub_lots = offer.sub_lots[product]
+        for row, order, rank, wanted, _ in own:
+            status = NOT_SERVED
+            served: tuple[str | None, ...] = (None, None, None)
+            if row in places:
+                sub_lot = sub_lots[places[row]]
+                t = max(wanted.period, sub_lot.quantity.period)
+                status = ON_TIME if t == wanted.period else LATE
+                served = (periods[t], sub_lot.label, offer.location(order, sub_lot))
+            free = ((left[product, each.label], each.label) for each in sub_lots if reaches(each.quantity, wanted))
+            most = (None, None) if status == ON_TIME else max((f for f in free if f[0]), default=(0.0, None))
+            answers[row] = (periods[wanted.period], order.overdue, rank == IN_PLAN, status, *served, *most)
+    return answers

@@ -1,0 +1,206 @@
+"""Look for the change to a plan that serves one more order soonest, and with the least harm.
+
+Each line and period that could make the tile is a way. Those with free hours are tried first, with that one lot free.
+Then the other lots of that period give way, and may catch up in the periods on either side.
+"""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+
+import pandas as pd
+
+from planner import text
+from planner.data.cells import cells_of
+from planner.data.orders import firm_order, order_keys
+from planner.plan.figures import service
+from planner.plan.plan import Plan
+from planner.plan.rows import Row, rows, totals
+from planner.tasks.explain.slack import serving_periods
+from planner.tasks.explain.tile import TileReasons
+from planner.tasks.explain.ways import Need, Way, Ways, unit_cost
+from planner.tasks.promising.book import COLUMNS
+from planner.tasks.promising.offer import Offer
+from planner.tasks.promising.remedy import Change, Delay, LotChange, Remedy
+
+TIME_LIMIT = 10.0
+_SOLVE_SECONDS = 2.0
+_ON_TIME_SHARE = 0.6
+"""Of the time. The rest is kept for finding the earliest date."""
+_RIVALS = 2
+"""So many changes that work are compared."""
+_NOTICED_M2 = 0.5
+
+
+def what_it_takes(
+    plan: Plan,
+    listed: pd.DataFrame,
+    answered: pd.DataFrame,
+    *,
+    time_limit: float = TIME_LIMIT,
+    on_progress: Callable[[str], None] = lambda _: None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Remedy:
+    """For one row of an allocation, beside the other `listed` orders. Only periods sooner than its answer are tried."""
+    data, began, order = plan.data, time.monotonic(), answered[COLUMNS]
+    (on_offer,) = cells_of(answered["promised_period"])
+    others = listed.iloc[[claim.row for claim in Offer(plan).claims(listed) if claim.order[:2] != order_keys(order)[0]]]
+    search = _Search(plan, others, order, on_progress, should_stop)
+    due = search.need.t
+    if change := search.by(due, 0, began + _ON_TIME_SHARE * time_limit):
+        return Remedy(search.order, change, None, on_offer)
+    obstacle = search.obstacle()
+    for t in range(due + 1, data.periods.index(on_offer) if on_offer else len(data.periods)):
+        if change := search.by(t, t, began + time_limit):
+            break
+    if search.cut_short and not change:
+        obstacle += " The time ran out before every way was tried; a whole solve with the order promised may find one."
+    return Remedy(search.order, change, obstacle, on_offer)
+
+
+class _Search:
+    def __init__(
+        self,
+        plan: Plan,
+        others: pd.DataFrame,
+        order: pd.DataFrame,
+        tell: Callable[[str], None],
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._data, self._ways, self._others, self._row = plan.data, Ways(plan), others, order
+        self._tell, self._should_stop = tell, should_stop
+        self.order = firm_order(plan.data, cells_of(order.iloc[0]))
+        self.need = Need.of(self.order)
+        self.cut_short = False
+        self._as_planned: dict[Row, Plan | None] = {}
+
+    def by(self, t: int, first: int, deadline: float) -> Change | None:
+        """The best change found that serves the order in period `t`, from a lot of period `first` or later."""
+        ways = [way for way in self._possible(t) if way.t >= first]
+        roomy = sorted((way for way in ways if not way.lacks), key=self._rough_cost)
+        tight = sorted((way for way in ways if way.lacks), key=self._hours_short)
+        recut: list[Way | None] = [] if first else [None]
+        found: list[Change] = []
+        for group, crowd in ((roomy, False), (tight, True), (recut, False)):
+            for way in group:
+                if time.monotonic() > deadline or self._should_stop():
+                    self.cut_short = True
+                    break
+                found += filter(None, [self._try(way, t, crowd)])
+                if len(found) == _RIVALS:
+                    break
+            if found:
+                break
+        return min(found, key=lambda change: change.harm, default=None)
+
+    def obstacle(self) -> str:
+        period = self._data.periods[self.need.t]
+        reason = TileReasons(self._ways).explain(self.need, optional=False)
+        why = "" if reason.cause == "unknown" else f" {reason.text}"
+        if any(self._possible(self.need.t)):
+            return f"No way was found to serve it in {period} and keep every promise.{why}"
+        return f"It cannot be done in {period}.{why}"
+
+    def _possible(self, t: int) -> Iterator[Way]:
+        """The ways that other lots could make room for."""
+        for way in self._ways.to_meet(self.need._replace(t=t), self.need.m2):
+            if not any(lack.cause in ("fixed", "sub_lot") for lack in way.lacks):
+                yield way
+
+    def _rough_cost(self, way: Way) -> float:
+        data, need = self._data, self.need
+        holding = max(data.holding_cost(need.product, warehouse, need.order_class) for warehouse in data.warehouses)
+        per_m2 = unit_cost(self._ways, way.routing) + way.transport_per_m2 + holding * (len(data.periods) - way.t)
+        return way.setup_cost + way.added_m2 * per_m2
+
+    def _hours_short(self, way: Way) -> float:
+        return way.hours - self._ways.slack.hours[way.routing.line, self._data.periods[way.t]]
+
+    def _try(self, way: Way | None, t: int, crowd: bool) -> Change | None:
+        """Without a way, the plan's lots are only cut anew."""
+        from planner.tasks.promising.trial import (
+            Part,  # It loads the solver, which a page that starts this does not need.
+        )
+
+        data, product, lots = self._data, self.need.product, self._ways.lots
+        line, free, catching_up = None, set[Row](), set[Row]()
+        if way:
+            line, period = way.routing.line, data.periods[way.t]
+            self._tell(f"Trying {line} in {period}…")
+            mates = [lot[0] for lot in lots if crowd and lot[1:] == (line, period) and lot[0] != product]
+            free = {lot for p in (product, *mates) if data.fixed_lot(*(lot := (p, line, period))) is None}
+            nearby = data.periods[max(0, way.t - 1) : way.t + 2]
+            catching_up = {
+                (p, line, u) for p, *_ in free for u in nearby if crowd and data.fixed_lot(p, line, u) is None
+            }
+            catching_up -= free
+        products = sorted({product, *(lot[0] for lot in free)})
+        part = Part(self._ways, self._others, products, line)
+        order = self._row.assign(due=data.periods[t], promised="yes")
+
+        after = part.solve(free | catching_up, order, _SOLVE_SECONDS, self._should_stop)
+        if after is None or serving_periods(after).get(self.order[:2]) != t:
+            self.cut_short |= after is None or not after.breaches_proved
+            return None
+        # A lot that is free to catch up would also shed what it holds for safety, which is none of the order's doing.
+        sizes = totals(after.lots, "lot_m2", "product", "line", "period")
+        if shed := {lot for lot in catching_up if 0 < sizes[lot] < lots.get(lot, 0.0) - _NOTICED_M2}:
+            again = part.solve(free | catching_up - shed, order, _SOLVE_SECONDS, self._should_stop)
+            after = again if again and len(again.breaches) <= len(after.breaches) else after
+        if (key := (line, *products)) not in self._as_planned:
+            self._as_planned[key] = part.solve((), None, _SOLVE_SECONDS, self._should_stop)
+        before = self._as_planned[key]
+        return self._change(before, after, products, t) if before else None
+
+    def _change(self, before: Plan, after: Plan, products: Collection[str], t: int) -> Change | None:
+        """None if it does not serve the order, makes a promised one later, or takes materials that are not there."""
+        periods, then, now = self._data.periods, serving_periods(before), serving_periods(after)
+        later = [before.data.orders[key] for key in then if now.get(key, len(periods)) > then[key]]
+        old, new = (totals(plan.lots, "lot_m2", "product", "line", "period") for plan in (before, after))
+        resized = (
+            LotChange._make((*lot, old[lot], new[lot])) for lot in old | new if abs(new[lot] - old[lot]) > _NOTICED_M2
+        )
+        lots = sorted(resized, key=lambda lot: (lot.product != self.need.product, periods.index(lot.period)))
+        if now.get(self.order[:2]) != t or any(order.promised for order in later) or not self._has_materials(lots):
+            return None
+        delays = [
+            Delay(*key, order.customer, periods[then[key]], periods[now[key]] if key in now else None)
+            for order in later
+            if (key := order[:2])
+        ]
+        missed = [
+            totals(table.assign(m2=table["late_m2"] + table["unserved_m2"]), "m2", "product")
+            for table in map(service, (before, after))
+        ]
+        forecast = {p: m2 for p in products if (m2 := missed[1][p,] - missed[0][p,]) > _NOTICED_M2}
+        gain = after.margin - before.margin
+        cost = after.money.revenue - before.money.revenue - gain
+        breaches = [*_new_breaches(before, after), *self._overfull(before, after)]
+        return Change(periods[t], lots, cost, gain, delays, forecast, breaches)
+
+    def _has_materials(self, lots: list[LotChange]) -> bool:
+        data, used = self._data, defaultdict[Row, float](float)
+        for product, line, period, before, after in lots:
+            for material, units in data.recipes[product].items():
+                for t in range(data.periods.index(period), len(data.periods)):
+                    used[material, data.lines[line].plant, t] += units * (after - before)
+        return all(units <= self._ways.slack.material(*key) + _NOTICED_M2 for key, units in used.items())
+
+    def _overfull(self, before: Plan, after: Plan) -> Iterator[str]:
+        more = defaultdict[Row, float](float)
+        for plan, sign in ((before, -1), (after, 1)):
+            for table in (plan.stock, plan.remnant_stock):
+                for warehouse, period, m2 in rows(table, "warehouse", "period", "m2"):
+                    more[warehouse, period] += sign * m2
+        for (warehouse, period), m2 in more.items():
+            if (over := m2 - self._ways.slack.space(warehouse, period)) > _NOTICED_M2:
+                yield f"{warehouse} would lack room for {text.m2(over)} at the end of {period}."
+
+
+def _new_breaches(before: Plan, after: Plan) -> Iterator[str]:
+    known = {(breach.rule, breach.period, *breach.names.values()): breach.amount for breach in before.breaches}
+    for breach in after.breaches:
+        if breach.amount > known.get((breach.rule, breach.period, *breach.names.values()), 0.0) + _NOTICED_M2:
+            yield breach.message

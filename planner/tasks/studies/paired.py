@@ -1,0 +1,246 @@
+"""Tone-aware lots against their fair rival, the padded classic lots, on the same draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from planner import text
+from planner.data.adjust import USUAL_SPREAD, set_spread
+from planner.plan.margins import SHARED, margin_by
+from planner.plan.plan import Plan
+from planner.plan.rows import rows
+from planner.simulate import words
+from planner.simulate.expected import Estimate, expected
+from planner.simulate.padding import best_padding
+from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, SEARCH_LUCK, breach_words
+from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, figure_table
+from planner.tasks.studies.verdict import ONE_OF_MANY, Verdict
+
+LOTS = {
+    "classic": "Classic, as planned",
+    "classic_padded": text.PLAN_NAMES["classic_padded"],
+    "lhp": "Tone-aware",
+    "reserve": text.PLAN_NAMES["reserve"],
+    "lhp_hedged": text.PLAN_NAMES["lhp_hedged"],
+}
+"""The sets of lots that are simulated, in the order in which they are shown."""
+
+_LITTLE = 0.01
+"""Of the margin."""
+_LOSSES = 5
+
+_padded: WeakKeyDictionary[Plan, tuple[float, Plan]] = WeakKeyDictionary()
+
+
+class Story(NamedTuple):
+    """A headline figure: what it is, its value, and what to hold it against."""
+
+    label: str
+    value: str
+    beside: str
+
+
+@dataclass(frozen=True, eq=False)
+class PairedComparison:
+    """`ours` is the tone-aware plan that the verdict is about. `paper` is the one before hedging, to be shown too."""
+
+    ours: Plan
+    classic: Plan
+    paper: Plan | None = None
+
+    @property
+    def padding(self) -> float:
+        return _padding(self.classic)[0]
+
+    @property
+    def rival(self) -> Plan:
+        return _padding(self.classic)[1]
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """By the keys of `LOTS`."""
+        ours = {"lhp_hedged" if self.ours.hedged else "lhp": self.ours}
+        return (
+            {"classic": self.classic, "classic_padded": self.rival} | ({"lhp": self.paper} if self.paper else {}) | ours
+        )
+
+    @cached_property
+    def gain(self) -> Estimate:
+        return expected(self.ours).lead_over(expected(self.rival))
+
+    @property
+    def is_level(self) -> bool:
+        """Another classic plan that is as good on paper can differ by more."""
+        return abs(self.gain.mean) <= max(self.gain.give_or_take, SEARCH_LUCK * self._margin, NEGLIGIBLE_MONEY)
+
+    @property
+    def is_little(self) -> bool:
+        return self.gain.mean < _LITTLE * self._margin
+
+    @property
+    def _margin(self) -> float:
+        return abs(expected(self.rival).margin)
+
+    @property
+    def horizon(self) -> str:
+        """As in "8 weeks"."""
+        return self.ours.data.calendar.length_in_words
+
+    @cached_property
+    def large_orders(self) -> tuple[int, float, float]:
+        """The number of orders in each product's largest class, and how many are late: ours, and the rival's."""
+        data = self.ours.data
+        largest = {
+            product: max(data.order_classes, key=lambda k: data.order_size(product, k)) for product in data.products
+        }
+        ours, theirs = (
+            table[table["order_class"] == table["product"].map(largest)][["orders", "orders_on_time"]].sum()
+            for table in (expected(self.ours).service, expected(self.rival).service)
+        )
+        count = int(ours["orders"])
+        return count, count - float(ours["orders_on_time"]), count - float(theirs["orders_on_time"])
+
+    @cached_property
+    def story(self) -> list[Story]:
+        """The figures that a sales manager asks for."""
+        gain, (count, late, rivals_late) = self.gain, self.large_orders
+        saved, on_time = round(rivals_late) - round(late), text.chance(words.leading_on_time(self.ours))
+        share = f", {text.rough_percent(abs(gain.mean) / self._margin)}" if self._margin else ""
+        return [
+            Story(
+                "Gain over classic",
+                "None" if self.is_level else text.about(*gain, signed=True),
+                f"over {self.horizon}{'' if self.is_level else share}",
+            ),
+            Story("Orders on time", on_time, f"classic: {text.chance(expected(self.rival).orders_on_time)}"),
+            Story(
+                "Large orders saved",
+                f"{saved:,}" if saved > 0 else "None",
+                f"{round(late):,} of {count:,} late; classic: {round(rivals_late):,}",
+            ),
+            Story(words.margin_name(self.ours), words.margin_text(self.ours), "of the tone-aware plan"),
+        ]
+
+    @cached_property
+    def by_product(self) -> pd.DataFrame:
+        """Each product's `gain`, the largest first. They add up to the whole."""
+        gain = _margins(self.ours).sub(_margins(self.rival), fill_value=0.0)
+        gain = gain[(gain.index != SHARED) | (gain.abs() >= NEGLIGIBLE_MONEY)]
+        return gain.sort_values(ascending=False, kind="stable").rename_axis("product").reset_index(name="gain")
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """Where the rival has more sales late than we have, by product, class and period: the most money first."""
+        keys = ["product", "order_class", "period"]
+        ours, theirs = (
+            expected(plan).service.groupby(keys, sort=False)[["orders", "orders_on_time", "late_sales"]].sum()
+            for plan in (self.ours, self.rival)
+        )
+        table = ours[["orders"]].assign(
+            classic_on_time_share=theirs["orders_on_time"] / theirs["orders"],
+            lhp_on_time_share=ours["orders_on_time"] / ours["orders"],
+            late_sales=theirs["late_sales"] - ours["late_sales"],
+        )
+        table = table[table["late_sales"] >= NEGLIGIBLE_MONEY]
+        return table.sort_values("late_sales", ascending=False, kind="stable").reset_index()
+
+    @property
+    def largest_losses(self) -> list[tuple[str, str, str]]:
+        """In words: the orders, how often each plan has them on time, and the sales that classic delivers late."""
+        return [
+            (
+                f"{product}: {text.count(count, f'{order_class} order')} in {period}",
+                f"{text.chance(theirs, 0)} on time with classic, {text.chance(ours, 0)} tone-aware",
+                text.about(sales),
+            )
+            for product, order_class, period, count, theirs, ours, sales in rows(
+                self.losses.head(_LOSSES), *self.losses.columns
+            )
+        ]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return figure_table({name: _figures(plan, name != "classic_padded") for name, plan in self.plans.items()})
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(self._answer(), tuple(self._notes()))
+
+    def _answer(self) -> str:
+        gain = self.gain
+        if self.is_level:
+            return f"Over {self.horizon}, planning for tones earns about the same as classic planning."
+        share = f" ({text.rough_percent(abs(gain.mean) / self._margin)})" if self._margin else ""
+        amount = f"about {text.about(abs(gain.mean), gain.give_or_take)}{share} {'more' if gain.mean > 0 else 'less'}"
+        return f"Over {self.horizon}, planning for tones earns {amount} than classic planning."
+
+    def _notes(self) -> Iterator[str]:
+        ours, rival, (gain, give_or_take) = expected(self.ours), expected(self.rival), self.gain
+        tried = f"Here {100 * self.padding:g}% larger does best, and the gain is measured against that."
+        yield (
+            "A careful planner makes classic lots larger, to be safe. "
+            f"{tried if self.padding else 'Here that does not pay, so they stay as planned.'}"
+        )
+        if self.ours.data.has_spread:
+            yield (
+                f"Both plans were tried {ours.draws:,} times, with tones that come out differently each time. "
+                f"The gain is the average, good to {text.about(give_or_take)} either way."
+            )
+        else:
+            yield "The data gives no spread, so every lot is taken to split into tones exactly as planned."
+            yield self._at_five_points()
+        avoided = rival.money.backorder - ours.money.backorder
+        if not self.is_level and min(gain, avoided) >= NEGLIGIBLE_MONEY:
+            part = f"About {text.about(avoided)} of the gain" if avoided < gain else "The whole gain"
+            yield f"{part} is the cost of late deliveries avoided, at the backorder costs in your data."
+        if self.ours.breaches:
+            yield f"The tone-aware plan is a compromise: it {breach_words(self.ours)}."
+        elif gain < 0 and rival.by_draw["breaches"].any():
+            yield "The classic lots let more orders wait than your limits allow. The tone-aware plan keeps the limits."
+        yield ONE_OF_MANY
+
+    def _at_five_points(self) -> str:
+        straying = replace(self.classic, data=set_spread(self.classic.data, USUAL_SPREAD))
+        lead = expected(self.ours, spread=USUAL_SPREAD).lead_over(expected(_padding(straying)[1]))
+        return (
+            f"If the main tone strayed by five points, this tone-aware plan would earn about "
+            f"{text.about(abs(lead.mean), lead.give_or_take)} {'more' if lead.mean >= 0 else 'less'} than classic. "
+            "Give the data a spread, and its lots are sized for that."
+        )
+
+
+def _padding(classic: Plan) -> tuple[float, Plan]:
+    if classic not in _padded:
+        best = best_padding(classic, classic.data)
+        _padded[classic] = best.share, best.as_plan(classic)
+    return _padded[classic]
+
+
+def _margins(plan: Plan) -> pd.Series:
+    """By product, as simulated. Padding buys more than the plan's purchases list, which is spread by use."""
+    costs = margin_by(plan, "product").set_index("product")
+    supply = costs["supply"] * plan.money.supply / (costs["supply"].sum() or 1.0)
+    return pd.Series(expected(plan).takings).sub(supply + costs["production"] + costs["setup"], fill_value=0.0)
+
+
+def _figures(plan: Plan, has_paper: bool) -> dict[tuple[str, str], float]:
+    outlook = expected(plan)
+    by_class, firm = outlook.on_time_by("order_class"), outlook.firm_orders["chance"]
+    return {
+        (EXPECTED_MARGIN, "money"): outlook.margin,
+        ("Give or take", "money"): outlook.give_or_take,
+        ("Margin in the worst tenth", "money"): outlook.margin_low,
+        ("Margin on paper", "money"): plan.margin if has_paper else float("nan"),
+        ("Backorder cost", "money"): outlook.money.backorder,
+        ("m² on time", "share"): outlook.m2_on_time,
+        ("Orders on time", "share"): outlook.orders_on_time,
+        **{(f"Orders on time: {k}", "share"): share for k, share in rows(by_class, "order_class", "orders_on_time")},
+        **({("Firm orders on time", "share"): firm.mean()} if len(firm) else {}),
+        ("Made, gross", "m²"): float(plan.lots["lot_m2"].sum()),
+    }

@@ -1,0 +1,74 @@
+"""A sensitivity, worked out in passes that each give a better answer than the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from planner.data.master import MasterData
+from planner.plan.plan import Plan
+from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS, Poll
+from planner.tasks.studies.axes import FIVE_POINTS, Grid, Point
+from planner.tasks.studies.schedules import tightness
+from planner.tasks.studies.sensitivity import Sensitivity
+from planner.tasks.studies.what_if import Figures, WhatIf
+
+
+class Step(NamedTuple):
+    """The result so far, and how many points are still to be solved for."""
+
+    result: Sensitivity
+    solves_left: int = 0
+
+
+def refined(
+    what_if: WhatIf,
+    grid: Grid,
+    poll: Poll,
+    solve: Callable[[MasterData, Plan], Plan | None],
+    first: Callable[[], float] = float,
+) -> Iterator[Step]:
+    """Few draws, then many, and then a plan from `solve` for each point whose effect is more than luck.
+
+    The points nearest the value that `first` gives at the time are estimated first. Without a spread, few draws are
+    enough. The point furthest from any that has a plan is solved first, as its schedule also serves those between.
+    `solve` is given the plan to start from.
+    """
+
+    def distance(point: Point) -> tuple[float, float, float]:
+        return abs(point.order_size - 1), abs(point.value - first()), -point.value
+
+    schedules, points = what_if.schedules, list(grid.variants)
+    found: dict[Point, Figures] = {}
+    draws = FEW_DRAWS
+
+    def result() -> Sensitivity:
+        five = grid.variants.get(Point(FIVE_POINTS)) if grid.vary == "main_tone" else None
+        five_more = what_if.change_by_product(five, draws, poll) if five else None
+        return Sensitivity(what_if, grid, dict(found), True, five_more, what_if.better_start(draws, poll))
+
+    def work_out_all() -> None:
+        for point in (*points, *reversed(points)):  # There and back, so each has tried the others' lots and schedules.
+            found[point] = what_if.figures(grid.variants[point], draws, poll)
+
+    while point := min((each for each in points if each not in found), key=distance, default=None):
+        found[point] = what_if.figures(grid.variants[point], draws, poll)
+        yield Step(Sensitivity(what_if, grid, dict(found), is_rough=True))
+    place = {point: tightness(variant) for point, variant in grid.variants.items()}
+    points.sort(key=place.__getitem__)
+    if any(variant.has_spread for variant in grid.variants.values()):
+        draws = MANY_DRAWS
+    work_out_all()
+    moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.luck]
+    waiting = [point for point in moved if not schedules.own(grid.variants[point])]
+    solved = [tightness(what_if.data), *(place[point] for point in moved if point not in waiting)]
+    while waiting:
+        yield Step(result(), len(waiting))
+        waiting.remove(point := max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved)))
+        variant = grid.variants[point]
+        solved.append(place[point])
+        if not schedules.own(variant) and (plan := solve(variant, schedules.best(variant, poll).plan)):
+            schedules.add(plan)
+            work_out_all()
+    yield Step(replace(result(), is_rough=False))

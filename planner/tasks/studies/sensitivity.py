@@ -1,0 +1,217 @@
+"""The expected margin along an axis, or over two, and what it says in money."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner import text
+from planner.inputs.workbook.excel import excel_bytes
+from planner.inputs.workbook.stamp import UNNAMED, Stamp
+from planner.plan.rows import records
+from planner.simulate import words
+from planner.tasks.studies.axes import AXES, FIVE_POINTS, Grid, Point
+from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY
+from planner.tasks.studies.schedules import tightness
+from planner.tasks.studies.verdict import Verdict
+from planner.tasks.studies.what_if import BetterStart, Figures, WhatIf
+
+_WHY_NOT_STEADY = {
+    "main_tone": "A larger main tone leaves smaller side tones, which may no longer hold a large order.",
+    "main_share": "Once the main tone is small, another is the largest. And a very small side tone is left over.",
+    "sub_lots": "With equal tones, what counts is whether a tone holds a whole number of large orders.",
+    "order_size": "Larger orders are fewer, and some sizes go into a tone with less left over than others.",
+}
+_WHY_STRAYING_PAYS = (
+    "Here a wider spread earns more on average. That can happen where side tones are too small for a large order: "
+    "the more unevenly lots split, the more often one of them holds one after all."
+)
+_LUCK_ON_TIME = 0.005
+"""Plans of the same margin differ by about this share of orders on time."""
+METHOD = (
+    "Each point starts from today's margin. Its lots are resized for the change and tried on the same run of luck as "
+    "today's, so the difference is the effect of the change. Where that is large, the kilns are planned anew as well."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """`found` has the points that are worked out so far. They are `is_rough` until the last refinement.
+
+    `five_more` is each product's part of five more points of main tone, where the grid holds that point.
+    """
+
+    what_if: WhatIf
+    grid: Grid
+    found: Mapping[Point, Figures]
+    is_rough: bool = False
+    five_more: Mapping[str, float] | None = None
+    better_start: BetterStart | None = None
+
+    @cached_property
+    def figures(self) -> dict[Point, Figures]:
+        """In order. A step against the trend is levelled if it is no more than luck, as any is while rough."""
+        figures, luck = dict(sorted(self.found.items())), np.inf if self.is_rough else self.what_if.doubt
+        for line, origin in self._lines():
+            for onward, sign in ((line[origin:], 1), (line[origin::-1], -1)):
+                for near, far in pairwise(onward):
+                    before, after = figures[near], figures[far]
+                    figures[far] = Figures(
+                        on_time=_levelled(before.on_time, after.on_time, sign, _LUCK_ON_TIME),
+                        margin=_levelled(before.margin, after.margin, sign, luck),
+                        classic_margin=_levelled(before.classic_margin, after.classic_margin, sign, luck),
+                    )
+        return figures
+
+    def _lines(self) -> Iterator[tuple[list[Point], int]]:
+        """Each column and then each row, from its worst point to its best, with the position of today or the best."""
+        for along, axis in ((1, AXES["order_size"]), (0, self.grid.axis)):
+            for across in sorted({point[1 - along] for point in self.found}):
+                line = sorted((p for p in self.found if p[1 - along] == across), reverse=not axis.more_is_better)
+                values = [point[along] for point in line]
+                yield line, values.index(axis.today) if axis.today in values else len(line) - 1
+
+    def between(self, value: float) -> Figures | None:
+        """On the straight line between two points of a single row. None until both are found."""
+        values = sorted(point.value for point in self.grid.variants)
+        value = min(max(value, values[0]), values[-1])
+        ends = Point(max(v for v in values if v <= value)), Point(min(v for v in values if v >= value))
+        if not all(end in self.figures for end in ends):
+            return None
+        columns = zip(*(self.figures[end] for end in ends), strict=True)
+        return Figures(*(float(np.interp(value, [end.value for end in ends], column)) for column in columns))
+
+    def change(self, amount: float) -> str:
+        """A change of margin, as exactly as it is known."""
+        if self.counts(amount):
+            return text.about(amount, self.what_if.known_to, signed=True)
+        return "about the same" if amount else "no change"
+
+    def counts(self, amount: float) -> bool:
+        return abs(amount) >= max(self.what_if.known_to, NEGLIGIBLE_MONEY)
+
+    def margin_text(self, margin: float) -> str:
+        """That of a plan reads as on every other page."""
+        ours = self.what_if.paired.ours
+        if plan := self.what_if.plan_earning.get(margin):
+            return words.margin_text(plan)
+        return text.money(text.rounded(margin, max(self.what_if.known_to, words.known_to(ours))))
+
+    @property
+    def is_flat(self) -> bool:
+        margins = [figures.margin for figures in self.figures.values()]
+        return len(margins) == len(self.grid.variants) > 1 and max(margins) - min(margins) < self.what_if.luck
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        today = self.what_if.today.margin
+        rows = [
+            (
+                self.grid.label(point),
+                *point,
+                each.margin,
+                each.margin - today,
+                each.on_time,
+                each.classic_margin,
+                each.gain,
+            )
+            for point, each in self.figures.items()
+        ]
+        columns = ["point", "value", "order_size_factor", "margin", "change", "on_time_share", "classic_margin", "gain"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def by_product(self) -> pd.DataFrame | None:
+        """`five_more`, the largest first. None where the whole of it is too small to count."""
+        point = self.figures.get(Point(FIVE_POINTS))
+        if not (self.five_more and point and self.counts(point.margin - self.what_if.today.margin)):
+            return None
+        worth = pd.Series(self.five_more).sort_values(ascending=False, kind="stable")
+        return worth.rename_axis("product").reset_index(name="worth")
+
+    def as_text(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "Point": self.table["point"],
+                "Margin": self.table["margin"].map(self.margin_text),
+                "Against today": self.table["change"].map(self.change),
+                "Orders on time": self.table["on_time_share"].map(text.chance),
+                "Gain over classic": [text.about(gain, self.what_if.known_to) for gain in self.table["gain"]],
+            }
+        )
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if not self.figures:
+            return Verdict("No point has been worked out.")
+        return Verdict(self._answer(), (*self.explanations, METHOD))
+
+    def _answer(self) -> str:
+        scope, today = self.grid.scope, self.what_if.today.margin
+        where, over = f" for {scope}" if scope.is_narrow else "", f"over {self.what_if.paired.horizon}"
+        if self.grid.vary == "main_tone" and (five := self.figures.get(Point(FIVE_POINTS))):
+            subject, change = f"Five more points of main tone{where}", five.margin - today
+            if not self.counts(change):
+                return f"{subject} make no difference to speak of {over}."
+            verb = "are worth" if change > 0 else "cost"
+            return f"{subject} {verb} about {text.about(abs(change), self.what_if.known_to)} {over}."
+        worst, best = self._ends
+        if not self.counts(difference := self.figures[best].margin - self.figures[worst].margin):
+            return f"The margin{where} hardly moves {over}."
+        amount = text.about(difference, self.what_if.known_to)
+        return f"Going from {self.grid.label(worst)} to {self.grid.label(best)}{where} is worth about {amount} {over}."
+
+    @property
+    def _ends(self) -> tuple[Point, Point]:
+        sign = 1 if self.grid.axis.more_is_better else -1
+        ranked = sorted(self.figures, key=lambda point: (self.figures[point].margin, sign * point.value))
+        return ranked[0], ranked[-1]
+
+    @property
+    def range_words(self) -> str:
+        low, high = (f"{self.margin_text(self.figures[p].margin)} ({self.grid.label(p)})" for p in self._ends)
+        return f"The margin runs from about {low} to {high}."
+
+    @property
+    def explanations(self) -> Sequence[str]:
+        """Why the margin does not move, or not all one way."""
+        if self.is_flat and self.grid.vary != "order_size":
+            return ["The lots here are large beside the orders, so even a side tone holds whole orders and gets sold."]
+        found = {}
+        for line, _ in self._lines():
+            for worse, better in pairwise(line):
+                if self.counts(loss := self.figures[worse].margin - self.figures[better].margin) and loss > 0:
+                    why = _WHY_NOT_STEADY[self.grid.vary if worse.order_size == better.order_size else "order_size"]
+                    found[why] = f"The margin is higher at {self.grid.label(worse)} than at {self.grid.label(better)}."
+        return [f"{fact} {why}" for why, fact in found.items()]
+
+    @property
+    def surprise(self) -> str | None:
+        """For a curve of the main tone at another spread than today's: why the steadier kiln earns less, if it does."""
+        data, today, middle = self.grid.data, self.what_if.data, self.found.get(Point(0.0))
+        if not (middle and self.counts(change := middle.margin - self.what_if.today.margin)):
+            return None
+        wider = sum(routing.beta_spread - today.routings[key].beta_spread for key, routing in data.routings.items())
+        return _WHY_STRAYING_PAYS if wider * change > 0 and tightness(data) == tightness(today) else None
+
+    def to_json(self) -> dict[str, Any]:
+        products = None if self.by_product is None else records(self.by_product)
+        return {"summary": self.verdict.sentences, "points": records(self.table), "five_more_points": products}
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        summary = [f"{self.grid.axis.title}, for {self.grid.scope}.", self.verdict.answer, self.range_words]
+        sheets = {"summary": pd.DataFrame({"summary": [*summary, *self.verdict.notes]}), "points": self.table}
+        return sheets | ({} if self.by_product is None else {"five_more_points": self.by_product})
+
+    def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
+        return excel_bytes(self.sheets(), {"on_time_share": "0.0%"}, stamp, in_words=True)
+
+
+def _levelled(before: float, after: float, sign: int, luck: float) -> float:
+    return before if 0 < sign * (before - after) < luck else after
