@@ -41,12 +41,12 @@ def _default(column: Column) -> str:
 
 def _table_markdown(table: Table) -> str:
     lines = [f"### {table.name}{' (required)' * table.required}", "", table.help, ""]
-    lines += ["| Column | Unit | If blank | Meaning |", "|---|---|---|---|"]
     for column in table.documented_columns:
-        name = f"**{column.name}**" if column.key else column.name
+        name = f"**`{column.name}`**" if column.key else f"`{column.name}`"
         unit = column.unit or ", ".join(column.choices) or ("share" if column.kind == "ratio" else "")
-        blank = "" if column.required or column.wildcard else _default(column)
-        lines.append(f"| {name} | {unit} | {blank} | {column.help.replace('*', '`*`')} |")
+        blank = "" if column.required or column.wildcard else f"blank: {_default(column)}"
+        details = f" ({'; '.join(filter(None, (unit, blank)))})" if unit or blank else ""
+        lines.append(f"- {name}{details}: {column.help.replace('*', '`*`')}")
     return "\n".join(lines)
 
 
@@ -66,7 +66,8 @@ def markdown() -> str:
         "\n".join(["| What | At most |", "|---|---|", *(f"| {what} | {most} |" for what, most in sizes)]),
         "## The sheets",
         "\n".join(f"- {rule.replace('*', '`*`')}" for rule in RULES),
-        "Keys are in bold. An absent column counts as blank, or, outside routings, as `*` where it takes one.",
+        "Keys are in bold. Brackets give a column's unit, and what a blank cell means if one is allowed.\n"
+        "An absent column counts as blank, or, outside routings, as `*` where it takes one.",
         *map(_table_markdown, SCHEMA.values()),
     ]
     return "\n\n".join(parts) + "\n"
