@@ -26,7 +26,7 @@ def main() -> None:
         solve, seen = workspace.solve(time_limit=10), []
         while True:
             ended = solve.wait(0.02)
-            if solve.plan:
+            if solve.plans_found:
                 seen.append((solve.seconds, solve.expected))
             if ended:
                 break

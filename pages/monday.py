@@ -18,7 +18,6 @@ from planner.ui.escape import md
 from planner.ui.monday import files, views
 from planner.ui.studies.parts import download_button
 from planner.workspace import weeks
-from planner.workspace.scenario import CURRENT
 from planner.workspace.store import Entry
 
 MOST_WEEKS = 12
@@ -29,20 +28,18 @@ NEXT, AGAIN = "monday", "monday again"
 def steadied_plan(label: str, data: MasterData, last: Plan, start: Plan | None = None) -> Steadied | None:
     """The result of the job for just these inputs. Until there is one: the button that starts it, or its progress."""
     name, inputs = AGAIN if start else NEXT, (data, last, workspace.settings)
-    job = workspace.jobs.get(name)
-    if job and workspace.memo.get(name) != inputs:
-        job.stop()
-    elif job and job.running:
+    job = workspace.jobs.find(name, inputs)
+    if job is None:
+        workspace.jobs.stop(name)
+    elif job.running:
         page.follow(job, partial(show_progress, job))
         return None
-    elif job and job.result:
-        result: Steadied = job.result
-        return result
-    elif job and job.error and not job.stopped:
+    elif job.result:
+        return job.result
+    elif job.error and not job.stopped:
         page.show_error(job.error)
     if st.button(md(label), type="secondary" if start else "primary", icon=":material/play_arrow:"):
-        workspace.memo[name] = inputs
-        workspace.start_job(name, partial(replan, *inputs, start=start))
+        workspace.jobs.start(name, inputs, partial(replan, *inputs, start=start))
         st.rerun()
     return None
 
@@ -112,8 +109,8 @@ def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
         "Solve again, on the Plan page, would move them for any gain."
     )
     if steadied := steadied_plan("Replan with few changes", data, last, plan):
-        workspace.keep_plan(CURRENT, steadied.plan)
-        del workspace.jobs[AGAIN]
+        workspace.keep_plan(steadied.plan)
+        workspace.jobs.forget(AGAIN)
         st.rerun()
 
 
@@ -127,7 +124,7 @@ def show_kept(entries: Sequence[Entry]) -> None:
 workspace = page.begin("Monday")
 store = scenarios.store()
 data, plan = page.need_data(), page.need_plan()
-last, period = workspace.plans.get(weeks.LAST_WEEK), md(data.periods[0])
+last, period = workspace.known.of_scenario.get(weeks.LAST_WEEK), md(data.periods[0])
 kept = weeks.kept_weeks(workspace, store)
 parts = {f"{period} beside last week": partial(show_this_week, last, plan, data)} if last else {}
 parts[f"Close {period}"] = partial(close_week, plan, data)

@@ -8,7 +8,6 @@ from pathlib import Path
 import streamlit as st
 
 from planner import text
-from planner.plan.plan import Plan
 from planner.processes.worker import warm_up
 from planner.ui import page, scenarios, session, unsaved
 from planner.ui.dialogs import show_dialog
@@ -57,8 +56,8 @@ def show(current_page: st.Page) -> None:
 def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
     if (solve := workspace.last_solve) and solve.running:
         # Ever more seldom, since late plans differ little and a large one takes a while to draw.
-        due = 0 if solve.plan is None else 1 + 1.5 * solve.seconds if follow_plan else math.inf
-        _solve_panel(solve, solve.plan, due)
+        due = 0 if not solve.plans_found else 1 + 1.5 * solve.seconds if follow_plan else math.inf
+        _solve_panel(solve, solve.plans_found, due)
     with st.container(gap=None):
         st.markdown(f"**{md(workspace.name)}**")
         st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
@@ -73,15 +72,15 @@ def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
 
 
 @st.fragment(run_every=0.5)
-def _solve_panel(solve: Solve, drawn: Plan | None, due: float) -> None:
+def _solve_panel(solve: Solve, drawn: int, due: float) -> None:
     """Redraws itself. The whole page is redrawn at the end, and for a better plan once `due` seconds have passed."""
-    if not solve.running or (solve.plan is not drawn and solve.seconds >= due):
+    if not solve.running or (solve.plans_found != drawn and solve.seconds >= due):
         st.rerun()
     with st.container(border=True, gap="xsmall"):
         solve_bar(solve)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            margin = solve.expected or (solve.plan.margin if solve.plan and not solve.data.has_spread else None)
-            so_far = "No plan yet" if solve.plan is None else "First plan made"
+            on_paper = solve.margins[-1].margin if solve.margins and not solve.data.has_spread else None
+            margin, so_far = solve.expected or on_paper, "First plan made" if solve.plans_found else "No plan yet"
             best = so_far if margin is None else f"**{md(text.money(text.rounded(margin, digits=4)))}**"
             st.markdown(best, width="stretch")
             st.button("Stop", "stop_solve", on_click=solve.stop, disabled=solve.stopped, icon=":material/stop:")

@@ -204,9 +204,9 @@ def solve_outcome(solve: Solve | None) -> bool:
         return False
     if solve.error:
         show_error(solve.error)
-    elif solve.plan is None:
+    elif not solve.plans_found:
         st.info("The solve was stopped before it had a plan.", icon=":material/stop_circle:")
-    return solve.error is not None or solve.plan is None
+    return solve.error is not None or not solve.plans_found
 
 
 def follow(job: Running, draw: Callable[[], object]) -> None:

@@ -62,15 +62,13 @@ def confirm(orders: pd.DataFrame, *, solve: bool = False) -> None:
 
 def _asked(allocation: Allocation, order: pd.DataFrame, key: str) -> Allocation:
     """The product's orders with this one last, kept while the question is the same."""
-    memo = page.workspace().memo
-    beside, question, asked = memo.get(f"{key}_order", (None, None, None))
-    if beside is not allocation or not order.equals(question):
+
+    def ask() -> Allocation:
         rivals = allocation.orders.loc[allocation.orders["product"].isin(order["product"]), COLUMNS]
-        asked = allocate(
-            allocation.plan, with_others(order, rivals), QUICK_SECONDS, [allocation], call_apart, asked=True
-        )
-        memo[f"{key}_order"] = allocation, order, asked
-    return asked
+        orders = with_others(order, rivals)
+        return allocate(allocation.plan, orders, QUICK_SECONDS, [allocation], call_apart, asked=True)
+
+    return page.workspace().memo.cached(f"{key}_order", (allocation, order.to_csv()), ask)
 
 
 def _what_it_takes(asked: Allocation, key: str) -> None:
@@ -78,10 +76,8 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
     if workspace.solving:
         st.caption("What it would take is worked out when the solve has ended.")
         return
-    if workspace.memo.get(f"{key}_remedy") is not asked:
-        workspace.memo[f"{key}_remedy"] = asked
-        workspace.start_job(f"{key}_remedy", partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row))
-    job = workspace.jobs[f"{key}_remedy"]
+    work = partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row)
+    job = workspace.jobs.find(f"{key}_remedy", asked) or workspace.jobs.start(f"{key}_remedy", asked, work)
     if job.running or job.result is None:
         page.follow(job, lambda: job_bar(job, "Working out what it would take", TIME_LIMIT) if job.running else None)
         return

@@ -32,7 +32,9 @@ def show(saved: Sequence[Entry]) -> None:
         ]
         for column, label, index in zip(st.columns(2), ("First scenario", "Second scenario"), (1, 0), strict=True)
     )
-    scenarios, inputs, results = _compared(first, second)
+    scenarios, inputs, results = page.workspace().memo.cached(
+        "compared", (first, second), lambda: _compare(first, second)
+    )
     sheets = {"inputs": inputs}
     sentences = [f"First: {first.name}", f"Second: {second.name}"]
     if scenarios[0].plan and scenarios[1].plan and results is not None:
@@ -64,12 +66,7 @@ def show(saved: Sequence[Entry]) -> None:
             parts.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
 
 
-def _compared(first: Entry, second: Entry) -> tuple[tuple[Scenario, Scenario], pd.DataFrame, pd.DataFrame | None]:
-    """Kept until another pair, or a newer version of one, is chosen."""
-    memo = page.workspace().memo
-    if memo.get("compared_entries") != (first, second):
-        one, other = store().open(first.id), store().open(second.id)
-        inputs = input_differences(one.draft.tables, other.draft.tables, (one.settings, other.settings))
-        results = result_differences(one.plan, other.plan) if one.plan and other.plan else None
-        memo.update(compared_entries=(first, second), compared=((one, other), inputs, results))
-    return memo["compared"]
+def _compare(first: Entry, second: Entry) -> tuple[tuple[Scenario, Scenario], pd.DataFrame, pd.DataFrame | None]:
+    one, other = store().open(first.id), store().open(second.id)
+    inputs = input_differences(one.draft.tables, other.draft.tables, (one.settings, other.settings))
+    return (one, other), inputs, result_differences(one.plan, other.plan) if one.plan and other.plan else None

@@ -37,20 +37,17 @@ def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job:
         return solve
     if (ours := own_plan(workspace, data)) is None:
         return solve if solve and (is_for_data or solve.running) else workspace.solve(data)
-    classic = _known(workspace, data, CLASSIC, partial(_classic, data, _study_settings(workspace)))
-    if isinstance(classic, Job):
-        return classic
-    found: PairedComparison | None = workspace.memo.get("paired")
-    if not (found and found.ours is ours and found.classic is classic[CLASSIC]):
-        found = workspace.memo["paired"] = PairedComparison(ours, classic[CLASSIC])
-    return found
+    plans = _plans_or_job(workspace, data, CLASSIC, {CLASSIC}, _solve_classic)
+    if isinstance(plans, Job):
+        return plans
+    return workspace.memo.cached("paired", (ours, plans[CLASSIC]), partial(PairedComparison, ours, plans[CLASSIC]))
 
 
 def paper_plans(workspace: Workspace, rivals: PairedComparison) -> Comparison | Job:
     """The same for the paper's three plans."""
-    data, known = rivals.ours.data, _names(rivals)
-    plans = _known(workspace, data, PAPER, partial(_papers, data, _study_settings(workspace), known))
-    return plans if isinstance(plans, Job) else _comparison(workspace, plans | known)
+    work = partial(_solve_papers, known=_names(rivals))
+    plans = _plans_or_job(workspace, rivals.ours.data, PAPER, {"classic_replayed", "lhp"}, work)
+    return plans if isinstance(plans, Job) else _comparison(workspace, plans | _names(rivals))
 
 
 def paper_plans_at_hand(workspace: Workspace, rivals: PairedComparison) -> Comparison | None:
@@ -63,7 +60,7 @@ def forget(workspace: Workspace) -> None:
     if not workspace.solving:
         workspace.drop_solve()
     for name in (CLASSIC, PAPER):
-        workspace.memo.pop(name, None)
+        workspace.jobs.forget(name)
 
 
 def _names(rivals: PairedComparison) -> dict[str, Plan]:
@@ -72,42 +69,35 @@ def _names(rivals: PairedComparison) -> dict[str, Plan]:
 
 def _comparison(workspace: Workspace, plans: dict[str, Plan]) -> Comparison:
     wanted = {name: plans[name] for name in MEANINGS}
-    found: Comparison | None = workspace.memo.get("comparison")
-    if not (found and found.paper_plans == wanted):
-        found = workspace.memo["comparison"] = Comparison(wanted["classic"], wanted["lhp"], wanted["classic_replayed"])
-    return found
+    return workspace.memo.cached("comparison", wanted, lambda: Comparison(**wanted))
 
 
-def _known(workspace: Workspace, data: MasterData, name: str, work: Callable[..., Any]) -> dict[str, Plan] | Job:
-    """The plans of the data, once they include those that the job `name` makes. A stopped job's are not kept."""
-    settings, job = workspace.settings, workspace.jobs.get(name)
-    job = job if workspace.memo.get(name) == key_of(data, settings) else None
-    if job and not job.running and job.result and not job.stopped:
-        workspace.known.keep(data, settings, {key: replace(plan, data=data) for key, plan in job.result.items()})
-        del workspace.jobs[name]
-        job = None
-    plans = workspace.known.of(data, settings)
-    if ({CLASSIC} if name == CLASSIC else {"classic_replayed", "lhp"}) <= set(plans):
+def _plans_or_job(
+    workspace: Workspace, data: MasterData, name: str, needed: set[str], work: Callable[..., dict[str, Plan]]
+) -> dict[str, Plan] | Job:
+    """The plans of the data if they include those `needed`, or else the job `name`, whose `work` makes them."""
+    settings, key = workspace.settings, key_of(data, workspace.settings)
+
+    def keep(plans: dict[str, Plan]) -> None:
+        workspace.known.keep(data, settings, {kind: replace(plan, data=data) for kind, plan in plans.items()})
+
+    job = workspace.jobs.find(name, key)
+    unfinished = job if job and (job.running or job.stopped or job.error) else None  # Before the plans: it may end.
+    if needed <= set(plans := workspace.known.of(data, settings)):
         return plans
-    workspace.memo[name] = key_of(data, settings)
-    return job or workspace.start_job(name, work)
+    thorough = replace(settings, gap=min(GAP, settings.gap), usable_share=1.0, hedge=False)
+    return unfinished or workspace.jobs.start(name, key, partial(work, data, thorough), on_result=keep)
 
 
-def _study_settings(workspace: Workspace) -> Settings:
-    return replace(workspace.settings, gap=min(GAP, workspace.settings.gap), usable_share=1.0, hedge=False)
-
-
-def _classic(data: MasterData, settings: Settings, **following: Any) -> dict[str, Plan]:
+def _solve_classic(data: MasterData, settings: Settings, **following: Any) -> dict[str, Plan]:
+    """A plan that was stopped early would be an unfair rival, so it is dropped."""
     plan = plan_for(data, replace(settings, model="classic"), start=None, **following)
-    return {CLASSIC: plan} if plan else {}
+    return {CLASSIC: plan} if plan and not following["should_stop"]() else {}
 
 
-def _papers(data: MasterData, settings: Settings, known: dict[str, Plan], **following: Any) -> dict[str, Plan]:
-    """Reports only the name of each plan, so that the server need not load the solver."""
+def _solve_papers(data: MasterData, settings: Settings, known: dict[str, Plan], **following: Any) -> dict[str, Plan]:
+    """Reports no progress, since reading a report would make the server load the solver."""
     from planner.tasks.studies.compare import compare
 
-    def report(event: tuple[str, object]) -> None:
-        following["on_progress"](event[0])
-
-    found = compare(data, settings, known=known, on_progress=report, should_stop=following["should_stop"])
-    return {"classic_replayed": found.classic_replayed, "lhp": found.lhp}
+    found = compare(data, settings, known=known, should_stop=following["should_stop"])
+    return {} if following["should_stop"]() else {"classic_replayed": found.classic_replayed, "lhp": found.lhp}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
-from planner.plan.plan import Plan, relative_gap
+from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import PATIENCE, Settings
 from planner.simulate.expected import expected
@@ -24,11 +24,11 @@ class Checkpoint(NamedTuple):
 
 
 class Solve(Job):
-    """Hands each better plan to `on_plan` as it is found. `plan` is the best so far; `checkpoints` lead there."""
+    """Hands each better plan to `on_plan` as it is found. `checkpoints` record its progress."""
 
     def __init__(self, data: MasterData, settings: Settings, start: Plan | None, on_plan: Callable[[Plan], None]):
         self.settings = settings
-        self.plan: Plan | None = None
+        self.plans_found = 0
         self.checkpoints: list[Checkpoint] = []
         self.data, self._on_plan, self._compiled_after = data, on_plan, 0.0
         super().__init__(partial(plan_for, data, settings, start=start), on_event=self._note, on_result=self._finish)
@@ -59,22 +59,13 @@ class Solve(Job):
         left = max(self.settings.time_limit, PATIENCE * found[0].seconds if found else 0.0) - self.searched_seconds
         return None if self.is_compiling or (left <= 0 and not found) else max(0.0, left)
 
-    @property
-    def gap(self) -> float | None:
-        """Of the best plan. While the solve runs, the bound may have tightened since that plan was found."""
-        if self.plan is None:
-            return None
-        bound = self.checkpoints[-1].bound if self.running and self.checkpoints else self.plan.bound
-        return None if bound is None else max(0.0, relative_gap(self.plan.margin, bound))
-
     def _note(self, event: tuple[Checkpoint, Plan | None]) -> None:
         point, plan = event
         if self.is_compiling:
             self._compiled_after = self.seconds - point.seconds
         if plan is not None:
-            plan = replace(plan, data=self.data)  # Not the copy that came with it: the original has its caches.
-            self._on_plan(plan)
-            self.plan = plan
+            self._on_plan(replace(plan, data=self.data))  # The original data has its caches, and the copy has none.
+            self.plans_found += 1
         self.checkpoints.append(point)
 
     def _finish(self, plan: Plan | None) -> None:

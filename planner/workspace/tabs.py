@@ -82,7 +82,7 @@ class Tabs:
 
     def restore(self, tab: Tab, piece: Piece) -> None:
         work = self._take(tab, piece)
-        tab.workspace.take_up(f"Restore {work.origin.name}", work)
+        tab.workspace.resume(f"Restore {work.origin.name}", work)
 
     def discard(self, tab: Tab, piece: Piece) -> None:
         self._release(tab, piece)

@@ -13,12 +13,12 @@ from planner.data.adjust import restore, same_tones_and_orders
 from planner.data.master import MasterData
 from planner.inputs.draft import Draft
 from planner.plan.plan import Plan
-from planner.processes.job import Job
 from planner.settings import Settings
 from planner.simulate.words import leading_margin
 from planner.tasks.promising.kept import Kept, PromiseChange
 from planner.tasks.studies.evidence import is_better
 from planner.workspace.known import KnownPlans
+from planner.workspace.memo import Jobs, Memo
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.solving import Solve
 
@@ -49,7 +49,7 @@ def new_work_id() -> str:
     return secrets.token_hex(8)
 
 
-class _Change(NamedTuple):
+class _UndoStep(NamedTuple):
     label: str
     before: Work
     is_edit: bool
@@ -59,31 +59,33 @@ class _Change(NamedTuple):
 
 
 class Workspace:
-    """`revision` goes up whenever the inputs change. `memo` holds what a page wants to find again after a reload.
-    Whenever the inputs are ones that a plan is `known` for, that is the current plan.
+    """`known` holds every plan. Whenever it has one for the present inputs, that is the current plan.
 
-    `on_change` is given the work whenever it changes, and whether there is anything in it to lose.
+    `revision` goes up whenever the data changes. `on_change` is given the work whenever that changes, and whether
+    there is anything in it to lose.
     """
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self.scenario = scenario
-        self.origin = Origin(name, scenario)
-        self.work_id = new_work_id()
+        self.origin, self.work_id = Origin(name, scenario), new_work_id()
+        self.known, self.jobs, self.memo = KnownPlans(), Jobs(), Memo()
         self.on_change: Callable[[Work, bool], None] = lambda work, at_risk: None
         self.revision = 0
-        self.previous_plan: Plan | None = None
         self.promise_changes: list[PromiseChange] = []
         self.last_solve: Solve | None = None
-        self.jobs: dict[str, Job] = {}
-        self.memo: dict[str, Any] = {}
-        self._changes: deque[_Change] = deque(maxlen=UNDO_STEPS)
-        self.known = KnownPlans()
+        self._inputs = replace(scenario, plans={})
+        self._history: deque[_UndoStep] = deque(maxlen=UNDO_STEPS)
         self._examples = [scenario.draft]
         self._adopted: MasterData | None = None
         self._today: tuple[MasterData, MasterData, MasterData] | None = None
         self._solve_token = object()
         self._lock = threading.RLock()  # A solve delivers its plans from another thread.
-        self._file(scenario.plan)
+        self.known.open(scenario.plans)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The inputs and their plans at this moment, as they would be saved."""
+        with self._lock:
+            return replace(self._inputs, plans=self.known.of_scenario)
 
     @property
     def name(self) -> str:
@@ -91,7 +93,7 @@ class Workspace:
 
     @property
     def draft(self) -> Draft:
-        return self.scenario.draft
+        return self._inputs.draft
 
     @property
     def data(self) -> MasterData | None:
@@ -99,11 +101,8 @@ class Workspace:
 
     @property
     def plan(self) -> Plan | None:
-        return self.scenario.plan
-
-    @property
-    def plans(self) -> dict[str, Plan]:
-        return dict(self.scenario.plans)
+        with self._lock:
+            return self.known.current
 
     @property
     def plan_is_stale(self) -> bool:
@@ -111,7 +110,7 @@ class Workspace:
 
     @property
     def settings(self) -> Settings:
-        return self.scenario.settings
+        return self._inputs.settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
@@ -161,21 +160,19 @@ class Workspace:
         """Whether the data holds β or order sizes that are only being tried out."""
         return self.data is not None and self.today is not self.data and self.today.fingerprint != self.data.fingerprint
 
-    def _update(self, **parts: Any) -> None:
+    def _update(self, **inputs: Any) -> None:
         with self._lock:
-            scenario = replace(self.scenario, **parts)
-            data = scenario.draft.data
-            if (known := data and self.known.of(data, scenario.settings).get(CURRENT)) and known is not scenario.plan:
-                scenario = replace(scenario, plans={**scenario.plans, CURRENT: known})
-                self.previous_plan = self.previous_plan if "plans" in parts else None
-            self.scenario = scenario
-            self._tell()
+            self._inputs, shown = replace(self._inputs, **inputs), self.plan
+            self._select_plan()
+            if self.plan is not shown:
+                self.known.previous = None
+            self._notify()
 
-    def _file(self, plan: Plan | None) -> None:
-        if plan is not None:
-            self.known.keep(plan.data, plan.settings, {CURRENT: plan})
+    def _select_plan(self) -> None:
+        if self.data:
+            self.known.select(self.data, self.settings)
 
-    def _tell(self) -> None:
+    def _notify(self) -> None:
         with self._lock:
             self.on_change(self.work, self.at_risk)
 
@@ -188,7 +185,7 @@ class Workspace:
             before, loaded = self.data or self.baseline, self.origin.scenario.draft
             if is_trial and isinstance(data, MasterData) and data is loaded.data:
                 draft = loaded
-            self._note(label, is_edit=True)
+            self._add_undo_step(label, is_edit=True)
             if is_trial and draft.data and self.data and self.baseline:  # Restoring it would hold up a slider.
                 self._today = draft.data, self.baseline, self.today
             self._update(draft=draft)
@@ -209,7 +206,7 @@ class Workspace:
             if name is None:
                 self.edit(label, kept.draft)
             else:
-                self._note(label)
+                self._add_undo_step(label)
                 scenario = replace(self.scenario, draft=kept.draft)
                 self.switch(Work(self.work_id, scenario, Origin(name, scenario)))
             self.promise_changes = changes
@@ -224,23 +221,23 @@ class Workspace:
         self.open(Origin(name, scenario))
 
     def open(self, origin: Origin) -> None:
-        self.take_up(f"Open {origin.name}", Work(new_work_id(), origin.scenario, origin))
+        self.resume(f"Open {origin.name}", Work(new_work_id(), origin.scenario, origin))
 
-    def take_up(self, label: str, work: Work) -> None:
+    def resume(self, label: str, work: Work) -> None:
         """Go on with another piece of work. Undo comes back to this one."""
         with self._lock:
-            self._note(label)
+            self._add_undo_step(label)
             self.switch(work)
 
-    def _note(self, label: str, *, is_edit: bool = False) -> None:
-        self._changes.append(_Change(label, self.work, is_edit, self.promise_changes, self._adopted))
+    def _add_undo_step(self, label: str, *, is_edit: bool = False) -> None:
+        self._history.append(_UndoStep(label, self.work, is_edit, self.promise_changes, self._adopted))
 
     def save(self, write: Callable[[Scenario], Entry]) -> Entry:
         """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
         scenario = self.scenario
         entry = write(scenario)
         self.origin, self._adopted = Origin(entry.name, scenario, entry), None
-        self._tell()
+        self._notify()
         return entry
 
     def follow_store(self, entries: Iterable[Entry]) -> bool:
@@ -255,30 +252,32 @@ class Workspace:
             self.origin = replace(origin, name=stored.name)
         else:
             return False
-        self._tell()
+        self._notify()
         return True
 
-    def keep_plan(self, name: str, plan: Plan) -> None:
+    def keep_plan(self, plan: Plan) -> None:
+        """Take it as the plan for its data, in place of any other."""
         with self._lock:
-            self._file(plan if name == CURRENT else None)
-            self._update(plans={**self.scenario.plans, name: plan})
+            self.known.keep_and_select(plan)
+            self._select_plan()
+            self._notify()
 
     def offer_plan(self, plan: Plan) -> None:
-        """A plan that a study came by, for data that has none yet."""
+        """Take a plan that a study found, if its data has none yet."""
         with self._lock:
             if CURRENT not in self.known.of(plan.data, plan.settings):
-                self._file(plan)
+                self.known.keep(plan.data, plan.settings, {CURRENT: plan})
                 self._update()
 
     @property
     def undo_label(self) -> str | None:
-        return self._changes[-1].label if self._changes else None
+        return self._history[-1].label if self._history else None
 
     def undo(self) -> None:
         with self._lock:
-            if not self._changes:
+            if not self._history:
                 return
-            _, before, is_edit, promise_changes, adopted = self._changes.pop()
+            _, before, is_edit, promise_changes, adopted = self._history.pop()
             if is_edit:
                 self._update(draft=before.scenario.draft)
                 self.revision += 1
@@ -289,15 +288,15 @@ class Workspace:
             self.promise_changes, self._adopted = promise_changes, adopted
 
     def switch(self, work: Work) -> None:
-        """As `take_up`, with no step for Undo."""
+        """As `resume`, with no step for Undo."""
         with self._lock:
             self.drop_solve()
-            self.work_id, self.scenario, self.origin = work
+            self.work_id, scenario, self.origin = work
+            self._inputs, self.promise_changes = replace(scenario, plans={}), []
             self._adopted = None if self.origin.scenario.draft.data else self.data
-            self.previous_plan, self.promise_changes = None, []
-            self._file(self.plan)
+            self.known.open(scenario.plans)
             self.revision += 1
-            self._tell()
+            self._notify()
 
     # Background work
 
@@ -313,7 +312,7 @@ class Workspace:
 
     @property
     def busy(self) -> bool:
-        return self.solving or any(job.running for job in list(self.jobs.values()))
+        return self.solving or self.jobs.running
 
     def solve(self, data: MasterData | None = None, start: Plan | None = None, **changes: Any) -> Solve:
         """Solve the current data, or other, in the background, from `start` or the last plan. Better ones stay."""
@@ -325,11 +324,11 @@ class Workspace:
                 return
             with self._lock:
                 if self._solve_token is token:
-                    self.keep_plan(CURRENT, plan)
+                    self.keep_plan(plan)
 
         with self._lock:
             self.drop_solve()
-            token, self.previous_plan = self._solve_token, self.plan
+            token, self.known.previous = self._solve_token, self.plan
             self.last_solve = Solve(data, settings, start or best or self.plan, deliver)
             return self.last_solve
 
@@ -338,10 +337,3 @@ class Workspace:
         if self.last_solve:
             self.last_solve.stop()
         self.last_solve, self._solve_token = None, object()
-
-    def start_job(self, name: str, work: Callable[..., Any]) -> Job:
-        """Run `work` as `jobs[name]`, in place of any job of that name."""
-        if name in self.jobs:
-            self.jobs[name].stop()
-        self.jobs[name] = Job(work)
-        return self.jobs[name]

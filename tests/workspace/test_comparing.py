@@ -8,7 +8,7 @@ from planner.tasks.studies.axes import CURVE, Grid
 from planner.workspace import comparing
 from planner.workspace.exploring import explore
 from planner.workspace.samples import PROJECT_MAKER, SAMPLES, new_workspace, open_sample
-from planner.workspace.scenario import Scenario
+from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.workspace import Workspace
 from tests.builders import tiny
 from tests.processes.waiting import wait_until
@@ -60,3 +60,12 @@ def test_a_stopped_job_is_not_started_again_until_it_is_forgotten():
     comparing.forget(workspace)
     assert comparing.paired(workspace, workspace.data).running
     workspace.drop_solve()
+
+
+def test_the_classic_plan_is_kept_as_its_job_ends_unless_that_was_stopped(plan):
+    workspace = Workspace(Scenario(Draft.of(plan.data), plans={CURRENT: plan}), "Tiny")
+    (job := comparing.paired(workspace, workspace.data)).stop()
+    assert job.wait(90) and comparing.paired(workspace, workspace.data) is job
+    comparing.forget(workspace)
+    assert comparing.paired(workspace, workspace.data).wait(90)
+    assert workspace.known.of(workspace.data, workspace.settings)["classic"].margin == approx(11_900)

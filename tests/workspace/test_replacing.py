@@ -6,7 +6,7 @@ from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.inputs.edit import rename
 from planner.workspace.replacing import Replacement
-from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
 from tests.builders import carry_over, demand_rows
 
@@ -45,7 +45,7 @@ def tables(workspace, **rows):
 
 def test_a_workbook_keeps_every_decision_by_default_and_is_one_step_for_undo(store, plan):
     workspace = decided()
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     entry, before = workspace.save(partial(store.create, "Spring")), workspace.draft
     upload = workbook(workspace, PLAIN.with_tables(demand=demand_rows([100, 200])))
     assert [choice.label for choice in upload.choices] == [
@@ -67,7 +67,7 @@ def test_a_workbook_keeps_every_decision_by_default_and_is_one_step_for_undo(sto
 
 def test_what_is_not_kept_is_shown_as_replaced_and_a_dropped_promise_is_told(store, plan):
     workspace = decided()
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.save(partial(store.create, "Spring"))
     upload = workbook(workspace, PLAIN)
     assert upload.changes(()) == [("periods", 3, 3), ("orders", 2, 0), ("fixed_lots", 2, 0)]
@@ -136,7 +136,7 @@ def test_tables_that_hold_no_decision_ask_nothing():
 
 def test_nothing_is_carried_over_to_another_company(plan):
     workspace, theirs = decided(), PLAIN
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     for product in PLAIN.names["product"]:
         theirs = rename(theirs, "product", product, f"Their {product}")
     upload = workbook(workspace, theirs)

@@ -14,7 +14,7 @@ from planner.data.problems import InputError
 from planner.inputs.draft import Draft
 from planner.paths import home
 from planner.workspace import keeper, unsaved
-from planner.workspace.scenario import CURRENT, Scenario
+from planner.workspace.scenario import Scenario
 from planner.workspace.store import ConflictError
 from planner.workspace.tabs import Tabs
 from planner.workspace.unsaved import Shelf
@@ -57,7 +57,7 @@ def restore(tabs, secret="new"):
 def test_after_a_restart_a_tab_has_its_data_its_plan_and_its_place_in_the_store(store, plan):
     tab = server().find("a")
     entry = tab.workspace.save(partial(store.create, "Spring"))
-    tab.workspace.keep_plan(CURRENT, plan)
+    tab.workspace.keep_plan(plan)
     tab.workspace.edit("One tone", ONE_TONE)
     tab.keeper.flush()
     store.save(entry, START)

@@ -7,7 +7,7 @@ from pytest import approx
 from planner.data.adjust import set_shares, set_spread
 from planner.inputs.draft import Draft
 from planner.search.solve import replay, solve
-from planner.workspace import solving, tabs
+from planner.workspace import known, solving, tabs
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.tabs import Tabs
 from planner.workspace.workspace import Workspace
@@ -43,13 +43,13 @@ def test_a_solve_runs_in_the_background_and_a_change_of_beta_moves_the_margin(wo
     assert workspace.plan_is_stale
     running = workspace.solve(gap=0)
     assert running.wait(90)
-    assert (workspace.previous_plan.margin, workspace.plan.margin) == approx((10_850, 11_900))
+    assert (workspace.known.previous.margin, workspace.plan.margin) == approx((10_850, 11_900))
     assert running.margins[-1].margin == approx(11_900)
     assert not workspace.plan_is_stale
 
 
 def test_a_solve_starts_from_the_last_plan(workspace, plan, jobs):
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.solve()
     assert jobs[0]["start"] is plan
 
@@ -72,7 +72,7 @@ def test_a_solve_of_edited_data_replaces_the_one_that_runs(workspace, plan, jobs
 
 
 def test_only_data_and_rules_make_a_plan_stale(workspace, plan):
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.settings = replace(workspace.settings, time_limit=1, gap=0.5)
     assert not workspace.plan_is_stale
     workspace.settings = replace(workspace.settings, fit="exact")
@@ -81,7 +81,7 @@ def test_only_data_and_rules_make_a_plan_stale(workspace, plan):
 
 def test_undoing_an_edit_keeps_the_plan_and_undoing_a_load_brings_it_back(workspace, plan):
     workspace.edit("One tone", set_shares(workspace.data, [1]))
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.load(carry_over(), "Other")
     assert (workspace.name, workspace.plan, workspace.undo_label) == ("Other", None, "Open Other")
     workspace.undo()
@@ -119,9 +119,9 @@ def test_today_keeps_other_edits_and_takes_on_a_beta_that_is_no_trial(workspace)
 
 
 def test_data_and_rules_that_come_back_bring_their_plan(workspace, plan):
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
-    workspace.keep_plan(CURRENT, other := solve(workspace.data))
+    workspace.keep_plan(other := solve(workspace.data))
     assert workspace.is_trying
     workspace.edit("Reset", workspace.today, is_trial=True)
     assert not workspace.is_trying
@@ -129,13 +129,13 @@ def test_data_and_rules_that_come_back_bring_their_plan(workspace, plan):
     workspace.undo()
     assert workspace.plan is other
     workspace.settings = replace(workspace.settings, setups="paper")
-    workspace.keep_plan(CURRENT, solve(workspace.data, setups="paper"))
+    workspace.keep_plan(solve(workspace.data, setups="paper"))
     workspace.settings = replace(workspace.settings, setups="runnable")
     assert workspace.plan is other
 
 
 def test_a_plan_for_other_data_waits_for_that_data(workspace, plan):
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.offer_plan(other := solve(set_shares(tiny(), [1])))
     workspace.offer_plan(solve(tiny()))
     assert workspace.plan is plan
@@ -143,8 +143,29 @@ def test_a_plan_for_other_data_waits_for_that_data(workspace, plan):
     assert workspace.plan is other
 
 
+def test_the_plan_on_the_screen_outlasts_the_plans_of_any_number_of_other_data(workspace, plan, monkeypatch):
+    monkeypatch.setattr(known, "MOST_KEPT", 2)
+    workspace.keep_plan(plan)
+    workspace.edit("One tone", set_shares(tiny(), [1]))
+    others = [replace(plan, data=edited(tiny(), "prices", price_per_m2=price)) for price in (11, 12, 13)]
+    for other in others:
+        workspace.offer_plan(other)
+    assert workspace.plan is plan and workspace.known.data_for(workspace.settings) == [plan.data, others[-1].data]
+
+
+def test_a_scenario_is_saved_with_its_own_plans_and_none_of_a_study(plan):
+    last_week, classic, new = (replace(plan) for _ in range(3))
+    workspace = Workspace(Scenario(Draft.of(tiny()), plans={CURRENT: plan, "last week": last_week}), "Tiny")
+    workspace.known.keep(workspace.data, workspace.settings, {"classic": classic})
+    assert not workspace.unsaved
+    workspace.keep_plan(new)
+    assert workspace.unsaved and workspace.scenario.plans == {CURRENT: new, "last week": last_week}
+    workspace.load(carry_over(), "Other")
+    assert workspace.scenario.plans == {}
+
+
 def test_a_solve_from_another_start_keeps_the_better_plan(workspace, plan, jobs):
-    workspace.keep_plan(CURRENT, plan)
+    workspace.keep_plan(plan)
     workspace.solve(start=solve(set_shares(tiny(), [1])))
     jobs[0]["on_result"](replay(tiny(), solve(tiny(), model="classic")))
     assert workspace.plan is plan
@@ -152,7 +173,7 @@ def test_a_solve_from_another_start_keeps_the_better_plan(workspace, plan, jobs)
 
 def test_a_solve_never_replaces_a_hedged_plan_with_one_that_is_expected_to_earn_less(workspace, jobs):
     workspace.edit("Spread", set_spread(tiny(), 0.03))
-    workspace.keep_plan(CURRENT, hedged := solve(workspace.data, time_limit=300))
+    workspace.keep_plan(hedged := solve(workspace.data, time_limit=300))
     workspace.solve()
     jobs[0]["on_result"](solve(workspace.data, hedge=False))
     assert workspace.plan is hedged

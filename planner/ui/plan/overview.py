@@ -32,7 +32,7 @@ def show(plan: Plan) -> None:
         st.info("These lots were planned earlier. Here they are only shared among the orders.", icon=":material/info:")
     elif not (plan.hedged or workspace.solving or workspace.plan_is_stale):
         _offer_to_hedge(plan)
-    before = workspace.previous_plan
+    before = workspace.known.previous
     if before and not workspace.solving and not workspace.plan_is_stale:
         if _overruled(before, plan):
             st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")

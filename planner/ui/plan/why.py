@@ -20,7 +20,6 @@ from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
 from planner.ui.progress import job_bar
-from planner.workspace.scenario import CURRENT
 
 if TYPE_CHECKING:
     from planner.tasks.studies.mend import Mend
@@ -104,7 +103,7 @@ def _causes(late: pd.DataFrame) -> go.Figure:
 
 def _mending(plan: Plan) -> None:
     workspace = page.workspace()
-    job = workspace.jobs.get("mend") if workspace.memo.get("mend_of") is plan else None
+    job = workspace.jobs.find("mend", plan)
 
     def progress() -> None:
         if job and job.running:
@@ -123,8 +122,7 @@ def _mending(plan: Plan) -> None:
     if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
         from planner.tasks.studies.mend import mend  # It loads the solver, which drawing the page does not need.
 
-        workspace.memo["mend_of"] = plan
-        workspace.start_job("mend", partial(mend, plan))
+        workspace.jobs.start("mend", plan, partial(mend, plan))
         st.rerun()
 
 
@@ -141,4 +139,4 @@ def _show_mend(found: Mend) -> None:
             st.caption("The data has changed since, so this cannot be applied as it stands.")
         elif st.button("Apply to the data", type="primary", icon=":material/check:"):
             workspace.edit("Mend the compromise", found.plan.data)
-            workspace.keep_plan(CURRENT, found.plan)
+            workspace.keep_plan(found.plan)
