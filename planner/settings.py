@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from dataclasses import asdict, dataclass, replace
+from numbers import Integral
+from typing import Any, Literal, get_args
 
 from planner.data.problems import InputError
 
@@ -31,7 +32,8 @@ class Settings:
     margin that it is expected to earn, and not for that on paper.
 
     A `patient` solve goes on past the time limit until it has a first plan. With `ends_when_stalled`, it ends before
-    the limit once it has stopped gaining.
+    the limit once it has stopped gaining. With `iterations`, it ends so many after the first plan, and the time limit
+    does not apply. One worker then gives the same plan for the same `seed`, however busy the machine is.
     """
 
     model: ModelName = "lhp"
@@ -45,6 +47,8 @@ class Settings:
     hedge: bool = True
     patient: bool = False
     ends_when_stalled: bool = False
+    iterations: int | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         for name, kind in (("model", ModelName), ("fit", Fit), ("setups", Setups), ("method", Method)):
@@ -60,6 +64,10 @@ class Settings:
             raise InputError("A reserve leaves remnants, which the exact fit forbids; use the fit 'remnants'.")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"The number of workers is {self.workers}; give 1 or more.")
+        if self.iterations is not None and not (isinstance(self.iterations, Integral) and self.iterations >= 1):
+            raise InputError(f"The number of iterations is {self.iterations}; give a whole number of 1 or more.")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"The seed is {self.seed}; give a whole number of 0 or more.")
 
     @property
     def whole_orders(self) -> bool:
@@ -82,6 +90,15 @@ class Settings:
     @property
     def runnable(self) -> bool:
         return self.setups == "runnable"
+
+    def scaled(self, share: float) -> Settings:
+        """With this share of the time limit, and of the iterations."""
+        iterations = None if self.iterations is None else math.ceil(share * self.iterations)
+        return replace(self, time_limit=share * self.time_limit, iterations=iterations)
+
+    def stored(self) -> dict[str, Any]:
+        """As saved scenarios hold them. `iterations` and `seed`, which the dashboard never sets, are left out."""
+        return {name: value for name, value in asdict(self).items() if name not in ("iterations", "seed")}
 
     def changed_rules(self, other: Settings, *, ignoring: tuple[str, ...] = ()) -> list[str]:
         """The switches in which the two differ. With none, a plan for one is a plan for the other."""

@@ -7,6 +7,7 @@ from planner.settings import RULE_SWITCHES
 
 OTHER = {"model": "classic", "fit": "exact", "setups": "paper", "usable_share": 0.9, "hedge": False}
 EFFORT = {"time_limit": 1, "gap": 0.5, "method": "direct", "workers": 1, "patient": True, "ends_when_stalled": True}
+EFFORT |= {"iterations": 5, "seed": 3}
 
 
 def test_every_setting_either_changes_the_rules_or_is_known_not_to():

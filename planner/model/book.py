@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from planner.data.orders import Order
 from planner.model.patterns import best_fill_with
-from planner.plant.routes import Network, Route
+from planner.plant.product import Way
 from planner.tolerances import FIT_M2
 
 if TYPE_CHECKING:
@@ -54,23 +54,6 @@ class Source(NamedTuple):
         return self.owner, periods[self.made], str(int(self.sub_lot) + 1)
 
 
-class Way(NamedTuple):
-    """Tile `arrives` in the warehouse at the start of the route, and is sold in the period `served`."""
-
-    route: Route
-    inbound_cost: float
-    arrives: int
-    served: int
-
-    @property
-    def warehouse(self) -> str:
-        return self.route.stops[0]
-
-    @property
-    def freight(self) -> float:
-        return self.inbound_cost + self.route.cost_per_m2
-
-
 class Batch(NamedTuple):
     """Orders that differ only in size and price, by position. `terms` is the first, and `ways` are by origin."""
 
@@ -87,8 +70,8 @@ class Book:
     `sources` are the rows of opening stock, and then the sub-lots of the slots in time order.
     """
 
-    def __init__(self, case: Case, network: Network, product: str) -> None:
-        self._case, self._network, self.product = case, network, product
+    def __init__(self, case: Case, product: str) -> None:
+        self._case, self.product = case, product
         self.orders = case.data.planned_orders[product]
         self.origins: list[Origin] = []
         self.sources: list[Source] = []
@@ -104,11 +87,11 @@ class Book:
             fitting = tuple(o for o, m2 in enumerate(largest) if m2 > 0 and (not whole or order.m2 <= m2 + FIT_M2))
             terms = order.location, order.order_class, order.period, order.promised
             alike[fitting, terms, n if self.own[n] else None].append(n)
-        self._cheapest = cache(self._cheapest_route)
+        self._way = cache(case.products[product].way)
         self.batches = [self._batch(members, key[0]) for key, members in alike.items()]
 
     def is_large(self, order: Order) -> bool:
-        return order.m2 > _LARGE * max(self._case.sizes[self.product].values())
+        return order.m2 > _LARGE * max(self._case.products[self.product].sizes.values())
 
     def _list_sources(self) -> None:
         case, data, product = self._case, self._case.data, self.product
@@ -132,20 +115,16 @@ class Book:
         assert terms.period is not None
         for origin in fitting:
             place, made = self.origins[origin]
-            if found := self._cheapest(place, made == IN_STOCK, terms.location, terms.order_class):
-                ways[origin] = Way(*found, max(made, 0), max(made, terms.period))
+            if way := self._way(
+                place, None if made == IN_STOCK else made, terms.location, terms.order_class, terms.period
+            ):
+                ways[origin] = way
         return Batch(terms, terms.period, members, sum(self.orders[n].m2 for n in members), ways)
-
-    def _cheapest_route(self, place: str, in_stock: bool, location: str, k: str) -> tuple[Route, float] | None:
-        routes = self._network.outbound(self.product, location, k)
-        lanes = {place: 0.0} if in_stock else self._case.inbound[self.product, place, k]
-        ways = ((routes[warehouse], cost) for warehouse, cost in lanes.items() if warehouse in routes)
-        return min(ways, key=lambda way: way[0].cost_per_m2 + way[1], default=None)
 
     @cached_property
     def stock_fills(self) -> dict[tuple[str, str], float]:
         """The most that whole orders, firm and forecast, can take of each row of opening stock."""
-        sizes, fills = list(self._case.sizes[self.product].values()), {}
+        sizes, fills = list(self._case.products[self.product].sizes.values()), {}
         for source in (source for source in self.sources if source.made == IN_STOCK):
             orders = [self.orders[n].m2 for batch in self.batches if source.origin in batch.ways for n in batch.orders]
             fills[source.owner, str(source.sub_lot)] = best_fill_with(orders, sizes, source.most)

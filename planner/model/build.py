@@ -26,7 +26,8 @@ def statements() -> list[Statement]:
 
 def _looks_like_a_statement(name: str, value: object) -> bool:
     is_public_function = inspect.isfunction(value) and not name.startswith("_")
-    return is_public_function and list(inspect.signature(value).parameters) == ["model", "case"]  # type: ignore[arg-type]
+    is_generator = inspect.isgeneratorfunction(value)
+    return is_public_function and not is_generator and list(inspect.signature(value).parameters) == ["model", "case"]  # type: ignore[arg-type]
 
 
 def build_model(case: Case, check: Callable[[], None] = lambda: None, roles: Collection[Role] | None = None) -> Model:

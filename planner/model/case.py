@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from planner.data.master import MasterData
+from planner.data.master import MasterData, Routing
 from planner.model.book import Book
 from planner.model.needs import Needs
 from planner.plant.line import Line, Setups, lines_of
-from planner.plant.routes import Network, Route
+from planner.plant.product import Product, products_of
 from planner.settings import Settings
 from planner.tolerances import ROUND_OFF
 
@@ -47,6 +47,10 @@ class Case:
         return range(len(self.data.periods))
 
     @cached_property
+    def products(self) -> Mapping[str, Product]:
+        return products_of(self.data)
+
+    @cached_property
     def lines(self) -> Mapping[str, Line]:
         return lines_of(self.data)
 
@@ -64,26 +68,9 @@ class Case:
         return self.splits.get(slot) or self.data.routings[slot[:2]].shares
 
     @cached_property
-    def sizes(self) -> dict[str, dict[str, float]]:
-        """Order size by product and class."""
-        data = self.data
-        return {p: {k: data.order_size(p, k) for k in data.order_classes} for p in data.products}
-
-    @cached_property
-    def smallest_class(self) -> dict[str, str]:
-        return {product: self.data.smallest_class(product) for product in self.data.products}
-
-    @cached_property
-    def plants(self) -> dict[str, list[str]]:
-        """Where each product can be made."""
-        lines, routings = self.data.lines, self.data.routings_of
-        return {p: list(dict.fromkeys(lines[routing.line].plant for routing in routings[p])) for p in routings}
-
-    @cached_property
     def books(self) -> dict[str, Book]:
         """For the products that have firm orders."""
-        network = Network(self.data)
-        return {p: Book(self, network, p) for p, orders in self.data.planned_orders.items() if orders}
+        return {p: Book(self, p) for p, orders in self.data.planned_orders.items() if orders}
 
     def cuts_firm_orders(self, product: int) -> bool:
         """Whether the product at this position has firm orders that must each come from one sub-lot."""
@@ -99,37 +86,13 @@ class Case:
         )
         return self.settings.method == "direct" or self.settings.fit == "exact" or decisions <= _MOST_ORDER_DECISIONS
 
-    @cached_property
-    def inbound(self) -> dict[tuple[str, str, str], dict[str, float]]:
-        """By (product, plant, class): the warehouses that have a lane, with its cost."""
-        network, classes = Network(self.data), self.data.order_classes
-        keys = ((product, plant, k) for product, plants in self.plants.items() for plant in plants for k in classes)
-        return {key: network.inbound(*key) for key in keys}
-
-    @cached_property
-    def remnant_lanes(self) -> dict[tuple[str, str], dict[str, float]]:
-        """The same for remnants, by (product, plant)."""
-        return {key: {} if k is None else self.inbound[(*key, k)] for key, k in self._remnant_classes.items()}
-
-    @cached_property
-    def _remnant_classes(self) -> dict[tuple[str, str], str | None]:
-        return {(p, plant): self.data.remnant_class(p, plant) for p in self.plants for plant in self.plants[p]}
-
-    def spare_class(self, product: str, plant: str) -> str | None:
+    def spare_class(self, name: str, plant: str) -> str | None:
         """The class that a remnant from the plant can be counted in, as far as its orders fit, at no change in cost."""
-        k, smallest = self._remnant_classes[product, plant], self.smallest_class[product]
-        holding = self.data.holding_cost
-        if k is None or k == smallest:
+        product = self.products[name]
+        k, holding = product.remnant_class[plant], product.holding_cost
+        if k is None or all(holding[w, k] == holding[w, product.smallest_class] for w in self.data.warehouses):
             return k
-        return k if all(holding(product, w, k) == holding(product, w, smallest) for w in self.data.warehouses) else None
-
-    @cached_property
-    def outbound(self) -> dict[tuple[str, str, str], dict[str, Route]]:
-        """By (product, point of sale, class) with demand or orders: the warehouses that can serve it, and how."""
-        network, demand, orders = Network(self.data), self.data.demand, self.data.planned_orders
-        ordered = ((p, order.location, order.order_class) for p in orders for order in orders[p])
-        keys = dict.fromkeys([*((p, *series) for p in demand for series in demand[p]), *ordered])
-        return {key: network.outbound(*key) for key in keys}
+        return None
 
     @cached_property
     def needs(self) -> dict[str, Needs]:
@@ -141,12 +104,11 @@ class Case:
         if self.given is not None:
             return {slot: (m2, m2) for slot, m2 in self.given.lots.items()}
         data, slots = self.data, {}
-        hours = {line: [data.line_hours(line, period) for period in data.periods] for line in data.lines}
         for (product, line), routing in data.routings.items():
-            useful = self._largest_useful_lot(product, line)
+            useful = self._largest_useful_lot(self.products[product], routing)
             for t, period in enumerate(data.periods):
                 fixed = data.fixed_lot(product, line, period)
-                most = min(useful, hours[line][t] * routing.m2_per_hour) if fixed is None else fixed
+                most = min(useful, self.lines[line].hours[t] * routing.m2_per_hour) if fixed is None else fixed
                 if fixed or most >= routing.min_lot_m2 * (1 - ROUND_OFF):
                     slots[product, line, t] = (fixed or 0.0, most)
         return slots
@@ -180,32 +142,25 @@ class Case:
         """The products' among them."""
         return frozenset(self.carrying_slots[0])
 
-    def _largest_useful_lot(self, product: str, line: str) -> float:
+    def _largest_useful_lot(self, product: Product, routing: Routing) -> float:
         """The big-M from demand: a lot whose main sub-lot alone holds every order that could be sold or kept.
 
         A larger lot can be cut down to this one with the surplus as remnant. That is no dearer only where remnants
         are allowed and pay no more than other classes, so elsewhere the line's hours are the only limit.
         """
-        data, routing = self.data, self.data.routings[product, line]
-        safety = sum(data.safety_stock(product, w) for w in data.warehouses)
-        wanted = dict.fromkeys(data.order_classes, 0.0)
-        for (_, k), series in data.demand[product].items():
-            wanted[k] += sum(series)
-        for order in data.planned_orders[product]:
-            wanted[order.order_class] += order.m2
+        m2 = sum(product.safety_stock.values()) + float(product.due[:, -1].sum())
         if not self.settings.whole_orders:
-            return max(routing.min_lot_m2, (sum(wanted.values()) + safety) / data.first_quality[product])
-        if not (self.settings.lot_remnants and self._remnants_are_cheapest(product, data.lines[line].plant)):
+            return max(routing.min_lot_m2, m2 / self.usable(product.name))
+        if not (self.settings.lot_remnants and _remnants_are_cheapest(product, self.lines[routing.line].plant)):
             return math.inf
-        m2 = safety + sum(wanted.values()) + sum(self.sizes[product].values())
-        m2 *= _ROOM_TO_HEDGE if self.hedges else 1
-        return max(routing.min_lot_m2, m2 / (max(routing.shares) * self.usable(product)))
+        m2 = (m2 + sum(product.sizes.values())) * (_ROOM_TO_HEDGE if self.hedges else 1)
+        return max(routing.min_lot_m2, m2 / (max(routing.shares) * self.usable(product.name)))
 
-    def _remnants_are_cheapest(self, product: str, plant: str) -> bool:
-        smallest, holding = self.smallest_class[product], self.data.holding_cost
-        remnant_lanes = self.remnant_lanes[product, plant]
-        return all(
-            remnant_lanes.get(w, math.inf) <= cost and holding(product, w, smallest) <= holding(product, w, k)
-            for k in self.data.order_classes
-            for w, cost in self.inbound[product, plant, k].items()
-        )
+
+def _remnants_are_cheapest(product: Product, plant: str) -> bool:
+    lanes, holding = product.remnant_lanes[plant], product.holding_cost
+    return all(
+        lanes.get(w, math.inf) <= cost and holding[w, product.smallest_class] <= holding[w, k]
+        for k in product.sizes
+        for w, cost in product.inbound[plant, k].items()
+    )

@@ -7,7 +7,6 @@ and what enters a shop is sold (1.27) without a row for either.
 from __future__ import annotations
 
 import math
-from functools import cache
 from typing import Any
 
 from planner.model.case import Case
@@ -28,22 +27,21 @@ EXCESS_BACKLOG = Variable("excess_backlog", BACKLOG.index, Owner.PRODUCT, aggreg
 @states(Role.DECISION)
 def declare_distribution(model: Model, case: Case) -> None:
     """Stock (INVNAK), sales (VENAK, VENWK), backlog (DIFAK, DIFWK), and the amounts by which rules are breached."""
-    data, periods = case.data, case.periods
+    data, products, periods = case.data, case.products, case.periods
     held = [(product, w) for product in data.products for w in data.warehouses]
     model.declare(STOCK, [(p, w, k, t) for p, w in held for k in data.order_classes for t in periods])
     model.declare(REMNANT_STOCK, [(*key, t) for key in held for t in periods] if case.settings.whole_orders else [])
-    guarded = [(p, w, t) for p, w in held if data.safety_stock(p, w) for t in periods]
-    used = dict.fromkeys(key for key in guarded if data.shortfall_cost(*key) is not None)
+    guarded = [(p, w, t) for p, w in held if products[p].safety_stock[w] for t in periods]
+    used = dict.fromkeys((p, w, t) for p, w, t in guarded if products[p].shortfall_cost(w, t) is not None)
     model.declare(SAFETY_SHORTFALL, [key for key in guarded if key not in used])
     model.declare(SAFETY_USED, used)
     model.declare(OVERFLOW, [(w, t) for w, m2 in data.warehouses.items() if m2 < math.inf for t in periods])
     sales, allowed, excess = [], [], []
-    for p in data.products:
-        for (at, k), series in data.demand[p].items():
-            owing, limited = periods[next(t for t in periods if series[t]) :], data.backorder_limit(at, k) < math.inf
-            warehouses = case.outbound[p, at, k]
-            sales += [(p, w, at, k, t) for t in owing for w in warehouses]
-            allowed += [(p, at, k, t) for t in owing if series[t] or not limited]
+    for p, product in products.items():
+        for (at, k), demand in product.forecast.items():
+            owing, limited = periods[next(t for t in periods if demand.m2[t]) :], demand.backorder_limit < math.inf
+            sales += [(p, w, at, k, t) for t in owing for w in demand.routes]
+            allowed += [(p, at, k, t) for t in owing if demand.m2[t] or not limited]
             excess += [(p, at, k, t) for t in owing if limited]
     model.declare(SELL, sales)
     model.declare(BACKLOG, allowed)
@@ -56,7 +54,7 @@ def balance_stock(model: Model, case: Case) -> None:
     stock = model[STOCK]
     arrivals = grouped(model[SHIP], lambda p, _, w, k, t: (p, w, k, t))
     for (product, w, _, k), orders in model[OPENING_ORDERS].items():
-        arrivals[product, w, k, 0].append(case.sizes[product][k] * orders)
+        arrivals[product, w, k, 0].append(case.products[product].sizes[k] * orders)
     sold = grouped(model[SELL], lambda p, w, _, k, t: (p, w, k, t))
 
     def balance(key: tuple[str, str, str, int]) -> Any:
@@ -91,12 +89,15 @@ def missing_safety_stock(model: Model, key: tuple[str, str, int]) -> Any:
 def keep_safety_stock(model: Model, case: Case) -> None:
     """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
     stock, firm = model[STOCK], model[FIRM_STOCK]
-    classes, safety_stock = case.data.order_classes, cache(case.data.safety_stock)
+    classes, products = case.data.order_classes, case.products
     missing = model[SAFETY_SHORTFALL] | model[SAFETY_USED]
 
     def is_kept(key: tuple[str, str, int]) -> Any:
         p, w, t = key
-        return total([missing[key], firm.get(key, 0), *[stock[p, w, k, t] for k in classes]]) >= safety_stock(p, w)
+        return (
+            total([missing[key], firm.get(key, 0), *[stock[p, w, k, t] for k in classes]])
+            >= products[p].safety_stock[w]
+        )
 
     model.require("safety_stock", Owner.PRODUCT, for_each(missing, is_kept))
 
@@ -116,14 +117,14 @@ def limit_warehouse_space(model: Model, case: Case) -> None:
 @states(Role.RULE)
 def meet_demand(model: Model, case: Case) -> None:
     """Sales + backlog = demand + last backlog (1.22, 1.28). The whole backlog is `backlog` + `excess_backlog`."""
-    demand, allowed, excess = case.data.demand, model[BACKLOG], model[EXCESS_BACKLOG]
+    products, allowed, excess = case.products, model[BACKLOG], model[EXCESS_BACKLOG]
     sold = grouped(model[SELL], lambda p, _, at, k, t: (p, at, k, t))
 
     def balance(key: tuple[str, str, str, int]) -> Any:
         p, at, k, t = key
         last = (p, at, k, t - 1)
         met = total([*sold.get(key, ()), allowed.get(key, 0), excess.get(key, 0)])
-        return met == total([demand[p][at, k][t], allowed.get(last, 0), excess.get(last, 0)])
+        return met == total([products[p].forecast[at, k].m2[t], allowed.get(last, 0), excess.get(last, 0)])
 
     model.require("demand", Owner.PRODUCT, for_each(allowed | excess, balance))
 
@@ -131,7 +132,6 @@ def meet_demand(model: Model, case: Case) -> None:
 @states(Role.RULE)
 def limit_backlog(model: Model, case: Case) -> None:
     """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
-    demand, limit = case.data.demand, cache(case.data.backorder_limit)
     for (product, location, k, t), backlog in model[BACKLOG].items():
-        if (share := limit(location, k)) < math.inf:
-            backlog.setub(share * demand[product][location, k][t])
+        if (demand := case.products[product].forecast[location, k]).backorder_limit < math.inf:
+            backlog.setub(demand.backorder_limit * demand.m2[t])

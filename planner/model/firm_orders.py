@@ -13,9 +13,10 @@ from typing import Any
 
 from pyomo.core import Binary
 
-from planner.model.book import Batch, Book, Way
+from planner.model.book import Batch, Book
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
+from planner.plant.product import Way
 from planner.tolerances import FIT_M2
 
 TAKES = Variable("takes", "product order source", Owner.PRODUCT, aggregated=True)

@@ -15,6 +15,7 @@ from pyomo.core import Binary, UnitInterval
 
 from planner.model.case import Case, Slot
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
+from planner.plant.line import Changeover
 
 LOT = Variable("lot", "product line period", Owner.PRODUCT | Owner.LINE)
 MADE = Variable("made", "product line period", Owner.PRODUCT | Owner.LINE)
@@ -66,26 +67,32 @@ def declare_lines(model: Model, case: Case) -> None:
                 variable.bounds = (0, 0) if setups[slot] else (1, 1)
 
 
-def product_setup(model: Model, slot: Slot) -> Any:
-    """ZI."""
-    return model[MADE][slot] - model[PRODUCT_CARRIED].get(slot, 0)
-
-
-def family_setup(model: Model, slot: Slot) -> Any:
+def _family_setup(model: Model, slot: Slot) -> Any:
     """ZF."""
     return model[FAMILY_ON][slot] - model[FAMILY_CARRIED].get(slot, 0)
+
+
+def changeovers(model: Model, case: Case) -> Iterator[tuple[tuple[str, int], Changeover, Any]]:
+    """Each that could happen: its line and period, what it takes, and ZI or ZF."""
+    for (product, line, t), made in model[MADE].items():
+        yield (
+            (line, t),
+            case.lines[line].product_setup(product),
+            made - model[PRODUCT_CARRIED].get((product, line, t), 0),
+        )
+    for family, line, t in case.family_slots:
+        yield (line, t), case.lines[line].family_setup(family), _family_setup(model, (family, line, t))
 
 
 @states(Role.RULE)
 def limit_line_hours(model: Model, case: Case) -> None:
     """Family setups, product setups and production fit in the line's hours (1.5)."""
-    data, hours = case.data, defaultdict[Any, list[Any]](list)
-    for slot, lot in model[LOT].items():
-        routing = data.routings[slot[:2]]
-        hours[slot[1:]] += [1 / routing.m2_per_hour * lot, routing.setup_hours * product_setup(model, slot)]
-    for family, line, t in case.family_slots:
-        hours[line, t].append(data.family_setup(family, line).setup_hours * family_setup(model, (family, line, t)))
-    rows = {(line, t): total(used) <= data.line_hours(line, data.periods[t]) for (line, t), used in hours.items()}
+    hours = defaultdict[Any, list[Any]](list)
+    for (product, line, t), lot in model[LOT].items():
+        hours[line, t].append(case.lines[line].firing_hours(product, 1.0) * lot)
+    for key, changeover, happens in changeovers(model, case):
+        hours[key].append(changeover.hours * happens)
+    rows = {(line, t): total(used) <= case.lines[line].hours[t] for (line, t), used in hours.items()}
     model.require("line_hours", Owner.LINE, rows)
 
 
@@ -143,10 +150,10 @@ def carry_one_at_most(model: Model, case: Case) -> None:
 def _recent_setups(model: Model, case: Case) -> Iterator[tuple[Slot, Any]]:
     """For each family with a minimum run, its setups in the `min_run_periods` periods that end in t."""
     for family, line in dict.fromkeys(slot[:2] for slot in case.family_slots):
-        if (run := case.data.family_setup(family, line).min_run_periods) > 1:
+        if (run := case.lines[line].min_run_periods(family)) > 1:
             for t in case.periods:
                 window = [(family, line, u) for u in range(max(0, t - run + 1), t + 1)]
-                yield (family, line, t), total(family_setup(model, s) for s in window if s in model[FAMILY_ON])
+                yield (family, line, t), total(_family_setup(model, s) for s in window if s in model[FAMILY_ON])
 
 
 @states(Role.RULE)
@@ -200,8 +207,8 @@ def hold_family_for_its_run(model: Model, case: Case) -> None:
 def finish_opening_run(model: Model, case: Case) -> None:
     """1.14 and Runnable 3 for a family that was set up before the first period, with `run_periods_left` to go."""
     carried, rows = model[FAMILY_CARRIED], dict[Any, Any]()
-    for name, line in case.data.lines.items():
-        slots = [(line.opening_family, name, t) for t in case.periods[: line.run_periods_left]]
+    for name, line in case.lines.items():
+        slots = [(line.opening.family, name, t) for t in case.periods[: line.run_periods_left]]
         slots = [slot for slot in slots if slot in carried]
         rows |= {slot: model[FAMILY_ON][slot] <= carried[slot] for slot in slots}
         if case.settings.runnable:  # as bounds, so that a line on which nothing is planned yet meets them

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
-from itertools import product as each
 from itertools import starmap
 from typing import Any
 
@@ -12,7 +10,7 @@ from planner.model.case import Case
 from planner.model.declare import Model, Role, Variable, states, weighted
 from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, SAFETY_USED, SELL, STOCK
 from planner.model.firm_orders import DRAWN, SERVED, UNSERVED, batches, draws
-from planner.model.lines import LOT, family_setup, product_setup
+from planner.model.lines import LOT, changeovers
 from planner.model.sub_lots import SHIP, SHIP_REMNANT
 from planner.model.supply import PURCHASE
 
@@ -20,32 +18,29 @@ from planner.model.supply import PURCHASE
 @states(Role.MONEY)
 def state_margin(model: Model, case: Case) -> None:
     """Margin = revenue − supply − production − inventory − setup − transport − backorder."""
-    data, smallest, inbound, outbound = case.data, case.smallest_class, case.inbound, case.outbound
-    prices = {key: price for key in outbound if (price := data.price(*key))}
-    holding = {key: data.holding_cost(*key) for key in each(data.products, data.warehouses, data.order_classes)}
+    data, products = case.data, case.products
 
     def book(figure: str, variable: Variable, rate: Callable[..., Any]) -> None:
         model.book(figure, [weighted(starmap(rate, model[variable]), model[variable].values())])
 
-    book("revenue", SELL, lambda p, w, at, k, t: prices[p, at, k].price_per_m2)
+    book("revenue", SELL, lambda p, w, at, k, t: products[p].forecast[at, k].price)
     book("supply", PURCHASE, lambda material, supplier, plant, t: data.supply[material, supplier, plant])
     book("production", LOT, lambda p, line, t: data.routings[p, line].cost_per_m2)
-    book("inventory", STOCK, lambda p, w, k, t: holding[p, w, k])
-    book("inventory", REMNANT_STOCK, lambda p, w, t: holding[p, w, smallest[p]])
-    book("inventory", SAFETY_USED, data.shortfall_cost)
-    book("transport", SHIP, lambda p, plant, w, k, t: inbound[p, plant, k][w])
-    book("transport", SHIP_REMNANT, lambda p, plant, w, t: case.remnant_lanes[p, plant][w])
-    book("transport", SELL, lambda p, w, at, k, t: outbound[p, at, k][w].cost_per_m2)
+    book("inventory", STOCK, lambda p, w, k, t: products[p].holding_cost[w, k])
+    book("inventory", REMNANT_STOCK, lambda p, w, t: products[p].holding_cost[w, products[p].smallest_class])
+    book("inventory", SAFETY_USED, lambda p, w, t: products[p].shortfall_cost(w, t))
+    book("transport", SHIP, lambda p, plant, w, k, t: products[p].inbound[plant, k][w])
+    book("transport", SHIP_REMNANT, lambda p, plant, w, t: products[p].remnant_lanes[plant][w])
+    book("transport", SELL, lambda p, w, at, k, t: products[p].forecast[at, k].routes[w].cost_per_m2)
     for backlog in (BACKLOG, EXCESS_BACKLOG):
-        book("backorder", backlog, lambda p, at, k, t: prices[p, at, k].backorder_cost_per_m2)
-    model.book("setup", (data.routings[s[:2]].setup_cost * product_setup(model, s) for s in case.slots))
-    model.book("setup", (data.family_setup(*s[:2]).setup_cost * family_setup(model, s) for s in case.family_slots))
+        book("backorder", backlog, lambda p, at, k, t: products[p].forecast[at, k].backorder_cost)
+    model.book("setup", (changeover.cost * happens for _, changeover, happens in changeovers(model, case)))
 
 
 @states(Role.MONEY)
 def state_margin_of_firm_orders(model: Model, case: Case) -> None:
     """Each earns its own price, and pays its class's rates for its way and for each period in stock or overdue."""
-    holding, book = cache(case.data.holding_cost), model.book
+    book = model.book
     book("revenue", (case.books[p].orders[n].price_per_m2 * m2 for (p, n), m2 in model[SERVED].items()))
     for batch, way, m2 in draws(model[DRAWN], case):
         terms = batch.terms
@@ -53,6 +48,7 @@ def state_margin_of_firm_orders(model: Model, case: Case) -> None:
         if way.served > batch.due:
             book("backorder", [terms.backorder_cost_per_m2 * (way.served - batch.due) * m2])
         elif waits := way.served - way.arrives:
-            book("inventory", [holding(terms.product, way.warehouse, terms.order_class) * waits * m2])
+            rate = case.products[terms.product].holding_cost[way.warehouse, terms.order_class]
+            book("inventory", [rate * waits * m2])
     for key, _, batch in batches(case):
         book("backorder", [batch.terms.backorder_cost_per_m2 * (len(case.periods) - batch.due) * model[UNSERVED][key]])

@@ -1,17 +1,14 @@
-"""One product with the network folded away: how much must have been made by when, and what that roughly costs."""
+"""One product with the network aggregated: how much must have been made by when, and what that roughly costs."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.data.master import MasterData
-from planner.data.orders import Order
 from planner.model.patterns import best_fill
+from planner.plant.product import Product
 from planner.tolerances import ROUND_OFF
 
 if TYPE_CHECKING:
@@ -48,100 +45,73 @@ class Wants(NamedTuple):
         return by_class, by_class.sum(axis=0) + to_fill + (drawn - above_safety.clip(0).sum(axis=0)).clip(0)
 
 
-class _Sale(NamedTuple):
-    """A series of the forecast, or a firm order as one."""
+class Rates(NamedTuple):
+    """A product's rates by class, averaged over its places: good for guiding a search, and for no more.
 
-    location: str
-    order_class: str
-    m2: Sequence[float]
-    backorder_limit: float
-    price: float
-    backorder_cost: float
+    `mix` is each class's share of the demand. In each period, `may_dip` m² of safety stock can be used at `dip_cost`.
+    """
 
-    @staticmethod
-    def of_series(data: MasterData, product: str, at: str, k: str) -> _Sale:
-        terms = data.price(product, at, k) or (0.0, 0.0)
-        return _Sale(at, k, data.demand[product][at, k], data.backorder_limit(at, k), *terms)
+    sizes: Floats
+    mix: Floats
+    price: Floats
+    holding_cost: Floats
+    backorder_cost: Floats
+    may_dip: Floats
+    dip_cost: float
 
-    @staticmethod
-    def of_order(order: Order, periods: int) -> _Sale:
-        m2, limit = [order.m2 * (t == order.period) for t in range(periods)], 0 if order.promised else math.inf
-        return _Sale(order.location, order.order_class, m2, limit, order.price_per_m2, order.backorder_cost_per_m2)
+    def of_classes(self, chosen: NDArray[np.bool_]) -> Rates:
+        return self._replace(**{name: getattr(self, name)[chosen] for name in self._fields[:5]})
 
 
 class Needs:
     """Classes are in ascending order of size. Demand and safety stock that no plant can reach are left out.
 
-    `wants` are the `forecast` and the firm orders, each in its class. `may_dip` is the safety stock that has a
-    shortfall cost, by period. `least_output` is a true limit. The rates are averages over places, good for guiding a
-    search and for no more.
+    `wants` are the `forecast` and the firm orders, each in its class. `least_output` is a true limit. `freight` is the
+    mean for a m² from each plant.
     """
 
-    def __init__(self, case: Case, product: str) -> None:
-        data, periods, plants = case.data, len(case.periods), case.plants[product]
-        self.classes = sorted(data.order_classes, key=case.sizes[product].__getitem__)
-        self.sizes = np.array([case.sizes[product][k] for k in self.classes])
-        self.warehouses = list(data.warehouses)
-        reached = {(w, k) for plant in plants for k in self.classes for w in case.inbound[product, plant, k]}
-
-        def is_reached(at: str, k: str) -> bool:
-            return any((w, k) in reached for w in case.outbound[product, at, k])
-
-        self.series = [series for series in data.demand[product] if is_reached(*series)]
-        self.guarded = [w for w in self.warehouses if any((w, k) in reached for k in self.classes)]
-        self.safety = np.array([data.safety_stock(product, w) * (w in self.guarded) for w in self.warehouses])
-        dip_costs = np.array([data.shortfall_cost(product, w) for w in self.warehouses], float)
-        soft = self.safety * ~np.isnan(dip_costs)
-        self.may_dip = np.append(np.full(periods - 1, soft.sum()), 0.0)
-        self.dip_cost = float(np.nansum(soft * dip_costs) / max(soft.sum(), ROUND_OFF))
-
-        forecast = [_Sale.of_series(data, product, at, k) for at, k in self.series]
-        firm = [
-            _Sale.of_order(order, periods)
-            for order in data.planned_orders[product]
-            if is_reached(order.location, order.order_class)
-        ]
-        self.forecast = self._wants(case, product, forecast)
-        self.wants = self._wants(case, product, forecast + firm) if firm else self.forecast
-
+    def __init__(self, case: Case, name: str) -> None:
+        product = case.products[name]
+        self.classes = sorted(product.sizes, key=product.sizes.__getitem__)
+        self.sizes = np.array([product.sizes[k] for k in self.classes], float)
+        self.warehouses = list(case.data.warehouses)
+        self.guarded = [w for w in self.warehouses if any(w in lanes for lanes in product.inbound.values())]
+        self.safety = np.array([m2 * (w in self.guarded) for w, m2 in product.safety_stock.items()])
+        self.series = [key for key, demand in product.forecast.items() if demand.freight]
+        reached = [n for n, demand in enumerate(product.demand) if demand.freight]
+        self.forecast = self._wants(product, reached[: len(self.series)])
+        self.wants = self._wants(product, reached) if reached[len(self.series) :] else self.forecast
         self.demand = self.wants.tied.sum(axis=0) + self.wants.pooled
-        volume = self.demand[:, -1]
-        self.mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
-        revenue, late, freight = self._money(case, product, forecast + firm)
-        self.price, self.backorder_cost = np.array([revenue, late]) / np.maximum(volume, ROUND_OFF)
-        self.freight = {plant: cost / max(volume.sum(), ROUND_OFF) for plant, cost in freight.items()}
-        rates = [sum(data.holding_cost(product, w, k) for w in self.guarded) for k in self.classes]
-        self.holding_cost = np.array(rates, float) / max(len(self.guarded), 1)
-        self.least_output, self.least_large = self._least_output(case, product)
-        self.least_stock = sum(data.opening_stock[product].values()) + self.least_output - self.demand.sum(axis=0)
+        self.rates, self.freight = self._averages(product, reached)
+        self.least_output, self.least_large = self._least_output(case, name)
+        self.least_stock = sum(case.data.opening_stock[name].values()) + self.least_output - self.demand.sum(axis=0)
 
-    def _wants(self, case: Case, product: str, sales: list[_Sale]) -> Wants:
-        pool, periods = len(self.warehouses), len(case.periods)
-        routes = [case.outbound[product, sale.location, sale.order_class] for sale in sales]
-        places = np.array([self.warehouses.index(next(iter(r))) if len(r) == 1 else pool for r in routes], np.intp)
-        classes = np.array([self.classes.index(sale.order_class) for sale in sales], np.intp)
-        m2 = np.array([sale.m2 for sale in sales], float).reshape(-1, periods)
-        share = np.array([sale.backorder_limit for sale in sales], float)[:, None]
-        so_far = m2.cumsum(axis=1)
-        limit = np.multiply(share, m2, out=so_far.copy(), where=share < math.inf)
-        due, allowed = np.zeros((2, pool + 1, len(self.classes), periods))
-        np.add.at(due, (places, classes), so_far)
-        np.add.at(allowed, (places, classes), np.minimum(limit, so_far))
+    def _wants(self, product: Product, chosen: list[int]) -> Wants:
+        pool, demands = len(self.warehouses), [product.demand[n] for n in chosen]
+        places = [self.warehouses.index(next(iter(each.routes))) if len(each.routes) == 1 else pool for each in demands]
+        at = np.array(places, np.intp), np.array([self.classes.index(each.order_class) for each in demands], np.intp)
+        due, allowed = np.zeros((2, pool + 1, len(self.classes), product.due.shape[1]))
+        np.add.at(due, at, product.due[chosen])
+        np.add.at(allowed, at, product.allowed_backlog[chosen])
         return Wants(due[:pool], due[pool], allowed.sum(axis=0), allowed[:pool])
 
-    def _money(self, case: Case, product: str, sales: list[_Sale]) -> tuple[list[float], list[float], dict[str, float]]:
-        """For all of the sales: the revenue and the cost of a period's delay by class, and the freight by plant."""
+    def _averages(self, product: Product, chosen: list[int]) -> tuple[Rates, dict[str, float]]:
+        volume, periods = self.demand[:, -1], self.demand.shape[1]
         revenue, late = [0.0] * len(self.classes), [0.0] * len(self.classes)
-        freight = dict.fromkeys(case.plants[product], 0.0)
-        for at, k, series, _, price, backorder_cost in sales:
-            j, m2, routes = self.classes.index(k), sum(series), case.outbound[product, at, k]
-            revenue[j] += m2 * price
-            late[j] += m2 * backorder_cost
+        freight = dict.fromkeys(product.plants, 0.0)
+        for demand in map(product.demand.__getitem__, chosen):
+            j, m2 = self.classes.index(demand.order_class), sum(demand.m2)
+            revenue[j] += m2 * demand.price
+            late[j] += m2 * demand.backorder_cost
             for plant in freight:
-                lanes = case.inbound[product, plant, k]
-                costs = [lanes[w] + route.cost_per_m2 for w, route in routes.items() if w in lanes]
-                freight[plant] += m2 * min(costs, default=price)  # without a route, the sale is lost
-        return revenue, late, freight
+                freight[plant] += m2 * demand.freight.get(plant, demand.price)  # without a route, the sale is lost
+        mix = volume / volume.sum() if volume.any() else np.eye(len(volume))[0]
+        price, backorder_cost = np.array([revenue, late]) / np.maximum(volume, ROUND_OFF)
+        holding = np.array([sum(product.holding_cost[w, k] for w in self.guarded) for k in self.classes], float)
+        usable, dip_cost = product.usable_safety_stock(self.guarded)
+        may_dip = np.append(np.full(periods - 1, usable), 0.0)
+        rates = Rates(self.sizes, mix, price, holding / max(len(self.guarded), 1), backorder_cost, may_dip, dip_cost)
+        return rates, {plant: cost / max(volume.sum(), ROUND_OFF) for plant, cost in freight.items()}
 
     def _least_output(self, case: Case, product: str) -> tuple[Floats, Floats]:
         """By each period: the m² of orders made, plus backlog and missing safety stock, are at least this.
@@ -172,4 +142,4 @@ class Needs:
         """Whether the classes from `first` up want nearly all the sub-lots that hold them in a lot of usual size."""
         lot = USUAL_LOT_PERIODS * self.demand[:, -1].sum() / self.demand.shape[1]
         held = sum(max(0.0, share - _MEAN_LEFTOVER * self.sizes[first] / max(lot, ROUND_OFF)) for share in shares)
-        return bool(self.mix[first:].sum() > held)
+        return bool(self.rates.mix[first:].sum() > held)

@@ -36,9 +36,9 @@ def declare_sub_lots(model: Model, case: Case) -> None:
         """The bounds for each sub-lot and class. A class with no lane from the plant has no orders."""
         plant, usable = data.lines[line].plant, case.usable(product)
         return [
-            (b, k, fit(most * share * usable if case.inbound[product, plant, k] else 0.0, size))
+            (b, k, fit(most * share * usable if case.products[product].inbound[plant, k] else 0.0, size))
             for b, share in enumerate(shares)
-            for k, size in case.sizes[product].items()
+            for k, size in case.products[product].sizes.items()
         ]
 
     orders = {
@@ -50,21 +50,28 @@ def declare_sub_lots(model: Model, case: Case) -> None:
         (product, *row, k): fit(m2, size)
         for product in data.products
         for row, m2 in data.opening_stock[product].items()
-        for k, size in case.sizes[product].items()
+        for k, size in case.products[product].sizes.items()
     }
     model.declare(ORDERS, orders, domain, orders)
     model.declare(OPENING_ORDERS, opening, domain, opening)
     outputs = dict.fromkeys((product, data.lines[line].plant, t) for product, line, t in case.slots)
-    lanes = [(p, plant, w, k, t) for p, plant, t in outputs for k in case.sizes[p] for w in case.inbound[p, plant, k]]
+    lanes = [
+        (p, plant, w, k, t)
+        for p, plant, t in outputs
+        for k in case.products[p].sizes
+        for w in case.products[p].inbound[plant, k]
+    ]
     model.declare(SHIP, lanes)
-    remnant_lanes = [(p, plant, w, t) for p, plant, t in outputs for w in case.remnant_lanes[p, plant]]
+    remnant_lanes = [(p, plant, w, t) for p, plant, t in outputs for w in case.products[p].remnant_lanes[plant]]
     model.declare(SHIP_REMNANT, remnant_lanes if case.settings.lot_remnants else [])
 
 
 def opening_cut(model: Model, case: Case, product: str, warehouse: str, label: str) -> Any:
     """The m² of a row of opening stock that are in whole orders, firm or forecast."""
     orders, firm = model[OPENING_ORDERS], model[FIRM_CUT].get((product, warehouse, IN_STOCK, label), 0)
-    return total([firm, *(size * orders[product, warehouse, label, k] for k, size in case.sizes[product].items())])
+    return total(
+        [firm, *(size * orders[product, warehouse, label, k] for k, size in case.products[product].sizes.items())]
+    )
 
 
 @states(Role.RULE)
@@ -77,7 +84,7 @@ def cut_sub_lots(model: Model, case: Case) -> None:
 
     def rows() -> Iterator[tuple[Any, Any]]:
         for (p, line, t), lot in model[LOT].items():
-            sizes, usable = case.sizes[p].items(), case.usable(p)
+            sizes, usable = case.products[p].sizes.items(), case.usable(p)
             for b, share in enumerate(case.shares((p, line, t))):
                 key = (p, line, t, b)
                 cut = total([firm.get(key, 0), *[size * orders[p, line, t, b, k] for k, size in sizes]])
@@ -103,7 +110,10 @@ def ship_all_orders(model: Model, case: Case) -> None:
     plant_of = {name: line.plant for name, line in case.data.lines.items()}
     made = grouped(model[ORDERS], lambda p, line, t, _, k: (p, plant_of[line], k, t))
     shipped = grouped(model[SHIP], lambda p, plant, _, k, t: (p, plant, k, t))
-    rows = ((key, total(shipped[key]) == case.sizes[key[0]][key[2]] * total(orders)) for key, orders in made.items())
+    rows = (
+        (key, total(shipped[key]) == case.products[key[0]].sizes[key[2]] * total(orders))
+        for key, orders in made.items()
+    )
     model.require("orders_shipped", Owner.PRODUCT, rows)
 
 

@@ -22,7 +22,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     require_audit(plan)
     return {
         "format": FORMAT,
-        "settings": asdict(plan.settings),
+        "settings": plan.settings.stored(),
         "money": {figure: float(amount) for figure, amount in asdict(plan.money).items()},
         "bound": None if plan.bound is None else float(plan.bound),
         "seconds": float(plan.seconds),

@@ -25,8 +25,8 @@ _SWITCH_SECONDS = 0.0005
 _STOP_SECONDS = 0.25
 """How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
 can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""
-_PLAN_SECONDS, _WORD_SECONDS = 0.4, 0.5
-"""The least time between two plans on offer, and between two words without one. A page redraws about this often."""
+_PLAN_SECONDS, _UPDATE_SECONDS = 0.4, 0.5
+"""The least time between two plans on offer, and between progress updates with no new plan. A page redraws about this often."""
 _SEARCH_PER_REPORT = 15
 """Making and auditing a plan holds the GIL, so the search gets this many times as long before the next."""
 
@@ -38,7 +38,7 @@ class Progress:
     """Where a solve stands. `plan` is set when a better audited plan is on offer.
 
     Once hedging has begun, better means a higher `expected` margin; the other figures are still those on paper.
-    `compiling` is set if the solve has to wait for that before its time begins, and the next word ends the wait.
+    `compiling` is set if the solve has to wait for that before its time begins, and the next update ends the wait.
     """
 
     seconds: float
@@ -78,9 +78,9 @@ def run_threads(clock: Clock, workers: int, prepare: Callable[[], list[Task]], w
 
 def _end(pool: ThreadPoolExecutor, running: list[Future[Any]], clock: Clock) -> None:
     """Stop the threads that still run, and wait for them unless someone is waiting for the stop."""
-    patience = clock.elapsed + _STOP_SECONDS if clock.interrupted else math.inf
+    patience = clock.wall_seconds + _STOP_SECONDS if clock.interrupted else math.inf
     busy = {future for future in running if not future.done()}
-    while busy and clock.elapsed < patience:
+    while busy and clock.wall_seconds < patience:
         clock.stop()
         busy = wait(running, _POLL_SECONDS).not_done
     pool.shutdown(wait=not busy)
@@ -94,7 +94,7 @@ class Reporter:
     def __init__(self, incumbent: Incumbent, on_progress: OnProgress | None) -> None:
         self.incumbent, self.on_progress = incumbent, on_progress
         self.last: tuple[Floats, Plan] | None = None
-        self.next_plan = self._next_word = 0.0
+        self.next_plan = self._next_update = 0.0
         if on_progress is None:
             incumbent.shown.set()
 
@@ -104,7 +104,7 @@ class Reporter:
             x, bound = incumbent.solution, incumbent.bound
         plan = self.last[1] if self.last and self.last[0] is x else to_plan(incumbent.matrix, x)
         proved = bool(plan.breaches) and incumbent.least_breach > FEASIBILITY
-        plan = require_audit(replace(plan, bound=bound, seconds=incumbent.clock.elapsed, breaches_proved=proved))
+        plan = require_audit(replace(plan, bound=bound, seconds=incumbent.clock.wall_seconds, breaches_proved=proved))
         self.last = (x, plan)
         return plan
 
@@ -115,20 +115,22 @@ class Reporter:
         with incumbent.lock:
             margin, bound = incumbent.score.margin if incumbent.x is not None else None, incumbent.bound
             return Progress(
-                incumbent.clock.elapsed, margin, bound, None if margin is None or bound is None else incumbent.gap
+                incumbent.clock.wall_seconds, margin, bound, None if margin is None or bound is None else incumbent.gap
             )
 
     def report(self) -> None:
         incumbent, clock = self.incumbent, self.incumbent.clock
         if self.on_progress is None or clock.over:
             return
-        now = clock.elapsed
+        now = clock.wall_seconds
         is_due = now >= self.next_plan or (self.last and self.last[1].breaches and not incumbent.breached)
         if incumbent.x is not None and is_due and not (self.last and self.last[0] is incumbent.x):
             plan = self.plan()
             incumbent.shown.set()
             self.on_progress(self.progress(plan))
-            self.next_plan = clock.elapsed + max(_PLAN_SECONDS, self.search_per_report * (clock.elapsed - now))
-        elif now >= self._next_word:
-            self._next_word = now + _WORD_SECONDS
+            self.next_plan = clock.wall_seconds + max(
+                _PLAN_SECONDS, self.search_per_report * (clock.wall_seconds - now)
+            )
+        elif now >= self._next_update:
+            self._next_update = now + _UPDATE_SECONDS
             self.on_progress(self.progress(None))

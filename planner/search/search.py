@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from planner.model.case import Case
-from planner.search.bounds.direct import solve_whole
+from planner.search.bounds.direct import solve_until_plan
 from planner.search.bounds.schedule import BoundSchedule
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Group, Layout
@@ -64,14 +64,12 @@ class Search:
             self._built.set()
 
     def work(self, worker: int) -> None:
-        rng, incumbent, clock = np.random.default_rng(worker), self.incumbent, self.clock
+        incumbent, clock = self.incumbent, self.clock
+        rng = np.random.default_rng([worker, incumbent.matrix.case.settings.seed])
         self._build(rng)
         if incumbent.x is None:  # rounding found no way, so only HiGHS can tell whether there is one
             if worker == 0:
-                solve_whole(incumbent, incumbent.matrix.strengthened)
-                while clock.waits_for_plan:
-                    clock.check()
-                    solve_whole(incumbent, incumbent.matrix.strengthened)
+                solve_until_plan(incumbent, incumbent.matrix.strengthened)
                 clock.stop()
             return
         while not incumbent.shown.wait(_WAIT_SECONDS):  # or the audit would wait for the GIL at every step

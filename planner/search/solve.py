@@ -19,12 +19,12 @@ from planner.model.case import Case, Given
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
 from planner.processes.cores import cores
-from planner.search.bounds.direct import Impossible, SolverFailure, solve_whole
+from planner.search.bounds.direct import Impossible, SolverFailure, solve_until_plan
 from planner.search.compiling import compile_for
-from planner.search.core.clock import Clock, TimeUp
+from planner.search.core.clock import Clock, TimeUp, clock_for
 from planner.search.core.incumbent import Incumbent, orders_fit
 from planner.search.core.matrix import Matrix
-from planner.search.core.stall import BRIEFLY, FOR_SETUPS, Stall
+from planner.search.core.stall import BRIEFLY, FOR_SETUPS, NoImprovement
 from planner.search.core.warm_start import to_vector
 from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import Search
@@ -143,23 +143,9 @@ def _run(
         raise _no_plan(clock) from None
     reporter, workers = Reporter(incumbent, on_progress), case.settings.workers or cores()
 
-    first_plan_at = clock.elapsed
-    stall = Stall(
-        incumbent, FOR_SETUPS if case.settings.whole_orders and case.given is None and not case.hedges else BRIEFLY
-    )
-
-    def watch() -> None:
-        nonlocal first_plan_at
-        first_plan_at = clock.elapsed if incumbent.x is None else first_plan_at
-        reporter.report()
-        share = _NOMINAL_SHARE if incumbent.breach_is_least and incumbent.bound is not None else _MENDING_SHARE
-        if case.hedges and incumbent.x is not None and clock.elapsed > share * clock.limit:
-            clock.stop()
-        if stall.is_reached(incumbent.gap):
-            clock.stop()
-
+    _add_criteria(incumbent)
     try:
-        run_threads(clock, workers, partial(_tasks, incumbent, start, workers), watch)
+        run_threads(clock, workers, partial(_tasks, incumbent, start, workers), reporter.report)
     except (Impossible, SolverFailure) as error:
         raise _no_solution(case, proved=isinstance(error, Impossible)) from None
     if incumbent.x is None:
@@ -170,22 +156,38 @@ def _run(
 
     from planner.search.hedging.stages import hedged
 
-    rivals, seconds = [] if start is None else [start], _CLASSIC_SHARE * clock.limit
-    if first_plan_at < seconds / 2:
-        rivals += _padded_classic(case, seconds, should_stop)
+    rivals = [] if start is None else [start]
+    if clock.first_plan_at < _CLASSIC_SHARE * clock.limit / 2:
+        rivals += _padded_classic(case, should_stop)
     return hedged(incumbent.matrix, clock, plan, incumbent.x, rivals, on_progress)
 
 
-def _padded_classic(case: Case, seconds: float, should_stop: Callable[[], bool] | None) -> list[Plan]:
+def _add_criteria(incumbent: Incumbent) -> None:
+    """Beside its limit, the search ends when it has stalled, or when it is time to hedge."""
+    clock, case = incumbent.clock, incumbent.matrix.case
+
+    def is_time_to_hedge() -> bool:
+        share = _NOMINAL_SHARE if incumbent.breach_is_least and incumbent.bound is not None else _MENDING_SHARE
+        return incumbent.x is not None and clock.elapsed > share * clock.limit
+
+    if case.hedges:
+        clock.stop_when(is_time_to_hedge)
+    if case.settings.ends_when_stalled:
+        is_final = case.settings.whole_orders and case.given is None and not case.hedges
+        has_stalled = NoImprovement(incumbent, FOR_SETUPS if is_final else BRIEFLY)
+        clock.stop_when(lambda: has_stalled(incumbent.gap))
+
+
+def _padded_classic(case: Case, should_stop: Callable[[], bool] | None) -> list[Plan]:
     """The fair rival as a plan; or, if there is no time to cut its lots, the classic plan; or none."""
     from planner.simulate.padding import best_padding
 
     found = []
-    solving = replace(case.settings, time_limit=seconds, gap=min(case.settings.gap, Settings.gap), patient=False)
+    solving = replace(case.settings.scaled(_CLASSIC_SHARE), gap=min(case.settings.gap, Settings.gap), patient=False)
     with suppress(NoPlanError):
         found = [classic := solve(case.data, solving, model="classic", should_stop=should_stop)]
         padded = replace(classic, lots=best_padding(classic, case.data).lots)
-        found = [replay(case.data, padded, solving, time_limit=seconds / 3, gap=_ANY_CUT, should_stop=should_stop)]
+        found = [replay(case.data, padded, solving.scaled(1 / 3), gap=_ANY_CUT, should_stop=should_stop)]
     return found
 
 
@@ -200,7 +202,7 @@ def _started(case: Case, on_progress: OnProgress | None, should_stop: Callable[[
     run_threads(waiting, 1, lambda: [partial(compile_for, case)], watch)
     if on_progress and not untold:
         on_progress(Progress(0.0, None, None, None))
-    return Clock(case.settings.time_limit, should_stop, waits_for_plan=case.settings.patient)
+    return clock_for(case.settings, should_stop)
 
 
 def _compile(case: Case, clock: Clock) -> Matrix:
@@ -216,7 +218,7 @@ def _tasks(incumbent: Incumbent, start: Plan | None, workers: int) -> list[Task]
         if start.settings.model == settings.model and not start.replayed:  # other setups were chosen for other rules
             warm_start = earlier
     if settings.method == "direct":
-        return [partial(solve_whole, incumbent, matrix.plain)]
+        return [partial(solve_until_plan, incumbent, matrix.plain)]
     search = Search(incumbent, warm_start, workers)
     return [partial(search.work, worker) for worker in range(search.workers)]
 

@@ -10,10 +10,11 @@ from pytest import approx
 
 from planner import solve
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
+from planner.model.needs import Rates
 from planner.search.core.subproblem import Subproblem
 from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.order_dp import Candidate, WholeOrderDP
-from planner.search.heuristics.paths import Demand
+from planner.search.heuristics.paths import Requirements
 from planner.search.heuristics.slots import Slots
 from tests.builders import changed, demand_rows, edited, one_product
 from tests.search.chains import random_chain
@@ -29,8 +30,8 @@ def instance(seed):
     rng = np.random.default_rng(seed)
     orders = rng.integers(0, (3, 2), (PERIODS, 2)) + np.array([[1, 0], [0, 0], [0, 1]])
     by_class = (orders.cumsum(axis=0) * SIZES).T.copy()
-    rates = (np.full(2, rate) for rate in (0.5, HOLDING, BACKORDER, PRICE))
-    demand = Demand(SIZES, by_class, by_class.sum(axis=0), by_class, *rates, np.zeros(PERIODS), 0.0)
+    rates = Rates(SIZES, *(np.full(2, rate) for rate in (0.5, PRICE, HOLDING, BACKORDER)), np.zeros(PERIODS), 0.0)
+    demand = Requirements(rates, by_class, by_class.sum(axis=0), by_class)
     shares = [(1.0,), (0.5, 0.5), (0.7, 0.3), (0.5, 0.3, 0.2)][seed % 4]
     setup_cost, least = rng.choice([50.0, 400.0]), rng.choice([0.0, 400.0])
     slots = [

@@ -14,7 +14,7 @@ from planner import InputError, NoPlanError, Settings, audit, replay, sample, so
 from planner.data.adjust import Scope, set_shares
 from planner.examples.generate import generate
 from planner.search.core.incumbent import Score
-from planner.search.core.stall import Stall
+from planner.search.core.stall import NoImprovement
 from tests.builders import carry_over, edited, one_product, tiny
 
 
@@ -110,16 +110,16 @@ def test_a_patient_solve_goes_on_until_it_has_a_plan():
 def test_a_search_has_stalled_once_it_has_long_gained_nothing(scores, gap, ends_at):
     case = SimpleNamespace(settings=Settings(ends_when_stalled=True))
     incumbent = SimpleNamespace(clock=SimpleNamespace(elapsed=0), matrix=SimpleNamespace(case=case))
-    stall = Stall(incumbent, 5)
+    stall = NoImprovement(incumbent, 5)
     for now in itertools.count():
         if now in scores:
             incumbent.score, incumbent.breach_is_least = Score(*scores[now]), not scores[now][0]
         incumbent.clock.elapsed = now
-        if stall.is_reached(gap):
+        if stall(gap):
             break
     assert now == ends_at
     case.settings = Settings()
-    assert not stall.is_reached(gap)
+    assert not stall(gap)
 
 
 def test_solves_can_run_side_by_side_in_threads():

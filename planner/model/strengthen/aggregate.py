@@ -32,7 +32,7 @@ def balance_needs(model: Model, case: Case) -> None:
     """
     short = model[SHORT]
     surplus, overdue = model.declare(SURPLUS, short), model.declare(OVERDUE, short)
-    may_dip = {(p, t): (0, m2) for p, t in short if (m2 := case.needs[p].may_dip[t].item())}
+    may_dip = {(p, t): (0, m2) for p, t in short if (m2 := case.needs[p].rates.may_dip[t].item())}
     dipped = model.declare(DIPPED, may_dip, bounds=may_dip)
     model.require("aggregate_dip", Owner.PRODUCT, {key: m2 <= short[key] for key, m2 in dipped.items()})
     lots = grouped(model[LOT], lambda p, _, t: (p, t))
@@ -115,8 +115,11 @@ def estimate_distribution(model: Model, case: Case) -> None:
         for (p, line, _), lot in model[LOT].items()
     ]
     for p, need in needs.items():
-        holding, late, price = (float(rate @ need.mix) for rate in (need.holding_cost, need.backorder_cost, need.price))
+        holding, late, price = (
+            float(rate @ need.rates.mix)
+            for rate in (need.rates.holding_cost, need.rates.backorder_cost, need.rates.price)
+        )
         costs += [term for t in case.periods for term in (holding * surplus[p, t], late * short[p, t])]
-        costs += [(need.dip_cost - holding - late) * model[DIPPED].get((p, t), 0) for t in case.periods]
+        costs += [(need.rates.dip_cost - holding - late) * model[DIPPED].get((p, t), 0) for t in case.periods]
         costs.append(price * short[p, case.periods[-1]])
     model.book(AGGREGATE_COST, costs)

@@ -78,7 +78,7 @@ def limit_large_orders(model: Model, case: Case) -> None:
     @cache
     def strained(product: str, shares: tuple[float, ...]) -> list[tuple[int, float, dict[str, int]]]:
         """Each such class's position and size, and how many of its orders fit in one of each larger class."""
-        need, sizes = case.needs[product], case.sizes[product]
+        need, sizes = case.needs[product], case.products[product].sizes
         return [
             (j, size, {k: orders_in(sizes[k], size) for k in need.classes[j:]})
             for j, size in enumerate(need.sizes.tolist())
@@ -114,11 +114,11 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
         owed[product, k, t].append(m2)
 
     def rows(product: str) -> Iterator[tuple[Any, Any]]:
-        sizes = case.sizes[product]
+        sizes = case.products[product].sizes
         wanted = {k: [0.0] * len(case.periods) for k in sizes}
-        for (_, k), series in data.demand[product].items():
-            wanted[k] = list(map(add, wanted[k], accumulate(series)))
-        safety, unit = sum(data.safety_stock(product, w) for w in data.warehouses), common_divisor(sizes.values())
+        for (_, k), demand in case.products[product].forecast.items():
+            wanted[k] = list(map(add, wanted[k], accumulate(demand.m2)))
+        safety, unit = sum(case.products[product].safety_stock.values()), common_divisor(sizes.values())
         last_due = max((order.period or 0 for order in data.planned_orders[product]), default=0)
         for t in case.periods:
             held = {k: [stock[product, w, k, t] for w in data.warehouses] for k in sizes}

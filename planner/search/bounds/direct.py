@@ -30,6 +30,14 @@ class Impossible(Exception):
     """No plan exists, even with breaches. Only fixed lots can cause this."""
 
 
+def solve_until_plan(incumbent: Incumbent, view: View) -> None:
+    """`solve_whole` for all the time that is left, and again for as long as the clock waits for a first plan."""
+    solve_whole(incumbent, view)
+    while incumbent.clock.waits_for_plan:
+        incumbent.clock.check()
+        solve_whole(incumbent, view)
+
+
 def solve_whole(incumbent: Incumbent, view: View, seconds: float = math.inf) -> None:
     """Look for the best plan without breaches. Failing that, breach as little as possible, then earn the most."""
     clock, matrix = incumbent.clock, incumbent.matrix

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -88,9 +89,9 @@ class BoundSchedule:
         if self._suits_branching:
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, _FIRST_WHOLE_SECONDS))
             yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened))
-        for attempt in itertools.count():
-            seconds = _FIRST_WHOLE_SECONDS * _GROWTH**attempt
-            yield BoundTask(partial(solve_whole, incumbent, self.matrix.strengthened, seconds), urgent=attempt == 0)
+        for seconds in itertools.accumulate(itertools.repeat(_GROWTH), operator.mul, initial=_FIRST_WHOLE_SECONDS):
+            run = partial(solve_whole, incumbent, self.matrix.strengthened, seconds)
+            yield BoundTask(run, urgent=seconds == _FIRST_WHOLE_SECONDS)
 
     def _lagrangian_and_lp(self, lot_sizing: LotSizingSearch, penalty: float) -> BoundTasks:
         """The linear relaxation has a turn after the folded model's first round if it is quick, or else last."""

@@ -1,14 +1,21 @@
-"""The time a solve has left."""
+"""The stopping rule of a solve. Every part of the search is handed one, and reads no other time."""
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
 
-from planner.settings import PATIENCE
+from planner.settings import PATIENCE, Settings
+
+ShouldStop = Callable[[], bool] | None
+
+ITERATION = 0.02
+"""In deterministic seconds: about a quick move on a chain of 30 products."""
 
 
 class TimeUp(Exception):
@@ -16,25 +23,37 @@ class TimeUp(Exception):
 
 
 class Clock:
-    """Runs out at the time limit, when `stop` is called, or when `poll` finds that `should_stop` says so.
+    """Runs out at the time limit, when `stop` is called, or when `should_stop` or a criterion says so.
 
     While it `waits_for_plan`, the limit keeps ahead of the time.
     """
 
-    def __init__(
-        self, seconds: float, should_stop: Callable[[], bool] | None = None, *, waits_for_plan: bool = False
-    ) -> None:
-        self._limit, self.waits_for_plan = seconds, waits_for_plan
-        self.interrupted = False
-        self._started = time.monotonic()
-        self._should_stop = should_stop
+    def __init__(self, seconds: float, should_stop: ShouldStop = None, *, waits_for_plan: bool = False) -> None:
+        self._started, self._should_stop = time.monotonic(), should_stop
+        self.first_plan_at = math.inf
+        self._begin(seconds, waits_for_plan)
+
+    def _begin(self, seconds: float, waits_for_plan: bool) -> None:
+        self._limit, self.waits_for_plan, self.interrupted = seconds, waits_for_plan, False
         self.stopped = np.zeros(1, bool)
         """An array, so that compiled code can watch it."""
+        self._criteria: list[Callable[[], bool]] = []
         self._running: dict[int, Any] = {}
+
+    def resumed(self, limit: float) -> Clock:
+        """For a further stage of the same solve, which ends `limit` seconds after the solve began."""
+        clock = copy(self)
+        clock._begin(limit, waits_for_plan=False)
+        return clock
+
+    @property
+    def wall_seconds(self) -> float:
+        """For reports alone."""
+        return time.monotonic() - self._started
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return self.wall_seconds
 
     @property
     def limit(self) -> float:
@@ -44,9 +63,6 @@ class Clock:
     def limit(self, seconds: float) -> None:
         self._limit, self.waits_for_plan = seconds, False
 
-    def note_plan(self) -> None:
-        self._limit, self.waits_for_plan = self.limit, False
-
     @property
     def left(self) -> float:
         return max(0.0, self.limit - self.elapsed)
@@ -55,11 +71,14 @@ class Clock:
     def over(self) -> bool:
         return bool(self.stopped[0]) or (not self.waits_for_plan and self.elapsed >= self._limit)
 
-    def resumed(self, limit: float) -> Clock:
-        """For a further stage of the same solve, which ends `limit` seconds after the solve began."""
-        clock = Clock(limit, self._should_stop)
-        clock._started = self._started
-        return clock
+    def note_plan(self) -> None:
+        self.limit, self.first_plan_at = self.limit, min(self.first_plan_at, self.elapsed)
+
+    def stop_when(self, criterion: Callable[[], bool]) -> None:
+        self._criteria.append(criterion)
+
+    def count(self, seconds: float) -> None:
+        """Work that takes about so long has been done. Real time needs no telling."""
 
     def stop(self) -> None:
         """End the runs of HiGHS too.
@@ -76,11 +95,16 @@ class Clock:
             raise TimeUp
 
     def poll(self) -> None:
-        """For the caller's thread, often: ask `should_stop`, and raise TimeUp if the time is over."""
+        """For the caller's thread, often: ask whether to stop, and raise TimeUp if the time is over."""
         if self._should_stop and not self.stopped[0] and self._should_stop():
             self.interrupted = True
             self.stop()
+        self._poll_criteria()
         self.check()
+
+    def _poll_criteria(self) -> None:
+        if any(criterion() for criterion in self._criteria):
+            self.stop()
 
     def run(self, highs: Any) -> None:
         """Run HiGHS where `stop` can reach it."""
@@ -90,3 +114,58 @@ class Clock:
             highs.run()
         finally:
             del self._running[id(highs)]
+
+    def limit_branching(self, highs: Any, seconds: float) -> None:
+        """Before a run of branch and bound, and after its other callbacks are in place."""
+        highs.setOptionValue("time_limit", min(seconds, self.left))
+
+
+class IterationClock(Clock):
+    """Deterministic time: it moves only as work is counted, so a solve on one thread repeats on any load.
+
+    It runs out so many iterations after the first plan. The rates of work are rough, and need only be the same each time.
+    """
+
+    def __init__(self, iterations: int, should_stop: ShouldStop = None) -> None:
+        super().__init__(iterations * ITERATION, should_stop, waits_for_plan=True)
+        self._after_first_plan, self._counted = self._limit, [0.0]  # a list, which resumed clocks share
+
+    @property
+    def elapsed(self) -> float:
+        return self._counted[0]
+
+    def note_plan(self) -> None:
+        if self.waits_for_plan:
+            self.limit = self.elapsed + self._after_first_plan
+        super().note_plan()
+
+    def count(self, seconds: float) -> None:
+        self._counted[0] += seconds
+        super()._poll_criteria()
+        if self.over:
+            self.stop()
+
+    def _poll_criteria(self) -> None:
+        """They are asked in `count`, as the caller's thread would come at no fixed point of the search."""
+
+    def run(self, highs: Any) -> None:
+        super().run(highs)
+        info, size = highs.getInfo(), highs.getNumNz()
+        pivots = max(0, info.simplex_iteration_count) + 50 * max(0, info.ipm_iteration_count)
+        self.count(5e-4 + 3e-7 * size + (0 if info.mip_node_count >= 0 else 2e-9 * size * pivots))
+
+    def limit_branching(self, highs: Any, seconds: float) -> None:
+        ends, each = self.elapsed + min(seconds, self.left), 2e-4 + 3e-7 * highs.getNumNz()
+
+        def on_callback(event: Any) -> None:
+            self.count(each)
+            if self.elapsed >= ends or self.over:
+                event.interrupt()
+
+        highs.cbMipInterrupt += on_callback
+
+
+def clock_for(settings: Settings, should_stop: ShouldStop = None) -> Clock:
+    if settings.iterations is not None:
+        return IterationClock(settings.iterations, should_stop)
+    return Clock(settings.time_limit, should_stop, waits_for_plan=settings.patient)

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.model.book import IN_STOCK, Batch, Book, Way
+from planner.model.book import IN_STOCK, Batch, Book
 from planner.model.firm_orders import DRAWN, FIRM_CUT, SERVED, SOURCE, TAKES
+from planner.plant.product import Way
 from planner.search.core.layout import read
 from planner.search.core.matrix import Floats, Ints, Matrix
 from planner.tolerances import FEASIBILITY, FIT_M2

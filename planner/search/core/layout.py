@@ -63,7 +63,7 @@ class Layout:
         alone = matrix.locate(PRODUCT_ALONE, [(line, t) for line in lines for t in periods]).reshape(-1, len(periods))
         self.alone = np.where(self.through >= 0, alone[self.line_of], -1)
         shape, hours_rows = (len(lines), len(periods)), matrix.row(limit_line_hours)
-        self.hours = np.array([data.line_hours(line, t) for line in lines for t in data.periods]).reshape(shape)
+        self.hours = np.array([line.hours for line in case.lines.values()]).reshape(shape)
         self._hours_row = np.array([hours_rows.get((line, t), -1) for line in lines for t in periods]).reshape(shape)
         self._hours_used = matrix.rows[self._hours_row.ravel()]
 

@@ -16,18 +16,16 @@ _USUAL_GAP = 0.015
 """With a wider gap there is more to find, and the wait grows with it."""
 
 
-class Stall:
-    """Ask `is_reached` often. A search that may yet mend a breach has never stalled."""
+class NoImprovement:
+    """A stopping criterion, to be asked often. A search that may yet mend a breach has never stalled."""
 
     def __init__(self, incumbent: Incumbent, seconds: float) -> None:
         self._incumbent, self._seconds, self._to_beat = incumbent, seconds, NOTHING
         self._began = self._gained = incumbent.clock.elapsed
 
-    def is_reached(self, gap: float = 0.0) -> bool:
+    def __call__(self, gap: float = 0.0) -> bool:
         incumbent = self._incumbent
         score, now = incumbent.score, incumbent.clock.elapsed
-        if not incumbent.matrix.case.settings.ends_when_stalled:
-            return False
         if score.beats(self._to_beat) or not incumbent.breach_is_least:
             self._to_beat = Score(score.breach, score.margin + _GAIN_THAT_COUNTS * abs(score.margin) + CENT)
             self._gained = now

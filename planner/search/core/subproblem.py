@@ -221,13 +221,14 @@ class Subproblem:
         highs = new_highs()
         highs.passModel(self.highs.getLp())
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        for option in {"time_limit": min(seconds, clock.left), "mip_rel_gap": 0.0, **options}.items():
+        for option in {"mip_rel_gap": 0.0, **options}.items():
             highs.setOptionValue(*option)
         if start is not None:
             highs.setSolution(len(whole), whole, start[whole].round())
         highs.cbMipInterrupt += lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound) or clock.over)
         if on_solution:
             highs.cbMipImprovingSolution += lambda event: on_solution(np.array(event.data_out.mip_solution))
+        clock.limit_branching(highs, seconds)
         clock.run(highs)
 
         info, status = highs.getInfo(), highs.getModelStatus()

@@ -66,14 +66,14 @@ def _use_less_safety_stock(matrix: Matrix, x: Floats, values: Values) -> None:
     data = matrix.case.data
     for (product, w, t), column in matrix.column[SAFETY_USED].items():
         held = sum(values[STOCK].get((product, w, k, t), 0.0) for k in data.order_classes)
-        x[column] = max(0.0, data.safety_stock(product, w) - held)
+        x[column] = max(0.0, matrix.case.products[product].safety_stock[w] - held)
 
 
 def _cut(
     case: Case, product: str, usable: float, counts: dict[str, float], firm_m2: float, spare_class: str | None
 ) -> tuple[dict[str, float], float, float]:
     """Add the spare orders that still fit. Gives the orders, their m², and the m² that were added."""
-    sizes, spare = case.sizes[product], 0.0
+    sizes, spare = case.products[product].sizes, 0.0
     used = firm_m2 + sum(sizes[k] * count for k, count in counts.items())
     if spare_class is not None and case.settings.whole_orders:
         fitting = max(0, orders_in(usable - used + ZERO, sizes[spare_class]))
@@ -109,7 +109,7 @@ def _production(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ..
             counts, used, spare = _cut(case, product, usable, counts, firm_m2, spare_class)
             added += spare
             yield "sub_lots", (*key, b + 1, m2, m2 - used if m2 - used > ZERO else 0.0)
-            yield from (("orders", (*key, b + 1, k, n, n * case.sizes[product][k])) for k, n in counts.items())
+            yield from (("orders", (*key, b + 1, k, n, n * case.products[product].sizes[k])) for k, n in counts.items())
         for w in data.warehouses:
             if (moved := min(added, values[SHIP_REMNANT][product, plant, w, t])) > 0:
                 values[SHIP_REMNANT][product, plant, w, t] -= moved
@@ -121,14 +121,16 @@ def _production(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ..
 def _opening(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
     for product, stock in case.data.opening_stock.items():
         for (w, label), m2 in stock.items():
-            key, smallest = (product, w, label), case.smallest_class[product]
+            key, smallest = (product, w, label), case.products[product].smallest_class
             counts = {k: values[OPENING_ORDERS][(*key, k)] for k in case.data.order_classes}
             counts, used, spare = _cut(
                 case, product, m2, counts, values[FIRM_CUT][product, w, IN_STOCK, label], smallest
             )
             _keep_as_orders(values, (product, w), smallest, case.periods, spare)
             yield "opening_stock", (*key, m2, m2 - used if m2 - used > ZERO else 0.0)
-            yield from (("opening_orders", (*key, k, n, n * case.sizes[product][k])) for k, n in counts.items())
+            yield from (
+                ("opening_orders", (*key, k, n, n * case.products[product].sizes[k])) for k, n in counts.items()
+            )
 
 
 def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
@@ -168,7 +170,7 @@ def _flows(case: Case, values: Values) -> dict[str, list[tuple[Any, ...]]]:
     """The `FLOW_TABLES`. A sale is shipped along each lane of its route."""
     periods, shipped = case.data.periods, values[SHIP]
     for (product, w, at, k, t), m2 in values[SELL].items():
-        for origin, destination in pairwise(case.outbound[product, at, k][w].stops):
+        for origin, destination in pairwise(case.products[product].forecast[at, k].routes[w].stops):
             shipped[product, origin, destination, k, t] += m2
     return {
         table: [(*key[:-1], periods[key[-1]], amount) for key, amount in values[variable].items() if amount > FIT_M2]

@@ -70,11 +70,11 @@ def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
     for row, routing in zip(yields, routings, strict=True):
         row[: len(routing.shares)] = np.multiply(routing.shares, case.usable(name))
     plants = [case.data.lines[routing.line].plant for routing in routings]
-    holds = np.array([[bool(case.inbound[name, plant, k]) for k in needs.classes] for plant in plants])
+    holds = np.array([[bool(case.products[name].inbound[plant, k]) for k in needs.classes] for plant in plants])
     period = np.array([t for _, t in places], np.int64)
     wanted = (np.array(by_class, order="C"), in_all, needs.forecast.allowed_backlog)
     orders = np.array(sorted(from_lots, reverse=True), float).reshape(-1, 4)
-    return Cover(needs.sizes, *wanted, remnant, period, yields, holds, needs.may_dip, orders)
+    return Cover(needs.sizes, *wanted, remnant, period, yields, holds, needs.rates.may_dip, orders)
 
 
 @compiled

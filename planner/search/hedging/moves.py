@@ -20,7 +20,6 @@ from planner.search.heuristics.improve import Improver, Kind
 from planner.search.heuristics.moves import Moves
 from planner.search.heuristics.product import ProductPlanner
 from planner.search.heuristics.setups import SetupPlanner
-from planner.simulate.market import making_cost
 
 _REPLAN_SHARE, _TRADE_SHARE, _INSERT_SHARE, _PERTURB_SHARE = 0.4, 0.15, 0.15, 0.2
 """The weight in time that each kind of move keeps when it gains nothing."""
@@ -45,7 +44,11 @@ class _HedgedSetups(SetupPlanner):
         if not routing.beta_spread or len(routing.shares) == 1:
             return super().remnant_cost(routing, needs)
         remnant = _MEAN_REMNANT * needs.sizes[0] * len(routing.shares)
-        return float(remnant * making_cost(data, routing) / data.first_quality[routing.product])
+        return float(
+            remnant
+            * self.matrix.case.products[routing.product].making_cost(routing.line)
+            / data.first_quality[routing.product]
+        )
 
 
 class HedgingMoves(Moves):

@@ -18,7 +18,7 @@ from planner.search.core.clock import Clock
 from planner.search.core.incumbent import orders_fit
 from planner.search.core.layout import Layout
 from planner.search.core.matrix import Floats, Matrix, Random
-from planner.search.core.stall import BRIEFLY, FOR_HEDGED_SETUPS, Stall
+from planner.search.core.stall import BRIEFLY, FOR_HEDGED_SETUPS, NoImprovement
 from planner.search.core.vector import to_plan
 from planner.search.core.warm_start import to_vector
 from planner.search.hedging.cover import safety_m2
@@ -116,22 +116,14 @@ class _Stage:
         reporter.incumbent = self.incumbent
         improver = HedgingImprover(HedgingMoves(self.incumbent, self.layout), new_setups, self._followed)
         workers = useful_workers(self.case, self.case.settings.workers or cores())
-        generators = [np.random.default_rng([worker, new_setups]) for worker in range(workers)]
+        generators = [np.random.default_rng([worker, new_setups, self.case.settings.seed]) for worker in range(workers)]
         for work in (self._first_pass, self._improve):
             if not self.clock.over:
                 self._charge_for_late_orders()
                 tasks: list[Task] = [partial(work, improver, rng) for rng in generators]
-                stall = (
-                    Stall(self.incumbent, FOR_HEDGED_SETUPS if new_setups else BRIEFLY)
-                    if work == self._improve
-                    else None
-                )
-                run_threads(self.clock, workers, tasks.copy, partial(self._watch, reporter, stall))
-
-    def _watch(self, reporter: Reporter, stall: Stall | None) -> None:
-        reporter.report()
-        if stall and stall.is_reached():
-            self.clock.stop()
+                if work == self._improve and self.case.settings.ends_when_stalled:
+                    self.clock.stop_when(NoImprovement(self.incumbent, FOR_HEDGED_SETUPS if new_setups else BRIEFLY))
+                run_threads(self.clock, workers, tasks.copy, reporter.report)
 
     def _first_pass(self, improver: HedgingImprover, rng: Random) -> None:
         while improver.has_agenda:
@@ -169,19 +161,19 @@ class _HedgeReporter(Reporter):
     def __init__(self, incumbent: SampledIncumbent, layout: Layout, paper: Plan, on_progress: OnProgress | None):
         super().__init__(incumbent, on_progress)
         self._layout, self._paper = layout, paper
-        self.next_plan = (1 + _FIRST_REPORT) * incumbent.clock.elapsed
+        self.next_plan = (1 + _FIRST_REPORT) * incumbent.clock.wall_seconds
         self._told = Progress(0.0, paper.margin, paper.bound, paper.gap)
 
     def plan(self) -> Plan:
         x, paper = self.incumbent.solution, self._paper
         if self.last and self.last[0] is x:
-            return replace(self.last[1], seconds=self.incumbent.clock.elapsed)
+            return replace(self.last[1], seconds=self.incumbent.clock.wall_seconds)
         plan = replace(to_plan(self.incumbent.matrix, x), safety_m2=safety_m2(self._layout, x), bound=paper.bound)
         proved = paper.breaches_proved and bool(plan.breaches)
-        self.last = x, require_audit(replace(plan, seconds=self.incumbent.clock.elapsed, breaches_proved=proved))
+        self.last = x, require_audit(replace(plan, seconds=self.incumbent.clock.wall_seconds, breaches_proved=proved))
         return self.last[1]
 
     def progress(self, plan: Plan | None) -> Progress:
         if plan is not None:
             self._told = Progress(plan.seconds, plan.margin, plan.bound, plan.gap, None, expected(plan).margin)
-        return replace(self._told, seconds=self.incumbent.clock.elapsed, plan=plan)
+        return replace(self._told, seconds=self.incumbent.clock.wall_seconds, plan=plan)

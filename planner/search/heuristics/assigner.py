@@ -42,7 +42,7 @@ class OrderAssigner:
         self._counts = np.array(counts, np.intp).reshape(len(slot), len(needs.classes))
 
         plants = [case.data.lines[line].plant for _, line, _ in slots]
-        holds = [[bool(case.inbound[book.product, plant, k]) for k in needs.classes] for plant in plants]
+        holds = [[bool(case.products[book.product].inbound[plant, k]) for k in needs.classes] for plant in plants]
         self._supply = Supply(
             np.array(slot, np.int64),
             np.array(warehouse, np.int64),
@@ -51,20 +51,11 @@ class OrderAssigner:
             np.array([t for _, t in places], np.int64),
             np.array(holds, bool).reshape(len(slots), len(needs.classes)),
         )
-        self._holding = holding = float(needs.holding_cost @ needs.mix)
-        periods_left = (len(case.periods) - self._supply.period).astype(float)
-        self._to_end = holding * case.data.first_quality[book.product] * periods_left
-        self._forecast = Forecast(
-            sizes=needs.sizes.astype(float),
-            **needs.forecast._asdict(),
-            safety=needs.safety,
-            may_dip=needs.may_dip,
-            dip_cost=needs.dip_cost,
-            late_cost=needs.backorder_cost + holding,
-            price=needs.price,
-            mix=needs.mix,
-            penalty=float(penalty),
-        )
+        holding = float(needs.rates.holding_cost @ needs.rates.mix)
+        self._unsold = case.products[book.product].unsold_cost(holding)
+        self._to_end = case.data.first_quality[book.product] * self._unsold[self._supply.period]
+        rates = needs.rates._replace(backorder_cost=needs.rates.backorder_cost + holding)
+        self._forecast = Forecast(rates, needs.forecast, needs.safety, float(penalty))
         self._orders = self._priced(needs, len(case.periods), penalty)
 
     def _priced(self, needs: Needs, periods: int, penalty: float) -> FirmOrders:
@@ -84,7 +75,7 @@ class OrderAssigner:
                 place, made = book.origins[origin]
                 freight = way.freight - (nearest if made == IN_STOCK else needs.freight[place])
                 late = late_cost * (way.served - batch.due) + penalty * book.breach(batch, way.served)
-                cost[orders, origin] = freight + late - self._holding * (periods - way.served) - price[orders]
+                cost[orders, origin] = freight + late - self._unsold[way.served] - price[orders]
                 waits_in[orders, origin] = needs.warehouses.index(way.warehouse)
         origins = [*(source.origin for source in book.sources), NOWHERE]
         by_date = np.lexsort((-m2, np.array([not order.promised for order in book.orders]), due)).astype(np.int64)
@@ -99,14 +90,21 @@ class OrderAssigner:
         lots = x[self.lots]
         room = np.where(on, lots, -1.0)
         return Choices(
-            self._forecast.price.mean() + nothing, nothing, lots, room, room, on, on, np.full(len(on), -1, np.int64)
+            self._forecast.rates.price.mean() + nothing,
+            nothing,
+            lots,
+            room,
+            room,
+            on,
+            on,
+            np.full(len(on), -1, np.int64),
         )
 
     def assign(
         self, x: Floats, choices: Choices, kicks: int, afresh: bool, rng: Random, keep_setups: bool = False
     ) -> bool:
         """Search on from the setups and the cut in x, and write the best found into it. False if there is none."""
-        classes, slots = len(self._forecast.sizes), len(self.lots)
+        classes, slots = len(self._forecast.rates.sizes), len(self.lots)
         room = (np.zeros(classes + 1), np.zeros(classes), np.zeros(slots), np.zeros(slots, bool))
         problem = Problem(self._supply, self._orders, self._forecast, choices, *room, self._supply.slot.copy())
         sources, counts = self._firm.sources(x).astype(np.int64), read(x, self._counts).round()

@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.needs import Rates, Wants
 from planner.search.core.lots import OFF
 from planner.search.core.matrix import Floats, Mask
 from planner.search.heuristics.choices import Choices, repair_lots
+from planner.search.heuristics.period_cost import shortage_cost
 from planner.simulate.compiled import as_int, bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import FIT_M2, ZERO
@@ -58,19 +60,11 @@ class FirmOrders(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """As in `Wants` and `Needs`. A m² that waits costs `late_cost` a period, and one that is never sold its price."""
+    """`safety` is by warehouse, and `penalty` is for a m² of breach."""
 
-    sizes: Floats
-    tied: Floats
-    pooled: Floats
-    allowed_backlog: Floats
-    tied_backlog: Floats
+    rates: Rates
+    wants: Wants
     safety: Floats
-    may_dip: Floats
-    dip_cost: float
-    late_cost: Floats
-    price: Floats
-    mix: Floats
     penalty: float
 
 
@@ -111,7 +105,7 @@ class Problem(NamedTuple):
 
 
 def empty_assignment(problem: Problem) -> Assignment:
-    (warehouses, classes, periods), orders = problem.forecast.tied.shape, len(problem.firm.m2)
+    (warehouses, classes, periods), orders = problem.forecast.wants.tied.shape, len(problem.firm.m2)
     sources, slots = len(problem.supply.slot), len(problem.supply.period)
     shapes = [(orders,), (sources,), (sources, classes), (slots,), (slots,), (slots,)]
     shapes += [(classes, periods), (warehouses, classes), (warehouses, periods), (1,), (1,)]
@@ -150,7 +144,7 @@ def place(problem: Problem, assignment: Assignment, order: int, target: int) -> 
 @bare
 def add(problem: Problem, assignment: Assignment, source: int, k: int, count: float) -> None:
     """So many more forecast orders of a class, or fewer."""
-    supply, m2 = problem.supply, count * problem.forecast.sizes[k]
+    supply, m2 = problem.supply, count * problem.forecast.rates.sizes[k]
     assignment.counts[source, k] += count
     assignment.load[source] += m2 if k else 0.0
     if supply.slot[source] < 0:
@@ -170,7 +164,7 @@ def smallest_orders(problem: Problem, assignment: Assignment, slot: int) -> floa
 @bare
 def refit(problem: Problem, assignment: Assignment, source: int) -> bool:
     """Size the source's lot, and fill it or the row of stock with the smallest orders. False if others overflow."""
-    supply, choices, small = problem.supply, problem.choices, problem.forecast.sizes[0]
+    supply, choices, small = problem.supply, problem.choices, problem.forecast.rates.sizes[0]
     if source == NOWHERE:
         return True
     i, size, load, relaxed = supply.slot[source], supply.size, assignment.load, assignment.relaxed[0] != EXACT
@@ -224,9 +218,8 @@ def cost_of(problem: Problem, assignment: Assignment, periods: int) -> float:
     The warehouses are followed as in `Wants.after`, and shortages priced as in `WholeOrderDP`. That pools
     the backlog allowed, so the breach is at least what each warehouse by itself lacks, less the new tile.
     """
-    sizes, tied, pooled, allowed, tied_allowed, safety, may_dip, dip_cost, late_cost, price, mix, penalty = (
-        problem.forecast
-    )
+    rates, (tied, pooled, allowed, tied_allowed), safety, penalty = problem.forecast
+    sizes = rates.sizes
     short, so_far, repaired = problem.short, problem.so_far, problem.repaired
     for i in range(len(repaired)):
         repaired[i] = assignment.lots[i]
@@ -238,7 +231,7 @@ def cost_of(problem: Problem, assignment: Assignment, periods: int) -> float:
             return np.inf
 
     for t in range(periods):
-        unsafe = drawn = above_safety = breach = may_wait = mean_cost = breach_apart = new_spare = unsafe_apart = 0.0
+        unsafe = drawn = above_safety = breach_apart = new_spare = unsafe_apart = 0.0
         for k in range(len(sizes)):
             so_far[k] = assignment.made[k, t] + (so_far[k] if t else 0.0)
             lack = spare = overdue = 0.0
@@ -253,9 +246,6 @@ def cost_of(problem: Problem, assignment: Assignment, periods: int) -> float:
             missing = lack + max(pooled[k, t] - spare, 0.0) - so_far[k]
             short[k] = late = max(missing, 0.0)
             drawn, unsafe = drawn + min(pooled[k, t], spare), unsafe + missing - late
-            breach, may_wait = breach + max(late - allowed[k, t], 0.0), may_wait + max(allowed[k, t] - late, 0.0)
-            rate = late_cost[k] + (price[k] if t == periods - 1 else 0.0)
-            cost, mean_cost = cost + late * rate, mean_cost + mix[k] * rate
         for w in range(len(safety)):
             above = at_best = -max(safety[w] - assignment.held[w, t], 0.0)
             for k in range(len(sizes)):
@@ -264,8 +254,7 @@ def cost_of(problem: Problem, assignment: Assignment, periods: int) -> float:
             unsafe_apart += max(-at_best, 0.0)
             unsafe, above_safety = unsafe + max(-above, 0.0), above_safety + max(above, 0.0)
         short[-1] = unsafe = max(unsafe + max(drawn - above_safety, 0.0), 0.0)
-        dipped = min(unsafe, may_dip[t]) if t < periods - 1 else 0.0
-        breach += max(unsafe - dipped - may_wait, 0.0)
+        paid, breach, dipped = shortage_cost(rates, allowed, t, t == periods - 1, short, unsafe)
         breach = max(breach, breach_apart + max(unsafe_apart - new_spare - dipped, 0.0))
-        cost += dipped * dip_cost + (unsafe - dipped) * mean_cost + penalty * max(breach - ZERO, 0.0)
+        cost += paid + penalty * max(breach - ZERO, 0.0)
     return cost

@@ -10,11 +10,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import random
 
+from planner.model.needs import Rates, Wants
 from planner.search.core import lots as compiled_lots
 from planner.search.core.lots import OFF, copy_into
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics import assignment as assignments
 from planner.search.heuristics import choices as slot_choices
+from planner.search.heuristics import period_cost
 from planner.search.heuristics.assignment import (
     EXACT,
     NOWHERE,
@@ -132,7 +134,7 @@ def _insert(
 @bare
 def _recreate(problem: Problem, assignment: Assignment, trial: Assignment, spare: Floats, promises_first: bool) -> None:
     """Period by period: the firm orders, what the forecast lacks from the largest class down, and safety stock."""
-    firm, sizes, turn, none = problem.firm, problem.forecast.sizes, 0, as_int(-1)
+    firm, sizes, turn, none = problem.firm, problem.forecast.rates.sizes, 0, as_int(-1)
     for order in firm.by_date:
         if promises_first and _is_broken(problem, assignment, order):
             _insert(problem, assignment, trial, spare, firm.due[order], order, none, np.float64(0))
@@ -159,7 +161,7 @@ def _is_broken(problem: Problem, assignment: Assignment, order: int) -> bool:
 @bare
 def _move(problem: Problem, assignment: Assignment, source: int, target: int) -> float:
     """One firm order, or forecast orders of one class but the smallest, chosen at random. Gives their m²."""
-    supply, firm, sizes = problem.supply, problem.firm, problem.forecast.sizes
+    supply, firm, sizes = problem.supply, problem.firm, problem.forecast.rates.sizes
     chosen, seen = 0, 0
     for k in range(1, len(sizes)):
         held = target == NOWHERE or supply.slot[target] < 0 or supply.holds[supply.slot[target], k]
@@ -202,7 +204,7 @@ def _change(problem: Problem, assignment: Assignment, source: int, target: int) 
         while moved > 0 and random() < _SWAP:
             moved -= _move(problem, assignment, target, source)
         if i != j and 2 * random() < 1:
-            smallest = np.floor(moved / problem.forecast.sizes[0] + random())
+            smallest = np.floor(moved / problem.forecast.rates.sizes[0] + random())
         elif i == j and i >= 0 and 4 * random() < 1:
             i, smallest = -1, 1.0 if 2 * random() < 1 else -1.0
     if smallest and i >= 0:
@@ -302,7 +304,7 @@ def _load(problem: Problem, assignment: Assignment, sources: Ints, counts: Float
     return low, high
 
 
-@compiled_with(compiled_lots, assignments, slot_choices)
+@compiled_with(compiled_lots, assignments, slot_choices, period_cost)
 def _search(
     problem: Problem,
     assignment: Assignment,
@@ -363,8 +365,8 @@ def best_assignment(
     """
     assignment, trial = empty_assignment(problem), empty_assignment(problem)
     assignment.lots[on > 0] = 0.0
-    costs = problem.choices.cost_per_m2 if len(on) else problem.forecast.price
-    unit = float(problem.forecast.sizes[0] * max(np.median(costs), ZERO))
+    costs = problem.choices.cost_per_m2 if len(on) else problem.forecast.rates.price
+    unit = float(problem.forecast.rates.sizes[0] * max(np.median(costs), ZERO))
     seed = int(rng.integers(np.iinfo(np.int32).max))
     return assignment if _search(problem, assignment, trial, sources, counts, kicks, bool(afresh), unit, seed) else None
 
@@ -372,9 +374,10 @@ def best_assignment(
 def compile_now() -> None:
     """Cut a lot for one order. That takes seconds the first time after an installation, and is then kept on disk."""
     one, table, first, no = np.ones(1), np.ones((1, 1)), np.zeros(1, np.int64), np.zeros(1, bool)
+    cube = np.ones((1, 1, 1))
     supply = Supply(first, first, one, np.arange(2, dtype=np.int64), first, table > 0)
     firm = FirmOrders(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
-    forecast = Forecast(one, table[None].copy(), table, table, table[None].copy(), one, one, 0.0, one, one, one, 1.0)
+    forecast = Forecast(Rates(one, one, one, one, one, one, 0.0), Wants(cube, table, table, cube), one, 1.0)
     choices = Choices(one, one, one, one, one, no, no, first - 1)
     problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy())
     best_assignment(problem, one, first, table, 0, True, np.random.default_rng(0))

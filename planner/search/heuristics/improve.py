@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from planner.search.core.clock import ITERATION
 from planner.search.core.layout import GROUP_SLOTS, Group
 from planner.search.core.matrix import Ints, Random
 from planner.search.heuristics.lot_sizing import LotSizingSearch
@@ -151,8 +152,15 @@ class Improver:
         return bool(self._agenda)
 
     def step(self, rng: Random) -> None:
+        """One move. It counts as an iteration, or as several if it does the work of as many."""
+        clock = self.incumbent.clock
+        clock.check()
+        started = clock.elapsed
+        self._move(rng)
+        clock.count(max(0.0, started + ITERATION - clock.elapsed))
+
+    def _move(self, rng: Random) -> None:
         incumbent, components = self.incumbent, self.layout.components
-        incumbent.clock.check()
         breaching = self.moves.breaching(incumbent.solution) if not incumbent.breach_is_least else ()
         mending = len(breaching) > 0 and rng.random() < self._aim(len(breaching))
         with incumbent.lock:

@@ -14,14 +14,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from planner.model.needs import Rates
 from planner.search.core.matrix import Floats, Ints, Random
 from planner.search.heuristics.packing import holdbacks, new_beam, pack
 from planner.search.heuristics.paths import (
     NONE,
     REMEMBERED,
-    Demand,
     Edges,
     Packer,
+    Requirements,
     cheapest_paths,
     cheapest_through,
     price_periods,
@@ -83,10 +84,10 @@ class _Edge(NamedTuple):
 class WholeOrderDP:
     """`slots` are in time order."""
 
-    def __init__(self, demand: Demand, slots: Sequence[Candidate], cut: Fit) -> None:
-        self.demand, self.slots, self.cut, self.sizes = demand, slots, cut, demand.sizes
+    def __init__(self, needed: Requirements, slots: Sequence[Candidate], cut: Fit) -> None:
+        self.needed, self.slots, self.cut, self.sizes = needed, slots, cut, needed.rates.sizes
         self._kinds = list(dict.fromkeys((slot.shares, slot.least, slot.holds) for slot in slots))
-        self._stages = _stages(slots, len(demand.in_all))
+        self._stages = _stages(slots, len(needed.in_all))
 
     def solve(self, known: Mapping[int, Floats], lots_to_try: int, rng: Random) -> list[PackedLot] | None:
         """`known` is an earlier solution, m² by class for each slot it used; its lots are always tried again."""
@@ -99,7 +100,7 @@ class WholeOrderDP:
         if self.cut == "whole" and used:
             paths.append(self._cut_greedily(used, paths[0]))
         reached = np.vstack(paths)
-        wanted = need_levels(self.demand.by_class, self.demand.in_all, self.demand.may_dip)
+        wanted = need_levels(self.needed.by_class, self.needed.in_all, self.needed.rates.may_dip)
         if self.cut != "any":
             wanted = with_levels_between(wanted, self.sizes[-1], rng)
         floors = np.vstack([np.zeros(len(self.sizes)), reached, wanted[:, :-1]])
@@ -122,7 +123,7 @@ class WholeOrderDP:
 
         On full lines no other path may be open. What a class falls short goes to the next smaller that has the need.
         """
-        sizes, needed = self.sizes.tolist(), self.demand.by_class[:, -1].tolist()
+        sizes, needed = self.sizes.tolist(), self.needed.by_class[:, -1].tolist()
         made, reached, before = [0.0] * len(sizes), [], 0.0
         for i, targets in zip(slots, wanted.tolist(), strict=True):
             slot, m2, before, short = self.slots[i], sum(targets) - before, sum(targets), 0.0
@@ -148,7 +149,7 @@ class WholeOrderDP:
         return Edges(tail, head, slot, period, kind[slot], fixed, cost + remnant, remnant, least, room)
 
     def _period_costs(self, m2: Floats) -> Floats:
-        price_periods(self.demand, m2, costs := np.empty((len(self.demand.in_all), len(m2))))
+        price_periods(self.needed, m2, np.empty(len(self.sizes)), costs := np.empty((len(self.needed.in_all), len(m2))))
         return costs
 
     def _promising(self, edges: Edges, points: Floats, how_many: int) -> set[tuple[int, int, int]]:
@@ -273,5 +274,5 @@ def _random_words(count: int) -> Ints:
 def compile_now() -> None:
     """Compile the loops, or load them from the disk, by solving the smallest problem."""
     one, slot = np.ones(1), Candidate(0, 0, (1.0,), (True,), 0.0, 0.0, 0.0, 0.0, 1.0, -1.0, False, True)
-    demand = Demand(one, np.ones((1, 1)), one, np.ones((1, 1)), one, one, one, one, one, 0.0)
-    WholeOrderDP(demand, [slot], "whole").solve({}, 1, np.random.default_rng(0))
+    needed = Requirements(Rates(one, one, one, one, one, one, 0.0), np.ones((1, 1)), one, np.ones((1, 1)))
+    WholeOrderDP(needed, [slot], "whole").solve({}, 1, np.random.default_rng(0))

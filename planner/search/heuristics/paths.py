@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.needs import Rates
 from planner.search.core.matrix import Floats, Mask
-from planner.search.heuristics import packing
+from planner.search.heuristics import packing, period_cost
 from planner.search.heuristics.packing import smallest_lot
+from planner.search.heuristics.period_cost import shortage_cost
 from planner.simulate.compiled import bare, compiled, compiled_with
 from planner.simulate.kernel import Ints
 from planner.tolerances import FEASIBILITY, FIT_M2, ROUND_OFF
@@ -27,23 +29,13 @@ _BREACH_COST = 1e7
 """For a m²: above any cost of avoiding it, and small enough to keep the cents of the other costs in a float."""
 
 
-class Demand(NamedTuple):
-    """What one product's lots are for. Classes ascend in size, and m² are totals so far, by class and period.
+class Requirements(NamedTuple):
+    """The m² that lots must give by each period: `by_class`, and `in_all` with the safety stock."""
 
-    `in_all` is over all classes, safety stock included. Costs are for a m² of each class. In each period, the m² that
-    `may_dip` into the safety stock pay `dip_cost` each.
-    """
-
-    sizes: Floats
+    rates: Rates
     by_class: Floats
     in_all: Floats
     allowed_backlog: Floats
-    mix: Floats
-    holding_cost: Floats
-    backorder_cost: Floats
-    price: Floats
-    may_dip: Floats
-    dip_cost: float
 
 
 class Edges(NamedTuple):
@@ -82,27 +74,21 @@ class Packer(NamedTuple):
     lots: Floats
 
 
-@compiled
-def price_periods(demand: Demand, m2: Floats, costs: Floats) -> None:
+@compiled_with(period_cost, is_bare=True)
+def price_periods(needed: Requirements, m2: Floats, late: Floats, costs: Floats) -> None:
     """For states in m² by class: write the cost of holding, backlog and breach, by period and state."""
-    periods, classes = len(costs), len(demand.sizes)
-    for t in range(periods):
-        lost = 1.0 if t == periods - 1 else 0.0
+    rates, by_class, in_all, allowed_backlog = needed
+    for t in range(len(costs)):
         for state in range(len(m2)):
-            cost, breach, unused, unsafe, unsafe_cost = 0.0, 0.0, 0.0, demand.in_all[t], 0.0
-            for k in range(classes):
-                spare = m2[state, k] - demand.by_class[k, t]
-                late, late_cost = max(-spare, 0.0), demand.backorder_cost[k] + lost * demand.price[k]
-                cost += max(spare, 0.0) * demand.holding_cost[k] + late * late_cost
-                breach += max(late - demand.allowed_backlog[k, t], 0.0)
-                unused += max(demand.allowed_backlog[k, t] - late, 0.0)
-                unsafe -= m2[state, k] + late
-                unsafe_cost += demand.mix[k] * late_cost
-            dipped = min(max(unsafe, 0.0), demand.may_dip[t])
-            unsafe = max(unsafe, 0.0) - dipped
-            breach += max(unsafe - unused, 0.0)
-            cost += dipped * demand.dip_cost + unsafe * unsafe_cost
-            costs[t, state] = cost + _BREACH_COST * max(breach - FEASIBILITY, 0.0)
+            holding, below_safety = 0.0, in_all[t]
+            for k in range(len(late)):
+                late[k] = max(by_class[k, t] - m2[state, k], 0.0)
+                holding += max(m2[state, k] - by_class[k, t], 0.0) * rates.holding_cost[k]
+                below_safety -= m2[state, k] + late[k]
+            cost, breach, _ = shortage_cost(
+                rates, allowed_backlog, t, t == len(costs) - 1, late, max(below_safety, 0.0)
+            )
+            costs[t, state] = holding + cost + _BREACH_COST * max(breach - FEASIBILITY, 0.0)
 
 
 @bare

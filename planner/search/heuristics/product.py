@@ -18,7 +18,7 @@ from planner.search.core.working import WorkingSolution
 from planner.search.heuristics.dive import dive
 from planner.search.heuristics.flows import Flows
 from planner.search.heuristics.order_dp import Candidate, Fit, PackedLot, WholeOrderDP
-from planner.search.heuristics.paths import Demand
+from planner.search.heuristics.paths import Requirements
 from planner.search.heuristics.product_columns import ProductColumns
 from planner.search.heuristics.slots import Slots
 from planner.tolerances import FEASIBILITY, FIT_M2
@@ -76,7 +76,7 @@ class ProductPlanner:
         self._own = ProductColumns(self.layout, product, needs)
         self.columns = self._own.all
         self._usable = self.case.usable(name)
-        self._price = float(needs.price @ needs.mix)
+        self._price = float(needs.rates.price @ needs.rates.mix)
         in_use: Mask = (needs.demand[:, -1] > 0) | self._own.holds.any(axis=0)
         self._classes: Mask = in_use if in_use.any() else np.ones(len(in_use), bool)
         """Those that the dynamic program counts. It tops lots up with its smallest, so they must hold that one."""
@@ -328,18 +328,10 @@ class ProductPlanner:
         on = np.flatnonzero(own.on(x)[slots]).tolist()
         known = {i: (x[own.orders(slots[i])].sum(axis=0) * needs.sizes)[counted] for i in on}
         by_class, in_all = needs.wants.after(opening, needs.safety[:, None])
-        demand = Demand(
-            *(
-                needs.sizes[counted].astype(float),
-                np.ascontiguousarray(by_class[counted]),
-                in_all,
-                needs.wants.allowed_backlog[counted],
-            ),
-            *(needs.mix[counted], needs.holding_cost[counted], needs.backorder_cost[counted], needs.price[counted]),
-            *(needs.may_dip, needs.dip_cost),
-        )
+        rates, allowed = needs.rates.of_classes(counted), needs.wants.allowed_backlog[counted]
+        needed = Requirements(rates, np.ascontiguousarray(by_class[counted]), in_all, allowed)
         cut: Fit = "any" if not settings.whole_orders else "whole" if settings.lot_remnants else "exact"
-        lots = WholeOrderDP(demand, candidates, cut).solve(known, lots_to_try, rng)
+        lots = WholeOrderDP(needed, candidates, cut).solve(known, lots_to_try, rng)
         if lots is None:
             return None
         to_all_classes = np.eye(len(counted))[counted]

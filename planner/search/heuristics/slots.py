@@ -56,7 +56,8 @@ class Slots:
             return []
         layout, matrix, case, data = self.layout, self.matrix, self.matrix.case, self.matrix.case.data
         product, found = layout.routings[places[0][0]].product, []
-        usable, first_quality, holding = case.usable(product), data.first_quality[product], float(needs.holding_cost[0])
+        usable, first_quality = case.usable(product), data.first_quality[product]
+        remnant_cost = case.products[product].unsold_cost(float(needs.rates.holding_cost[0])).tolist()
         rooms = usable * (self._rooms_as_set_up(working, places) if kept else self._rooms(working, places))
         fixed = matrix.lower[layout.lot[tuple(np.array(places).T)]]
         for (r, t), (after_setup, if_carried, if_passed), material_cost, held, fixed_m2 in zip(
@@ -71,8 +72,8 @@ class Slots:
                     shares=case.shares((product, routing.line, t)),
                     holds=tuple(held),
                     cost_per_m2=(routing.cost_per_m2 + material_cost + freight) / usable,
-                    remnant_cost_per_m2=holding * (len(data.periods) - t),
-                    setup_cost=routing.setup_cost,
+                    remnant_cost_per_m2=remnant_cost[t],
+                    setup_cost=case.lines[routing.line].product_setup(product).cost,
                     least=max(routing.min_lot_m2, fixed_m2) * usable,
                     room=after_setup,
                     room_if_carried=if_carried,
@@ -130,7 +131,7 @@ class Slots:
         room = min(hours * routing.m2_per_hour, self.matrix.upper[layout.lot[place]]) * case.usable(routing.product)
         if room <= max(candidate.room, 0):
             return candidate
-        family_cost = setup.cost - routing.setup_cost if candidate.room < 0 else 0.0
+        family_cost = setup.cost - candidate.setup_cost if candidate.room < 0 else 0.0
         return candidate._replace(
             room=room,
             cost_per_m2=candidate.cost_per_m2 + push * rng.random() * (1 - max(candidate.room, 0) / room),

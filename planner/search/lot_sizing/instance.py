@@ -147,11 +147,11 @@ def is_exact(shortage: Shortage) -> bool:
 
 class _Grid:
     def __init__(self, shortage: Shortage, resolution: int) -> None:
-        case, product = shortage.case, shortage.product
+        case, product = shortage.case, shortage.product.name
         self.shortage, top = shortage, max(float(shortage.need.max()), 0.0)
         wanted = max(_LEAST_STATES, _STATES_A_PERIOD * len(case.periods))
         whole = case.settings.whole_orders and product not in case.books
-        unit = common_divisor(case.sizes[product].values()) if whole else 0.0
+        unit = common_divisor(case.products[product].sizes.values()) if whole else 0.0
         least_lots = [routing.min_lot_m2 * case.usable(product) for routing in case.data.routings_of[product]]
         large_lots = [self._holding_all(routing) / _BEYOND_TOP for routing in case.data.routings_of[product]]
         reach = max(*least_lots, *large_lots, top, 1.0)
@@ -209,14 +209,14 @@ def _products(case: Case, grids: Sequence[_Grid]) -> Products:
         large[0],
         large[1],
         large[2],
-        _starts([len(case.data.routings_of[each.shortage.product]) for each in grids]),
+        _starts([len(each.shortage.product.routings) for each in grids]),
         float(grids[0].shortage.penalty),
     )
 
 
 def _routings(case: Case, grids: Sequence[_Grid], names: Names) -> Routings:
     data, routings, shape = case.data, names.routings, (len(names.routings), len(case.periods))
-    position = {each.shortage.product: p for p, each in enumerate(grids)}
+    position = {each.shortage.product.name: p for p, each in enumerate(grids)}
     family = {key: f for f, key in enumerate(names.families)}
     by_routing = [grids[position[routing.product]].lot_sizes(routing) for routing in routings]
     large = np.zeros((LARGE_KINDS, sum(len(sizes.size) for sizes in by_routing)))
@@ -230,18 +230,18 @@ def _routings(case: Case, grids: Sequence[_Grid], names: Names) -> Routings:
     fixed, most = np.array([case.slots.get(slot, (0.0, -1.0)) for slot in slots]).T.reshape(2, *shape)
     usable = np.array([case.usable(routing.product) for routing in routings])
 
-    def each(name: str) -> Floats:
-        return np.array([getattr(routing, name) for routing in routings], float)
-
+    setups = [case.lines[routing.line].product_setup(routing.product) for routing in routings]
+    hours = np.array([case.lines[routing.line].firing_hours(routing.product, 1.0) for routing in routings])
+    least = np.array([routing.min_lot_m2 for routing in routings], float)
     return Routings(
         np.array([position[routing.product] for routing in routings], np.intp),
         np.array([names.lines.index(routing.line) for routing in routings], np.intp),
         np.array([family[data.family[routing.product], routing.line] for routing in routings], np.intp),
-        each("setup_cost"),
-        each("setup_hours"),
-        1 / (each("m2_per_hour") * usable),
+        np.array([setup.cost for setup in setups], float),
+        np.array([setup.hours for setup in setups], float),
+        hours / usable,
         np.zeros(shape),
-        np.maximum(fixed, each("min_lot_m2")[:, None]) * usable[:, None],
+        np.maximum(fixed, least[:, None]) * usable[:, None],
         np.ascontiguousarray(most * usable[:, None]),
         np.ascontiguousarray(fixed > 0),
         np.array([slot in case.carriable for slot in slots], bool).reshape(shape),
@@ -254,22 +254,17 @@ def _routings(case: Case, grids: Sequence[_Grid], names: Names) -> Routings:
 
 
 def _lines(case: Case, names: Names) -> Lines:
-    data = case.data
-    lines, setups = [data.lines[name] for name in names.lines], [data.family_setup(*key) for key in names.families]
-    family = {key: f for f, key in enumerate(names.families)}
-    hours = [data.line_hours(name, period) for name in names.lines for period in data.periods]
-    opening = [
-        family.get((line.opening_family or "", name), -1) if line.keeps_setup else -1
-        for name, line in zip(names.lines, lines, strict=True)
-    ]
+    lines, position = [case.lines[name] for name in names.lines], {key: f for f, key in enumerate(names.families)}
+    setups = [case.lines[line].family_setup(family) for family, line in names.families]
+    opening = [position.get((line.opening.family or "", line.name), -1) if line.keeps_setup else -1 for line in lines]
     return Lines(
-        np.array(hours, float).reshape(-1, len(data.periods)),
+        np.array([line.hours for line in lines], float).reshape(-1, len(case.periods)),
         np.array([line.keeps_setup for line in lines], bool),
         np.array(opening, np.intp),
         np.array([line.run_periods_left for line in lines], np.intp),
         _starts([sum(line == name for _, line in names.families) for name in names.lines]),
-        np.array([setup.setup_cost for setup in setups], float),
-        np.array([setup.setup_hours for setup in setups], float),
-        np.array([setup.min_run_periods for setup in setups], np.intp),
+        np.array([setup.cost for setup in setups], float),
+        np.array([setup.hours for setup in setups], float),
+        np.array([case.lines[line].min_run_periods(family) for family, line in names.families], np.intp),
         case.settings.runnable,
     )

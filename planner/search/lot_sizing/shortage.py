@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.case import Case
 from planner.model.patterns import best_fill, common_divisor
-from planner.plant.routes import Route
+from planner.plant.product import Demand
 from planner.search.core.matrix import Floats
 from planner.search.lot_sizing.lot_sizes import filled
 from planner.tolerances import FIT_M2, ZERO
@@ -23,19 +23,6 @@ LARGE_KINDS = 4
 """The sizes from which orders are followed apart, as only the larger sub-lots hold them."""
 _CLASSES_ROUNDED = 3
 """The largest classes whose forecast is rounded to whole orders. Each doubles the work, and a small one adds little."""
-
-
-class _Want(NamedTuple):
-    """A forecast for one place and class, or a firm order. `due` and `allowed` backlog are totals by period."""
-
-    size: float
-    order_class: str | None
-    due: Floats
-    allowed: Floats
-    price: float
-    backorder_cost: float
-    routes: Mapping[str, Route]
-    reached: bool
 
 
 class _Rounding(NamedTuple):
@@ -60,25 +47,19 @@ class Large(NamedTuple):
 class Shortage:
     """`penalty` is paid for a m² of breach in each period."""
 
-    def __init__(self, case: Case, product: str, penalty: float) -> None:
-        self.case, self.product, self.penalty = case, product, penalty
-        data, self.needs = case.data, case.needs[product]
-        self.holding = min(data.holding_cost(product, w, k) for w in data.warehouses for k in data.order_classes)
-        self._stock = data.opening_stock[product]
+    def __init__(self, case: Case, name: str, penalty: float) -> None:
+        self.case, self.product, self.penalty, self.needs = case, case.products[name], penalty, case.needs[name]
+        product, self._stock = self.product, case.data.opening_stock[name]
+        self.holding = min(product.holding_cost.values())
         self._fills = {row: self._fill(row, m2) for row, m2 in self._stock.items()}
-        self._inbound = {plant: self._cheapest_lanes(plant) for plant in case.plants[product]}
-        self.potentials = {plant: _relative(lanes, data.warehouses) for plant, lanes in self._inbound.items()}
-        self._dearest = {w: max((u[w] for u in self.potentials.values()), default=0.0) for w in data.warehouses}
-
-        self._all = list(self._wants())
-        self._rates = np.array([[self.holding + want.backorder_cost] * len(case.periods) for want in self._all])
-        self._rates = self._rates.reshape(-1, len(case.periods))
-        self._rates[:, -1] += [_net_price(want, self._dearest) for want in self._all]
-        self._due, self._allowed = (
-            np.array([getattr(want, name) for want in self._all]).reshape(self._rates.shape)
-            for name in ("due", "allowed")
-        )
-        self._reached = np.array([want.reached for want in self._all], bool)
+        self._inbound = {plant: self._cheapest_lanes(plant) for plant in product.plants}
+        self.potentials = {plant: _relative(lanes, case.data.warehouses) for plant, lanes in self._inbound.items()}
+        self._dearest = {w: max((u[w] for u in self.potentials.values()), default=0.0) for w in case.data.warehouses}
+        self._all, self._due, self._allowed = product.demand, product.due, product.allowed_backlog
+        self._rates = np.outer([self.holding + each.backorder_cost for each in self._all], np.ones(len(case.periods)))
+        self._rates[:, -1] += [_net_price(each, self._dearest) for each in self._all]
+        self._reached = np.array([bool(each.freight) for each in self._all], bool)
+        self._forecast = self._reached & np.array([each.order is None for each in self._all], bool)
         self.surplus: Floats = sum(self._fills.values()) - self._due[self._reached].sum(axis=0)
         """With the output added, the most that is in stock at the end of each period."""
         roundings = (self._by_class(), self._in_all()) if case.settings.whole_orders else ()
@@ -87,33 +68,16 @@ class Shortage:
         """The output by each period at which nothing is short."""
         self.large = self._large()
 
-    def _wants(self) -> Iterator[_Want]:
-        case, data, product = self.case, self.case.data, self.product
-        reached = {
-            (w, k) for plant in self._inbound for k in data.order_classes for w in case.inbound[product, plant, k]
-        }
-        for (at, k), series in data.demand[product].items():
-            m2, share, routes = np.array(series), data.backorder_limit(at, k), case.outbound[product, at, k]
-            due = m2.cumsum()
-            allowed = due if share == math.inf else np.minimum(share * m2, due)
-            terms = data.price(product, at, k) or (0.0, 0.0)
-            yield _Want(case.sizes[product][k], k, due, allowed, *terms, routes, any((w, k) in reached for w in routes))
-        for order in data.planned_orders[product]:
-            due, k = np.where(np.array(case.periods) >= order.period, order.m2, 0.0), order.order_class
-            routes, terms = case.outbound[product, order.location, k], (order.price_per_m2, order.backorder_cost_per_m2)
-            allowed = due * (not order.promised)
-            yield _Want(order.m2, None, due, allowed, *terms, routes, any((w, k) in reached for w in routes))
-
     def _fill(self, row: tuple[str, str], m2: float) -> float:
         if not self.case.settings.whole_orders:
             return m2
-        book = self.case.books.get(self.product)
+        book = self.case.books.get(self.product.name)
         return book.stock_fills[row] if book else best_fill(tuple(self.needs.sizes.tolist()), m2)
 
     def _cheapest_lanes(self, plant: str) -> dict[str, float]:
         lanes: dict[str, float] = {}
         for k in self.case.data.order_classes:
-            for w, cost in self.case.inbound[self.product, plant, k].items():
+            for w, cost in self.product.inbound[plant, k].items():
                 lanes[w] = min(cost, lanes.get(w, math.inf))
         return lanes
 
@@ -124,14 +88,16 @@ class Shortage:
     def mean_route_cost(self) -> float:
         """The part of a m²'s freight that a shortage is credited with."""
         m2 = self._due[:, -1] * self._reached
-        return float(m2 @ [want.price - _net_price(want, self._dearest) for want in self._all] / max(m2.sum(), ZERO))
+        return float(
+            m2 @ [demand.price - _net_price(demand, self._dearest) for demand in self._all] / max(m2.sum(), ZERO)
+        )
 
     def earnings(self, potentials: Mapping[str, float]) -> float:
         """With all demand met, before the cost of any lot. `potentials` are a mean of those of the plants."""
-        data, opening = self.case.data, sum(self._stock.values())
-        sales = sum(float(want.due[-1]) * _net_price(want, potentials) for want in self._all)
+        opening = sum(self._stock.values())
+        sales = float(self._due[:, -1] @ [_net_price(demand, potentials) for demand in self._all])
         moved = sum(potentials[w] * m2 for (w, _), m2 in self._fills.items())
-        moved -= sum(u * data.safety_stock(self.product, w) for w, u in potentials.items())
+        moved -= sum(u * self.product.safety_stock[w] for w, u in potentials.items())
         held = self.holding * float((opening - self._due.sum(axis=0)).sum())
         stranded = ~self._reached
         lost = (
@@ -149,12 +115,11 @@ class Shortage:
 
         Only the part `leeway` of a limit on backlog is counted on. Below 1, the costs are no longer the least.
         """
-        data, periods = self.case.data, len(self.need)
-        dips = (data.shortfall_cost(self.product, w) for w in self.needs.guarded)
+        periods, dips = len(self.need), map(self.product.shortfall_cost, self.needs.guarded)
         dip = min((cost for cost in dips if cost is not None), default=0.0)
         rates = np.vstack([self._rates[self._reached], np.full(periods, dip)]).clip(max=self.penalty)
         allowed = np.where(self._allowed < self._due, leeway * self._allowed, self._allowed)
-        rooms = np.vstack([allowed[self._reached], self.needs.may_dip])
+        rooms = np.vstack([allowed[self._reached], self.needs.rates.may_dip])
         order = rates.argsort(axis=0)
         rates, rooms = np.take_along_axis(rates, order, 0), np.take_along_axis(rooms, order, 0)
         corners, paid = (np.vstack([np.zeros(periods), each.cumsum(axis=0)]).T for each in (rooms, rates * rooms))
@@ -178,9 +143,9 @@ class Shortage:
         """Each class's forecast in whole orders. Any set of classes may go without their last."""
         need, parts = -self.surplus, []
         for k in self.needs.classes[-_CLASSES_ROUNDED:]:
-            of_class = self._reached & np.array([want.order_class == k for want in self._all], bool)
+            of_class = self._forecast & np.array([demand.order_class == k for demand in self._all], bool)
             due, allowed = self._due[of_class].sum(axis=0), self._allowed[of_class].sum(axis=0)
-            if (part := _last_order(due, self.case.sizes[self.product][k], allowed)).any():
+            if (part := _last_order(due, self.product.sizes[k], allowed)).any():
                 need = need + part[1] - part[0]
                 parts.append(part)
         sets = (each for count in range(len(parts)) for each in itertools.combinations(parts, count + 1))
@@ -188,13 +153,14 @@ class Shortage:
 
     def _in_all(self) -> _Rounding:
         """The forecast and the safety stock in the sizes' common unit, once no firm order's tile can be that stock."""
-        forecast = self._reached & np.array([want.order_class is not None for want in self._all], bool)
         unit, safety = common_divisor(self.needs.sizes.tolist()), self.needs.safety.sum()
-        if not (unit and safety and self.product in self.case.books):
+        if not (unit and safety and self.product.name in self.case.books):
             return _Rounding(-self.surplus, [])
-        last_due = max(order.period or 0 for order in self.case.data.planned_orders[self.product])
+        last_due = max(order.period or 0 for order in self.case.data.planned_orders[self.product.name])
         applies = np.array(self.case.periods) >= last_due
-        part = applies * _last_order(self._due[forecast].sum(axis=0) + safety, unit, np.full(len(applies), np.inf))
+        part = applies * _last_order(
+            self._due[self._forecast].sum(axis=0) + safety, unit, np.full(len(applies), np.inf)
+        )
         return _Rounding(applies * safety - self.surplus + part[1] - part[0], [part])
 
     def _large(self) -> list[Large]:
@@ -202,8 +168,8 @@ class Shortage:
         case, needs = self.case, self.needs
         if not case.settings.whole_orders:
             return []
-        splits = {routing.shares for routing in case.data.routings_of[self.product]}
-        book, last = case.books.get(self.product), len(needs.sizes) - 1
+        splits = {routing.shares for routing in self.product.routings}
+        book, last = case.books.get(self.product.name), len(needs.sizes) - 1
         outsize = [order.m2 for order in book.orders if book.is_large(order)] if book else []
         classes = [
             j for j in range(last, 0, -1) if j >= min(2, last) or any(needs.strains(j, shares) for shares in splits)
@@ -212,10 +178,10 @@ class Shortage:
         return [found for size in thresholds if (found := self._from(size))][:LARGE_KINDS]
 
     def _from(self, least_size: float) -> Large | None:
-        chosen = [n for n, want in enumerate(self._all) if want.reached and want.size >= least_size]
+        chosen = [n for n, demand in enumerate(self._all) if demand.freight and demand.order_m2 >= least_size]
         if not chosen:
             return None
-        sizes, places = tuple(sorted({self._all[n].size for n in chosen})), list(self.case.data.warehouses)
+        sizes, places = tuple(sorted({self._all[n].order_m2 for n in chosen})), list(self.case.data.warehouses)
         lack = np.zeros((len(places) + 1, self._due.shape[1]))  # by warehouse, and last what several can serve
         for n in chosen:
             routes = self._all[n].routes
@@ -240,6 +206,6 @@ def _relative(lanes: Mapping[str, float], warehouses: Mapping[str, float]) -> di
     return {w: lanes.get(w, least) - least for w in warehouses}
 
 
-def _net_price(want: _Want, potentials: Mapping[str, float]) -> float:
-    cost = min((route.cost_per_m2 + potentials[w] for w, route in want.routes.items()), default=math.inf)
-    return max(0.0, want.price - cost)
+def _net_price(demand: Demand, potentials: Mapping[str, float]) -> float:
+    cost = min((route.cost_per_m2 + potentials[w] for w, route in demand.routes.items()), default=math.inf)
+    return max(0.0, demand.price - cost)

@@ -31,6 +31,8 @@ _FIRST_TEMPERATURE = 0.25
 """The first temperature of a run, in setups."""
 _SMALL_BREACH, _USUAL_REGRET = 2.0, 0.03
 """In m²; and the part of its cost that a large product may pay for sharing the lines with no breach at all."""
+_SECONDS_A_SLOT = 8e-6
+"""About what the single-item dynamic program takes, for a clock that counts work."""
 _FAMILY_SHARE = 0.1
 """About the part of a family's setup that falls to one lot."""
 
@@ -64,15 +66,15 @@ class LotSizingSolver:
 
         self.solution, self.cost = empty_solution(self.instance), math.inf
         self._annealing = annealing_of(self.solution, np.argsort([-shortage.need[-1] for shortage in shortages]))
-        at_stake = [(s.needs.price + s.needs.backorder_cost) @ s.needs.demand[:, -1] for s in shortages]
+        at_stake = [(s.needs.rates.price + s.needs.rates.backorder_cost) @ s.needs.demand[:, -1] for s in shortages]
         unit = max(self.setup_cost, _LEAST_PRICE_UNIT * float(np.mean(at_stake)) / len(case.periods))
         self.prices = SubgradientAscent(partial(self._priced, self._relaxed, LIKELY), no_prices(self.instance), unit)
         """On the relaxed fold, as those that suit the plans' estimate of remnants give a far looser bound."""
 
     def _costs(self, gross: Floats, freight: Sequence[float]) -> Floats:
         """Of a usable m², with its freight, and its holding to the end. What is sold is credited for the rest."""
-        holding = np.array([shortage.holding for shortage in self._shortages])[self.instance.routings.product]
-        after = np.array(freight)[:, None] + np.outer(holding, np.arange(gross.shape[1], 0, -1))
+        unsold = np.array([shortage.product.unsold_cost(shortage.holding) for shortage in self._shortages])
+        after = np.array(freight)[:, None] + unsold[self.instance.routings.product]
         return np.asarray(gross / self.usable[:, None] + after / self.case.settings.counted_share)
 
     def construct(self) -> bool:
@@ -157,6 +159,8 @@ class LotSizingSolver:
         found = kernel.run(
             task, of, multipliers, self._annealing, item, runs, work, temperature, seed, self.clock.stopped
         )
+        solved = work if task == kernel.ANNEAL else len(self._shortages) * (10 if task == EVERY else 1)
+        self.clock.count(_SECONDS_A_SLOT * solved * of.routings.cost.size / len(self._shortages))
         self.clock.check()
         return found
 
