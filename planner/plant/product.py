@@ -40,7 +40,7 @@ class Demand(NamedTuple):
 
 
 class Way(NamedTuple):
-    """Tile of the period `made` arrives in the first warehouse of the `route` at once, for `inbound_cost` a m²."""
+    """Tile `arrives` in the first warehouse of the `route`, for `inbound_cost` a m², and is sold in period `served`."""
 
     route: Route
     inbound_cost: float

@@ -26,7 +26,7 @@ _STOP_SECONDS = 0.25
 """How long a stopped solve waits for its threads. HiGHS calls no interrupt callback during presolve or a sub-MIP, which
 can take seconds; a thread that is in one ends at the next callback, after the plan has been handed back."""
 _PLAN_SECONDS, _UPDATE_SECONDS = 0.4, 0.5
-"""The least time between two plans on offer, and between progress updates with no new plan. A page redraws about this often."""
+"""The least time between two plans on offer, and between updates with no new plan. A page redraws about this often."""
 _SEARCH_PER_REPORT = 15
 """Making and auditing a plan holds the GIL, so the search gets this many times as long before the next."""
 

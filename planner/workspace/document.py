@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from planner.data.problems import InputError
 from planner.inputs.draft import Draft
@@ -27,7 +27,7 @@ def to_document(scenario: Scenario) -> bytes:
     document = {
         "format": FORMAT,
         "data": [draft.to_json() for draft in drafts],
-        "settings": asdict(scenario.settings),
+        "settings": scenario.settings.stored(),
         "plans": plans,
     }
     return json.dumps(document, separators=(",", ":")).encode()

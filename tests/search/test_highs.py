@@ -39,7 +39,7 @@ def test_a_stopped_solve_does_not_wait_for_a_run_that_is_deaf(monkeypatch):
         release.wait(120)
         deaf.clear()
 
-    monkeypatch.setattr("planner.search.solve.solve_whole", work)
+    monkeypatch.setattr("planner.search.solve.solve_until_plan", work)
     assert solve(tiny(), method="direct", start=plan, should_stop=deaf.is_set).margin == approx(10_850)
     assert deaf.is_set()
     release.set()

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from planner import InputError, NoPlanError, Settings, audit, replay, sample, solve
+from planner import InputError, NoPlanError, audit, replay, sample, solve
 from planner.data.adjust import Scope, set_shares
 from planner.examples.generate import generate
 from planner.search.core.incumbent import Score
@@ -108,8 +108,7 @@ def test_a_patient_solve_goes_on_until_it_has_a_plan():
     ],
 )
 def test_a_search_has_stalled_once_it_has_long_gained_nothing(scores, gap, ends_at):
-    case = SimpleNamespace(settings=Settings(ends_when_stalled=True))
-    incumbent = SimpleNamespace(clock=SimpleNamespace(elapsed=0), matrix=SimpleNamespace(case=case))
+    incumbent = SimpleNamespace(clock=SimpleNamespace(elapsed=0))
     stall = NoImprovement(incumbent, 5)
     for now in itertools.count():
         if now in scores:
@@ -118,8 +117,6 @@ def test_a_search_has_stalled_once_it_has_long_gained_nothing(scores, gap, ends_
         if stall(gap):
             break
     assert now == ends_at
-    case.settings = Settings()
-    assert not stall(gap)
 
 
 def test_solves_can_run_side_by_side_in_threads():

@@ -123,7 +123,7 @@ class Clock:
 class IterationClock(Clock):
     """Deterministic time: it moves only as work is counted, so a solve on one thread repeats on any load.
 
-    It runs out so many iterations after the first plan. The rates of work are rough, and need only be the same each time.
+    It runs out so many iterations after the first plan. The rates at which work is counted are rough.
     """
 
     def __init__(self, iterations: int, should_stop: ShouldStop = None) -> None:
