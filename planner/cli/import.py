@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> Exit:
     draft = options.answered(found)
     if present:
         workspace = Workspace(Scenario(present), args.onto.name)
-        replacement = Replacement(workspace, draft, args.onto.name, found.outcome.tables, whole=found.is_whole)
+        replacement = Replacement(workspace, draft, args.onto.name, found.result.tables, whole=found.is_whole)
         draft, changes = replacement.outcome(replacement.usual)
         kept = [f"Kept: {each.label.removeprefix('Keep ')}." for each in replacement.choices if each.usual]
         for line in (*kept, *(f"Not kept: {loss}" for loss in replacement.losses), *(each.message for each in changes)):

@@ -111,12 +111,12 @@ def answered(found: Import, how: str = "") -> Draft:
         f"{flag(each.name)}: {each.fault}"
         if each.answer
         else f"{TOPICS[each.name].label} is not in the files; give it {how}as {flag(each.name)}."
-        for each in found.outcome.questions
+        for each in found.result.questions
         if each.fault
     ]
     if faults:
         raise InputError(Problem("error", fault) for fault in faults)
-    return found.outcome.draft
+    return found.result.draft
 
 
 def print_problems(draft: Draft) -> Exit:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from planner.data.master import MasterData
 from planner.data.problems import InputError
-from planner.data.routings import gathered
+from planner.data.routings import collapsed_routings
 from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 
 Shares = tuple[float, ...]
@@ -279,5 +279,5 @@ def _change_order_sizes(data: MasterData, change: Callable[[float], float], scop
 def _replace(data: MasterData, **tables: pd.DataFrame) -> MasterData:
     """`routings` is a changed `routing_table`."""
     if "routings" in tables:
-        tables["routings"] = gathered(data.tables, tables["routings"])
+        tables["routings"] = collapsed_routings(data.tables, tables["routings"])
     return MasterData({**data.tables, **tables})

@@ -17,7 +17,7 @@ from planner.data.calendar import Calendar
 from planner.data.cells import cells_of
 from planner.data.orders import Order, Series, fill_in, net_of
 from planner.data.read_only import ReadOnlyTables, read_only
-from planner.data.routings import spelt_out
+from planner.data.routings import expanded_routings
 from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Tables, beta_columns
 from planner.data.stock import Held, StockRow, first_quality_held
 
@@ -232,7 +232,7 @@ class MasterData:
     @property
     def routing_table(self) -> pd.DataFrame:
         """The table routings with a row for each product and line, whatever it gives for a family or for all."""
-        return spelt_out(self.tables)
+        return expanded_routings(self.tables)
 
     @_answer
     def routings(self) -> Mapping[tuple[str, str], Routing]:

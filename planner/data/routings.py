@@ -33,7 +33,7 @@ def governing_rows(tables: Tables) -> dict[tuple[str, str], int]:
     return {key: rank[-1] for key, rank in best.items()}
 
 
-def spelt_out(tables: Tables) -> pd.DataFrame:
+def expanded_routings(tables: Tables) -> pd.DataFrame:
     """The table routings, with a row for each product and line."""
     routings = tables["routings"]
     if routings["product"].isin(tables["products"]["product"]).all() and not (routings["line"] == ALL).any():
@@ -43,13 +43,13 @@ def spelt_out(tables: Tables) -> pd.DataFrame:
     return routings.iloc[list(rows.values())].reset_index(drop=True).assign(product=keys["product"], line=keys["line"])
 
 
-def gathered(tables: Tables, changed: pd.DataFrame) -> pd.DataFrame:
-    """The table routings with the changes that were made to `spelt_out` of it, and no more rows than it takes.
+def collapsed_routings(tables: Tables, changed: pd.DataFrame) -> pd.DataFrame:
+    """The table routings with the changes that were made to `expanded_routings` of it, and no more rows than it takes.
 
     A row for many changes if all that it holds for change alike. Otherwise each that changes gets a row of its own.
     """
     routings, keys = tables["routings"], ["product", "line"]
-    before = spelt_out(tables)
+    before = expanded_routings(tables)
     if before[keys].equals(routings[keys]):
         return changed
     terms = list(changed.columns.union(routings.columns, sort=False).drop(keys))

@@ -13,13 +13,13 @@ from planner.data.adjust import Scope, Shares, normalised
 from planner.data.master import MasterData
 
 
-class SubLot(NamedTuple):
+class TypicalSubLot(NamedTuple):
     m2: float
     orders: dict[str, int]
     remnant_m2: float
 
 
-class Spread(NamedTuple):
+class SizeRange(NamedTuple):
     mean: float
     least: float
     most: float
@@ -32,7 +32,7 @@ class TypicalLot:
     shares: Shares
     shares_differ: bool
     first_quality: float
-    order_sizes: Mapping[str, Spread]
+    order_sizes: Mapping[str, SizeRange]
 
     @property
     def largest_class(self) -> str:
@@ -44,17 +44,17 @@ class TypicalLot:
         size = 2.5 * self.order_sizes[self.largest_class].mean / (self.first_quality or 1)
         return math.ceil(round(size, 1 - math.floor(math.log10(size))))
 
-    def split(self, lot_m2: float) -> list[SubLot]:
+    def split(self, lot_m2: float) -> list[TypicalSubLot]:
         return [self.cut(lot_m2 * self.first_quality * share) for share in self.shares]
 
-    def cut(self, m2: float) -> SubLot:
+    def cut(self, m2: float) -> TypicalSubLot:
         """The largest orders first. A plan is free to cut otherwise, to suit the demand."""
         orders, left = {}, m2
         for name, size in sorted(self.order_sizes.items(), key=lambda item: -item[1].mean):
             if count := math.floor(left / size.mean + 1e-9):
                 orders[name] = count
                 left = max(0.0, left - count * size.mean)
-        return SubLot(m2, orders, left)
+        return TypicalSubLot(m2, orders, left)
 
     def largest_orders(self, lot_m2: float) -> tuple[int, int]:
         """How many orders of the largest class the lot holds: as it splits, and if it were all one tone."""
@@ -73,7 +73,7 @@ def typical_lot(data: MasterData, scope: Scope) -> TypicalLot | None:
         shares=normalised([fmean(column) for column in zip_longest(*splits, fillvalue=0.0)]),
         shares_differ=len({normalised(shares) for shares in splits}) > 1,
         first_quality=fmean(data.first_quality[product] for product in products),
-        order_sizes={name: Spread(fmean(each), min(each), max(each)) for name, each in sizes.items()},
+        order_sizes={name: SizeRange(fmean(each), min(each), max(each)) for name, each in sizes.items()},
     )
 
 

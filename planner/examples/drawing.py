@@ -12,7 +12,7 @@ from planner.data.schema import BETA_PREFIX, SCHEMA
 from planner.inputs.draft import from_tables
 
 
-def named(prefix: str, count: int) -> list[str]:
+def numbered_names(prefix: str, count: int) -> list[str]:
     return [f"{prefix} {number:0{len(str(count))}}" for number in range(1, count + 1)]
 
 
@@ -21,7 +21,7 @@ class Drawing:
 
     def __init__(self, lines: int, periods: int, seed: int) -> None:
         self.random = np.random.default_rng(seed)
-        self.periods, self.lines = named("Week", periods), named("Line", lines)
+        self.periods, self.lines = numbered_names("Week", periods), numbered_names("Line", lines)
         self.rows: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self.rows["periods"] = [(period,) for period in self.periods]
 

@@ -9,7 +9,7 @@ from planner.data.master import MasterData
 from planner.data.orders import nearest_class
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
-from planner.examples.drawing import named
+from planner.examples.drawing import numbered_names
 from planner.examples.shapes import LEAST_LOAD, SHAPES
 from planner.examples.tile_chain import TileChain, Traits
 from planner.inputs.draft import Draft
@@ -72,8 +72,8 @@ def with_orders(data: MasterData, count: int, seed: int = 0) -> MasterData:
     left = np.array([m2 for *_, m2 in cells])
     nearness = np.exp([-_BOOK_DECAY * t / len(data.periods) for *_, t, _ in cells])
     weights = nearness * left / sizes
-    customers, rows = named("Customer", 1 + count // 8), []
-    for number in named("Order", count):
+    customers, rows = numbered_names("Customer", 1 + count // 8), []
+    for number in numbered_names("Order", count):
         cell = int(np.searchsorted(ends := weights.cumsum(), random.random() * ends[-1]))
         product, place, order_class, t, forecast_m2 = cells[cell]
         is_huge = random.random() < _HUGE_SHARE

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.data.schema import ALL
-from planner.examples.drawing import Drawing, named
+from planner.examples.drawing import Drawing, numbered_names
 
 Counts = NDArray[np.int64]
 
@@ -41,7 +41,7 @@ class _Problem(Drawing):
 
     def deal(self, count: int) -> dict[str, list[str]]:
         """So many items, each for one line."""
-        items = named("Item", count)
+        items = numbered_names("Item", count)
         return {line: items[first :: len(self.lines)] for first, line in enumerate(self.lines)}
 
 
@@ -110,7 +110,7 @@ def machines(products: int, lines: int, periods: int, seed: int, load: float) ->
     random, hours, part_change, family_change = problem.random, 105, 3, 7
     problem.rows["lines"] = [(line, _PLANT, hours) for line in problem.lines]
     problem.rows["family_setups"] = [(ALL, ALL, family_change, family_change, 1)]
-    parts, families = named("Part", products), named("Family", math.ceil(products / 2.5))
+    parts, families = numbered_names("Part", products), numbered_names("Family", math.ceil(products / 2.5))
     family_of = np.sort(random.choice(len(families), products, p=random.dirichlet(np.full(len(families), 3))))
 
     work = random.lognormal(0, 0.8, (products, 1)) * random.uniform(0.6, 1.4, (products, periods))

@@ -13,19 +13,19 @@ from planner.data.master import Routing
 HOURS = 168.0
 
 
-class Order(NamedTuple):
+class DrawnOrder(NamedTuple):
     period: int
     m2: float
     warehouse: str
 
 
-class Product(NamedTuple):
+class DrawnProduct(NamedTuple):
     """`routing.m2_per_hour` is relative to the line's speed."""
 
     routing: Routing
     family: str
     first_quality: float
-    orders: Sequence[Order]
+    orders: Sequence[DrawnOrder]
 
     @property
     def volume(self) -> float:
@@ -33,13 +33,13 @@ class Product(NamedTuple):
 
 
 @dataclass
-class Lot:
-    """`cuts` holds the orders of each sub-lot."""
+class PlainLot:
+    """`sub_lots` holds the orders of each sub-lot."""
 
-    product: Product
+    product: DrawnProduct
     period: int
     gross_m2: float
-    cuts: list[list[Order]]
+    sub_lots: list[list[DrawnOrder]]
 
 
 class Rotation:
@@ -50,11 +50,11 @@ class Rotation:
     The heaviest products are made in every period. The families in `short_runs` may run for a single period.
     """
 
-    def __init__(self, products: Sequence[Product], family_hours: Mapping[str, float], periods: int, load: float):
+    def __init__(self, products: Sequence[DrawnProduct], family_hours: Mapping[str, float], periods: int, load: float):
         products = sorted(products, key=lambda product: product.family)
         cycle = min(3, math.ceil(len(products) / 4), periods)
-        self.lots: list[Lot] = []
-        self.left_over: dict[str, list[Order]] = defaultdict(list)
+        self.lots: list[PlainLot] = []
+        self.left_over: dict[str, list[DrawnOrder]] = defaultdict(list)
         turns: dict[str, set[int]] = defaultdict(set)
 
         total = sum(product.volume for product in products)
@@ -79,7 +79,7 @@ class Rotation:
             self._shrink(lot, max(0.0, HOURS - setups[lot.period]) * self.speed / work[lot.period])
         self.lots = [lot for lot in self.lots if lot.gross_m2]
 
-    def _make(self, product: Product, turns: range) -> None:
+    def _make(self, product: DrawnProduct, turns: range) -> None:
         shares = product.routing.shares
         self.left_over[product.routing.product] += [order for order in product.orders if order.period < turns.start]
         waiting = sorted(order for order in product.orders if order.period >= turns.start)
@@ -87,34 +87,34 @@ class Rotation:
             due = [order for order in waiting if order.period < period + turns.step]
             if not due:
                 continue
-            cuts: list[list[Order]] = [[] for _ in shares]
+            sub_lots: list[list[DrawnOrder]] = [[] for _ in shares]
             used = [0.0] * len(shares)
             for order in sorted(due, key=lambda order: -order.m2):
                 _, best = min(((m2 + order.m2) / shares[b], b) for b, m2 in enumerate(used))
-                cuts[best].append(order)
+                sub_lots[best].append(order)
                 used[best] += order.m2
             needed = max(m2 / share for m2, share in zip(used, shares, strict=True)) / product.first_quality
-            lot = Lot(product, period, max(math.ceil(needed), product.routing.min_lot_m2), cuts)
+            lot = PlainLot(product, period, max(math.ceil(needed), product.routing.min_lot_m2), sub_lots)
             waiting = [order for order in waiting[len(due) :] if not _place(order, lot)]
             self.lots.append(lot)
 
-    def _shrink(self, lot: Lot, factor: float) -> None:
+    def _shrink(self, lot: PlainLot, factor: float) -> None:
         if factor >= 1:
             return
-        orders = sorted(order for cut in lot.cuts for order in cut)
+        orders = sorted(order for sub_lot in lot.sub_lots for order in sub_lot)
         lot.gross_m2 = math.floor(lot.gross_m2 * factor)
         if lot.gross_m2 < lot.product.routing.min_lot_m2:
             lot.gross_m2 = 0
-        lot.cuts = [[] for _ in lot.cuts]
+        lot.sub_lots = [[] for _ in lot.sub_lots]
         by_size = sorted(orders, key=lambda order: -order.m2)
         self.left_over[lot.product.routing.product] += [order for order in by_size if not _place(order, lot)]
 
 
-def _place(order: Order, lot: Lot) -> bool:
+def _place(order: DrawnOrder, lot: PlainLot) -> bool:
     """Put the order in the first sub-lot with room for it, if there is one."""
-    for cut, share in zip(lot.cuts, lot.product.routing.shares, strict=True):
-        if sum(other.m2 for other in cut) + order.m2 <= share * lot.product.first_quality * lot.gross_m2:
-            cut.append(order)
+    for sub_lot, share in zip(lot.sub_lots, lot.product.routing.shares, strict=True):
+        if sum(other.m2 for other in sub_lot) + order.m2 <= share * lot.product.first_quality * lot.gross_m2:
+            sub_lot.append(order)
             return True
     return False
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from planner.data.master import Routing
 from planner.data.schema import ALL
-from planner.examples.drawing import Drawing, named
-from planner.examples.rotation import HOURS, Lot, Order, Product, Rotation
+from planner.examples.drawing import Drawing, numbered_names
+from planner.examples.rotation import HOURS, DrawnOrder, DrawnProduct, PlainLot, Rotation
 
 _CLASSES = {
     "repair": (12.96, 1.25),
@@ -67,16 +67,16 @@ class TileChain(Drawing):
     ) -> None:
         super().__init__(lines, periods, seed)
         self.traits = traits
-        self.plants = named("Plant", min(lines, 2 + lines // 12))
-        self.warehouses = named("Warehouse", min(traits.most_warehouses, 2 if products < 100 else 3))
-        self.centres = named("Centre", len(self.warehouses) + 1)
-        self.shops = named("Shop", 4 * len(self.warehouses))
+        self.plants = numbered_names("Plant", min(lines, 2 + lines // 12))
+        self.warehouses = numbered_names("Warehouse", min(traits.most_warehouses, 2 if products < 100 else 3))
+        self.centres = numbered_names("Centre", len(self.warehouses) + 1)
+        self.shops = numbered_names("Shop", 4 * len(self.warehouses))
         self.classes = {name: terms for name, terms in _CLASSES.items() if traits.rare_classes or name not in _RARE}
         self.season = 1 + traits.season * np.sin(2 * np.pi * np.arange(periods) / _SEASON_WEEKS)
         self.sizes: dict[str, dict[str, float]] = {}
         self.recipes: dict[str, dict[str, float]] = {}
-        self.lots: list[Lot] = []
-        self.left_over: dict[str, list[Order]] = {}
+        self.lots: list[PlainLot] = []
+        self.left_over: dict[str, list[DrawnOrder]] = {}
 
         limits = (1.0, 0.5) if traits.backorder_limits else ()
         self.rows["order_classes"] = [(name, m2, *limits) for name, (m2, _) in self.classes.items()]
@@ -93,14 +93,16 @@ class TileChain(Drawing):
         self._fit_network([each[0] for each in options])
         self._fit_supply()
 
-    def _draw_products(self, count: int, boxes: bool) -> list[list[Product]]:
+    def _draw_products(self, count: int, boxes: bool) -> list[list[DrawnProduct]]:
         """Each product on each of its family's two lines, and then on its third line if it has one."""
         pairs = [self.lines[first : first + 2] for first in range(0, len(self.lines), 2)]
         pairs[-1] = self.lines[-2:]
-        families = named("Family", len(pairs) * max(1, min(self.traits.most_families, round(count**0.5 / len(pairs)))))
+        families = numbered_names(
+            "Family", len(pairs) * max(1, min(self.traits.most_families, round(count**0.5 / len(pairs))))
+        )
         typical_m2 = self.traits.median_m2 or 5000 * count**-0.32
         options = []
-        for number, name in enumerate(named("Tile", count)):
+        for number, name in enumerate(numbered_names("Tile", count)):
             position = number % len(families)
             loss, share = self.between(0.02, 0.05), self.between(0.9, 0.96)
             self.rows["products"].append((name, families[position], loss, share))
@@ -110,11 +112,13 @@ class TileChain(Drawing):
             if self.traits.third_line and (others := [line for line in self.lines if line not in lines]):
                 lines = [*lines, str(self.random.choice(others))]
             routings = [self._draw_routing(name, line) for line in lines]
-            options.append([Product(routing, families[position], (1 - loss) * share, orders) for routing in routings])
+            options.append(
+                [DrawnProduct(routing, families[position], (1 - loss) * share, orders) for routing in routings]
+            )
         return options
 
     def _draw_terms(self, product: str, boxes: bool) -> None:
-        """Order sizes, prices and recipe."""
+        """DrawnOrder sizes, prices and recipe."""
         box, price = float(self.random.choice(_BOX_M2)), self.between(13.5, 17.5)
         self.sizes[product] = {}
         for name, (m2, price_factor) in self.classes.items():
@@ -127,7 +131,7 @@ class TileChain(Drawing):
         self.recipes[product] = {name: self.between(0.9 * use, 1.1 * use) for name, (use, _) in _MATERIALS.items()}
         self.rows["recipes"] += [(product, material, units) for material, units in self.recipes[product].items()]
 
-    def _draw_orders(self, product: str, weekly_m2: float) -> list[Order]:
+    def _draw_orders(self, product: str, weekly_m2: float) -> list[DrawnOrder]:
         shops = sorted(self.random.choice(self.shops, 4, replace=False).tolist())
         markets = (
             ("retail", shops, 0.25),
@@ -147,7 +151,7 @@ class TileChain(Drawing):
                 if count:
                     place, m2 = places[row], round(int(count) * size, 2)
                     self.rows["demand"].append((product, place, order_class, self.periods[period], m2))
-                    orders += [Order(period, size, place if place in self.warehouses else source)] * int(count)
+                    orders += [DrawnOrder(period, size, place if place in self.warehouses else source)] * int(count)
         return orders
 
     def _draw_routing(self, product: str, line: str) -> Routing:
@@ -169,9 +173,9 @@ class TileChain(Drawing):
         lesser = (weights[1:] / weights.sum()).round(3).tolist()
         return (round(1 - sum(lesser), 3), *lesser)
 
-    def _share_out(self, options: list[list[Product]]) -> dict[str, list[Product]]:
+    def _share_out(self, options: list[list[DrawnProduct]]) -> dict[str, list[DrawnProduct]]:
         """Give each product, the largest first, to the less busy of its lines."""
-        homes: dict[str, list[Product]] = {line: [] for line in self.lines}
+        homes: dict[str, list[DrawnProduct]] = {line: [] for line in self.lines}
         m2 = dict.fromkeys(self.lines, 0.0)
         for both in sorted(options, key=lambda both: -both[0].volume):
             home = min(both, key=lambda option: m2[option.routing.line])
@@ -179,14 +183,16 @@ class TileChain(Drawing):
             m2[home.routing.line] += home.volume
         return homes
 
-    def _fit_line(self, line: str, able: list[Product], families: list[str], home: list[Product], load: float) -> None:
+    def _fit_line(
+        self, line: str, able: list[DrawnProduct], families: list[str], home: list[DrawnProduct], load: float
+    ) -> None:
         hours = {family: self.between(6, 9, 0) for family in families}
         speed, short_runs = 50.0, set()
         if home and not self.traits.backorder_limits:
             speed = sum(product.volume for product in home) / (load * HOURS * len(self.periods))
             speed = max(speed, 2 * max(self.traits.min_lots_m2) / HOURS)
             self.lots += [
-                Lot(p, order.period, order.m2 / p.first_quality, [[order]]) for p in home for order in p.orders
+                PlainLot(p, order.period, order.m2 / p.first_quality, [[order]]) for p in home for order in p.orders
             ]
         elif home:
             rotation = Rotation(home, hours, len(self.periods), load)
@@ -205,7 +211,7 @@ class TileChain(Drawing):
         first = min(home, key=lambda product: product.family, default=None)
         self.rows["lines"].append((line, plant, HOURS, first.routing.product if first else None))
 
-    def _stock_for_plan(self, product: Product) -> float:
+    def _stock_for_plan(self, product: DrawnProduct) -> float:
         """Opening stock for the safety stock and the orders left over, and for the first weeks. Returns its m²."""
         name, weeks = product.routing.product, len(self.periods)
         smallest, total = self.sizes[name]["retail"], 0.0
@@ -223,16 +229,16 @@ class TileChain(Drawing):
             total += main + odd
         return total
 
-    def _stock_in_old_tones(self, product: Product) -> float:
+    def _stock_in_old_tones(self, product: DrawnProduct) -> float:
         """What is left of two to six earlier lots, each in some warehouse. Returns its m²."""
         weeks = self.random.uniform(0.3, 4, self.random.integers(2, 7))
         tones = np.maximum(60, weeks * product.volume / len(self.periods)).round().tolist()
-        for label, m2 in zip(named("Tone", len(tones)), tones, strict=True):
+        for label, m2 in zip(numbered_names("Tone", len(tones)), tones, strict=True):
             warehouse = self.warehouses[self.random.integers(len(self.warehouses))]
             self.rows["opening_stock"].append((product.routing.product, warehouse, label, m2))
         return float(sum(tones))
 
-    def _fit_network(self, products: list[Product]) -> None:
+    def _fit_network(self, products: list[DrawnProduct]) -> None:
         """Opening stock, and warehouses that each hold the plain plan's peak."""
         change = np.zeros(len(self.periods))
         for lot in self.lots:

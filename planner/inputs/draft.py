@@ -13,7 +13,7 @@ from planner.data.cells import BadCell, cells_of, quoted
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
 from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
-from planner.inputs.assumed import still_assumed
+from planner.inputs.assumptions import still_assumed
 from planner.inputs.checks.chain import chain_errors
 from planner.inputs.checks.dates import date_errors, date_notes
 from planner.inputs.checks.fixed_lots import fixed_lot_errors

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from planner.data.cells import cell_text, cells_of, name_key, number_text, quoted
-from planner.data.problems import InputError
+from planner.data.problems import InputError, Problem
 from planner.data.schema import ALL, BETA_PREFIX, SCHEMA, Table, beta_columns
 from planner.inputs.columns import RawTable, TypedTable, type_tables
 from planner.inputs.draft import Draft
@@ -25,7 +25,7 @@ class Renaming(NamedTuple):
     new: str
 
 
-def as_text(draft: Draft, name: str) -> pd.DataFrame:
+def table_as_text(draft: Draft, name: str) -> pd.DataFrame:
     """A table with every cell as text, and the unreadable ones as they came. Routings get a spare β column."""
     sheet, table = draft.sheets[name], SCHEMA[name]
     frame = sheet.frame.copy()
@@ -53,7 +53,7 @@ def rows_naming(frame: pd.DataFrame, table: Table, names: Collection[str]) -> pd
 
 
 def apply_edits(draft: Draft, name: str, before: pd.DataFrame, after: pd.DataFrame) -> tuple[Draft, list[Renaming]]:
-    """Carry over to the draft how some rows of `as_text` have changed. Other rows and untouched cells stay as they are.
+    """Apply the changes made to some rows of `table_as_text`. Other rows and untouched cells stay as they are.
 
     A row with nothing in it counts as deleted. A name that is changed where it is defined changes everywhere,
     if that is the only change: a row or a list that is pasted over others brings other things, not other names.
@@ -151,3 +151,19 @@ def _renamed_in(table: Table, frame: pd.DataFrame, renaming: Renaming) -> pd.Dat
         if kind in kinds and (frame[column.name] == old).any():
             frame = frame.assign(**{column.name: frame[column.name].mask(frame[column.name] == old, new)})
     return frame
+
+
+def without_rows(draft: Draft, problem: Problem) -> Draft:
+    """The draft without the rows that the problem concerns, in whichever sheets they are."""
+    names = dict.fromkeys(sheet for sheet, _ in problem.rows)
+    return draft.with_sheets({name: _without(draft.sheets[name], set(problem.rows_in(name))) for name in names})
+
+
+def _without(sheet: TypedTable, rows: set[int]) -> TypedTable:
+    return replace(
+        sheet,
+        frame=sheet.frame[~sheet.frame.index.isin(rows)],
+        bad_cells={place: cell for place, cell in sheet.bad_cells.items() if place[0] not in rows},
+        remarks=tuple(remark for remark in sheet.remarks if remark.row not in rows),
+        places={row: place for row, place in sheet.places.items() if row not in rows},
+    )

@@ -8,7 +8,7 @@ from html import escape
 import streamlit as st
 
 from planner import text
-from planner.data.typical import SubLot, TypicalLot, whole_percents
+from planner.data.typical import TypicalLot, TypicalSubLot, whole_percents
 from planner.ui.escape import md
 
 _TONES = ("#E4D5BE", "#CDB799", "#DDC3B0", "#BFAE9B")
@@ -49,7 +49,7 @@ def show_lot(lot: TypicalLot, lot_m2: float, colours: Mapping[str, str]) -> None
     st.html(f'<figure class="lot">{grid}<span></span><div class="legend">{legend}</div></figure>')
 
 
-def _orders(lot: TypicalLot, sub_lot: SubLot, colours: Mapping[str, str]) -> str:
+def _orders(lot: TypicalLot, sub_lot: TypicalSubLot, colours: Mapping[str, str]) -> str:
     blocks = []
     for name, count in sub_lot.orders.items():
         size = lot.order_sizes[name].mean
@@ -63,7 +63,7 @@ def _orders(lot: TypicalLot, sub_lot: SubLot, colours: Mapping[str, str]) -> str
     return "".join(blocks)
 
 
-def _legend(lot: TypicalLot, sub_lots: list[SubLot], colours: Mapping[str, str], lost: float) -> str:
+def _legend(lot: TypicalLot, sub_lots: list[TypicalSubLot], colours: Mapping[str, str], lost: float) -> str:
     items = []
     for name in lot.order_sizes:
         count = sum(sub_lot.orders.get(name, 0) for sub_lot in sub_lots)

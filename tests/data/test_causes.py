@@ -5,9 +5,9 @@ import json
 import pytest
 
 from planner.data.problems import Problem
-from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.draft import Draft
-from planner.inputs.removal import without_rows
+from planner.inputs.edit import without_rows
 from planner.inputs.workbook.read import read_onto
 from tests.builders import demand_rows, one_product, order_rows
 from tests.workbook.files import named, said

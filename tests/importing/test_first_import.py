@@ -36,8 +36,8 @@ def test_five_exports_and_two_figures_give_a_plan():
 
 def test_only_price_and_cost_must_be_answered():
     found = proposed(exports())
-    assert [each.name for each in found.outcome.questions if each.fault] == ["price", "cost"]
-    assert len(found.outcome.questions) <= 10
+    assert [each.name for each in found.result.questions if each.fault] == ["price", "cost"]
+    assert len(found.result.questions) <= 10
     with pytest.raises(InputError, match=r"Selling price .* is needed"):
         found.require()
 
@@ -124,7 +124,7 @@ def test_what_stands_beside_an_article_goes_to_its_table():
     assert "Each product without a price (0202) sells at €12.00" in assumed(data)
 
     articles[2] = ["0202", 15, 6, "K1", None]
-    assert {"price", "cost"}.isdisjoint(each.name for each in proposed(exports(Articles=articles)).outcome.questions)
+    assert {"price", "cost"}.isdisjoint(each.name for each in proposed(exports(Articles=articles)).result.questions)
 
 
 def test_order_classes_follow_the_open_orders():

@@ -70,7 +70,7 @@ def test_a_new_article_list_keeps_what_the_planner_entered_and_routes_new_articl
     found = proposed(
         exports(Articles=articles, Kilns=[["Kiln", "m2 per day"], ["K2", 4800], ["K1", 2400]]), Draft.of(present)
     )
-    assert (found.is_whole, found.outcome.questions) == (False, [])
+    assert (found.is_whole, found.result.questions) == (False, [])
     data = found.require().require()
     assert dict(data.first_quality) == {"0101": 0.96, "0202": 0.94, "0303": 1}
     assert (data.lines["K2"].capacity_hours, data.routings["0303", "K2"].m2_per_hour) == (90, 200)

@@ -12,7 +12,7 @@ from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.examples.sample import sample
 from planner.inputs.draft import Draft
-from planner.inputs.edit import apply_edits, as_text, rename, rows_naming
+from planner.inputs.edit import apply_edits, rename, rows_naming, table_as_text
 from planner.inputs.workbook import reference
 from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.read import read_draft, read_workbook
@@ -106,7 +106,7 @@ def test_the_docs_show_the_current_schema():
 
 
 def edit(draft, table, row, **cells):
-    before = as_text(draft, table)
+    before = table_as_text(draft, table)
     after = before.copy()
     for column, text in cells.items():
         after.loc[row, column] = text
@@ -121,14 +121,14 @@ def test_an_edit_leaves_other_cells_exactly_as_they_were():
 
 def test_a_number_copied_from_another_cell_reads_the_same():
     draft = Draft.of(edited(one_product(), "routings", cost_per_m2=1.089))
-    copied = as_text(draft, "routings").at[2, "cost_per_m2"]
+    copied = table_as_text(draft, "routings").at[2, "cost_per_m2"]
     assert edit(draft, "routings", 2, setup_cost=copied).tables["routings"].at[2, "setup_cost"] == 1.089
 
 
 def test_an_unreadable_cell_is_kept_until_it_is_mended():
     draft = edit(Draft.of(one_product()), "routings", 2, setup_cost="dear")
     draft = edit(draft, "routings", 2, cost_per_m2="3")
-    assert as_text(draft, "routings").at[2, "setup_cost"] == "dear"
+    assert table_as_text(draft, "routings").at[2, "setup_cost"] == "dear"
     assert draft.data is None
     assert edit(draft, "routings", 2, setup_cost=None).data.routings["Slate", "Kiln 1"].setup_cost == 0
 

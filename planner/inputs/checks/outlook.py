@@ -13,7 +13,7 @@ from planner.data.dates import as_date, as_month
 from planner.data.master import MasterData
 from planner.data.problems import Problem
 from planner.data.schema import Tables
-from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.checks.forecast import repeated_demand
 from planner.inputs.checks.reach import out_of_reach
 from planner.inputs.checks.routings import largest_lot, routing_outlook, scaled_shares

@@ -72,10 +72,10 @@ class Filling:
             self._sheet(name), frame=self[name].assign(**{column: values.fillna(self[name][column])})
         )
 
-    def settle(self) -> None:
+    def normalise(self) -> None:
         """Spell the names alike, and turn boxes into m²."""
-        settled = self.draft().sheets
-        self.sheets = {name: settled[name] for name in self.sheets}
+        sheets = self.draft().sheets
+        self.sheets = {name: sheets[name] for name in self.sheets}
 
     def list_assumptions(self) -> None:
         """Put them in their table, which goes wherever the data does, and with them the doubts about a whole sheet or

@@ -40,7 +40,7 @@ _BY_KEY = ("products", "lines", "prices", "routings", "order_classes", "location
 """A new list of these keeps what the planner has entered in the columns that the list does not have."""
 
 
-class Outcome(NamedTuple):
+class ImportResult(NamedTuple):
     """With a faulty answer among the `questions`, the draft has a stand-in for it and is not to be planned with."""
 
     draft: Draft
@@ -114,7 +114,7 @@ class Import:
 
     @property
     def refusals(self) -> list[Problem]:
-        """What must be put right in the mapping, or be added, before there is an `outcome`."""
+        """What must be put right in the mapping, or be added, before there is an `result`."""
         if errors := [remark for remark in match_remarks(self.matches) if remark.severity == "error"]:
             return errors
         if lacking := self.lacking:
@@ -122,7 +122,7 @@ class Import:
         return []
 
     @cached_property
-    def outcome(self) -> Outcome:
+    def result(self) -> ImportResult:
         """Raises InputError while there are `refusals`."""
         if self.refusals:
             raise InputError(self.refusals)
@@ -135,7 +135,7 @@ class Import:
         else:
             self._complete(filling)
         asked = filling.interview.asked
-        return Outcome(filling.draft(), tuple(filter(filling.sheets.__contains__, SCHEMA)), _in_order(asked))
+        return ImportResult(filling.draft(), tuple(filter(filling.sheets.__contains__, SCHEMA)), _in_order(asked))
 
     def _complete(self, filling: Filling) -> None:
         grids = self.grids
@@ -161,7 +161,7 @@ class Import:
         add_plant(filling)
         if not (filling.lacks("products") or filling.lacks("lines")):
             add_places(filling)
-            filling.settle()
+            filling.normalise()
             selling.add_order_classes(filling)
             selling.add_prices(filling)
             selling.add_safety_stock(filling)
@@ -169,11 +169,11 @@ class Import:
         filling.list_assumptions()
 
     def require(self) -> Draft:
-        """The outcome's draft. Raises InputError for what is refused, and for answers that are missing or faulty."""
-        faulty = [question for question in self.outcome.questions if question.fault]
+        """The result's draft. Raises InputError for what is refused, and for answers that are missing or faulty."""
+        faulty = [question for question in self.result.questions if question.fault]
         if faulty:
             raise InputError(Problem("error", f"{TOPICS[each.name].label}: {each.fault}") for each in faulty)
-        return self.outcome.draft
+        return self.result.draft
 
     def remember(self) -> None:
         """So that the same exports are read alike next time. Raises InputError if that cannot be written down."""

@@ -6,7 +6,7 @@ import pandas as pd
 
 from planner import text
 from planner.data.calendar import Calendar
-from planner.data.routings import spelt_out
+from planner.data.routings import expanded_routings
 from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 from planner.inputs.importing.filling import Filling
 from planner.inputs.importing.questions import HOURS_IN_A_WEEK
@@ -120,7 +120,7 @@ def _add_costs(filling: Filling) -> None:
     costs = filling.extras["products"]["cost_per_m2"] if "products" in filling.extras else pd.Series()
     own = dict(zip(filling["products"]["product"][costs.index[costs > 0]], costs[costs > 0], strict=True))
     if own:
-        rows = spelt_out({name: filling[name] for name in ("products", "lines", "routings")})
+        rows = expanded_routings({name: filling[name] for name in ("products", "lines", "routings")})
         rows = rows[rows["product"].isin(own)]
         filling.add("routings", rows.assign(cost_per_m2=rows["product"].map(own)))
     blank = filling.blanks("routings", "cost_per_m2")

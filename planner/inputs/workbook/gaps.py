@@ -47,7 +47,7 @@ def fill_sub_lots(stock: RawTable) -> None:
         stock.remarks.append(Problem("warning", message, stock.table.name, None, "sub_lot"))
 
 
-def numbered(orders: TypedTable) -> TypedTable:
+def with_order_numbers(orders: TypedTable) -> TypedTable:
     """Each order without a number gets the next one that is free."""
     numbers = cells_of(orders.frame["order"])
     blank = [row for row in orders.frame.index[orders.frame["order"].isna()] if (row, "order") not in orders.bad_cells]

@@ -34,7 +34,7 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     """One with a number `format` is set to the right."""
 
     title: str
@@ -58,7 +58,7 @@ class Section(NamedTuple):
     rows: Sequence[Row]
 
 
-class Sheet(NamedTuple):
+class PrintedSheet(NamedTuple):
     """Each of its pages repeats the `title`, the stamp, the `note` and the columns' titles."""
 
     name: str
@@ -67,7 +67,9 @@ class Sheet(NamedTuple):
     sections: Sequence[Section]
 
 
-def printout(sheets: Sequence[Sheet], columns: Sequence[Column], stamp: Stamp, *, page_each: bool) -> bytes:
+def printout(
+    sheets: Sequence[PrintedSheet], columns: Sequence[PrintedColumn], stamp: Stamp, *, page_each: bool
+) -> bytes:
     """With `page_each`, every section starts a page. Without it, only one that would otherwise be cut in two does."""
     file = io.BytesIO()
     with new_workbook(file) as book:
@@ -79,11 +81,11 @@ def printout(sheets: Sequence[Sheet], columns: Sequence[Column], stamp: Stamp, *
 
 
 class _Writer:
-    def __init__(self, book: Any, columns: Sequence[Column]) -> None:
+    def __init__(self, book: Any, columns: Sequence[PrintedColumn]) -> None:
         self.book, self.columns = book, columns
         self.format = cache(self._new_format)
 
-    def add(self, sheet: Sheet, stamp: Stamp, page_each: bool) -> None:
+    def add(self, sheet: PrintedSheet, stamp: Stamp, page_each: bool) -> None:
         top = [
             self._across(sheet.title, "title"),
             self._across(str(stamp), "warning" if stamp.out_of_date else "stamp"),

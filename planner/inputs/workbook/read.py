@@ -13,7 +13,7 @@ from planner.data.cells import label_key, quoted
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
 from planner.data.schema import SCHEMA, Table
-from planner.inputs.checks.assumptions import assumption_warnings
+from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.checks.tables import table_errors
 from planner.inputs.columns import RawTable, TypedTable, type_tables
 from planner.inputs.draft import Draft
@@ -26,7 +26,7 @@ from planner.inputs.workbook.gaps import (
     fill_place,
     fill_sub_lots,
     fill_usual_place,
-    numbered,
+    with_order_numbers,
     with_parts_numbered,
 )
 from planner.inputs.workbook.grid import Grid, Sheet
@@ -103,7 +103,7 @@ def read_tables(grids: Mapping[str, Grid], onto: Draft, tables: Mapping[str, Tab
     if "opening_stock" in raws:
         fill_sub_lots(raws["opening_stock"])
     typed = _typed(raws)
-    return typed | ({"orders": numbered(typed["orders"])} if "orders" in typed else {})
+    return typed | ({"orders": with_order_numbers(typed["orders"])} if "orders" in typed else {})
 
 
 def _typed(raws: Mapping[str, RawTable]) -> dict[str, TypedTable]:

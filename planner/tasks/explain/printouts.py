@@ -12,7 +12,7 @@ from planner import text
 from planner.data.dates import as_date
 from planner.data.master import MasterData
 from planner.data.orders import Order, called
-from planner.inputs.workbook.printout import Cell, Column, Row, Section, Sheet, printout
+from planner.inputs.workbook.printout import Cell, PrintedColumn, PrintedSheet, Row, Section, printout
 from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan import figures
 from planner.plan.audit import require_audit
@@ -24,25 +24,25 @@ from planner.plan.rows import rows
 PAPER_SETUPS = "The paper's setup rules can leave out changeovers that a line would need to run this order."
 _WHOLE = "#,##0"
 _PROGRAMME = (
-    Column("No.", 6, _WHOLE),
-    Column("Start", 18),
-    Column("Hours", 8, "#,##0.0"),
-    Column("Code", 22),
-    Column("Description", 30),
-    Column("Gross m²", 11, _WHOLE),
-    Column("First quality m²", 12, _WHOLE),
-    Column("Boxes", 10, _WHOLE),
-    Column("Pallets", 9, _WHOLE),
-    Column("Expected tones, m²", 32),
+    PrintedColumn("No.", 6, _WHOLE),
+    PrintedColumn("Start", 18),
+    PrintedColumn("Hours", 8, "#,##0.0"),
+    PrintedColumn("Code", 22),
+    PrintedColumn("Description", 30),
+    PrintedColumn("Gross m²", 11, _WHOLE),
+    PrintedColumn("First quality m²", 12, _WHOLE),
+    PrintedColumn("Boxes", 10, _WHOLE),
+    PrintedColumn("Pallets", 9, _WHOLE),
+    PrintedColumn("Expected tones, m²", 32),
 )
 _ORDER_SPANS = (3, 3, 3)
 """Under a lot, its orders stand three abreast, so that a week of many small ones still fits its page."""
 _PURCHASES = (
-    Column("Material", 44),
-    Column("Deliver to", 34),
-    Column("Units", 18, "#,##0.0"),
-    Column(f"Price of a unit ({text.CURRENCY})", 20, "#,##0.00##"),
-    Column(f"Cost ({text.CURRENCY})", 18, "#,##0.00"),
+    PrintedColumn("Material", 44),
+    PrintedColumn("Deliver to", 34),
+    PrintedColumn("Units", 18, "#,##0.0"),
+    PrintedColumn(f"Price of a unit ({text.CURRENCY})", 20, "#,##0.00##"),
+    PrintedColumn(f"Cost ({text.CURRENCY})", 18, "#,##0.00"),
 )
 _BOX_ROUNDING = 1e-6
 
@@ -71,7 +71,7 @@ def programme_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
     note = f"{CLOCK_NOTE} Boxes, pallets and tones are of the first quality that is expected."
     note += "" if plan.settings.runnable else f" {PAPER_SETUPS}"
     sheets = [
-        Sheet(period, _title(data, "Programme", t), note, [section(line, period) for line in data.lines])
+        PrintedSheet(period, _title(data, "Programme", t), note, [section(line, period) for line in data.lines])
         for t, period in enumerate(data.periods)
     ]
     return printout(sheets, _PROGRAMME, stamp, page_each=True)
@@ -144,5 +144,7 @@ def purchasing_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
             total = [Cell("Total", "strong", len(_PURCHASES) - 1), Cell(part["cost"].sum(), "strong")]
             sections.append(Section(str(supplier), [*found, total]))
         note = f"{text.money(own['cost'].sum())} in all."
-        sheets.append(Sheet(period, _title(data, "Purchases", t), note if sections else "Nothing to buy.", sections))
+        sheets.append(
+            PrintedSheet(period, _title(data, "Purchases", t), note if sections else "Nothing to buy.", sections)
+        )
     return printout(sheets, _PURCHASES, stamp, page_each=False)

@@ -97,5 +97,5 @@ def with_others(book: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
 def numbered(orders: pd.DataFrame, taken: Iterable[str] = ()) -> pd.Series:
     """Each order's number as the reader would give it, where the numbers `taken` are not free for a blank."""
     every = pd.concat([orders, pd.DataFrame({"order": list(taken)}, dtype="str")], ignore_index=True)
-    numbers = gaps.with_parts_numbered(gaps.numbered(TypedTable(every))).frame["order"]
+    numbers = gaps.with_parts_numbered(gaps.with_order_numbers(TypedTable(every))).frame["order"]
     return numbers[: len(orders)].set_axis(orders.index)

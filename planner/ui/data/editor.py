@@ -20,7 +20,7 @@ from planner import text
 from planner.data.cells import cell_text
 from planner.data.problems import InputError
 from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Column
-from planner.inputs.edit import KINDS, Renaming, apply_edits, as_text, rename, rows_naming
+from planner.inputs.edit import KINDS, Renaming, apply_edits, rename, rows_naming, table_as_text
 from planner.inputs.names import distinct
 from planner.inputs.workbook.reference import describe, heading
 from planner.ui import page
@@ -57,7 +57,7 @@ class _Grid:
         draft, table = workspace.draft, SCHEMA[view.table]
         self.view, self.revision, self.key = view, workspace.revision, f"grid_{secrets.token_hex(4)}"
         self.lock = threading.Lock()  # Streamlit begins a run for each edit, without waiting for the last to end.
-        sheet, everything = draft.sheets[view.table], as_text(draft, view.table)
+        sheet, everything = draft.sheets[view.table], table_as_text(draft, view.table)
         rows = rows_naming(everything, table, view.names)
         if view.only_problems:
             troubled = {sheet.excel_row(row) for problem in draft.problems for row in problem.rows_in(view.table)}

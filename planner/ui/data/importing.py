@@ -72,7 +72,7 @@ def show_import(workspace: Workspace, current: Pending) -> None:
     found = current.found
     try:
         with st.spinner("Reading the files…"):
-            outcome = found.outcome
+            outcome = found.result
     except InputError as refusal:
         if found.refusals:
             _show_mapping(workspace, current)

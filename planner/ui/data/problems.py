@@ -8,8 +8,8 @@ import streamlit as st
 
 from planner import text
 from planner.data.problems import Problem
-from planner.inputs.checks.assumptions import assumption_warnings
-from planner.inputs.removal import without_rows
+from planner.inputs.assumptions import assumption_warnings
+from planner.inputs.edit import without_rows
 from planner.ui import page
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md

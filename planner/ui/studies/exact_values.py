@@ -15,7 +15,7 @@ from planner.data.adjust import Scope
 from planner.data.cells import number_text, typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
-from planner.data.typical import Spread, TypicalLot, whole_percents
+from planner.data.typical import SizeRange, TypicalLot, whole_percents
 from planner.tasks.studies.axes import MOST_SUB_LOTS
 from planner.ui.escape import md
 from planner.ui.studies.sliders import tied, try_out
@@ -88,7 +88,7 @@ def _class_row() -> Sequence[DeltaGenerator]:
     return st.columns((3, 4, 4, 4), vertical_alignment="center", gap="xsmall", wrap=False)
 
 
-def _size_input(scope: Scope, size: Spread) -> None:
+def _size_input(scope: Scope, size: SizeRange) -> None:
     is_alike = size.least == size.most
 
     def change(data: MasterData, typed: str) -> MasterData:
