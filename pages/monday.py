@@ -61,9 +61,7 @@ def close_week(plan: Plan, data: MasterData) -> None:
     )
     if workspace.plan_is_stale:
         st.caption("The data has changed since the plan was made. Your changes go into the new week.")
-    desk = files.desk_for(plan)
-    files.ask(desk, plan)
-    if week := files.rolled(desk, plan, data):
+    if week := files.rolled(files.ask(plan), plan, data):
         views.show_differences(week)
         if steadied := steadied_plan(f"Plan from {week.data.periods[0]}", week.data, plan):
             with st.container(border=True):

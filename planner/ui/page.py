@@ -20,31 +20,10 @@ from planner.plan.plan import Plan
 from planner.processes.worker import WorkerLostError
 from planner.ui import progress
 from planner.ui.escape import md
-from planner.ui.session import announce, workspace
+from planner.ui.session import announce as announce
+from planner.ui.session import workspace as workspace
 from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
-
-__all__ = [
-    "announce",
-    "begin",
-    "callback",
-    "cards",
-    "change_card",
-    "figures",
-    "follow",
-    "guarded",
-    "need_data",
-    "need_plan",
-    "plan_button",
-    "show_callback_error",
-    "show_error",
-    "showing",
-    "solve_button",
-    "solve_outcome",
-    "spread_button",
-    "stale_notice",
-    "workspace",
-]
 
 REFRESH_SECONDS = 0.7
 _MOST_ERRORS = 8
@@ -105,13 +84,6 @@ def change_card(label: str, value: str, change: str, *, is_neutral: bool = False
     st.metric(
         label, md(value), words, cast(Any, way if way and not is_neutral else "off"), delta_arrow="off", border=True
     )
-
-
-def showing(key: str, value: object) -> str:
-    """Make the widget with this key show `value`, for a widget whose callback writes to the workspace."""
-    if st.session_state.get(key) != value:  # Setting it needlessly would wipe what the user is typing.
-        st.session_state[key] = value
-    return key
 
 
 def need_data() -> MasterData:

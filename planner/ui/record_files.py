@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from planner.data.problems import Problem
 from planner.examples.sample import sample
 from planner.inputs.workbook.files import SUFFIXES
 from planner.paths import shipped
+from planner.ui.binding import upload
 from planner.ui.escape import md
 
 _MOST_REMARKS = 20
@@ -21,16 +23,11 @@ _MOST_REMARKS = 20
 def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
     """The file that was chosen just now, once. The example `name` can be tried if `data` has the sample's products."""
     example = shipped("sample_data") / "records" / f"{name}.csv"
-    turn = st.session_state.setdefault(f"{name}_turn", 0)
-
-    def take_upload() -> None:
-        st.session_state[f"{name}_file"] = st.session_state[f"{name}_upload_{turn}"]
-        st.session_state[f"{name}_turn"] += 1  # a new, empty uploader
-
-    upload, buttons = st.columns([3, 2], vertical_alignment="bottom")
-    upload.file_uploader(label, SUFFIXES, key=f"{name}_upload_{turn}", on_change=take_upload)
+    field, buttons = st.columns([3, 2], vertical_alignment="bottom")
+    with field:
+        upload(label, partial(st.session_state.__setitem__, f"{name}_file"), name, SUFFIXES)
     with buttons:
-        fits = set(_sample_products()) <= set(data.products)
+        fits = set(sample().products) <= set(data.products)
         tried = fits and st.button("Try the invented example", icon=":material/science:", key=f"{name}_try")
         st.download_button(
             "Download the example",
@@ -43,14 +40,13 @@ def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
         )
     if not tried:
         return st.session_state.pop(f"{name}_file", None)
-    file = io.BytesIO(example.read_bytes())
-    file.name = example.name
+    return named_file(example.name, example.read_bytes())
+
+
+def named_file(name: str, content: bytes) -> io.BytesIO:
+    file = io.BytesIO(content)
+    file.name = name
     return file
-
-
-@st.cache_resource(show_spinner=False)
-def _sample_products() -> tuple[str, ...]:
-    return sample().products
 
 
 def show_remarks(remarks: Sequence[Problem]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ import streamlit as st
 from planner import text
 from planner.settings import Settings
 from planner.ui import page
+from planner.ui.binding import bind
 
 _TIME_LIMITS = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0)
 _GAPS = (0.0, 0.001, 0.005, 0.01, 0.02, 0.05)
@@ -31,22 +33,28 @@ _SWITCHES = {
 }
 
 
-def settings_controls() -> None:
-    settings = page.workspace().settings
-    times = sorted({*_TIME_LIMITS, settings.time_limit})
+def show_settings() -> None:
+    workspace = page.workspace()
+    settings = workspace.settings
+
+    def setting(name: str, widget: Callable[..., Any], label: str, **more: Any) -> None:
+        def change(value: Any) -> None:
+            workspace.settings = replace(workspace.settings, **{name: value})
+
+        bind(widget, label, getattr(settings, name), change, disabled=workspace.solving, **more)
+
+    def gap_words(gap: float) -> str:
+        return f"within {100 * gap:g}% of the best possible" if gap else "proved the best"
+
+    times, gaps = sorted({*_TIME_LIMITS, settings.time_limit}), sorted({*_GAPS, settings.gap})
     help = "A solve ends sooner once it has stopped gaining, and goes on longer if it has no plan yet."
-    st.select_slider("Time limit", times, format_func=text.duration, help=help, **_bound("time_limit"))
+    setting("time_limit", st.select_slider, "Time limit", options=times, format_func=text.duration, help=help)
     for name, (label, options) in _SWITCHES.items():
         names = {value: words for value, (words, _) in options.items()}
         captions = [caption for _, caption in options.values()]
-        st.radio(label, list(options), format_func=names.__getitem__, captions=captions, **_bound(name))
-    st.selectbox(
-        "Finish as soon as the plan is",
-        sorted({*_GAPS, settings.gap}),
-        format_func=lambda gap: f"within {100 * gap:g}% of the best possible" if gap else "proved the best",
-        **_bound("gap"),
-    )
-    st.toggle("Finish when it has stopped gaining", **_bound("ends_when_stalled"))
+        setting(name, st.radio, label, options=list(options), format_func=names.__getitem__, captions=captions)
+    setting("gap", st.selectbox, "Finish as soon as the plan is", options=gaps, format_func=gap_words)
+    setting("ends_when_stalled", st.toggle, "Finish when it has stopped gaining")
     if settings.usable_share < 1:
         _reserve_notice(settings)
 
@@ -58,15 +66,3 @@ def _reserve_notice(settings: Settings) -> None:
     if st.button("Drop the reserve", disabled=page.workspace().solving):
         page.workspace().settings = replace(settings, usable_share=1.0)
         st.rerun()
-
-
-def _bound(name: str) -> dict[str, Any]:
-    """The arguments that tie a widget to one setting."""
-    workspace = page.workspace()
-    key = page.showing(f"setting_{name}", getattr(workspace.settings, name))
-
-    @page.callback()
-    def change() -> None:
-        workspace.settings = replace(workspace.settings, **{name: st.session_state[key]})
-
-    return {"key": key, "on_change": change, "disabled": workspace.solving}

@@ -20,6 +20,10 @@ class Memo(dict[str, Any]):
             kept = self[name] = inputs, compute()
         return cast(T, kept[1])
 
+    def forget(self, *names: str) -> None:
+        for name in names:
+            self.pop(name, None)
+
 
 class Jobs:
     """The last job of each name."""

@@ -11,6 +11,7 @@ from __future__ import annotations
 import secrets
 import threading
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,12 +19,12 @@ import streamlit as st
 
 from planner import text
 from planner.data.cells import cell_text
-from planner.data.problems import InputError
 from planner.data.schema import ALL, ASSUMPTIONS, SCHEMA, Column
 from planner.inputs.edit import KINDS, Renaming, apply_edits, rename, rows_naming, table_as_text
 from planner.inputs.names import distinct
 from planner.inputs.workbook.reference import describe, heading
 from planner.ui import page
+from planner.ui.binding import bind
 from planner.ui.escape import md
 from planner.workspace.workspace import Workspace
 
@@ -36,21 +37,21 @@ _TABLES = [name for name in SCHEMA if name != ASSUMPTIONS]
 class _View(NamedTuple):
     """What the grid shows. It is kept in the workspace, to outlast a reload."""
 
-    table: str = "products"
-    names: tuple[str, ...] = ()
-    only_problems: bool = False
+    table: str
+    names: list[str]
+    only_problems: bool
 
 
 def _view(workspace: Workspace) -> _View:
-    view: _View = workspace.memo.get("data_view", _View())
+    view: _View = workspace.memo.get("data_view", _View("products", [], False))
     return view
 
 
 def go_to(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
-    workspace.memo["data_view"] = _View(table if table in _TABLES else _view(workspace).table, (), only_problems)
+    workspace.memo["data_view"] = _View(table if table in _TABLES else _view(workspace).table, [], only_problems)
 
 
-class _Grid:
+class _OpenGrid:
     """One opening of the grid. `shown` is what it holds now, by row number."""
 
     def __init__(self, workspace: Workspace, view: _View) -> None:
@@ -99,9 +100,9 @@ def _column(column: Column) -> Any:
 
 def show_editor(workspace: Workspace) -> None:
     view = _choose_view(workspace)
-    grid: _Grid | None = st.session_state.get("grid")
+    grid: _OpenGrid | None = st.session_state.get("grid")
     if not grid or grid.key not in st.session_state or (grid.view, grid.revision) != (view, workspace.revision):
-        grid = st.session_state.grid = _Grid(workspace, view)
+        grid = st.session_state.grid = _OpenGrid(workspace, view)
 
     size = text.count(len(workspace.draft.tables[view.table]), "row")
     hidden = f", of which {grid.hidden:,} are hidden and stay as they are" if grid.hidden else ""
@@ -127,36 +128,23 @@ def _choose_view(workspace: Workspace) -> _View:
     names = dict.fromkeys(name for column in columns for name in distinct(draft.tables[view.table][column]))
     names.pop(ALL, None)
 
-    def narrow() -> None:
-        state = st.session_state
-        workspace.memo["data_view"] = _View(view.table, tuple(state.names), state.only_problems)
+    def narrow(**changes: Any) -> None:
+        workspace.memo["data_view"] = _view(workspace)._replace(**changes)
 
+    bind_unlabelled = partial(bind, label_visibility="collapsed")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.selectbox(
-            "Table",
-            _TABLES,
-            key=page.showing("table", view.table),
-            on_change=lambda: go_to(workspace, st.session_state.table),
-            label_visibility="collapsed",
-            icon=":material/table:",
-            width=220,
-        )
-        st.multiselect(
-            "Show only",
-            list(dict.fromkeys([*names, *view.names])),
-            key=page.showing("names", list(view.names)),
-            on_change=narrow,
-            placeholder="Show only the rows for…",
-            label_visibility="collapsed",
-        )
-        st.toggle("Rows with problems", key=page.showing("only_problems", view.only_problems), on_change=narrow)
+        open_table, icon = partial(go_to, workspace), ":material/table:"
+        bind_unlabelled(st.selectbox, "Table", view.table, open_table, options=_TABLES, icon=icon, width=220)
+        choices = {"options": list(dict.fromkeys([*names, *view.names])), "placeholder": "Show only the rows for…"}
+        bind_unlabelled(st.multiselect, "Show only", view.names, lambda names: narrow(names=names), **choices)
+        bind(st.toggle, "Rows with problems", view.only_problems, lambda on: narrow(only_problems=on))
         with st.popover("Rename", icon=":material/edit:"):
             _rename_form(workspace)
     return view
 
 
 @page.callback()
-def _take_edits(workspace: Workspace, grid: _Grid) -> None:
+def _take_edits(workspace: Workspace, grid: _OpenGrid) -> None:
     with grid.lock:
         if grid.revision != workspace.revision:
             return  # The data was replaced under the grid, which is about to be opened anew.
@@ -180,11 +168,7 @@ def _rename_form(workspace: Workspace) -> None:
         old = st.selectbox("Name now", workspace.draft.names[kind])
         new = st.text_input("New name")
         if st.form_submit_button("Rename everywhere", type="primary", disabled=old is None):
-            try:
-                draft = rename(workspace.draft, kind, old, new)
-            except InputError as error:
-                page.show_error(error)
-            else:
-                workspace.edit(f"Rename {old}", draft)
+            with page.guarded():
+                workspace.edit(f"Rename {old}", rename(workspace.draft, kind, old, new))
                 _announce([Renaming(kind, old, cell_text(new))])
                 go_to(workspace, None)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -10,7 +12,7 @@ from planner.data.problems import InputError
 from planner.inputs.draft import Draft
 from planner.inputs.workbook.stamp import Stamp
 from planner.inputs.workbook.write import template_bytes, workbook_bytes
-from planner.ui import page
+from planner.ui.binding import upload
 from planner.ui.data import importing
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
@@ -22,16 +24,11 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def ask_files(workspace: Workspace, label: str) -> None:
-    key = f"upload_{st.session_state.setdefault('uploads', 0)}"
-    st.file_uploader(
-        label,
-        accept_multiple_files=True,
-        key=key,
-        help="Excel, OpenDocument or CSV files, or a zip of them. You will see how they are read, and what they "
-        "replace, before anything changes.",
-        on_change=_take_upload,
-        args=(workspace, key),
+    help = (
+        "Excel, OpenDocument or CSV files, or a zip of them. You will see how they are read, and what they replace, "
+        "before anything changes."
     )
+    upload(label, partial(_take_upload, workspace), "data files", accept_multiple_files=True, help=help)
 
 
 def show_refusal(workspace: Workspace) -> None:
@@ -65,13 +62,7 @@ def show_files(workspace: Workspace) -> None:
         show_refusal(workspace)
 
 
-@page.callback()
-def _take_upload(workspace: Workspace, key: str) -> None:
-    """Read the files once, and give the uploader a new key, so that it forgets them."""
-    files = st.session_state[key]
-    if not files:
-        return
-    st.session_state.uploads += 1
+def _take_upload(workspace: Workspace, files: Sequence[io.BytesIO]) -> None:
     workspace.memo.pop("refused_upload", None)
     try:
         importing.begin(workspace, files)

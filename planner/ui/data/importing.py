@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import io
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -14,11 +14,12 @@ from planner import text
 from planner.data.problems import InputError
 from planner.data.schema import ASSUMPTIONS
 from planner.inputs.draft import Draft
-from planner.inputs.importing.corrections import SheetMapping, mapping_of, with_earlier_corrections
+from planner.inputs.importing.corrections import with_earlier_corrections
 from planner.inputs.importing.importer import Import
 from planner.inputs.importing.questions import Question
 from planner.inputs.importing.wording import TOPICS
 from planner.ui import page
+from planner.ui.binding import bind
 from planner.ui.data.editor import go_to
 from planner.ui.data.mapping import show_sheets
 from planner.ui.data.replacing import confirm_upload
@@ -30,15 +31,14 @@ _PROBLEMS_SHOWN = 5
 
 
 @dataclass
-class Pending:
+class PendingImport:
     """An import under way. It is kept in the workspace, to outlast a reload."""
 
     files: dict[str, io.BytesIO]
     found: Import
     answered: bool = False
     tried: bool = False
-    key: str = field(default_factory=lambda: f"import_{secrets.token_hex(4)}")
-    _mapped: tuple[object, list[SheetMapping]] | None = None
+    opened: dict[int, bool] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -47,14 +47,18 @@ class Pending:
     def change(self, found: Import) -> None:
         self.found, self.answered = found, False
 
-    def mappings(self) -> list[SheetMapping]:
-        if not self._mapped or self._mapped[0] is not self.found.matches:
-            self._mapped = self.found.matches, [mapping_of(self.found, match) for match in self.found.matches]
-        return self._mapped[1]
+    def answer(self, question: Question, typed: str) -> None:
+        answers = {**self.found.answers, question.name: typed}
+        if typed == question.usual:
+            del answers[question.name]
+        self.found = replace(self.found, answers=answers)
+
+    def go_on(self) -> None:
+        self.answered = self.tried = True
 
 
-def pending(workspace: Workspace) -> Pending | None:
-    found: Pending | None = workspace.memo.get("import")
+def pending(workspace: Workspace) -> PendingImport | None:
+    found: PendingImport | None = workspace.memo.get("import")
     return found
 
 
@@ -63,10 +67,12 @@ def begin(workspace: Workspace, files: Sequence[io.BytesIO]) -> None:
     earlier = pending(workspace)
     every = (earlier.files if earlier else {}) | {file.name: file for file in files}
     found = Import.of(list(every.values()), workspace.draft)
-    workspace.memo["import"] = Pending(every, with_earlier_corrections(found, earlier.found) if earlier else found)
+    workspace.memo["import"] = PendingImport(
+        every, with_earlier_corrections(found, earlier.found) if earlier else found
+    )
 
 
-def show_import(workspace: Workspace, current: Pending) -> None:
+def show_import(workspace: Workspace, current: PendingImport) -> None:
     if current.found.present is not workspace.draft:  # An Undo has changed the data that the files go into.
         current.found = replace(current.found, present=workspace.draft)
     found = current.found
@@ -103,57 +109,31 @@ def show_import(workspace: Workspace, current: Pending) -> None:
 
 
 def _end(workspace: Workspace) -> None:
-    workspace.memo.pop("import", None)
+    workspace.memo.forget("import", "mappings")
 
 
-def _show_mapping(workspace: Workspace, current: Pending) -> None:
+def _show_mapping(workspace: Workspace, current: PendingImport) -> None:
     found = current.found
     if found.is_own_workbook and not found.refusals:
-        if not st.toggle("Show how the sheets of this workbook are read", key=f"{current.key}_sheets"):
+        if not st.toggle("Show how the sheets of this workbook are read"):
             return
     else:
         st.subheader("What the files hold", anchor=False)
         st.caption("Open a sheet to see its first rows, or to correct it. Your corrections are remembered.")
     with st.container(gap="xsmall"):
-        show_sheets(found, current.mappings(), current.key, current.change)
+        show_sheets(found, current.opened, current.change)
     if found.may_start_afresh:
-        key, choices = f"{current.key}_afresh", ["Start new data", f"Update {md(workspace.name)}"]
-        st.radio(
-            "These files",
-            choices,
-            key=page.showing(key, choices[not found.is_whole]),
-            on_change=lambda: current.change(replace(found, afresh=st.session_state[key] == choices[0])),
-            horizontal=True,
-            label_visibility="collapsed",
-        )
+        choices = ["Start new data", f"Update {md(workspace.name)}"]
+
+        def choose(choice: str) -> None:
+            current.change(replace(found, afresh=choice == choices[0]))
+
+        now = choices[not found.is_whole]
+        bind(st.radio, "These files", now, choose, options=choices, horizontal=True, label_visibility="collapsed")
 
 
-def _ask(workspace: Workspace, current: Pending, questions: list[Question]) -> None:
+def _ask(workspace: Workspace, current: PendingImport, questions: list[Question]) -> None:
     """No form is needed: a field gives up what was typed into it when the button takes the focus."""
-
-    def key(question: Question) -> str:
-        return f"{current.key}_{question.name}_{question.usual}"
-
-    def keep() -> None:
-        typed = {each.name: st.session_state.get(key(each), each.answer) for each in questions}
-        usual = {each.name: each.usual for each in questions}
-        answers = {
-            name: answer for name, answer in {**current.found.answers, **typed}.items() if answer != usual.get(name)
-        }
-        if answers != current.found.answers:
-            current.found = replace(current.found, answers=answers)
-
-    def go_on() -> None:
-        keep()
-        current.answered = current.tried = True
-
-    def field_for(question: Question) -> None:
-        topic = TOPICS[question.name]
-        st.session_state.setdefault(key(question), question.answer)
-        st.text_input(topic.label, key=key(question), help=topic.help, on_change=keep)
-        if question.fault and (current.tried or question.answer):
-            st.markdown(f":red[:small[{md(question.fault)}]]")
-
     st.subheader("What the files do not say", anchor=False)
     st.caption("One figure for all products is enough to begin. You can change it later, for each product too.")
     current.answered = False
@@ -161,9 +141,12 @@ def _ask(workspace: Workspace, current: Pending, questions: list[Question]) -> N
         if at % _QUESTIONS_ACROSS == 0:
             across = st.columns(_QUESTIONS_ACROSS)
         with across[at % _QUESTIONS_ACROSS]:
-            field_for(question)
+            topic = TOPICS[question.name]
+            bind(st.text_input, topic.label, question.answer, partial(current.answer, question), help=topic.help)
+            if question.fault and (current.tried or question.answer):
+                st.markdown(f":red[:small[{md(question.fault)}]]")
     with st.container(horizontal=True):
-        st.button("Continue", "import_continue", on_click=go_on, type="primary")
+        st.button("Continue", "import_continue", on_click=current.go_on, type="primary")
         st.button("Cancel", on_click=_end, args=(workspace,))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -12,6 +13,7 @@ from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, is_beta
 from planner.inputs.importing.corrections import (
     MappedColumn,
     SheetMapping,
+    mapping_of,
     meanings_in,
     with_column,
     with_period_unit,
@@ -22,6 +24,7 @@ from planner.inputs.importing.tables import TABLES
 from planner.inputs.workbook.grid import Heading
 from planner.inputs.workbook.headings import PACKS, is_time
 from planner.ui import page
+from planner.ui.binding import bind
 from planner.ui.escape import md
 
 _COLUMNS_ACROSS = 4
@@ -55,8 +58,14 @@ def _label(meaning: Heading) -> str:
     return _COLUMN_WORDS[name].capitalize() + (f" in {unit}" if unit else "")
 
 
-def show_sheets(found: Import, mappings: list[SheetMapping], key: str, change: Callable[[Import], None]) -> None:
-    """A line for each sheet, which opens to be corrected. Those in doubt are open from the start."""
+def show_sheets(found: Import, opened: dict[int, bool], change: Callable[[Import], None]) -> None:
+    """A line for each sheet, which opens to be corrected. Those in doubt are open from the start.
+
+    `opened` says which are open, by number, since an expander forgets that when its label changes.
+    """
+    mappings = page.workspace().memo.cached(
+        "mappings", found.matches, lambda: [mapping_of(found, match) for match in found.matches]
+    )
     for number, (match, mapping) in enumerate(zip(found.matches, mappings, strict=True)):
         left_out = [each.header for each in mapping.columns if not (each.meaning or each.is_period)]
         if match.table:
@@ -68,34 +77,27 @@ def show_sheets(found: Import, mappings: list[SheetMapping], key: str, change: C
         is_settled = match.basis in ("chosen", "remembered") or match.hidden or not mapping.row_count
         in_doubt = found.needs(match) or not (match.table or is_settled or found.is_own_workbook)
         icon = ":material/help:" if in_doubt else ":material/check:" if match.table else ":material/remove:"
-        # An expander closes when its label changes, so whether it is open is kept here.
-        opened = st.session_state.setdefault(f"{key}_opened", {})
-        is_open = opened.setdefault(number, bool(in_doubt))
-        label = f"{md(match.title)} → {summary}"
-        widget = f"{key}_{number}_{hash((label, icon))}"
-        box = st.expander(label, is_open, key=widget, icon=icon, on_change=_toggle, args=(opened, number, widget))
-        if is_open:
-            with box:
-                _show_sheet(found, number, mapping, f"{key}_{number}", change)
+        is_open, toggle = opened.setdefault(number, bool(in_doubt)), partial(opened.__setitem__, number)
+        with bind(st.expander, f"{md(match.title)} → {summary}", is_open, toggle, key=f"sheet {number}", icon=icon):
+            if is_open:
+                _show_sheet(found, number, mapping, change)
 
 
-def _toggle(opened: dict[int, bool], number: int, widget: str) -> None:
-    opened[number] = st.session_state[widget]
-
-
-def _show_sheet(found: Import, number: int, mapping: SheetMapping, key: str, change: Callable[[Import], None]) -> None:
+def _show_sheet(found: Import, number: int, mapping: SheetMapping, change: Callable[[Import], None]) -> None:
     match = found.matches[number]
     if match.unreadable:
         st.warning(md(match.unreadable), icon=":material/block:")
         return
     tables = {table_label(name): name for name in (None, *TABLES) if name != ASSUMPTIONS or name == match.table}
-    st.selectbox(
-        "This sheet holds",
-        list(tables),
-        key=page.showing(f"{key}_table", table_label(match.table)),
-        on_change=lambda: change(with_table(found, number, tables[st.session_state[f"{key}_table"]])),
-        width=260,
-    )
+
+    def choose_table(label: str) -> None:
+        change(with_table(found, number, tables[label]))
+
+    def choose_unit(unit: str) -> None:
+        change(with_period_unit(found, number, unit))
+
+    now = table_label(match.table)
+    bind(st.selectbox, "This sheet holds", now, choose_table, key=f"table {number}", options=list(tables), width=260)
     if needed := found.needs(match):
         wanted = text.listing([f"the {_COLUMN_WORDS.get(name, name.replace('_', ' '))}" for name in needed])
         st.warning(f"Say which {'columns hold' if needed[1:] else 'column holds'} {wanted}.", icon=":material/help:")
@@ -105,15 +107,10 @@ def _show_sheet(found: Import, number: int, mapping: SheetMapping, key: str, cha
             if at % _COLUMNS_ACROSS == 0:
                 across = st.columns(_COLUMNS_ACROSS)
             with across[at % _COLUMNS_ACROSS]:
-                _choose_meaning(found, number, column, len(mapping.columns), key, change)
+                _choose_meaning(found, number, column, len(mapping.columns), change)
         if periods := [each.header for each in mapping.columns if each not in plain]:
-            st.selectbox(
-                f"The forecast under {md(text.listing(periods))} is in",
-                ["m²", *PACKS],
-                key=page.showing(f"{key}_unit", mapping.period_unit),
-                on_change=lambda: change(with_period_unit(found, number, st.session_state[f"{key}_unit"])),
-                width=420,
-            )
+            label, units = f"The forecast under {md(text.listing(periods))} is in", ["m²", *PACKS]
+            bind(st.selectbox, label, mapping.period_unit, choose_unit, key=f"unit {number}", options=units, width=420)
     if mapping.row_count:
         headers = {str(each.position): each.header for each in mapping.columns}
         rows = pd.DataFrame({str(each.position): each.first_cells for each in mapping.columns})
@@ -121,15 +118,14 @@ def _show_sheet(found: Import, number: int, mapping: SheetMapping, key: str, cha
 
 
 def _choose_meaning(
-    found: Import, number: int, column: MappedColumn, width: int, key: str, change: Callable[[Import], None]
+    found: Import, number: int, column: MappedColumn, width: int, change: Callable[[Import], None]
 ) -> None:
     match = found.matches[number]
     meanings = {_LEFT_OUT: None} | {_label(each): each for each in meanings_in(TABLES[str(match.table)], width)}
     now = _A_PERIOD if column.is_period else _label(column.meaning) if column.meaning else _LEFT_OUT
-    key = page.showing(f"{key}_{match.table}_{column.position}", now)
-    st.selectbox(
-        md(column.header),
-        list(dict.fromkeys([*meanings, now])),
-        key=key,
-        on_change=lambda: change(with_column(found, number, column.position, meanings[st.session_state[key]])),
-    )
+
+    def choose(label: str) -> None:
+        change(with_column(found, number, column.position, meanings[label]))
+
+    options = list(dict.fromkeys([*meanings, now]))
+    bind(st.selectbox, md(column.header), now, choose, key=f"column {number} {column.position}", options=options)

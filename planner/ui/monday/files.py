@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import io
-from collections import Counter
-from dataclasses import dataclass, field
+from functools import partial
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
 from planner.data.master import MasterData
 from planner.data.problems import InputError
@@ -17,7 +17,9 @@ from planner.plan.plan import Plan
 from planner.tasks.rolling.example import live_first_period
 from planner.tasks.rolling.week import FILES, Week, roll
 from planner.ui import page
+from planner.ui.binding import upload
 from planner.ui.escape import md
+from planner.ui.record_files import named_file
 
 _ASKED = {
     "stock": ("Stock list", "A row for each product, warehouse and tone, as in the sheet opening_stock."),
@@ -26,42 +28,32 @@ _ASKED = {
 }
 
 
-@dataclass
-class Desk:
-    """The `files` for closing one period, and the `week` or the `refusal` that they gave with `plan` and `data`."""
-
-    files: dict[str, io.BytesIO] = field(default_factory=dict)
-    removed: Counter[str] = field(default_factory=Counter)
-    inputs: tuple[Plan, MasterData, dict[str, io.BytesIO]] | None = None
-    week: Week | None = None
-    refusal: InputError | None = None
+Files = dict[str, io.BytesIO]
 
 
-def desk_for(plan: Plan) -> Desk:
-    """It outlasts a reload, and an Undo of the new week. Files for one week are never taken for another."""
-    workspace = page.workspace()
-    key = plan.data.periods[0], repr(plan.data.opening_stock)
-    desks: dict[tuple[str, str], Desk] = workspace.memo.setdefault("monday_desks", {})
-    desks[key] = desks.pop(key) if key in desks else Desk()
-    for old in list(desks)[:-2]:
-        del desks[old]
-    return desks[key]
+def ask(plan: Plan) -> Files:
+    """The files that have been given so far for closing the plan's first period."""
+    files = _files_for(plan)
 
+    def take(name: str, file: UploadedFile) -> None:
+        files[name] = named_file(file.name, file.getvalue())
 
-def ask(desk: Desk, plan: Plan) -> None:
+    def remove(name: str) -> None:
+        files.pop(name, None)
+
     for column, (name, (label, help)) in zip(st.columns(len(_ASKED)), _ASKED.items(), strict=True):
-        if file := desk.files.get(name):
-            column.markdown(f":small[{label}]")
-            with column.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
-                st.markdown(f":material/description: {md(file.name)}", width="stretch")
-                st.button("Remove", f"monday_remove_{name}", on_click=_remove, args=(desk, name), type="tertiary")
-        else:
-            key = f"monday_{name}_{plan.data.periods[0]}_{desk.removed[name]}"
-            column.file_uploader(label, SUFFIXES, key=key, help=help, on_change=_take, args=(desk, name, key))
+        with column:
+            if name not in files:
+                upload(label, partial(take, name), f"monday {name}", SUFFIXES, help=help)
+                continue
+            st.markdown(f":small[{label}]")
+            with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f":material/description: {md(files[name].name)}", width="stretch")
+                st.button("Remove", f"monday_remove_{name}", on_click=remove, args=(name,), type="tertiary")
     with st.container(horizontal=True):
         if set(plan.data.products) == set(sample().products):
             help = "A stock list and open orders from a week in which the lots split at random."
-            st.button("Try invented files", None, help, _try, (desk, plan), icon=":material/science:", type="tertiary")
+            st.button("Try invented files", None, help, _try, (files, plan), icon=":material/science:", type="tertiary")
         st.download_button(
             "Example files",
             lambda: excel_bytes(dict(zip(FILES.values(), live_first_period(plan), strict=False))),
@@ -71,39 +63,37 @@ def ask(desk: Desk, plan: Plan) -> None:
             type="tertiary",
             on_click="ignore",
         )
+    return files
 
 
-def _take(desk: Desk, name: str, key: str) -> None:
-    if file := st.session_state[key]:
-        desk.files[name] = _file(file.name, file.getvalue())
-
-
-def _remove(desk: Desk, name: str) -> None:
-    desk.files.pop(name, None)
-    desk.removed[name] += 1  # a new, empty uploader
+def _files_for(plan: Plan) -> Files:
+    """Those of the last two weeks are kept, to outlast an Undo of the new week. None is taken for another week."""
+    weeks: dict[tuple[str, str], Files] = page.workspace().memo.setdefault("monday files", {})
+    key = plan.data.periods[0], repr(plan.data.opening_stock)
+    weeks[key] = weeks.pop(key, {})
+    for old in list(weeks)[:-2]:
+        del weeks[old]
+    return weeks[key]
 
 
 @page.callback()
-def _try(desk: Desk, plan: Plan) -> None:
+def _try(files: Files, plan: Plan) -> None:
     for name, table in live_first_period(plan)._asdict().items():
-        desk.files[name] = _file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))
+        files[name] = named_file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))
 
 
-def _file(name: str, content: bytes) -> io.BytesIO:
-    file = io.BytesIO(content)
-    file.name = name
-    return file
+def rolled(files: Files, plan: Plan, data: MasterData) -> Week | None:
+    """The week that follows, or None if the files are refused, which is then shown."""
 
-
-def rolled(desk: Desk, plan: Plan, data: MasterData) -> Week | None:
-    """Worked out anew only when the plan, the data or a file has changed. Shows what is wrong with the files."""
-    if desk.inputs != (inputs := (plan, data, dict(desk.files))):
+    def week_or_refusal() -> Week | InputError:
         with st.spinner("Comparing with the plan…"):
             try:
-                desk.week, desk.refusal = roll(plan, data=data, **desk.files), None
+                return roll(plan, data=data, **files)
             except InputError as refusal:
-                desk.week, desk.refusal = None, refusal
-            desk.inputs = inputs
-    if desk.refusal:
-        page.show_error(desk.refusal)
-    return desk.week
+                return refusal
+
+    week = page.workspace().memo.cached("next week", (plan, data, dict(files)), week_or_refusal)
+    if isinstance(week, InputError):
+        page.show_error(week)
+        return None
+    return week

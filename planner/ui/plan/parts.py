@@ -50,8 +50,6 @@ def pick(
     label: str, names: Sequence[str], key: str, everything: str | None = None, words: Callable[[str], str] = str
 ) -> Any:
     """One of the names, or None for `everything` where that is offered."""
-    if st.session_state.get(key) not in names:
-        st.session_state.pop(key, None)
     options: list[str | None] = [*([None] if everything else []), *names]
     return st.selectbox(
         label,

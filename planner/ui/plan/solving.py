@@ -12,7 +12,7 @@ from planner.plan import summary
 from planner.plan.plan import Plan
 from planner.ui import page, theme
 from planner.ui.escape import md
-from planner.ui.settings import settings_controls
+from planner.ui.settings import show_settings
 from planner.workspace.solving import Solve
 
 
@@ -21,7 +21,7 @@ def controls() -> None:
     if workspace.plan and not workspace.plan_is_stale:
         page.solve_button("Solve again", type="secondary", help="Looks for a better plan, starting from this one.")
     with st.popover("Settings", icon=":material/settings:"):
-        settings_controls()
+        show_settings()
 
 
 def show_failure() -> None:

@@ -17,8 +17,9 @@ from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.data.typical import SizeRange, TypicalLot, whole_percents
 from planner.tasks.studies.axes import MOST_SUB_LOTS
+from planner.ui.binding import bind
 from planner.ui.escape import md
-from planner.ui.studies.sliders import tied, try_out
+from planner.ui.studies.sliders import try_out
 
 
 def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None:
@@ -50,8 +51,8 @@ def _share_controls(lot: TypicalLot, scope: Scope) -> None:
         label = f"Tone {n + 1}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(label, width=56)
-            moving = tied(label, max(1, percent), partial(slide, n))
-            st.slider(label, 1, 100, format="%d%%", label_visibility="collapsed", **moving)
+            look = {"min_value": 1, "max_value": 100, "format": "%d%%", "label_visibility": "collapsed"}
+            bind(st.slider, label, max(1, percent), partial(slide, n), **look)
             st.button("Drop", f"drop_{n}", on_click=drop, args=(n,), type="tertiary", disabled=len(lot.shares) == 1)
     st.button(
         "Add a tone",
@@ -121,7 +122,7 @@ def _number_field(
     def apply(typed: str) -> None:
         try_out(label, lambda data: change(data, typed.strip()))
 
-    st.text_input(md(label), placeholder=placeholder, label_visibility="collapsed", **tied(label, shown, apply))
+    bind(st.text_input, md(label), shown, apply, placeholder=placeholder, label_visibility="collapsed")
 
 
 def _read_number(typed: str, column: str) -> float:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -16,6 +14,7 @@ from planner.data.schema import ASSUMPTIONS
 from planner.data.shifts import Shifts, Slider
 from planner.tasks.studies.axes import AXES, CURVE
 from planner.ui import page
+from planner.ui.binding import bind
 from planner.workspace.exploring import rest_exploring
 from planner.workspace.workspace import UNDO_STEPS
 
@@ -40,27 +39,10 @@ def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
     return by_label[st.selectbox("For", by_label, key=f"scope_{with_classes}", persist_state="session", width=260)]
 
 
-def tied(name: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments of a widget that shows `value`, and hands what the user makes of it to `change`.
-
-    When something else changes the value, as Reset does, the widget is replaced and not set. A timed redraw may be on
-    its way from the browser with the old value, which would pass for a new move.
-    """
-    state, turns = st.session_state, st.session_state.setdefault("turns", Counter())
-    turns[name] += state.get(f"{name} {turns[name]}", value) != value
-    turn = turns[name]
-
-    def changed() -> None:
-        if turns[name] == turn:
-            change(state[f"{name} {turn}"])
-
-    return {"key": f"{name} {turn}", "value": value, "on_change": changed}
-
-
 def show(shifts: Shifts, scope: Scope) -> None:
     def slider(name: Slider, label: str, options: tuple[float, ...], words: Callable[[float], str], help: str) -> None:
         slide = partial(_slide, f"{label} of {scope}", name, scope)
-        st.select_slider(label, options, format_func=words, help=help, **tied(name, shifts.value(name, scope), slide))
+        bind(st.select_slider, label, shifts.value(name, scope), slide, options=options, format_func=words, help=help)
 
     tone, size, spread = st.columns((5, 3, 3), gap="large")
     points = AXES["main_tone"].words
