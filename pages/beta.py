@@ -7,11 +7,12 @@ import streamlit as st
 from planner import text
 from planner.data.typical import typical_lot
 from planner.plan.plan import Plan
+from planner.plant.product import products_of
 from planner.simulate import words
 from planner.tasks.studies.axes import CURVE, Grid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.tasks.studies.what_if import Figures
-from planner.ui import page, theme
+from planner.ui import page, theme, widgets
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
 from planner.ui.studies import charts, exact_values, parts, sliders
@@ -68,10 +69,9 @@ def show_effect(exploration: Exploration) -> None:
 
 
 def beside_its_plan(plan: Plan) -> str:
-    today = workspace.today
-    pairs = [(product, name) for product in data.products for name in data.order_classes]
+    today = products_of(workspace.today)
     why = "It is one solve, with its luck, while the figures above show only the effect of your change."
-    if plan.data.has_spread and any(data.order_size(*pair) != today.order_size(*pair) for pair in pairs):
+    if plan.data.has_spread and any(product.sizes != today[name].sizes for name, product in products_of(data).items()):
         why = "It counts only the whole orders that fit in the forecast, while the figures above keep today's m²."
     return f"The plan for these values, on the Plan page, earns {words.margin_text(plan)}. {why}"
 
@@ -115,7 +115,7 @@ exact = st.expander("Set each tone, order size and backorder limit", key="exact"
 if exact.open:
     with exact:
         exact_values.show(data, lot, scope, usual.telling_size)
-parts.show_notes(
+widgets.show_notes(
     [
         "β is the share of a lot that comes out in each tone. The sliders change your data until you press Reset.",
         METHOD,

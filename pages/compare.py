@@ -10,7 +10,7 @@ from planner.tasks.studies.comparison import comparison_excel
 from planner.tasks.studies.paired import LOTS, PairedComparison
 from planner.tasks.studies.report import comparison_html
 from planner.tasks.studies.side_by_side import as_text
-from planner.ui import page, theme
+from planner.ui import page, theme, widgets
 from planner.ui.escape import md
 from planner.ui.studies import charts, paper, parts, stress
 from planner.workspace.comparing import paper_plans_at_hand
@@ -34,7 +34,7 @@ def show_sources(paired: PairedComparison) -> None:
 
 
 def show_figures(paired: PairedComparison) -> None:
-    parts.show_figures(as_text(paired.table).rename(columns=LOTS))
+    widgets.show_figures(as_text(paired.table).rename(columns=LOTS))
 
 
 def excel(paired: PairedComparison) -> bytes:
@@ -59,14 +59,11 @@ if paired is None:
 
 stamp = Stamp(workspace.name)
 with heading:
-    parts.download_button("Report to mail", partial(comparison_html, paired, stamp), "comparison.html")
-    parts.download_button("Excel", partial(excel, paired), "comparison.xlsx")
+    widgets.download_button("Report to mail", partial(comparison_html, paired, stamp), "comparison.html")
+    widgets.download_button("Excel", partial(excel, paired), "comparison.xlsx")
 with st.container():
-    parts.show_answer(paired.verdict)
+    widgets.show_answer(paired.verdict)
     page.cards(paired.story)
     parts.offer_other_sample(paired)
-for tab, show in zip(st.tabs(list(TABS), key="compare_view", on_change="rerun"), TABS.values(), strict=True):
-    if tab.open:
-        with tab, page.guarded():
-            show(paired)
-parts.show_notes([*paired.verdict.notes, *ASSUMPTIONS])
+widgets.show_tabs(TABS, paired, key="compare_view")
+widgets.show_notes([*paired.verdict.notes, *ASSUMPTIONS])

@@ -9,14 +9,13 @@ from planner import text
 from planner.data.master import MasterData
 from planner.inputs.workbook.stamp import Stamp
 from planner.plan.plan import Plan
-from planner.processes.job import Job
 from planner.tasks.rolling import report
 from planner.tasks.rolling.steady import MOST_SOLVES, Steadied, near_periods, replan
 from planner.tasks.rolling.week import Week, why_not
-from planner.ui import page, progress, scenarios
+from planner.ui import page, scenarios
 from planner.ui.escape import md
 from planner.ui.monday import files, views
-from planner.ui.studies.parts import download_button
+from planner.ui.widgets import download_button, show_tabs
 from planner.workspace import weeks
 from planner.workspace.store import Entry
 
@@ -31,21 +30,12 @@ def steadied_plan(label: str, data: MasterData, last: Plan, start: Plan | None =
     job = workspace.jobs.find(name, inputs)
     if job is None:
         workspace.jobs.stop(name)
-    elif job.running:
-        page.follow(job, partial(show_progress, job))
-        return None
-    elif job.result:
+    elif page.follow_job(job, MOST_SOLVES * workspace.settings.time_limit) or job.result:
         return job.result
-    elif job.error and not job.stopped:
-        page.show_error(job.error)
     if st.button(md(label), type="secondary" if start else "primary", icon=":material/play_arrow:"):
         workspace.jobs.start(name, inputs, partial(replan, *inputs, start=start))
         st.rerun()
     return None
-
-
-def show_progress(job: Job) -> None:
-    progress.job_bar(job, job.events[-1] if job.events else "Starting", MOST_SOLVES * workspace.settings.time_limit)
 
 
 def close_week(plan: Plan, data: MasterData) -> None:
@@ -73,12 +63,8 @@ def offer_start(week: Week, plan: Plan) -> None:
     period = week.data.periods[0]
     kept, replacing = weeks.kept_week(workspace, store, period), None
     if kept:
-        choices = ("Replace it", "Keep both")
-        replacing = (
-            kept
-            if st.radio(f"**{md(kept.name)}** is already kept.", choices, 1, horizontal=True) == choices[0]
-            else None
-        )
+        choice = st.radio(f"**{md(kept.name)}** is already kept.", ("Replace it", "Keep both"), 1, horizontal=True)
+        replacing = kept if choice == "Replace it" else None
     with st.container(horizontal=True, vertical_alignment="center"):
         start = st.button(f"Start {md(period)} with this plan", type="primary", icon=":material/check:")
         help = "Then no later solve changes this week's lots. Unfreeze it under Plan, Overrule."
@@ -128,7 +114,4 @@ parts = {f"{period} beside last week": partial(show_this_week, last, plan, data)
 parts[f"Close {period}"] = partial(close_week, plan, data)
 if kept:
     parts["Kept weeks"] = partial(show_kept, kept)
-for tab, show in zip(st.tabs(list(parts), key=f"monday {period}", on_change="rerun"), parts.values(), strict=True):
-    if tab.open:
-        with tab, page.guarded():
-            show()
+show_tabs(parts, key=f"monday {period}")

@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.ui import page
 from planner.ui.plan import downloads, goods, lots, money, overrule, overview, promises, risks, schedule, solving, why
+from planner.ui.widgets import show_tabs
 
 TABS = {
     "Money": money.show,
@@ -33,7 +34,4 @@ with st.container():  # Notices come and go in here, so that the tabs keep their
     overview.show(plan)
 
 views = {name: show for name, show in TABS.items() if name != "Risks" or plan.data.has_spread}
-for tab, show in zip(st.tabs(list(views), key="view", bind="query-params"), views.values(), strict=True):
-    if tab.open:
-        with tab, page.guarded():
-            show(plan)
+show_tabs(views, plan, key="view", bind="query-params")

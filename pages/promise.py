@@ -17,20 +17,19 @@ from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.data.replacing import confirm_upload
 from planner.ui.escape import md
-from planner.ui.plan.parts import MANY_PRODUCTS
-from planner.ui.promise_changes import show_promise_changes
+from planner.ui.widgets import MANY_PRODUCTS, download_button, show_promise_changes
 
 MANY_ORDERS = 300
 """A longer list opens on those that need attention."""
 
 
 def show_notices() -> None:
-    show_promise_changes(workspace)
+    show_promise_changes()
     only_orders = data is not plan.data and differs_only_in_orders(data, plan.data)
     if not workspace.plan_is_stale or workspace.solving or not only_orders:
         page.stale_notice()
     else:
-        page.solve_outcome(workspace.last_solve)
+        page.explain_failure(workspace.last_solve)
         with st.container(horizontal=True, vertical_alignment="center"):
             words = "The orders have changed since the plan was made. The answers here already count them."
             st.caption(words, width="stretch")
@@ -76,11 +75,8 @@ def ask_file() -> None:
     read_for, draft, remarks = workspace.memo.get("order_file", (None, None, ()))
     if read_for is workspace.draft:
         record_files.show_remarks(remarks)
-        confirm_upload(workspace, draft, workspace.name, ("orders",), whole=False, on_done=forget_file)
-
-
-def forget_file() -> None:
-    workspace.memo.pop("order_file", None)
+        forget = partial(workspace.memo.forget, "order_file")
+        confirm_upload(workspace, draft, workspace.name, ("orders",), whole=False, on_done=forget)
 
 
 def show_answer() -> None:
@@ -117,7 +113,8 @@ def show_orders() -> None:
         page.announce(f"Removed {text.count(len(ticked), 'order')}{promised}. Undo takes that back.")
         st.rerun()
     excel = partial(report.allocation_excel, allocation, Stamp(workspace.name, workspace.plan_is_stale), in_words=True)
-    actions.download_button("Excel", excel, "allocation.xlsx", icon=":material/download:", on_click="ignore")
+    with actions:
+        download_button("Excel", excel, "allocation.xlsx")
     with answer, page.guarded():
         if len(ticked) > 1 and (later := put_off(unpromised)):
             st.warning(md(f"Confirming would promise {text.listing(later)}."), icon=":material/schedule:")

@@ -7,7 +7,7 @@ import streamlit as st
 from planner.inputs.workbook.stamp import Stamp
 from planner.tasks.studies.axes import AXES, Grid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
-from planner.ui import page, theme
+from planner.ui import page, theme, widgets
 from planner.ui.escape import md
 from planner.ui.studies import charts, parts, sliders
 from planner.workspace.exploring import Exploration, explore
@@ -28,7 +28,7 @@ def show_result(exploration: Exploration) -> None:
         st.markdown("### Working it out…", anchors=False)
         st.caption(f"{len(result.found)} of {len(result.grid.variants)} points are done.")
     else:
-        parts.show_answer(result.verdict)
+        widgets.show_answer(result.verdict)
         st.caption(md(" ".join([result.range_words, *([] if result.is_rough else result.explanations)])))
     has_products = result.by_product is not None and not result.grid.has_two_axes
     chart, *beside = st.columns((6, 5) if has_products else 1, gap="large")
@@ -43,7 +43,7 @@ def show_result(exploration: Exploration) -> None:
     parts.refining_note(exploration)
     parts.offer_better_plan(exploration)
     if result.figures:
-        parts.show_figures(result.as_text(), name_width=200)
+        widgets.show_figures(result.as_text(), name_width=200)
 
 
 def offer_point(result: Sensitivity) -> None:
@@ -82,7 +82,7 @@ if paired := parts.paired_for(today):
         offer_point(exploration.result)
         st.space("stretch")
         if len(exploration.result.found) > 0:
-            parts.download_button(
+            widgets.download_button(
                 "Excel", lambda: exploration.result.to_excel(Stamp(workspace.name)), "sensitivity.xlsx"
             )
-    parts.show_notes([METHOD, "The classic plan's lots are made as much larger as does best at each point."])
+    widgets.show_notes([METHOD, "The classic plan's lots are made as much larger as does best at each point."])

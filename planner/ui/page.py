@@ -5,21 +5,21 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Protocol, cast
+from typing import Any, Protocol
 
 import streamlit as st
 
 from planner import text
-from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.data.schema import ASSUMPTIONS
 from planner.inputs.draft import Draft
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
+from planner.processes.job import Job
 from planner.processes.worker import WorkerLostError
 from planner.ui import progress
-from planner.ui.escape import md
+from planner.ui.escape import bullets, first_few, md
 from planner.ui.session import announce as announce
 from planner.ui.session import workspace as workspace
 from planner.workspace.solving import Solve
@@ -32,6 +32,7 @@ _log = logging.getLogger(__name__)
 
 class Running(Protocol):
     error: Exception | None
+    stopped: bool
 
     @property
     def running(self) -> bool: ...
@@ -58,9 +59,8 @@ def _show_warnings(draft: Draft) -> None:
     label = text.listing([text.count(number, noun) for noun, number in counts.items() if number])
     with st.popover(f":orange[:material/warning: The data has {label}]", type="tertiary"):
         st.page_link("pages/data.py", label="Check them on the Data page", icon=":material/arrow_forward:")
-        lines = [md(each) for each in warnings if each.sheet != ASSUMPTIONS][:_MOST_ERRORS]
-        lines += map(md, draft.tables[ASSUMPTIONS]["assumed"])
-        st.markdown("\n".join(f"- {line}" for line in lines))
+        others = [each for each in warnings if each.sheet != ASSUMPTIONS][:_MOST_ERRORS]
+        st.markdown(bullets([*others, *draft.tables[ASSUMPTIONS]["assumed"]]))
 
 
 def figures(items: Sequence[tuple[str, str] | tuple[str, str, str | None]]) -> None:
@@ -81,9 +81,8 @@ def change_card(label: str, value: str, change: str, *, is_neutral: bool = False
     """A change with a sign is said to be against today, and is green or red unless it is neither good nor bad."""
     way = {"+": "green", "−": "red"}.get(change[0])
     words = md(f"{change} on today" if way else change)
-    st.metric(
-        label, md(value), words, cast(Any, way if way and not is_neutral else "off"), delta_arrow="off", border=True
-    )
+    colour: Any = way if way and not is_neutral else "off"
+    st.metric(label, md(value), words, colour, delta_arrow="off", border=True)
 
 
 def need_data() -> MasterData:
@@ -107,7 +106,7 @@ def need_plan() -> Plan:
         st.caption("The first plan will appear here, and then improve by itself.")
     else:
         need_data()
-        if not solve_outcome(current.last_solve):
+        if not explain_failure(current.last_solve):
             st.info("There is no plan for this data yet.", icon=":material/info:")
         solve_button("Make a plan")
     st.stop()
@@ -121,7 +120,7 @@ def stale_notice() -> None:
     if current.solving_current_data:
         st.info("This plan is from before your change. A new one is on its way.", icon=":material/hourglass_top:")
         return
-    solve_outcome(current.last_solve)
+    explain_failure(current.last_solve)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The data or the settings have changed since this plan was made.", icon=":material/history:")
         solve_button("Solve again", key="solve_stale")
@@ -132,15 +131,8 @@ def solve_button(label: str = "Solve again", **options: Any) -> None:
 
     It starts in the callback: a click on the menu may cut the run short before the page has come to its button.
     """
-    current = workspace()
-
-    @callback()
-    def start() -> None:
-        if current.data is not None and not current.solving_current_data:
-            current.solve()
-
     options = {"type": "primary", "icon": ":material/play_arrow:", **options}
-    st.button(label, disabled=current.data is None or current.solving_current_data, on_click=start, **options)
+    st.button(label, disabled=not _can_solve(), on_click=callback()(_start_solve), **options)
 
 
 def plan_button() -> None:
@@ -149,12 +141,8 @@ def plan_button() -> None:
 
     @callback()
     def go() -> None:  # An edit may have come with the same click.
-        if (
-            current.data is not None
-            and not current.solving_current_data
-            and (current.plan_is_stale or not current.plan)
-        ):
-            current.solve()
+        if current.plan_is_stale or not current.plan:
+            _start_solve()
         st.switch_page("pages/plan.py")
 
     has_plan = current.solving_current_data or (current.plan and not current.plan_is_stale)
@@ -162,15 +150,16 @@ def plan_button() -> None:
     st.button(label, "to_plan", on_click=go, type="primary", icon=f":material/{icon}:", disabled=current.data is None)
 
 
-def spread_button(label: str) -> bool:
-    """Give every routing the usual spread. True if that was done just now."""
-    current, help = workspace(), "Puts a spread of five points into the data. Undo takes it back."
-    if pressed := st.button(label, type="primary", icon=":material/shield:", help=help, disabled=current.data is None):
-        current.edit("A spread of five points", set_spread(current.draft.require(), USUAL_SPREAD))
-    return pressed
+def _can_solve() -> bool:
+    return workspace().data is not None and not workspace().solving_current_data
 
 
-def solve_outcome(solve: Solve | None) -> bool:
+def _start_solve() -> None:
+    if _can_solve():
+        workspace().solve()
+
+
+def explain_failure(solve: Solve | None) -> bool:
     """Say why a solve failed or gave no plan. False if there is nothing to say."""
     if solve is None or solve.running:
         return False
@@ -181,8 +170,8 @@ def solve_outcome(solve: Solve | None) -> bool:
     return solve.error is not None or not solve.plans_found
 
 
-def follow(job: Running, draw: Callable[[], object]) -> None:
-    """Draw now, and again and again while the job runs. When it ends the whole page is drawn anew."""
+def follow(job: Running, draw: Callable[[], object]) -> bool:
+    """Draw now, and repeatedly while the job runs. When it ends the whole page is redrawn. True while it runs."""
     was_running = job.running
 
     @st.fragment(run_every=REFRESH_SECONDS if was_running else None)
@@ -192,9 +181,20 @@ def follow(job: Running, draw: Callable[[], object]) -> None:
         with guarded():
             draw()
 
-    if job.error:
+    if job.error and not job.stopped:
         show_error(job.error)
     panel()
+    return was_running
+
+
+def follow_job(job: Job, most_seconds: float, doing: str | None = None) -> bool:
+    """The same with a progress bar and Stop. It says what the job is `doing`, or else what it last reported."""
+
+    def draw() -> None:
+        if job.running:
+            progress.job_bar(job, doing or (job.events[-1] if job.events else "Starting"), most_seconds)
+
+    return follow(job, draw)
 
 
 @contextmanager
@@ -230,10 +230,7 @@ def show_callback_error(url_path: str) -> None:
 
 def show_error(error: Exception) -> None:
     if isinstance(error, InputError):
-        lines = [md(problem) for problem in error.problems if problem.severity == "error"]
-        if len(lines) > _MOST_ERRORS:
-            lines[_MOST_ERRORS:] = [f"… and {len(lines) - _MOST_ERRORS:,} more."]
-        message = "\n\n".join(lines)
+        message = "\n\n".join(first_few((each for each in error.problems if each.severity == "error"), _MOST_ERRORS))
     elif isinstance(error, AuditError | NoPlanError | WorkerLostError):
         message = md(error)
     else:

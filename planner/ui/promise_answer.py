@@ -18,8 +18,7 @@ from planner.tasks.promising.listing import confirmed, with_orders
 from planner.tasks.promising.remedy import Remedy
 from planner.tasks.promising.seek import TIME_LIMIT, what_it_takes
 from planner.ui import page
-from planner.ui.escape import md
-from planner.ui.progress import job_bar
+from planner.ui.escape import bullets, md
 from planner.ui.promise import QUICK_SECONDS
 
 _BOXES = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error, NOT_PLANNED: st.info}
@@ -64,8 +63,8 @@ def _asked(allocation: Allocation, order: pd.DataFrame, key: str) -> Allocation:
     """The product's orders with this one last, kept while the question is the same."""
 
     def ask() -> Allocation:
-        rivals = allocation.orders.loc[allocation.orders["product"].isin(order["product"]), COLUMNS]
-        orders = with_others(order, rivals)
+        others = allocation.orders.loc[allocation.orders["product"].isin(order["product"]), COLUMNS]
+        orders = with_others(order, others)
         return allocate(allocation.plan, orders, QUICK_SECONDS, [allocation], call_apart, asked=True)
 
     return page.workspace().memo.cached(f"{key}_order", (allocation, order.to_csv()), ask)
@@ -78,12 +77,11 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
         return
     work = partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row)
     job = workspace.jobs.find(f"{key}_remedy", asked) or workspace.jobs.start(f"{key}_remedy", asked, work)
-    if job.running or job.result is None:
-        page.follow(job, lambda: job_bar(job, "Working out what it would take", TIME_LIMIT) if job.running else None)
+    if page.follow_job(job, TIME_LIMIT, "Working out what it would take") or job.result is None:
         return
     remedy: Remedy = job.result
     lead, *steps = remedy.sentences(asked.plan.data)
-    st.markdown("\n".join([f"**What it would take.** {md(lead)}", *(f"- {md(step)}" for step in steps)]))
+    st.markdown(f"**What it would take.** {md(lead)}\n{bullets(steps)}")
     if change := remedy.change:
         with st.container(horizontal=True, vertical_alignment="center"):
             label = f"Confirm for {md(change.period)} and re-plan"

@@ -15,7 +15,8 @@ from planner.examples.sample import sample
 from planner.inputs.workbook.files import SUFFIXES
 from planner.paths import shipped
 from planner.ui.binding import upload
-from planner.ui.escape import md
+from planner.ui.escape import bullets
+from planner.ui.widgets import download_button
 
 _MOST_REMARKS = 20
 
@@ -29,18 +30,8 @@ def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
     with buttons:
         fits = set(sample().products) <= set(data.products)
         tried = fits and st.button("Try the invented example", icon=":material/science:", key=f"{name}_try")
-        st.download_button(
-            "Download the example",
-            example.read_bytes,
-            example.name,
-            icon=":material/download:",
-            type="tertiary",
-            on_click="ignore",
-            key=f"{name}_example",
-        )
-    if not tried:
-        return st.session_state.pop(f"{name}_file", None)
-    return named_file(example.name, example.read_bytes())
+        download_button("Download the example", example.read_bytes, example.name, type="tertiary", key=example.name)
+    return named_file(example.name, example.read_bytes()) if tried else st.session_state.pop(f"{name}_file", None)
 
 
 def named_file(name: str, content: bytes) -> io.BytesIO:
@@ -56,6 +47,4 @@ def show_remarks(remarks: Sequence[Problem]) -> None:
     warned = any(remark.severity == "warning" for remark in remarks)
     icon = ":material/warning:" if warned else ":material/info:"
     with st.expander(f"{text.count(len(remarks), 'remark')} on the file", expanded=warned, icon=icon):
-        lines = [md(remark) for remark in remarks[:_MOST_REMARKS]]
-        more = [f"… and {len(remarks) - _MOST_REMARKS:,} more."] if len(remarks) > _MOST_REMARKS else []
-        st.markdown("\n".join(f"- {line}" for line in lines + more))
+        st.markdown(bullets(remarks, _MOST_REMARKS))

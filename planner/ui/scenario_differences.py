@@ -13,10 +13,9 @@ from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.stamp import Stamp
 from planner.tasks.studies.differences import input_differences, result_differences, scenario_verdict
 from planner.tasks.studies.side_by_side import as_text, in_words
-from planner.ui import page
+from planner.ui import page, widgets
 from planner.ui.escape import md
 from planner.ui.scenarios import store
-from planner.ui.studies import parts
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import Entry
 
@@ -39,8 +38,8 @@ def show(saved: Sequence[Entry]) -> None:
     sentences = [f"First: {first.name}", f"Second: {second.name}"]
     if scenarios[0].plan and scenarios[1].plan and results is not None:
         verdict = scenario_verdict((first.name, second.name), scenarios[0].plan, scenarios[1].plan)
-        parts.show_answer(verdict)
-        parts.show_notes(verdict.notes)
+        widgets.show_answer(verdict)
+        widgets.show_notes(verdict.notes)
         sheets["results"] = in_words(results)
         sentences += verdict.sentences
     for entry, scenario in zip((first, second), scenarios, strict=True):
@@ -57,13 +56,13 @@ def show(saved: Sequence[Entry]) -> None:
             st.dataframe(inputs.rename(columns=str.capitalize), hide_index=True, row_height=28)
         sheets = {"summary": pd.DataFrame({"summary": sentences}), **sheets}
         stamp = Stamp(f"{first.name} against {second.name}", any(scenario.plan_is_stale for scenario in scenarios))
-        parts.download_button(
+        widgets.download_button(
             "Excel", partial(excel_bytes, sheets, stamp=stamp, in_words=True), "scenarios compared.xlsx"
         )
     if results is not None:
         with right:
             st.markdown("**Results**")
-            parts.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
+            widgets.show_figures(as_text(results).rename(columns=str.capitalize), name_width=200)
 
 
 def _compare(first: Entry, second: Entry) -> tuple[tuple[Scenario, Scenario], pd.DataFrame, pd.DataFrame | None]:

@@ -13,6 +13,7 @@ from planner import text
 from planner.ui import page, session
 from planner.ui.dialogs import close_dialog, open_dialog
 from planner.ui.escape import md
+from planner.ui.widgets import download_button
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import LONGEST_NAME, ConflictError, Entry, Store
@@ -38,7 +39,7 @@ def save_button(key: str) -> None:
             _done(workspace.save(partial(store().save, entry)), "Saved")
         except ConflictError as conflict:
             theirs = next((now for now in store().list() if now.id == entry.id), None)
-            open_dialog("Not saved yet", partial(_settle_conflict, str(conflict), theirs))
+            open_dialog("Not saved yet", partial(_resolve_conflict, str(conflict), theirs))
 
 
 def save_controls() -> None:
@@ -61,18 +62,18 @@ def scenario_row(entry: Entry) -> None:
             _open(entry.id)
         action = st.menu_button("More", list(_ACTIONS), key=f"more_{entry.id}", type="tertiary")
     if action:
-        _ACTIONS[action](entry)
-
-
-@st.dialog("Import a scenario")
-def import_dialog() -> None:
-    if file := st.file_uploader("A zip file that Export made", type="zip"):
         with page.guarded():
-            scenario = read_archive(file.getvalue())
+            _ACTIONS[action](entry)
+
+
+def ask_import() -> None:
+    def ask() -> None:
+        if file := st.file_uploader("A zip file that Export made", type="zip"):
+            scenario, name = read_archive(file.getvalue()), file.name.rpartition(".")[0] or "Imported"
             warn_of_lost_plans(scenario)
-            _done(
-                store().create(store().suggest_name(file.name.rpartition(".")[0] or "Imported"), scenario), "Imported"
-            )
+            _done(store().create(store().suggest_name(name), scenario), "Imported")
+
+    open_dialog("Import a scenario", ask)
 
 
 def _result(entry: Entry) -> str:
@@ -134,7 +135,7 @@ def _ask_name(title: str, verb: str, suggestion: str, act: Callable[[str], Entry
     open_dialog(title, ask)
 
 
-def _settle_conflict(message: str, theirs: Entry | None) -> None:
+def _resolve_conflict(message: str, theirs: Entry | None) -> None:
     workspace = page.workspace()
     st.warning(md(message) + (f" That was on {local_time(theirs.saved_at)}." if theirs else ""))
     with st.container(horizontal=True):
@@ -152,25 +153,31 @@ def _rename(entry: Entry) -> None:
     _ask_name("Rename the scenario", "Rename", entry.name, partial(store().rename, entry.id), "Renamed it")
 
 
-@st.dialog("Export the scenario")
 def _export(entry: Entry) -> None:
-    st.markdown("One zip file with the data and each plan as Excel workbooks. Import reads it back, settings included.")
-    with page.guarded():
-        with st.spinner("Packing…"):
-            archive = write_archive(store().open(entry.id), entry.name)
-        name = re.sub(r"[^\w\- ()]+", "_", entry.name) + ".zip"
-        st.download_button("Download", archive, name, on_click="ignore", type="primary", icon=":material/download:")
+    about = "One zip file with the data and each plan as Excel workbooks. Import reads it back, settings included."
+    with st.spinner("Packing…"):
+        archive = write_archive(store().open(entry.id), entry.name)
+
+    def offer() -> None:
+        st.markdown(about)
+        download_button("Download", archive, re.sub(r"[^\w\- ()]+", "_", entry.name) + ".zip", type="primary")
+
+    open_dialog("Export the scenario", offer)
 
 
-@st.dialog("Delete the scenario?")
 def _delete(entry: Entry) -> None:
-    st.markdown(f"**{md(entry.name)}**, saved {_saved(entry)}, will be deleted for everyone. This cannot be undone.")
-    with page.guarded(), st.container(horizontal=True):
-        if st.button("Delete", type="primary"):
-            store().delete(entry)
-            _done(entry, "Deleted")
-        if st.button("Keep it"):
-            st.rerun()
+    def ask() -> None:
+        st.markdown(
+            f"**{md(entry.name)}**, saved {_saved(entry)}, will be deleted for everyone. This cannot be undone."
+        )
+        with st.container(horizontal=True):
+            if st.button("Delete", type="primary"):
+                store().delete(entry)
+                _done(entry, "Deleted")
+            if st.button("Keep it"):
+                close_dialog()
+
+    open_dialog("Delete the scenario?", ask)
 
 
 _ACTIONS: dict[str, Callable[[Entry], None]] = {"Copy": _copy, "Rename": _rename, "Export": _export, "Delete": _delete}

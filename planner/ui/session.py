@@ -46,7 +46,7 @@ def connect() -> Workspace:
             announce(f"The program was restarted, or this tab was long idle. {now}")
         state.tab, state.workspace = found, found.workspace
         st.rerun()
-    tabs.keep(tab())
+    tabs.touch(tab())
     _while_connected(tab())
     return workspace()
 

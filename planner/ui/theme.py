@@ -13,7 +13,9 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner import text
 from planner.data.master import MasterData
+from planner.ui.escape import chart_labels, chart_text
 
 BLUE, AMBER, GREEN, ROSE = "#2E86AB", "#E3A02D", "#2A9D7C", "#C879A5"
 SKY, CLAY, VIOLET, OLIVE = "#74BCE3", "#D2603A", "#7E6BC4", "#A3A84A"
@@ -22,6 +24,9 @@ GREY = "#8E969D"
 CATEGORIES = (BLUE, AMBER, GREEN, ROSE, SKY, CLAY, VIOLET, OLIVE)
 GOOD, WARNING, BAD, REMNANT, FIRM = GREEN, AMBER, CLAY, GREY, VIOLET
 PLAN_COLOURS = {"lhp": BLUE, "classic": GREY, "classic_replayed": AMBER, "classic_padded": ROSE, "lhp_hedged": GREEN}
+
+MONEY_AXIS = {"tickprefix": text.CURRENCY, "tickformat": ",.0f"}
+M2_AXIS = {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"}
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
@@ -42,8 +47,15 @@ def faded(colour: str, opacity: float = 0.25) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def styled(figure: go.Figure, height: int = 340) -> go.Figure:
-    """Give the figure the common look, wherever it has set nothing of its own."""
+def bar_chart(names: Iterable[str], series: Iterable[tuple[str, Any, str]], mode: str = "stack") -> go.Figure:
+    """Upright bars of m² for each of the names. A series is its own name, its values and its colour."""
+    x, layout = chart_labels(names), {"barmode": mode, "hovermode": "x unified", "showlegend": True}
+    bars = [go.Bar(x=x, y=values, name=chart_text(name), marker_color=colour) for name, values, colour in series]
+    return go.Figure(bars, layout).update_layout(xaxis_type="category", yaxis=M2_AXIS, legend_traceorder="normal")
+
+
+def show_chart(figure: go.Figure, height: int = 340, **options: Any) -> None:
+    """Draw it in the common look, wherever it has set nothing of its own. `options` go to `st.plotly_chart`."""
     own = {name: value for name, value in figure.layout.to_plotly_json().items() if name != "template"}
     figure.update_layout(
         height=height,
@@ -52,10 +64,6 @@ def styled(figure: go.Figure, height: int = 340) -> go.Figure:
         separators=".,",
         barcornerradius=2,
     )
-    return figure.update_layout(own).update_xaxes(automargin=True).update_yaxes(automargin=True)
-
-
-def show_chart(figure: go.Figure, height: int = 340, **options: Any) -> Any:
-    """Draw a figure in the common look. `options`, such as `key` and `alt`, go to `st.plotly_chart`."""
+    figure.update_layout(own).update_xaxes(automargin=True).update_yaxes(automargin=True)
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    return st.plotly_chart(styled(figure, height), config=config, **options)
+    st.plotly_chart(figure, config=config, **options)

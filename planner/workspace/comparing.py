@@ -43,15 +43,15 @@ def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job:
     return workspace.memo.cached("paired", (ours, plans[CLASSIC]), partial(PairedComparison, ours, plans[CLASSIC]))
 
 
-def paper_plans(workspace: Workspace, rivals: PairedComparison) -> Comparison | Job:
+def paper_plans(workspace: Workspace, pair: PairedComparison) -> Comparison | Job:
     """The same for the paper's three plans."""
-    work = partial(_solve_papers, known=_names(rivals))
-    plans = _plans_or_job(workspace, rivals.ours.data, PAPER, {"classic_replayed", "lhp"}, work)
-    return plans if isinstance(plans, Job) else _comparison(workspace, plans | _names(rivals))
+    work = partial(_solve_papers, known=_names(pair))
+    plans = _plans_or_job(workspace, pair.ours.data, PAPER, {"classic_replayed", "lhp"}, work)
+    return plans if isinstance(plans, Job) else _comparison(workspace, plans | _names(pair))
 
 
-def paper_plans_at_hand(workspace: Workspace, rivals: PairedComparison) -> Comparison | None:
-    plans = workspace.known.of(rivals.ours.data, workspace.settings) | _names(rivals)
+def paper_plans_at_hand(workspace: Workspace, pair: PairedComparison) -> Comparison | None:
+    plans = workspace.known.of(pair.ours.data, workspace.settings) | _names(pair)
     return _comparison(workspace, plans) if set(MEANINGS) <= set(plans) else None
 
 
@@ -63,8 +63,8 @@ def forget(workspace: Workspace) -> None:
         workspace.jobs.forget(name)
 
 
-def _names(rivals: PairedComparison) -> dict[str, Plan]:
-    return {CLASSIC: rivals.classic, "lhp_hedged" if rivals.ours.hedged else "lhp": rivals.ours}
+def _names(pair: PairedComparison) -> dict[str, Plan]:
+    return {CLASSIC: pair.classic, "lhp_hedged" if pair.ours.hedged else "lhp": pair.ours}
 
 
 def _comparison(workspace: Workspace, plans: dict[str, Plan]) -> Comparison:

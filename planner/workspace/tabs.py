@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from planner.data.problems import InputError
-from planner.workspace.keeper import Keeper
-from planner.workspace.unsaved import Piece, Shelf, digest
+from planner.workspace.autosave import Autosave
+from planner.workspace.unsaved import UnsavedFile, UnsavedFolder, digest
 from planner.workspace.workspace import Work, Workspace, new_work_id
 
 KEEP_SECONDS = 24 * 3600.0
@@ -22,14 +22,14 @@ class Tab:
     """`connections` has a token for each page that shows it just now."""
 
     workspace: Workspace
-    keeper: Keeper
+    autosave: Autosave
     seen: float = field(default_factory=time.monotonic)
     connections: set[object] = field(default_factory=set)
 
 
 @dataclass
 class Tabs:
-    """Tabs by their owner and their secret. Those unseen for long, or the oldest of too many, are let go."""
+    """Tabs by their owner and their secret. One is dropped after KEEP_SECONDS unseen, or beyond MOST_KEPT."""
 
     new_workspace: Callable[[], Workspace]
     _tabs: dict[str, Tab] = field(default_factory=dict)
@@ -49,59 +49,59 @@ class Tabs:
         with self._opening:
             if key in self._tabs:
                 return self._tabs[key]
-            tab = Tab(self.new_workspace(), Keeper(Shelf(owner), key, digest(browser) if browser else None))
-            tab.workspace.on_change = tab.keeper.note
-            tab.keeper.prepare()
-            for closed in self._those(lambda each: not each.connections):
-                closed.keeper.flush()
+            tab = Tab(self.new_workspace(), Autosave(UnsavedFolder(owner), key, digest(browser) if browser else None))
+            tab.workspace.on_change = tab.autosave.schedule
+            tab.autosave.prepare()
+            for closed in self._where(lambda each: not each.connections):
+                closed.autosave.flush()
             source = self._tabs.get(former)
-            if piece := next((piece for piece in self.left_behind(tab) if piece.tab == former), None):
+            if file := next((file for file in self.left_behind(tab) if file.tab == former), None):
                 with suppress(InputError):  # It stays on offer, and Restore says what is wrong.
-                    tab.workspace.switch(self._take(tab, piece))
+                    tab.workspace.switch(self._take(tab, file))
             elif source:
                 tab.workspace.switch(source.workspace.work._replace(id=new_work_id()))
-            self.keep(tab)
+            self.touch(tab)
             return tab
 
-    def keep(self, tab: Tab) -> None:
-        """Note that the tab is in use."""
+    def touch(self, tab: Tab) -> None:
+        """Note that the tab is in use, and drop those that have expired."""
         tab.seen = time.monotonic()
         with self._lock:
-            self._tabs[tab.keeper.tab] = tab
+            self._tabs[tab.autosave.tab] = tab
             # Tabs that were only looked at go first: there is nothing in them to lose.
             by_worth = sorted(self._tabs.values(), key=lambda each: (_worked_in(each.workspace), each.seen))
             for rank, other in enumerate(reversed(by_worth)):
                 in_use = other is tab or other.connections or other.workspace.busy
                 if (rank >= MOST_KEPT or tab.seen - other.seen > KEEP_SECONDS) and not in_use:
-                    del self._tabs[other.keeper.tab]
+                    del self._tabs[other.autosave.tab]
 
-    def left_behind(self, tab: Tab) -> list[Piece]:
+    def left_behind(self, tab: Tab) -> list[UnsavedFile]:
         """The unsaved work of this tab's owner that no tab has open, the latest first."""
-        in_use = {each.workspace.work_id for each in (tab, *self._those(lambda each: bool(each.connections)))}
-        return [piece for piece in tab.keeper.shelf.list() if piece.id not in in_use]
+        in_use = {each.workspace.work_id for each in (tab, *self._where(lambda each: bool(each.connections)))}
+        return [file for file in tab.autosave.folder.list() if file.id not in in_use]
 
-    def restore(self, tab: Tab, piece: Piece) -> None:
-        work = self._take(tab, piece)
+    def restore(self, tab: Tab, file: UnsavedFile) -> None:
+        work = self._take(tab, file)
         tab.workspace.resume(f"Restore {work.origin.name}", work)
 
-    def discard(self, tab: Tab, piece: Piece) -> None:
-        self._release(tab, piece)
-        tab.keeper.shelf.discard(piece.id)
+    def discard(self, tab: Tab, file: UnsavedFile) -> None:
+        self._release(tab, file)
+        tab.autosave.folder.discard(file.id)
 
-    def _take(self, tab: Tab, piece: Piece) -> Work:
-        self._release(tab, piece)
-        return tab.keeper.shelf.take(piece.id)
+    def _take(self, tab: Tab, file: UnsavedFile) -> Work:
+        self._release(tab, file)
+        return tab.autosave.folder.take(file.id)
 
-    def _release(self, tab: Tab, piece: Piece) -> None:
-        """Have the piece's last change on disk, and no solve of a closed tab left to write it again."""
-        for holder in self._those(lambda each: each.workspace.work_id == piece.id):
+    def _release(self, tab: Tab, file: UnsavedFile) -> None:
+        """Write its last change, and stop any solve of a closed tab that would write it again."""
+        for holder in self._where(lambda each: each.workspace.work_id == file.id):
             if holder.connections:
                 raise InputError("That work is open in another tab again; go on with it there.")
             holder.workspace.drop_solve()
-            holder.keeper.flush()
-        tab.keeper.flush()
+            holder.autosave.flush()
+        tab.autosave.flush()
 
-    def _those(self, wanted: Callable[[Tab], bool]) -> list[Tab]:
+    def _where(self, wanted: Callable[[Tab], bool]) -> list[Tab]:
         with self._lock:
             return list(filter(wanted, self._tabs.values()))
 

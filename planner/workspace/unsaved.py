@@ -1,6 +1,6 @@
-"""Unsaved work on disk: a zip file for each piece, in a folder for each owner.
+"""Unsaved work on disk: a zip file for each piece of work, in a folder for each owner.
 
-Only one workspace ever writes to a file. Whoever restores a piece takes it under a new name, so two tabs cannot undo
+Only one workspace ever writes to a file. Restoring a file renames it, so two tabs cannot overwrite
 each other's changes.
 """
 
@@ -37,7 +37,7 @@ _lock = threading.RLock()  # Nor can a file that another thread is reading.
 
 
 @dataclass(frozen=True)
-class Piece:
+class UnsavedFile:
     """What a list shows of a file. `tab` is set if it is what that tab had open. A damaged one has no `name`."""
 
     id: str
@@ -50,16 +50,16 @@ class Piece:
 
 
 def digest(secret: str) -> str:
-    """Stands for a secret or a user in a file, or in a file's name."""
+    """A hash that is stored in place of a secret or a user's name."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()[:32]
 
 
-class Shelf:
+class UnsavedFolder:
     """The unsaved work of one `owner`, or of everyone where there are no logins. Every failure is an InputError."""
 
     def __init__(self, owner: str | None = None) -> None:
         self.path = home() / "unsaved" / (digest(owner) if owner else "everyone")
-        self._listed: dict[tuple[str, int], Piece] = {}
+        self._listed: dict[tuple[str, int], UnsavedFile] = {}
 
     def prepare(self) -> None:
         """Make sure that work can be kept, and delete everyone's that is older than KEEP_DAYS."""
@@ -67,23 +67,23 @@ class Shelf:
             self.path.mkdir(parents=True, exist_ok=True)
             probe = self.path / f"{new_work_id()}.part"
             probe.touch()
-            _patiently(probe.unlink)
+            _with_retries(probe.unlink)
             oldest = time.time() - timedelta(KEEP_DAYS).total_seconds()
             for path in self.path.parent.glob("*/*"):
                 with suppress(OSError):
                     if path.suffix in (".zip", ".part") and path.stat().st_mtime < oldest:
                         path.unlink()
 
-    def list(self) -> list[Piece]:
+    def list(self) -> list[UnsavedFile]:
         """The latest first. A file is read again only when it has changed."""
         listed = {}
         with _lock, suppress(OSError):
             for path in self.path.glob("*.zip"):
                 with suppress(OSError):
                     key = path.stem, path.stat().st_mtime_ns
-                    listed[key] = self._listed.get(key) or _piece(path)
+                    listed[key] = self._listed.get(key) or _read_about(path)
             self._listed = listed
-        return sorted(listed.values(), key=lambda piece: piece.changed_at, reverse=True)
+        return sorted(listed.values(), key=lambda file: file.changed_at, reverse=True)
 
     def write(self, work: Work, tab: str | None = None, browser: str | None = None) -> None:
         """After a kill or a power cut, the file holds the old state or the new one."""
@@ -111,7 +111,7 @@ class Shelf:
                         archive.writestr(name, content)
                 file.flush()
                 os.fsync(file.fileno())
-            _patiently(lambda: part.replace(self._file(work.id)))
+            _with_retries(lambda: part.replace(self._file(work.id)))
 
     def take(self, id: str) -> Work:
         """The work, under a new id, so that it is the taker's alone. What cannot be opened is left as it is."""
@@ -131,12 +131,12 @@ class Shelf:
             except _DAMAGE as error:
                 raise InputError("The file of this unsaved work is damaged, so it cannot be restored.") from error
             with suppress(OSError):  # From a folder that cannot be written, it is restored all the same.
-                _patiently(lambda: self._file(id).replace(self._file(taken)))
+                _with_retries(lambda: self._file(id).replace(self._file(taken)))
         return Work(taken, scenario, origin)
 
     def discard(self, id: str) -> None:
         with self._guarded(), suppress(FileNotFoundError, NotADirectoryError):
-            _patiently(self._file(id).unlink)
+            _with_retries(self._file(id).unlink)
 
     def _file(self, id: str) -> Path:
         return self.path / f"{id}.zip"
@@ -153,20 +153,20 @@ class Shelf:
             ) from error
 
 
-def _piece(path: Path) -> Piece:
-    piece = Piece(path.stem, datetime.fromtimestamp(path.stat().st_mtime, UTC))
+def _read_about(path: Path) -> UnsavedFile:
+    file = UnsavedFile(path.stem, datetime.fromtimestamp(path.stat().st_mtime, UTC))
     with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
         about = json.loads(archive.read(_ABOUT))
-        piece = replace(piece, name=str(about["name"]))
-        piece = replace(piece, **{name: about[name] for name in ("tab", "browser", "products", "has_plan")})
-    return piece
+        file = replace(file, name=str(about["name"]))  # Keeps its name even if a newer format lacks the rest.
+        file = replace(file, **{name: about[name] for name in ("tab", "browser", "products", "has_plan")})
+    return file
 
 
 def _entry(stored: dict[str, Any]) -> Entry:
     return Entry(**{**stored, "saved_at": datetime.fromisoformat(stored["saved_at"])})
 
 
-def _patiently(act: Callable[[], object]) -> None:
+def _with_retries(act: Callable[[], object]) -> None:
     for pause in _PAUSES:
         with suppress(PermissionError):
             act()

@@ -76,8 +76,6 @@ class Workspace:
         self._history: deque[_UndoStep] = deque(maxlen=UNDO_STEPS)
         self._examples = [scenario.draft]
         self._adopted: MasterData | None = None
-        self._today: tuple[MasterData, MasterData, MasterData] | None = None
-        self._solve_token = object()
         self._lock = threading.RLock()  # A solve delivers its plans from another thread.
         self.known.open(scenario.plans)
 
@@ -150,10 +148,12 @@ class Workspace:
         """The data without what is only being tried out. Raises InputError while it has errors."""
         data = self.draft.require()
         baseline = self.baseline or data
-        if not (self._today and self._today[0] is data and self._today[1] is baseline):
+
+        def without_trials() -> MasterData:
             restored = data if same_tones_and_orders(data, baseline) else restore(data, baseline)
-            self._today = data, baseline, baseline if restored.fingerprint == baseline.fingerprint else restored
-        return self._today[2]
+            return baseline if restored.fingerprint == baseline.fingerprint else restored
+
+        return self.memo.cached("today", (data, baseline), without_trials)
 
     @property
     def is_trying(self) -> bool:
@@ -186,8 +186,8 @@ class Workspace:
             if is_trial and isinstance(data, MasterData) and data is loaded.data:
                 draft = loaded
             self._add_undo_step(label, is_edit=True)
-            if is_trial and draft.data and self.data and self.baseline:  # Restoring it would hold up a slider.
-                self._today = draft.data, self.baseline, self.today
+            if is_trial and draft.data and self.data and self.baseline:  # Saves time while a slider moves.
+                self.memo.cached("today", (draft.data, self.baseline), lambda: self.today)
             self._update(draft=draft)
             if draft.data and not is_trial and not (before and same_tones_and_orders(draft.data, before)):
                 self._adopted = draft.data
@@ -315,25 +315,26 @@ class Workspace:
         return self.solving or self.jobs.running
 
     def solve(self, data: MasterData | None = None, start: Plan | None = None, **changes: Any) -> Solve:
-        """Solve the current data, or other, in the background, from `start` or the last plan. Better ones stay."""
+        """Solve the current data, or other, in the background, from `start` or the last plan."""
         data, settings = data or self.draft.require(), replace(self.settings, **changes)
         best = self.known.of(data, settings).get(CURRENT)
 
         def deliver(plan: Plan) -> None:
-            if best and (start or best.hedged) and is_better(best, plan, leading_margin):  # The search cannot tell.
+            # The search has not seen `best` if it has another start, and compares plans on paper until it hedges.
+            if best and (start or best.hedged) and is_better(best, plan, leading_margin):
                 return
             with self._lock:
-                if self._solve_token is token:
+                if self.last_solve is solve:
                     self.keep_plan(plan)
 
         with self._lock:
             self.drop_solve()
-            token, self.known.previous = self._solve_token, self.plan
-            self.last_solve = Solve(data, settings, start or best or self.plan, deliver)
-            return self.last_solve
+            self.known.previous = self.plan
+            solve = self.last_solve = Solve(data, settings, start or best or self.plan, deliver)
+            return solve
 
     def drop_solve(self) -> None:
         """Stop the solve, and take no more plans from it."""
         if self.last_solve:
             self.last_solve.stop()
-        self.last_solve, self._solve_token = None, object()
+        self.last_solve = None

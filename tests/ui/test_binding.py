@@ -51,7 +51,7 @@ def test_a_refused_value_is_explained_and_taken_back(shown):
 def picking_page():
     import streamlit as st
 
-    from planner.ui.plan.parts import pick
+    from planner.ui.widgets import pick
 
     names = st.session_state.setdefault("names", ["Slate", "Sand"])
     st.text(pick("Product", names, "product"))

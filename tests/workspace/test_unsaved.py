@@ -13,11 +13,11 @@ from planner.data.adjust import set_shares
 from planner.data.problems import InputError
 from planner.inputs.draft import Draft
 from planner.paths import home
-from planner.workspace import keeper, unsaved
+from planner.workspace import autosave, unsaved
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import ConflictError
 from planner.workspace.tabs import Tabs
-from planner.workspace.unsaved import Shelf
+from planner.workspace.unsaved import UnsavedFolder
 from planner.workspace.workspace import Workspace
 from tests.builders import carry_over, tiny
 
@@ -28,7 +28,7 @@ FIXTURE = Path(__file__).with_name("unsaved_1.zip")
 
 @pytest.fixture(autouse=True)
 def only_when_flushed(monkeypatch):
-    monkeypatch.setattr(keeper.threading.Timer, "start", lambda timer: None)
+    monkeypatch.setattr(autosave.threading.Timer, "start", lambda timer: None)
 
 
 def server():
@@ -38,13 +38,13 @@ def server():
 def edited(tabs, secret="a", owner=None):
     tab = tabs.find(secret, owner)
     tab.workspace.edit("One tone", ONE_TONE)
-    tab.keeper.flush()
+    tab.autosave.flush()
     return tab
 
 
 def offers(tabs, secret="new", owner=None):
     tab = tabs.find(secret, owner)
-    tab.keeper.flush()
+    tab.autosave.flush()
     return [piece.name for piece in tabs.left_behind(tab)]
 
 
@@ -59,7 +59,7 @@ def test_after_a_restart_a_tab_has_its_data_its_plan_and_its_place_in_the_store(
     entry = tab.workspace.save(partial(store.create, "Spring"))
     tab.workspace.keep_plan(plan)
     tab.workspace.edit("One tone", ONE_TONE)
-    tab.keeper.flush()
+    tab.autosave.flush()
     store.save(entry, START)
 
     back = server().find("a").workspace
@@ -129,8 +129,8 @@ def test_a_duplicate_copies_the_work_and_a_tab_that_was_put_to_sleep_takes_it_ov
     tabs = server()
     edited(tabs).connections |= connections
     tab = tabs.find("b", copy_of="a")
-    tab.keeper.flush()
-    assert (tab.workspace.data.fingerprint, len(Shelf().list())) == (ONE_TONE.fingerprint, files)
+    tab.autosave.flush()
+    assert (tab.workspace.data.fingerprint, len(UnsavedFolder().list())) == (ONE_TONE.fingerprint, files)
 
 
 def test_a_write_that_fails_leaves_the_last_state_and_is_told_until_one_succeeds(monkeypatch):
@@ -138,15 +138,15 @@ def test_a_write_that_fails_leaves_the_last_state_and_is_told_until_one_succeeds
         raise OSError(28, "No space left on device")
 
     tab = edited(server())
-    (file,) = Shelf().path.iterdir()
+    (file,) = UnsavedFolder().path.iterdir()
     before = file.read_bytes()
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         tab.workspace.edit("More", carry_over())
-        tab.keeper.flush()
-    assert "No space left" in tab.keeper.problem and file.read_bytes() == before
-    tab.keeper.flush()
-    assert tab.keeper.problem is None and file.read_bytes() != before
+        tab.autosave.flush()
+    assert "No space left" in tab.autosave.problem and file.read_bytes() == before
+    tab.autosave.flush()
+    assert tab.autosave.problem is None and file.read_bytes() != before
 
 
 def test_a_file_that_another_program_holds_for_a_moment_is_written(monkeypatch):
@@ -158,14 +158,14 @@ def test_a_file_that_another_program_holds_for_a_moment_is_written(monkeypatch):
         return replace(path, target)
 
     monkeypatch.setattr(Path, "replace", held)
-    assert edited(server()).keeper.problem is None and len(Shelf().list()) == 1
+    assert edited(server()).autosave.problem is None and len(UnsavedFolder().list()) == 1
 
 
 def test_a_folder_that_cannot_be_made_is_told_before_the_first_change():
     home().mkdir()
     (home() / "unsaved").write_text("in the way")
     tabs = server()
-    assert "cannot be used" in tabs.find("a").keeper.problem
+    assert "cannot be used" in tabs.find("a").autosave.problem
     assert edited(tabs).workspace.unsaved and offers(tabs) == []
 
 
@@ -174,7 +174,7 @@ def test_a_folder_that_cannot_be_made_is_told_before_the_first_change():
 )
 def test_a_file_that_cannot_be_restored_says_why_and_stays_until_it_is_discarded(about, message):
     edited(server())
-    (file,) = Shelf().path.iterdir()
+    (file,) = UnsavedFolder().path.iterdir()
     file.write_bytes(file.read_bytes()[:100])
     if about is not None:
         with zipfile.ZipFile(file, "w") as archive:
@@ -190,14 +190,14 @@ def test_a_file_that_cannot_be_restored_says_why_and_stays_until_it_is_discarded
 @pytest.mark.parametrize(("days", "kept"), [(unsaved.KEEP_DAYS - 1, ["Sample"]), (unsaved.KEEP_DAYS + 1, [])])
 def test_old_work_is_deleted(days, kept):
     edited(server())
-    (file,) = Shelf().path.iterdir()
+    (file,) = UnsavedFolder().path.iterdir()
     os.utime(file, (time.time() - days * 86400,) * 2)
     assert offers(server()) == kept
 
 
 def test_format_1_is_restored_whole():
-    Shelf().prepare()
-    shutil.copyfile(FIXTURE, Shelf().path / "fixture.zip")
+    UnsavedFolder().prepare()
+    shutil.copyfile(FIXTURE, UnsavedFolder().path / "fixture.zip")
     workspace = restore(server()).workspace
     assert (workspace.name, workspace.origin.entry.version, workspace.origin.entry.saved_by) == ("Spring", 1, "Peña")
     assert (workspace.plan.margin, workspace.plan_is_stale) == (approx(10_850), True)

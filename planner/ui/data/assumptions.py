@@ -9,7 +9,7 @@ import streamlit as st
 from planner import text
 from planner.data.cells import cells_of
 from planner.data.schema import ASSUMPTIONS, SCHEMA
-from planner.ui.data.editor import go_to
+from planner.ui.data.editor import reveal
 from planner.ui.escape import md
 from planner.workspace.workspace import Workspace
 
@@ -27,13 +27,8 @@ def show_assumptions(workspace: Workspace) -> None:
                 place = ", ".join(filter(None, (sheet, column)))
                 st.markdown(md(assumed or "") + f" :gray[:small[{md(place)}]]" * bool(place), width="stretch")
                 if sheet in SCHEMA:
-                    st.button("Change", f"change_{row}", on_click=_show, args=(workspace, sheet), type="tertiary")
+                    st.button("Change", f"change_{row}", on_click=reveal, args=(workspace, sheet), type="tertiary")
                 st.button("Confirm", f"confirm_{row}", on_click=_confirm, args=(workspace, [row]), type="tertiary")
-
-
-def _show(workspace: Workspace, sheet: str) -> None:
-    go_to(workspace, sheet)
-    st.session_state.data_tab = "Tables"
 
 
 def _confirm(workspace: Workspace, rows: list[int]) -> None:

@@ -28,6 +28,7 @@ from planner.ui.binding import bind
 from planner.ui.escape import md
 from planner.workspace.workspace import Workspace
 
+TAB_KEY = "data_tab"
 _ROW = "Row"
 _ROW_PIXELS = 30
 _MOST_ROWS = 50_000
@@ -49,6 +50,12 @@ def _view(workspace: Workspace) -> _View:
 
 def go_to(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
     workspace.memo["data_view"] = _View(table if table in _TABLES else _view(workspace).table, [], only_problems)
+
+
+def reveal(workspace: Workspace, table: str | None, only_problems: bool = False) -> None:
+    """The same from any tab of the Data page, as a button's callback."""
+    go_to(workspace, table, only_problems)
+    st.session_state[TAB_KEY] = "Tables"
 
 
 class _OpenGrid:

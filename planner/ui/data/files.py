@@ -16,11 +16,9 @@ from planner.ui.binding import upload
 from planner.ui.data import importing
 from planner.ui.data.editor import go_to
 from planner.ui.escape import md
-from planner.ui.promise_changes import show_promise_changes
+from planner.ui.widgets import download_button, show_promise_changes
 from planner.workspace.samples import SAMPLES, open_sample
 from planner.workspace.workspace import Workspace
-
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def ask_files(workspace: Workspace, label: str) -> None:
@@ -42,23 +40,17 @@ def show_files(workspace: Workspace) -> None:
     with left:
         ask_files(workspace, "Upload your ERP's exports, or a Tile Planner workbook")
     with right.container(horizontal=True, horizontal_alignment="right"):
-        download = partial(st.download_button, mime=_XLSX, on_click="ignore")
-        download(
-            "Download",
-            lambda: workbook_bytes(workspace.draft, Stamp(workspace.name)),
-            f"{workspace.name}.xlsx",
-            icon=":material/download:",
-        )
-        download(
-            "Template", template_bytes, "template.xlsx", icon=":material/draft:", help="A blank workbook with help."
-        )
+        stamp = Stamp(workspace.name)
+        download_button("Download", lambda: workbook_bytes(workspace.draft, stamp), f"{workspace.name}.xlsx")
+        help = "A blank workbook with help."
+        download_button("Template", template_bytes, "template.xlsx", icon=":material/draft:", help=help)
         with st.popover("Start again"):
             for name in SAMPLES:
                 st.button(f"With the {name.lower()}", on_click=open_sample, args=(workspace, name), type="tertiary")
             st.button("With empty tables", on_click=_start_empty, args=(workspace,), type="tertiary")
 
     with st.container():
-        show_promise_changes(workspace)
+        show_promise_changes()
         show_refusal(workspace)
 
 

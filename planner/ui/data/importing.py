@@ -23,7 +23,7 @@ from planner.ui.binding import bind
 from planner.ui.data.editor import go_to
 from planner.ui.data.mapping import show_sheets
 from planner.ui.data.replacing import confirm_upload
-from planner.ui.escape import md
+from planner.ui.escape import bullets, md
 from planner.workspace.workspace import Workspace
 
 _QUESTIONS_ACROSS = 3
@@ -159,18 +159,12 @@ def _show_outcome(draft: Draft, found: Import) -> None:
     else:
         st.subheader("Before you import", anchor=False)
     if draft.errors:
-        lead = (
-            f"{text.count(len(draft.errors), 'error')} will have to be mended, which you can do here after the import"
-        )
-        st.error(_listed(lead, list(map(str, draft.errors))), icon=":material/build:")
+        errors = text.count(len(draft.errors), "error")
+        lead = f"**{errors} will have to be mended, which you can do here after the import:**"
+        st.error(f"{lead}\n{bullets(draft.errors, _PROBLEMS_SHOWN)}", icon=":material/build:")
     known = set(found.present.doubts if found.present and not found.is_whole else ())
-    if doubts := [str(doubt) for doubt in draft.doubts if doubt not in known and doubt.sheet != ASSUMPTIONS]:
-        st.warning(_listed("Please check", doubts), icon=":material/warning:")
+    if doubts := [doubt for doubt in draft.doubts if doubt not in known and doubt.sheet != ASSUMPTIONS]:
+        st.warning(f"**Please check:**\n{bullets(doubts, _PROBLEMS_SHOWN)}", icon=":material/warning:")
     earlier = set(found.present.tables[ASSUMPTIONS]["assumed"] if found.present and not found.is_whole else ())
     if assumed := [sentence for sentence in tables[ASSUMPTIONS]["assumed"].dropna() if sentence not in earlier]:
-        st.info(_listed("This is assumed until you change or confirm it", assumed, len(assumed)))
-
-
-def _listed(lead: str, sentences: list[str], most: int = _PROBLEMS_SHOWN) -> str:
-    more = [f"… and {len(sentences) - most:,} more."] if len(sentences) > most else []
-    return "\n".join([f"**{lead}:**", *(f"- {line}" for line in [*map(md, sentences[:most]), *more])])
+        st.info(f"**This is assumed until you change or confirm it:**\n{bullets(assumed)}")

@@ -12,6 +12,7 @@ import streamlit as st
 from planner import text
 from planner.data.demand import demand_table
 from planner.data.master import MasterData
+from planner.plant.line import lines_of
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
 
@@ -108,7 +109,7 @@ def _about(data: MasterData, echelon: str, name: str, demand: float) -> str:
     if echelon == "supplier":
         about = text.listing(list(dict.fromkeys(material for material, supplier, _ in data.supply if supplier == name)))
     elif echelon == "plant":
-        about = text.listing([line for line, its in data.lines.items() if its.plant == name])
+        about = text.listing([line.name for line in lines_of(data).values() if line.plant == name])
     else:
         about = "Passes tile on to shops" if echelon == "centre" else f"Demand of {text.m2(demand)}"
     return f"<b>{chart_text(name)}</b><br>{chart_text(about)}"
@@ -165,5 +166,5 @@ def _bars(data: MasterData, demand: pd.DataFrame, key: str, names: list[str], ac
                 marker_color=theme.faded(colour, 0.45) if is_pale else colour,
                 hovertemplate=f"%{{{names_axis}}}: %{{{m2_axis}:,.0f}} m² {'ordered' if is_firm else 'forecast'}",
             )
-    axes = {f"{names_axis}axis": {"type": "category"}, f"{m2_axis}axis": {"tickformat": ",.0f", "ticksuffix": " m²"}}
+    axes = {f"{names_axis}axis": {"type": "category"}, f"{m2_axis}axis": theme.M2_AXIS}
     return figure.update_layout(axes)

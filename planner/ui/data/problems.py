@@ -11,7 +11,7 @@ from planner.data.problems import Problem
 from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.edit import without_rows
 from planner.ui import page
-from planner.ui.data.editor import go_to
+from planner.ui.data.editor import reveal
 from planner.ui.escape import md
 from planner.workspace.workspace import Workspace
 
@@ -55,8 +55,8 @@ def show_problems(workspace: Workspace) -> None:
                     label, help = f"Remove {'them' if problem.rows[1:] else 'it'}", "Undo takes it back."
                     st.button(label, f"remove_{number}", help, _remove, (workspace, problem, workspace.revision))
                 if problem.sheet:
-                    show = (workspace, problem)
-                    st.button("Show", f"problem_{number}", "Show it in the table.", _show, show, type="tertiary")
+                    show, help = (workspace, problem.sheet, problem.row is not None), "Show it in the table."
+                    st.button("Show", f"problem_{number}", help, reveal, show, type="tertiary")
         if len(problems) > most:
             label = f"Show more ({len(problems) - most:,} left)"
             st.button(label, on_click=st.session_state.update, args=({"problems_shown": 4 * most},))
@@ -65,11 +65,6 @@ def show_problems(workspace: Workspace) -> None:
 def _place(problem: Problem) -> str:
     parts = [problem.sheet, problem.row and f"row {problem.row}", problem.column]
     return f"**{md(', '.join(str(part) for part in parts if part))}:** " if problem.sheet else ""
-
-
-def _show(workspace: Workspace, problem: Problem) -> None:
-    go_to(workspace, problem.sheet, only_problems=problem.row is not None)
-    st.session_state.data_tab = "Tables"
 
 
 def _remove(workspace: Workspace, problem: Problem, revision: int) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
+from functools import partial
 
 import streamlit as st
 
@@ -11,10 +12,9 @@ from planner import text
 from planner.inputs.draft import Draft
 from planner.ui import page
 from planner.ui.escape import md
+from planner.ui.widgets import warn_of
 from planner.workspace.replacing import Decision, Replacement
 from planner.workspace.workspace import Workspace
-
-_MOST_LINES = 5
 
 
 def confirm_upload(
@@ -24,7 +24,8 @@ def confirm_upload(
 
     Import and Cancel both end with `on_done`. Give the same draft on every run, or all is worked out anew.
     """
-    replacement = _replacement(workspace, draft, name, tables, whole)
+    make = partial(Replacement, workspace, draft, name, tables, whole=whole)
+    replacement = workspace.memo.cached("replacement", (make.args, whole, workspace.draft, workspace.origin), make)
     # The ticks belong to this upload: the next one starts from the usual ones.
     prefix = st.session_state.setdefault("keep_prefix", secrets.token_hex(4))
 
@@ -33,13 +34,13 @@ def confirm_upload(
         return {each.decision for each in replacement.choices if state.get(f"{prefix}_{each.decision}", each.usual)}
 
     def close() -> None:
-        for key in ("replacement", "keep_prefix"):
-            st.session_state.pop(key, None)
+        workspace.memo.forget("replacement")
+        st.session_state.pop("keep_prefix", None)
         on_done()
 
     @page.callback()
     def accept() -> None:
-        if st.session_state.get("replacement") is replacement:  # Not for the second click of a double one.
+        if workspace.memo.pop("replacement", None):  # Not for the second click of a double one.
             replacement.apply(ticked())
             close()
 
@@ -53,16 +54,6 @@ def confirm_upload(
     with st.container(horizontal=True):
         st.button("Import", "import_upload", on_click=accept, type="primary")
         st.button("Cancel", "cancel_upload", on_click=close)
-
-
-def _replacement(workspace: Workspace, draft: Draft, name: str, tables: tuple[str, ...], whole: bool) -> Replacement:
-    known: Replacement | None = st.session_state.get("replacement")
-    wanted = draft, name, tables, whole, workspace.draft
-    if not (known and known.origin is workspace.origin) or (
-        (known.draft, known.name, known.tables, known.whole, known.old) != wanted
-    ):
-        known = st.session_state.replacement = Replacement(workspace, draft, name, tables, whole=whole)
-    return known
 
 
 def _show_fresh_start(replacement: Replacement) -> None:
@@ -93,21 +84,11 @@ def _show_changes(replacement: Replacement, keep: Collection[Decision]) -> None:
 
 def _show_consequences(replacement: Replacement, keep: Collection[Decision]) -> None:
     draft, promise_changes = replacement.outcome(keep)
-    _warn("These cannot be kept:", replacement.losses, "block")
-    _warn("These promises will change:", [change.message for change in promise_changes], "handshake")
+    warn_of("**These cannot be kept:**", replacement.losses, "block")
+    warn_of("**These promises will change:**", [change.message for change in promise_changes], "handshake")
     decided = [str(error) for error in draft.errors if error.sheet in ("orders", "fixed_lots")]
-    _warn("These orders and fixed lots will need mending:", decided, "build")
+    warn_of("**These orders and fixed lots will need mending:**", decided, "build")
     if replacement.workspace.plan and replacement.changes(keep):
         st.caption("The last plan stays, marked as out of date. Undo takes the import back.")
     else:
         st.caption("Undo takes the import back.")
-
-
-def _warn(lead: str, sentences: Sequence[str], icon: str) -> None:
-    if not sentences:
-        return
-    lines = [f"- {md(sentence)}" for sentence in sentences[:_MOST_LINES]]
-    st.warning("\n".join([f"**{lead}**", *lines]), icon=f":material/{icon}:")
-    if rest := sentences[_MOST_LINES:]:
-        with st.expander(f"{len(rest):,} more"):
-            st.dataframe({lead.rstrip(":"): rest}, hide_index=True)

@@ -20,6 +20,7 @@ from planner.ui import page
 from planner.ui.binding import upload
 from planner.ui.escape import md
 from planner.ui.record_files import named_file
+from planner.ui.widgets import download_button
 
 _ASKED = {
     "stock": ("Stock list", "A row for each product, warehouse and tone, as in the sheet opening_stock."),
@@ -54,14 +55,12 @@ def ask(plan: Plan) -> Files:
         if set(plan.data.products) == set(sample().products):
             help = "A stock list and open orders from a week in which the lots split at random."
             st.button("Try invented files", None, help, _try, (files, plan), icon=":material/science:", type="tertiary")
-        st.download_button(
+        download_button(
             "Example files",
             lambda: excel_bytes(dict(zip(FILES.values(), live_first_period(plan), strict=False))),
             "invented stock and orders.xlsx",
             help="An invented stock list and open orders for your data, to show the columns.",
-            icon=":material/download:",
             type="tertiary",
-            on_click="ignore",
         )
     return files
 

@@ -6,7 +6,6 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from planner import text
 from planner.plan import summary
 from planner.plan.figures import headline
 from planner.plan.plan import Plan
@@ -17,16 +16,17 @@ from planner.tasks.rolling.changes import CHANGES, lot_changes
 from planner.tasks.rolling.week import Week
 from planner.ui import page, theme
 from planner.ui.escape import md
-from planner.ui.plan.parts import M2_AXIS, labels, remember, show_table
 from planner.ui.record_files import show_remarks
+from planner.ui.widgets import show_table, warn_of
+from planner.workspace.memo import remember
 
 _TABS = dict(zip(report.TABLES, ("Promises at risk", "Bad splits", "Stock", "Orders"), strict=True))
-_MOST_LISTED, _MOST_ROWS, _TABLE_PIXELS = 5, 7, 280
+_MOST_ROWS, _TABLE_PIXELS = 7, 280
 
 
 def show_differences(week: Week) -> None:
     st.markdown(f"##### {md(' '.join(report.what_differs(week)))}", anchors=False)
-    _warn([change.message for change in week.promise_changes])
+    warn_of("", [change.message for change in week.promise_changes], "warning")
     tables = {title: table for name, title in _TABS.items() if len(table := getattr(week, name))}
     if tables:
         tabs = st.tabs([f"{title} ({len(table):,})" for title, table in tables.items()])
@@ -43,7 +43,7 @@ def show_beside(last: Plan, plan: Plan, more: str | None = None) -> None:
     st.markdown(md(" ".join(filter(None, (verdict(plan, remember(headline, plan)), more)))))
     if plan.breaches:
         broken = sorted(plan.breaches, key=lambda breach: breach.rule != "promise")
-        _warn([breach.message for breach in broken], summary.compromise(plan))
+        warn_of(md(summary.compromise(plan)), [breach.message for breach in broken], "warning")
     changes = lot_changes(last, plan)
     counts = changes["change"].value_counts()
     page.figures([(f"Lots {kind}", f"{counts.get(kind, 0):,}") for kind in ("kept", *CHANGES)])
@@ -68,18 +68,11 @@ def _as_read(changes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _output_chart(last: Plan, plan: Plan) -> go.Figure:
-    figure, periods = go.Figure(), plan.data.periods
+    periods, series = plan.data.periods, []
     for name, each, colour in (("Last week's plan", last, theme.GREY), ("New plan", plan, theme.BLUE)):
         made = totals(each.lots, "lot_m2", "period")
-        figure.add_bar(x=labels(periods), y=[made[period,] for period in periods], name=name, marker_color=colour)
-    return figure.update_layout(hovermode="x unified", xaxis_type="category", yaxis=M2_AXIS)
-
-
-def _warn(messages: list[str], lead: str = "") -> None:
-    if messages:
-        more = [f"… and {text.number(len(messages) - _MOST_LISTED)} more."] * (len(messages) > _MOST_LISTED)
-        listed = "\n".join(f"- {md(message)}" for message in messages[:_MOST_LISTED] + more)
-        st.warning(f"{md(lead)}\n\n{listed}", icon=":material/warning:")
+        series.append((name, [made[period,] for period in periods], colour))
+    return theme.bar_chart(periods, series, "group")
 
 
 def _height(table: pd.DataFrame) -> int | str:

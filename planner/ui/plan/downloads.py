@@ -6,13 +6,12 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-import streamlit as st
-
 from planner.inputs.workbook.stamp import Stamp
 from planner.plan.plan import Plan
 from planner.tasks.explain.export import plan_excel
 from planner.tasks.explain.printouts import programme_excel, purchasing_excel
 from planner.ui import page
+from planner.ui.widgets import download_button
 
 _FILES: dict[str, tuple[str, Callable[[Plan, Stamp], bytes], str, str]] = {
     "programme": ("Kiln programme", programme_excel, "print", "Ready to print: a page for each line and period."),
@@ -26,12 +25,5 @@ def show(plan: Plan) -> None:
     stamp, name = Stamp(workspace.name, workspace.plan_is_stale), re.sub(r"[^\w -]+", " ", workspace.name).strip()
     for kind, (label, write, icon, help) in _FILES.items():
         if kind != "purchasing" or len(plan.purchases):
-            st.download_button(
-                label,
-                partial(write, plan, stamp),
-                f"{name} {kind}.xlsx".strip(),
-                "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-                help=help,
-                on_click="ignore",
-                icon=f":material/{icon}:",
-            )
+            file_name = f"{name} {kind}.xlsx".strip()
+            download_button(label, partial(write, plan, stamp), file_name, help=help, icon=f":material/{icon}:")

@@ -12,8 +12,9 @@ from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.plan.rows import rows
 from planner.ui import theme
-from planner.ui.escape import md
-from planner.ui.plan.parts import M2_AXIS, by_period, labels, pick, pick_product, remember, show_table
+from planner.ui.escape import chart_labels, md
+from planner.ui.widgets import pick, pick_product, show_table
+from planner.workspace.memo import remember
 
 _PLACE_COLOURS = {"plant": theme.CLAY, "warehouse": theme.BLUE, "centre": theme.GREY, "shop": theme.GREEN}
 
@@ -22,18 +23,23 @@ def _row() -> st.delta_generator.DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
+def _by_period(plan: Plan, table: pd.DataFrame, series: str, value: str, colours: dict[str, str]) -> go.Figure:
+    """Stacked bars over the whole horizon, one colour for each name in the column `series`."""
+    sums = table.groupby(["period", series])[value].sum().unstack().reindex(plan.data.periods).fillna(0.0)
+    return theme.bar_chart(sums.index, [(name, sums[name], colours[name]) for name in colours if name in sums])
+
+
 def show_availability(plan: Plan) -> None:
     with _row():
-        table = figures.of_product(
-            remember(figures.availability, plan), pick_product(plan, "plan_product", "All products")
-        )
+        product = pick_product(plan, "plan_product", "All products")
+        table = figures.of_product(remember(figures.availability, plan), product)
         kind = "tile in whole orders of one tone" if plan.settings.whole_orders else "tile, tones not counted"
         st.markdown(
             f"New lots bring {text.m2(table['m2'].sum())} of {kind}, enough for {text.orders(table['orders'].sum())}."
         )
     if len(table):
-        figure = by_period(plan, table, "order_class", "m2", theme.class_colours(plan.data))
-        theme.show_chart(figure.update_yaxes(M2_AXIS), 300, alt="The m² that become available, by period and class")
+        figure = _by_period(plan, table, "order_class", "m2", theme.class_colours(plan.data))
+        theme.show_chart(figure, 300, alt="The m² that become available, by period and class")
         show_table(with_descriptions(plan.data, table))
 
 
@@ -48,11 +54,9 @@ def show_stock(plan: Plan) -> None:
     held = {"stock_m2": ("Stock", theme.BLUE), "remnant_m2": ("Remnants", theme.REMNANT)}
     owed = {"backlog_m2": ("Backlog", theme.WARNING)}
     for column, series in zip(st.columns(2, gap="medium"), (held, owed), strict=True):
-        figure = go.Figure(layout={"barmode": "stack", "hovermode": "x unified", "showlegend": True})
-        for values, (name, colour) in series.items():
-            figure.add_bar(x=labels(table["period"]), y=table[values], name=name, marker_color=colour)
-        top = 1.05 * max(table[list(series)].sum(axis="columns").max(), 10)
-        figure.update_layout(xaxis_type="category", yaxis={**M2_AXIS, "range": (0, top)}, legend_traceorder="normal")
+        bars = [(name, table[key], colour) for key, (name, colour) in series.items()]
+        figure = theme.bar_chart(table["period"], bars)
+        figure.update_yaxes(range=(0, 1.05 * max(table[list(series)].sum(axis="columns").max(), 10)))
         with column:
             theme.show_chart(figure, 300, alt=f"{text.listing([name for name, _ in series.values()])} by period")
     show_table(table)
@@ -82,7 +86,7 @@ def _sankey(plan: Plan, flows: pd.DataFrame) -> go.Figure:
         sources.append(nodes.setdefault((origin_kind, origin), len(nodes)))
         targets.append(nodes.setdefault((kind, destination), len(nodes)))
         colours.append(theme.faded(_PLACE_COLOURS[origin_kind]))
-    node = {"label": labels(name for _, name in nodes), "color": [_PLACE_COLOURS[kind] for kind, _ in nodes]}
+    node = {"label": chart_labels(name for _, name in nodes), "color": [_PLACE_COLOURS[kind] for kind, _ in nodes]}
     sankey = go.Sankey(
         node={**node, "line": {"width": 0}, "pad": 14, "thickness": 14, "align": "left"},
         link={"source": sources, "target": targets, "value": flows["m2"], "color": colours},
@@ -105,7 +109,7 @@ def show_purchases(plan: Plan) -> None:
             f"Buy {text.count(table['units'].sum(), 'unit')} of {md(material)} for "
             f"{md(text.money(table['cost'].sum()))}."
         )
-    figure = by_period(plan, table, "supplier", "units", theme.colours(key[1] for key in plan.data.supply))
-    figure.update_yaxes(tickformat=",.0f", ticksuffix=" units")
+    figure = _by_period(plan, table, "supplier", "units", theme.colours(key[1] for key in plan.data.supply))
+    figure.update_yaxes(ticksuffix=" units")
     theme.show_chart(figure, 300, alt="Units bought from each supplier, by period")
     show_table(table)

@@ -16,10 +16,12 @@ from planner.plan.figures import lot_cuts, of_product
 from planner.plan.firm_orders import Delivery, deliveries
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.plant.product import products_of
 from planner.tasks.explain.safety import lot_safety
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
-from planner.ui.plan.parts import M2_AXIS, pick_product, remember, show_table
+from planner.ui.widgets import pick_product, show_table
+from planner.workspace.memo import remember
 
 _HOVER_LETTERS = 80
 
@@ -109,8 +111,8 @@ def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
         ]
         look = {"name": "Firm orders", "marker_color": theme.FIRM, "hovertemplate": "%{x}: %{customdata}"}
         figure.add_bar(x=cuts["firm_m2"], customdata=named, **look, **common)
-    for order_class in sorted(data.order_classes, key=lambda name: -data.order_size(product, name)):
-        size, counts = data.order_size(product, order_class), [cut.get(order_class, 0.0) for cut in cuts["orders"]]
+    for order_class, size in sorted(products_of(data)[product].sizes.items(), key=lambda item: -item[1]):
+        counts = [cut.get(order_class, 0.0) for cut in cuts["orders"]]
         figure.add_bar(
             x=[count * size for count in counts],
             name=chart_text(f"{order_class}, {text.m2(size)} each"),
@@ -125,6 +127,6 @@ def _cuts(plan: Plan, product: str, cuts: pd.DataFrame) -> go.Figure:
         barmode="stack",
         legend_traceorder="normal",
         barcornerradius=0,
-        xaxis={**M2_AXIS, "showgrid": True},
+        xaxis={**theme.M2_AXIS, "showgrid": True},
         yaxis={"tickvals": list(ticks), "ticktext": list(ticks.values()), "autorange": "reversed"},
     ).update_yaxes(showgrid=False, zeroline=False)

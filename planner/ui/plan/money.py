@@ -13,7 +13,9 @@ from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.ui import theme
-from planner.ui.plan.parts import MANY_PRODUCTS, MONEY_AXIS, labels, remember, show_table
+from planner.ui.escape import chart_labels
+from planner.ui.widgets import MANY_PRODUCTS, show_table
+from planner.workspace.memo import remember
 
 _KEYS = {"period": "By period", "product": "By product", "order_class": "By class"}
 _NOTES = {
@@ -73,17 +75,17 @@ def _waterfall(plan: Plan) -> go.Figure:
 
 def _bars(plan: Plan, table: pd.DataFrame, key: str) -> go.Figure:
     if key == "period":
-        bar = go.Bar(x=labels(table[key]), y=table["margin"], marker_color=theme.BLUE, name="Margin")
-        return go.Figure(bar, {"xaxis": {"type": "category"}, "yaxis": MONEY_AXIS, "hovermode": "x unified"})
+        bar = go.Bar(x=chart_labels(table[key]), y=table["margin"], marker_color=theme.BLUE, name="Margin")
+        return go.Figure(bar, {"xaxis": {"type": "category"}, "yaxis": theme.MONEY_AXIS, "hovermode": "x unified"})
     ranked = table.sort_values("margin")
     if len(ranked) > _BEST + _WORST:
         ranked = pd.concat([ranked.head(_WORST), ranked.tail(_BEST)])
     colours = {SHARED: theme.GREY} | (theme.product_colours if key == "product" else theme.class_colours)(plan.data)
     bar = go.Bar(
-        y=labels(ranked[key]),
+        y=chart_labels(ranked[key]),
         x=ranked["margin"],
         orientation="h",
         marker_color=[colours[name] for name in ranked[key]],
         hovertemplate="%{y}: %{x}<extra></extra>",
     )
-    return go.Figure(bar, {"yaxis": {"type": "category"}, "xaxis": MONEY_AXIS})
+    return go.Figure(bar, {"yaxis": {"type": "category"}, "xaxis": theme.MONEY_AXIS})

@@ -14,10 +14,12 @@ from planner.plan import overrule
 from planner.plan.overrule import Lot
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
+from planner.plant.product import products_of
 from planner.tasks.explain.attention import needing_attention
 from planner.ui import page
 from planner.ui.escape import md
-from planner.ui.plan.parts import MANY_PRODUCTS, pick, remember, show_table
+from planner.ui.widgets import MANY_PRODUCTS, pick, show_table
+from planner.workspace.memo import remember
 
 _LOT_M2 = SCHEMA["fixed_lots"].column("lot_m2")
 
@@ -39,11 +41,13 @@ def _change(label: str, change: Callable[[], MasterData]) -> None:
 
 def _one_lot(plan: Plan, data: MasterData) -> None:
     planned = totals(plan.lots, "lot_m2", "product", "line", "period")
+    plant = products_of(data)
     first = remember(needing_attention, plan) if len(data.products) > MANY_PRODUCTS else {}
-    products = [name for name in dict.fromkeys([*first, *data.products]) if data.routings_of.get(name)]
+    products = [name for name in dict.fromkeys([*first, *data.products]) if name in plant and plant[name].routings]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         product = pick("Product", products, "plan_fix_product")
-        lots = [(product, line, t) for t in data.periods for line in data.lines if (product, line) in data.routings]
+        least = {routing.line: routing.min_lot_m2 for routing in plant[product].routings} if product else {}
+        lots = [(product, line, t) for t in data.periods for line in data.lines if line in least]
 
         def describe(lot: Lot) -> str:
             return f"{lot[2]}, {lot[1]}: {text.m2(planned[lot]) if planned[lot] else 'no lot'}"
@@ -54,7 +58,7 @@ def _one_lot(plan: Plan, data: MasterData) -> None:
         return
     name, now = f"{product} on {lot[1]} in {lot[2]}", planned[lot]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        start = data.fixed_lots.get(lot) or now or data.routings[lot[:2]].min_lot_m2
+        start = data.fixed_lots.get(lot) or now or least[lot[1]]
         key = f"plan_fix_size {lot} {start}"
         size = st.text_input("New size (gross m²)", f"{start:.0f}", key=key, width=170)  # A number field drops commas.
         if st.button("Resize", icon=":material/straighten:", help="Make this lot at the new size, whatever it costs."):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from planner import text
+from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.plan import summary
 from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
@@ -15,7 +16,7 @@ from planner.simulate.expected import expected
 from planner.tasks.explain.promises import slipped
 from planner.ui import page
 from planner.ui.escape import md
-from planner.ui.plan.parts import remember
+from planner.workspace.memo import remember
 
 _Figure = tuple[str, str, str]
 
@@ -57,8 +58,10 @@ def _offer_to_hedge(plan: Plan) -> None:
             page.solve_button("Plan for straying tones", icon=":material/shield:")
         else:
             st.info(md(words.five_points(plan)), icon=":material/shield:")
-            if page.spread_button("Plan for straying tones"):
-                page.workspace().solve()
+            workspace, help = page.workspace(), "Puts a spread of five points into the data. Undo takes it back."
+            if st.button("Plan for straying tones", type="primary", icon=":material/shield:", help=help):
+                workspace.edit("A spread of five points", set_spread(workspace.draft.require(), USUAL_SPREAD))
+                workspace.solve()
                 st.rerun()
 
 
@@ -104,7 +107,6 @@ def _paper_figures(plan: Plan, glance: Headline) -> list[_Figure]:
 
 
 def _overruled(before: Plan, after: Plan) -> bool:
-    same_rules = before.hedged == after.hedged and not before.settings.changed_rules(
-        after.settings, ignoring=("hedge",)
-    )
+    changed_rules = before.settings.changed_rules(after.settings, ignoring=("hedge",))
+    same_rules = before.hedged == after.hedged and not changed_rules
     return same_rules and not before.replayed and differs_only_in_decisions(before.data, after.data)

@@ -12,8 +12,8 @@ from planner.plan.plan import Plan
 from planner.tasks.explain.promises import BrokenPromise, broken_promises, dated
 from planner.ui import page
 from planner.ui.escape import md
-from planner.ui.plan.parts import remember
-from planner.ui.promise_changes import show_promise_changes
+from planner.ui.widgets import show_promise_changes
+from planner.workspace.memo import remember
 
 _IN_VIEW = 4
 
@@ -28,7 +28,7 @@ def show(plan: Plan) -> None:
         if len(broken) > _IN_VIEW:
             with st.expander(f"{len(broken) - _IN_VIEW:,} more"):
                 st.markdown(_by_customer(plan, broken[_IN_VIEW:]))
-    show_promise_changes(page.workspace())
+    show_promise_changes()
 
 
 def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:

@@ -15,8 +15,8 @@ from planner.tasks.explain.export import expected_service, firm_chances
 from planner.tasks.explain.safety import large_orders
 from planner.ui import theme
 from planner.ui.escape import md
-from planner.ui.plan.parts import MONEY_AXIS, remember, show_table
-from planner.ui.studies.parts import show_notes
+from planner.ui.widgets import show_notes, show_table
+from planner.workspace.memo import remember
 
 
 def show(plan: Plan) -> None:
@@ -60,7 +60,8 @@ def _say_unsure(table: pd.DataFrame, noun: str) -> None:
 
 def _margins(outlook: Expected) -> go.Figure:
     bars = go.Histogram(x=outlook.by_draw["margin"], marker_color=theme.BLUE, hovertemplate="%{y} runs<extra></extra>")
-    figure = go.Figure(bars, {"xaxis": {**MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Trial runs"}, "bargap": 0.05})
+    axes = {"xaxis": {**theme.MONEY_AXIS, "nticks": 5}, "yaxis": {"title": "Trial runs"}}
+    figure = go.Figure(bars, {**axes, "bargap": 0.05})
     return figure.add_vline(
         outlook.margin, line={"color": theme.GREY, "dash": "dot"}, annotation_text="Expected", annotation_position="top"
     )

@@ -16,8 +16,10 @@ from planner.plan.programme import CLOCK_NOTE, in_words, programme
 from planner.plan.rows import rows
 from planner.tasks.explain.printouts import PAPER_SETUPS
 from planner.ui import theme
-from planner.ui.plan.parts import labels, pick, remember, show_table
+from planner.ui.escape import chart_labels
 from planner.ui.plan.timeline import timeline
+from planner.ui.widgets import pick, show_table
+from planner.workspace.memo import remember
 
 _LOTS_IN_A_ROW = 20
 _MOST_PRODUCT_ROWS = 40
@@ -61,8 +63,8 @@ def _load(plan: Plan) -> go.Figure:
     data, load = plan.data, remember(line_load, plan)
     shape = len(data.lines), len(data.periods)
     heatmap = go.Heatmap(
-        x=labels(data.periods),
-        y=labels(data.lines),
+        x=chart_labels(data.periods),
+        y=chart_labels(data.lines),
         z=load["load"].to_numpy().reshape(shape),
         customdata=load[["production_hours", "setup_hours", "capacity_hours"]].to_numpy().reshape((*shape, 3)),
         zmin=0,

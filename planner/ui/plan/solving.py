@@ -63,5 +63,5 @@ def _chart(solve: Solve) -> go.Figure:
     return figure.update_layout(
         hovermode="x unified",
         xaxis={"ticksuffix": " s", "rangemode": "tozero", "hoverformat": ".1f"},
-        yaxis={"tickprefix": text.CURRENCY, "tickformat": ",.0f"},
+        yaxis=theme.MONEY_AXIS,
     )

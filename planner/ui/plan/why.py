@@ -18,8 +18,8 @@ from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.tasks.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
 from planner.ui.escape import md
-from planner.ui.plan.parts import M2_AXIS, pick, remember, show_table
-from planner.ui.progress import job_bar
+from planner.ui.widgets import pick, show_table
+from planner.workspace.memo import remember
 
 if TYPE_CHECKING:
     from planner.tasks.studies.mend import Mend
@@ -98,21 +98,16 @@ def _causes(late: pd.DataFrame) -> go.Figure:
     figure = go.Figure()
     for column, name, colour in (("late_m2", "Late", theme.WARNING), ("unserved_m2", "Unserved", theme.BAD)):
         figure.add_bar(y=sums.index.map(CAUSES), x=sums[column], name=name, orientation="h", marker_color=colour)
-    return figure.update_layout(barmode="stack", bargap=0.4, xaxis={**M2_AXIS, "nticks": 5}, legend_traceorder="normal")
+    return figure.update_layout(
+        barmode="stack", bargap=0.4, xaxis={**theme.M2_AXIS, "nticks": 5}, legend_traceorder="normal"
+    )
 
 
 def _mending(plan: Plan) -> None:
     workspace = page.workspace()
     job = workspace.jobs.find("mend", plan)
-
-    def progress() -> None:
-        if job and job.running:
-            job_bar(job, job.events[-1] if job.events else "Starting", MOST_MEND_SOLVES * plan.settings.time_limit)
-
     if job:
-        running = job.running
-        page.follow(job, progress)
-        if running:
+        if page.follow_job(job, MOST_MEND_SOLVES * plan.settings.time_limit):
             return
         if job.result:
             _show_mend(job.result)

@@ -21,12 +21,6 @@ MOST_BARS = 12
 _LEAST_HEIGHT = 0.01
 """Of the margin, for a curve's axis: an effect of nothing must look flat."""
 
-_SCALES = {
-    "money": {"tickprefix": text.CURRENCY, "tickformat": ",.0f"},
-    "m²": {"ticksuffix": " m²", "tickformat": ",.0f", "rangemode": "tozero"},
-    "orders": {"tickformat": ",d", "rangemode": "tozero"},
-}
-
 
 def _lots_colour(name: str) -> str:
     return theme.PLAN_COLOURS["classic_replayed" if name == "classic" else name]
@@ -77,7 +71,7 @@ def bridge_chart(comparison: Comparison) -> go.Figure:
         showlegend=False,
         hovermode=False,
         xaxis={"tickvals": list(table.index), "ticktext": names, "tickangle": 0, "range": [-0.6, len(table) - 0.4]},
-        yaxis={**_SCALES["money"], "range": [low - room, high + room]},
+        yaxis={**theme.MONEY_AXIS, "range": [low - room, high + room]},
     )
 
 
@@ -93,11 +87,8 @@ def lots_chart(lots: pd.DataFrame, key: str, order: tuple[str, ...]) -> go.Figur
         sums = sums.loc[sums["difference_m2"].abs().nlargest(MOST_BARS).index]
     else:
         sums = sums.reindex(order, fill_value=0.0)
-    figure = go.Figure()
-    for name in ("classic", "lhp"):
-        names = [chart_text(label) for label in sums.index]
-        figure.add_bar(x=names, y=sums[f"{name}_lot_m2"], name=LOTS[name], marker_color=_lots_colour(name))
-    return figure.update_layout(xaxis_type="category", yaxis=_SCALES["m²"], hovermode="x unified")
+    series = [(LOTS[name], sums[f"{name}_lot_m2"], _lots_colour(name)) for name in ("classic", "lhp")]
+    return theme.bar_chart(sums.index, series, "group")
 
 
 def curve(result: Sensitivity, present: tuple[float, Figures] | None = None, *, with_classic: bool = True) -> go.Figure:
@@ -143,7 +134,7 @@ def curve(result: Sensitivity, present: tuple[float, Figures] | None = None, *, 
             "range": [values[0] - room, values[-1] + room],
             "zeroline": False,
         },
-        yaxis={**_SCALES["money"], "range": [middle - half, middle + half]},
+        yaxis={**theme.MONEY_AXIS, "range": [middle - half, middle + half]},
     )
 
 
@@ -223,5 +214,5 @@ def draws_chart(stress: Stress, column: str) -> go.Figure:
             marker={"symbol": "diamond", "size": 13, "color": theme.GREY},
             showlegend=True,
         )
-    scale, title = ("money", "Margin") if column == "margin" else ("orders", "Orders late")
-    return figure.update_layout(xaxis={**_SCALES[scale], "title": title})
+    orders = {"tickformat": ",d", "rangemode": "tozero", "title": "Orders late"}
+    return figure.update_layout(xaxis={**theme.MONEY_AXIS, "title": "Margin"} if column == "margin" else orders)

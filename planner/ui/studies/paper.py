@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from planner import text
@@ -11,19 +9,17 @@ from planner.processes.job import Job
 from planner.tasks.studies.comparison import MEANINGS, Comparison
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.side_by_side import as_text
-from planner.ui import page, progress, theme
+from planner.ui import page, theme, widgets
 from planner.ui.escape import md
-from planner.ui.plan.parts import show_table
 from planner.ui.studies import charts, parts
+from planner.ui.widgets import show_table
 from planner.workspace.comparing import paper_plans
 
 
 def show(paired: PairedComparison) -> None:
-    workspace = page.workspace()
-    result = paper_plans(workspace, paired)
+    result = paper_plans(page.workspace(), paired)
     if isinstance(result, Job):
-        most = (1 + paired.ours.hedged) * workspace.settings.time_limit
-        parts.wait_for(result, partial(progress.job_bar, result, "Making the paper's plans", most))
+        parts.wait_for(result, "Making the paper's plans", solves=1 + paired.ours.hedged)
         return
     st.markdown(f"**{md(result.paper_verdict.answer)}**")
     st.caption(
@@ -33,7 +29,7 @@ def show(paired: PairedComparison) -> None:
     theme.show_chart(charts.bridge_chart(result), 300, alt="From what classic really earns to the tone-aware margin")
     figures, failed, lots, missed = st.tabs(["The table", "Orders that classic fails", "Lots", "Rules missed"])
     with figures:
-        parts.show_figures(as_text(result.table).rename(columns=text.PLAN_NAMES))
+        widgets.show_figures(as_text(result.table).rename(columns=text.PLAN_NAMES))
         meanings = [f"**{text.PLAN_NAMES[name]}.** {meaning}" for name, meaning in MEANINGS.items()]
         st.caption("  \n".join([*meanings, md(" ".join(result.paper_verdict.notes))]))
     with failed:

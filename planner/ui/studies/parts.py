@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
-
-import pandas as pd
 import streamlit as st
 
 from planner import text
 from planner.data.master import MasterData
 from planner.processes.job import Job
 from planner.tasks.studies.paired import PairedComparison
-from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, MARGIN
-from planner.tasks.studies.verdict import Verdict
 from planner.ui import page, progress
 from planner.ui.escape import md
 from planner.workspace import comparing
@@ -32,26 +26,24 @@ def paired_for(data: MasterData) -> PairedComparison | None:
         with st.spinner("Trying both plans"):
             found.verdict  # noqa: B018 (the slow part, which is kept)
         return found
-    limit = workspace.settings.time_limit
-    if isinstance(found, Solve):
-        wait_for(found, partial(progress.solve_bar, found, "Step 1 of 2, the tone-aware plan"))
-    else:
-        wait_for(found, partial(progress.job_bar, found, "Step 2 of 2, the classic plan", limit))
+    wait_for(found, "Step 1 of 2, the tone-aware plan" if isinstance(found, Solve) else "Step 2 of 2, the classic plan")
     return None
 
 
-def wait_for(job: Job, draw: Callable[[], None]) -> None:
-    """For a job that a page starts by itself."""
-    if job.running:
-        page.follow(job, draw)
-    elif job.error or job.stopped:
-        if job.error:
-            page.show_error(job.error)
-        else:
-            st.info("This was stopped before it was done.", icon=":material/stop_circle:")
-        st.button("Try again", type="primary", on_click=comparing.forget, args=(page.workspace(),))
+def wait_for(job: Job, doing: str, solves: int = 1) -> None:
+    """For a job that a page starts by itself, and that makes so many `solves`."""
+    workspace = page.workspace()
+    if isinstance(job, Solve):
+        running = page.follow(job, lambda: progress.solve_bar(job, doing) if job.running else None)
     else:
+        running = page.follow_job(job, solves * workspace.settings.time_limit, doing)
+    if running:
+        return
+    if job.stopped:
+        st.info("This was stopped before it was done.", icon=":material/stop_circle:")
+    elif not job.error:
         st.rerun()
+    st.button("Try again", type="primary", on_click=comparing.forget, args=(workspace,))
 
 
 def refining_note(exploration: Exploration) -> None:
@@ -92,27 +84,3 @@ def offer_other_sample(paired: PairedComparison) -> None:
                 width="stretch",
             )
             st.button(f"Open the {PROJECT_MAKER.lower()}", on_click=open_sample, args=(workspace, PROJECT_MAKER))
-
-
-def show_answer(verdict: Verdict) -> None:
-    st.markdown(f"### {md(verdict.answer)}", anchors=False)
-
-
-def show_notes(notes: Sequence[str]) -> None:
-    if notes:
-        with st.expander("How to read these figures", icon=":material/info:"):
-            st.markdown("\n".join(f"- {md(note)}" for note in notes))
-
-
-def show_figures(table: pd.DataFrame, name_width: int = 280) -> None:
-    """A short table of text, whole, with the figures' names in its first column."""
-    bold = table.style.apply(
-        lambda row: ["font-weight: bold" if row.iloc[0] in (MARGIN, EXPECTED_MARGIN) else ""] * len(row), axis="columns"
-    )
-    columns = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
-    columns[table.columns[0]] = st.column_config.TextColumn("", width=name_width)
-    st.dataframe(bold, hide_index=True, height="content", row_height=28, column_config=columns)
-
-
-def download_button(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
-    st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore")

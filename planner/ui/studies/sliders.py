@@ -12,6 +12,7 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import ASSUMPTIONS
 from planner.data.shifts import Shifts, Slider
+from planner.plant.product import products_of
 from planner.tasks.studies.axes import AXES, CURVE
 from planner.ui import page
 from planner.ui.binding import bind
@@ -34,7 +35,8 @@ def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
     names = {"family": dict.fromkeys(data.family.values()), "product": data.products, "line": data.lines}
     names |= {"order_class": data.order_classes} if with_classes else {}
     scopes = [Scope(), *(Scope(**{kind: name}) for kind in names for name in names[kind])]
-    scopes += [Scope(product=product, line=line) for product, line in data.routings if data.routings_of[product][1:]]
+    on_several_lines = [product for product in products_of(data).values() if product.routings[1:]]
+    scopes += [Scope(product=each.product, line=each.line) for product in on_several_lines for each in product.routings]
     by_label = {str(scope)[0].upper() + str(scope)[1:]: scope for scope in scopes}
     return by_label[st.selectbox("For", by_label, key=f"scope_{with_classes}", persist_state="session", width=260)]
 

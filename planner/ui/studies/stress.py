@@ -12,29 +12,30 @@ from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.expected import DRAWS, SEED
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.stress_result import Stress, drawn
-from planner.ui import page, theme
+from planner.ui import page, theme, widgets
 from planner.ui.escape import md
-from planner.ui.studies import charts, parts
+from planner.ui.studies import charts
 
 
 def show(paired: PairedComparison) -> None:
     workspace = page.workspace()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         spread = _ask_spread(paired.ours.data)
-    result: Stress | None = workspace.memo.get("stress")
-    if not (result and result.plans == paired.plans and result.spread == spread):
+
+    def run() -> Stress:
         with st.spinner("Trying both plans"):
-            result = Stress(paired.plans, spread, SEED, DRAWS).adding(drawn(paired.plans, spread, DRAWS, SEED))
-        workspace.memo["stress"] = result
+            return Stress(paired.plans, spread, SEED, DRAWS).adding(drawn(paired.plans, spread, DRAWS, SEED))
+
+    result = workspace.memo.cached("stress", (paired.plans, spread), run)
     st.markdown(f"**{md(result.verdict.answer)}**")
     for column, name in zip(st.columns(2), ("margin", "missed_orders"), strict=True):
         with column:
             alt = f"The spread of {name.replace('_', ' ')} over the trial runs"
             theme.show_chart(charts.draws_chart(result, name), 250, alt=alt, key=name)
     st.caption(md(" ".join(["The lots stay as planned. Each box holds half of the runs.", *result.verdict.notes])))
-    parts.show_figures(result.as_text())
+    widgets.show_figures(result.as_text())
     excel = partial(result.to_excel, Stamp(workspace.name))
-    parts.download_button("Excel of the stress test", excel, "stress test.xlsx")
+    widgets.download_button("Excel of the stress test", excel, "stress test.xlsx")
 
 
 def _ask_spread(data: MasterData) -> float | None:

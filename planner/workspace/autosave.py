@@ -7,22 +7,22 @@ import threading
 import time
 
 from planner.data.problems import InputError
-from planner.workspace.unsaved import Shelf
+from planner.workspace.unsaved import UnsavedFolder
 from planner.workspace.workspace import Work
 
 PAUSE_SECONDS = 0.5
 """Changes that come within this time of each other are written as one."""
 _REST = 4
-"""After a write, so many times as long passes before the next, which leaves the processor to the page and the solve."""
+"""The pause after a write, as a multiple of the time it took. It leaves the processor to the page and the solve."""
 
 _log = logging.getLogger(__name__)
 
 
-class Keeper:
+class Autosave:
     """`problem` says why the work is not on disk, while that is so."""
 
-    def __init__(self, shelf: Shelf, tab: str, browser: str | None) -> None:
-        self.shelf, self.tab, self.browser = shelf, tab, browser
+    def __init__(self, folder: UnsavedFolder, tab: str, browser: str | None) -> None:
+        self.folder, self.tab, self.browser = folder, tab, browser
         self.problem: str | None = None
         self._open: Work | None = None
         self._due: dict[str, Work | None] = {}  # None for a file to delete.
@@ -33,12 +33,12 @@ class Keeper:
     def prepare(self) -> None:
         """Find out before the first change whether it can be kept."""
         try:
-            self.shelf.prepare()
+            self.folder.prepare()
         except InputError as error:
             self.problem = str(error)
 
-    def note(self, work: Work, at_risk: bool) -> None:
-        """Returns at once."""
+    def schedule(self, work: Work, at_risk: bool) -> None:
+        """Have the work written soon if it is `at_risk`, or else its file deleted. Returns at once."""
         with self._lock:
             if self._open and self._open.id != work.id:
                 self._due[self._open.id] = self._open  # It stays, but is no longer what this tab comes back to.
@@ -69,9 +69,9 @@ class Keeper:
 
     def _store(self, id: str, work: Work | None, *, is_open: bool) -> None:
         if work:
-            self.shelf.write(work, self.tab if is_open else None, self.browser)
+            self.folder.write(work, self.tab if is_open else None, self.browser)
         else:
-            self.shelf.discard(id)
+            self.folder.discard(id)
 
 
 def _explained(error: Exception) -> str:
