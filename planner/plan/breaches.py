@@ -10,7 +10,8 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.data.orders import called
 from planner.plan.plan import Breach, Plan
-from planner.plan.rows import rows, totals
+from planner.plan.rows import rows, space_used, totals
+from planner.plant.product import products_of
 from planner.text import quantity
 
 Frames = Mapping[str, pd.DataFrame]
@@ -80,19 +81,19 @@ def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
 def _safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]:
     """Stock over all classes is at least the safety stock; remnants do not count (1.24)."""
     held = totals(tables["stock"], "m2", "product", "warehouse", "period")
-    for product, warehouse in each(data.products, data.warehouses):
-        if not (safety := data.safety_stock(product, warehouse)):
+    for product, warehouse in each(products_of(data).values(), data.warehouses):
+        if not (safety := product.safety_stock[warehouse]):
             continue
         for t, period in enumerate(data.periods):
-            stock = held[product, warehouse, period]
-            if _counts(safety - stock, safety) and data.shortfall_cost(product, warehouse, t) is None:
+            stock = held[product.name, warehouse, period]
+            if _counts(safety - stock, safety) and product.shortfall_cost(warehouse, t) is None:
                 yield Breach(
                     "safety_stock",
-                    {"product": product, "warehouse": warehouse},
+                    {"product": product.name, "warehouse": warehouse},
                     period,
                     safety - stock,
-                    f"{warehouse} holds {quantity(stock)} m² of {product} at the end of {period}; its safety stock is "
-                    f"{quantity(safety)} m².",
+                    f"{warehouse} holds {quantity(stock)} m² of {product.name} at the end of {period}; its safety "
+                    f"stock is {quantity(safety)} m².",
                 )
 
 
@@ -116,10 +117,9 @@ def _material_safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]
 
 def _warehouse_capacity(data: MasterData, tables: Frames) -> Iterator[Breach]:
     """Stock over all products, remnants included, is at most the capacity (1.25)."""
-    held = totals(tables["stock"], "m2", "warehouse", "period")
-    remnants = totals(tables["remnant_stock"], "m2", "warehouse", "period")
+    used = space_used(tables)
     for (warehouse, capacity), period in each(data.warehouses.items(), data.periods):
-        stock = held[warehouse, period] + remnants[warehouse, period]
+        stock = used[warehouse, period]
         if _counts(stock - capacity, capacity):
             yield Breach(
                 "warehouse_capacity",

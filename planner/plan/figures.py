@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ import pandas as pd
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME, deliveries, firm_orders
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, rows, totals
+from planner.plan.running_order import running_order
+from planner.plant.line import lines_of
+from planner.plant.product import products_of
 
 NEGLIGIBLE_M2 = 1e-3
 _SERVICE_SUMS = ["demand_m2", "on_time_m2", "late_m2", "unserved_m2", "orders", "orders_on_time"]
@@ -42,7 +45,8 @@ class Headline:
 
 
 def headline(plan: Plan) -> Headline:
-    served, load = _all_service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
+    served, load = all_service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
+    products = products_of(plan.data)
     closing = totals(plan.stock[plan.stock["period"] == plan.data.periods[-1]], "m2", "product", "warehouse")
     return Headline(
         margin=plan.margin,
@@ -55,7 +59,7 @@ def headline(plan: Plan) -> Headline:
         first_quality_m2=float(plan.sub_lots["m2"].sum()),
         remnant_m2=float(plan.sub_lots["remnant_m2"].sum()),
         opening_remnant_m2=float(plan.opening_stock["remnant_m2"].sum()),
-        spare_m2=sum((max(0.0, m2 - plan.data.safety_stock(*key)) for key, m2 in closing.items()), 0.0),
+        spare_m2=sum((max(0.0, m2 - products[p].safety_stock[w]) for (p, w), m2 in closing.items()), 0.0),
         line_load=float(load["used_hours"].sum() / (load["capacity_hours"].sum() or 1.0)),
     )
 
@@ -75,8 +79,8 @@ def service(plan: Plan) -> pd.DataFrame:
     from_now_on = demand[time.sort_values(ascending=False).index].groupby(keys).cumsum().reindex(table.index)
     waiting = backlog.clip(upper=demand)
     unserved = (closing_backlog - (from_now_on - demand)).clip(lower=0.0).clip(upper=waiting)
-    order_size = cache(plan.data.order_size)
-    sizes = [order_size(*key) for key in rows(table, "product", "order_class")]
+    products = products_of(plan.data)
+    sizes = [products[product].sizes[k] for product, k in rows(table, "product", "order_class")]
     table["on_time_m2"] = demand - waiting
     table["unserved_m2"] = unserved.where(unserved > NEGLIGIBLE_M2, 0.0)
     table["late_m2"] = (waiting - unserved).where(waiting - unserved > NEGLIGIBLE_M2, 0.0)
@@ -85,10 +89,8 @@ def service(plan: Plan) -> pd.DataFrame:
     return table[[*COLUMNS["service"], *_SERVICE_SUMS[1:]]]
 
 
-def _all_service(plan: Plan) -> pd.DataFrame:
-    """The same with a row for each firm order that is planned, in the period in which it is due."""
-    if not plan.data.orders:
-        return service(plan)
+def all_service(plan: Plan) -> pd.DataFrame:
+    """`service`, and a row for each planned firm order in its due period, with its `order` and `customer`."""
     firm = firm_orders(plan).dropna(subset="due_period")
     fates = {"on_time_m2": ON_TIME, "late_m2": LATE, "unserved_m2": NOT_SERVED}
     firm = firm.assign(
@@ -98,31 +100,26 @@ def _all_service(plan: Plan) -> pd.DataFrame:
         orders=1.0,
         orders_on_time=(firm["status"] == ON_TIME).astype(float),
     )
-    return pd.concat([service(plan), firm], join="inner", ignore_index=True)
+    columns = ["product", "location", "order_class", "period", "order", "customer", *_SERVICE_SUMS]
+    return pd.concat([service(plan), firm[columns]], ignore_index=True)
 
 
 def service_by(plan: Plan, *keys: str) -> pd.DataFrame:
     """The m² and orders, forecast and firm, summed by any of product, location, order_class, period."""
-    summed = _all_service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
+    summed = all_service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
     summed["on_time_share"] = (summed["orders_on_time"] / summed["orders"]).fillna(1.0)
     return in_order(plan, summed, *keys)
 
 
 def line_load(plan: Plan) -> pd.DataFrame:
     """Hours of every line in every period; `load` is the share of them in use."""
-    data = plan.data
-    running: defaultdict[Row, float] = defaultdict(float)
-    setting: defaultdict[Row, float] = defaultdict(float)
-    for product, line, period, lot_m2, setup in rows(plan.lots, *COLUMNS["lots"]):
-        running[line, period] += lot_m2 / data.routings[product, line].m2_per_hour
-        setting[line, period] += setup * data.routings[product, line].setup_hours
-    for family, line, period, setup in rows(plan.family_runs, *COLUMNS["family_runs"]):
-        setting[line, period] += setup * data.family_setup(family, line).setup_hours
-    keys = [(line, period) for line in data.lines for period in data.periods]
-    table = pd.DataFrame(
-        [(*key, data.line_hours(*key), running[key], setting[key]) for key in keys],
-        columns=["line", "period", "capacity_hours", "production_hours", "setup_hours"],
-    )
+    lines, found = lines_of(plan.data), []
+    for line, by_period in running_order(plan).items():
+        for period, hours, activities in zip(plan.data.periods, lines[line].hours, by_period, strict=True):
+            firing = math.fsum(each.hours for each in activities if each.activity == "lot")
+            setups = math.fsum(each.hours for each in activities if each.activity != "lot")
+            found.append((line, period, hours, firing, setups))
+    table = pd.DataFrame(found, columns=["line", "period", "capacity_hours", "production_hours", "setup_hours"])
     table["used_hours"] = table["production_hours"] + table["setup_hours"]
     table["load"] = (table["used_hours"] / table["capacity_hours"].where(table["capacity_hours"] > 0)).fillna(0.0)
     return table

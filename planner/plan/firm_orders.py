@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from planner.data.orders import OrderKey
 from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import rows
+from planner.plan.rows import rows, typed_table
 
 ON_TIME, LATE, NOT_SERVED, NOT_PLANNED = "on time", "late", "not served", "not planned"
 WHOLE_M2 = 1e-3
@@ -64,4 +65,10 @@ def firm_orders(plan: Plan) -> pd.DataFrame:
         due_period = None if order.period is None else data.periods[order.period]
         terms = (order.overdue, order.location, order.order_class, order.promised)
         found.append((*key, order.customer, order.m2, order.due, due_period, *terms, status, period, sub_lot))
-    return pd.DataFrame(found, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return typed_table(found, _COLUMNS)
+
+
+def serving_periods(plan: Plan) -> dict[OrderKey, int]:
+    """For each firm order that is served, the position of the period that serves it."""
+    served = rows(firm_orders(plan).dropna(subset="period"), "order", "product", "period")
+    return {(order, product): plan.data.periods.index(period) for order, product, period in served}

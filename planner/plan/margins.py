@@ -9,9 +9,11 @@ from typing import Literal
 
 import pandas as pd
 
+from planner.plan.figures import availability
 from planner.plan.ledger import Entry, ledger
 from planner.plan.plan import Money, Plan
 from planner.plan.rows import Row, Rows, all_rows, totals
+from planner.plan.running_order import running_order
 
 FIGURES = tuple(field.name for field in fields(Money))
 SHARED = "(shared)"
@@ -29,12 +31,9 @@ def margin_by(plan: Plan, key: Literal["period", "product", "order_class"]) -> p
     data, rows = plan.data, all_rows(plan.tables)
     names = {"period": data.periods, "product": data.products, "order_class": data.order_classes}[key]
     cut: defaultdict[str | None, dict[str, float]] = defaultdict(dict)
-    for (made, cut_class), m2 in totals(plan.orders, "m2", "product", "order_class").items():
-        cut[made][cut_class] = m2
-    for made, name, _, period, *_, m2 in rows["deliveries"]:
-        if period:
-            cut_class = data.orders[name, made].order_class
-            cut[made][cut_class] = cut[made].get(cut_class, 0.0) + m2
+    if key == "order_class":
+        for (made, cut_class), m2 in totals(availability(plan), "m2", "product", "order_class").items():
+            cut[made][cut_class] = m2
 
     sums: defaultdict[Row, float] = defaultdict(float)
     for figure, period, product, order_class, amount in (
@@ -48,16 +47,13 @@ def margin_by(plan: Plan, key: Literal["period", "product", "order_class"]) -> p
             sums[name, figure] += amount
 
     shared = [None] if any(abs(sums[None, figure]) > 1e-6 for figure in FIGURES) else []
-    table = pd.DataFrame(
-        [(SHARED if name is None else name, *(sums[name, figure] for figure in FIGURES)) for name in (*names, *shared)],
-        columns=[key, *FIGURES],
-    )
-    table["margin"] = table["revenue"] - table[list(FIGURES[1:])].sum(axis="columns")
-    return table
+    money = {name: [sums[name, figure] for figure in FIGURES] for name in (*names, *shared)}
+    found = [(SHARED if name is None else name, *row, Money(*row).margin) for name, row in money.items()]
+    return pd.DataFrame(found, columns=[key, *FIGURES, "margin"])
 
 
 def _by_product(plan: Plan, rows: Rows) -> Iterator[Entry]:
-    """The ledger, with purchases and family setups put down to the products that cause them."""
+    """The ledger, with purchases and family setups charged to the products that cause them."""
     data = plan.data
     yield from ledger(data, {**rows, "purchases": [], "family_runs": []})
     used: defaultdict[Row, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
@@ -69,9 +65,11 @@ def _by_product(plan: Plan, rows: Rows) -> Iterator[Entry]:
     for material, supplier, plant, period, units in rows["purchases"]:
         for user, part in _shared(units * data.supply[material, supplier, plant], used[material, plant]):
             yield "supply", period, user, None, part
-    for family, line, period, setup in rows["family_runs"]:
-        for user, part in _shared(setup * data.family_setup(family, line).setup_cost, made[family, line]):
-            yield "setup", period, user, None, part
+    for line, by_period in running_order(plan).items():
+        for period, activities in zip(data.periods, by_period, strict=True):
+            for setup in (each for each in activities if each.activity == "family setup"):
+                for user, part in _shared(setup.setup_cost, made[setup.family, line]):
+                    yield "setup", period, user, None, part
 
 
 def _shared(amount: float, weights: Weights) -> list[tuple[str | None, float]]:

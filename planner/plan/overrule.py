@@ -11,19 +11,16 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
+from planner.plan.lots import LotKey, lot_sizes
 from planner.plan.plan import Plan
-from planner.plan.rows import rows
-
-Lot = tuple[str, str, str]
-"""Product, line and period."""
 
 
-def fix_lots(data: MasterData, sizes: Mapping[Lot, float]) -> MasterData:
+def fix_lots(data: MasterData, sizes: Mapping[LotKey, float]) -> MasterData:
     """Make these lots at these gross m²; 0 forbids one."""
     return _with_decisions(data, {**data.fixed_lots, **sizes}, data.frozen_periods)
 
 
-def release_lots(data: MasterData, lots: Iterable[Lot]) -> MasterData:
+def release_lots(data: MasterData, lots: Iterable[LotKey]) -> MasterData:
     """Leave these lots to the plan again. In a frozen period that means that they are not made."""
     released = set(lots)
     kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot not in released}
@@ -47,28 +44,26 @@ def freeze_first(data: MasterData, plan: Plan) -> MasterData:
 
 def _frozen_as_planned(data: MasterData, plan: Plan, frozen: set[str]) -> MasterData:
     newly_frozen, thawed = frozen - data.frozen_periods, data.frozen_periods - frozen
-    lots = rows(plan.lots, "product", "line", "period", "lot_m2")
-    planned = {row[:3]: row[3] for row in lots if row[2] in newly_frozen and row[3] > 0}
+    planned = {lot: m2 for lot, m2 in lot_sizes(plan).items() if lot[2] in newly_frozen}
     kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in thawed}
     return _with_decisions(data, planned | kept, frozen)
 
 
 def thaw(data: MasterData) -> MasterData:
     """Unfreeze every period, and release the lots in those that were frozen."""
-    return _with_decisions(
-        data, {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in data.frozen_periods}, ()
-    )
+    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in data.frozen_periods}
+    return _with_decisions(data, kept, ())
 
 
 def differs_only_in_decisions(one: MasterData, other: MasterData) -> bool:
-    """Whether the difference between two plans for these data is the price of overruling."""
+    """Whether the two differ in their fixed lots or frozen periods, and in nothing else."""
     if (one.fixed_lots, one.frozen_periods) == (other.fixed_lots, other.frozen_periods):
         return False
     rest = (name for name in SCHEMA if name not in ("fixed_lots", "periods"))
     return one.periods == other.periods and all(one.tables[name].equals(other.tables[name]) for name in rest)
 
 
-def _with_decisions(data: MasterData, fixed: Mapping[Lot, float], frozen: Iterable[str]) -> MasterData:
+def _with_decisions(data: MasterData, fixed: Mapping[LotKey, float], frozen: Iterable[str]) -> MasterData:
     columns, frozen = [column.name for column in SCHEMA["fixed_lots"].columns], set(frozen)
     periods = data.tables["periods"]
     draft = Draft.of(data).with_tables(

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from planner.data.master import MasterData
-from planner.plan.lines import Activity, LineState, line_states, running_order
-from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import rows
+from planner.plan.plan import Plan
+from planner.plan.rows import typed_table
+from planner.plan.running_order import Activity, running_order
+from planner.plant.line import lines_of
 
 CLOCK_NOTE = (
     "Times assume that a line runs round the clock from the start of the period, and stops early if it has fewer hours."
@@ -28,24 +29,23 @@ def programme(plan: Plan) -> pd.DataFrame:
     lot is left out: a plan may hold such a setup where it costs nothing, but no line need make it.
     """
     data, steps = plan.data, []
-    lots, family_runs = (rows(getattr(plan, name), *COLUMNS[name]) for name in ("lots", "family_runs"))
-    for line, states in line_states(data, lots, family_runs).items():
+    for line, activities in running_order(plan).items():
         hours, counts = [0.0] * len(data.periods), [0] * len(data.periods)
-        for t, step, run_in in reversed(list(_useful_backwards(data, line, states))):
+        for t, step, run_in in reversed(list(_useful_backwards(activities))):
             start, hours[t], counts[t] = hours[t], hours[t] + step.hours, counts[t] + 1
             times = (moment(data, line, t, hour) for hour in (start, hours[t]))
             description = data.articles[step.product].description if step.product else None
             what = (line, data.periods[t], counts[t], *step[:3], start, step.hours, step.lot_m2)
             steps.append((*what, *times, description, data.periods[run_in] if run_in > t else None))
-    return pd.DataFrame(steps, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return typed_table(steps, _COLUMNS)
 
 
-def _useful_backwards(data: MasterData, line: str, states: Sequence[LineState]) -> Iterator[tuple[int, Activity, int]]:
-    """From the last to the first, each lot and the setups for it, between their own period and the lot's."""
+def _useful_backwards(activities: Sequence[Sequence[Activity]]) -> Iterator[tuple[int, Activity, int]]:
+    """From last to first, each lot and each setup that leads to one: (its period, the activity, the lot's period)."""
     awaited: set[tuple[str, str, str | None]] = set()
     run_in = 0
-    for t in reversed(range(len(data.periods))):
-        for step in reversed(list(running_order(data, line, states[t], states[t + 1]))):
+    for t in reversed(range(len(activities))):
+        for step in reversed(activities[t]):
             if step.activity == "lot":
                 awaited, run_in = {("family setup", step.family, None), ("product setup", step.family, step.product)}, t
             elif step[:3] in awaited:
@@ -67,12 +67,12 @@ def period_hours(data: MasterData, t: int) -> float:
     """The hours on the clock. A period without dates is taken to be as long as any line works in it."""
     if starts := data.calendar.starts:
         return _DAY_HOURS * (starts[t + 1] - starts[t]).days
-    return max(data.line_hours(line, data.periods[t]) for line in data.lines)
+    return max(line.hours[t] for line in lines_of(data).values())
 
 
 def clock_hour(data: MasterData, line: str, t: int, hour: float) -> float:
-    """How long after the period's start the line has worked this long. More hours than the period's are scaled."""
-    available, length = data.line_hours(line, data.periods[t]), period_hours(data, t)
+    """Hours on the clock after `hour` hours of work. If a line has more hours than the period, they are scaled."""
+    available, length = lines_of(data)[line].hours[t], period_hours(data, t)
     return hour * length / available if available > length else hour
 
 

@@ -1,10 +1,10 @@
-"""Quick row-by-row reading of a plan's tables."""
+"""Quick row-by-row reading of a plan's tables, and the sums that many readers want."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -38,6 +38,11 @@ def records(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:
     return finite.astype(object).where(finite.notna(), None).to_dict("records")
 
 
+def typed_table(found: Sequence[Row], columns: Mapping[str, str]) -> pd.DataFrame:
+    """Rows as a data frame with these columns and types."""
+    return pd.DataFrame(found, columns=list(columns)).astype(dict(columns))
+
+
 def all_rows(tables: Mapping[str, pd.DataFrame]) -> Rows:
     return {name: rows(tables[name], *columns) for name, columns in COLUMNS.items()}
 
@@ -48,3 +53,11 @@ def totals(frame: pd.DataFrame, value: str, *keys: str) -> defaultdict[Row, floa
     for row in rows(frame, value, *keys):
         sums[row[1:]] += row[0]
     return sums
+
+
+def space_used(tables: Mapping[str, pd.DataFrame]) -> defaultdict[Row, float]:
+    """The m² in stock, remnants included, by (warehouse, period)."""
+    used = totals(tables["stock"], "m2", "warehouse", "period")
+    for key, m2 in totals(tables["remnant_stock"], "m2", "warehouse", "period").items():
+        used[key] += m2
+    return used

@@ -31,16 +31,16 @@ def quality(plan: Plan) -> str:
     """How close the plan is proved to be to the best one."""
     if plan.hedged:
         return "Its lots are sized for the spread in the data."
-    rivals = "plan with these lots" if plan.replayed else "such compromise" if plan.breaches else "possible"
+    others = "plan with these lots" if plan.replayed else "such compromise" if plan.breaches else "possible"
     if plan.gap is None:
         return "How far it is from the best possible is not known."
     if plan.gap <= 1e-6:
-        return f"It is proved to be the best {rivals}."
-    return f"It is within {text.gap_percent(plan.gap)} of the best {rivals}."
+        return f"It is proved to be the best {others}."
+    return f"It is within {text.gap_percent(plan.gap)} of the best {others}."
 
 
 def price_of_overruling(before: Plan, after: Plan, margin: Callable[[Plan], float] = lambda plan: plan.margin) -> str:
-    """For two plans whose data differ only in fixed lots and frozen periods, by the `margin` that they go by."""
+    """For two plans whose data differ only in fixed lots and frozen periods, compared by their `margin`."""
     change = margin(after) - margin(before)
     if abs(change) < 0.5:
         return f"Your change cost nothing: the margin is still {text.money(margin(after))}."

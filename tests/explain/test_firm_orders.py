@@ -9,10 +9,10 @@ from pytest import approx
 from planner import breach_reasons, late_demand, mend, programme_excel
 from planner.data.adjust import set_spread
 from planner.tasks.explain.cures import cured, rule_cures, sentences
+from planner.tasks.explain.lot_options import LotOptions, Need
 from planner.tasks.explain.promises import broken_promises, slipped
 from planner.tasks.explain.safety import lot_safety
 from planner.tasks.explain.slack import Slack
-from planner.tasks.explain.ways import Need, Ways
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned
 
@@ -42,8 +42,8 @@ def test_late_and_unserved_orders_are_explained():
 
 def test_a_way_counts_the_firm_orders_of_the_lot():
     data = one_product(betas=(0.7, 0.3), demand=0, orders=[order("A", 700, 1)])
-    (way,) = Ways(planned(data)).to_meet(Need("Slate", "Central", "retail", 0, 400), 400)
-    assert way.lot_m2 >= 1100
+    (option,) = LotOptions(planned(data)).to_meet(Need("Slate", "Central", "retail", 0, 400), 400)
+    assert option.lot_m2 >= 1100
 
 
 def test_tile_that_waits_for_a_firm_order_is_not_spare():

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from planner import breach_reasons, late_demand, replay, solve
+from planner.tasks.explain.lot_options import LotOptions, Need
 from planner.tasks.explain.reasons import CAUSES
-from planner.tasks.explain.ways import Need, Ways
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
 from tests.plan.worked import worked_plan
 
@@ -187,6 +187,6 @@ def test_a_new_lot_needs_no_changeover_after_a_week_of_the_same_product(keeps_se
     data = one_product(
         (1,), demand=[100, 0], setup_hours=2, min_lot=100, family_setups=[{"setup_hours": 5, "setup_cost": 9}]
     )
-    ways = Ways(solve(edited(data, "lines", keeps_setup=keeps_setup), gap=0))
-    way = next(ways.to_meet(Need("Slate", "Central", "retail", 1, 100), 100))
-    assert (way.t, way.hours) == (1, hours)
+    options = LotOptions(solve(edited(data, "lines", keeps_setup=keeps_setup), gap=0))
+    option = next(options.to_meet(Need("Slate", "Central", "retail", 1, 100), 100))
+    assert (option.t, option.hours) == (1, hours)

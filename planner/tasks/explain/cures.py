@@ -14,11 +14,12 @@ from planner.data.orders import called
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.plan.figures import line_load
+from planner.plan.firm_orders import serving_periods
 from planner.plan.plan import Breach, Plan
-from planner.plan.rows import Row, rows, totals
+from planner.plan.rows import Row, rows, space_used, totals
+from planner.plant.routes import network_of
+from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
 from planner.tasks.explain.reasons import tile_needed
-from planner.tasks.explain.slack import serving_periods
-from planner.tasks.explain.ways import Need, Way, Ways
 
 Cures = dict[Row, float]
 """Amounts by (kind, names…). For the kinds in ADDED the amount is added; for the others it is the new value.
@@ -31,17 +32,17 @@ ADDED = ("hours", "units", "space")
 
 
 def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
-    """The hours, materials, space, lanes and freedom that the easiest way to mend each breach lacks."""
-    data, ways = plan.data, Ways(plan)
+    """The hours, materials, space, lanes and released lots that the easiest lot to mend each breach would need."""
+    data, options = plan.data, LotOptions(plan)
     cures = Cures()
     hours: defaultdict[Row, float] = defaultdict(float)
     units: defaultdict[Row, float] = defaultdict(float)
     space: defaultdict[Row, float] = defaultdict(float)
 
-    def difficulty(way: Way) -> tuple[bool, int, float]:
+    def difficulty(option: LotOption) -> tuple[bool, int, float]:
         """Overtime counts with what is already asked of the line, which spreads it over lines and periods."""
-        slot, causes = (way.routing.line, data.periods[way.t]), [lack.cause for lack in way.lacks]
-        overtime = max(0.0, hours[slot] + way.hours - ways.slack.hours[slot])
+        slot, causes = (option.line.name, option.period), [bottleneck.cause for bottleneck in option.bottlenecks]
+        overtime = max(0.0, hours[slot] + option.hours - options.slack.hours[slot])
         return "fixed" in causes, causes.count("warehouse_full") + causes.count("material"), overtime
 
     for breach in plan.breaches:
@@ -50,29 +51,29 @@ def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
     for breach, growth in _growth(plan):
         if breach.rule == "material_safety_stock":
             units[breach.names["material"], breach.names["plant"], data.periods.index(breach.period)] += growth
-        if (need := tile_needed(ways, breach)) is None:
+        if (need := tile_needed(options, breach)) is None:
             continue
-        if (way := min(ways.to_meet(need._replace(m2=growth), growth), key=difficulty, default=None)) is None:
-            cures |= _missing_lanes(ways, need)
+        if (option := min(options.to_meet(need._replace(m2=growth), growth), key=difficulty, default=None)) is None:
+            cures |= _missing_lanes(options, need)
             continue
-        line, period = way.routing.line, data.periods[way.t]
-        hours[line, period] += way.hours
+        line, period = option.line.name, option.period
+        hours[line, period] += option.hours
         for material, per_m2 in data.recipes[need.product].items():
-            units[material, data.lines[line].plant, way.t] += per_m2 * way.added_m2
-        for lack in way.lacks:
-            if lack.cause == "fixed":
+            units[material, option.line.plant, option.t] += per_m2 * option.added_m2
+        for bottleneck in option.bottlenecks:
+            if bottleneck.cause == "fixed":
                 cures["release", need.product, line, period] = 0.0
-            elif lack.cause == "warehouse_full":
-                space[lack.name, period] += lack.needed
+            elif bottleneck.cause == "warehouse_full":
+                space[bottleneck.name, period] += bottleneck.needed
 
     for (line, period), needed in hours.items():
-        cures["hours", line, period] = margin_of_error * needed - ways.slack.hours[line, period]
+        cures["hours", line, period] = margin_of_error * needed - options.slack.hours[line, period]
     for (warehouse, period), needed in space.items():
-        short = margin_of_error * needed - ways.slack.space(warehouse, period)
+        short = margin_of_error * needed - options.slack.space(warehouse, period)
         cures["space", warehouse] = max(short, cures.get(("space", warehouse), 0.0))
     for (material, plant, t), needed in units.items():
-        if offers := ways.slack.offers[material, plant]:
-            short = max(0.0, margin_of_error * needed - ways.slack.material(material, plant, t))
+        if offers := options.slack.offers[material, plant]:
+            short = max(0.0, margin_of_error * needed - options.slack.material(material, plant, t))
             cures = combined(cures, {("units", material, min(offers, key=offers.__getitem__), data.periods[t]): short})
     return rounded_up(cures)
 
@@ -127,7 +128,7 @@ def used_part(data: MasterData, cures: Cures, plan: Plan) -> Cures:
     """The cures to `data`, with the additions cut to what `plan`, which was made with them, really uses."""
     hours = totals(line_load(plan), "used_hours", "line", "period")
     bought = totals(plan.purchases, "units", "material", "supplier", "period")
-    stock, remnants = (totals(table, "m2", "warehouse", "period") for table in (plan.stock, plan.remnant_stock))
+    held = space_used(plan.tables)
 
     def used(key: Row) -> float:
         kind, names = key[0], key[1:]
@@ -135,13 +136,13 @@ def used_part(data: MasterData, cures: Cures, plan: Plan) -> Cures:
             return hours[names] - data.line_hours(*names)
         if kind == "units":
             return bought[names] - data.supplier_capacity(*names)
-        fullest = max(stock[names[0], period] + remnants[names[0], period] for period in data.periods)
-        return fullest - data.warehouses[names[0]]
+        return max(held[names[0], period] for period in data.periods) - data.warehouses[names[0]]
 
     return rounded_up({key: min(amount, used(key)) if key[0] in ADDED else amount for key, amount in cures.items()})
 
 
 def cured(data: MasterData, cures: Cures) -> MasterData:
+    """The data with the cures written into its sheets."""
     tables: dict[str, dict[Row, dict[str, Any]]] = {}
 
     def table(name: str) -> dict[Row, dict[str, Any]]:
@@ -171,12 +172,8 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
                 table("fixed_lots").pop(key, None)
                 put("periods", key[2:], frozen=None)
             case "safety_stock":
-                put(
-                    "safety_stock",
-                    key,
-                    safety_stock_m2=amount,
-                    shortfall_cost_per_m2=data.shortfall_cost(key[0], key[1]),
-                )
+                cost = data.shortfall_cost(key[0], key[1])
+                put("safety_stock", key, safety_stock_m2=amount, shortfall_cost_per_m2=cost)
             case "promise" if amount == math.inf:
                 put("orders", key, promised="no")
             case "promise":
@@ -227,7 +224,7 @@ def _sentence(data: MasterData, key: Row, amount: float) -> str:
 
 
 def _growth(plan: Plan) -> Iterator[tuple[Breach, float]]:
-    """Each breach that is larger than the same one was before, with the difference: what is mended stays mended."""
+    """Each breach, and how much larger it is than in any earlier period. Tile that mends one mends later ones too."""
     largest: defaultdict[Row, float] = defaultdict(float)
     for breach in sorted(plan.breaches, key=lambda breach: plan.data.periods.index(breach.period)):
         key = (breach.rule, *breach.names.values())
@@ -236,11 +233,10 @@ def _growth(plan: Plan) -> Iterator[tuple[Breach, float]]:
             largest[key] = breach.amount
 
 
-def _missing_lanes(ways: Ways, need: Need) -> Cures:
+def _missing_lanes(options: LotOptions, need: Need) -> Cures:
     """The fewest new lanes that link a plant that makes the product to the place, each at the dearest lane's cost."""
-    data = ways.data
-    plants = [data.lines[routing.line].plant for routing in data.routings_of[need.product]]
-    routes = [(plant, *stops) for plant in plants for stops in ways.network.conceivable_stops(need.location)]
+    data, plants = options.data, options.products[need.product].plants
+    routes = [(plant, *stops) for plant in plants for stops in network_of(data).conceivable_stops(need.location)]
     gaps = (
         [hop for hop in pairwise(route) if data.lane_cost(*hop, need.product, need.order_class) is None]
         for route in routes

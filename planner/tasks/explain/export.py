@@ -6,6 +6,7 @@ import io
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from planner import text
@@ -39,15 +40,10 @@ def plan_excel(plan: Plan, stamp: Stamp = UNNAMED, *, in_words: bool = False) ->
     sheets = _sheets(require_audit(plan))
     file = io.BytesIO()
     with new_workbook(file) as book:
-        _add_summary(
-            book,
-            plan,
-            stamp,
-            {title(name) if in_words else name: about for name, (about, _) in sheets.items()},
-            in_words,
-        )
+        contents = {title(name) if in_words else name: about for name, (about, _) in sheets.items()}
+        _add_summary(book, plan, stamp, contents, in_words)
         for name, (_, table) in sheets.items():
-            formats = {column: style for column, style in _FORMATS.items() if _is_number(table, column)}
+            formats = {column: style for column, style in _FORMATS.items() if table.dtypes.get(column) == np.float64}
             add_sheet(book, name, with_descriptions(plan.data, table), formats, in_words=in_words)
         add_about(book, stamp, in_words=in_words)
     return file.getvalue()
@@ -63,10 +59,6 @@ def expected_service(plan: Plan, *keys: str) -> pd.DataFrame:
     """What is expected on time, with columns that are named as the shares they are."""
     shares = {name: f"{name}_share" for name in ("orders_on_time", "m2_on_time")}
     return expected(plan).on_time_by(*keys).rename(columns=shares)
-
-
-def _is_number(table: pd.DataFrame, column: str) -> bool:
-    return column in table and table[column].dtype == float
 
 
 def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:

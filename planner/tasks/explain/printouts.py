@@ -17,9 +17,11 @@ from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan import figures
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import Delivery, deliveries
+from planner.plan.lots import split_of
 from planner.plan.plan import Plan
 from planner.plan.programme import CLOCK_NOTE, days_of, in_words, programme, weekday
 from planner.plan.rows import rows
+from planner.plant.line import Line, lines_of
 
 PAPER_SETUPS = "The paper's setup rules can leave out changeovers that a line would need to run this order."
 _WHOLE = "#,##0"
@@ -56,22 +58,22 @@ def programme_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
     for step in programme(plan).itertuples():
         steps[step.line, step.period].append(step)
 
-    def section(line: str, period: str) -> Section:
-        own: list[Any] = steps[line, period]
+    def section(line: Line, t: int) -> Section:
+        own: list[Any] = steps[line.name, data.periods[t]]
         found: list[Row] = []
         for step in own:
             found.append(_lot(plan, step) if step.activity == "lot" else _changeover(step))
-            found += _orders(data, waiting[step.product, line, period] if step.activity == "lot" else [])
-        name = f"{line}, {data.lines[line].plant}"
+            found += _orders(data, waiting[step.product, step.line, step.period] if step.activity == "lot" else [])
+        name = f"{line.name}, {line.plant}"
         if not own:
             return Section(name, [[Cell("Nothing to run.", span=len(_PROGRAMME))]])
-        used, hours = text.number(sum(step.hours for step in own), 1), text.hours(data.line_hours(line, period))
+        used, hours = text.number(sum(step.hours for step in own), 1), text.hours(line.hours[t])
         return Section(f"{name}: {used} of {hours}, until {own[-1].end}", found)
 
     note = f"{CLOCK_NOTE} Boxes, pallets and tones are of the first quality that is expected."
     note += "" if plan.settings.runnable else f" {PAPER_SETUPS}"
     sheets = [
-        PrintedSheet(period, _title(data, "Programme", t), note, [section(line, period) for line in data.lines])
+        PrintedSheet(period, _title(data, "Programme", t), note, [section(line, t) for line in lines_of(data).values()])
         for t, period in enumerate(data.periods)
     ]
     return printout(sheets, _PROGRAMME, stamp, page_each=True)
@@ -88,12 +90,11 @@ def _changeover(step: Any) -> Row:
 
 
 def _lot(plan: Plan, step: Any) -> Row:
-    """The tones are those of the routing, since a classic plan's lots split as well."""
     data = plan.data
     article, good_m2 = data.articles[step.product], step.lot_m2 * data.first_quality[step.product]
     boxes = math.floor(good_m2 / article.m2_per_box + _BOX_ROUNDING) if article.m2_per_box else None
     pallets = math.ceil(boxes / article.boxes_per_pallet) if boxes and article.boxes_per_pallet else None
-    shares = plan.splits.get((step.product, step.line, step.period), data.routings[step.product, step.line].shares)
+    shares = split_of(plan, (step.product, step.line, step.period))
     tones = f"{text.count(len(shares), 'tone')}: {' / '.join(text.number(share * good_m2) for share in shares)}"
     what = (step.step, step.start, step.hours, step.product, article.description)
     return [Cell(value, "strong") for value in (*what, step.lot_m2, good_m2, boxes, pallets, tones)]

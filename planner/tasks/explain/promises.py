@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.data.orders import Order, called
+from planner.plan.firm_orders import serving_periods
 from planner.plan.plan import Plan
 from planner.plan.programme import days_of
-from planner.tasks.explain.slack import serving_periods
-from planner.tasks.explain.tile import TileReasons
-from planner.tasks.explain.ways import Need, Ways
+from planner.tasks.explain.lot_options import LotOptions, Need
+from planner.tasks.explain.shortage import ShortageReasons
 
 
 class BrokenPromise(NamedTuple):
@@ -27,7 +27,7 @@ def broken_promises(plan: Plan) -> list[BrokenPromise]:
     orders = [data.orders[b.names["order"], b.names["product"]] for b in plan.breaches if b.rule == "promise"]
     if not orders:
         return []
-    served, explain = serving_periods(plan), TileReasons(Ways(plan)).explain
+    served, explain = serving_periods(plan), ShortageReasons(LotOptions(plan)).explain
     return [
         BrokenPromise(
             order,

@@ -8,14 +8,16 @@ from __future__ import annotations
 import pandas as pd
 
 from planner import text
-from planner.plan.figures import NEGLIGIBLE_M2, in_order, of_product, service
-from planner.plan.firm_orders import LATE, NOT_SERVED, deliveries, firm_orders
+from planner.plan.figures import NEGLIGIBLE_M2, all_service, in_order, of_product
+from planner.plan.firm_orders import deliveries
+from planner.plan.lots import lot_sizes
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows
+from planner.plant.routes import network_of
 from planner.simulate.expected import expected
 from planner.simulate.words import SURE
-from planner.tasks.explain.tile import Reason, TileReasons
-from planner.tasks.explain.ways import Need, Ways
+from planner.tasks.explain.lot_options import LotOptions, Need
+from planner.tasks.explain.shortage import Reason, ShortageReasons
 
 CAUSES = {
     "line_full": "Line is full",
@@ -40,12 +42,11 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
     A firm order has its `order` and `customer`, which are blank for the forecast. The largest come first. `product`
     and `most` keep it to one product and to that many rows.
     """
-    table = pd.concat([service(plan), _waiting_orders(plan)], ignore_index=True)
-    table = in_order(plan, of_product(table, product), "period", "product", "order_class")
+    table = in_order(plan, of_product(all_service(plan), product), "period", "product", "order_class")
     missed = table["late_m2"] + table["unserved_m2"]
     table = table.loc[missed[missed > 0].sort_values(ascending=False, kind="stable").index[:most]]
     table = table.reset_index(drop=True)
-    explain, chances = TileReasons(Ways(plan)).explain, _chances(plan)
+    explain, chances = ShortageReasons(LotOptions(plan)).explain, _chances(plan)
     breached = {(*map(b.names.get, _KEYS[:3]), b.period) for b in plan.breaches if b.rule == "backorder_limit"}
 
     def reason(product: str, location: str, order_class: str, period: str, backlog: float, number: str) -> Reason:
@@ -64,16 +65,6 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
     return _with_reasons(table[[*_KEYS, "order", "customer", "demand_m2", "late_m2", "unserved_m2"]], reasons)
 
 
-def _waiting_orders(plan: Plan) -> pd.DataFrame:
-    """The firm orders that are late or not served, as rows of the service table."""
-    orders = firm_orders(plan)
-    orders = orders[orders["status"].isin([LATE, NOT_SERVED])]
-    late = orders["m2"].where(orders["status"] == LATE, 0.0)
-    return orders[[*_KEYS[:3], "order", "customer"]].assign(
-        period=orders["due_period"], demand_m2=orders["m2"], late_m2=late, unserved_m2=orders["m2"] - late
-    )
-
-
 def _chances(plan: Plan) -> dict[Row, float]:
     """For a hedged plan: of being on time in the simulation, by (product, class, period)."""
     if not plan.hedged:
@@ -90,54 +81,51 @@ def breach_reasons(plan: Plan) -> pd.DataFrame:
     )
     if not plan.breaches:
         return _with_reasons(table, [])
-    ways = Ways(plan)
-    tile = TileReasons(ways)
+    options = LotOptions(plan)
+    tile = ShortageReasons(options)
     reasons = []
     for breach in plan.breaches:
-        if need := tile_needed(ways, breach):
-            reason: Reason | None = _no_room(ways, breach) or tile.explain(need, optional=False)
+        if need := tile_needed(options, breach):
+            reason: Reason | None = _no_room(options, breach) or tile.explain(need, optional=False)
         else:
-            reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(ways, breach)
+            reason = (_material_short if breach.rule == "material_safety_stock" else _overfull)(options, breach)
         reasons.append(reason or tile.not_established("no single limit explains it", optional=False))
     return _with_reasons(table, reasons)
 
 
-def tile_needed(ways: Ways, breach: Breach) -> Need | None:
+def tile_needed(options: LotOptions, breach: Breach) -> Need | None:
     """The tile that would mend a breach of a promise, a backorder limit or a safety stock; None for the other rules."""
-    data, names, t = ways.data, breach.names, ways.data.periods.index(breach.period)
+    data, names, t = options.data, breach.names, options.data.periods.index(breach.period)
     if breach.rule == "promise":
         return Need.of(data.orders[names["order"], names["product"]])
     if breach.rule == "backorder_limit":
         return Need(names["product"], names["location"], names["order_class"], t, breach.amount)
     if breach.rule != "safety_stock":
         return None
-    product, warehouse = names["product"], names["warehouse"]
-
-    def ease(order_class: str) -> tuple[bool, float]:
-        return not ways.network.from_plants(product, warehouse, order_class), data.order_size(product, order_class)
-
-    return Need(product, warehouse, min(data.order_classes, key=ease), t, breach.amount)
+    product, warehouse = options.products[names["product"]], names["warehouse"]
+    easiest = min(product.sizes, key=lambda k: (not product.freight(warehouse, k), product.sizes[k]))
+    return Need(product.name, warehouse, easiest, t, breach.amount)
 
 
 def _with_reasons(table: pd.DataFrame, reasons: list[Reason]) -> pd.DataFrame:
     return table.join(pd.DataFrame(reasons, index=table.index, columns=["cause", "reason"], dtype="str"))
 
 
-def _no_room(ways: Ways, breach: Breach) -> Reason | None:
+def _no_room(options: LotOptions, breach: Breach) -> Reason | None:
     warehouse = breach.names.get("warehouse")
-    if warehouse is None or ways.slack.space(warehouse, breach.period) > NEGLIGIBLE_M2:
+    if warehouse is None or options.slack.space(warehouse, breach.period) > NEGLIGIBLE_M2:
         return None
-    capacity = text.m2(ways.data.warehouses[warehouse])
+    capacity = text.m2(options.data.warehouses[warehouse])
     return Reason("warehouse_full", f"{warehouse} is full in {breach.period}: it has room for only {capacity}.")
 
 
-def _material_short(ways: Ways, breach: Breach) -> Reason | None:
-    data, material, plant = ways.data, breach.names["material"], breach.names["plant"]
-    suppliers = list(ways.slack.offers[material, plant])
+def _material_short(options: LotOptions, breach: Breach) -> Reason | None:
+    data, material, plant = options.data, breach.names["material"], breach.names["plant"]
+    suppliers = list(options.slack.offers[material, plant])
     if not suppliers:
         return Reason("material", f"{material} is short: nobody supplies it to {plant}.")
     so_far = data.periods[: data.periods.index(breach.period) + 1]
-    if sum(ways.slack.unbought(material, plant, period) for period in so_far) >= breach.amount:
+    if sum(options.slack.unbought(material, plant, period) for period in so_far) >= breach.amount:
         return None
     capacity = sum(data.supplier_capacity(material, supplier, period) for supplier in suppliers for period in so_far)
     return Reason(
@@ -147,10 +135,10 @@ def _material_short(ways: Ways, breach: Breach) -> Reason | None:
     )
 
 
-def _overfull(ways: Ways, breach: Breach) -> Reason | None:
-    plan, data, warehouse = ways.plan, ways.data, breach.names["warehouse"]
+def _overfull(options: LotOptions, breach: Breach) -> Reason | None:
+    plan, data, warehouse = options.plan, options.data, breach.names["warehouse"]
     capacity, so_far = data.warehouses[warehouse], data.periods[: data.periods.index(breach.period) + 1]
-    safety = sum(data.safety_stock(product, warehouse) for product in data.products)
+    safety = sum(product.safety_stock[warehouse] for product in options.products.values())
     if safety > capacity:
         return Reason("warehouse_full", f"The safety stocks at {warehouse} alone add up to {text.m2(safety)}.")
 
@@ -168,8 +156,9 @@ def _overfull(ways: Ways, breach: Breach) -> Reason | None:
             f"{warehouse} starts with {text.m2(opening)}, and only {text.m2(sold)} leave it by {breach.period}.",
         )
 
-    plants = ways.network.plants_of(warehouse)
-    lots = {key: m2 for key, m2 in ways.lots.items() if m2 and data.lines[key[1]].plant in plants and key[2] in so_far}
+    plants = network_of(data).plants_of(warehouse)
+    made = lot_sizes(plan).items()
+    lots = {key: m2 for key, m2 in made if data.lines[key[1]].plant in plants and key[2] in so_far}
     if lots and (plan.replayed or all(data.fixed_lot(*key) is not None for key in lots)):
         return Reason("fixed", f"The lots that fill it are fixed: {text.m2(sum(lots.values()))} by {breach.period}.")
     return None

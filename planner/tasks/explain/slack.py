@@ -6,19 +6,14 @@ import math
 from collections import defaultdict
 
 from planner.plan.figures import line_load
-from planner.plan.firm_orders import deliveries, firm_orders
+from planner.plan.firm_orders import deliveries
 from planner.plan.plan import Plan
-from planner.plan.rows import Row, rows, totals
-
-
-def serving_periods(plan: Plan) -> dict[Row, int]:
-    """The position of the period in which each firm order is served, by (order, product), for those that are."""
-    served = rows(firm_orders(plan).dropna(subset="period"), "order", "product", "period")
-    return {(order, product): plan.data.periods.index(period) for order, product, period in served}
+from planner.plan.rows import Row, rows, space_used, totals
+from planner.plant.product import products_of
 
 
 class Slack:
-    """Answers what could be added to a plan while all else in it stays. Periods are counted from 0."""
+    """What could be added to a plan while the rest of it stays as it is. Periods are counted from 0."""
 
     def __init__(self, plan: Plan) -> None:
         self.data = data = plan.data
@@ -26,9 +21,7 @@ class Slack:
         self.hours = {(line, period): max(0.0, capacity - used) for line, period, capacity, used in load}
         self._bought = totals(plan.purchases, "units", "material", "supplier", "period")
         self._materials = totals(plan.material_stock, "units", "material", "plant", "period")
-        self._held = totals(plan.stock, "m2", "warehouse", "period")
-        for key, m2 in totals(plan.remnant_stock, "m2", "warehouse", "period").items():
-            self._held[key] += m2
+        self._space_used, self._products = space_used(plan.tables), products_of(data)
         self._by_product = totals(plan.stock, "m2", "product", "warehouse", "period")
         self._by_class = totals(plan.stock, "m2", "product", "warehouse", "order_class", "period")
         self._sub_lots = defaultdict[str, dict[Row, float]](dict)
@@ -36,7 +29,7 @@ class Slack:
             self._sub_lots[product][warehouse, "", label] = m2
         for product, line, made, number, m2 in rows(plan.sub_lots, "product", "line", "period", "sub_lot", "m2"):
             self._sub_lots[product][line, made, str(number)] = m2
-        for each in deliveries(plan):  # Tile that waits for a firm order is in stock, but is not to be had.
+        for each in deliveries(plan):  # Tile that waits for a firm order is in stock, but reserved.
             self._sub_lots[each.product][each.origin, each.made, each.sub_lot] -= each.m2
             order_class = data.orders[each.order, each.product].order_class
             for period in data.periods[self._ready(each.made) : data.periods.index(each.period)]:
@@ -67,28 +60,29 @@ class Slack:
         return self._material_answers[material, plant, t]
 
     def space(self, warehouse: str, period: str) -> float:
-        return max(0.0, self.data.warehouses[warehouse] - self._held[warehouse, period])
+        return max(0.0, self.data.warehouses[warehouse] - self._space_used[warehouse, period])
 
-    def lying(self, product: str, warehouse: str, order_class: str | None, t: int) -> float:
-        """The m² of a class, or of all, that no firm order waits for at the end of period `t`, safety stock and all."""
+    def unreserved(self, product: str, warehouse: str, order_class: str | None, t: int) -> float:
+        """The m² of a class, or of all, at the end of period `t` that no firm order waits for, with safety stock."""
         classes = self.data.order_classes if order_class is None else [order_class]
         return sum(self._by_class[product, warehouse, k, self.data.periods[t]] for k in classes)
 
     def above_safety(self, product: str, warehouse: str, t: int) -> float:
         """Below 0 where some of the safety stock is missing."""
-        return self._by_product[product, warehouse, self.data.periods[t]] - self.data.safety_stock(product, warehouse)
+        held = self._by_product[product, warehouse, self.data.periods[t]]
+        return held - self._products[product].safety_stock[warehouse]
 
     def tile(self, product: str, warehouse: str, order_class: str | None, start: int, end: int) -> float:
-        """The m² that the rules let go from period `start` to before `end`: safety stock too, where it has a cost."""
+        """The m² that may be missing from period `start` to before `end`. Safety stock with a shortfall cost may."""
         periods = range(start, end)
-        hard = (t for t in periods if self.data.shortfall_cost(product, warehouse, t) is None)
-        lying = [self.lying(product, warehouse, order_class, t) for t in periods]
-        return max(0.0, min(lying + [self.above_safety(product, warehouse, t) for t in hard]))
+        hard = (t for t in periods if self._products[product].shortfall_cost(warehouse, t) is None)
+        free = [self.unreserved(product, warehouse, order_class, t) for t in periods]
+        return max(0.0, min(free + [self.above_safety(product, warehouse, t) for t in hard]))
 
     def shortfall_charge(self, product: str, warehouse: str, m2: float, start: int, end: int) -> float:
-        """For the safety stock that would be missing, beyond what is, if `m2` were gone in those periods."""
+        """The shortfall cost that is added if `m2` are missing from period `start` to before `end`."""
         return sum(
-            (self.data.shortfall_cost(product, warehouse, t) or 0.0)
+            (self._products[product].shortfall_cost(warehouse, t) or 0.0)
             * max(0.0, m2 - max(0.0, self.above_safety(product, warehouse, t)))
             for t in range(start, end)
         )

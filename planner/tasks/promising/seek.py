@@ -16,11 +16,12 @@ from planner import text
 from planner.data.cells import cells_of
 from planner.data.orders import firm_order, order_keys
 from planner.plan.figures import service
+from planner.plan.firm_orders import serving_periods
+from planner.plan.lots import lot_sizes
 from planner.plan.plan import Plan
-from planner.plan.rows import Row, rows, totals
-from planner.tasks.explain.slack import serving_periods
-from planner.tasks.explain.tile import TileReasons
-from planner.tasks.explain.ways import Need, Way, Ways, unit_cost
+from planner.plan.rows import Row, space_used, totals
+from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
+from planner.tasks.explain.shortage import ShortageReasons
 from planner.tasks.promising.book import COLUMNS
 from planner.tasks.promising.offer import Offer
 from planner.tasks.promising.remedy import Change, Delay, LotChange, Remedy
@@ -69,7 +70,7 @@ class _Search:
         tell: Callable[[str], None],
         should_stop: Callable[[], bool],
     ) -> None:
-        self._data, self._ways, self._others, self._row = plan.data, Ways(plan), others, order
+        self._data, self._options, self._others, self._row = plan.data, LotOptions(plan), others, order
         self._tell, self._should_stop = tell, should_stop
         self.order = firm_order(plan.data, cells_of(order.iloc[0]))
         self.need = Need.of(self.order)
@@ -78,17 +79,17 @@ class _Search:
 
     def by(self, t: int, first: int, deadline: float) -> Change | None:
         """The best change found that serves the order in period `t`, from a lot of period `first` or later."""
-        ways = [way for way in self._possible(t) if way.t >= first]
-        roomy = sorted((way for way in ways if not way.lacks), key=self._rough_cost)
-        tight = sorted((way for way in ways if way.lacks), key=self._hours_short)
-        recut: list[Way | None] = [] if first else [None]
+        options = [option for option in self._possible(t) if option.t >= first]
+        roomy = sorted((option for option in options if not option.bottlenecks), key=self._rough_cost)
+        tight = sorted((option for option in options if option.bottlenecks), key=self._hours_short)
+        recut: list[LotOption | None] = [] if first else [None]
         found: list[Change] = []
         for group, crowd in ((roomy, False), (tight, True), (recut, False)):
-            for way in group:
+            for option in group:
                 if time.monotonic() > deadline or self._should_stop():
                     self.cut_short = True
                     break
-                found += filter(None, [self._try(way, t, crowd)])
+                found += filter(None, [self._try(option, t, crowd)])
                 if len(found) == _RIVALS:
                     break
             if found:
@@ -97,47 +98,47 @@ class _Search:
 
     def obstacle(self) -> str:
         period = self._data.periods[self.need.t]
-        reason = TileReasons(self._ways).explain(self.need, optional=False)
+        reason = ShortageReasons(self._options).explain(self.need, optional=False)
         why = "" if reason.cause == "unknown" else f" {reason.text}"
         if any(self._possible(self.need.t)):
             return f"No way was found to serve it in {period} and keep every promise.{why}"
         return f"It cannot be done in {period}.{why}"
 
-    def _possible(self, t: int) -> Iterator[Way]:
+    def _possible(self, t: int) -> Iterator[LotOption]:
         """The ways that other lots could make room for."""
-        for way in self._ways.to_meet(self.need._replace(t=t), self.need.m2):
-            if not any(lack.cause in ("fixed", "sub_lot") for lack in way.lacks):
-                yield way
+        for option in self._options.to_meet(self.need._replace(t=t), self.need.m2):
+            if not any(bottleneck.cause in ("fixed", "sub_lot") for bottleneck in option.bottlenecks):
+                yield option
 
-    def _rough_cost(self, way: Way) -> float:
-        data, need = self._data, self.need
-        holding = max(data.holding_cost(need.product, warehouse, need.order_class) for warehouse in data.warehouses)
-        per_m2 = unit_cost(self._ways, way.routing) + way.transport_per_m2 + holding * (len(data.periods) - way.t)
-        return way.setup_cost + way.added_m2 * per_m2
+    def _rough_cost(self, option: LotOption) -> float:
+        product = self._options.products[self.need.product]
+        holding = max(product.holding_cost[warehouse, self.need.order_class] for warehouse in self._data.warehouses)
+        per_m2 = product.making_cost(option.line.name) + option.freight_per_m2
+        per_m2 += product.unsold_cost(holding).item(option.t)
+        return option.setup_cost + option.added_m2 * per_m2
 
-    def _hours_short(self, way: Way) -> float:
-        return way.hours - self._ways.slack.hours[way.routing.line, self._data.periods[way.t]]
+    def _hours_short(self, option: LotOption) -> float:
+        return option.hours - self._options.slack.hours[option.line.name, option.period]
 
-    def _try(self, way: Way | None, t: int, crowd: bool) -> Change | None:
+    def _try(self, option: LotOption | None, t: int, crowd: bool) -> Change | None:
         """Without a way, the plan's lots are only cut anew."""
-        from planner.tasks.promising.trial import (
-            Part,  # It loads the solver, which a page that starts this does not need.
-        )
+        # It loads the solver, which the page that starts this search does not need.
+        from planner.tasks.promising.trial import SubChain
 
-        data, product, lots = self._data, self.need.product, self._ways.lots
+        data, product, lots = self._data, self.need.product, self._options.lots
         line, free, catching_up = None, set[Row](), set[Row]()
-        if way:
-            line, period = way.routing.line, data.periods[way.t]
+        if option:
+            line, period = option.line.name, option.period
             self._tell(f"Trying {line} in {period}…")
             mates = [lot[0] for lot in lots if crowd and lot[1:] == (line, period) and lot[0] != product]
             free = {lot for p in (product, *mates) if data.fixed_lot(*(lot := (p, line, period))) is None}
-            nearby = data.periods[max(0, way.t - 1) : way.t + 2]
+            nearby = data.periods[max(0, option.t - 1) : option.t + 2]
             catching_up = {
                 (p, line, u) for p, *_ in free for u in nearby if crowd and data.fixed_lot(p, line, u) is None
             }
             catching_up -= free
         products = sorted({product, *(lot[0] for lot in free)})
-        part = Part(self._ways, self._others, products, line)
+        part = SubChain(self._options, self._others, products, line)
         order = self._row.assign(due=data.periods[t], promised="yes")
 
         after = part.solve(free | catching_up, order, _SOLVE_SECONDS, self._should_stop)
@@ -145,8 +146,8 @@ class _Search:
             self.cut_short |= after is None or not after.breaches_proved
             return None
         # A lot that is free to catch up would also shed what it holds for safety, which is none of the order's doing.
-        sizes = totals(after.lots, "lot_m2", "product", "line", "period")
-        if shed := {lot for lot in catching_up if 0 < sizes[lot] < lots.get(lot, 0.0) - _NOTICED_M2}:
+        sizes = lot_sizes(after)
+        if shed := {lot for lot in catching_up & sizes.keys() if sizes[lot] < lots.get(lot, 0.0) - _NOTICED_M2}:
             again = part.solve(free | catching_up - shed, order, _SOLVE_SECONDS, self._should_stop)
             after = again if again and len(again.breaches) <= len(after.breaches) else after
         if (key := (line, *products)) not in self._as_planned:
@@ -186,16 +187,13 @@ class _Search:
             for material, units in data.recipes[product].items():
                 for t in range(data.periods.index(period), len(data.periods)):
                     used[material, data.lines[line].plant, t] += units * (after - before)
-        return all(units <= self._ways.slack.material(*key) + _NOTICED_M2 for key, units in used.items())
+        return all(units <= self._options.slack.material(*key) + _NOTICED_M2 for key, units in used.items())
 
     def _overfull(self, before: Plan, after: Plan) -> Iterator[str]:
-        more = defaultdict[Row, float](float)
-        for plan, sign in ((before, -1), (after, 1)):
-            for table in (plan.stock, plan.remnant_stock):
-                for warehouse, period, m2 in rows(table, "warehouse", "period", "m2"):
-                    more[warehouse, period] += sign * m2
-        for (warehouse, period), m2 in more.items():
-            if (over := m2 - self._ways.slack.space(warehouse, period)) > _NOTICED_M2:
+        then, now = space_used(before.tables), space_used(after.tables)
+        for warehouse, period in then | now:
+            more = now[warehouse, period] - then[warehouse, period]
+            if (over := more - self._options.slack.space(warehouse, period)) > _NOTICED_M2:
                 yield f"{warehouse} would lack room for {text.m2(over)} at the end of {period}."
 
 

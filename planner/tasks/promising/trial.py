@@ -15,21 +15,21 @@ from planner.inputs.columns import stored_frame
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
 from planner.search.solve import solve
-from planner.tasks.explain.ways import Ways, unit_cost
+from planner.tasks.explain.lot_options import LotOptions
 
 _MATERIAL_SHEETS = ("recipes", "supply", "supplier_capacity", "material_stock")
 _GAP = 1e-3
 
 
-class Part:
+class SubChain:
     """Some `products`, with their stock, forecast and orders, and one `line` with every lot that the plan has on it.
 
     The other products on that line keep their hours and changeovers, and have no customers. Materials are paid with the
     lots, and they and the warehouses have no limit: the caller holds the result against what the whole plan leaves.
     """
 
-    def __init__(self, ways: Ways, orders: pd.DataFrame, products: Collection[str], line: str | None) -> None:
-        self._ways, self._data, self.products, self._line = ways, ways.data, products, line
+    def __init__(self, options: LotOptions, orders: pd.DataFrame, products: Collection[str], line: str | None) -> None:
+        self._options, self._data, self.products, self._line = options, options.data, products, line
         self._orders = orders[orders["product"].isin(products)]
         bystanders = self._bystanders()
         self._routings = [key for key in self._data.routings if key[0] in products or key in bystanders]
@@ -40,10 +40,10 @@ class Part:
     ) -> Plan | None:
         """The best plan, on paper, with one more order and all lots but the `free` ones as they are."""
         lots = [(*key, period) for key in self._routings for period in self._data.periods]
-        sizes = ((*lot, self._ways.lots.get(lot, 0.0)) for lot in lots if lot not in free)
+        sizes = ((*lot, self._options.lots.get(lot, 0.0)) for lot in lots if lot not in free)
         orders = pd.concat([self._orders, order], ignore_index=True)
         data = MasterData(self._tables | {"fixed_lots": _table("fixed_lots", sizes), "orders": orders})
-        settings = replace(self._ways.plan.settings, model="lhp", fit="remnants", method="search", hedge=False)
+        settings = replace(self._options.plan.settings, model="lhp", fit="remnants", method="search", hedge=False)
         try:
             return solve(
                 data, settings, time_limit=seconds, gap=_GAP, workers=1, patient=False, should_stop=should_stop
@@ -58,7 +58,7 @@ class Part:
         lines = self._data.tables["lines"]
         ((product, family),) = lines.loc[lines["line"] == line, ["opening_product", "opening_family"]].to_numpy()
         opening = {(p, line) for p in self._data.products if p == product or self._data.family[p] == family}
-        return opening | {lot[:2] for lot in self._ways.lots if lot[1] == line}
+        return opening | {lot[:2] for lot in self._options.lots if lot[1] == line}
 
     def _cut(self) -> dict[str, pd.DataFrame]:
         data, line, tables = self._data, self._line, dict(self._data.tables)
@@ -73,7 +73,7 @@ class Part:
             tables[name] = frame[:0] if name in _MATERIAL_SHEETS else frame.reset_index(drop=True)
 
         routings = self._data.routing_table.set_index(["product", "line"]).loc[self._routings].reset_index()
-        routings["cost_per_m2"] = [unit_cost(self._ways, data.routings[key]) for key in self._routings]
+        routings["cost_per_m2"] = [self._options.products[p].making_cost(on) for p, on in self._routings]
         routings.loc[~routings["product"].isin(self.products), ["cost_per_m2", *beta_columns(routings)]] = 0.0
         # On the other lines nothing changes, so their changeovers need not be found again.
         routings.loc[routings["line"] != line, ["setup_cost", "setup_hours"]] = 0.0

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.plan.overrule import Lot
+from planner.plan.lots import LotKey, lot_sizes
 from planner.plan.plan import Plan
-from planner.plan.rows import rows
+from planner.plan.rows import typed_table
 
 ADDED, MOVED, RESIZED, DROPPED = CHANGES = ("added", "moved", "resized", "dropped")
 KEPT, NEW_PERIOD = "kept", "new period"
@@ -27,9 +27,9 @@ def lot_changes(last: Plan, plan: Plan) -> pd.DataFrame:
     not have are no change, unless they were moved there.
     """
     position = {period: t for t, period in enumerate(plan.data.periods)}
-    old, new = lots_of(last), lots_of(plan)
-    gone, come = defaultdict[str, list[Lot]](list), defaultdict[str, list[Lot]](list)
-    pairs: list[tuple[str, Lot | None, Lot | None]] = []
+    old, new = lot_sizes(last), lot_sizes(plan)
+    gone, come = defaultdict[str, list[LotKey]](list), defaultdict[str, list[LotKey]](list)
+    pairs: list[tuple[str, LotKey | None, LotKey | None]] = []
     for key in old | new:
         if key in old and key in new:
             pairs.append((RESIZED if abs(new[key] - old[key]) > SAME_M2 else KEPT, key, key))
@@ -46,8 +46,7 @@ def lot_changes(last: Plan, plan: Plan) -> pd.DataFrame:
         now = (*lot[1:], new[lot]) if lot else (None, None, None)
         then = (*was[1:], old[was]) if was else (None, None, None)
         found.append((earliest, (change, earliest[2], *now, *then)))
-    ordered = [row for _, row in sorted(found, key=lambda each: each[0])]
-    return pd.DataFrame(ordered, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return typed_table([row for _, row in sorted(found, key=lambda each: each[0])], _COLUMNS)
 
 
 def changed_in(changes: pd.DataFrame, periods: tuple[str, ...]) -> pd.DataFrame:
@@ -56,11 +55,9 @@ def changed_in(changes: pd.DataFrame, periods: tuple[str, ...]) -> pd.DataFrame:
     return changes[touched & changes["change"].isin(CHANGES)]
 
 
-def lots_of(plan: Plan) -> dict[Lot, float]:
-    return {row[:3]: row[3] for row in rows(plan.lots, "product", "line", "period", "lot_m2") if row[3] > 0}
-
-
-def _nearest(gone: list[Lot], come: list[Lot], position: dict[str, int]) -> Iterator[tuple[Lot | None, Lot | None]]:
+def _nearest(
+    gone: list[LotKey], come: list[LotKey], position: dict[str, int]
+) -> Iterator[tuple[LotKey | None, LotKey | None]]:
     """Pairs, the closest in time first, and then those that are left over."""
     while gone and come:
         was, lot = min(

@@ -5,38 +5,25 @@ from __future__ import annotations
 import pandas as pd
 
 from planner.data.master import MasterData
-from planner.plan.lines import LineState, left_set_up, line_states
-from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import rows, totals
-from planner.plant.line import Carried
+from planner.plan.plan import Plan
+from planner.plan.rows import totals
+from planner.plan.running_order import closing_setup, states_of
+from planner.plant.line import Carried, lines_of
 from planner.tolerances import DECIMALS
 
 
 def next_lines(plan: Plan, data: MasterData) -> pd.DataFrame:
     """The sheet lines of `data`, with what each is set up for and how long that family must still stay."""
-    states = line_states(plan.data, *(rows(plan.tables[name], *COLUMNS[name]) for name in ("lots", "family_runs")))
-    found = []
-    for name, line in data.lines.items():
+    states, found = states_of(plan), []
+    for name, line in lines_of(data).items():
         now, following = states[name][:2]
-        product, family = _left_on(data, name, now, following) if line.keeps_setup else Carried()
-        periods = line.run_periods_left if family == line.opening_family else 0
+        product, family = closing_setup(line.opening, data.family, now, following) if line.keeps_setup else Carried()
+        periods = line.run_periods_left if family == line.opening.family else 0
         if family and now.families.get(family):
-            periods = data.family_setup(family, name).min_run_periods
+            periods = line.min_run_periods(family)
         found.append((product, None if product else family, periods - 1 if periods > 1 else None))
     products, families, periods_left = zip(*found, strict=True)
     return data.tables["lines"].assign(opening_product=products, opening_family=families, run_periods_left=periods_left)
-
-
-def _left_on(data: MasterData, line: str, now: LineState, following: LineState) -> Carried:
-    """What the plan carries on, or else what ran last. A line that stood idle is as it was."""
-    if not now.families:
-        return Carried(data.lines[line].opening_product, data.lines[line].opening_family)
-    family = left_set_up(now.families, following.families)
-    products = {product: setup for product, setup in now.products.items() if data.family[product] == family}
-    if products:
-        return Carried(left_set_up(products, following.products), family)
-    untouched = not any(now.families.values())
-    return Carried(data.lines[line].opening_product if untouched else None, family)
 
 
 def next_materials(plan: Plan, data: MasterData) -> list[dict[str, object]]:

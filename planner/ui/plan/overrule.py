@@ -11,7 +11,7 @@ from planner.data.cells import typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.plan import overrule
-from planner.plan.overrule import Lot
+from planner.plan.lots import LotKey
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
 from planner.plant.product import products_of
@@ -49,7 +49,7 @@ def _one_lot(plan: Plan, data: MasterData) -> None:
         least = {routing.line: routing.min_lot_m2 for routing in plant[product].routings} if product else {}
         lots = [(product, line, t) for t in data.periods for line in data.lines if line in least]
 
-        def describe(lot: Lot) -> str:
+        def describe(lot: LotKey) -> str:
             return f"{lot[2]}, {lot[1]}: {text.m2(planned[lot]) if planned[lot] else 'no lot'}"
 
         planned_first = next((number for number, lot in enumerate(lots) if planned[lot]), 0)
