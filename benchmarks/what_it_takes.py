@@ -11,8 +11,8 @@ from planner.examples.generate import generate
 from planner.inputs.workbook.read import read_workbook
 from planner.search.solve import solve
 from planner.tasks.promising.allocation import promise
+from planner.tasks.promising.capable_to_promise import what_it_takes
 from planner.tasks.promising.report import largest_left
-from planner.tasks.promising.seek import what_it_takes
 
 
 def main() -> None:

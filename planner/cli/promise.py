@@ -94,7 +94,7 @@ def _orders(args: argparse.Namespace, data: MasterData) -> pd.DataFrame:
 def _remedies(allocation: Allocation, rows: Iterable[int]) -> dict[int, Remedy]:
     from planner.plan.firm_orders import LATE, NOT_SERVED
     from planner.tasks.promising.book import COLUMNS, with_others
-    from planner.tasks.promising.seek import what_it_takes
+    from planner.tasks.promising.capable_to_promise import what_it_takes
 
     plan, orders, found = allocation.plan, allocation.orders, {}
     listed = with_others(orders[COLUMNS], plan.data.tables["orders"])

@@ -14,9 +14,9 @@ from planner.simulate.words import SURE
 from planner.tasks.promising import report
 from planner.tasks.promising.allocation import Allocation, allocate
 from planner.tasks.promising.book import COLUMNS, with_others
+from planner.tasks.promising.capable_to_promise import TIME_LIMIT, what_it_takes
 from planner.tasks.promising.listing import confirmed, with_orders
 from planner.tasks.promising.remedy import Remedy
-from planner.tasks.promising.seek import TIME_LIMIT, what_it_takes
 from planner.ui import page
 from planner.ui.escape import bullets, md
 from planner.ui.promise import QUICK_SECONDS

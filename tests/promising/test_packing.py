@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from planner.tasks.promising import in_time
-from planner.tasks.promising.packing import Quantity, improve, pack, settle
+from planner.tasks.promising import pack_products
+from planner.tasks.promising.packing import PackingProblem, Quantity, pack_exactly, pack_greedily, place_late_orders
 
 
 def random_book(seed):
@@ -45,9 +45,9 @@ def test_as_many_orders_are_on_time_as_by_brute_force():
     for seed in range(600):
         orders, sub_lots, held = random_book(seed)
         most = most_by_brute_force(orders, sub_lots, len(held))
-        first = pack(orders, sub_lots, held)
-        best = first if first.proved else improve(first, seconds=60)
-        places = settle(best)
+        first = pack_greedily(PackingProblem(orders, sub_lots, dict(enumerate(held)), len(held)))
+        best = first if first.proved else pack_exactly(first, seconds=60)
+        places = place_late_orders(best)
         assert len(first.places) <= most <= first.bound, seed
         assert len(on_time(orders, sub_lots, places)) == best.bound == most, seed
         assert min(left_over(orders, sub_lots, places)) >= 0, seed
@@ -64,8 +64,8 @@ def test_no_order_could_be_served_sooner_from_what_is_left(count):
         draw = random.Random(seed)
         orders = [Quantity(draw.lognormvariate(4.5, 1), draw.randrange(6)) for _ in range(count)]
         sub_lots = [Quantity(draw.uniform(1, 20) * count, draw.randrange(6)) for _ in range(12)]
-        packing = pack(orders, sub_lots)
-        places = settle(packing)
+        packing = pack_greedily(PackingProblem(orders, sub_lots))
+        places = place_late_orders(packing)
         left = left_over(orders, sub_lots, places)
         assert min(left) >= -1e-4
         assert len(on_time(orders, sub_lots, places)) >= len(packing.places)
@@ -76,35 +76,44 @@ def test_no_order_could_be_served_sooner_from_what_is_left(count):
 
 def test_of_equally_good_choices_the_order_higher_in_the_book_is_served():
     orders = [Quantity(900, 0), Quantity(600, 0), Quantity(300, 0), Quantity(200, 0)]
-    assert set(settle(pack(orders, [Quantity(1000, 0)]))) == {1, 2}
+    assert set(place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(1000, 0)])))) == {1, 2}
 
 
 def test_an_order_on_time_is_moved_to_make_room_for_a_late_one():
     orders = [Quantity(300, 1), Quantity(250, 1), Quantity(500, 0)]
     sub_lots = [Quantity(550, 1), Quantity(500, 1)]
-    assert settle(pack(orders, sub_lots)) == {0: 0, 1: 0, 2: 1}
+    assert place_late_orders(pack_greedily(PackingProblem(orders, sub_lots))) == {0: 0, 1: 0, 2: 1}
 
 
 def test_rounding_in_a_sub_lot_loses_no_order_and_a_real_shortfall_does():
     orders = [Quantity(600, 0)]
-    assert settle(pack(orders, [Quantity(599.999999, 0)])) == {0: 0}
-    assert settle(pack(orders, [Quantity(599.99, 0)])) == {}
+    assert place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(599.999999, 0)]))) == {0: 0}
+    assert place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(599.99, 0)]))) == {}
 
 
 def test_past_its_deadline_the_packing_moves_no_order_for_another():
     """The last order fits only if the second moves."""
     sub_lots = [Quantity(600, 0), Quantity(600, 0)]
     orders = [Quantity(m2, 0) for m2 in (200, 300, 300, 400)]
-    assert len(settle(pack(orders, sub_lots))) == 4
-    late = pack(orders, sub_lots, deadline=0)
-    assert (len(settle(late, deadline=0)), late.bound) == (3, 4)
+    assert len(place_late_orders(pack_greedily(PackingProblem(orders, sub_lots)))) == 4
+    late = pack_greedily(PackingProblem(orders, sub_lots), deadline=0)
+    assert (len(place_late_orders(late, deadline=0)), late.bound) == (3, 4)
+
+
+def test_a_warm_start_is_kept_where_it_fits_and_given_up_where_that_serves_more():
+    orders, sub_lots = [Quantity(m2, 0) for m2 in (200, 300, 300, 400)], [Quantity(600, 0)] * 2
+    start = {0: 1, 1: 0, 2: 0, 3: 1}
+    assert pack_greedily(PackingProblem(orders, sub_lots, start), deadline=0).places == start
+    assert set(pack_greedily(PackingProblem(orders, [Quantity(500, 0)], {3: 0})).places) == {0, 1}
 
 
 def test_every_step_gets_a_deadline_within_the_time_limit(monkeypatch):
     asked = []
-    for step in (pack, settle):
-        monkeypatch.setattr(in_time, step.__name__, lambda *args, step=step: asked.append(args[-1]) or step(*args))
-    problem = (Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2, ()
-    settled = in_time.pack_all({"Slate": problem, "Sand": problem}, 30)
+    for step in (pack_greedily, place_late_orders):
+        monkeypatch.setattr(
+            pack_products, step.__name__, lambda *args, step=step: asked.append(args[-1]) or step(*args)
+        )
+    problem = PackingProblem((Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2)
+    packed = pack_products.pack_products({"Slate": problem, "Sand": problem}, 30)
     assert len(asked) == 4 and max(asked) <= time.monotonic() + 30
-    assert [(len(served), packing.bound) for packing, served in settled.values()] == [(2, 2)] * 2
+    assert [(len(served), packing.bound) for packing, served in packed.values()] == [(2, 2)] * 2

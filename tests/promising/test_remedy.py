@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from planner.tasks.promising import seek
+from planner.tasks.promising import capable_to_promise
 from planner.tasks.promising.allocation import promise
 from tests.builders import changed, edited, one_product
 from tests.promising.cases import order, planned, two_products
@@ -13,12 +13,13 @@ SAND = {"product": "Sand", "customer": "Olmo"}
 
 @pytest.fixture(autouse=True)
 def no_hurry(monkeypatch):
-    monkeypatch.setattr(seek, "_SOLVE_SECONDS", 600)
+    monkeypatch.setattr(capable_to_promise, "_SOLVE_SECONDS", 600)
 
 
 def remedy(data, m2, week):
     plan = planned(data)
-    return seek.what_it_takes(plan, data.tables["orders"], promise(plan, [order("N", m2, week)]).orders, time_limit=600)
+    answered = promise(plan, [order("N", m2, week)]).orders
+    return capable_to_promise.what_it_takes(plan, data.tables["orders"], answered, time_limit=600)
 
 
 def lots(found):

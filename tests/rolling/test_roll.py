@@ -6,6 +6,7 @@ from pytest import approx
 
 from planner import InputError, roll
 from planner.tasks.rolling.report import what_differs
+from planner.tasks.rolling.state import closing_state
 from tests.builders import changed, demand_rows, edited, one_product, order_rows, stock_rows, with_lots
 from tests.rolling.chains import planned, rest_of, stock_m2
 
@@ -180,6 +181,35 @@ def test_a_promise_is_at_risk_when_no_tone_holds_it():
     assert roll(plan, stock=pd.DataFrame(stock_rows(1300, 700))).promises_at_risk.empty
     ((customer, *_, reason),) = roll(plan, stock=pd.DataFrame(stock_rows(1200, 800))).promises_at_risk.to_numpy()
     assert customer == "Peña" and "by Week 2 holds it: the largest free one has 1,200 m²" in reason
+
+
+def test_no_promise_is_at_risk_that_another_packing_keeps():
+    """Largest first puts 500 and 400 together, and then 200 is left over. 500 + 300 + 200 and 400 + 300 + 300 fit."""
+    orders = [order(str(n), m2, "Week 2", promised="yes") for n, m2 in enumerate((500, 400, 300, 300, 300, 200))]
+    plan = with_lots(one_product(betas=(1,), demand=[0, 0], orders=orders), 2000, 0)
+    assert roll(plan, stock=pd.DataFrame(stock_rows(1000, 1000))).promises_at_risk.empty
+    assert len(roll(plan, stock=pd.DataFrame(stock_rows(1000, 950))).promises_at_risk) == 1
+
+
+def test_a_reserve_is_not_counted_on_to_keep_a_promise():
+    orders = [order("A", 900, "Week 2", promised="yes")]
+    lots = [{"product": "Slate", "line": "Kiln 1", "period": "Week 2", "lot_m2": 1000}]
+    plan = planned(data := one_product(betas=(1,), demand=[0, 0], orders=orders, fixed_lots=lots), usable_share=0.9)
+    assert roll(plan).promises_at_risk.empty
+    (reason,) = roll(plan, data=edited(data, "orders", m2=950)).promises_at_risk["reason"]
+    assert "the largest free one has 900 m²" in reason
+
+
+def test_the_closing_state_has_what_the_first_period_leaves():
+    orders = [order("A", 300, "Week 1", promised="yes"), order("B", 200, "Week 2", promised="yes")]
+    data = one_product(betas=(1,), demand=[400, 0], orders=orders, family_setups=[{"min_run_periods": 2}])
+    plan, tile = with_lots(data, 500, 0), ("Slate", "Central", "Kiln 1 / Week 1 / sub-lot 1")
+    state = closing_state(plan, data)
+    assert (state.stock, state.shipped) == ({tile: approx(200)}, {("A", "Slate")})
+    assert state.backlog == {("Slate", "Central", "retail"): approx(100)}
+    assert state.lines == {"Kiln 1": (("Slate", "Floor"), 1)}
+    unshipped = closing_state(plan, data, still_open={("A", "Slate")})
+    assert (unshipped.stock, unshipped.shipped) == ({tile: approx(500)}, set())
 
 
 def test_edits_since_the_plan_go_into_the_new_week_unless_they_change_its_start():

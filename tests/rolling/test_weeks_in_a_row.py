@@ -14,7 +14,7 @@ from tests.rolling.chains import busy_chain, planned, rest_of, stock_m2
 
 MOST_FOR_A_M2 = 18
 """In a random chain: the highest price, and two periods of waiting."""
-QUICK = {"gap": 0.05, "time_limit": 1}
+QUICK = {"gap": 0.05, "iterations": 20}
 
 
 def in_first(plan, table, column):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from planner.data.master import MasterData
@@ -21,6 +22,16 @@ class BrokenPromise(NamedTuple):
     reason: str
 
 
+class Delay(NamedTuple):
+    """A firm order, and the periods that serve it in two plans. `after` is None if it is no longer served."""
+
+    order: str
+    product: str
+    customer: str | None
+    before: str
+    after: str | None
+
+
 def broken_promises(plan: Plan) -> list[BrokenPromise]:
     """By customer, and then by due period."""
     data = plan.data
@@ -38,19 +49,24 @@ def broken_promises(plan: Plan) -> list[BrokenPromise]:
     ]
 
 
-def slipped(before: Plan, after: Plan) -> list[str]:
-    """The unpromised orders that are late in `after`, and later than they were; the largest first."""
+def delays(before: Plan, after: Plan) -> Iterator[Delay]:
+    """The firm orders that are late in `after`, and later than they were. The plans' periods may differ."""
     periods, then, now = after.data.periods, serving_periods(before), serving_periods(after)
-    found = []
-    for order in sorted(after.data.orders.values(), key=lambda order: -order.m2):
-        key = order[:2]
-        if order.promised or order.period is None or key not in then:
-            continue
-        was, t = before.data.periods[then[key]], now.get(key, len(periods))
-        if t > max(order.period, periods.index(was) if was in periods else 0):
-            fate = f"in {periods[t]}" if key in now else "not at all"
-            found.append(f"{called(order.order, order.customer)} {fate} instead of {was}")
-    return found
+    for key, order in after.data.orders.items():
+        if order.period is not None and key in then:
+            was = before.data.periods[then[key]]
+            if now.get(key, len(periods)) > max(order.period, periods.index(was) if was in periods else 0):
+                yield Delay(*key, order.customer, was, periods[now[key]] if key in now else None)
+
+
+def slipped(before: Plan, after: Plan) -> list[str]:
+    """The delays of unpromised orders in words, the largest order first."""
+    orders = after.data.orders
+    return [
+        f"{called(order, customer)} {f'in {now}' if now else 'not at all'} instead of {was}"
+        for order, product, customer, was, now in sorted(delays(before, after), key=lambda each: -orders[each[:2]].m2)
+        if not orders[order, product].promised
+    ]
 
 
 def dated(data: MasterData, period: str) -> str:

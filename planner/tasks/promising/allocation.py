@@ -15,11 +15,13 @@ from planner.data.problems import InputError
 from planner.inputs.draft import Rows
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
+from planner.plan.rows import typed_table
 from planner.tasks.promising.book import check_orders, with_others
 from planner.tasks.promising.chance import chances
-from planner.tasks.promising.in_time import Problem, Settled, pack_all
-from planner.tasks.promising.offer import IN_PLAN, PROMISED, RANKS, Claim, Offer
-from planner.tasks.promising.packing import Places, Quantity, reaches
+from planner.tasks.promising.claims import IN_PLAN, PROMISED, RANKS, Claim, claims_on
+from planner.tasks.promising.offer import Offer
+from planner.tasks.promising.pack_products import Packed, pack_products
+from planner.tasks.promising.packing import PackingProblem, Places, Quantity, reaches
 
 STATUSES = (ON_TIME, LATE, NOT_SERVED)
 TIME_LIMIT = 10.0
@@ -29,14 +31,14 @@ _SUB_LOT |= {"promised_m2": "float", "left_m2": "float"}
 _ANSWER = {"period": "str", "overdue": "bool", "in_plan": "bool", "status": "str", "promised_period": "str"}
 _ANSWER |= {"sub_lot": "str", "sold_at": "str", "offer_m2": "float", "offer_sub_lot": "str"}
 _UNPLANNED = (None, False, False, NOT_PLANNED, None, None, None, None, None)
-Caller = Callable[[Callable[[], dict[str, Settled]]], dict[str, Settled]]
+Caller = Callable[[Callable[[], dict[str, Packed]]], dict[str, Packed]]
 
 
 @dataclass
-class _Work:
-    """One product's packing for each rank, and where each (order, m²) ended up."""
+class _Saved:
+    """What a later allocation starts from: one product's packing for each rank, and the place of each (order, m²)."""
 
-    rounds: dict[int, Settled] = field(default_factory=dict)
+    rounds: dict[int, Packed] = field(default_factory=dict)
     places: dict[tuple[str, float], int] = field(default_factory=dict)
 
 
@@ -54,7 +56,7 @@ class Allocation:
     plan: Plan
     orders: pd.DataFrame
     sub_lots: pd.DataFrame
-    _work: Mapping[str, _Work] = field(repr=False)
+    _saved: Mapping[str, _Saved] = field(repr=False)
 
     def count(self, status: str) -> int:
         return int((self.orders["status"] == status).sum())
@@ -62,7 +64,7 @@ class Allocation:
     @property
     def bound(self) -> int:
         """No more orders can be on time than this, without making one later that is promised or in the plan."""
-        packings = (each.packing for work in self._work.values() for each in work.rounds.values())
+        packings = (each.packing for saved in self._saved.values() for each in saved.rounds.values())
         return self.count(ON_TIME) + sum(packing.bound - len(packing.places) for packing in packings)
 
     @property
@@ -99,35 +101,35 @@ def allocate(
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit is {time_limit}; give a number of seconds, 0 or more.")
     offer, claims = Offer(plan), defaultdict[str, list[Claim]](list)
-    for claim in offer.claims(listed, asked):
+    for claim in claims_on(offer, listed, asked):
         claims[claim.order.product].append(claim)
-    earlier = {product: work for start in starts if start.plan is plan for product, work in start._work.items()}
-    packers = {
-        product: _Packer(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Work()))
+    earlier = {product: saved for start in starts if start.plan is plan for product, saved in start._saved.items()}
+    rounds = {
+        product: _Rounds(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Saved()))
         for product, own in claims.items()
     }
     deadline = time.monotonic() + time_limit
     for rank in RANKS[PROMISED:]:
         seconds = max(0.0, deadline - time.monotonic())
-        todo = {product: work for product, packer in packers.items() if (work := packer.to_pack(rank, seconds > 0))}
-        for product, settled in (call(partial(pack_all, todo, seconds)) if todo else {}).items():
-            packers[product].take(rank, settled)
+        todo = {product: work for product, own in rounds.items() if (work := own.to_pack(rank, seconds > 0))}
+        for product, packed in (call(partial(pack_products, todo, seconds)) if todo else {}).items():
+            rounds[product].take(rank, packed)
 
-    places = {row: s for packer in packers.values() for row, s in packer.places.items()}
+    places = {row: s for own in rounds.values() for row, s in own.places.items()}
     sub_lots = _sub_lots(offer, claims, places)
     answers = _answers(offer, claims, places, sub_lots)
-    table = pd.DataFrame([answers.get(row, _UNPLANNED) for row in range(len(listed))], columns=list(_ANSWER))
-    orders = listed.reset_index(drop=True).join(table.astype(_ANSWER))
+    table = typed_table([answers.get(row, _UNPLANNED) for row in range(len(listed))], _ANSWER)
+    orders = listed.reset_index(drop=True).join(table)
     if plan.data.has_spread and not plan.splits:
         orders["chance"] = chances(plan, orders, sub_lots)
-    return Allocation(plan, orders, sub_lots, {product: packer.work for product, packer in packers.items()})
+    return Allocation(plan, orders, sub_lots, {product: own.saved for product, own in rounds.items()})
 
 
-class _Packer:
-    """One product's orders, rank by rank. What has a place is held to its date from then on."""
+class _Rounds:
+    """Prepares one product's packing for each rank in turn. An order that has a place keeps its date from then on."""
 
-    def __init__(self, claims: list[Claim], sub_lots: list[Quantity], earlier: _Work) -> None:
-        self._claims, self._sub_lots, self._earlier, self._rounds = claims, sub_lots, earlier, dict[int, Settled]()
+    def __init__(self, claims: list[Claim], sub_lots: list[Quantity], earlier: _Saved) -> None:
+        self._claims, self._sub_lots, self._earlier, self._rounds = claims, sub_lots, earlier, dict[int, Packed]()
         self.places: Places = {claim.row: claim.place for claim in claims if claim.place is not None}
         """By row of the list."""
         # Orders that were confirmed one after another keep the places that were found for them then.
@@ -144,37 +146,33 @@ class _Packer:
         (m2, due, sources), sub_lot = claim.quantity, self._sub_lots[self.places[claim.row]]
         return Quantity(m2, max(due, sub_lot.period), sources | sub_lot.sources)
 
-    def _turn(self, rank: int) -> list[Claim]:
-        """Those that are held, and then those of this rank."""
+    def _claims_up_to(self, rank: int) -> list[Claim]:
+        """The orders that have a place, and then those of this rank."""
         held = [claim for claim in self._claims if claim.row in self.places]
         return held + [claim for claim in self._claims if claim.rank == rank and claim.row not in self.places]
 
-    def to_pack(self, rank: int, go_on: bool) -> Problem | Settled | None:
+    def to_pack(self, rank: int, go_on: bool) -> PackingProblem | Packed | None:
         """None if there is nothing to do, as when the earlier packing is of the same orders."""
-        claims = self._turn(rank)
+        claims = self._claims_up_to(rank)
         if len(claims) == len(self.places):
             return None
-        held = tuple(self.places[claim.row] for claim in claims[: len(self.places)])
-        orders, sub_lots, known = (
-            tuple(map(self._wanted, claims)),
-            tuple(self._sub_lots),
-            self._earlier.rounds.get(rank),
-        )
+        held = {i: self.places[claim.row] for i, claim in enumerate(claims[: len(self.places)])}
+        orders, known = tuple(map(self._wanted, claims)), self._earlier.rounds.get(rank)
         if known is None or (known.packing.orders, known.packing.held) != (orders, len(held)):
-            return orders, sub_lots, held
+            return PackingProblem(orders, self._sub_lots, held, len(held))
         if go_on and not known.packing.proved:
             return known
         self.take(rank, known)
         return None
 
-    def take(self, rank: int, settled: Settled) -> None:
-        claims, self._rounds[rank] = self._turn(rank), settled
-        self.places = {claims[i].row: s for i, s in settled.served.items()}
+    def take(self, rank: int, packed: Packed) -> None:
+        claims, self._rounds[rank] = self._claims_up_to(rank), packed
+        self.places = {claims[i].row: s for i, s in packed.served.items()}
 
     @property
-    def work(self) -> _Work:
+    def saved(self) -> _Saved:
         placed = (claim for claim in self._claims if claim.row in self.places)
-        return _Work(self._rounds, {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed})
+        return _Saved(self._rounds, {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed})
 
 
 def _sub_lots(offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places) -> pd.DataFrame:
@@ -186,14 +184,14 @@ def _sub_lots(offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Place
         for s, (label, planned, (m2, t, _)) in enumerate(sub_lots):
             source, load = "planned" if planned else "in stock", sum(taken[s])
             left = max(0.0, round(m2 - load, 4))
-            found.append((product, label, source, offer.plan.data.periods[t], m2, len(taken[s]), load, left))
-    return pd.DataFrame(found, columns=list(_SUB_LOT)).astype(_SUB_LOT)
+            found.append((product, label, source, offer.data.periods[t], m2, len(taken[s]), load, left))
+    return typed_table(found, _SUB_LOT)
 
 
 def _answers(
     offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places, table: pd.DataFrame
 ) -> dict[int, tuple[object, ...]]:
-    periods = offer.plan.data.periods
+    periods = offer.data.periods
     left = dict(zip(zip(table["product"], table["sub_lot"], strict=True), table["left_m2"], strict=True))
     answers: dict[int, tuple[object, ...]] = {}
     for product, own in claims.items():

@@ -71,7 +71,7 @@ def one_order(data: MasterData, **typed: str | None) -> pd.DataFrame:
 
 
 def _without_forecast(draft: Draft) -> Draft:
-    """It has no bearing on the orders' checks, and takes the longest to check."""
+    """The forecast does not affect the orders' checks, and takes the longest to check."""
     return Draft({**draft.sheets, "demand": TypedTable(draft.tables["demand"][:0])})
 
 

@@ -1,4 +1,4 @@
-"""Promises outlive an upload: their marks carry over, and whatever else happens to them is told."""
+"""Keep orders marked as promised when a new list is uploaded, and report what the list changes about them."""
 
 from __future__ import annotations
 

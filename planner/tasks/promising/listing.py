@@ -27,7 +27,7 @@ def confirmed(answered: pd.DataFrame, data: MasterData) -> pd.DataFrame:
 
 
 def put_off(answered: pd.DataFrame) -> list[str]:
-    """Those that confirming gives a later date than the customer asked for."""
+    """In words, the orders that would be confirmed for a later date than the customer asked for."""
     late = rows(answered[answered["status"] == LATE], "order", "customer", "promised_period", "due")
     return [
         f"{called(order, None if pd.isna(customer) else customer)} for {period} instead of {due}"

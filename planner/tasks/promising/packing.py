@@ -1,8 +1,8 @@
 """Pack one product's orders, each whole, into its sub-lots, so that the most are on time.
 
-This is a multiple knapsack in which an order may use only the sub-lots ready by its period. Greedy packing and a bound
-settle most products; `improve` hands the rest to HiGHS. The first orders may be `held`: they come with a place, and may
-change sub-lot but never lose it.
+This is a multiple knapsack problem in which an order may use only the sub-lots that are ready by its period and can
+reach it. `pack_greedily` gives a packing and an upper bound, which are equal for most products. `pack_exactly` solves
+the rest as an integer program. `place_late_orders` then finds room for the orders that are not on time.
 
 A `deadline` is a reading of `time.monotonic`. After it, no order that has a place is moved for the sake of another.
 """
@@ -13,7 +13,7 @@ import heapq
 import math
 import time
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ from planner.search.core.highs import Status, has_solution, new_highs
 TOLERANCE_M2 = 1e-4
 """A sub-lot that the solver sized at 599.99999 m² holds an order of 600."""
 _PAIRS_A_SECOND = 10_000
-"""Of an order and a sub-lot. HiGHS does not look at its clock while it prepares, so it gets no more than this."""
+"""The most pairs of order and sub-lot for each second that HiGHS is given. Its presolve ignores the time limit."""
 
 
 class Quantity(NamedTuple):
@@ -43,6 +43,18 @@ Places = dict[int, int]
 """The sub-lot that serves each order, both by position."""
 
 
+class PackingProblem(NamedTuple):
+    """One product's orders and sub-lots. `start` is a warm start, of which the places that still fit are tried first.
+
+    The first `held` orders have a place in it. They may change sub-lot, but are never left without one.
+    """
+
+    orders: Sequence[Quantity]
+    sub_lots: Sequence[Quantity]
+    start: Mapping[int, int] = {}
+    held: int = 0
+
+
 @dataclass(frozen=True)
 class Packing:
     """`places` holds the orders that are on time. No packing has more than `bound` of them."""
@@ -57,22 +69,31 @@ class Packing:
     def proved(self) -> bool:
         return len(self.places) >= self.bound
 
+    def largest_free(self, i: int) -> float:
+        """The most m² that are left in any one sub-lot that reaches order `i` in time."""
+        room = _room(self.orders, self.sub_lots, self.places)
+        return max((room[s] for s, each in enumerate(self.sub_lots) if reaches(each, self.orders[i])), default=0.0)
 
-def pack(
-    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], held: Sequence[int] = (), deadline: float = math.inf
-) -> Packing:
-    """A good packing, at once. It is first come, first served unless another choice serves more orders."""
-    start = dict(enumerate(held))
-    possible = [i for i in range(len(held), len(orders)) if any(_fits(orders[i], sub_lot) for sub_lot in sub_lots)]
-    pooled = _most_if_mixed(orders, sub_lots, possible, len(held))
-    places = _add(orders, sub_lots, start, possible, (time.monotonic() + deadline) / 2)
-    if len(places) < len(held) + len(pooled):
+
+def pack_greedily(problem: PackingProblem, deadline: float = math.inf) -> Packing:
+    """Best fit, first come first served; or smallest order first, if that serves more."""
+    orders, sub_lots, start, held = problem
+    fixed = {i: start[i] for i in range(held)}
+    places, room = dict(fixed), _room(orders, sub_lots, fixed)
+    for i, s in start.items():
+        if i >= held and _fits(orders[i], sub_lots[s]._replace(m2=room[s])):
+            places[i] = s
+            room[s] -= orders[i].m2
+    possible = [i for i in range(held, len(orders)) if any(_fits(orders[i], sub_lot) for sub_lot in sub_lots)]
+    pooled = _most_if_mixed(orders, sub_lots, possible, held)
+    places = _add(orders, sub_lots, places, possible, (time.monotonic() + deadline) / 2)
+    if len(places) < held + len(pooled):
         smallest_first = sorted(possible, key=lambda i: (i not in pooled, orders[i].m2))
-        places = max(places, _add(orders, sub_lots, start, smallest_first, deadline), key=len)
-    return Packing(tuple(orders), tuple(sub_lots), places, len(held) + len(pooled), len(held))
+        places = max(places, _add(orders, sub_lots, fixed, smallest_first, deadline), key=len)
+    return Packing(tuple(orders), tuple(sub_lots), places, held + len(pooled), held)
 
 
-def improve(packing: Packing, seconds: float) -> Packing:
+def pack_exactly(packing: Packing, seconds: float) -> Packing:
     """Look for a packing with more orders on time, or for proof that there is none."""
     orders, sub_lots = packing.orders, packing.sub_lots
     alike, deadline = Counter(orders), time.monotonic() + seconds
@@ -100,7 +121,7 @@ def improve(packing: Packing, seconds: float) -> Packing:
 
 
 def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quantity, int]]) -> Any:
-    """A whole number for each pair: how many of these equal orders this sub-lot serves."""
+    """The integer program. Its variable for each pair is the number of these equal orders that this sub-lot serves."""
     highs = new_highs()
     highs.setOptionValue("mip_rel_gap", 0.0)
     every = np.arange(len(pairs))
@@ -129,7 +150,7 @@ def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quant
     return highs
 
 
-def settle(packing: Packing, deadline: float = math.inf) -> Places:
+def place_late_orders(packing: Packing, deadline: float = math.inf) -> Places:
     """The orders that are on time, and then each other one at the earliest period that still has room for it."""
     orders, sub_lots = list(packing.orders), packing.sub_lots
     places = _favour_earlier(orders, sub_lots, packing.places, (time.monotonic() + deadline) / 2)
@@ -160,7 +181,11 @@ def _room(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Plac
 def _most_if_mixed(
     orders: Sequence[Quantity], sub_lots: Sequence[Quantity], among: Iterable[int], held: int = 0
 ) -> set[int]:
-    """The most orders that could be on time if they might mix sub-lots, by Moore and Hodgson's rule: a bound."""
+    """An upper bound: the most orders that could be on time if they might mix sub-lots, by Moore and Hodgson's rule.
+
+    Take the orders by due period, and whenever they exceed the supply so far, drop the largest. Of 900, 600 and 300 m²
+    due from 1,000 m², that drops the 900.
+    """
     dues = {order.period for order in orders}
     free = {
         due: sum(each.m2 + TOLERANCE_M2 for each in sub_lots if each.period <= due)
@@ -199,6 +224,7 @@ def _add(
 
 
 def _no_easier(order: Quantity, other: Quantity) -> bool:
+    """Dominance: where `other` finds no room, `order` finds none."""
     return order.m2 >= other.m2 and order.period <= other.period and order.sources == other.sources
 
 
@@ -210,7 +236,7 @@ def _tightest(order: Quantity, sub_lots: Sequence[Quantity], room: Sequence[floa
 
 
 def _repack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], chosen: list[int]) -> Places | None:
-    """Places for all the chosen orders, or None if none is found: the last sub-lot is filled first, to the brim."""
+    """Places for all the chosen orders, or None if none is found: sub-lots are filled one by one, latest first."""
     if len(_most_if_mixed(orders, sub_lots, chosen)) < len(chosen):
         return None
     places: Places = {}
@@ -224,7 +250,7 @@ def _repack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], chosen: li
 
 
 def _fullest(sizes: list[float], capacity: float) -> list[int]:
-    """Positions of falling sizes that nearly fill the capacity: greedy, begun from each of the four largest."""
+    """A greedy subset sum: the positions of descending sizes, tried from each of the four largest."""
     best: list[int] = []
     least = capacity
     for skip in range(min(len(sizes), 4)):
@@ -241,7 +267,7 @@ def _fullest(sizes: list[float], capacity: float) -> list[int]:
 def _favour_earlier(
     orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, deadline: float
 ) -> Places:
-    """Let an order that is left out take the place of one further down the book: the last, or any it fits."""
+    """Among packings that serve as many, prefer orders higher in the list: swap each left out for a later one."""
     places, room = dict(places), _room(orders, sub_lots, places)
     for i, order in enumerate(orders):
         if i in places or time.monotonic() > deadline:

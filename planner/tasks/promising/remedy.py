@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from planner import text
 from planner.data.master import MasterData
 from planner.data.orders import Order, called
-from planner.tasks.explain.promises import dated
+from planner.tasks.explain.promises import Delay, dated
 
 _BEYOND = "No later date within the plan was found for it either."
 
@@ -23,22 +23,12 @@ class LotChange(NamedTuple):
     after_m2: float
 
 
-class Delay(NamedTuple):
-    """Of another firm order. `after` is None if it is no longer served."""
-
-    order: str
-    product: str
-    customer: str | None
-    before: str
-    after: str | None
-
-
 @dataclass(frozen=True)
 class Change:
     """A change to the plan that serves the order in `period` and keeps every promise, checked by solving.
 
     `cost` is all that is spent more, and `gain` what the margin changes by with the order's revenue; both on paper.
-    `forecast_m2` is what more of each product's forecast is late or unserved. `breaches` are of the other rules.
+    `forecast_m2` is the added late or unserved forecast by product. `breaches` are the other rules that it misses.
     """
 
     period: str

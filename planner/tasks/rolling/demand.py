@@ -6,6 +6,7 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,13 +14,38 @@ from planner.data.calendar import Calendar
 from planner.data.master import MasterData
 from planner.data.orders import OrderKey, Series, net_of, order_keys
 from planner.data.schema import SCHEMA
+from planner.inputs.draft import Draft
 from planner.plan.firm_orders import deliveries
 from planner.plan.plan import Plan
-from planner.plan.rows import Row, totals
+from planner.plan.rows import Row, totals, typed_table
+from planner.plant.product import products_of
 from planner.tolerances import DECIMALS
 
 _KEYS = list(SCHEMA["demand"].keys)
 _DUST_M2 = 1e-5
+
+
+class CarriedDemand(NamedTuple):
+    """Next week's `data`, the m² added to its last and to its first period, and the periods that have no forecast."""
+
+    data: MasterData
+    extended_m2: float
+    waiting_m2: float
+    without_forecast: list[str]
+
+
+def carry_over(
+    new: MasterData, old: MasterData, backlog: dict[Row, float], overdue: Collection[OrderKey], *, extend: bool
+) -> CarriedDemand:
+    """Keep each order at its place, add the backlog to the first period, and `extend` a forecast that ends too soon."""
+    every = [series for forecast in new.forecast.values() for series in forecast.values()]
+    empty = [period for t, period in enumerate(new.periods) if not any(series[t] for series in every)]
+    added = _average_forecast(old, new.periods[-1]) if extend and new.periods[-1] in empty else _demand([])
+    forecast = pd.concat([new.tables["demand"], added])
+    new = Draft.of(new).with_tables(demand=forecast, orders=_with_places(new, old)).require()
+    waiting = {key: m2 for key, m2 in backlog.items() if new.price(*key)}
+    new = Draft.of(new).with_tables(demand=_with_waiting(new, waiting, overdue)).require()
+    return CarriedDemand(new, added["demand_m2"].sum(), sum(waiting.values()), [] if extend else empty)
 
 
 def shipped_orders(plan: Plan) -> set[OrderKey]:
@@ -44,7 +70,7 @@ def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[
     return orders.assign(due=pd.array(dues, "str")), overdue
 
 
-def with_places(new: MasterData, old: MasterData) -> pd.DataFrame:
+def _with_places(new: MasterData, old: MasterData) -> pd.DataFrame:
     """The sheet orders. One without a location gets its old one, if the new stock would send it elsewhere."""
     orders = new.tables["orders"]
     places = [
@@ -54,7 +80,7 @@ def with_places(new: MasterData, old: MasterData) -> pd.DataFrame:
     return orders.assign(location=orders["location"].fillna(pd.Series(places, orders.index, "str")))
 
 
-def average_forecast(old: MasterData, period: str) -> pd.DataFrame:
+def _average_forecast(old: MasterData, period: str) -> pd.DataFrame:
     """Rows for `period`. The first period is left out of the average, as it holds what waited from the one before.
 
     A forecast in whole orders stays so: what is rounded away at one place goes to the next.
@@ -62,7 +88,7 @@ def average_forecast(old: MasterData, period: str) -> pd.DataFrame:
     found, owed = [], defaultdict[Row, float](float)
     for product, forecast in old.forecast.items():
         for (at, k), series in forecast.items():
-            size, later = old.order_size(product, k), series[1:] or series
+            size, later = products_of(old)[product].sizes[k], series[1:] or series
             m2 = sum(later) / len(later)
             if m2 and all(abs(math.remainder(each, size)) < _DUST_M2 for each in later):
                 owed[product, k] += m2
@@ -79,11 +105,11 @@ def waiting_demand(plan: Plan) -> dict[Row, float]:
     return {key[:3]: m2 for key, m2 in backlog.items() if key[3] == plan.data.periods[0] and m2 > _DUST_M2}
 
 
-def with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:
+def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:
     """The sheet demand, raised so that the first period's forecast, net of firm orders, gains just what is `waiting`.
 
-    Firm orders consume forecast. But an `overdue` one has consumed that of its own period, and none has a claim on
-    what waits. Where they would take either, each place gets its net forecast plus its own orders.
+    Firm orders consume forecast. But an `overdue` one already did so in its own period, and no order may consume the
+    backlog. Where either would happen, each place gets its net forecast plus its own orders.
     """
     wanted: defaultdict[Row, float] = defaultdict(float, waiting)
     ordered: defaultdict[Row, float] = defaultdict(float)
@@ -102,12 +128,8 @@ def with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collectio
     gross = defaultdict(float, {key: m2 for key, m2 in wanted.items() if key[::2] in short})
     for (product, at, k), m2 in ordered.items():
         if (product, k) in short:  # a forecast needs a price, where an order may bring its own
-            own = (
-                (product, at, k)
-                if data.price(product, at, k)
-                else next(key for key in gross if key[::2] == (product, k))
-            )
-            gross[own] += m2
+            others = (key for key in gross if key[::2] == (product, k))
+            gross[(product, at, k) if data.price(product, at, k) else next(others)] += m2
     for product, k in sorted(short):
         gross |= {(product, *key): gross[(product, *key)] for key in data.forecast[product] if key[1] == k}
     raised = {key: m2 - first_of(data.forecast[key[0]], key) for key, m2 in gross.items()}
@@ -116,7 +138,7 @@ def with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collectio
 
 
 def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
-    """Rows are added as they are. To take from a product, its rows that reach the first period are spelt out."""
+    """The sheet demand plus these rows. To subtract, rows that cover the first period are split by period."""
     table, lowered = data.tables["demand"], set(added.loc[added["demand_m2"] < 0, "product"])
     if lowered:
         near = table["product"].isin(lowered) & table["period"].map(
@@ -135,6 +157,4 @@ def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
 
 
 def _demand(found: list[Row]) -> pd.DataFrame:
-    return pd.DataFrame(found, columns=[*_KEYS, "demand_m2"]).astype(
-        {**dict.fromkeys(_KEYS, "str"), "demand_m2": float}
-    )
+    return typed_table(found, {**dict.fromkeys(_KEYS, "str"), "demand_m2": "float"})

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
 from planner import text
 from planner.data.master import MasterData
 from planner.data.orders import Order, OrderKey
-from planner.plan.firm_orders import sub_lot_name
 from planner.plan.plan import Plan
-from planner.plan.rows import Row, rows
+from planner.plan.rows import Row, typed_table
 from planner.tasks.rolling.changes import SAME_M2
 from planner.tasks.rolling.demand import shipped_orders
-from planner.tasks.rolling.stock import Stock
+from planner.tasks.rolling.stock import Stock, new_sub_lots
 
 NEW, GONE, CHANGED, NOT_SHIPPED = ORDER_CHANGES = ("new", "gone", "changed", "not shipped")
 _BAD_SPLIT = 0.03
@@ -29,10 +28,6 @@ _STOCK = {"product": "str", "warehouse": "str", "expected_m2": "float", "found_m
 _STOCK |= {"expected_largest_m2": "float", "found_largest_m2": "float"}
 _ORDERS = {"change": "str", "order": "str", "product": "str", "customer": "str", "m2": "float", "due": "str"}
 _ORDERS |= {"promised": "bool", "detail": "str"}
-
-
-def typed(found: list[Row], columns: Mapping[str, str]) -> pd.DataFrame:
-    return pd.DataFrame(found, columns=list(columns)).astype(dict(columns))
 
 
 def stock_in(data: MasterData) -> Stock:
@@ -50,7 +45,7 @@ def stock_differences(expected: Stock, data: MasterData) -> pd.DataFrame:
     def size(row: Row) -> float:
         return float(max(abs(row[4]), abs(row[6] - row[5])))
 
-    return typed(sorted((row for row in found if size(row) > SAME_M2), key=size, reverse=True), _STOCK)
+    return typed_table(sorted((row for row in found if size(row) > SAME_M2), key=size, reverse=True), _STOCK)
 
 
 def bad_splits(plan: Plan, expected: Stock, data: MasterData) -> pd.DataFrame:
@@ -59,19 +54,19 @@ def bad_splits(plan: Plan, expected: Stock, data: MasterData) -> pd.DataFrame:
     Each tone is summed over the warehouses. Selling more or less than planned is no bad split, so it is the main
     tone's share that is compared.
     """
-    first, made = plan.data.periods[0], defaultdict[str, dict[str, tuple[str, float]]](dict)
-    for product, line, period, number, m2 in rows(plan.sub_lots, "product", "line", "period", "sub_lot", "m2"):
-        if period == first:
-            made[product][sub_lot_name(line, first, number)] = line, m2
+    made = defaultdict[str, dict[str, tuple[str, float]]](dict)
+    for (product, line, label), m2 in new_sub_lots(plan).items():
+        made[product][label] = line, m2
     planned, listed, found = _tones(expected), _tones(stock_in(data)), []
     for product, sub_lots in made.items():
         then = [m2 for label, m2 in planned[product].items() if label in sub_lots]
         old = {label: m2 for label, m2 in planned[product].items() if label not in sub_lots}
         now, made_m2 = _new_tones(old, listed[product]), sum(m2 for _, m2 in sub_lots.values())
-        if then and now and max(then) / sum(then) * sum(now) - max(now) > _BAD_SPLIT * made_m2 < max(then) - max(now):
+        # The main tone is short both of its planned m² and of its planned share of what is there.
+        if then and now and max(then) * min(1.0, sum(now) / sum(then)) - max(now) > _BAD_SPLIT * made_m2:
             lines = ", ".join(dict.fromkeys(line for line, _ in sub_lots.values()))
             found.append((product, lines, made_m2, max(then), max(now), len(then), len(now)))
-    return typed(sorted(found, key=lambda row: row[4] - row[3]), _SPLITS)
+    return typed_table(sorted(found, key=lambda row: row[4] - row[3]), _SPLITS)
 
 
 def _tones(stock: Stock) -> defaultdict[str, defaultdict[str, float]]:
@@ -105,7 +100,7 @@ def order_differences(plan: Plan, old: MasterData, new: MasterData, overdue: Col
             change = NOT_SHIPPED if key in shipped else CHANGED if detail else None
         if change:
             found.append((change, *key, order.customer, order.m2, order.due, order.promised, detail or None))
-    return typed(sorted(found, key=lambda row: (not row[6], ORDER_CHANGES.index(row[0]), -row[4])), _ORDERS)
+    return typed_table(sorted(found, key=lambda row: (not row[6], ORDER_CHANGES.index(row[0]), -row[4])), _ORDERS)
 
 
 def _changed_terms(old: Order, new: Order, data: MasterData, is_overdue: bool) -> Iterator[str]:

@@ -20,7 +20,7 @@ TABLES = ("promises_at_risk", "bad_splits", "stock_differences", "order_differen
 
 
 def what_differs(week: Week) -> list[str]:
-    """The gravest first."""
+    """Sentences on how the week differs from the plan, the most serious first."""
     found = []
     if count := len(week.promises_at_risk):
         found.append(f"{text.count(count, 'promise is', 'promises are')} at risk.")
@@ -42,7 +42,7 @@ def what_differs(week: Week) -> list[str]:
 
 
 def what_changes(last: Plan, plan: Plan) -> str:
-    """Of the lots in the periods that both plans have."""
+    """A sentence on the lots that change, in the periods that both plans have."""
     changes, periods = lot_changes(last, plan), plan.data.periods
     near = near_periods(last, plan.data)
     if not near:

@@ -1,7 +1,7 @@
 """The stock that a plan expects at the end of its first period, by warehouse and sub-lot.
 
 A plan names the sub-lot of each firm order, but pools the forecast's tile by class, and its remnants, in each
-warehouse. Next week's plan cuts each sub-lot into whole orders again. So shipments and sales are put down to sub-lots
+warehouse. Next week's plan cuts each sub-lot into whole orders again. So shipments and sales are assigned to sub-lots
 in the way that leaves the most orders whole, and the rest of the plan can go on from there.
 """
 
@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from planner.plan.firm_orders import Delivery, deliveries, sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
+from planner.plant.product import products_of
 from planner.tolerances import DECIMALS
 
 Stock = dict[tuple[str, str, str], float]
@@ -53,7 +54,7 @@ def expected_stock(plan: Plan, unshipped: Container[tuple[str, str]] = ()) -> St
             stock[each.product, each.warehouse, label_of(each)] += each.m2
     remnants = totals(plan.remnant_stock, "m2", "product", "warehouse", "period")
     for (product, warehouse), shelf in shelves.items():
-        wanted = {k: (pooled[product, warehouse, k], data.order_size(product, k)) for k in data.order_classes}
+        wanted = {k: (pooled[product, warehouse, k], size) for k, size in products_of(data)[product].sizes.items()}
         for label, m2 in _unsold(shelf, wanted, remnants[product, warehouse, first]):
             stock[product, warehouse, label] += m2
     rank = {name: n for n, name in enumerate(data.products)}
@@ -66,13 +67,19 @@ def label_of(delivery: Delivery) -> str:
     return sub_lot_name(delivery.origin, delivery.made, delivery.sub_lot) if delivery.made else delivery.sub_lot
 
 
+def new_sub_lots(plan: Plan) -> dict[Row, float]:
+    """The m² of each sub-lot of the first period, by (product, line, what it is called in stock)."""
+    listed = rows(plan.sub_lots, "product", "line", "period", "sub_lot", "m2")
+    return {(p, line, sub_lot_name(line, t, n)): m2 for p, line, t, n, m2 in listed if t == plan.data.periods[0]}
+
+
 def _opening_shelves(plan: Plan, firm: list[Delivery]) -> _Shelves:
     shelves: _Shelves = defaultdict(_Shelf)
     cut = totals(plan.opening_orders, "m2", "product", "warehouse", "sub_lot")
     for each in firm:
         cut[each.product, each.origin, each.sub_lot] += 0.0 if each.made else each.m2
-    for product, w, label, k, count in rows(plan.opening_orders, *plan.opening_orders.columns[:5]):
-        shelves[product, w].whole[k].append((label, count * plan.data.order_size(product, k)))
+    for product, w, label, k, m2 in rows(plan.opening_orders, "product", "warehouse", "sub_lot", "order_class", "m2"):
+        shelves[product, w].whole[k].append((label, m2))
     for product, stock in plan.data.opening_stock.items():
         for (w, label), m2 in stock.items():
             shelves[product, w].loose.append((label, m2 - cut[product, w, label]))
@@ -82,11 +89,7 @@ def _opening_shelves(plan: Plan, firm: list[Delivery]) -> _Shelves:
 def _add_new_lots(plan: Plan, firm: list[Delivery], shelves: _Shelves) -> None:
     """Share the first period's sub-lots among the warehouses, as its shipments from the plants say."""
     data, first = plan.data, plan.data.periods[0]
-    left = {
-        (product, line, sub_lot_name(line, first, number)): m2
-        for product, line, period, number, m2 in rows(plan.sub_lots, "product", "line", "period", "sub_lot", "m2")
-        if period == first
-    }
+    left = new_sub_lots(plan)
     shipped = defaultdict[Row, dict[str, float]](lambda: defaultdict(float))
     for product, origin, to, k, period, m2 in rows(plan.shipments, *plan.shipments.columns):
         if period == first and to in data.warehouses:
@@ -98,13 +101,13 @@ def _add_new_lots(plan: Plan, firm: list[Delivery], shelves: _Shelves) -> None:
             shipped[each.product, data.lines[each.origin].plant, k][each.warehouse] -= each.m2
 
     made = defaultdict[Row, _Pieces](list)
-    for product, line, period, number, k, count in rows(plan.orders, *plan.orders.columns[:6]):
+    for product, line, period, number, k, _, m2 in rows(plan.orders, *plan.orders.columns):
         if period == first:
-            label, m2 = sub_lot_name(line, first, number), count * data.order_size(product, k)
+            label = sub_lot_name(line, first, number)
             made[product, data.lines[line].plant, k].append((label, m2))
             left[product, line, label] -= m2
     for (product, plant, k), pieces in made.items():
-        size, flows = data.order_size(product, k), shipped[product, plant, k]
+        size, flows = products_of(data)[product].sizes[k], shipped[product, plant, k]
         whole = {w: size * math.floor((m2 + _DUST_M2) / size) for w, m2 in flows.items()}
         for w, m2 in whole.items():
             shelves[product, w].whole[k] += _take(pieces, m2)

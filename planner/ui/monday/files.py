@@ -15,7 +15,8 @@ from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.files import SUFFIXES
 from planner.plan.plan import Plan
 from planner.tasks.rolling.example import live_first_period
-from planner.tasks.rolling.week import FILES, Week, roll
+from planner.tasks.rolling.reported import FILES
+from planner.tasks.rolling.week import Week, roll
 from planner.ui import page
 from planner.ui.binding import upload
 from planner.ui.escape import md

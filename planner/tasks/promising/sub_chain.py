@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from planner.data.schema import ALL, SCHEMA, beta_columns
 from planner.inputs.columns import stored_frame
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
+from planner.plant.line import lines_of
 from planner.search.solve import solve
 from planner.tasks.explain.lot_options import LotOptions
 
@@ -25,14 +25,14 @@ class SubChain:
     """Some `products`, with their stock, forecast and orders, and one `line` with every lot that the plan has on it.
 
     The other products on that line keep their hours and changeovers, and have no customers. Materials are paid with the
-    lots, and they and the warehouses have no limit: the caller holds the result against what the whole plan leaves.
+    lots, and they and the warehouses have no limit: the caller checks the result against the whole plan's slack.
     """
 
     def __init__(self, options: LotOptions, orders: pd.DataFrame, products: Collection[str], line: str | None) -> None:
         self._options, self._data, self.products, self._line = options, options.data, products, line
         self._orders = orders[orders["product"].isin(products)]
-        bystanders = self._bystanders()
-        self._routings = [key for key in self._data.routings if key[0] in products or key in bystanders]
+        others = self._other_routings()
+        self._routings = [key for key in self._data.routings if key[0] in products or key in others]
         self._tables = self._cut()
 
     def solve(
@@ -51,20 +51,19 @@ class SubChain:
         except (InputError, NoPlanError):
             return None
 
-    def _bystanders(self) -> set[Row]:
+    def _other_routings(self) -> set[Row]:
         """The routings of what the line makes, or is set up for at the start."""
         if (line := self._line) is None:
             return set()
-        lines = self._data.tables["lines"]
-        ((product, family),) = lines.loc[lines["line"] == line, ["opening_product", "opening_family"]].to_numpy()
-        opening = {(p, line) for p in self._data.products if p == product or self._data.family[p] == family}
+        product, family = lines_of(self._data)[line].opening
+        opening = {(p, line) for p in ([product] if product else self._data.products) if self._data.family[p] == family}
         return opening | {lot[:2] for lot in self._options.lots if lot[1] == line}
 
     def _cut(self) -> dict[str, pd.DataFrame]:
         data, line, tables = self._data, self._line, dict(self._data.tables)
         lines = {key[1] for key in self._routings}
         names = {*self.products, *(key[0] for key in self._routings)}
-        if line and (opening := data.lines[line].opening_product):
+        if line and (opening := lines_of(data)[line].opening.product):
             names.add(opening)
         for name, frame in tables.items():
             wanted = {"product": self.products if name in ("demand", "opening_stock") else names, "line": lines}
@@ -95,8 +94,6 @@ class SubChain:
 
 
 def _table(name: str, rows: Iterable[Row]) -> pd.DataFrame:
-    listed, columns = list(rows), defaultdict[str, list[object]](list)
-    for row in listed:
-        for column, cell in zip(SCHEMA[name].columns, row, strict=True):
-            columns[column.name].append(cell)
+    listed = list(rows)
+    columns = {column.name: [row[n] for row in listed] for n, column in enumerate(SCHEMA[name].columns)}
     return stored_frame(SCHEMA[name], list(range(len(listed))), columns)

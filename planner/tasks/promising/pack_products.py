@@ -7,10 +7,14 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from planner.tasks.promising.packing import Packing, Places, Quantity, improve, pack, settle
-
-Problem = tuple[tuple[Quantity, ...], tuple[Quantity, ...], tuple[int, ...]]
-"""One product's orders and sub-lots, and the places of those first orders that are held."""
+from planner.tasks.promising.packing import (
+    Packing,
+    PackingProblem,
+    Places,
+    pack_exactly,
+    pack_greedily,
+    place_late_orders,
+)
 
 _TO_SEARCH = 0.8
 """The share of the time for getting orders on time. The rest is kept for placing those that are late."""
@@ -22,33 +26,33 @@ _ROUNDS = 2
 """Easy products leave time over, which a second round gives to those that wanted more."""
 
 
-class Settled(NamedTuple):
-    """`served` has the late orders too."""
+class Packed(NamedTuple):
+    """`served` has the places of the late orders too."""
 
     packing: Packing
     served: Places
 
 
-def pack_all(todo: Mapping[str, Problem | Settled], seconds: float) -> dict[str, Settled]:
-    """A product that is given as `Settled` goes on from there."""
+def pack_products(todo: Mapping[str, PackingProblem | Packed], seconds: float) -> dict[str, Packed]:
+    """A product that is given as `Packed` goes on from there."""
     began, greedy_seconds = time.monotonic(), max(seconds, _LEAST_SECONDS)
-    known = {product: item for product, item in todo.items() if isinstance(item, Settled)}
-    new = {product: item for product, item in todo.items() if not isinstance(item, Settled)}
-    packings = {product: settled.packing for product, settled in known.items()}
-    sizes = {product: len(orders) for product, (orders, *_) in new.items()}
+    known = {product: item for product, item in todo.items() if isinstance(item, Packed)}
+    new = {product: item for product, item in todo.items() if not isinstance(item, Packed)}
+    packings = {product: packed.packing for product, packed in known.items()}
+    sizes = {product: len(problem.orders) for product, problem in new.items()}
     for product, deadline in _turns(sizes, began + _TO_SEARCH * greedy_seconds):
-        packings[product] = pack(*new[product], deadline)
+        packings[product] = pack_greedily(new[product], deadline)
 
     with ThreadPoolExecutor(1) as own_thread:  # as `new_highs` asks
         own_thread.submit(_improve_all, packings, began + _TO_SEARCH * seconds).result()
 
-    settled = {
-        p: Settled(packings[p], old.served) for p, old in known.items() if packings[p].places == old.packing.places
+    packed = {
+        p: Packed(packings[p], old.served) for p, old in known.items() if packings[p].places == old.packing.places
     }
-    sizes = {product: len(packing.orders) for product, packing in packings.items() if product not in settled}
+    sizes = {product: len(packing.orders) for product, packing in packings.items() if product not in packed}
     for product, deadline in _turns(sizes, began + greedy_seconds):
-        settled[product] = Settled(packings[product], settle(packings[product], deadline))
-    return settled
+        packed[product] = Packed(packings[product], place_late_orders(packings[product], deadline))
+    return packed
 
 
 def _turns(sizes: Mapping[str, int], ends: float) -> Iterator[tuple[str, float]]:
@@ -66,4 +70,4 @@ def _improve_all(packings: dict[str, Packing], ends: float) -> None:
             if (left := ends - time.monotonic()) <= 0:
                 return
             share = max(left / (len(unproved) - done), min(left, _LEAST_TURN))
-            packings[product] = improve(packings[product], share)
+            packings[product] = pack_exactly(packings[product], share)

@@ -1,7 +1,7 @@
-"""Look for the change to a plan that serves one more order soonest, and with the least harm.
+"""Capable to promise: the change to a plan that serves one more order soonest, and with the least harm.
 
-Each line and period that could make the tile is a way. Those with free hours are tried first, with that one lot free.
-Then the other lots of that period give way, and may catch up in the periods on either side.
+Each line and period that could make the tile is an option. Those with free hours are tried first, with only that lot
+free to change. Then the other lots of that period may shrink, and catch up in the periods on either side.
 """
 
 from __future__ import annotations
@@ -21,16 +21,18 @@ from planner.plan.lots import lot_sizes
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, space_used, totals
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
+from planner.tasks.explain.promises import delays
 from planner.tasks.explain.shortage import ShortageReasons
 from planner.tasks.promising.book import COLUMNS
+from planner.tasks.promising.claims import claims_on
 from planner.tasks.promising.offer import Offer
-from planner.tasks.promising.remedy import Change, Delay, LotChange, Remedy
+from planner.tasks.promising.remedy import Change, LotChange, Remedy
 
 TIME_LIMIT = 10.0
 _SOLVE_SECONDS = 2.0
 _ON_TIME_SHARE = 0.6
 """Of the time. The rest is kept for finding the earliest date."""
-_RIVALS = 2
+_CANDIDATES = 2
 """So many changes that work are compared."""
 _NOTICED_M2 = 0.5
 
@@ -47,7 +49,8 @@ def what_it_takes(
     """For one row of an allocation, beside the other `listed` orders. Only periods sooner than its answer are tried."""
     data, began, order = plan.data, time.monotonic(), answered[COLUMNS]
     (on_offer,) = cells_of(answered["promised_period"])
-    others = listed.iloc[[claim.row for claim in Offer(plan).claims(listed) if claim.order[:2] != order_keys(order)[0]]]
+    (key,) = order_keys(order)
+    others = listed.iloc[[claim.row for claim in claims_on(Offer(plan), listed) if claim.order[:2] != key]]
     search = _Search(plan, others, order, on_progress, should_stop)
     due = search.need.t
     if change := search.by(due, 0, began + _ON_TIME_SHARE * time_limit):
@@ -90,7 +93,7 @@ class _Search:
                     self.cut_short = True
                     break
                 found += filter(None, [self._try(option, t, crowd)])
-                if len(found) == _RIVALS:
+                if len(found) == _CANDIDATES:
                     break
             if found:
                 break
@@ -105,7 +108,7 @@ class _Search:
         return f"It cannot be done in {period}.{why}"
 
     def _possible(self, t: int) -> Iterator[LotOption]:
-        """The ways that other lots could make room for."""
+        """The options that would work if other lots made room."""
         for option in self._options.to_meet(self.need._replace(t=t), self.need.m2):
             if not any(bottleneck.cause in ("fixed", "sub_lot") for bottleneck in option.bottlenecks):
                 yield option
@@ -121,9 +124,9 @@ class _Search:
         return option.hours - self._options.slack.hours[option.line.name, option.period]
 
     def _try(self, option: LotOption | None, t: int, crowd: bool) -> Change | None:
-        """Without a way, the plan's lots are only cut anew."""
+        """Without an option, the orders are only assigned anew. With `crowd`, the line's other lots may change too."""
         # It loads the solver, which the page that starts this search does not need.
-        from planner.tasks.promising.trial import SubChain
+        from planner.tasks.promising.sub_chain import SubChain
 
         data, product, lots = self._data, self.need.product, self._options.lots
         line, free, catching_up = None, set[Row](), set[Row]()
@@ -133,10 +136,8 @@ class _Search:
             mates = [lot[0] for lot in lots if crowd and lot[1:] == (line, period) and lot[0] != product]
             free = {lot for p in (product, *mates) if data.fixed_lot(*(lot := (p, line, period))) is None}
             nearby = data.periods[max(0, option.t - 1) : option.t + 2]
-            catching_up = {
-                (p, line, u) for p, *_ in free for u in nearby if crowd and data.fixed_lot(p, line, u) is None
-            }
-            catching_up -= free
+            around = {(p, line, u) for p, *_ in free for u in nearby if crowd}
+            catching_up = {lot for lot in around - free if data.fixed_lot(*lot) is None}
         products = sorted({product, *(lot[0] for lot in free)})
         part = SubChain(self._options, self._others, products, line)
         order = self._row.assign(due=data.periods[t], promised="yes")
@@ -145,7 +146,7 @@ class _Search:
         if after is None or serving_periods(after).get(self.order[:2]) != t:
             self.cut_short |= after is None or not after.breaches_proved
             return None
-        # A lot that is free to catch up would also shed what it holds for safety, which is none of the order's doing.
+        # A lot that is free to catch up would also drop its safety margin. That is not due to the order, so fix it.
         sizes = lot_sizes(after)
         if shed := {lot for lot in catching_up & sizes.keys() if sizes[lot] < lots.get(lot, 0.0) - _NOTICED_M2}:
             again = part.solve(free | catching_up - shed, order, _SOLVE_SECONDS, self._should_stop)
@@ -153,24 +154,19 @@ class _Search:
         if (key := (line, *products)) not in self._as_planned:
             self._as_planned[key] = part.solve((), None, _SOLVE_SECONDS, self._should_stop)
         before = self._as_planned[key]
-        return self._change(before, after, products, t) if before else None
+        serves = serving_periods(after).get(self.order[:2]) == t
+        return self._change(before, after, products, t) if before and serves else None
 
     def _change(self, before: Plan, after: Plan, products: Collection[str], t: int) -> Change | None:
-        """None if it does not serve the order, makes a promised one later, or takes materials that are not there."""
-        periods, then, now = self._data.periods, serving_periods(before), serving_periods(after)
-        later = [before.data.orders[key] for key in then if now.get(key, len(periods)) > then[key]]
+        """None if it makes a promised order later, or takes materials that are not there."""
+        periods, later = self._data.periods, list(delays(before, after))
         old, new = (totals(plan.lots, "lot_m2", "product", "line", "period") for plan in (before, after))
         resized = (
             LotChange._make((*lot, old[lot], new[lot])) for lot in old | new if abs(new[lot] - old[lot]) > _NOTICED_M2
         )
         lots = sorted(resized, key=lambda lot: (lot.product != self.need.product, periods.index(lot.period)))
-        if now.get(self.order[:2]) != t or any(order.promised for order in later) or not self._has_materials(lots):
+        if any(after.data.orders[each[:2]].promised for each in later) or not self._has_materials(lots):
             return None
-        delays = [
-            Delay(*key, order.customer, periods[then[key]], periods[now[key]] if key in now else None)
-            for order in later
-            if (key := order[:2])
-        ]
         missed = [
             totals(table.assign(m2=table["late_m2"] + table["unserved_m2"]), "m2", "product")
             for table in map(service, (before, after))
@@ -179,7 +175,7 @@ class _Search:
         gain = after.margin - before.margin
         cost = after.money.revenue - before.money.revenue - gain
         breaches = [*_new_breaches(before, after), *self._overfull(before, after)]
-        return Change(periods[t], lots, cost, gain, delays, forecast, breaches)
+        return Change(periods[t], lots, cost, gain, later, forecast, breaches)
 
     def _has_materials(self, lots: list[LotChange]) -> bool:
         data, used = self._data, defaultdict[Row, float](float)
