@@ -7,13 +7,12 @@ import streamlit as st
 
 from planner.data.master import MasterData
 from planner.ui import page
-from planner.ui.data.assumptions import show_assumptions
 from planner.ui.data.editor import TAB_KEY, show_editor
 from planner.ui.data.files import ask_files, show_files, show_refusal
 from planner.ui.data.importing import pending, show_import
 from planner.ui.data.learning import show_learning
 from planner.ui.data.pictures import show_demand, show_network
-from planner.ui.data.problems import show_problems, show_verdict
+from planner.ui.data.problems import show_assumptions, show_problems, show_verdict
 from planner.ui.escape import md
 from planner.ui.widgets import show_tabs
 from planner.workspace.workspace import Workspace

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.ui import page
-from planner.ui.plan import downloads, goods, lots, money, overrule, overview, promises, risks, schedule, solving, why
+from planner.ui.plan import downloads, goods, lots, money, overrule, overview, risks, schedule, solving, why
 from planner.ui.widgets import show_tabs
 
 TABS = {
@@ -28,9 +28,6 @@ plan = page.need_plan()
 with heading:
     downloads.show(plan)
 with st.container():  # Notices come and go in here, so that the tabs keep their place.
-    promises.show(plan)
-    page.stale_notice()
-    solving.show_failure()
     overview.show(plan)
 
 views = {name: show for name, show in TABS.items() if name != "Risks" or plan.data.has_spread}

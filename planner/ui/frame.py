@@ -55,7 +55,7 @@ def show(current_page: st.Page) -> None:
 
 def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
     if (solve := workspace.last_solve) and solve.running:
-        # Ever more seldom, since late plans differ little and a large one takes a while to draw.
+        # Redraws become rarer, since late plans differ little and a large one takes a while to draw.
         due = 0 if not solve.plans_found else 1 + 1.5 * solve.seconds if follow_plan else math.inf
         _solve_panel(solve, solve.plans_found, due)
     with st.container(gap=None):

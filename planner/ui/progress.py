@@ -1,4 +1,4 @@
-"""How long work is getting on: what it does, and the time that is left."""
+"""Progress bars: what a solve or a job is doing, and the time that is left."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from planner.workspace.solving import Solve
 
 
 def rough(seconds: float) -> str:
-    """Rounded up, and the more so the longer it is."""
+    """A duration, rounded up to 1, 5 or 30 seconds."""
     step = 1 if seconds < 10 else 5 if seconds < 60 else 30
     return text.duration(max(1, step * math.ceil(seconds / step)))
 

@@ -17,7 +17,7 @@ from planner.ui.widgets import download_button
 from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import LONGEST_NAME, ConflictError, Entry, Store
-from planner.workspace.workspace import Origin
+from planner.workspace.workspace import ScenarioOrigin
 
 
 def store() -> Store:
@@ -115,7 +115,7 @@ def _open(id: int) -> None:
     scenario = store().open(id)
     if workspace.at_risk:
         page.announce("The work you had not saved is kept. Undo, in the sidebar, brings it back.")
-    workspace.open(Origin(entry.name, scenario, entry))
+    workspace.open(ScenarioOrigin(entry.name, scenario, entry))
     warn_of_lost_plans(scenario)
     _done(entry, "Opened")
 

@@ -14,7 +14,7 @@ _MOST_SHOWN = 20
 
 
 def show_notices(files: list[UnsavedFile]) -> None:
-    """Above the page. Only a tab that is new is met with an offer, and only of its own user's or browser's work."""
+    """Above the page. Only a new tab is offered unsaved work, and only that of its own user or browser."""
     workspace, autosave = page.workspace(), session.tab().autosave
     if "offered" not in workspace.memo:
         own = (file for file in files if session.user() or file.browser == autosave.browser or not file.name)

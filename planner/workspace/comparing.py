@@ -20,7 +20,7 @@ from planner.workspace.solving import plan_for
 from planner.workspace.workspace import Workspace
 
 CLASSIC, PAPER = "classic", "paper"
-"""The jobs."""
+"""The names of the jobs."""
 
 
 def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
@@ -30,7 +30,7 @@ def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
 
 
 def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job:
-    """Or else the job that it waits for, or that failed. What is missing is solved once, unless `forget` is called."""
+    """The comparison, or else the job that it waits for or that failed. No job is started twice, until `forget`."""
     solve, key = workspace.last_solve, key_of(data, workspace.settings)
     is_for_data = solve is not None and key_of(solve.data, solve.settings) == key
     if solve and is_for_data and solve.running:
@@ -51,12 +51,13 @@ def paper_plans(workspace: Workspace, pair: PairedComparison) -> Comparison | Jo
 
 
 def paper_plans_at_hand(workspace: Workspace, pair: PairedComparison) -> Comparison | None:
+    """None unless all three are known."""
     plans = workspace.known.of(pair.ours.data, workspace.settings) | _names(pair)
     return _comparison(workspace, plans) if set(MEANINGS) <= set(plans) else None
 
 
 def forget(workspace: Workspace) -> None:
-    """Have what was stopped, or has failed, tried again."""
+    """Forget the jobs that were stopped or have failed, so that they are started again."""
     if not workspace.solving:
         workspace.drop_solve()
     for name in (CLASSIC, PAPER):

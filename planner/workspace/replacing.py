@@ -24,7 +24,7 @@ Decision = Literal["orders", "promises", "other orders", "freeze", "fixed lots",
 
 
 class Choice(NamedTuple):
-    """Something that the upload would drop. It is kept unless the planner says otherwise, if `usual`."""
+    """Something that the upload would drop, and that can be kept. `usual` says whether it is kept by default."""
 
     decision: Decision
     label: str

@@ -37,18 +37,18 @@ SAMPLES = {SAMPLE_NAME: "sample", PROJECT_MAKER: "project_maker"}
 """The stem of each one's files."""
 _WITH_CURVE = ("project_maker",)
 _POINT = "main tone "
-"""Before its shift, in the name of the plan for a point of the curve."""
+"""The plan for a point of the β curve is named by this and its shift, as in "main tone 0.05"."""
 
 
 def new_workspace() -> Workspace:
     workspace = Workspace(_scenario(SAMPLE_NAME), SAMPLE_NAME)
-    _tell_plans(workspace, SAMPLE_NAME)
+    _add_plans(workspace, SAMPLE_NAME)
     return workspace
 
 
 def open_sample(workspace: Workspace, name: str) -> None:
     workspace.open_example(_scenario(name), name)
-    _tell_plans(workspace, name)
+    _add_plans(workspace, name)
 
 
 @cache
@@ -63,7 +63,7 @@ def prepare_first_pages() -> None:
     threading.Thread(target=prepare, daemon=True).start()
 
 
-def _tell_plans(workspace: Workspace, name: str) -> None:
+def _add_plans(workspace: Workspace, name: str) -> None:
     for key, plan in plans_of(name).items():
         workspace.known.keep(plan.data, USUAL_SETTINGS, {CURRENT if key.startswith(_POINT) else key: plan})
 
@@ -76,7 +76,7 @@ def _scenario(name: str) -> Scenario:
 
 @cache
 def plans_of(name: str) -> dict[str, Plan]:
-    """None of them, if the workbook has been changed so that one fails its audit."""
+    """By name. Empty if the workbook has been changed so that one of them fails its audit."""
     with suppress(InputError, OSError):
         stored = json.loads(gzip.decompress(_path(SAMPLES[name]).read_bytes()))
         return {key: plan_from_dict(plan, _data_for(SAMPLES[name], key)) for key, plan in stored.items()}
@@ -106,7 +106,7 @@ def _solve_anew(stems: list[str]) -> None:
 
 
 def _curve(stem: str, today: Plan) -> dict[str, Plan]:
-    """Out to either end and back, each point from the one before, and today as well: the best for each is kept."""
+    """Sweep the curve back and forth, starting each solve from the last plan, and keep each point's best."""
     from planner.search.solve import solve
 
     keys = [f"{_POINT}{shift}" if shift else CURRENT for shift in CURVE]

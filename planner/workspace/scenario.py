@@ -13,9 +13,9 @@ CURRENT = "current"
 """The name, among a scenario's plans, of the one that the Plan page shows."""
 
 USUAL_SETTINGS = Settings(time_limit=30.0, gap=0.005, patient=True, ends_when_stalled=True)
-"""For someone who waits at the screen."""
+"""The dashboard's defaults, which suit someone who waits at the screen."""
 NOT_CHOSEN = ("model", "hedge")
-"""A scenario always solves for a tone-aware plan and hedges it, but one of an earlier release may hold another."""
+"""Settings that the dashboard does not offer. A plan of an earlier release may differ in them, and is not stale."""
 
 
 @dataclass(frozen=True, eq=False)

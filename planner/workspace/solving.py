@@ -49,12 +49,12 @@ class Solve(Job):
 
     @property
     def searched_seconds(self) -> float:
-        """Of the time limit, which the compiler does not use up."""
+        """The time so far that counts towards the limit. Compiling does not."""
         return 0.0 if self.is_compiling else self.seconds - self._compiled_after
 
     @property
     def seconds_left(self) -> float | None:
-        """At most. None while that is not known: the time limit waits for the compiler, and for a first plan."""
+        """At most. None while compiling, and past the time limit with no plan yet."""
         found = self.margins
         left = max(self.settings.time_limit, PATIENCE * found[0].seconds if found else 0.0) - self.searched_seconds
         return None if self.is_compiling or (left <= 0 and not found) else max(0.0, left)

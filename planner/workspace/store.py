@@ -46,7 +46,7 @@ _INSERT = "INSERT INTO scenarios (name, name_key, version, saved_at, saved_by, s
 
 @dataclass(frozen=True)
 class Entry:
-    """What a list shows of a saved scenario. `margin` is the one that its current plan goes by, if it has one.
+    """What a list shows of a saved scenario. `margin` is its plan's, and the expected one if there is a spread.
 
     The fields from `products` on are stored as JSON, so each needs a default for the rows that were saved without it.
     """

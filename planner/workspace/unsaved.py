@@ -24,7 +24,7 @@ from planner.data.problems import InputError
 from planner.paths import home
 from planner.workspace.document import from_document, to_document
 from planner.workspace.store import Entry
-from planner.workspace.workspace import Origin, Work, new_work_id
+from planner.workspace.workspace import ScenarioOrigin, Work, new_work_id
 
 FORMAT = 1
 KEEP_DAYS = 90
@@ -123,7 +123,7 @@ class UnsavedFolder:
                     if about["format"] > FORMAT:
                         raise InputError("This work was kept by a newer Tile Planner; update the program to open it.")
                     scenario, loaded = (from_document(archive.read(name)) for name in (_SCENARIO, _ORIGIN))
-                origin = Origin(about["name"], loaded, about["entry"] and _entry(about["entry"]))
+                origin = ScenarioOrigin(about["name"], loaded, about["entry"] and _entry(about["entry"]))
             except FileNotFoundError as error:
                 raise InputError("That work has been restored or discarded in another tab.") from error
             except InputError:

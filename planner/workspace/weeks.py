@@ -14,7 +14,7 @@ from planner.plan.plan import Plan
 from planner.tasks.rolling.week import Week
 from planner.workspace.scenario import CURRENT, Scenario
 from planner.workspace.store import LONGEST_NAME, ConflictError, Entry, Store
-from planner.workspace.workspace import Origin, Workspace
+from planner.workspace.workspace import ScenarioOrigin, Workspace
 
 LAST_WEEK = "last week"
 """The name, among a week's plans, of the one that it was rolled from."""
@@ -58,7 +58,7 @@ def start_week(
     workspace.save(partial(_keep, store, closed, own))
     scenario = Scenario(Draft.of(plan.data), workspace.settings, {CURRENT: plan, LAST_WEEK: week.last})
     entry = _keep(store, opened, replacing, scenario)
-    workspace.open(Origin(entry.name, scenario, entry))
+    workspace.open(ScenarioOrigin(entry.name, scenario, entry))
     return entry
 
 

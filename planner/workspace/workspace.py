@@ -29,7 +29,7 @@ UNDO_STEPS = 30
 
 
 @dataclass(frozen=True)
-class Origin:
+class ScenarioOrigin:
     """The scenario as it was loaded or last saved. `entry` is its place in the store, if it has one."""
 
     name: str
@@ -42,7 +42,7 @@ class Work(NamedTuple):
 
     id: str
     scenario: Scenario
-    origin: Origin
+    origin: ScenarioOrigin
 
 
 def new_work_id() -> str:
@@ -66,7 +66,7 @@ class Workspace:
     """
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self.origin, self.work_id = Origin(name, scenario), new_work_id()
+        self.origin, self.work_id = ScenarioOrigin(name, scenario), new_work_id()
         self.known, self.jobs, self.memo = KnownPlans(), Jobs(), Memo()
         self.on_change: Callable[[Work, bool], None] = lambda work, at_risk: None
         self.revision = 0
@@ -140,7 +140,7 @@ class Workspace:
 
     @property
     def baseline(self) -> MasterData | None:
-        """The data as loaded or saved, or as it was when its β or order sizes were last changed for good."""
+        """The data that has today's β and order sizes: as loaded or saved, or after their last lasting edit."""
         return self._adopted or self.origin.scenario.draft.data
 
     @property
@@ -208,19 +208,19 @@ class Workspace:
             else:
                 self._add_undo_step(label)
                 scenario = replace(self.scenario, draft=kept.draft)
-                self.switch(Work(self.work_id, scenario, Origin(name, scenario)))
+                self.switch(Work(self.work_id, scenario, ScenarioOrigin(name, scenario)))
             self.promise_changes = changes
 
     def load(self, data: Draft | MasterData, name: str) -> None:
         """Start on other data, with no plans."""
-        self.open(Origin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
+        self.open(ScenarioOrigin(name, Scenario(data if isinstance(data, Draft) else Draft.of(data), self.settings)))
 
     def open_example(self, scenario: Scenario, name: str) -> None:
         """One that comes with the product, so that there is nothing in it to lose."""
         self._examples.append(scenario.draft)
-        self.open(Origin(name, scenario))
+        self.open(ScenarioOrigin(name, scenario))
 
-    def open(self, origin: Origin) -> None:
+    def open(self, origin: ScenarioOrigin) -> None:
         self.resume(f"Open {origin.name}", Work(new_work_id(), origin.scenario, origin))
 
     def resume(self, label: str, work: Work) -> None:
@@ -236,12 +236,12 @@ class Workspace:
         """`write` puts the scenario in the store. A plan that arrives meanwhile counts as unsaved."""
         scenario = self.scenario
         entry = write(scenario)
-        self.origin, self._adopted = Origin(entry.name, scenario, entry), None
+        self.origin, self._adopted = ScenarioOrigin(entry.name, scenario, entry), None
         self._notify()
         return entry
 
     def follow_store(self, entries: Iterable[Entry]) -> bool:
-        """Take note if the open scenario has been renamed or deleted. True if it has."""
+        """Update `origin` if the open scenario has been renamed or deleted in the store. True if it has."""
         origin = self.origin
         if origin.entry is None:
             return False

@@ -1,4 +1,4 @@
-"""The Learn page's records, tables and charts."""
+"""The records that β and order classes are learned from, and the tables and charts of what was learned."""
 
 from __future__ import annotations
 

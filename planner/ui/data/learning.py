@@ -17,17 +17,16 @@ from planner.ui.escape import md
 _TOPICS = ("β and first quality", "Order classes")
 
 
-def _confirm(data: MasterData, label: str, applied: MasterData, proposal: object) -> bool:
-    """Nothing changes until this button is pressed. It rests while the data is what this `proposal` made it."""
+def _apply_button(data: MasterData, label: str, applied: MasterData, proposal: object) -> None:
+    """Nothing changes until it is pressed. It is disabled while the data is what this `proposal` made it."""
     workspace = page.workspace()
     if workspace.memo.get(label) == (proposal, data.fingerprint):
         st.button("Applied", icon=":material/check:", disabled=True)
-        return False
-    if pressed := st.button(label, type="primary", icon=":material/check:"):
+    elif st.button(label, type="primary", icon=":material/check:"):
         workspace.edit(label, data=applied)
         workspace.memo[label] = proposal, applied.fingerprint
         page.announce("Applied. Solve again to plan with it; Undo takes it back.")
-    return pressed
+        st.rerun()
 
 
 def _ask_estimate(data: MasterData, records: pd.DataFrame) -> LearnedSplits:
@@ -63,8 +62,7 @@ def _show_splits(data: MasterData, records: pd.DataFrame) -> None:
         first_quality = st.checkbox("First-quality share", True)
     with button:
         applied = learned.apply(betas=betas, first_quality=first_quality)
-        if _confirm(data, "Apply these shares", applied, (learned.routings.to_json(), betas, first_quality)):
-            st.rerun()
+        _apply_button(data, "Apply these shares", applied, (learned.routings.to_json(), betas, first_quality))
     view.show_splits(learned.routings)
     with st.expander("First quality that each product will get"):
         view.show_qualities(learned)
@@ -90,8 +88,7 @@ def _show_classes(data: MasterData, lines: pd.DataFrame) -> None:
         move = st.checkbox("Move the forecast towards these shares", True, help=help)
     applied = learned.apply(shares=move)
     with button:
-        if _confirm(data, "Apply these classes", applied, (learned.classes.to_json(), move)):
-            st.rerun()
+        _apply_button(data, "Apply these classes", applied, (learned.classes.to_json(), move))
     view.show_classes(learned, applied)
     with st.expander("What each product will get"):
         view.show_product_classes(learned)

@@ -1,13 +1,16 @@
-"""Whether the data is ready, and the list of what is wrong with it."""
+"""Whether the data is ready, what is wrong with it, and what an import assumed."""
 
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 import streamlit as st
 
 from planner import text
+from planner.data.cells import cells_of
 from planner.data.problems import Problem
+from planner.data.schema import ASSUMPTIONS, SCHEMA
 from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.edit import without_rows
 from planner.ui import page
@@ -73,3 +76,28 @@ def _remove(workspace: Workspace, problem: Problem, revision: int) -> None:
     sheets = text.listing(list(dict.fromkeys(sheet for sheet, _ in problem.rows)))
     workspace.edit(f"Remove rows of {sheets}", without_rows(workspace.draft, problem))
     page.announce(f"Removed the rows from {sheets}. Undo, in the sidebar, brings them back.")
+
+
+def show_assumptions(workspace: Workspace) -> None:
+    """Each with the way to change it, until the planner has confirmed it."""
+    rows = workspace.draft.tables[ASSUMPTIONS]
+    if rows.empty:
+        return
+    with st.container(border=True, gap="xsmall", key="assumptions"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{text.count(len(rows), 'assumption')} to check**", width="stretch")
+            st.button("Confirm all", on_click=_confirm, args=(workspace, rows.index.tolist()))
+        for row, assumed, sheet, column in zip(rows.index, *(cells_of(rows[name]) for name in rows), strict=True):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                place = ", ".join(filter(None, (sheet, column)))
+                st.markdown(md(assumed or "") + f" :gray[:small[{md(place)}]]" * bool(place), width="stretch")
+                if sheet in SCHEMA:
+                    st.button("Change", f"change_{row}", on_click=reveal, args=(workspace, sheet), type="tertiary")
+                st.button("Confirm", f"confirm_{row}", on_click=_confirm, args=(workspace, [row]), type="tertiary")
+
+
+def _confirm(workspace: Workspace, rows: list[int]) -> None:
+    sheet = workspace.draft.sheets[ASSUMPTIONS]
+    left = replace(sheet, frame=sheet.frame.drop(rows, errors="ignore"))
+    label = f"Confirm {text.count(len(rows), 'assumption')}"
+    workspace.edit(label, workspace.draft.with_sheets({ASSUMPTIONS: left}))

@@ -1,11 +1,14 @@
-"""The head of the Plan page: the answer in a sentence, and four figures."""
+"""The head of the Plan page: promises that are not kept, notices, the answer in a sentence, and four figures."""
 
 from __future__ import annotations
+
+from itertools import groupby
 
 import streamlit as st
 
 from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
+from planner.data.orders import called
 from planner.plan import summary
 from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
@@ -13,16 +16,23 @@ from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate import words
 from planner.simulate.expected import expected
-from planner.tasks.explain.promises import slipped
+from planner.tasks.explain.promises import BrokenPromise, broken_promises, dated, slipped
 from planner.ui import page
 from planner.ui.escape import md
+from planner.ui.widgets import show_promise_changes
 from planner.workspace.memo import remember
 
 _Figure = tuple[str, str, str]
+_IN_VIEW = 4
 
 
 def show(plan: Plan) -> None:
     workspace, glance, load = page.workspace(), remember(headline, plan), remember(line_load, plan)
+    _show_broken_promises(plan)
+    show_promise_changes()
+    page.stale_notice()
+    if (solve := workspace.last_solve) and solve.error and not workspace.plan_is_stale:  # Or that notice has said it.
+        page.show_error(solve.error)
     quality = "A better one is still being looked for." if workspace.solving else summary.quality(plan)
     st.markdown(f"**{md(words.verdict(plan, glance))}** {md(quality)}")
     if plan.breaches:
@@ -110,3 +120,28 @@ def _overruled(before: Plan, after: Plan) -> bool:
     changed_rules = before.settings.changed_rules(after.settings, ignoring=("hedge",))
     same_rules = before.hedged == after.hedged and not changed_rules
     return same_rules and not before.replayed and differs_only_in_decisions(before.data, after.data)
+
+
+def _show_broken_promises(plan: Plan) -> None:
+    """Who has to be called, and what to tell them."""
+    if broken := remember(broken_promises, plan):
+        promises = text.count(len(broken), "promise")
+        lead = f"{promises} cannot be kept." if plan.breaches_proved else f"This plan does not keep {promises}."
+        if page.workspace().solving:
+            lead = f"The best plan so far does not keep {promises}."
+        st.error(f"**{lead}**\n\n{_by_customer(plan, broken[:_IN_VIEW])}", icon=":material/handshake:")
+        if len(broken) > _IN_VIEW:
+            with st.expander(f"{len(broken) - _IN_VIEW:,} more"):
+                st.markdown(_by_customer(plan, broken[_IN_VIEW:]))
+
+
+def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:
+    lines = []
+    for customer, theirs in groupby(broken, lambda each: each.order.customer):
+        lines.append(f"- **{md(customer or 'No customer named')}**")
+        for order, earliest, reason in theirs:
+            when = dated(plan.data, earliest) if earliest else f"after {plan.data.periods[-1]}, where the plan ends"
+            what = f"{called(order.order, capital=True)}: {text.m2(order.m2)} of {order.product}"
+            what += f", promised for {order.due}."
+            lines.append(f"    - {md(what)} **The earliest in this plan is {md(when)}.** {md(reason)}")
+    return "\n".join(lines)

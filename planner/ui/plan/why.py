@@ -26,14 +26,13 @@ if TYPE_CHECKING:
 
 _IN_VIEW = 4
 _MOST = 400
-_FACTS = ("product", "location", "order_class", "period", "late_m2", "unserved_m2", "order", "customer")
 
 
 def show(plan: Plan) -> None:
     if plan.breaches:
         st.subheader("Rules that are not met", anchor=False)
         breaches = remember(breach_reasons, plan)
-        _tell(rows(breaches, "message", "reason"), "plan_more_breaches")
+        _show_reasons(rows(breaches, "message", "reason"), "plan_more_breaches")
         if not plan.replayed:
             _mending(plan)
         st.divider()
@@ -59,27 +58,18 @@ def _late_demand(plan: Plan, products: list[str]) -> None:
         by_class = of_product(remember(service_by, plan, *keys), product)
         show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
-    facts = rows(late.fillna({"order": "", "customer": ""}), *_FACTS, "reason")
+    facts = late.fillna({"order": "", "customer": ""}).itertuples()
     with left:
-        _tell([(_fate(*fact[:-1]), fact[-1]) for fact in facts], "plan_more_late")
+        _show_reasons([(_what_is_late(fact), fact.reason) for fact in facts], "plan_more_late")
 
 
-def _fate(
-    product: str,
-    location: str,
-    order_class: str,
-    period: str,
-    late_m2: float,
-    unserved_m2: float,
-    order: str,
-    customer: str,
-) -> str:
-    fates = [f"{text.m2(m2)} {fate}" for m2, fate in ((late_m2, "late"), (unserved_m2, "unserved")) if m2]
-    which = called(order, customer) if order else f"{order_class} orders"
-    return f"{product}, {which} at {location} in {period}: {' and '.join(fates)}."
+def _what_is_late(row: Any) -> str:
+    parts = [f"{text.m2(m2)} {state}" for m2, state in ((row.late_m2, "late"), (row.unserved_m2, "unserved")) if m2]
+    which = called(row.order, row.customer) if row.order else f"{row.order_class} orders"
+    return f"{row.product}, {which} at {row.location} in {row.period}: {' and '.join(parts)}."
 
 
-def _tell(told: list[tuple[Any, ...]], key: str) -> None:
+def _show_reasons(told: list[tuple[Any, ...]], key: str) -> None:
     """Facts with their reasons: the first few in view, and the others folded away."""
     items = [f"- **{md(fact)}**  \n  {md(reason)}" for fact, reason in told[:_MOST]]
     st.markdown("\n".join(items[:_IN_VIEW]))

@@ -25,7 +25,7 @@ _TONES = tuple(points / 100 for points in range(round(100 * CURVE[0]), round(100
 
 
 def shifts_of(data: MasterData) -> Shifts:
-    """Where the sliders stood when they made this data. They are at rest for any other."""
+    """The positions of the sliders that made this data. For any other data they are at “No change”."""
     found: Shifts | None = page.workspace().memo.get("shifts", {}).get(data.fingerprint)
     is_same = found and found.base.tables[ASSUMPTIONS].equals(data.tables[ASSUMPTIONS])  # No fingerprint has them.
     return found if found and is_same else Shifts(data)
