@@ -11,7 +11,7 @@ LotKey = tuple[str, str, str]
 """Product, line and period."""
 
 
-def lot_sizes(plan: Plan) -> dict[LotKey, float]:
+def planned_lots(plan: Plan) -> dict[LotKey, float]:
     """The gross m² of each lot that is made."""
     return {row[:3]: row[3] for row in rows(plan.lots, "product", "line", "period", "lot_m2") if row[3] > 0}
 

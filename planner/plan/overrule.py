@@ -11,7 +11,7 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
-from planner.plan.lots import LotKey, lot_sizes
+from planner.plan.lots import LotKey, planned_lots
 from planner.plan.plan import Plan
 
 
@@ -44,7 +44,7 @@ def freeze_first(data: MasterData, plan: Plan) -> MasterData:
 
 def _frozen_as_planned(data: MasterData, plan: Plan, frozen: set[str]) -> MasterData:
     newly_frozen, thawed = frozen - data.frozen_periods, data.frozen_periods - frozen
-    planned = {lot: m2 for lot, m2 in lot_sizes(plan).items() if lot[2] in newly_frozen}
+    planned = {lot: m2 for lot, m2 in planned_lots(plan).items() if lot[2] in newly_frozen}
     kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in thawed}
     return _with_decisions(data, planned | kept, frozen)
 

@@ -55,7 +55,7 @@ def _useful_backwards(activities: Sequence[Sequence[Activity]]) -> Iterator[tupl
             yield t, step, run_in
 
 
-def in_words(activity: str, family: str, product: str | None, for_period: object) -> str:
+def step_in_words(activity: str, family: str, product: str | None, for_period: object) -> str:
     """A step of the programme: a lot's product, or what a changeover is to."""
     if activity == "lot":
         return str(product)

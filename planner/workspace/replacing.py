@@ -17,7 +17,7 @@ from planner.data.dates import as_date
 from planner.data.schema import ASSUMPTIONS, SCHEMA
 from planner.inputs.columns import TypedTable
 from planner.inputs.draft import Draft
-from planner.tasks.promising.kept import Kept, keep_promises
+from planner.tasks.promising.kept import Kept, keep_promise_marks
 from planner.workspace.workspace import Workspace
 
 Decision = Literal["orders", "promises", "other orders", "freeze", "fixed lots", "link"]
@@ -87,7 +87,7 @@ class Replacement:
         wanted = frozenset(keep) - {"link"}
         if wanted not in self._outcomes:
             self._outcomes[wanted] = (
-                Kept(self.draft, []) if self.is_other_company else keep_promises(self.old, self._with(wanted))
+                Kept(self.draft, []) if self.is_other_company else keep_promise_marks(self.old, self._with(wanted))
             )
         return self._outcomes[wanted]
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from planner.plan.plan import plan_table
-from planner.plan.programme import days_of, in_words, moment, programme
+from planner.plan.programme import days_of, moment, programme, step_in_words
 from planner.plan.rows import rows
 from planner.search.solve import solve
 from tests.builders import edited, one_product
@@ -24,7 +24,7 @@ def with_states(lots, runs):
 
 def told(plan):
     steps = rows(programme(plan), "period", "activity", "family", "product", "for_period")
-    return [(period, in_words(*step)) for period, *step in steps]
+    return [(period, step_in_words(*step)) for period, *step in steps]
 
 
 def test_changeovers_come_before_their_lot_and_each_step_has_its_time():

@@ -1,7 +1,7 @@
 import pytest
 
 from planner.inputs.draft import Draft
-from planner.tasks.promising.kept import keep_promises
+from planner.tasks.promising.kept import keep_promise_marks
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
 from tests.builders import one_product
@@ -31,25 +31,25 @@ PROMISED = draft(ORDER | {"promised": "yes"}, ORDER | {"order": "A2"})
     ],
 )
 def test_a_mark_carries_over_and_every_change_is_told(change, fates, promised):
-    kept = keep_promises(PROMISED, draft(ORDER | change))
+    kept = keep_promise_marks(PROMISED, draft(ORDER | change))
     assert [each.fate for each in kept.changes] == fates
     assert [order.promised for order in kept.draft.data.orders.values()] == [promised]
 
 
 def test_a_promise_moves_with_its_period():
     order = ORDER | {"due": "Week 1", "promised": "yes"}
-    (change,) = keep_promises(draft(order), draft(order, starts=("2027-02-08", "2027-02-15"))).changes
+    (change,) = keep_promise_marks(draft(order), draft(order, starts=("2027-02-08", "2027-02-15"))).changes
     assert change.message.startswith("Order A1 (Olmo), 500 m² of Slate promised for Week 1, is now due Week 1, which")
 
 
 def test_a_file_with_errors_keeps_its_marks_too():
-    kept = keep_promises(PROMISED, draft(ORDER | {"m2": "lots"}))
+    kept = keep_promise_marks(PROMISED, draft(ORDER | {"m2": "lots"}))
     assert kept.draft.errors and kept.draft.tables["orders"]["promised"].tolist() == ["yes"]
 
 
 def test_the_workspace_tells_of_a_dropped_promise_until_it_is_undone():
     workspace = Workspace(Scenario(PROMISED), "Ours")
-    workspace.replace_data("Upload", keep_promises(PROMISED, draft()))
+    workspace.replace_data("Upload", keep_promise_marks(PROMISED, draft()))
     assert [(each.order, each.fate) for each in workspace.promise_changes] == [("A1", "gone")]
     workspace.undo()
     assert workspace.promise_changes == [] and workspace.data.orders["A1", "Slate"].promised

@@ -3,7 +3,7 @@ from pytest import approx
 
 from planner import audit, roll
 from planner.data.adjust import set_spread
-from planner.plan.lots import lot_sizes
+from planner.plan.lots import planned_lots
 from planner.plan.overrule import fix_lots
 from planner.tasks.rolling.changes import changed_in, lot_changes
 from planner.tasks.rolling.report import price_of_steadiness, what_changes
@@ -41,7 +41,7 @@ def test_only_the_product_that_gains_much_is_changed():
     week = roll(plan, orders=orders, stock=pd.DataFrame(stock_rows(100)).assign(product="Sand"))
     steadied = week.replan()
     assert near_changes(week, steadied) == [["resized", "Slate"]]
-    assert lot_sizes(steadied.plan)["Slate", "Kiln 1", "Week 2"] == approx(3000)
+    assert planned_lots(steadied.plan)["Slate", "Kiln 1", "Week 2"] == approx(3000)
 
 
 def test_a_breach_is_mended_however_little_that_gains():
@@ -55,7 +55,7 @@ def test_a_pinned_lot_stays_even_where_that_breaks_a_promise():
     data = fix_lots(one_product(betas=(1,), demand=[1000] * 3), {("Slate", "Kiln 1", "Week 2"): 1000})
     orders = pd.DataFrame(order_rows(3000, due="Week 2")).assign(promised="yes")
     plan = roll(planned(data), orders=orders).replan().plan
-    assert lot_sizes(plan)["Slate", "Kiln 1", "Week 2"] == 1000
+    assert planned_lots(plan)["Slate", "Kiln 1", "Week 2"] == 1000
     assert [breach.rule for breach in plan.breaches] == ["promise"] and plan.breaches_proved
 
 

@@ -11,7 +11,7 @@ from planner.plan.rows import totals
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
 
 
-class Estimate(NamedTuple):
+class Payoff(NamedTuple):
     """The cost and the benefit of serving `m2` from a lot, or from stock where `option` is None."""
 
     option: LotOption | None
@@ -32,15 +32,15 @@ class CostBenefit:
         self._product_backlog = totals(waiting, "backlog_m2", "product", "period")
         self._served = serving_periods(options.plan)
 
-    def best(self, need: Need) -> Estimate | None:
+    def best(self, need: Need) -> Payoff | None:
         """The best of serving one order, half of the need or all of it. None where nothing can be brought."""
         step = min(self._options.step(need), need.m2)
-        estimates = list(self._from_stock(need))
+        payoffs = list(self._from_stock(need))
         for m2 in dict.fromkeys((need.m2, max(step, need.m2 / 2 // step * step), step)):
             feasible = (option for option in self._options.to_meet(need, m2) if not option.bottlenecks)
-            estimates += [self._by_lot(need, m2, option) for option in feasible]
+            payoffs += [self._by_lot(need, m2, option) for option in feasible]
         # Per m², or the least loss would always be that of serving next to nothing.
-        return max(estimates, key=lambda estimate: (estimate.earns - estimate.cost) / estimate.m2, default=None)
+        return max(payoffs, key=lambda payoff: (payoff.earns - payoff.cost) / payoff.m2, default=None)
 
     def _gain(self, need: Need, m2: float) -> tuple[float, float]:
         """The revenue and spared backorder cost of serving `m2` now, and the part that is otherwise never sold."""
@@ -63,7 +63,7 @@ class CostBenefit:
         cleared = (t for t in range(need.t + 1, len(periods)) if (*need[:3], periods[t]) not in self._backlog)
         return next(cleared, len(periods))
 
-    def _from_stock(self, need: Need) -> Iterator[Estimate]:
+    def _from_stock(self, need: Need) -> Iterator[Payoff]:
         """The stock is only borrowed: it is put back when the tile comes that the plan meant for this need."""
         slack, product, until = self._options.slack, need.product, self._waits_until(need)
         for warehouse, route in self._products[product].routes(need.location, need.order_class).items():
@@ -75,9 +75,9 @@ class CostBenefit:
                 gone = sold if until == len(self._data.periods) else m2
                 earns += gone * self._products[product].holding_cost[warehouse, need.order_class] * (until - need.t)
                 charge = slack.shortfall_charge(product, warehouse, gone, need.t, until)
-                yield Estimate(None, m2, sold * route.cost_per_m2 + charge, earns, from_safety_stock=charge > 0)
+                yield Payoff(None, m2, sold * route.cost_per_m2 + charge, earns, from_safety_stock=charge > 0)
 
-    def _by_lot(self, need: Need, m2: float, option: LotOption) -> Estimate:
+    def _by_lot(self, need: Need, m2: float, option: LotOption) -> Payoff:
         """Tile that is only made earlier is not charged again, and other waiting demand bears its share of the lot."""
         data, product = self._data, self._products[need.product]
         earns, sold = self._gain(need, m2)
@@ -90,4 +90,4 @@ class CostBenefit:
         stored = m2 * (need.t - option.t) + share * left_over * (len(data.periods) - option.t)
         cost = (added * share - made_anyway) / data.first_quality[need.product] * product.making_cost(option.line.name)
         cost += share * option.setup_cost + sold * option.freight_per_m2 + stored * min(product.holding_cost.values())
-        return Estimate(option, m2, cost, earns, left_over)
+        return Payoff(option, m2, cost, earns, left_over)

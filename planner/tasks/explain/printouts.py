@@ -19,7 +19,7 @@ from planner.plan.audit import require_audit
 from planner.plan.firm_orders import Delivery, deliveries
 from planner.plan.lots import split_of
 from planner.plan.plan import Plan
-from planner.plan.programme import CLOCK_NOTE, days_of, in_words, programme, weekday
+from planner.plan.programme import CLOCK_NOTE, days_of, programme, step_in_words, weekday
 from planner.plan.rows import rows
 from planner.plant.line import Line, lines_of
 
@@ -84,7 +84,7 @@ def _title(data: MasterData, what: str, t: int) -> str:
 
 
 def _changeover(step: Any) -> Row:
-    words = in_words(step.activity, step.family, step.product, step.for_period)
+    words = step_in_words(step.activity, step.family, step.product, step.for_period)
     timing = [Cell(value, "quiet") for value in (step.step, step.start, step.hours)]
     return [*timing, Cell(words, "quiet", len(_PROGRAMME) - len(timing))]
 

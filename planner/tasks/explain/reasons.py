@@ -10,7 +10,7 @@ import pandas as pd
 from planner import text
 from planner.plan.figures import NEGLIGIBLE_M2, all_service, in_order, of_product
 from planner.plan.firm_orders import deliveries
-from planner.plan.lots import lot_sizes
+from planner.plan.lots import planned_lots
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows
 from planner.plant.routes import network_of
@@ -157,7 +157,7 @@ def _overfull(options: LotOptions, breach: Breach) -> Reason | None:
         )
 
     plants = network_of(data).plants_of(warehouse)
-    made = lot_sizes(plan).items()
+    made = planned_lots(plan).items()
     lots = {key: m2 for key, m2 in made if data.lines[key[1]].plant in plants and key[2] in so_far}
     if lots and (plan.replayed or all(data.fixed_lot(*key) is not None for key in lots)):
         return Reason("fixed", f"The lots that fill it are fixed: {text.m2(sum(lots.values()))} by {breach.period}.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from planner import text
 from planner.plan.figures import NEGLIGIBLE_M2
 from planner.plan.rows import totals
-from planner.tasks.explain.cost_benefit import CostBenefit, Estimate
+from planner.tasks.explain.cost_benefit import CostBenefit, Payoff
 from planner.tasks.explain.lot_options import Bottleneck, LotOption, LotOptions, Need
 
 
@@ -58,19 +58,19 @@ class ShortageReasons:
 
     def _not_made(self, need: Need, optional: bool) -> Reason:
         options = list(self._options.to_meet(need, self._options.step(need)))
-        estimate = self._cost_benefit.best(need) if optional else None
-        if estimate is not None and estimate.cost > estimate.earns:
+        payoff = self._cost_benefit.best(need) if optional else None
+        if payoff is not None and payoff.cost > payoff.earns:
             due = [option for option in options if option.t == need.t]
-            if estimate.option is not None and estimate.option.t < need.t and all(option.bottlenecks for option in due):
+            if payoff.option is not None and payoff.option.t < need.t and all(option.bottlenecks for option in due):
                 blocked = self._blocked(
-                    need, [each for each in options if each.bottlenecks and each.t > estimate.option.t]
+                    need, [each for each in options if each.bottlenecks and each.t > payoff.option.t]
                 )
-                return Reason(blocked.cause, f"{blocked.text} Making it earlier {self._loss(estimate)}")
-            return Reason("cost", f"Serving it {self._loss(estimate)}")
+                return Reason(blocked.cause, f"{blocked.text} Making it earlier {self._loss(payoff)}")
+            return Reason("cost", f"Serving it {self._loss(payoff)}")
         if room := next((option for option in options if not option.bottlenecks), None):
             seen = f"{room.line.name} seems to have room for it in {room.period}"
             return self.not_established(seen, optional=optional)
-        if estimate is not None:
+        if payoff is not None:
             return self.not_established("there seems to be tile for it in stock", optional=optional)
         if not (plants := self._options.products[need.product].plants):
             return Reason("no_routing", f"No line has a routing for {need.product}.")
@@ -93,18 +93,18 @@ class ShortageReasons:
             hint = "A longer solve may serve it."
         return Reason("unknown", f"The cause is not established: {seen}. {hint}")
 
-    def _loss(self, estimate: Estimate) -> str:
-        if (option := estimate.option) is None:
-            how = "from the safety stock" if estimate.from_safety_stock else "from stock"
+    def _loss(self, payoff: Payoff) -> str:
+        if (option := payoff.option) is None:
+            how = "from the safety stock" if payoff.from_safety_stock else "from stock"
         else:
             lot = f"a new lot of {text.m2(option.lot_m2)}"
             if option.added_m2 < option.lot_m2:
                 lot = f"{text.m2(option.added_m2)} more in the lot"
             how = f"from {lot} on {option.line.name} in {option.period}"
-        left_over = f", leaving {text.m2(estimate.left_over_m2)} over" if estimate.left_over_m2 >= 1 else ""
+        left_over = f", leaving {text.m2(payoff.left_over_m2)} over" if payoff.left_over_m2 >= 1 else ""
         return (
-            f"costs more than it earns: {text.m2(estimate.m2)} {how} would gain {text.money(estimate.earns)} and "
-            f"cost about {text.money(estimate.cost)}{left_over}."
+            f"costs more than it earns: {text.m2(payoff.m2)} {how} would gain {text.money(payoff.earns)} and "
+            f"cost about {text.money(payoff.cost)}{left_over}."
         )
 
     def _blocked(self, need: Need, options: list[LotOption]) -> Reason:

@@ -17,7 +17,7 @@ from planner.data.cells import cells_of
 from planner.data.orders import firm_order, order_keys
 from planner.plan.figures import service
 from planner.plan.firm_orders import serving_periods
-from planner.plan.lots import lot_sizes
+from planner.plan.lots import planned_lots
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, space_used, totals
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
@@ -147,7 +147,7 @@ class _Search:
             self.cut_short |= after is None or not after.breaches_proved
             return None
         # A lot that is free to catch up would also drop its safety margin. That is not due to the order, so fix it.
-        sizes = lot_sizes(after)
+        sizes = planned_lots(after)
         if shed := {lot for lot in catching_up & sizes.keys() if sizes[lot] < lots.get(lot, 0.0) - _NOTICED_M2}:
             again = part.solve(free | catching_up - shed, order, _SOLVE_SECONDS, self._should_stop)
             after = again if again and len(again.breaches) <= len(after.breaches) else after

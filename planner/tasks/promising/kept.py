@@ -44,7 +44,7 @@ class _Listed(NamedTuple):
     promised: str | None
 
 
-def keep_promises(before: Draft | MasterData, after: Draft) -> Kept:
+def keep_promise_marks(before: Draft | MasterData, after: Draft) -> Kept:
     """`after`, with each order that was promised marked so where its cell is blank, and what has changed for them.
 
     An order is known by its number and product. Either side may have errors.

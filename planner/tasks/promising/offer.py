@@ -9,7 +9,7 @@ from typing import NamedTuple
 from planner.data.master import MasterData
 from planner.data.orders import Order
 from planner.plan.firm_orders import sub_lot_name
-from planner.plan.lots import lot_sizes, usable_yields
+from planner.plan.lots import planned_lots, usable_yields
 from planner.plan.plan import Plan
 from planner.plant.line import lines_of
 from planner.plant.product import products_of
@@ -47,7 +47,7 @@ class Offer:
 
     def _planned(self) -> Iterator[tuple[str, OfferedSubLot]]:
         """From the lots, because a classic plan's own sub-lots ignore the tones that the kiln will still produce."""
-        periods, sizes = self.data.periods, lot_sizes(self.plan)
+        periods, sizes = self.data.periods, planned_lots(self.plan)
         for lot in sorted((lot for lot in sizes if lot[2] in periods), key=lambda lot: periods.index(lot[2])):
             product, line, period = lot
             ready, source = periods.index(period), self._bit["plant", lines_of(self.data)[line].plant]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.plan.lots import LotKey, lot_sizes
+from planner.plan.lots import LotKey, planned_lots
 from planner.plan.plan import Plan
 from planner.plan.rows import typed_table
 
@@ -27,7 +27,7 @@ def lot_changes(last: Plan, plan: Plan) -> pd.DataFrame:
     not have are no change, unless they were moved there.
     """
     position = {period: t for t, period in enumerate(plan.data.periods)}
-    old, new = lot_sizes(last), lot_sizes(plan)
+    old, new = planned_lots(last), planned_lots(plan)
     gone, come = defaultdict[str, list[LotKey]](list), defaultdict[str, list[LotKey]](list)
     pairs: list[tuple[str, LotKey | None, LotKey | None]] = []
     for key in old | new:

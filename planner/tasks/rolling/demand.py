@@ -22,7 +22,7 @@ from planner.plant.product import products_of
 from planner.tolerances import DECIMALS
 
 _KEYS = list(SCHEMA["demand"].keys)
-_DUST_M2 = 1e-5
+_ROUNDING_M2 = 1e-5
 
 
 class CarriedDemand(NamedTuple):
@@ -34,7 +34,7 @@ class CarriedDemand(NamedTuple):
     without_forecast: list[str]
 
 
-def carry_over(
+def carry_forward(
     new: MasterData, old: MasterData, backlog: dict[Row, float], overdue: Collection[OrderKey], *, extend: bool
 ) -> CarriedDemand:
     """Keep each order at its place, add the backlog to the first period, and `extend` a forecast that ends too soon."""
@@ -90,7 +90,7 @@ def _average_forecast(old: MasterData, period: str) -> pd.DataFrame:
         for (at, k), series in forecast.items():
             size, later = products_of(old)[product].sizes[k], series[1:] or series
             m2 = sum(later) / len(later)
-            if m2 and all(abs(math.remainder(each, size)) < _DUST_M2 for each in later):
+            if m2 and all(abs(math.remainder(each, size)) < _ROUNDING_M2 for each in later):
                 owed[product, k] += m2
                 m2 = size * math.floor(owed[product, k] / size + 0.5)
                 owed[product, k] -= m2
@@ -102,7 +102,7 @@ def _average_forecast(old: MasterData, period: str) -> pd.DataFrame:
 def waiting_demand(plan: Plan) -> dict[Row, float]:
     """The forecast that the first period leaves unserved, by (product, location, order class)."""
     backlog = totals(plan.service, "backlog_m2", *_KEYS)
-    return {key[:3]: m2 for key, m2 in backlog.items() if key[3] == plan.data.periods[0] and m2 > _DUST_M2}
+    return {key[:3]: m2 for key, m2 in backlog.items() if key[3] == plan.data.periods[0] and m2 > _ROUNDING_M2}
 
 
 def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:
@@ -124,7 +124,7 @@ def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collecti
     def first_of(demand: Series, key: Row) -> float:
         return demand.get(key[1:], [0.0])[0]
 
-    short = {key[::2] for key, m2 in wanted.items() if abs(m2 - first_of(data.demand[key[0]], key)) > _DUST_M2}
+    short = {key[::2] for key, m2 in wanted.items() if abs(m2 - first_of(data.demand[key[0]], key)) > _ROUNDING_M2}
     gross = defaultdict(float, {key: m2 for key, m2 in wanted.items() if key[::2] in short})
     for (product, at, k), m2 in ordered.items():
         if (product, k) in short:  # a forecast needs a price, where an order may bring its own
@@ -133,7 +133,7 @@ def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collecti
     for product, k in sorted(short):
         gross |= {(product, *key): gross[(product, *key)] for key in data.forecast[product] if key[1] == k}
     raised = {key: m2 - first_of(data.forecast[key[0]], key) for key, m2 in gross.items()}
-    added = _demand([(*key, data.periods[0], m2) for key, m2 in raised.items() if abs(m2) > _DUST_M2])
+    added = _demand([(*key, data.periods[0], m2) for key, m2 in raised.items() if abs(m2) > _ROUNDING_M2])
     return _adding(data, added)
 
 
@@ -152,7 +152,7 @@ def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
             for period, m2 in zip(data.periods, series, strict=True)
         ]
         added = pd.concat([_demand(spelt), added]).groupby(_KEYS, sort=False, as_index=False).sum()
-        table, added = table[~near], added[added["demand_m2"] > _DUST_M2]
+        table, added = table[~near], added[added["demand_m2"] > _ROUNDING_M2]
     return pd.concat([table, added.round({"demand_m2": DECIMALS})], ignore_index=True)
 
 

@@ -13,7 +13,7 @@ from planner.inputs.columns import TypedTable
 from planner.inputs.draft import Draft
 from planner.inputs.workbook.files import Source
 from planner.inputs.workbook.read import read_onto
-from planner.tasks.promising.kept import PromiseChange, keep_promises
+from planner.tasks.promising.kept import PromiseChange, keep_promise_marks
 from planner.tasks.rolling.periods import next_periods
 
 FILES = {"stock": "opening_stock", "orders": "orders", "forecast": "demand"}
@@ -41,6 +41,6 @@ def read_reported(sources: Mapping[str, Source | pd.DataFrame], old: MasterData)
         sheets[sheet] = read.sheets[sheet]
         remarks += read.remarks
     if "orders" in sheets:
-        marked, changes = keep_promises(old, Draft.of(old).with_sheets({"orders": sheets["orders"]}))
+        marked, changes = keep_promise_marks(old, Draft.of(old).with_sheets({"orders": sheets["orders"]}))
         sheets["orders"] = marked.sheets["orders"]
     return Reported(sheets, remarks, changes)

@@ -23,7 +23,7 @@ from planner.data.problems import InputError, NoPlanError
 from planner.plan.audit import require_audit
 from planner.plan.breaches import extra_breach
 from planner.plan.firm_orders import LATE, NOT_SERVED, firm_orders
-from planner.plan.lots import lot_sizes
+from planner.plan.lots import planned_lots
 from planner.plan.margins import margin_by
 from planner.plan.overrule import fix_lots
 from planner.plan.plan import Plan
@@ -98,7 +98,7 @@ def replan(
     held = attempt(f"Keeping last week's lots in {when}", data.products, start) if can_hold else None
     free = attempt("Planning freely, to see what a change would gain", (), held.plan if held else start)
     best = trials[0]
-    price = CHANGE_SHARE * abs(trials[-1].margin) / max(1, len(lot_sizes(trials[-1].plan)))
+    price = CHANGE_SHARE * abs(trials[-1].margin) / max(1, len(planned_lots(trials[-1].plan)))
     freed = set[str]()
     if held and free and len(free.changes) and (free.beats(held, price) or _worth_freeing(held, free, price)):
         freed = set(data.products) & _mended(held, free)
@@ -126,7 +126,7 @@ def _continued(last: Plan, data: MasterData) -> Plan:
 
 def _holding(data: MasterData, last: Plan, near: tuple[str, ...], products: Collection[str]) -> MasterData:
     """With these products' near lots fixed as they were. What the planner has fixed or frozen comes first."""
-    old = lot_sizes(last)
+    old = planned_lots(last)
     lots = ((*routing, period) for routing in data.routings if routing[0] in products for period in near)
     sizes = {lot: old.get(lot, 0.0) for lot in lots if data.fixed_lot(*lot) is None}
     return fix_lots(data, sizes) if sizes else data

@@ -23,7 +23,7 @@ Stock = dict[tuple[str, str, str], float]
 _Pieces = list[tuple[str, float]]
 """Tile of one product, as m² of each sub-lot."""
 
-_DUST_M2 = 1e-4
+_ROUNDING_M2 = 1e-4
 """What a solver's rounding leaves in a plan's tables. It must not cost a whole order."""
 
 
@@ -59,7 +59,7 @@ def expected_stock(plan: Plan, unshipped: Container[tuple[str, str]] = ()) -> St
             stock[product, warehouse, label] += m2
     rank = {name: n for n, name in enumerate(data.products)}
     listed = sorted(stock, key=lambda key: (rank[key[0]], key[1]))
-    return {key: round(stock[key], DECIMALS) for key in listed if stock[key] > _DUST_M2}
+    return {key: round(stock[key], DECIMALS) for key in listed if stock[key] > _ROUNDING_M2}
 
 
 def label_of(delivery: Delivery) -> str:
@@ -108,7 +108,7 @@ def _add_new_lots(plan: Plan, firm: list[Delivery], shelves: _Shelves) -> None:
             left[product, line, label] -= m2
     for (product, plant, k), pieces in made.items():
         size, flows = products_of(data)[product].sizes[k], shipped[product, plant, k]
-        whole = {w: size * math.floor((m2 + _DUST_M2) / size) for w, m2 in flows.items()}
+        whole = {w: size * math.floor((m2 + _ROUNDING_M2) / size) for w, m2 in flows.items()}
         for w, m2 in whole.items():
             shelves[product, w].whole[k] += _take(pieces, m2)
         for w, m2 in whole.items():
@@ -132,8 +132,8 @@ def _unsold(shelf: _Shelf, wanted: dict[str, tuple[float, float]], remnant_m2: f
     loose_m2, sold = remnant_m2, []
     for k, (m2, size) in sorted(wanted.items(), key=lambda item: item[1][1]):
         pieces = sorted(shelf.whole[k], key=lambda piece: -sizes[piece[0]])
-        orders = math.ceil((m2 - _DUST_M2) / size)
-        orders -= orders * size - m2 > loose_m2 + _DUST_M2
+        orders = math.ceil((m2 - _ROUNDING_M2) / size)
+        orders -= orders * size - m2 > loose_m2 + _ROUNDING_M2
         kept = _take(pieces, orders * size)
         loose_m2 += m2 - sum(part for _, part in kept)
         sold += pieces
@@ -145,12 +145,12 @@ def _unsold(shelf: _Shelf, wanted: dict[str, tuple[float, float]], remnant_m2: f
 def _take(pieces: _Pieces, m2: float) -> _Pieces:
     """Remove so many m² from the front, or all there is."""
     taken = []
-    while pieces and m2 > _DUST_M2:
+    while pieces and m2 > _ROUNDING_M2:
         label, there = pieces.pop(0)
-        if there > m2 + _DUST_M2:
+        if there > m2 + _ROUNDING_M2:
             pieces.insert(0, (label, there - m2))
             there = m2
-        if there > _DUST_M2:
+        if there > _ROUNDING_M2:
             taken.append((label, there))
             m2 -= there
     return taken

@@ -12,7 +12,7 @@ import streamlit as st
 from planner import text
 from planner.plan.figures import line_load
 from planner.plan.plan import Plan
-from planner.plan.programme import CLOCK_NOTE, in_words, programme
+from planner.plan.programme import CLOCK_NOTE, programme, step_in_words
 from planner.plan.rows import rows
 from planner.tasks.explain.printouts import PAPER_SETUPS
 from planner.ui import theme
@@ -44,7 +44,7 @@ def show(plan: Plan) -> None:
     st.subheader("Line load", anchor=False)
     theme.show_chart(_load(plan), 70 + 30 * len(data.lines), alt="The share of each line's hours in use, by period")
     st.subheader("Running order", anchor=False)
-    words = [in_words(*step) for step in rows(shown, "activity", "family", "product", "for_period")]
+    words = [step_in_words(*step) for step in rows(shown, "activity", "family", "product", "for_period")]
     table = shown.assign(what=words, lot_m2=shown["lot_m2"].where(shown["activity"] == "lot"))
     table = table[["line", "period", "start", "hours", "what", "description", "family", "lot_m2"]]
     show_table(table if table["description"].notna().any() else table.drop(columns="description"))

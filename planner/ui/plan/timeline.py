@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 
 from planner import text
 from planner.data.master import MasterData
-from planner.plan.programme import clock_hour, described, in_words, period_hours
+from planner.plan.programme import clock_hour, described, period_hours, step_in_words
 from planner.plan.rows import rows
 from planner.ui import theme
 from planner.ui.escape import chart_text
@@ -112,7 +112,7 @@ def _bars(data: MasterData, steps: pd.DataFrame, places: Sequence[int]) -> dict[
 
 
 def _describe(data: MasterData, step: Any) -> str:
-    what = in_words(step.activity, step.family, step.product, step.for_period)
+    what = step_in_words(step.activity, step.family, step.product, step.for_period)
     if step.activity == "lot":
         what = f"{described(data, step.product)}: {text.m2(step.lot_m2)}"
     return f"{chart_text(what)}<br>{step.start} to {step.end} ({text.hours(step.hours)})"
