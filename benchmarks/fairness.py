@@ -21,7 +21,7 @@ from planner.plan.rows import rows, totals
 from planner.search.solve import replay, solve
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import expected
-from planner.simulate.market import markets
+from planner.simulate.market import markets_of
 from planner.simulate.padding import best_padding
 
 SECONDS, REPLAY_SECONDS, DRAWS = 20, 5, 12
@@ -50,8 +50,8 @@ def replayed(data: MasterData, plan: Plan, use_stock: bool, splits: Splits | Non
     if not use_stock:
         return result.money
     held = totals(result.stock, "m2", "product", "period")
-    for product, market in markets(data).items():
-        charge += max(0.0, market.terms.safety_stock - held[product, data.periods[-1]]) * market.terms.shortfall_cost
+    for product, market in markets_of(data).items():
+        charge += max(0.0, market.rates.safety_stock - held[product, data.periods[-1]]) * market.rates.replacement_cost
     return replace(result.money, production=result.money.production + charge)
 
 
@@ -70,7 +70,7 @@ def main() -> None:
         ours, theirs = (replayed(network, plan, use_stock).margin for plan in (lhp, classic))
         print(f"| {name} | {ours - theirs:,.0f} |")
     print(f"| Simulation | {expected(lhp).margin - expected(classic).margin:,.0f} |")
-    padded = expected(best_padding(classic, data).as_plan(classic))
+    padded = expected(best_padding(classic).plan)
     print(f"| Simulation, against padded lots | {expected(lhp).margin - padded.margin:,.0f} |")
 
     hedged, random = solve(set_spread(data, USUAL_SPREAD), time_limit=SECONDS), np.random.default_rng(1)

@@ -10,8 +10,8 @@ import time
 
 from planner.data.adjust import EVERYTHING
 from planner.data.shifts import Shifts, Slider
-from planner.simulate.variants import FEW_DRAWS
 from planner.tasks.studies.paired import PairedComparison
+from planner.tasks.studies.schedules import FEW_DRAWS
 from planner.tasks.studies.what_if import WhatIf
 from planner.workspace.samples import SAMPLES, plans_of
 from planner.workspace.scenario import CURRENT

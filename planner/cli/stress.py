@@ -5,16 +5,12 @@ from __future__ import annotations
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from planner.cli import options
 from planner.cli.console import Exit, print_json, stop_on_ctrl_c, tell
 from planner.data.problems import InputError
 from planner.tasks.studies.effort import GAP, fitting_seconds
 from planner.text import percent
-
-if TYPE_CHECKING:
-    from planner.tasks.studies.stress_result import Draw, Stress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +40,7 @@ def run(args: argparse.Namespace) -> Exit:
     from planner.tasks.studies.stress import stress
     from planner.tasks.studies.stress_result import Stress
 
-    def show(event: Stress | Draw) -> None:
+    def show(event: object) -> None:
         if isinstance(event, Stress):
             tell("The plans are ready.")
 

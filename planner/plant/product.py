@@ -138,12 +138,16 @@ class Product:
 
     # Making and holding
 
+    def production_cost(self, line: str) -> float:
+        """Of a gross m², without its materials."""
+        return self._data.routings[self.name, line].cost_per_m2
+
     def making_cost(self, line: str) -> float:
         """Of a gross m², with its materials from the cheapest suppliers."""
         data = self._data
         plant, prices = data.lines[line].plant, data.derived(_least_material_prices)
         materials = sum(units * prices.get((m, plant), 0.0) for m, units in data.recipes[self.name].items())
-        return data.routings[self.name, line].cost_per_m2 + materials
+        return self.production_cost(line) + materials
 
     @cached_property
     def holding_cost(self) -> dict[tuple[str, str], float]:

@@ -186,7 +186,7 @@ def _padded_classic(case: Case, should_stop: Callable[[], bool] | None) -> list[
     solving = replace(case.settings.scaled(_CLASSIC_SHARE), gap=min(case.settings.gap, Settings.gap), patient=False)
     with suppress(NoPlanError):
         found = [classic := solve(case.data, solving, model="classic", should_stop=should_stop)]
-        padded = replace(classic, lots=best_padding(classic, case.data).lots)
+        padded = best_padding(classic).plan
         found = [replay(case.data, padded, solving.scaled(1 / 3), gap=_ANY_CUT, should_stop=should_stop)]
     return found
 

@@ -30,8 +30,13 @@ def compiled(function: Function) -> Function:
     return _kept(function)
 
 
+def compiled_bare(function: Function) -> Function:
+    """The same for one that makes no array, as with `bare`."""
+    return _kept(function, _nrt=False)
+
+
 def compiled_with(*modules: ModuleType, is_bare: bool = False) -> Callable[[Function], Function]:
-    """The same for one that calls into these modules. Numba's cache misses a change in them, but goes by the name."""
+    """For one that calls into these modules. Numba's cache misses a change in them, so they go into its name."""
 
     def named(function: Function) -> Function:
         function.__qualname__ += f"_{zlib.crc32(''.join(map(inspect.getsource, modules)).encode()):x}"
@@ -54,4 +59,10 @@ def bare(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """For one that is called in one place. Each level of calls would otherwise optimise all below it once more."""
-    return cast(Function, njit(inline="always", **_OPTIONS)(function))
+    return _kept(function, inline="always")
+
+
+def bare_inlined(function: Function) -> Function:
+    """A `bare` one that is part of an inner loop. LLVM always inlines it, so large arguments cost nothing."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, njit(**options)(function))

@@ -1,10 +1,10 @@
-"""What a plan's lots and setups are expected to earn, and how surely they serve."""
+"""The evaluation: what a plan or a policy is expected to earn, and how surely it serves."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,12 +18,13 @@ from planner.data.adjust import set_spread
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.figures import NEGLIGIBLE_M2
-from planner.plan.margins import FIGURES
+from planner.plan.margins import FIGURES, margin_by
 from planner.plan.plan import Money, Plan
 from planner.plan.rows import rows
 from planner.simulate import kernel
-from planner.simulate.kernel import Floats, Ints, Orders, live, takings
-from planner.simulate.market import Lot, Market, markets
+from planner.simulate.kernel import Floats, Run, simulate
+from planner.simulate.market import Market, Slots, markets_of
+from planner.simulate.policy import Policy, run_policy
 
 DRAWS, SEED = 1000, 1
 """Those on which every figure is reported. No search sees them."""
@@ -31,14 +32,22 @@ SEARCH_SEED = 2**40
 """From here up, the seeds of the draws that lots are chosen on."""
 MOST_DRAWS = 20_000
 
-Lots = Mapping[str, Sequence[Lot]]
-"""By product, in time order."""
+_SIMULATED = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
+_SIMULATED |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}
+"""The figures of `Money` that depend on the draw, with their columns."""
 
 _ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": "float", "orders": "int"}
 _ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float", "late_sales": "float"}
 
 _FIRM = {"order": "str", "product": "str", "chance": "float"}
 _known: WeakKeyDictionary[Plan, dict[tuple[float | None, int, int], Expected]] = WeakKeyDictionary()
+
+
+class ProductLots(NamedTuple):
+    """The gross `m2` in each of one product's `slots`."""
+
+    slots: Slots
+    m2: Floats
 
 
 class Estimate(NamedTuple):
@@ -56,7 +65,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expected:
-    """A plan, lived through many times.
+    """The result of an evaluation.
 
     `by_draw` has the seven figures, the `margin`, and `late_orders`, `late_m2`, `ordered_m2`, `remnant_m2` and
     the `breaches` of backorder limits.
@@ -64,13 +73,13 @@ class Expected:
     `orders_on_time`, `m2`, `m2_on_time` and `late_sales`, the price of the rest. An order is on time if it is served
     whole in its own period.
     It counts the `firm_orders` too, which has each one's `order`, `product` and `chance` of being on time.
-    `takings` is each product's mean revenue less its transport, stock and backorder costs.
+    `net_revenue` is each product's mean revenue less its transport, stock and backorder costs.
     """
 
     by_draw: pd.DataFrame
     service: pd.DataFrame
     firm_orders: pd.DataFrame
-    takings: Mapping[str, float]
+    net_revenue: Mapping[str, float]
 
     def __repr__(self) -> str:
         return f"Expected(margin {self.margin:,.0f} ± {self.give_or_take:,.0f}, {self.orders_on_time:.2%} on time)"
@@ -131,13 +140,40 @@ def expected(plan: Plan, *, spread: float | None = None, draws: int = DRAWS, see
 
     Plans of the same data meet the same draws. Purchases, production and setups cost what the plan says.
     """
-    check_draws(draws, seed)
     answers = _known.setdefault(plan, {})
     if (spread, draws, seed) not in answers:
-        answers[spread, draws, seed] = simulate(
-            set_spread(plan.data, spread), lots_by_product(plan.data, plan.lots), plan.money, draws, seed
-        )
+        answers[spread, draws, seed] = evaluate(set_spread(plan.data, spread), plan, draws, seed)
     return answers[spread, draws, seed]
+
+
+def evaluate(data: MasterData, decisions: Plan | Policy, draws: int = DRAWS, seed: int = SEED) -> Expected:
+    """Run a plan's lots, or a policy's, through the horizon of `data` in each of so many draws.
+
+    These are common random numbers: with one seed, every plan and policy meets the same orders, and a lot of the same
+    product, line and period splits alike in each.
+    """
+    check_draws(draws, seed)
+    if not isinstance(decisions, Plan):
+        runs, paid = run_policy(data, decisions, draws, seed)
+        return _summary(data, runs.values(), paid, draws)
+    planned = zip(markets_of(data).values(), lots_by_product(decisions, data).values(), strict=True)
+    traced = (simulate(market.sample(lots.slots, draws, seed), lots.m2, traced=True) for market, lots in planned)
+    return _summary(data, traced, paper_costs(decisions), draws)
+
+
+def paper_costs(plan: Plan) -> dict[str, float]:
+    """The money that the simulation does not replay, and takes from the plan: supply, production and setup."""
+    return {name: getattr(plan.money, name) for name in FIGURES if name not in _SIMULATED}
+
+
+def expected_by_product(plan: Plan) -> pd.Series:
+    """The expected margin of each product. Its part of the `paper_costs` is as in `margin_by`.
+
+    Padded lots use more materials than their plan's purchases list, and those are shared in the same proportions.
+    """
+    costs = margin_by(plan, "product").set_index("product")
+    costs["supply"] *= plan.money.supply / (costs["supply"].sum() or 1.0)
+    return pd.Series(expected(plan).net_revenue).sub(costs[list(paper_costs(plan))].sum(axis="columns"), fill_value=0.0)
 
 
 def check_draws(draws: int, seed: int) -> None:
@@ -147,26 +183,34 @@ def check_draws(draws: int, seed: int) -> None:
         raise InputError(f"The seed is {seed}; give a whole number of 0 or more.")
 
 
-def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, seed: int = SEED) -> Expected:
-    """The same for any lots. Of `money`, only supply, production and setup are used."""
-    sums, breaches, service = np.zeros((draws, kernel.FIGURES)), np.zeros(draws, int), []
-    chances, taken = [], {}
-    for product, market in markets(data).items():
-        own, orders = lots.get(product, ()), market.orders(draws, seed)
-        firings = market.drawn_firings(own, draws, seed)
-        figures, trace = live(orders, market.terms, firings, np.array([lot.m2 for lot in own], float), draws)
-        sums += figures
-        taken[product] = float(takings(figures).mean())
-        breaches += (trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
-        service += _service(market, orders, trace.late)
-        late = trace.late[:, len(orders.due) - len(market.firm) :].mean(axis=0).tolist()
+def lots_by_product(plan: Plan, data: MasterData | None = None) -> dict[str, ProductLots]:
+    """The lots above 0 in time order, and within a period in the order of the routings. `data` replaces the plan's."""
+    data = data or plan.data
+    position = {period: t for t, period in enumerate(data.periods)}
+    rank = {key: n for n, key in enumerate(data.routings)}
+    lots: dict[str, dict[tuple[str, int], float]] = {product: {} for product in data.products}
+    listed = rows(plan.lots, "product", "line", "period", "lot_m2")
+    for product, line, period, m2 in sorted(listed, key=lambda row: (position[row[2]], rank[row[:2]])):
+        if m2 > 0:
+            lots[product][line, position[period]] = m2
+    return {product: ProductLots(list(own), np.array([*own.values()], float)) for product, own in lots.items()}
+
+
+def _summary(data: MasterData, runs: Iterable[Run], paid: Mapping[str, float | Floats], draws: int) -> Expected:
+    """`runs` are by product, in the data's order. `paid` has the costs that are not in them."""
+    sums, breaches = np.zeros((draws, kernel.COLUMNS)), np.zeros(draws, int)
+    service, chances, net_revenue = [], [], {}
+    for (product, market), run in zip(markets_of(data).items(), runs, strict=True):
+        sums += run.totals
+        net_revenue[product] = run.net_revenue
+        breaches += (run.trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
+        service += _service(market, run)
+        late = run.trace.late[:, len(run.sample.orders.due) - len(market.firm) :].mean(axis=0).tolist()
         chances += [(order.order, product, 1 - share) for order, share in zip(market.firm, late, strict=True)]
 
-    lived = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
-    lived |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}
-    by_draw = pd.DataFrame({name: sums[:, lived[name]] if name in lived else getattr(money, name) for name in FIGURES})
-    by_draw = by_draw.assign(
-        margin=by_draw["revenue"] - by_draw[list(FIGURES[1:])].sum(axis="columns"),
+    money = {name: sums[:, _SIMULATED[name]] if name in _SIMULATED else paid.get(name, 0.0) for name in FIGURES}
+    by_draw = pd.DataFrame(money).assign(
+        margin=sums[:, kernel.NET_REVENUE] - sum(paid.values()),
         late_orders=sums[:, kernel.LATE_ORDERS].astype(int),
         late_m2=sums[:, kernel.LATE_M2],
         ordered_m2=sums[:, kernel.ORDERED_M2],
@@ -177,23 +221,12 @@ def simulate(data: MasterData, lots: Lots, money: Money, draws: int = DRAWS, see
         pd.DataFrame(found, columns=list(kinds)).astype(kinds)
         for found, kinds in ((service, _ORDERS), (chances, _FIRM))
     )
-    return Expected(by_draw, served, firm, taken)
+    return Expected(by_draw, served, firm, net_revenue)
 
 
-def lots_by_product(data: MasterData, table: pd.DataFrame) -> defaultdict[str, list[Lot]]:
-    """The lots above 0 of a plan's table, in time order, and within a period in the order of the routings."""
-    position = {period: t for t, period in enumerate(data.periods)}
-    rank = {key: n for n, key in enumerate(data.routings)}
-    lots = defaultdict(list)
-    listed = rows(table, "product", "line", "period", "lot_m2")
-    for product, line, period, m2 in sorted(listed, key=lambda row: (position[row[2]], rank[row[:2]])):
-        if m2 > 0:
-            lots[product].append(Lot(line, position[period], m2))
-    return lots
-
-
-def _service(market: Market, orders: Orders, late: Ints) -> list[tuple[object, ...]]:
-    on_time, prices = orders.number - late, market.terms.price[orders.stream]
+def _service(market: Market, run: Run) -> list[tuple[object, ...]]:
+    orders, late = run.sample.orders, run.trace.late
+    on_time, prices = orders.number - late, market.rates.price[orders.stream]
     prices[len(prices) - len(orders.price) :] = orders.price
     means = (
         orders.number,
@@ -205,4 +238,4 @@ def _service(market: Market, orders: Orders, late: Ints) -> list[tuple[object, .
     sums: defaultdict[tuple[int, str, float], Floats] = defaultdict(lambda: np.zeros(len(means)))
     for t, stream, figures in zip(orders.due.tolist(), orders.stream.tolist(), np.column_stack(means), strict=True):
         sums[t, market.classes[stream], market.sizes[stream]] += figures
-    return [(market.product, k, market.data.periods[t], size, *row.tolist()) for (t, k, size), row in sums.items()]
+    return [(market.product.name, k, market.data.periods[t], size, *row.tolist()) for (t, k, size), row in sums.items()]

@@ -1,28 +1,41 @@
-"""One product's horizon, lived through draw by draw. The loop is compiled, as a search runs it millions of times."""
+"""What happens to one product in one period, and the loop over periods and draws.
+
+`step` is the simulation's only account of stock, sales and their costs. It is compiled, because a search runs it
+millions of times, and it can be called from Python too:
+
+    state = opening_state(sample, draw)
+    for _ in range(sample.rates.periods):
+        state, costs = step(state, lots, sample.orders)
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.simulate.compiled import bare, compiled, inner
+from planner.simulate.compiled import bare, bare_inlined, compiled_bare, inlined
 from planner.tolerances import FIT_M2
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-REVENUE, TRANSPORT, INVENTORY, BACKORDER, LATE_ORDERS, LATE_M2, ORDERED_M2, REMNANT_M2, BROKEN_M2 = range(9)
-FIGURES = 9
-"""The columns of a draw's figures, and their number."""
+COLUMNS = 10
+REVENUE, TRANSPORT, INVENTORY, BACKORDER, NET_REVENUE = range(5)
+ORDERED_M2, LATE_ORDERS, LATE_M2, BROKEN_M2, REMNANT_M2 = range(5, COLUMNS)
+"""The entries of a period's `costs`, and the columns of `totals`, which has their sums for each draw.
+
+The net revenue is the revenue less the three costs. An order is counted in the period in which it is due, and is late
+unless it is served in it. Broken m² are promised and late. Remnants are counted in the last period only.
+"""
 
 
-class Orders(NamedTuple):
-    """Batches of like orders. `size` is by draw and batch, or one row for all draws.
+class OrderBatches(NamedTuple):
+    """Each batch is a `number` of like orders. `size` is by draw and batch, or has one row for all draws.
 
-    The forecast's come first, in order of the period `due`. The firm orders follow, one to a batch, in the order in
-    which they have their pick. Only they have a `price` of their own, and may be `promised`.
+    The forecast's batches come first, in order of the period `due`. The firm orders follow, one to a batch, in order
+    of priority. Only they have a `price` of their own, and may be `promised`.
     """
 
     due: Ints
@@ -33,12 +46,14 @@ class Orders(NamedTuple):
     promised: NDArray[np.bool_] = np.empty(0, bool)
 
 
-class Terms(NamedTuple):
-    """What a m² earns and costs. A stream is the orders of one class that the same plants can reach.
+class PooledRates(NamedTuple):
+    """What a m² earns and costs, and the `opening` stock by sub-lot.
 
-    `inbound` is by origin, and `onward` by origin and stream: infinite where there is no way. An origin is a plant or,
-    last of all, the opening stock. Only whole multiples of `smallest_order` count as safety stock. What is
-    missing of it costs `shortfall_cost` at the end; before, up to `may_dip` m² cost `dip_cost` in each period.
+    A stream is the orders of one class that the same plants can reach. An origin is a plant or, last of all, the
+    opening stock. `inbound` freight is by origin, and `onward` by origin and stream: infinite where there is no route.
+
+    Only whole multiples of `smallest_order` count as safety stock. A m² that is missing from it at the end costs
+    `replacement_cost`. Before that, up to `usable_safety_stock` m² cost `shortfall_cost` in each period.
     """
 
     periods: int
@@ -50,25 +65,76 @@ class Terms(NamedTuple):
     holding_cost: float
     smallest_order: float
     safety_stock: float
-    shortfall_cost: float
-    may_dip: float = 0.0
-    dip_cost: float = 0.0
+    replacement_cost: float
+    usable_safety_stock: float = 0.0
+    shortfall_cost: float = 0.0
 
 
-class Firings(NamedTuple):
-    """Where lots may be fired, in time order. `yields` is a gross m²'s first quality by firing, draw and sub-lot.
+class LotYields(NamedTuple):
+    """How a lot would come out in each slot, which is a line in a period. Slots are in time order.
 
-    `nominal` is the same for a split by β.
+    `drawn` is the first-quality part of a gross m² by slot, draw and sub-lot. `nominal` is the same for a split by β.
     """
 
     period: Ints
     origin: Ints
-    yields: Floats
+    drawn: Floats
     nominal: Floats
 
 
+class Sample(NamedTuple):
+    """All that one product's lots are simulated on. The lots themselves are an array of gross m² by slot."""
+
+    orders: OrderBatches
+    rates: PooledRates
+    yields: LotYields
+
+    @property
+    def draws(self) -> int:
+        return int(self.yields.drawn.shape[1])
+
+
+_COUNTERS = np.dtype(
+    [(name, np.int64) for name in ("draw", "size_row", "period", "next_slot", "next_batch", "sub_lots", "waiting")]
+    + [(name, np.float64) for name in ("on_hand", "reserved", "smallest_order")]
+)
+
+
+class State(NamedTuple):
+    """One product in one draw, between two periods. It is changed in place, so each thread needs its own."""
+
+    sample: Sample
+    counters: NDArray[Any]
+    """One record, called `now`. The m² `on_hand` include remnants, and those that firm orders have `reserved`."""
+    free: Floats
+    origin: Ints
+    """For the first `now.sub_lots`: the m² not taken, plus the tolerance of a fit; and where they come from."""
+    queue: Ints
+    """The first `now.waiting` are the forecast's batches that wait, in the order in which they will be served."""
+    unserved: Ints
+    """By batch: the orders that are not yet served."""
+    reserves_from: Ints
+    """By firm order: the first period in which it may reserve stock."""
+    shipping: Floats
+    """By period: the reserved m² that leave in it."""
+    costs: Floats
+
+    @property
+    def stock(self) -> list[float]:
+        """The free m² of each sub-lot that can still serve an order, the largest first."""
+        free = self.free[: self.counters[0]["sub_lots"]]
+        return sorted((free[free >= self.counters[0]["smallest_order"]] - FIT_M2).tolist(), reverse=True)
+
+    @property
+    def backlog(self) -> float:
+        """The m² that have fallen due and are not served."""
+        orders = self.sample.orders
+        sizes = orders.size[self.counters[0]["size_row"]]
+        return float((self.unserved * sizes)[orders.due < self.counters[0]["period"]].sum())
+
+
 class Trace(NamedTuple):
-    """By draw: the `late` orders of each batch, and the `backlog` in m² by stream and period, which starts at 0."""
+    """By draw: the `late` orders of each batch, and the forecast's `backlog` in m² by stream and period."""
 
     late: Ints
     backlog: Floats
@@ -77,172 +143,247 @@ class Trace(NamedTuple):
 UNTRACED = Trace(np.empty((0, 0), np.int64), np.empty((0, 0, 0)))
 
 
-@inner
-def _pencil_in(orders: Orders, firings: Firings, lots: Floats) -> Ints:
-    """For each firm order: the period of the last lot, by its due date, that is expected to have room for it, or 0."""
-    period, nominal, first = firings.period, firings.nominal, len(orders.due) - len(orders.price)
-    taken, expected_in = np.zeros(nominal.shape), np.zeros(len(orders.price), np.int64)
-    for n in range(len(expected_in)):
-        size, lot, best, least = orders.size[0, first + n], len(lots), -1, np.inf
-        while lot and best < 0:
-            lot -= 1
-            for b in range(nominal.shape[1] if period[lot] <= orders.due[first + n] else 0):
-                room = lots[lot] * nominal[lot, b] - taken[lot, b] + FIT_M2
-                if size <= room < least:
-                    best, least = b, room
-        if best >= 0:
-            taken[lot, best] += size
-            expected_in[n] = period[lot]
-    return expected_in
+class Run(NamedTuple):
+    """What became of one product in each draw of a sample."""
+
+    sample: Sample
+    totals: Floats
+    trace: Trace
+
+    @property
+    def net_revenue(self) -> float:
+        """The mean over the draws."""
+        return float(self.totals[:, NET_REVENUE].mean())
 
 
-@bare
-def _smallest_that_holds(size: float, stream: int, room: Floats, origin: Ints, sub_lots: int, onward: Floats) -> int:
+@inlined
+def step(state: State, lots: Floats, orders: OrderBatches) -> tuple[State, Floats]:
+    """One period. Of the `lots` and `orders`, only its own are used. The next step overwrites the state and the costs.
+
+    1. The period's lots split into sub-lots, and pay the freight to a warehouse.
+    2. Firm orders reserve stock, and those that are due ship.
+    3. The forecast's new orders join those that wait, the largest first and of one size the oldest.
+    4. They are served in that order. Every order takes the smallest sub-lot that holds all of it, or else waits and
+       pays the backorder cost.
+    5. What is left pays for holding, and missing safety stock is charged.
+    """
+    costs = state.costs
+    for column in range(COLUMNS):
+        costs[column] = 0.0
+    _receive_lots(state, lots, costs)
+    _serve_firm_orders(state, orders, costs)
+    _queue_forecast(state, orders, costs)
+    _serve_queue(state, orders, costs)
+    _charge_stock(state, costs)
+    costs[NET_REVENUE] = costs[REVENUE] - costs[TRANSPORT] - costs[INVENTORY] - costs[BACKORDER]
+    state.counters[0].period += 1
+    return state, costs
+
+
+@bare_inlined
+def _receive_lots(state: State, lots: Floats, costs: Floats) -> None:
+    now, (_, rates, yields) = state.counters[0], state.sample
+    while now.next_slot < len(lots) and yields.period[now.next_slot] == now.period:
+        slot, plant = now.next_slot, yields.origin[now.next_slot]
+        for sub_lot in range(yields.drawn.shape[2] if lots[slot] > 0 else 0):
+            m2 = lots[slot] * yields.drawn[slot, now.draw, sub_lot]
+            state.free[now.sub_lots], state.origin[now.sub_lots] = m2 + FIT_M2, plant
+            now.sub_lots += m2 + FIT_M2 >= now.smallest_order
+            now.on_hand += m2
+            costs[TRANSPORT] += m2 * rates.inbound[plant]
+        now.next_slot += 1
+
+
+@bare_inlined
+def _serve_firm_orders(state: State, orders: OrderBatches, costs: Floats) -> None:
+    now, rates, first = state.counters[0], state.sample.rates, len(orders.due) - len(orders.price)
+    for n in range(len(orders.price)):
+        batch = first + n
+        size, stream, due = orders.size[0, batch], orders.stream[batch], orders.due[batch]
+        if state.unserved[batch] and state.reserves_from[n] <= now.period:
+            sub_lot = _best_fit(state, size, stream)
+            if sub_lot >= 0:
+                state.unserved[batch] = 0
+                state.free[sub_lot] -= size
+                state.shipping[max(now.period, due)] += size
+                now.reserved += size
+                costs[REVENUE] += size * orders.price[n]
+                costs[TRANSPORT] += size * rates.onward[state.origin[sub_lot], stream]
+            elif due <= now.period:
+                costs[BACKORDER] += size * rates.backorder_cost[stream]
+        if due == now.period:
+            costs[ORDERED_M2] += size
+            if state.unserved[batch]:
+                costs[LATE_ORDERS] += 1
+                costs[LATE_M2] += size
+                costs[BROKEN_M2] += size * orders.promised[n]
+    now.on_hand -= state.shipping[now.period]
+    now.reserved -= state.shipping[now.period]
+
+
+@bare_inlined
+def _queue_forecast(state: State, orders: OrderBatches, costs: Floats) -> None:
+    now = state.counters[0]
+    queue, sizes = state.queue, orders.size[now.size_row]
+    while now.next_batch < len(orders.due) - len(orders.price) and orders.due[now.next_batch] == now.period:
+        batch, place = now.next_batch, now.waiting
+        while place and sizes[queue[place - 1]] < sizes[batch]:
+            queue[place] = queue[place - 1]
+            place -= 1
+        queue[place] = batch
+        costs[ORDERED_M2] += orders.number[batch] * sizes[batch]
+        now.waiting += 1
+        now.next_batch += 1
+
+
+@bare_inlined
+def _serve_queue(state: State, orders: OrderBatches, costs: Floats) -> None:
+    now, rates, free, origin = state.counters[0], state.sample.rates, state.free, state.origin
+    queued, now.waiting, sizes = now.waiting, 0, orders.size[now.size_row]
+    for place in range(queued):
+        batch = state.queue[place]
+        size, stream, left = sizes[batch], orders.stream[batch], state.unserved[batch]
+        while left:
+            sub_lot = _best_fit(state, size, stream)
+            if sub_lot < 0:
+                break
+            served = min(left, int(free[sub_lot] / size))
+            left, m2 = left - served, served * size
+            free[sub_lot] -= m2
+            now.on_hand -= m2
+            costs[REVENUE] += m2 * rates.price[stream]
+            costs[TRANSPORT] += m2 * rates.onward[origin[sub_lot], stream]
+            if free[sub_lot] < now.smallest_order:  # A remnant: the last sub-lot takes its place in the list.
+                now.sub_lots -= 1
+                free[sub_lot], origin[sub_lot] = free[now.sub_lots], origin[now.sub_lots]
+        state.unserved[batch] = left
+        if left:
+            state.queue[now.waiting] = batch
+            now.waiting += 1
+            costs[BACKORDER] += left * size * rates.backorder_cost[stream]
+            if orders.due[batch] == now.period:
+                costs[LATE_ORDERS] += left
+                costs[LATE_M2] += left * size
+
+
+@bare_inlined
+def _charge_stock(state: State, costs: Floats) -> None:
+    now, rates = state.counters[0], state.sample.rates
+    costs[INVENTORY] += now.on_hand * rates.holding_cost
+    if now.period == rates.periods - 1:
+        saleable = _saleable(state)
+        costs[INVENTORY] += max(0.0, rates.safety_stock - saleable) * rates.replacement_cost
+        costs[REMNANT_M2] = now.on_hand - saleable
+    elif rates.shortfall_cost:
+        missing = rates.safety_stock - now.reserved - _saleable(state)
+        costs[INVENTORY] += max(0.0, min(missing, rates.usable_safety_stock)) * rates.shortfall_cost
+
+
+@bare_inlined
+def _best_fit(state: State, size: float, stream: int) -> int:
+    """The smallest sub-lot that holds the order and has a route to it, or −1."""
     best, least = -1, np.inf
-    for s in range(sub_lots):
-        if size <= room[s] < least and onward[origin[s], stream] < np.inf:
-            best, least = s, room[s]
+    for s in range(state.counters[0].sub_lots):
+        if size <= state.free[s] < least and state.sample.rates.onward[state.origin[s], stream] < np.inf:
+            best, least = s, state.free[s]
     return best
 
 
-@bare
-def _saleable(room: Floats, sub_lots: int, smallest_order: float) -> float:
-    m2 = 0.0
-    for s in range(sub_lots):
-        m2 += int(room[s] / smallest_order) * smallest_order
+@bare_inlined
+def _saleable(state: State) -> float:
+    m2, unit = 0.0, state.sample.rates.smallest_order
+    for s in range(state.counters[0].sub_lots):
+        m2 += int(state.free[s] / unit) * unit
     return m2
 
 
-@compiled
-def live_through(
-    orders: Orders, terms: Terms, firings: Firings, lots: Floats, draws: Ints, figures: Floats, trace: Trace
-) -> None:
-    """Fill in `figures[draw]` for each of `draws`, and the trace too unless it is `UNTRACED`.
+def opening_state(sample: Sample, draw: int = 0) -> State:
+    """Before the first period. With no plan to wait for, firm orders reserve stock as soon as there is any."""
+    restart(state := empty_state(sample), draw)
+    return state
 
-    Each period's lots are split. Tile is set aside for the firm orders that were pencilled in for them or for earlier
-    lots. Then the forecast's waiting and new orders are served, the largest first, and of one size the oldest. Each
-    order takes the smallest sub-lot that holds it.
-    """
-    due, stream, number, sizes, price, promised = orders
-    period, origins, yields, _ = firings
-    forecast, expected_in = len(due) - len(price), _pencil_in(orders, firings, lots)
-    released = np.empty(terms.periods)
-    late, backlog = trace
-    opening, onward = terms.opening, terms.onward
-    most = len(opening) + len(lots) * yields.shape[2]
-    room, origin = np.empty(most), np.empty(most, np.int64)
-    queue, unserved = np.empty(len(due), np.int64), np.empty(len(due), np.int64)
 
+def empty_state(sample: Sample) -> State:
+    """Room for a state, which `restart` fills."""
+    orders, rates, yields = sample
+    sub_lots, batches, firm = len(rates.opening) + yields.nominal.size, len(orders.due), len(orders.price)
+    origin, queue, unserved, reserves_from = (np.zeros(n, np.int64) for n in (sub_lots, batches, batches, firm))
+    free, shipping, costs = (np.zeros(n) for n in (sub_lots, rates.periods, COLUMNS))
+    return State(sample, np.zeros(1, _COUNTERS), free, origin, queue, unserved, reserves_from, shipping, costs)
+
+
+@inlined
+def restart(state: State, draw: int) -> None:
+    """Back to the opening stock, with no order served."""
+    now, (orders, rates, _) = state.counters[0], state.sample
+    now.draw, now.size_row = draw, draw if len(orders.size) > 1 else 0
+    now.sub_lots, now.smallest_order = len(rates.opening), rates.smallest_order
+    now.period = now.next_slot = now.next_batch = now.waiting = 0
+    now.on_hand = now.reserved = 0.0
+    for batch, size in enumerate(orders.size[now.size_row]):
+        state.unserved[batch], now.smallest_order = orders.number[batch], min(now.smallest_order, size)
+    for t in range(rates.periods):
+        state.shipping[t] = 0.0
+    for s, m2 in enumerate(rates.opening):
+        state.free[s], state.origin[s] = m2 + FIT_M2, len(rates.onward) - 1
+        now.on_hand += m2
+
+
+@bare
+def _assign_firm_orders(state: State, lots: Floats) -> None:
+    """Have each firm order wait for the last lot by its due date that has room for it at β, if there is one."""
+    orders, _, yields = state.sample
+    first, width = len(orders.due) - len(orders.price), yields.nominal.shape[1]
+    room = state.free  # By slot and sub-lot. The array is not in use between draws.
+    for slot in range(len(lots) if len(orders.price) else 0):
+        for b in range(width):
+            room[slot * width + b] = lots[slot] * yields.nominal[slot, b] + FIT_M2
+    for n in range(len(orders.price)):
+        size, slot, best = orders.size[0, first + n], len(lots), -1
+        while slot and best < 0:
+            slot -= 1
+            for s in range(slot * width, (slot + 1) * width if yields.period[slot] <= orders.due[first + n] else 0):
+                if size <= room[s] and (best < 0 or room[s] < room[best]):
+                    best = s
+        state.reserves_from[n] = yields.period[slot] if best >= 0 else 0
+        if best >= 0:
+            room[best] -= size
+
+
+@inlined
+def record(state: State, costs: Floats, totals: Floats, trace: Trace) -> None:
+    """Add the period that has just ended to its draw's totals, and to the trace unless that is `UNTRACED`."""
+    now, orders = state.counters[0], state.sample.orders
+    draw, t = now.draw, now.period - 1
+    for column in range(COLUMNS):
+        totals[draw, column] = costs[column] + (totals[draw, column] if t else 0.0)
+    if len(trace.late):
+        for batch in range(len(orders.due)):
+            if orders.due[batch] == t:
+                trace.late[draw, batch] = state.unserved[batch]
+        for batch in state.queue[: now.waiting]:
+            trace.backlog[draw, orders.stream[batch], t] += state.unserved[batch] * orders.size[now.size_row, batch]
+
+
+@compiled_bare
+def run_draws(state: State, lots: Floats, draws: Ints, totals: Floats, trace: Trace) -> None:
+    """The whole horizon with these lots, once for each of the `draws`."""
+    _assign_firm_orders(state, lots)
     for draw in draws:
-        row = draw if len(sizes) > 1 else 0
-        too_small = terms.smallest_order
-        for batch in range(len(due)):
-            too_small = min(too_small, sizes[row, batch])
-        revenue = transport = inventory = backorder = late_orders = late_m2 = ordered = held = 0.0
-        sub_lots = waiting = batch = lot = 0
-        broken = set_aside = 0.0
-        for t in range(terms.periods):
-            released[t] = 0.0
-        for firm in range(forecast, len(due)):
-            unserved[firm], ordered = 1, ordered + sizes[row, firm]
-        for m2 in opening:
-            room[sub_lots], origin[sub_lots] = m2 + FIT_M2, len(onward) - 1
-            sub_lots += 1
-            held += m2
-
-        for t in range(terms.periods):
-            while lot < len(lots) and period[lot] == t:
-                if lots[lot] > 0:
-                    for b in range(yields.shape[2]):
-                        m2 = lots[lot] * yields[lot, draw, b]
-                        room[sub_lots], origin[sub_lots] = m2 + FIT_M2, origins[lot]
-                        sub_lots += m2 + FIT_M2 >= too_small
-                        held += m2
-                        transport += m2 * terms.inbound[origins[lot]]
-                lot += 1
-
-            for n in range(len(price)):
-                firm = forecast + n
-                size, to = sizes[row, firm], stream[firm]
-                if unserved[firm] and expected_in[n] <= t:
-                    best = _smallest_that_holds(size, to, room, origin, sub_lots, onward)
-                    if best >= 0:
-                        unserved[firm] = 0
-                        room[best] -= size
-                        set_aside += size
-                        released[max(t, due[firm])] += size
-                        revenue += size * price[n]
-                        transport += size * onward[origin[best], to]
-                    elif due[firm] <= t:
-                        backorder += size * terms.backorder_cost[to]
-                if due[firm] == t:
-                    late_orders += unserved[firm]
-                    late_m2 += unserved[firm] * size
-                    broken += unserved[firm] * size * promised[n]
-                    if len(late):
-                        late[draw, firm] = unserved[firm]
-            held, set_aside = held - released[t], set_aside - released[t]
-
-            while batch < forecast and due[batch] == t:
-                place = waiting
-                while place and sizes[row, queue[place - 1]] < sizes[row, batch]:
-                    queue[place] = queue[place - 1]
-                    place -= 1
-                queue[place], unserved[batch] = batch, number[batch]
-                ordered += number[batch] * sizes[row, batch]
-                waiting += 1
-                batch += 1
-
-            queued, waiting = waiting, 0
-            for place in range(queued):
-                turn = queue[place]
-                size, left, to = sizes[row, turn], unserved[turn], stream[turn]
-                while left:
-                    best = _smallest_that_holds(size, to, room, origin, sub_lots, onward)
-                    if best < 0:
-                        break
-                    served = min(left, int(room[best] / size))
-                    left -= served
-                    room[best] -= served * size
-                    held -= served * size
-                    revenue += served * size * terms.price[to]
-                    transport += served * size * onward[origin[best], to]
-                    if room[best] < too_small:
-                        sub_lots -= 1
-                        room[best], origin[best] = room[sub_lots], origin[sub_lots]
-                if left:
-                    queue[waiting], unserved[turn] = turn, left
-                    waiting += 1
-                    backorder += left * size * terms.backorder_cost[to]
-                    if len(late):
-                        backlog[draw, to, t] += left * size
-                if due[turn] == t:
-                    late_orders += left
-                    late_m2 += left * size
-                    if len(late):
-                        late[draw, turn] = left
-            inventory += held * terms.holding_cost
-            if terms.dip_cost and t < terms.periods - 1:
-                missing = terms.safety_stock - set_aside - _saleable(room, sub_lots, terms.smallest_order)
-                inventory += terms.dip_cost * max(0.0, min(missing, terms.may_dip))
-
-        saleable = _saleable(room, sub_lots, terms.smallest_order)
-        inventory += max(0.0, terms.safety_stock - saleable) * terms.shortfall_cost
-        figures[draw, REVENUE], figures[draw, TRANSPORT] = revenue, transport
-        figures[draw, INVENTORY], figures[draw, BACKORDER] = inventory, backorder
-        figures[draw, LATE_ORDERS], figures[draw, LATE_M2] = late_orders, late_m2
-        figures[draw, ORDERED_M2], figures[draw, REMNANT_M2] = ordered, held - saleable
-        figures[draw, BROKEN_M2] = broken
+        restart(state, draw)
+        for _ in range(state.sample.rates.periods):
+            _, costs = step(state, lots, state.sample.orders)
+            record(state, costs, totals, trace)
 
 
-def live(orders: Orders, terms: Terms, firings: Firings, lots: Floats, draws: int) -> tuple[Floats, Trace]:
-    """The figures and the trace of the first so many draws."""
-    figures, backlog = np.empty((draws, FIGURES)), np.zeros((draws, len(terms.price), terms.periods))
-    trace = Trace(np.empty((draws, len(orders.due)), np.int64), backlog)
-    live_through(orders, terms, firings, lots, np.arange(draws, dtype=np.int64), figures, trace)
-    return figures, trace
+def empty_run(sample: Sample) -> Run:
+    draws, (orders, rates, _) = sample.draws, sample
+    late, backlog = np.zeros((draws, len(orders.due)), np.int64), np.zeros((draws, len(rates.price), rates.periods))
+    return Run(sample, np.zeros((draws, COLUMNS)), Trace(late, backlog))
 
 
-def takings(figures: Floats) -> Floats:
-    """By draw: the revenue less the costs that a draw decides."""
-    return figures[:, REVENUE] - figures[:, [TRANSPORT, INVENTORY, BACKORDER]].sum(axis=1)
+def simulate(sample: Sample, lots: Floats, *, traced: bool = False) -> Run:
+    """One product's lots in all the sample's draws."""
+    run = empty_run(sample) if traced else Run(sample, np.empty((sample.draws, COLUMNS)), UNTRACED)
+    run_draws(empty_state(sample), lots, np.arange(sample.draws, dtype=np.int64), run.totals, run.trace)
+    return run

@@ -1,6 +1,6 @@
-"""One product's demand as whole orders, and its money as rates, with the warehouses pooled.
+"""One product as the simulation takes it: demand as whole orders and money as rates, with the warehouses pooled.
 
-Tile goes wherever its plant has a way to, and opening stock goes wherever new tile could. Each m² pays the cheapest
+Tile goes wherever its plant has a route to, and opening stock goes wherever new tile could. Each m² pays the cheapest
 route. Rates that differ by place are averaged over the demand.
 """
 
@@ -16,16 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.data.master import MasterData, Routing
-from planner.data.orders import Order
-from planner.plant.routes import Network, network_of
+from planner.plant.line import lines_of
+from planner.plant.product import Demand, products_of
 from planner.simulate.draws import draw_sizes, draw_splits, generator
-from planner.simulate.kernel import (
-    Firings,
-    Floats,
-    Ints,
-    Orders,
-    Terms,
-)
+from planner.simulate.kernel import Floats, Ints, LotYields, OrderBatches, PooledRates, Sample
 
 _WHOLE = 1e-4
 """A forecast this close to a whole number of orders is that number, as exports round their m²."""
@@ -34,18 +28,14 @@ _MOST_BATCHES = 8
 _ROUGH_BATCHES = 2
 """The same for a search, in all classes but the largest. The small orders' total matters, and their sizes hardly do."""
 
-Tones = Mapping[str, tuple[tuple[float, ...], float]]
-"""A product's β and its spread, by line."""
+Slots = Sequence[tuple[str, int]]
+"""The lines and periods in which a product may have a lot, in time order."""
+_Batch = tuple[int, int, int, Floats]
+"""The period, the stream, the number of orders, and their size by draw."""
 
 
-class Lot(NamedTuple):
-    line: str
-    period: int
-    m2: float
-
-
-class _Point(NamedTuple):
-    """A point of sale for one class: its demand and backorder limit by period, and the rates for a m² of it."""
+class _Stream(NamedTuple):
+    """Demand and its backorder limit by period, and the rates for a m² of it. `freight` is by origin."""
 
     m2: Floats
     allowed_backlog: Floats
@@ -53,59 +43,69 @@ class _Point(NamedTuple):
     backorder_cost: float
     holding_cost: float
     freight: list[float]
-    """Over the whole way, by origin."""
 
 
 class Market:
-    """`classes` names the class of each stream, and `due` and `allowed_backlog` are by stream and period.
+    """`classes` and `sizes` are by stream. `due` orders and the `allowed_backlog` are by stream and period.
 
     The streams of the `firm` orders come after the forecast's, and have nothing `due`. Promises are listed first, and
     then the largest orders.
     """
 
-    def __init__(self, data: MasterData, network: Network, product: str) -> None:
-        routings = data.routings_of[product]
-        self.data, self.product, self._network = data, product, network
-        self._plants = list(dict.fromkeys(data.lines[routing.line].plant for routing in routings))
-        streams: defaultdict[tuple[str, tuple[bool, ...]], list[_Point]] = defaultdict(list)
-        for (location, order_class), m2 in data.demand[product].items():
-            point = self._point(location, order_class, np.array(m2))
-            streams[order_class, tuple(cost < math.inf for cost in point.freight)].append(point)
-        self.firm = sorted(data.planned_orders[product], key=lambda order: (not order.promised, -order.m2))
-        alike = defaultdict[tuple[str, str], list[Order]](list)
-        for order in self.firm:
-            alike[order.location, order.order_class].append(order)
-        self._firm_streams = [len(streams) + [*alike].index((each.location, each.order_class)) for each in self.firm]
-        self.classes = [order_class for order_class, _ in streams] + [order_class for _, order_class in alike]
-        self.sizes = np.array([data.order_size(product, order_class) for order_class in self.classes])
+    def __init__(self, data: MasterData, name: str) -> None:
+        self.data, self.product = data, products_of(data)[name]
+        product, periods = self.product, len(data.periods)
+        forecast = defaultdict[tuple[str, tuple[bool, ...]], list[_Stream]](list)
+        for demand in product.forecast.values():
+            stream = self._stream(demand)
+            forecast[demand.order_class, tuple(cost < math.inf for cost in stream.freight)].append(stream)
+        orders = [(demand.order, demand) for demand in product.demand if demand.order]
+        orders.sort(key=lambda pair: (not pair[0].promised, -pair[0].m2))
+        firm = defaultdict[tuple[str, str], list[_Stream]](list)
+        for order, demand in orders:
+            firm[order.order_class, order.location].append(self._stream(demand._replace(backorder_limit=math.inf)))
+        self.firm = [order for order, _ in orders]
+        self._firm_streams = [len(forecast) + [*firm].index((each.order_class, each.location)) for each in self.firm]
+        self.classes = [order_class for order_class, _ in (*forecast, *firm)]
+        self.sizes = np.array([product.sizes[order_class] for order_class in self.classes])
 
-        periods, pooled = len(data.periods), [*map(_pooled, streams.values()), *map(self._firm_point, alike.values())]
-        so_far = np.array([point.m2 for point in pooled]).reshape(-1, periods).cumsum(axis=1)
-        so_far[len(streams) :] = 0
-        self.allowed_backlog = np.array([point.allowed_backlog for point in pooled]).reshape(-1, periods)
+        streams = [_pooled(alike) for alike in (*forecast.values(), *firm.values())]
+        so_far = np.array([stream.m2 for stream in streams]).reshape(-1, periods).cumsum(axis=1)
+        so_far[len(forecast) :] = 0
         self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
+        self.allowed_backlog = np.array([stream.allowed_backlog for stream in streams]).reshape(-1, periods)
+        self.rates = self._rates(streams)
 
-        smallest = data.smallest_class(product)
-        idle_holding = min((data.holding_cost(product, w, smallest) for w in data.warehouses), default=0.0)
-        costs = {w: data.shortfall_cost(product, w) for w in data.warehouses}
-        soft = [(data.safety_stock(product, w), cost) for w, cost in costs.items() if cost is not None]
-        may_dip = float(sum(m2 for m2, _ in soft))
-        inbound = np.array([*map(self._inbound, self._plants), 0.0])
-        freight = np.array([point.freight for point in pooled]).reshape(-1, len(inbound))
-        self.terms = Terms(
-            periods=periods,
-            opening=np.array(list(data.opening_stock[product].values()), float),
-            price=np.array([point.price for point in pooled]),
-            backorder_cost=np.array([point.backorder_cost for point in pooled]),
+    def _stream(self, demand: Demand) -> _Stream:
+        product, k, routes, m2 = self.product, demand.order_class, demand.routes, np.array(demand.m2, float)
+        ways = [way for plant in product.plants if (way := product.way(plant, 0, demand.location, k, 0))]
+        has_stock = ways or any(w in routes for w, _ in self.data.opening_stock[product.name])
+        from_stock = min(route.cost_per_m2 for route in routes.values()) if has_stock else math.inf
+        freight = [*(demand.freight.get(plant, math.inf) for plant in product.plants), from_stock]
+        used = [way.warehouse for way in ways] or list(routes or self.data.warehouses)
+        holding_cost = sum(product.holding_cost[w, k] for w in used) / max(1, len(used))
+        allowed = np.full(len(m2), math.inf) if demand.backorder_limit == math.inf else demand.backorder_limit * m2
+        return _Stream(m2, allowed, demand.price, demand.backorder_cost, holding_cost, freight)
+
+    def _rates(self, streams: Sequence[_Stream]) -> PooledRates:
+        product, warehouses = self.product, list(self.data.warehouses)
+        unsold_holding = min((product.holding_cost[w, product.smallest_class] for w in warehouses), default=0.0)
+        inbound = np.array([*(min(lanes.values(), default=0.0) for lanes in product.remnant_lanes.values()), 0.0])
+        freight = np.array([stream.freight for stream in streams]).reshape(-1, len(inbound))
+        usable_safety_stock, shortfall_cost = product.usable_safety_stock(warehouses)
+        return PooledRates(
+            periods=len(self.data.periods),
+            opening=np.array(list(self.data.opening_stock[product.name].values()), float),
+            price=np.array([stream.price for stream in streams]),
+            backorder_cost=np.array([stream.backorder_cost for stream in streams]),
             inbound=inbound,
             onward=np.array((freight - inbound).T, order="C"),
-            holding_cost=float(_pooled(pooled).holding_cost if pooled else idle_holding),
-            smallest_order=data.order_size(product, smallest),
-            safety_stock=float(sum(data.safety_stock(product, w) for w in data.warehouses)),
-            shortfall_cost=float(min((making_cost(data, routing) for routing in routings), default=0.0))
-            / data.first_quality[product],
-            may_dip=may_dip,
-            dip_cost=sum(m2 * cost for m2, cost in soft) / (may_dip or 1.0),
+            holding_cost=float(_pooled(streams).holding_cost if streams else unsold_holding),
+            smallest_order=product.sizes[product.smallest_class],
+            safety_stock=float(sum(product.safety_stock.values())),
+            replacement_cost=product.replacement_cost,
+            usable_safety_stock=usable_safety_stock,
+            shortfall_cost=shortfall_cost,
         )
 
     def with_sizes(self, sizes: Mapping[str, float]) -> Market:
@@ -118,68 +118,34 @@ class Market:
         before = self.due.sum(axis=1).clip(1)
         factor = before / np.floor(before * self.sizes / wanted + 0.5).clip(1)
         market.sizes = self.sizes * factor
-        market.terms = self.terms._replace(smallest_order=min(sizes.values()))
+        market.rates = self.rates._replace(smallest_order=min(sizes.values()))
         market.due = np.diff(np.floor(self.due.cumsum(axis=1) / factor[:, None] + 0.5), prepend=0).astype(np.int64)
         return market
 
-    def _firm_point(self, orders: Sequence[Order]) -> _Point:
-        """For orders of one class at one place. No backorder limit applies to them."""
-        sizes, periods = [order.m2 for order in orders], len(self.data.periods)
-        m2 = np.bincount([order.period or 0 for order in orders], sizes, periods).astype(float)
-        price = float(np.average([order.price_per_m2 for order in orders], weights=sizes))
-        point = self._point(orders[0].location, orders[0].order_class, m2)
-        return point._replace(allowed_backlog=np.full(periods, math.inf), price=price)
+    def sample(self, slots: Slots, draws: int, seed: int) -> Sample:
+        """The draws on which figures are reported."""
+        return Sample(self.orders(draws, seed), self.rates, self.drawn_yields(slots, draws, seed))
 
-    def _point(self, location: str, order_class: str, m2: Floats) -> _Point:
-        data, product, network = self.data, self.product, self._network
-        routes = network.outbound(product, location, order_class)
-        ways = [
-            {
-                w: lane + routes[w].cost_per_m2
-                for w, lane in network.inbound(product, plant, order_class).items()
-                if w in routes
-            }
-            for plant in self._plants
-        ]
-        from_plants = [min(way.values(), default=math.inf) for way in ways]
-        has_stock = any(ways) or any(w in routes for w, _ in data.opening_stock[product])
-        from_stock = min(route.cost_per_m2 for route in routes.values()) if has_stock else math.inf
-        used = [min(way, key=way.__getitem__) for way in ways if way] or list(routes or data.warehouses)
-        holding_cost = sum(data.holding_cost(product, w, order_class) for w in used) / max(1, len(used))
-        price, backorder_cost = data.price(product, location, order_class) or (0.0, 0.0)
-        share = data.backorder_limit(location, order_class)
-        allowed = np.full(len(m2), share) if share == math.inf else share * m2
-        return _Point(m2, allowed, price, backorder_cost, holding_cost, [*from_plants, from_stock])
+    def orders(self, draws: int, seed: int, *, rough: bool = False, exact_mean: bool = False) -> OrderBatches:
+        """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve.
 
-    def _inbound(self, plant: str) -> float:
-        """What a m² pays to leave the plant, sold or not."""
-        order_class = self.data.remnant_class(self.product, plant)
-        return 0.0 if order_class is None else min(self._network.inbound(self.product, plant, order_class).values())
-
-    def orders(self, draws: int, seed: int, rough: bool = False) -> Orders:
-        """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve."""
+        With `exact_mean` the sizes are scaled so that, however few the draws, the demand is right on average.
+        """
         draws = draws if any(map(self.data.size_spread, self.classes)) else 1
-        return self._with_firm(list(self._batches(draws, seed, rough)), draws)
-
-    def steady_orders(self, draws: int, seed: int) -> Orders:
-        """Rough batches scaled to their mean, so that however few the draws, the demand is right on average."""
-        draws = draws if any(map(self.data.size_spread, self.classes)) else 1
-        batches = []
-        for (_, stream), alike in groupby(self._batches(draws, seed, True), lambda batch: batch[:2]):
-            drawn = list(alike)
-            mean = np.average([sizes.mean() for *_, sizes in drawn], weights=[number for _, _, number, _ in drawn])
-            batches += [(t, stream, number, sizes * self.sizes[stream] / mean) for t, _, number, sizes in drawn]
-        return self._with_firm(batches, draws)
-
-    def _with_firm(self, batches: list[tuple[int, int, int, Floats]], draws: int) -> Orders:
-        for order, firm_stream in zip(self.firm, self._firm_streams, strict=True):
-            batches.append((order.period or 0, firm_stream, 1, np.full(draws, order.m2)))
-        due, stream, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
-        sizes = np.array([batch[3] for batch in batches]).T if batches else np.empty((1, 0))
+        batches: list[_Batch] = []
+        for (_, stream), alike in groupby(self._batches(draws, seed, rough), lambda batch: batch[:2]):
+            drawn, scale = list(alike), 1.0
+            if exact_mean:
+                scale = self.sizes[stream] / np.average([b[3].mean() for b in drawn], weights=[b[2] for b in drawn])
+            batches += [(t, stream, number, sizes * scale) for t, _, number, sizes in drawn]
+        for order, stream in zip(self.firm, self._firm_streams, strict=True):
+            batches.append((order.period or 0, stream, 1, np.full(draws, order.m2)))
+        due, streams, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
+        size = np.array([batch[3] for batch in batches]).T.copy() if batches else np.empty((1, 0))
         price, promised = [order.price_per_m2 for order in self.firm], [order.promised for order in self.firm]
-        return Orders(due, stream, number, np.array(sizes, order="C"), np.array(price, float), np.array(promised, bool))
+        return OrderBatches(due, streams, number, size, np.array(price, float), np.array(promised, bool))
 
-    def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[tuple[int, int, int, Floats]]:
+    def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[_Batch]:
         largest_first = np.argsort(-self.sizes, kind="stable").tolist()
         for t, period in enumerate(self.data.periods):
             for stream in (stream for stream in largest_first if self.due[stream, t]):
@@ -187,55 +153,43 @@ class Market:
                 if not (spread := self.data.size_spread(order_class)):
                     yield t, stream, number, np.full(draws, self.sizes[stream])
                     continue
-                random = generator(seed, self.product, f"orders {stream}", period)
+                random = generator(seed, self.product.name, f"orders {stream}", period)
                 sizes = draw_sizes(self.sizes[stream], spread, number, draws, random)
                 most = _ROUGH_BATCHES if rough and order_class != self.classes[largest_first[0]] else _MOST_BATCHES
                 for batch in np.array_split(sizes, min(number, most), axis=1):
                     yield t, stream, batch.shape[1], batch.mean(axis=1)
 
-    def firings(self, places: Sequence[tuple[str, int]], splits: Sequence[Floats], tones: Tones) -> Firings:
-        """For these lines and periods, in time order, and their splits by draw and sub-lot."""
-        draws, sub_lots = (max((split.shape[axis] for split in splits), default=0) for axis in (0, 1))
-        yields, nominal = np.zeros((len(places), draws, sub_lots)), np.zeros((len(places), sub_lots))
-        quality = self.data.first_quality[self.product]
-        for n, ((line, _), split) in enumerate(zip(places, splits, strict=True)):
-            yields[n, :, : split.shape[1]] = split * quality
-            nominal[n, : split.shape[1]] = np.multiply(tones[line][0], quality)
-        origins = [self._plants.index(self.data.lines[line].plant) for line, _ in places]
-        return Firings(np.array([t for _, t in places], np.int64), np.array(origins, np.int64), yields, nominal)
+    def drawn_yields(self, slots: Slots, draws: int, seed: int, routings: Sequence[Routing] = ()) -> LotYields:
+        """A lot of the same product, line and period splits alike in every plan. `routings` replace the product's."""
+        by_line, splits = {routing.line: routing for routing in routings or self.product.routings}, []
+        for line, t in slots:
+            random = generator(seed, self.product.name, line, self.data.periods[t])
+            splits.append(draw_splits(by_line[line].shares, by_line[line].beta_spread, draws, random))
+        return self.yields([(by_line[line], t) for line, t in slots], splits, draws)
 
-    def drawn_firings(self, lots: Sequence[Lot], draws: int, seed: int, tones: Tones | None = None) -> Firings:
-        """A lot of the same product, line and period splits alike in every plan. `tones` replace the data's."""
-        tones = tones_of(self.data, self.product) if tones is None else tones
-        splits = [
-            draw_splits(*tones[line], draws, generator(seed, self.product, line, self.data.periods[t]))
-            for line, t, _ in lots
-        ]
-        return self.firings([lot[:2] for lot in lots], splits, tones)
+    def yields(self, slots: Sequence[tuple[Routing, int]], splits: Sequence[Floats], draws: int) -> LotYields:
+        """From each slot's splits by draw and sub-lot."""
+        sub_lots = max((split.shape[1] for split in splits), default=0)
+        drawn, nominal = np.zeros((len(slots), draws, sub_lots)), np.zeros((len(slots), sub_lots))
+        for n, ((routing, _), split) in enumerate(zip(slots, splits, strict=True)):
+            drawn[n, :, : split.shape[1]], nominal[n, : split.shape[1]] = split, routing.shares
+        origin = [self.product.plants.index(lines_of(self.data)[routing.line].plant) for routing, _ in slots]
+        period, quality = np.array([t for _, t in slots], np.int64), self.data.first_quality[self.product.name]
+        return LotYields(period, np.array(origin, np.int64), drawn * quality, nominal * quality)
 
 
-def tones_of(data: MasterData, product: str) -> Tones:
-    return {routing.line: (routing.shares, routing.beta_spread) for routing in data.routings_of[product]}
+def markets_of(data: MasterData) -> Mapping[str, Market]:
+    """By product, in the data's order."""
+    return data.derived(_markets)
 
 
-def markets(data: MasterData, products: Sequence[str] | None = None) -> dict[str, Market]:
-    """For these products, or for all."""
-    network, chosen = network_of(data), data.products if products is None else products
-    return {product: Market(data, network, product) for product in chosen}
+def _markets(data: MasterData) -> dict[str, Market]:
+    return {name: Market(data, name) for name in data.products}
 
 
-def making_cost(data: MasterData, routing: Routing) -> float:
-    """Of a gross m², with its materials from the cheapest suppliers."""
-    plant, cost = data.lines[routing.line].plant, routing.cost_per_m2
-    for material, units in data.recipes[routing.product].items():
-        offers = (price for (name, _, to), price in data.supply.items() if (name, to) == (material, plant))
-        cost += units * min(offers, default=0.0)
-    return cost
-
-
-def _pooled(points: Sequence[_Point]) -> _Point:
-    weights = [point.m2.sum() for point in points]
-    price, backorder_cost, holding_cost = np.average([point[2:5] for point in points], axis=0, weights=weights).tolist()
-    freight = np.average([point.freight for point in points], axis=0, weights=weights).tolist()
-    m2, allowed = np.sum([point[:2] for point in points], axis=0)
-    return _Point(m2, allowed, price, backorder_cost, holding_cost, freight)
+def _pooled(streams: Sequence[_Stream]) -> _Stream:
+    weights = [stream.m2.sum() for stream in streams]
+    price, backorder_cost, holding_cost = np.average([each[2:5] for each in streams], axis=0, weights=weights).tolist()
+    freight = np.average([stream.freight for stream in streams], axis=0, weights=weights).tolist()
+    m2, allowed = np.sum([stream[:2] for stream in streams], axis=0)
+    return _Stream(m2, allowed, price, backorder_cost, holding_cost, freight)

@@ -2,94 +2,101 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 
-from planner.data.master import MasterData
 from planner.plan.figures import line_load
-from planner.plan.plan import Money, Plan
+from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
-from planner.simulate.expected import SEARCH_SEED, lots_by_product
-from planner.simulate.kernel import live, takings
-from planner.simulate.market import markets
+from planner.plant.line import lines_of
+from planner.plant.product import products_of
+from planner.simulate.expected import SEARCH_SEED, ProductLots, lots_by_product, paper_costs
+from planner.simulate.kernel import Sample, simulate
+from planner.simulate.market import markets_of
 
-PERCENTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
-"""In percent. Every half percent between the neighbours of the best of them is tried next."""
+_PERCENTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
+"""Every half percent between the neighbours of the best of them is tried next."""
 _DRAWS = 200
 """Enough to choose one number."""
 
 
 class Padded(NamedTuple):
-    """A plan's `lots` table and `money` with the padding `share`. Only supply and production are priced anew."""
+    """The `plan` with lots larger by `share`, and its mean `margin` on the draws that the share was chosen on.
+
+    It is for the simulation: only its lots and its supply and production costs are brought up to date.
+    """
 
     share: float
-    lots: pd.DataFrame
-    money: Money
-
-    def as_plan(self, classic: Plan) -> Plan:
-        """For the simulation, which reads nothing else. Its other tables are not brought up to date."""
-        return replace(classic, lots=self.lots, money=self.money, bound=None)
+    plan: Plan
+    margin: float
 
 
-def best_padding(plan: Plan, data: MasterData) -> Padded:
-    """For the spreads of `data`, which in all else is the plan's. It is chosen on draws that are not reported on."""
-    lots, lived = lots_by_product(data, plan.lots), []
-    draws = _DRAWS if data.has_spread else 1
-    for product, market in markets(data).items():
-        lived.append(
-            (market, market.orders(draws, SEARCH_SEED), market.drawn_firings(lots[product], draws, SEARCH_SEED))
-        )
-    padder, tried = Padder(plan), dict[float, float]()
+_best: WeakKeyDictionary[Plan, Padded] = WeakKeyDictionary()
 
-    def best_of(percents: list[float]) -> float:
-        for percent in (percent for percent in percents if percent not in tried):
-            padded = padder.padded(percent / 100)
-            larger = lots_by_product(data, padded.lots)
-            tried[percent] = -padded.money.supply - padded.money.production
-            for market, orders, firings in lived:
-                m2 = np.array([lot.m2 for lot in larger[market.product]], float)
-                tried[percent] += takings(live(orders, market.terms, firings, m2, draws)[0]).mean()
-        return max(sorted(tried), key=lambda percent: round(tried[percent], 2))
 
-    at = PERCENTS.index(int(best_of(list(PERCENTS))))
-    low, high = PERCENTS[max(0, at - 1)], PERCENTS[min(at + 1, len(PERCENTS) - 1)]
-    return padder.padded(best_of(np.arange(low, high, 0.5).tolist()) / 100)
+def best_padding(plan: Plan) -> Padded:
+    """For the plan's own data. It is chosen on draws that are not reported on."""
+    if plan not in _best:
+        draws, markets, padder = _DRAWS if plan.data.has_spread else 1, markets_of(plan.data), Padder(plan)
+        samples = {name: markets[name].sample(lots.slots, draws, SEARCH_SEED) for name, lots in padder.lots.items()}
+        _best[plan] = padder.best(samples)
+    return _best[plan]
 
 
 class Padder:
     """A lot grows as far as its line's free hours and the spare materials allow. A fixed lot stays as it is."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._data = plan, plan.data
-        data = plan.data
+        data = self._data = plan.data
+        self._plan, self.lots = plan, lots_by_product(plan)
+        self._tried = dict[float, tuple[Plan, dict[str, ProductLots]]]()
         self._keys = rows(plan.lots, "product", "line", "period")
         self._free: dict[Row, float] = {
             key: m2 for key, m2 in zip(self._keys, plan.lots["lot_m2"], strict=True) if data.fixed_lot(*key) is None
         }
         hours: defaultdict[Row, float] = defaultdict(float)
         for (product, line, period), m2 in self._free.items():
-            hours[line, period] += m2 / data.routings[product, line].m2_per_hour
+            hours[line, period] += lines_of(data)[line].firing_hours(product, m2)
         self._most = {
             (line, period): max(0.0, capacity - used) / (hours[line, period] or 1.0)
             for line, period, capacity, used in rows(line_load(plan), "line", "period", "capacity_hours", "used_hours")
         }
         self._bought = totals(plan.purchases, "units", "material", "supplier", "period")
         held = totals(plan.material_stock, "units", "material", "plant", "period")
-        self._surplus = {
-            (m, plant): max(0.0, min(held[m, plant, t] for t in data.periods) - data.material_stock(m, plant)[1])
-            for m in data.materials
-            for plant in data.plants
-        }
+        self._surplus: dict[Row, float] = {}
+        for material, plant in itertools.product(data.materials, data.plants):
+            least = min(held[material, plant, period] for period in data.periods)
+            self._surplus[material, plant, "stock"] = max(0.0, least - data.material_stock(material, plant)[1])
 
-    def padded(self, share: float) -> Padded:
+    def best(self, samples: Mapping[str, Sample], *, rough: bool = False) -> Padded:
+        """The least share that earns most on the samples, which are for `lots`. Unless `rough`, to the half percent."""
+
+        @cache
+        def margin(percent: float) -> float:
+            if percent not in self._tried:
+                self._tried[percent] = (plan := self.padded(percent / 100)), lots_by_product(plan)
+            plan, lots = self._tried[percent]
+            net_revenue = sum(simulate(sample, lots[product].m2).net_revenue for product, sample in samples.items())
+            return round(net_revenue - sum(paper_costs(plan).values()), 2)
+
+        percent: float = max(_PERCENTS, key=margin)
+        if not rough:
+            at = _PERCENTS.index(percent)
+            low, high = _PERCENTS[max(0, at - 1)], _PERCENTS[min(at + 1, len(_PERCENTS) - 1)]
+            percent = max((np.arange(2 * low, 2 * high + 1) / 2).tolist(), key=margin)
+        return Padded(percent / 100, self._tried[percent][0], margin(percent))
+
+    def padded(self, share: float) -> Plan:
         data, plan = self._data, self._plan
         added: defaultdict[Row, float] = defaultdict(float)
-        spare = dict.fromkeys((offer[:2] for offer in data.supply), 0.0) | self._surplus_sources()
+        spare = dict.fromkeys((offer[:2] for offer in data.supply), 0.0) | self._surplus
         supply = 0.0
         for period in data.periods:
             for material, supplier in dict.fromkeys(offer[:2] for offer in data.supply):
@@ -99,17 +106,15 @@ class Padder:
                 wanted = {
                     key: m2 * min(share, self._most[key[1:]])
                     for key, m2 in self._free.items()
-                    if key[2] == period and data.lines[key[1]].plant == plant
+                    if key[2] == period and lines_of(data)[key[1]].plant == plant
                 }
                 part, cost = self._buy(plant, wanted, spare)
                 added.update({key: part * m2 for key, m2 in wanted.items()})
                 supply += cost
-        production = sum(m2 * data.routings[key[:2]].cost_per_m2 for key, m2 in added.items())
+        production = sum(m2 * products_of(data)[name].production_cost(line) for (name, line, _), m2 in added.items())
         money = replace(plan.money, supply=plan.money.supply + supply, production=plan.money.production + production)
-        return Padded(share, plan.lots.assign(lot_m2=plan.lots["lot_m2"] + [added[key] for key in self._keys]), money)
-
-    def _surplus_sources(self) -> dict[Row, float]:
-        return {(material, plant, "stock"): units for (material, plant), units in self._surplus.items()}
+        lots = plan.lots.assign(lot_m2=plan.lots["lot_m2"].to_numpy() + [added[key] for key in self._keys])
+        return replace(plan, lots=lots, money=money, bound=None)
 
     def _buy(self, plant: str, wanted: dict[Row, float], spare: dict[Row, float]) -> tuple[float, float]:
         """The part of these m² that there are materials for, and what those cost, the cheapest first."""

@@ -13,7 +13,7 @@ from planner.plan.stored import plan_from_dict, plan_to_dict
 from planner.search.hedging import sizing, stages
 from planner.simulate.padding import best_padding
 from planner.tasks.explain.safety import large_orders, lot_safety
-from planner.tasks.studies.attempts import padded_plan
+from planner.tasks.studies.attempts import brief_replay
 from tests.builders import changed, demand_rows, edited, one_product, short_of_hours, tiny
 from tests.search.chains import random_chain
 
@@ -172,7 +172,7 @@ def test_on_any_chain_it_is_no_worse_than_the_papers_plan_or_padded_lots(seed, s
         solve(data, model=model, hedge=False, method="direct", gap=0.01, **PATIENT) for model in ("lhp", "classic")
     )
     assert breached(plan) <= breached(paper) + 1e-3
-    padded = padded_plan(classic, best_padding(classic, data), Settings(**PATIENT), None)
+    padded = brief_replay(data, best_padding(classic).plan, Settings(**PATIENT), None)
     allowed = [paper, padded] if breached(padded) <= breached(plan) + 1e-3 else [paper]
     ours = expected(plan, **UNSEEN)
     for rival in (expected(other, **UNSEEN) for other in allowed):

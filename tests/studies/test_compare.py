@@ -10,7 +10,7 @@ from planner.inputs.workbook.stamp import Stamp
 from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.words import margin_text
-from planner.tasks.studies import compare as compare_module
+from planner.tasks.studies import attempts
 from planner.tasks.studies.compare import compare
 from planner.tasks.studies.report import comparison_html
 from planner.tasks.studies.verdict import comparison_verdict
@@ -68,7 +68,7 @@ def test_with_one_sub_lot_and_tiny_orders_lhp_meets_classic():
 
 def test_the_search_is_offered_the_replay(monkeypatch):
     starts = []
-    monkeypatch.setattr(compare_module, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
+    monkeypatch.setattr(attempts, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
     replayed = compare(tiny()).classic_replayed
     assert starts == [None, replayed]
 

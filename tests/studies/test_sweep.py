@@ -9,7 +9,7 @@ from pytest import approx
 from planner.data.adjust import Scope
 from planner.data.problems import InputError, NoPlanError
 from planner.search.solve import solve
-from planner.tasks.studies import attempts
+from planner.tasks.studies import sweep as sweep_module
 from planner.tasks.studies.axes import Point
 from planner.tasks.studies.sweep import sweep
 from planner.tasks.studies.sweep_result import Difference, Solved
@@ -40,11 +40,11 @@ def solves(monkeypatch):
     calls = []
 
     def spy(data, settings, **options):
-        if settings.model != "classic":
+        if "start" in options:
             calls.append((data.routings["Slate", "Kiln 1"].shares[0], options["start"]))
         return solve(data, settings, **options)
 
-    monkeypatch.setattr(attempts, "solve", spy)
+    monkeypatch.setattr(sweep_module, "solve", spy)
     return calls
 
 
@@ -139,26 +139,17 @@ def test_a_search_that_never_left_the_classic_lots_is_not_given_as_the_answer():
     assert answer.startswith("The time was too short to trust these figures: at 1 of 2 points")
 
 
-def test_a_weak_point_is_mended_from_its_neighbour(monkeypatch):
-    def weak_unless_helped(data, settings, start=None, **options):
-        if start and start.replayed:
-            return replace(start, replayed=False, bound=20_000)
+def test_a_point_that_ends_below_the_classic_lots_is_solved_again_from_them(monkeypatch):
+    def idle_from_a_neighbour(data, settings, start=None, **options):
+        if start and not start.replayed:
+            return solve(edited(data, "lines", capacity_hours=0), settings)
         return solve(data, settings, start=start, **options)
 
-    monkeypatch.setattr(attempts, "solve", weak_unless_helped)
+    monkeypatch.setattr(sweep_module, "solve", idle_from_a_neighbour)
     events = []
-    result = sweep(tiny(), vary="main_share", values=[0.4, 0.5], on_progress=events.append, **EXACTLY)
-    assert events[1].lhp.margin == approx(5_240)
-    assert result.done[Point(0.5)].lhp.margin == approx(10_850)
+    result = sweep(tiny(), vary="main_share", values=[0.5, 1], on_progress=events.append, **EXACTLY)
+    assert margins(result) == approx([10_850, 11_900])
     assert margins(events[0].adding(events[1:])) == margins(result)
-
-
-def test_a_second_look_keeps_the_better_plan_and_the_tighter_bound():
-    result = sweep(tiny(), values=[0], **EXACTLY).done[Point(0)]
-    good, poor = replace(result.lhp, bound=12_000), replace(result.classic_replayed, replayed=False, bound=11_000)
-    for first, second in ((good, poor), (poor, good)):
-        kept = Solved(first, result.classic_replayed).improved_by(second).lhp
-        assert (kept.margin, kept.bound) == approx((10_850, 11_000))
 
 
 def test_a_stopped_sweep_keeps_its_points():
@@ -170,11 +161,11 @@ def test_a_stopped_sweep_keeps_its_points():
 
 def test_a_point_without_a_plan_does_not_end_the_sweep(monkeypatch):
     def none_at_today(data, settings, **options):
-        if settings.model == "lhp" and data.fingerprint == tiny().fingerprint:
+        if "start" in options and data.fingerprint == tiny().fingerprint:
             raise NoPlanError("No plan.")
         return solve(data, settings, **options)
 
-    monkeypatch.setattr(attempts, "solve", none_at_today)
+    monkeypatch.setattr(sweep_module, "solve", none_at_today)
     result = sweep(tiny(), values=[0, 0.05], **EXACTLY)
     assert list(result.done) == [Point(0.05)]
     assert result.worth is None

@@ -9,11 +9,11 @@ from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares
 from planner.data.shifts import Shifts
 from planner.search.solve import solve
 from planner.simulate.expected import expected
-from planner.simulate.market import markets
-from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS
+from planner.simulate.market import markets_of
 from planner.tasks.studies.axes import Grid, Point
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.refining import refined
+from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import Figures, WhatIf
 from planner.workspace.samples import PROJECT_MAKER, plans_of
@@ -131,7 +131,8 @@ def test_a_dip_within_luck_is_level_and_so_is_any_while_rough(is_rough, last):
 @pytest.mark.parametrize("factor", [0.3, 1, 1.7, 9])
 def test_other_order_sizes_leave_the_demand_as_it_is(factor):
     data = edited(one_product(demand=[300, 0, 400]), "order_classes", size_spread=0.3)
-    orders = markets(data)["Slate"].with_sizes({data.order_classes[0]: 100 * factor}).steady_orders(8, 1)
+    market = markets_of(data)["Slate"].with_sizes({data.order_classes[0]: 100 * factor})
+    orders = market.orders(8, 1, rough=True, exact_mean=True)
     assert (orders.number * orders.size.mean(axis=0)).sum() == approx(700)
     assert sorted(orders.due) == list(orders.due) and 1 not in orders.due
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,11 +10,11 @@ from planner.search.core.clock import Clock
 from planner.search.core.incumbent import Incumbent, Score, dot
 from planner.search.core.layout import Layout
 from planner.search.core.matrix import Floats, Random
-from planner.search.hedging.sizing import Sample
+from planner.search.hedging.sizing import Objective
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import SEARCH_SEED
-from planner.simulate.kernel import BROKEN_M2, LATE_ORDERS, live, takings
-from planner.simulate.market import Market, tones_of
+from planner.simulate.kernel import Sample, simulate
+from planner.simulate.market import markets_of
 
 _STRATUM = 8
 """Splits drawn for each one that is kept. So many already put nearly one in each equally likely range."""
@@ -24,37 +23,29 @@ _REMEMBERED = 8
 
 
 class ProductValue:
-    """What one product's lots bring in, less transport, stock and lateness. `columns` are its lots, in time order."""
+    """The mean of one product's `objective` for a solution. `columns` are its lots, in time order."""
 
-    def __init__(self, layout: Layout, product: int, market: Market, draws: int, clock: Clock, rng: Random) -> None:
-        places = layout.places(product)
+    def __init__(self, layout: Layout, product: int, draws: int, clock: Clock, rng: Random) -> None:
+        data, places = layout.matrix.case.data, layout.places(product)
+        market, slots = markets_of(data)[data.products[product]], [(layout.routings[r], t) for r, t in places]
+        splits = [_stratified(routing.shares, routing.beta_spread, draws, rng) for routing, _ in slots]
+        orders = market.orders(draws, SEARCH_SEED + draws, rough=True)
+        price = float((market.rates.price + market.rates.backorder_cost).max(initial=1))
         self.columns = np.array([layout.lot[place] for place in places], np.intp)
-        routings = [layout.routings[r] for r, _ in places]
-        splits = [_stratified(routing.shares, routing.beta_spread, draws, rng) for routing in routings]
-        firings = market.firings(
-            [(layout.routings[r].line, t) for r, t in places], splits, tones_of(market.data, market.product)
-        )
-        price = float((market.terms.price + market.terms.backorder_cost).max(initial=1))
-        self.sample = Sample(
-            market.orders(draws, SEARCH_SEED + draws, rough=True), market.terms, firings, price, 0.0, clock.stopped
-        )
-        self._draws = draws
+        self.sample = Sample(orders, market.rates, market.yields(slots, splits, draws))
+        self.objective = Objective(self.sample, price, 0.0, clock.stopped)
         self._mean = lru_cache(_REMEMBERED)(self._mean_of)
 
     def __call__(self, x: Floats) -> float:
         return self._mean(x[self.columns].tobytes())
 
-    def charge(self, goodwill: float) -> None:
-        self.sample = self.sample._replace(goodwill=goodwill)
+    def charge(self, late_order_cost: float) -> None:
+        self.objective = self.objective._replace(late_order_cost=late_order_cost)
         self._mean.cache_clear()
 
-    def figures(self, lots: Floats) -> Floats:
-        return live(self.sample.orders, self.sample.terms, self.sample.firings, lots, self._draws)[0]
-
     def _mean_of(self, lots: bytes) -> float:
-        figures = self.figures(np.frombuffer(lots).copy())
-        charged = self.sample.goodwill * figures[:, LATE_ORDERS] + self.sample.price * figures[:, BROKEN_M2]
-        return float((takings(figures) - charged).mean())
+        totals = simulate(self.sample, np.frombuffer(lots).copy()).totals
+        return dot(totals.mean(axis=0), self.objective.weights)
 
 
 class SampledIncumbent(Incumbent):
@@ -63,25 +54,25 @@ class SampledIncumbent(Incumbent):
     `certain` is the part of the margin that no draw changes: materials, production and setups.
     """
 
-    def __init__(self, layout: Layout, clock: Clock, markets: Sequence[Market], draws: int) -> None:
+    def __init__(self, layout: Layout, clock: Clock, draws: int) -> None:
         super().__init__(matrix := layout.matrix, clock)
         self.certain = matrix.margin * ~matrix.mask(*(variable for variable in matrix.column if variable.aggregated))
         rng = np.random.default_rng([SEARCH_SEED, draws])
-        self.values = [ProductValue(layout, n, market, draws, clock, rng) for n, market in enumerate(markets)]
+        self.values = [ProductValue(layout, n, draws, clock, rng) for n in range(len(matrix.case.data.products))]
 
     def rate(self, x: Floats) -> Score:
         margin = dot(self.certain, x) + sum(value(x) for value in self.values)
         return Score(dot(self.matrix.breach, x), margin)
 
-    def charge(self, goodwill: float) -> None:
+    def charge(self, late_order_cost: float) -> None:
         """Before any thread is at work."""
         for value in self.values:
-            value.charge(goodwill)
+            value.charge(late_order_cost)
         self.score = self.rate(self.solution)
 
-    def figures(self) -> Floats:
+    def totals(self) -> Floats:
         """The incumbent's, by draw, over all products."""
-        return np.asarray(sum(value.figures(self.solution[value.columns]) for value in self.values))
+        return np.asarray(sum(simulate(value.sample, self.solution[value.columns]).totals for value in self.values))
 
 
 def _stratified(shares: tuple[float, ...], spread: float, draws: int, rng: Random) -> Floats:

@@ -13,7 +13,7 @@ from planner.search.core.matrix import Floats, Random
 from planner.search.core.working import WorkingSolution
 from planner.search.hedging.cover import cover_of
 from planner.search.hedging.objective import SampledIncumbent
-from planner.search.hedging.sizing import Result, improve
+from planner.search.hedging.sizing import HedgedLots, improve
 from planner.search.heuristics.choices import Choices, choices_of
 from planner.search.heuristics.firm_orders import FirmPlanner
 from planner.search.heuristics.flows import Flows
@@ -41,7 +41,7 @@ class ProductHedger(ProductPlanner):
 
     @all_or_nothing
     def replan(self, working: WorkingSolution, rng: Random, effort: int = FEW_KICKS, recut: bool = True) -> Score:
-        """Search on from the draft's lots, with `effort` kicks. The plan may breach no more than the draft does."""
+        """Search on from the working lots, with `effort` kicks. The result may breach no more than they do."""
         x, own = working.x, self._own
         if not own.places:
             return self.score(x)
@@ -72,9 +72,9 @@ class ProductHedger(ProductPlanner):
     def _present(self, x: Floats) -> Floats:
         return np.where(self._own.on(x), x[self._own.lot], OFF)
 
-    def _improve(self, x: Floats, candidates: Sequence[Candidate], kicks: int, rng: Random) -> Result | None:
+    def _improve(self, x: Floats, candidates: Sequence[Candidate], kicks: int, rng: Random) -> HedgedLots | None:
         cover = cover_of(self.layout, self._product, x)
-        return improve(self._value.sample, cover, self._choices(candidates), self._present(x), kicks, rng)
+        return improve(self._value.objective, cover, self._choices(candidates), self._present(x), kicks, rng)
 
     def _choices(self, candidates: Sequence[Candidate]) -> Choices:
         """In gross m², and without the freight, which the simulation charges."""
@@ -83,8 +83,8 @@ class ProductHedger(ProductPlanner):
         freight = [self.needs.freight[data.lines[r.line].plant] * data.first_quality[r.product] for r in routings]
         return choices_of(candidates, self._usable, -np.array(freight))
 
-    def _with_lots(self, flows: Flows, found: Result) -> Flows:
-        """Write these lots into the draft, and give the flows with them fixed and all else free."""
+    def _with_lots(self, flows: Flows, found: HedgedLots) -> Flows:
+        """Write these lots into the working solution, and give the flows with them fixed and all else free."""
         x, own = flows.working.x, self._own
         x[own.lot] = found.lots.clip(0)
         own.set_up(x, found.lots >= 0, found.carried)

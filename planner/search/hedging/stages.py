@@ -28,12 +28,11 @@ from planner.search.hedging.sizing import compile_now
 from planner.search.running import OnProgress, Progress, Reporter, Task, run_threads
 from planner.search.search import useful_workers
 from planner.simulate.expected import DRAWS, Estimate, expected
-from planner.simulate.kernel import LATE_ORDERS, takings
-from planner.simulate.market import Market, markets
+from planner.simulate.kernel import LATE_ORDERS, NET_REVENUE
 from planner.tolerances import CENT
 
 _WIDE_DRAWS, _CLOSE_DRAWS = 96, 512
-"""Few draws are enough to rank setups. Sizes fit a small sample too well, so they are settled on a new, larger one."""
+"""Few draws are enough to rank setups. Sizes fit a small sample too well, so they are chosen on a new, larger one."""
 _WIDE_SHARE = 0.75
 """Of the time for hedging."""
 _AFTER_COMPILING = 0.25
@@ -45,7 +44,7 @@ _GAIN_THAT_COUNTS = 0.02
 _OF_THE_LEAD, _OF_THE_INTERVAL = 0.2, 0.5
 """The most that may be given up for fewer late orders: of the lead over the paper's plan and the padded rivals, and of
 the give or take of the reported margin. So the hedged plan stays ahead of them, or level within the interval."""
-_MOST_GOODWILL = 2
+_MOST_LATE_COST = 2
 """In mean margins of an order: the most that is charged for a late one. More buys the last of them too dearly."""
 _WORTH_FOLLOWING = 0.01
 """A rival's setups are tried if, padded, it comes within this share of the start. Trying them all takes long."""
@@ -67,12 +66,12 @@ def hedged(
     if clock.elapsed >= limit:
         return paper
 
-    layout, all_markets = Layout(matrix), list(markets(matrix.case.data).values())
+    layout = Layout(matrix)
     vectors = [to_vector(matrix, rival) for rival in rivals]
     starts = [x, *(vector for vector in vectors if orders_fit(matrix, vector))]
 
     before = clock.elapsed
-    wide = _Stage(layout, clock.resumed(limit), all_markets, _WIDE_DRAWS, starts, vectors)
+    wide = _Stage(layout, clock.resumed(limit), _WIDE_DRAWS, starts, vectors)
     if wide.incumbent.x is None:
         return paper
     close_seconds = (1 - _WIDE_SHARE) * (limit - clock.elapsed)
@@ -81,7 +80,7 @@ def hedged(
     reporter = _HedgeReporter(wide.incumbent, layout, paper, on_progress)
     wide.run(reporter, new_setups=True)
     if has_close and not wide.clock.interrupted and clock.elapsed < limit:
-        close = _Stage(layout, clock.resumed(limit), all_markets, _CLOSE_DRAWS, [*starts, wide.incumbent.x], vectors)
+        close = _Stage(layout, clock.resumed(limit), _CLOSE_DRAWS, [*starts, wide.incumbent.x], vectors)
         close.run(reporter, new_setups=False)
     return reporter.plan()
 
@@ -89,17 +88,9 @@ def hedged(
 class _Stage:
     """A search on one sample, from the best of the `starts`. The first of them is the paper's plan."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        clock: Clock,
-        markets: Sequence[Market],
-        draws: int,
-        starts: list[Floats],
-        rivals: list[Floats],
-    ) -> None:
+    def __init__(self, layout: Layout, clock: Clock, draws: int, starts: list[Floats], rivals: list[Floats]) -> None:
         self.layout, self.clock, self.case = layout, clock, layout.matrix.case
-        self.incumbent = incumbent = SampledIncumbent(layout, clock, markets, draws)
+        self.incumbent = incumbent = SampledIncumbent(layout, clock, draws)
         for start in starts:
             incumbent.offer(start)
         incumbent.least_breach = incumbent.score.breach  # mending has had its time
@@ -145,11 +136,11 @@ class _Stage:
         incumbent = self.incumbent
         incumbent.charge(0.0)
         margin, orders = incumbent.score.margin, sum(value.sample.orders.number.sum() for value in incumbent.values)
-        figures = incumbent.figures()
-        give_or_take = Estimate.of(takings(figures)).give_or_take * math.sqrt(len(figures) / DRAWS)
+        totals = incumbent.totals()
+        give_or_take = Estimate.of(totals[:, NET_REVENUE]).give_or_take * math.sqrt(len(totals) / DRAWS)
         budget = _OF_THE_LEAD * max(0.0, margin - self._to_beat) + _OF_THE_INTERVAL * give_or_take
-        most = _MOST_GOODWILL * abs(margin) / max(1, int(orders))
-        incumbent.charge(min(most, budget / max(1.0, float(figures[:, LATE_ORDERS].mean()))))
+        most = _MOST_LATE_COST * abs(margin) / max(1, int(orders))
+        incumbent.charge(min(most, budget / max(1.0, float(totals[:, LATE_ORDERS].mean()))))
 
 
 class _HedgeReporter(Reporter):

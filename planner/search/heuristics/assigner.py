@@ -98,6 +98,7 @@ class OrderAssigner:
             on,
             on,
             np.full(len(on), -1, np.int64),
+            room,
         )
 
     def assign(

@@ -33,8 +33,10 @@ from planner.search.heuristics.assignment import (
     set_relaxed,
     smallest_orders,
 )
-from planner.search.heuristics.choices import Choices, pick_slot
+from planner.search.heuristics.choices import Choices
+from planner.simulate import resizing
 from planner.simulate.compiled import as_bool, as_int, bare, compiled_with
+from planner.simulate.resizing import pick_slot
 from planner.tolerances import ZERO
 
 _TRIALS, _MOST_TRIALS = 50, 4000
@@ -270,8 +272,8 @@ def _anneal(
 def _kick(problem: Problem, assignment: Assignment) -> tuple[int, int]:
     """Close a lot, open one, do both or do neither. Gives the first and the last slot concerned."""
     period, choices, kind = problem.supply.period, problem.choices, int(4 * random())
-    one = pick_slot(assignment.lots, period, choices, as_int(-1), as_bool(True))
-    other = pick_slot(assignment.lots, period, choices, as_int(one), as_bool(False)) if kind % 2 or one < 0 else -1
+    one = pick_slot(assignment.lots, period, choices.most, as_int(-1), as_bool(True))
+    other = pick_slot(assignment.lots, period, choices.most, as_int(one), as_bool(False)) if kind % 2 or one < 0 else -1
     if one >= 0 and kind >= 2 and not choices.forced[one]:
         assignment.lots[one] = OFF
     elif other >= 0:
@@ -304,7 +306,7 @@ def _load(problem: Problem, assignment: Assignment, sources: Ints, counts: Float
     return low, high
 
 
-@compiled_with(compiled_lots, assignments, slot_choices, period_cost)
+@compiled_with(compiled_lots, assignments, slot_choices, period_cost, resizing)
 def _search(
     problem: Problem,
     assignment: Assignment,
@@ -378,6 +380,6 @@ def compile_now() -> None:
     supply = Supply(first, first, one, np.arange(2, dtype=np.int64), first, table > 0)
     firm = FirmOrders(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
     forecast = Forecast(Rates(one, one, one, one, one, one, 0.0), Wants(cube, table, table, cube), one, 1.0)
-    choices = Choices(one, one, one, one, one, no, no, first - 1)
+    choices = Choices(one, one, one, one, one, no, no, first - 1, one)
     problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy())
     best_assignment(problem, one, first, table, 0, True, np.random.default_rng(0))

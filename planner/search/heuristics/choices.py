@@ -6,16 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import random
 
 from planner.search.core.matrix import Floats, Mask
 from planner.search.heuristics.order_dp import Candidate
 from planner.simulate.compiled import bare
 from planner.simulate.kernel import Ints
 from planner.tolerances import ZERO
-
-_NEAR = 3
-"""The most periods between two lots that a move joins, but for the odd one."""
 
 
 class Choices(NamedTuple):
@@ -29,6 +25,8 @@ class Choices(NamedTuple):
     may_pass: Mask
     forced: Mask
     before: Ints
+    most: Floats
+    """The larger of the two rooms."""
 
 
 def choices_of(candidates: Sequence[Candidate], usable: float, added_cost: Floats) -> Choices:
@@ -41,18 +39,14 @@ def choices_of(candidates: Sequence[Candidate], usable: float, added_cost: Float
     before = np.array([slot_of.get((slot.line, slot.period - 1), -1) for slot in candidates], np.int64)
     least, room, room_if_carried = (each(name) / usable for name in ("least", "room", "room_if_carried"))
     cost, may_pass, forced = each("cost_per_m2") * usable + added_cost, each("may_pass") > 0, each("forced") > 0
-    return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, before)
-
-
-@bare
-def largest_lot(choices: Choices, i: int) -> float:
-    return max(choices.room[i], choices.room_if_carried[i])
+    most = np.maximum(room, room_if_carried)
+    return Choices(cost, each("setup_cost"), least, room, room_if_carried, may_pass, forced, before, most)
 
 
 @bare
 def repair_lots(choices: Choices, lots: Floats, carried: Mask) -> float:
     """Carry what setups can be carried, and bring each lot within limits. Gives their cost, or ∞ if one cannot be."""
-    _, _, least, room, room_if_carried, may_pass, forced, before = choices
+    _, _, least, room, room_if_carried, may_pass, forced, before, _ = choices
     for i in range(len(lots)):
         last = before[i]
         carried[i] = lots[i] >= 0 and room_if_carried[i] >= least[i] - ZERO and (last < 0 or lots[last] >= 0)
@@ -71,16 +65,3 @@ def repair_lots(choices: Choices, lots: Floats, carried: Mask) -> float:
         if lots[i] >= 0:
             cost += lots[i] * choices.cost_per_m2[i] + (0.0 if carried[i] else choices.setup_cost[i])
     return cost
-
-
-@bare
-def pick_slot(lots: Floats, period: Ints, choices: Choices, around: int, on: bool) -> int:
-    """Another slot at random, with a lot or open for one, and mostly near the slot `around`. −1 if there is none."""
-    chosen, total = -1, 0.0
-    for i in range(len(lots)):
-        if i != around and (lots[i] >= 0) == on and (on or largest_lot(choices, i) >= 0):
-            weight = 1.0 if around < 0 else 1 / (1 + ((period[i] - period[around]) / _NEAR) ** 4)
-            total += weight
-            if random() * total < weight:
-                chosen = i
-    return chosen

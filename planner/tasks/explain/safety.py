@@ -11,8 +11,8 @@ from planner.plan.figures import in_order
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
 from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
-from planner.simulate.kernel import Floats, Orders, live, takings
-from planner.simulate.market import Market, making_cost, markets
+from planner.simulate.kernel import Floats, OrderBatches, simulate
+from planner.simulate.market import Market, markets_of
 
 _LEAST_CHANGE = 0.015
 """A smaller change in a chance might not show in whole percents."""
@@ -35,28 +35,22 @@ def lot_safety(plan: Plan, product: str | None = None) -> pd.DataFrame:
 
     Both come from simulating the plan without that lot's safety, with the other lots as they are.
     """
-    data, lots = plan.data, lots_by_product(plan.data, plan.lots)
+    data, lots = plan.data, lots_by_product(plan)
     found: list[Row] = []
-    for name, market in markets(data, None if product is None else [product]).items():
-        orders, firings = market.orders(DRAWS, SEED), market.drawn_firings(lots[name], DRAWS, SEED)
-        sizes = np.array([lot.m2 for lot in lots[name]], float)
-        figures, trace = live(orders, market.terms, firings, sizes, DRAWS)
-        for n, (line, t, m2) in enumerate(lots[name]):
-            key = (name, data.periods[t], line, m2)
-            safety = (plan.safety_m2 or {}).get((name, line, data.periods[t]), 0.0)
-            if not safety:
-                found.append((*key, 0.0, np.nan, None))
-                continue
-            without, bare_trace = live(orders, market.terms, firings, sizes - safety * np.eye(len(sizes))[n], DRAWS)
-            saved = safety * making_cost(data, data.routings[name, line])
-            worth = float((takings(figures) - takings(without)).mean()) - saved
-            found.append(
-                (*key, safety, worth, _reason(market, orders, worth, trace.late.mean(0), bare_trace.late.mean(0)))
-            )
+    for name in data.products if product is None else [product]:
+        market, (slots, m2) = markets_of(data)[name], lots[name]
+        run = simulate(sample := market.sample(slots, DRAWS, SEED), m2, traced=True)
+        for n, (line, t) in enumerate(slots):
+            safety, worth, reason = (plan.safety_m2 or {}).get((name, line, data.periods[t]), 0.0), np.nan, None
+            if safety:
+                without = simulate(sample, m2 - safety * np.eye(len(m2))[n], traced=True)
+                worth = run.net_revenue - without.net_revenue - safety * market.product.making_cost(line)
+                reason = _reason(market, sample.orders, worth, run.trace.late.mean(0), without.trace.late.mean(0))
+            found.append((name, data.periods[t], line, m2[n], safety, worth, reason))
     return pd.DataFrame(found, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _reason(market: Market, orders: Orders, worth: float, late: Floats, late_without: Floats) -> str:
+def _reason(market: Market, orders: OrderBatches, worth: float, late: Floats, late_without: Floats) -> str:
     """The firm order, or the forecast's of one class and period, that would lose the most m² on time."""
     periods, forecast = len(market.data.periods), len(orders.due) - len(market.firm)
     groups = len(market.classes) * periods

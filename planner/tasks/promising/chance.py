@@ -8,8 +8,8 @@ import pandas as pd
 from planner.plan.firm_orders import ON_TIME, sub_lot_name
 from planner.plan.plan import Plan
 from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
-from planner.simulate.kernel import Orders, live
-from planner.simulate.market import markets
+from planner.simulate.kernel import OrderBatches, Sample, simulate
+from planner.simulate.market import markets_of
 from planner.tasks.promising.packing import TOLERANCE_M2
 
 
@@ -29,30 +29,30 @@ def _simulated(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.S
     In a draw where every sub-lot of a product holds what was promised from it, the promises stand. In the others, the
     product's orders from planned lots are served anew by the simulation's rule.
     """
-    data, lots = plan.data, lots_by_product(plan.data, plan.lots)
+    data, lots = plan.data, lots_by_product(plan)
     source = orders[["product", "sub_lot"]].merge(sub_lots, how="left")["source"].set_axis(orders.index)
     found = pd.Series(np.where(source.isna(), np.nan, 1.0), orders.index)
     at_risk = orders[source == "planned"]
     at_risk = at_risk.assign(due=at_risk["promised_period"].map(data.periods.index)).sort_values("due", kind="stable")
     of_product, supply = dict(list(at_risk.groupby("product"))), dict(list(sub_lots.groupby("product")))
 
-    for product, market in markets(data, list(map(str, of_product))).items():
-        own, offered = of_product[product], supply[product]
-        firings, sizes = market.drawn_firings(lots[product], DRAWS, SEED), np.array([lot.m2 for lot in lots[product]])
+    for product, own in of_product.items():
+        market, (slots, sizes), offered = markets_of(data)[str(product)], lots[str(product)], supply[product]
+        yields = market.drawn_yields(slots, DRAWS, SEED)
         promised = dict(zip(offered["sub_lot"], offered["promised_m2"], strict=True))
         stands = np.ones(DRAWS, bool)
-        for (line, t, m2), yields in zip(lots[product], firings.yields, strict=True):
-            wanted = [promised.get(sub_lot_name(line, data.periods[t], b + 1), 0) for b in range(yields.shape[1])]
-            stands &= (m2 * yields + TOLERANCE_M2 >= wanted).all(axis=1)
+        for (line, t), m2, drawn in zip(slots, sizes, yields.drawn, strict=True):
+            wanted = [promised.get(sub_lot_name(line, data.periods[t], b + 1), 0) for b in range(drawn.shape[1])]
+            stands &= (m2 * drawn + TOLERANCE_M2 >= wanted).all(axis=1)
 
         one_stream = np.zeros(len(own), np.int64)
-        book = Orders(np.array(own["due"], np.int64), one_stream, one_stream + 1, np.array([own["m2"]], float))
-        terms = market.terms._replace(
+        book = OrderBatches(np.array(own["due"], np.int64), one_stream, one_stream + 1, np.array([own["m2"]], float))
+        rates = market.rates._replace(
             opening=np.array(offered.loc[offered["source"] != "planned", "left_m2"], float),
             price=np.zeros(1),
             backorder_cost=np.zeros(1),
-            onward=np.zeros((len(market.terms.inbound), 1)),
+            onward=np.zeros((len(market.rates.inbound), 1)),
         )
-        _, trace = live(book, terms, firings, sizes, DRAWS)
-        found[own.index] = (stands[:, None] | (trace.late == 0)).mean(axis=0)
+        late = simulate(Sample(book, rates, yields), sizes, traced=True).trace.late
+        found[own.index] = (stands[:, None] | (late == 0)).mean(axis=0)
     return found

@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from planner import text
@@ -29,9 +28,7 @@ from planner.plan.overrule import fix_lots
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.settings import Settings
-from planner.simulate.expected import SEED, lots_by_product
-from planner.simulate.kernel import live, takings
-from planner.simulate.market import markets
+from planner.simulate.expected import expected_by_product
 from planner.simulate.words import leading_margin
 from planner.tasks.rolling.changes import changed_in, lot_changes
 
@@ -42,8 +39,6 @@ CHANGE_SHARE = 0.1
 """Of the average lot's margin: what a change to a near lot has to gain. A firm order brought on time counts as much."""
 _SAME_BREACH = 0.01
 """In m² or units. Two searches that meet the same shortage agree more closely than this."""
-_DRAWS = 200
-"""Enough to tell which products gain, as both plans meet the same draws."""
 _MAKES_ROOM = 0.05
 """A lot that the free plan cuts by more than this share may have had to give way to another."""
 
@@ -153,16 +148,9 @@ class _Trial:
     @cached_property
     def margins(self) -> dict[str, float]:
         """The same by product."""
-        data, table = self.plan.data, margin_by(self.plan, "product")
-        if not data.has_spread:
-            return dict(rows(table, "product", "margin"))
-        costs = dict(zip(table["product"], table["supply"] + table["production"] + table["setup"], strict=True))
-        lots, margins = lots_by_product(data, self.plan.lots), {}
-        for product, market in markets(data).items():
-            orders, firings = market.orders(_DRAWS, SEED), market.drawn_firings(lots[product], _DRAWS, SEED)
-            figures, _ = live(orders, market.terms, firings, np.array([lot.m2 for lot in lots[product]], float), _DRAWS)
-            margins[product] = float(takings(figures).mean()) - costs[product]
-        return margins
+        if self.plan.data.has_spread:
+            return {str(product): margin for product, margin in expected_by_product(self.plan).items()}
+        return dict(rows(margin_by(self.plan, "product"), "product", "margin"))
 
     @cached_property
     def changes(self) -> pd.DataFrame:

@@ -1,32 +1,67 @@
-"""Solves for studies that need many. Each is short, but gets more time rather than end without a plan.
-
-Leaving out the hard cases would bias a study.
-"""
+"""The solves that studies share: their plans by name, and a replay that takes little time."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from planner.data.master import MasterData
+from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
 from planner.processes.pool import ShouldStop
-from planner.search.solve import Progress, replay, solve
+from planner.search.solve import Progress, hedge, replay, solve
 from planner.settings import Settings
-from planner.simulate.padding import Padded
+from planner.simulate.padding import best_padding
+
+OnPlanProgress = Callable[[tuple[str, Progress]], None] | None
 
 _PATIENCE = 5
 _REPLAY_SHARE = 0.2
 
 
-def patient_solve(data: MasterData, settings: Settings, start: Plan | None, should_stop: ShouldStop) -> Plan:
-    return solve(data, settings, start=start, should_stop=should_stop, patient=True)
+def solve_plans(
+    data: MasterData,
+    settings: Settings,
+    names: Iterable[str],
+    known: Mapping[str, Plan],
+    on_progress: OnPlanProgress,
+    should_stop: ShouldStop,
+) -> dict[str, Plan]:
+    """The plans of these names that are not `known`, each in turn from those before it. Only `reserve` keeps one.
 
+    The padded and the hedged plan are left out if a stop comes before they are found.
+    """
+    plans, hedging = dict(known), replace(settings, usable_share=1.0)
+    paper = replace(hedging, hedge=False)
 
-def sought_as_long(plans: Iterable[Plan], settings: Settings) -> list[Plan]:
-    return [plan for plan in plans if plan.settings.time_limit >= settings.time_limit]
+    def report(name: str, progress: Progress) -> None:
+        if on_progress:
+            on_progress((name, replace(progress, plan=None)))
+
+    for name in (name for name in names if name not in known):
+        report(name, Progress(0.0, None, None, None, None))
+        watch: dict[str, Any] = {"on_progress": partial(report, name), "should_stop": should_stop}
+        if name == "classic":
+            plans[name] = solve(data, paper, model="classic", **watch)
+        elif name == "classic_replayed":
+            plans[name] = replay(data, plans["classic"], paper, **watch)
+        elif name == "lhp":
+            plans[name] = solve(data, paper, start=plans.get("classic_replayed", plans["classic"]), **watch)
+        elif name == "reserve":
+            plans[name] = solve(data, settings, hedge=False, start=plans["lhp"], **watch)
+        elif name == "classic_padded":
+            with suppress(NoPlanError):
+                plans[name] = brief_replay(data, best_padding(plans["classic"]).plan, paper, should_stop)
+        elif hedging.may_hedge:
+            rival = plans.get("classic_padded") or plans.get("classic_replayed") or plans["classic"]
+            found = hedge(plans["lhp"], hedging, [rival], **watch)
+            plans |= {name: found} if found.hedged else {}
+    return plans
 
 
 def brief_replay(data: MasterData, plan: Plan, settings: Settings, should_stop: ShouldStop) -> Plan:
@@ -34,6 +69,8 @@ def brief_replay(data: MasterData, plan: Plan, settings: Settings, should_stop: 
 
     If its first plan comes late it goes on a little longer, which leaves time for a bound.
     """
+    if settings.iterations is not None:
+        return replay(data, plan, settings.scaled(_REPLAY_SHARE), should_stop=should_stop)
     started, deadline = time.monotonic(), math.inf
 
     def watch(progress: Progress) -> None:
@@ -46,8 +83,3 @@ def brief_replay(data: MasterData, plan: Plan, settings: Settings, should_stop: 
 
     longest = _PATIENCE * settings.time_limit
     return replay(data, plan, settings, time_limit=longest, on_progress=watch, should_stop=enough)
-
-
-def padded_plan(classic: Plan, padded: Padded, settings: Settings, should_stop: ShouldStop) -> Plan:
-    """The padded lots as a plan: cut into sub-lots and whole orders at the nominal β, and audited."""
-    return brief_replay(classic.data, replace(classic, lots=padded.lots), settings, should_stop)

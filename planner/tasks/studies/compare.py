@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 from planner.data.adjust import set_spread
 from planner.data.master import MasterData
-from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
 from planner.processes.pool import ShouldStop
-from planner.search.solve import Progress, hedge, replay, solve
 from planner.settings import Settings
-from planner.simulate.padding import best_padding
-from planner.tasks.studies.attempts import padded_plan
+from planner.tasks.studies.attempts import OnPlanProgress, solve_plans
 from planner.tasks.studies.comparison import MEANINGS, Comparison
 
 
@@ -25,7 +21,7 @@ def compare(
     *,
     spread: float | None = None,
     known: Mapping[str, Plan] | None = None,
-    on_progress: Callable[[tuple[str, Progress]], None] | None = None,
+    on_progress: OnPlanProgress = None,
     should_stop: ShouldStop = None,
     **changes: Any,
 ) -> Comparison:
@@ -35,31 +31,11 @@ def compare(
     Each plan gets the whole time limit, and none keeps a reserve. `on_progress` is given the name of the plan in hand
     and its progress. A plan that is `known` for this data and these rules, by its name, is not solved again.
     """
-    data = set_spread(data, spread)
-    hedging = replace(settings or Settings(), **{**changes, "model": "lhp", "usable_share": 1.0})
-    settings = replace(hedging, hedge=False)
-
-    def following(name: str) -> dict[str, Any]:
-        def report(progress: Progress) -> None:
-            if on_progress:
-                on_progress((name, replace(progress, plan=None)))
-
-        report(Progress(0.0, None, None, None, None))
-        return {"on_progress": report, "should_stop": should_stop}
-
-    known = known or {}
-    classic = known.get("classic") or solve(data, settings, model="classic", **following("classic"))
-    replayed = known.get("classic_replayed") or replay(data, classic, settings, **following("classic_replayed"))
-    lhp = known.get("lhp") or solve(data, settings, start=replayed, **following("lhp"))
-    padded, hedged = known.get("classic_padded"), known.get("lhp_hedged")
-    if data.has_spread and not hedged:
-        with suppress(NoPlanError):  # once stopped
-            stop = following("classic_padded")["should_stop"]
-            padded = padded or padded_plan(classic, best_padding(classic, data), settings, stop)
-        if hedging.may_hedge:
-            hedged = hedge(lhp, hedging, [padded or replayed], **following("lhp_hedged"))
-            hedged = hedged if hedged.hedged else None
-    return Comparison(classic, lhp, replayed, hedged, padded)
+    data, known = set_spread(data, spread), known or {}
+    settings = replace(settings or Settings(), **{**changes, "model": "lhp", "usable_share": 1.0})
+    names = MEANINGS if "lhp_hedged" in known else stages(data)
+    plans = solve_plans(data, settings, names, known, on_progress, should_stop)
+    return Comparison(**{field.name: plans[field.name] for field in fields(Comparison) if field.name in plans})
 
 
 def stages(data: MasterData) -> list[str]:

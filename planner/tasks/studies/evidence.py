@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 
 from planner.plan.breaches import extra_breach
 from planner.plan.plan import Plan
@@ -37,13 +36,6 @@ def is_better(plan: Plan, than: Plan, margin: Callable[[Plan], float] = lambda p
     if extra := extra_breach(plan, than, _SAME_BREACH):
         return extra < 0
     return margin(plan) > margin(than) if bool(plan.breaches) == bool(than.breaches) else not plan.breaches
-
-
-def best_of(plan: Plan, other: Plan) -> Plan:
-    """The better of two plans for the same data and rules, with the tighter of the bounds that hold for it."""
-    best = other if is_better(other, plan) else plan
-    bounds = [each.bound for each in (plan, other) if each.bound is not None and not each.breaches]
-    return replace(best, bound=max(best.margin, min(bounds))) if bounds and min(bounds) != best.bound else best
 
 
 def breach_words(plan: Plan) -> str:

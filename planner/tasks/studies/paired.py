@@ -6,17 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
-from planner.plan.margins import SHARED, margin_by
+from planner.plan.margins import SHARED
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate import words
-from planner.simulate.expected import Estimate, expected
+from planner.simulate.expected import Estimate, expected, expected_by_product
 from planner.simulate.padding import best_padding
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, SEARCH_LUCK, breach_words
 from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, figure_table
@@ -34,8 +33,6 @@ LOTS = {
 _LITTLE = 0.01
 """Of the margin."""
 _LOSSES = 5
-
-_padded: WeakKeyDictionary[Plan, tuple[float, Plan]] = WeakKeyDictionary()
 
 
 class Story(NamedTuple):
@@ -56,11 +53,11 @@ class PairedComparison:
 
     @property
     def padding(self) -> float:
-        return _padding(self.classic)[0]
+        return best_padding(self.classic).share
 
     @property
     def rival(self) -> Plan:
-        return _padding(self.classic)[1]
+        return best_padding(self.classic).plan
 
     @property
     def plans(self) -> dict[str, Plan]:
@@ -130,7 +127,7 @@ class PairedComparison:
     @cached_property
     def by_product(self) -> pd.DataFrame:
         """Each product's `gain`, the largest first. They add up to the whole."""
-        gain = _margins(self.ours).sub(_margins(self.rival), fill_value=0.0)
+        gain = expected_by_product(self.ours).sub(expected_by_product(self.rival), fill_value=0.0)
         gain = gain[(gain.index != SHARED) | (gain.abs() >= NEGLIGIBLE_MONEY)]
         return gain.sort_values(ascending=False, kind="stable").rename_axis("product").reset_index(name="gain")
 
@@ -207,26 +204,12 @@ class PairedComparison:
 
     def _at_five_points(self) -> str:
         straying = replace(self.classic, data=set_spread(self.classic.data, USUAL_SPREAD))
-        lead = expected(self.ours, spread=USUAL_SPREAD).lead_over(expected(_padding(straying)[1]))
+        lead = expected(self.ours, spread=USUAL_SPREAD).lead_over(expected(best_padding(straying).plan))
         return (
             f"If the main tone strayed by five points, this tone-aware plan would earn about "
             f"{text.about(abs(lead.mean), lead.give_or_take)} {'more' if lead.mean >= 0 else 'less'} than classic. "
             "Give the data a spread, and its lots are sized for that."
         )
-
-
-def _padding(classic: Plan) -> tuple[float, Plan]:
-    if classic not in _padded:
-        best = best_padding(classic, classic.data)
-        _padded[classic] = best.share, best.as_plan(classic)
-    return _padded[classic]
-
-
-def _margins(plan: Plan) -> pd.Series:
-    """By product, as simulated. Padding buys more than the plan's purchases list, which is spread by use."""
-    costs = margin_by(plan, "product").set_index("product")
-    supply = costs["supply"] * plan.money.supply / (costs["supply"].sum() or 1.0)
-    return pd.Series(expected(plan).takings).sub(supply + costs["production"] + costs["setup"], fill_value=0.0)
 
 
 def _figures(plan: Plan, has_paper: bool) -> dict[tuple[str, str], float]:

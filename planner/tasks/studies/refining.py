@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
-from planner.simulate.variants import FEW_DRAWS, MANY_DRAWS, Poll
 from planner.tasks.studies.axes import FIVE_POINTS, Grid, Point
-from planner.tasks.studies.schedules import tightness
+from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS, Poll, tightness
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import Figures, WhatIf
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -15,10 +15,8 @@ from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan.plan import Plan
 from planner.plan.rows import records, rows
-from planner.settings import Settings
-from planner.simulate.expected import Estimate, expected, lots_by_product, simulate
+from planner.simulate.expected import Estimate, evaluate, expected
 from planner.simulate.words import ASSUMPTIONS
-from planner.tasks.studies.attempts import sought_as_long
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY
 from planner.tasks.studies.paired import LOTS
 from planner.tasks.studies.side_by_side import as_text, in_words
@@ -34,6 +32,9 @@ _IN_A_SENTENCE = {
     "lhp_hedged": "the tone-aware plan with room for straying",
 }
 
+_DRAW_COLUMNS = [
+    "draw", "plan", "margin", "margin_before_backorder", "bound", "missed_orders", "remnant_m2", "breaches",
+]  # fmt: skip
 _FIGURES = {
     "margin_on_paper": ("Margin that the plan promises", "money"),
     "margin_as_planned": ("Margin if every lot splits as planned", "money"),
@@ -48,38 +49,6 @@ _FIGURES = {
 }
 
 
-class Outcome(NamedTuple):
-    """What one plan's lots yield in one draw. In draw 0 nothing strays. A simulation has no `bound`, so it is NaN."""
-
-    draw: int
-    plan: str
-    margin: float
-    margin_before_backorder: float
-    bound: float
-    missed_orders: float
-    remnant_m2: float
-    breaches: int
-
-
-Draw = tuple[Outcome, ...]
-
-
-def drawn(plans: Mapping[str, Plan], spread: float | None, draws: int, seed: int) -> list[Draw]:
-    """Draw 0, and then the others."""
-    by_plan = []
-    for name, plan in plans.items():
-        exact = simulate(without_spreads(plan.data), lots_by_product(plan.data, plan.lots), plan.money, 1)
-        table = pd.concat([exact.by_draw, expected(plan, spread=spread, draws=draws, seed=seed).by_draw])
-        figures = rows(table, "margin", "backorder", "late_orders", "remnant_m2", "breaches")
-        by_plan.append(
-            [
-                Outcome(n, name, margin, margin + backorder, math.nan, *others)
-                for n, (margin, backorder, *others) in enumerate(figures)
-            ]
-        )
-    return list(zip(*by_plan, strict=True))
-
-
 @dataclass(frozen=True)
 class Lead:
     """One plan's margin less another's, draw by draw. `chance` is half the 95% interval of the mean."""
@@ -87,8 +56,6 @@ class Lead:
     mean: float
     chance: float
     wins: int
-    gap: float = 0.0
-    """No solver is involved, so there is none."""
 
     def __str__(self) -> str:
         return self.against()
@@ -104,44 +71,44 @@ class Lead:
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """`plans` has keys of `LOTS`. `spread` is None for the data's own. `wanted` draws were asked for."""
+    """`plans` has keys of `LOTS`. `spread` is None for the data's own. Of the draws `wanted`, it holds `count`."""
 
     plans: Mapping[str, Plan]
     spread: float | None
     seed: int
     wanted: int
-    outcomes: tuple[Outcome, ...] = ()
+    count: int
 
-    def adding(self, draws: Iterable[Draw]) -> Stress:
-        outcomes = (*self.outcomes, *(outcome for draw in draws for outcome in draw))
-        return replace(self, outcomes=tuple(sorted(outcomes, key=lambda outcome: outcome.draw)))
-
-    def reusable(self, settings: Settings) -> list[Plan]:
-        """The plans that were sought at least as long as `settings` ask, and so need not be solved again."""
-        return sought_as_long(self.plans.values(), settings)
+    @cached_property
+    def by_draw(self) -> pd.DataFrame:
+        """A row for each draw and plan. In draw 0 nothing strays. No draw is solved, so none has a `bound`."""
+        tables = []
+        for name, plan in self.plans.items():
+            results = [evaluate(without_spreads(plan.data), plan, 1)]
+            results += [expected(plan, spread=self.spread, draws=self.wanted, seed=self.seed)] if self.count else []
+            table = pd.concat([result.by_draw for result in results], ignore_index=True).head(self.count + 1)
+            tables.append(table.assign(draw=table.index, plan=name, bound=math.nan, missed_orders=table["late_orders"]))
+        table = pd.concat(tables).sort_values("draw", kind="stable", ignore_index=True)
+        return table.assign(margin_before_backorder=table["margin"] + table["backorder"])[_DRAW_COLUMNS]
 
     @cached_property
     def draws(self) -> pd.DataFrame:
-        """A row for each draw and plan."""
-        return pd.DataFrame([outcome for outcome in self.outcomes if outcome.draw], columns=list(Outcome._fields))
-
-    @property
-    def count(self) -> int:
-        return len(self.draws) // len(self.plans)
+        """The same without draw 0."""
+        return self.by_draw[len(self.plans) :].reset_index(drop=True)
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each plan. `as_planned` is with no spread; low and high hold 9 draws in 10."""
-        as_planned = {outcome.plan: outcome.margin for outcome in self.outcomes if not outcome.draw}
-        rows = []
+        as_planned: dict[str, float] = dict(rows(self.by_draw.head(len(self.plans)), "plan", "margin"))
+        found = []
         for name, plan in self.plans.items():
             own = self.draws[self.draws["plan"] == name].drop(columns="plan").astype(float)
             margin, missed = own["margin"], own["missed_orders"]
-            rows.append(
+            found.append(
                 {
                     "plan": name,
                     "margin_on_paper": plan.margin,
-                    "margin_as_planned": as_planned.get(name, math.nan),
+                    "margin_as_planned": as_planned[name],
                     "margin_mean": margin.mean(),
                     "margin_low": margin.quantile(0.05),
                     "margin_high": margin.quantile(0.95),
@@ -153,7 +120,7 @@ class Stress:
                     "draws_with_breaches": int((own["breaches"] > 0).sum()),
                 }
             )
-        return pd.DataFrame(rows)
+        return pd.DataFrame(found)
 
     def lead(self, name: str, over: str) -> Lead:
         margins = self.draws.pivot(index="draw", columns="plan", values="margin")
@@ -200,13 +167,12 @@ class Stress:
         lead, reserve = self.lead("reserve", "lhp"), self.plans["reserve"]
         cost = self.figure("lhp", "margin_as_planned") - self.figure("reserve", "margin_as_planned")
         spared = self.figure("lhp", "missed_orders_mean") - self.figure("reserve", "missed_orders_mean")
-        sentence = f"Counting on only {percent(reserve.settings.usable_share)} of each sub-lot"
-        if not math.isnan(cost):
-            saved = cost + lead.mean
-            sentence += (
-                f" {'costs' if cost >= 0 else 'adds'} {money(abs(cost))} when lots split as planned, and"
-                f" {'saves' if saved >= 0 else 'loses'} {money(abs(saved))} when they do not. In all, it"
-            )
+        saved = cost + lead.mean
+        sentence = (
+            f"Counting on only {percent(reserve.settings.usable_share)} of each sub-lot"
+            f" {'costs' if cost >= 0 else 'adds'} {money(abs(cost))} when lots split as planned, and"
+            f" {'saves' if saved >= 0 else 'loses'} {money(abs(saved))} when they do not. In all, it"
+        )
         late = orders(abs(spared), "fewer order" if spared >= 0 else "more order")
         yield f"{sentence} has {late} late and earns {lead}."
 

@@ -21,7 +21,7 @@ from planner.plan.rows import records
 from planner.settings import Settings
 from planner.tasks.studies.axes import FIVE_POINTS, Grid, Point
 from planner.tasks.studies.effort import SET_BY_STUDY
-from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, best_of
+from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.side_by_side import with_unit
 from planner.tasks.studies.verdict import Verdict
@@ -64,10 +64,6 @@ class Solved:
     def is_barely_begun(self) -> bool:
         """The search had the time neither to leave its start, the classic lots, nor to find a bound."""
         return self.lhp.bound is None and abs(self.lhp.margin - self.classic_replayed.margin) < NEGLIGIBLE_MONEY
-
-    def improved_by(self, other: Plan) -> Solved:
-        best = best_of(self.lhp, other)
-        return self if best is self.lhp else Solved(best, self.classic_replayed)
 
 
 @dataclass(frozen=True)
@@ -138,15 +134,12 @@ class Sweep:
         """Whether its plans are of this data and these rules, and were sought at least as hard."""
         own = self.settings
         same = self.data.fingerprint == data.fingerprint and not own.changed_rules(settings, ignoring=SET_BY_STUDY)
-        return same and own.time_limit >= settings.time_limit and own.gap <= settings.gap
+        as_long = own.time_limit >= settings.time_limit and own.iterations == settings.iterations
+        return same and as_long and own.gap <= settings.gap
 
     @property
     def done(self) -> dict[Point, Solved]:
         return {point: self.solved[key] for point, key in self.points.items() if key in self.solved}
-
-    @property
-    def is_grid(self) -> bool:
-        return self.grid.has_two_axes
 
     def label(self, point: Point) -> str:
         return self.grid.label(point)

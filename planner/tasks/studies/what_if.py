@@ -9,11 +9,10 @@ from typing import NamedTuple
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.simulate import words
-from planner.simulate.market import markets
-from planner.simulate.variants import PaddedLots, Poll
+from planner.simulate.padding import Padder
 from planner.tasks.studies.evidence import SEARCH_LUCK, absolute_gap
 from planner.tasks.studies.paired import PairedComparison
-from planner.tasks.studies.schedules import Schedules
+from planner.tasks.studies.schedules import Poll, Schedules, variant_sample
 
 _KNOWN_TO = 3e-4
 """Of the margin: about twice what the draws and the resizing leave of noise in a change."""
@@ -57,7 +56,7 @@ class WhatIf:
     def __init__(self, paired: PairedComparison) -> None:
         plan = paired.ours
         margin = words.leading_margin(plan)
-        self.data, self.paired, today_markets = plan.data, paired, markets(plan.data)
+        self.data, self.paired = plan.data, paired
         self.today = Figures(margin, words.leading_on_time(plan), margin - paired.gain.mean)
         self.luck, self.known_to = SEARCH_LUCK * abs(margin), _KNOWN_TO * abs(margin)
         gap = 0.0 if plan.data.has_spread else min(absolute_gap(plan), _MOST_GAP * abs(margin))
@@ -65,22 +64,31 @@ class WhatIf:
         """How far a point may lie against the trend by chance."""
         self.plan_earning = {margin: plan}
         """The plans whose own margin is a point's."""
-        self.schedules = Schedules(plan, today_markets)
-        self._classic = PaddedLots(paired.classic, paired.padding, today_markets)
+        self.schedules = Schedules(plan)
+        self._padder, self._classic_margins = Padder(paired.classic), dict[tuple[str, int], float]()
 
     def figures(self, variant: MasterData, draws: int, poll: Poll = _go_on) -> Figures:
         if variant.fingerprint == self.data.fingerprint:
             return self.today
         schedule = self.schedules.best(self.data, poll)
-        before, tried = schedule.outcome(self.data, draws, poll), (schedule, self.schedules.best(variant, poll))
-        after = max((each.outcome(variant, draws, poll) for each in dict.fromkeys(tried)), key=lambda each: each.margin)
-        classic = [self._classic.outcome(data, draws, poll).margin for data in (self.data, variant)]
+        before, tried = schedule.total(self.data, draws, poll), (schedule, self.schedules.best(variant, poll))
+        after = max((each.total(variant, draws, poll) for each in dict.fromkeys(tried)), key=lambda each: each.margin)
+        classic = [self._classic_margin(data, draws, poll) for data in (self.data, variant)]
         margin = self.today.margin + after.margin - before.margin
         if (own := self.schedules.own(variant)) is None:
             on_time = min(1.0, max(0.0, self.today.on_time + after.on_time - before.on_time))
         else:
             on_time, margin = words.leading_on_time(own.plan), self._near_its_plan(margin, own.plan)
         return Figures(margin, on_time, self.today.classic_margin + classic[1] - classic[0])
+
+    def _classic_margin(self, variant: MasterData, draws: int, poll: Poll) -> float:
+        """With the padding that suits the variant."""
+        if (key := (variant.fingerprint, draws)) not in self._classic_margins:
+            poll()
+            lots = self._padder.lots
+            samples = {name: variant_sample(self.data, variant, name, lots[name].slots, draws) for name in lots}
+            self._classic_margins[key] = self._padder.best(samples, rough=True).margin
+        return self._classic_margins[key]
 
     def _near_its_plan(self, estimate: float, plan: Plan) -> float:
         """Without a spread a plan's margin is exact. It falls short only by luck, and by a wider gap than today's."""
@@ -97,13 +105,13 @@ class WhatIf:
     def change_by_product(self, variant: MasterData, draws: int, poll: Poll = _go_on) -> Mapping[str, float]:
         """With one schedule for both, so that no product's figure holds another's setups."""
         schedule = self.schedules.best(self.data, poll)
-        before, after = (schedule.outcome(data, draws, poll).by_product for data in (self.data, variant))
-        return {product: after[product].margin - earned.margin for product, earned in before.items()}
+        before, after = (schedule.by_product(data, draws, poll) for data in (self.data, variant))
+        return {product: after[product].margin - means.margin for product, means in before.items()}
 
     def better_start(self, draws: int, poll: Poll = _go_on) -> BetterStart | None:
         """A variant's plan whose schedule would clearly earn more today than today's own does."""
         best, own = self.schedules.best(self.data, poll), self.schedules.own(self.data)
         if own is None or best is own:
             return None
-        gain = best.outcome(self.data, draws, poll).margin - own.outcome(self.data, draws, poll).margin
+        gain = best.total(self.data, draws, poll).margin - own.total(self.data, draws, poll).margin
         return BetterStart(best.plan, gain) if gain > _CLEARLY_BETTER * self.luck else None

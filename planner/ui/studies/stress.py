@@ -11,7 +11,7 @@ from planner.data.master import MasterData
 from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.expected import DRAWS, SEED
 from planner.tasks.studies.paired import PairedComparison
-from planner.tasks.studies.stress_result import Stress, drawn
+from planner.tasks.studies.stress_result import Stress
 from planner.ui import page, theme, widgets
 from planner.ui.escape import md
 from planner.ui.studies import charts
@@ -21,13 +21,11 @@ def show(paired: PairedComparison) -> None:
     workspace = page.workspace()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         spread = _ask_spread(paired.ours.data)
-
-    def run() -> Stress:
-        with st.spinner("Trying both plans"):
-            return Stress(paired.plans, spread, SEED, DRAWS).adding(drawn(paired.plans, spread, DRAWS, SEED))
-
-    result = workspace.memo.cached("stress", (paired.plans, spread), run)
-    st.markdown(f"**{md(result.verdict.answer)}**")
+    test = partial(Stress, paired.plans, spread, SEED, DRAWS, DRAWS)
+    result = workspace.memo.cached("stress", (paired.plans, spread), test)
+    with st.spinner("Trying both plans"):
+        answer = result.verdict.answer
+    st.markdown(f"**{md(answer)}**")
     for column, name in zip(st.columns(2), ("margin", "missed_orders"), strict=True):
         with column:
             alt = f"The spread of {name.replace('_', ' ')} over the trial runs"
