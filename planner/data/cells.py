@@ -6,13 +6,18 @@ import datetime as dt
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 from typing import Any, Literal
 
 import pandas as pd
 
-from planner.data.problems import InputError
+from planner.data.problems import InputError, Severity
 from planner.data.schema import NO_LIMIT, Column, is_beta
+from planner.text import listing
 
 Mark = Literal[".", ","]
 """A decimal mark."""
@@ -30,6 +35,9 @@ class BadCell:
     message: str
 
 
+_NUMBERS = (float, Real, Decimal)
+_ROUNDING_ERROR = 1e-6
+"""A program's sums can fall below 0, or rise above a share of 1, by this much."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _CHOICES = {
     "yes": ("y", "x", "true", "1", "si", "s", "verdadero", "vero"),
@@ -79,6 +87,16 @@ def cells_of(column: pd.Series) -> list[Any]:
     return [None if value is pd.NA or value != value else value for value in column.tolist()]
 
 
+def rows_of(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """Each row's number, and then its cells in these columns."""
+    return zip(frame.index.tolist(), *(cells_of(frame[name]) for name in columns), strict=True)
+
+
+def first_row(column: pd.Series, *values: object) -> int:
+    """The number of the first row that holds one of the values."""
+    return int(column.index[column.isin(values)][0])
+
+
 def cell_text(cell: object) -> str:
     """A cell as a name: 7.0 is '7', a date is '2026-01-05', and stray spaces are gone. A blank is ''."""
     if isinstance(cell, str):
@@ -112,6 +130,11 @@ def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}…'"
 
 
+def named(names: Iterable[str], most: int = 4) -> str:
+    """As in "'A', 'B' and 'C'", each name once."""
+    return listing([quoted(name) for name in dict.fromkeys(names)], most)
+
+
 def unit_named(label: object) -> str | None:
     """ "m²", "boxes", "pallets" or "pieces", if the label is a usual word for one of them."""
     key = label_key(label)
@@ -139,7 +162,7 @@ def packing_unknown(text: str, unit: str) -> str:
     return f"{quoted(text)} cannot be turned into m²; {cure}."
 
 
-def over_hours(text: str, column: Column) -> tuple[str, int]:
+def _over_hours(text: str, column: Column) -> tuple[str, int]:
     """The number of a speed such as '4200 m²/day', and the hours that it is for. Any other text, and 1."""
     found = _SPEED.fullmatch(text) if column.unit == "m²/h" else None
     hours = _HOURS.get(label_key(found[2])) if found else None
@@ -158,9 +181,9 @@ def read_choice(text: str, column: Column) -> str:
 def number_readings(text: str, column: Column) -> dict[Mark, float]:
     """The number that a text is under each decimal mark it fits. '1,200' has two readings and '12,5' has one.
 
-    It is in the text's own unit: see `in_packs` and `over_hours`.
+    It is in the text's own unit: see `in_packs` and `_over_hours`.
     """
-    body = over_hours(text, column)[0]
+    body = _over_hours(text, column)[0]
     if column.takes_packs:
         number, word = _number_and_word(text)
         if _VAGUE_UNITS.fullmatch(label_key(word)):
@@ -209,31 +232,32 @@ def _without_currency(text: str) -> str:
     return text if re.search(r"\d", before) and re.match(r"[\d.,]", after) else before + after
 
 
-def currency_of(text: str) -> int | None:
+def _currency_of(text: str) -> int | None:
     """The same for texts in one currency, and None for a text in none."""
     found = CURRENCY.search(text.casefold())
     return found.lastindex if found else None
 
 
 def typed_number(text: str, column: Column) -> float:
-    """A number that stands alone, with no others to settle its decimal mark. Raises InputError."""
+    """A number that stands alone, with no others to show its decimal mark. Raises InputError."""
     try:
-        readings = number_readings(text, column)
+        return _chosen_reading(text, number_readings(text, column), None)
     except CellError as error:
         raise InputError(str(error)) from error
-    if is_ambiguous(readings):
-        raise InputError(ambiguity(text, readings))
-    return next(iter(readings.values()))
 
 
-def is_ambiguous(readings: dict[Mark, float]) -> bool:
+def _is_ambiguous(readings: dict[Mark, float]) -> bool:
     return len(readings) == 2 and abs(readings["."] - readings[","]) > 0
 
 
-def ambiguity(text: str, readings: dict[Mark, float]) -> str:
+def _chosen_reading(text: str, readings: dict[Mark, float], mark: Mark | None) -> float:
+    if not _is_ambiguous(readings):
+        return next(iter(readings.values()))
+    if mark:
+        return readings[mark]
     small, large = sorted(readings.values())
     separator = "comma" if "," in text else "point"
-    return (
+    raise CellError(
         f"{quoted(text)} is ambiguous: its {separator} may mark thousands or decimals, and nothing else settles which; "
         f"write {cell_text(large)} or {number_text(small)}."
     )
@@ -243,3 +267,81 @@ def number_text(value: float) -> str:
     """A number as text that reads back as the same number, whatever the reader's decimal mark: 1.089 is '1.0890'."""
     text = cell_text(value)
     return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+
+
+def decimal_marks(column: Column, cells: Iterable[object]) -> set[Mark]:
+    """The decimal marks that the column's texts show beyond doubt."""
+    marks: set[Mark] = set()
+    for text in () if column.is_text else {cell for cell in cells if isinstance(cell, str)}:
+        with suppress(CellError):
+            if len(readings := number_readings(cell_text(text), column)) == 1:
+                marks.update(readings)
+    return marks
+
+
+class ColumnReader:
+    """Reads the cells of one column, each distinct text once.
+
+    `mark` decides a text such as 1,200, which is an error without it. `reason` says why, if the mark is a guess.
+    `remarks` has the first cell of each kind that the user should hear of, with a severity and a message.
+    """
+
+    def __init__(self, column: Column, mark: Mark | None, reason: str = "") -> None:
+        self.failed = False
+        self.remarks: dict[str, tuple[str, Severity, str]] = {}
+        self._column, self._is_text, self._mark, self._reason = column, column.is_text, mark, reason
+        self._currencies: dict[int, str] = {}
+        self._seen: dict[str, object] = {}
+
+    def read(self, cell: object) -> object:
+        """Text, a float, None for a blank, or a BadCell."""
+        if isinstance(cell, str):
+            if cell not in self._seen:
+                self._seen[cell] = self._read_text(cell)
+            return self._seen[cell]
+        if isinstance(cell, BadCell):
+            self.failed = True
+            return cell
+        if not self._is_text and isinstance(cell, _NUMBERS) and not isinstance(cell, bool) and math.isfinite(cell):
+            return self._within_range(float(cell))
+        return self.read(cell_text(cell))
+
+    def _within_range(self, number: float) -> float:
+        if -_ROUNDING_ERROR < number < 0:
+            return 0.0
+        return 1.0 if 1 < number < 1 + _ROUNDING_ERROR and self._column.kind == "ratio" else number
+
+    def _read_text(self, cell: str) -> object:
+        text = cell_text(cell)
+        try:
+            if not text or self._column.kind in ("name", "date"):
+                return text or None
+            if self._is_text:
+                return read_choice(text, self._column)
+            number = self._within_range(self._read_number(cell, text))
+            if "money" in self._column.unit and (currency := _currency_of(text)):
+                self._currencies.setdefault(currency, cell)
+                if len(self._currencies) > 1:
+                    other = f"another currency than {quoted(next(iter(self._currencies.values())))}"
+                    self._remark("currency", cell, "warning", f"is in {other}, and was not converted; give all in one.")
+            if number and self._column.takes_packs and (packed := in_packs(text)):
+                text = f"{number_text(number)} {packed[1]}"
+                raise CellError(packing_unknown(text, packed[1]))
+            if (hours := _over_hours(text, self._column)[1]) > 1:
+                message = f"was read as {number / hours:g} m²/h, as the output of {hours} hours."
+                self._remark("speed", cell, "note", message)
+            return number / hours
+        except CellError as error:
+            self.failed = True
+            return BadCell(text, str(error))
+
+    def _read_number(self, cell: str, text: str) -> float:
+        readings = number_readings(text, self._column)
+        number = _chosen_reading(text, readings, self._mark)
+        if self._reason and _is_ambiguous(readings):
+            message = f"was read as {cell_text(number)}, as {self._reason}; check that this is meant."
+            self._remark("mark", cell, "warning", message)
+        return number
+
+    def _remark(self, kind: str, cell: str, severity: Severity, message: str) -> None:
+        self.remarks.setdefault(kind, (cell, severity, f"{quoted(cell)} {message}"))

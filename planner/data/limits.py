@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted."""
+"""The limits on what input is accepted."""
 
 FILE_BYTES = 50 * 2**20
 UNPACKED_BYTES = 300 * 2**20
@@ -12,3 +12,5 @@ COLUMNS = 4_000_000
 LARGEST_NUMBER = 1e12
 SMALLEST_POSITIVE = 0.0001
 """For order sizes, line speeds and the other numbers that must be above 0."""
+SHARE_TOLERANCE = 0.011
+"""Shares that sum to within this of 1, as three times 0.33 does, are scaled."""

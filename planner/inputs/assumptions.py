@@ -1,44 +1,42 @@
-"""An assumption stands until it is confirmed, or until what it speaks of is changed."""
+"""What an import had to assume. Each is a warning until it is confirmed, or until its column is changed."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
-from planner.data.cells import cells_of
+from planner.data.cells import cells_of, rows_of
 from planner.data.problems import Problem
 from planner.data.schema import ASSUMPTIONS, Tables
 from planner.inputs.columns import TypedTable
 
 
 def still_assumed(before: Mapping[str, TypedTable], after: Mapping[str, TypedTable]) -> TypedTable:
-    """The assumptions, less each whose column has lost a value or got its first. A row added for one product does
-    not settle what is assumed for the others."""
+    """The assumptions that an edit leaves standing.
+
+    One goes when its column loses a value or gets its first. Adding a row for one product leaves it, for the others.
+    """
     listed = after[ASSUMPTIONS]
     if listed.frame.empty or listed is not before[ASSUMPTIONS]:
         return listed
 
     def stands(sheet: str | None, column: str | None) -> bool:
         if (
-            not (sheet and column and sheet in before)
+            not (sheet and column and sheet in before and column in before[sheet].frame)
             or after[sheet] is before[sheet]
-            or column not in before[sheet].frame
         ):
             return True
         old, new = (set(side[sheet].frame.reindex(columns=[column])[column].dropna()) for side in (before, after))
         return old <= new if old else not new
 
     kept = list(map(stands, cells_of(listed.frame["sheet"]), cells_of(listed.frame["column"])))
-    return listed if all(kept) else replace(listed, frame=listed.frame.loc[kept])
+    return listed if all(kept) else listed.with_frame(listed.frame.loc[kept])
 
 
 def assumption_warnings(tables: Tables) -> list[Problem]:
     """One for each row of the table. `tables` are a draft's, indexed by row number."""
-    frame = tables[ASSUMPTIONS]
-    rows = zip(frame.index.tolist(), *(cells_of(frame[name]) for name in ("assumed", "sheet", "column")), strict=True)
     return [
         Problem("warning", f"Assumed: {text.removesuffix('.')}.{_where(sheet, column)}", ASSUMPTIONS, row)
-        for row, text, sheet, column in rows
+        for row, text, sheet, column in rows_of(tables[ASSUMPTIONS], "assumed", "sheet", "column")
         if text
     ]
 

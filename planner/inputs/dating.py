@@ -4,33 +4,32 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 
 from planner.data.calendar import Calendar, first_days
-from planner.data.cells import quoted
+from planner.data.cells import first_row, quoted
 from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, is_ambiguous_date, months_later, spelt
-from planner.data.problems import Problem, Severity
+from planner.data.problems import Problem
 from planner.data.schema import SCHEMA, Column
 from planner.inputs.columns import TypedTable
-from planner.inputs.names import distinct
+from planner.inputs.names import distinct, more_likewise, read_as_note
 
 _DATED = {name: column for name, table in SCHEMA.items() for column in table.columns if column.takes_dates}
 
 
-def with_dates_settled(sheets: Mapping[str, TypedTable], together: Collection[str]) -> dict[str, TypedTable]:
-    """`together` are the sheets that came in one file. What cannot be settled stays as it is, for the checks."""
+def with_dates_read(sheets: Mapping[str, TypedTable], together: Collection[str]) -> dict[str, TypedTable]:
+    """`together` are the sheets that came in one file. A date that cannot be read is left for the checks."""
     shown = day_orders(
         text
         for name in _DATED.keys() & together
         for column in {_DATED[name].name, "period"} & set(sheets[name].frame)
         for text in distinct(sheets[name].frame[column])
     )
-    settled = {**sheets, "periods": _with_starts(sheets["periods"], shown)}
-    calendar = Calendar.of(settled["periods"].frame)
+    read = {**sheets, "periods": _with_starts(sheets["periods"], shown)}
+    calendar = Calendar.of(read["periods"].frame)
     for name, column in _DATED.items():
         if name != "periods" and calendar.starts:
-            settled[name] = _with_days(name, column, sheets[name], calendar, shown if name in together else set())
-    return settled
+            read[name] = _with_days(name, column, sheets[name], calendar, shown if name in together else set())
+    return read
 
 
 def _with_starts(sheet: TypedTable, shown: set[bool]) -> TypedTable:
@@ -47,18 +46,18 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
     texts = [text for text in distinct(sheet.frame[column.name]) if text not in calendar.periods]
     remarks = []
 
-    def remark(severity: Severity, text: str, message: str) -> None:
-        row = int(sheet.frame.index[sheet.frame[column.name] == text][0])
-        remarks.append(Problem(severity, f"{quoted(text)} {message}", name, row, column.name))
+    def warn(text: str, message: str) -> None:
+        row = first_row(sheet.frame[column.name], text)
+        remarks.append(Problem("warning", f"{quoted(text)} {message}", name, row, column.name))
 
     day_first, doubt = _day_order(texts, calendar, shown, sheet.usually_day_first)
     days = {text: day for text in texts if (day := as_date(text, day_first) or as_week(text))}
     if weeks := [text for text in days if as_week(text) and not ISO_WEEK.fullmatch(text)]:
-        message = f"was read as the week from Monday {spelt(days[weeks[0]])}{_likewise(weeks)}"
-        remark("warning", weeks[0], f"{message}; if your weeks are numbered otherwise, write dates.")
+        message = f"was read as the week from Monday {spelt(days[weeks[0]])}{more_likewise(weeks)}"
+        warn(weeks[0], f"{message}; if your weeks are numbered otherwise, write dates.")
     if doubt:
         text = next(filter(is_ambiguous_date, texts))
-        remark("warning", text, f"was read as {spelt(days[text])}, {doubt}; check that this is meant.")
+        warn(text, f"was read as {spelt(days[text])}, {doubt}; check that this is meant.")
     meant = {text: day.isoformat() for text, day in days.items()}
     periods = {text: calendar.periods[t] for text in texts if (t := _whole_month(text, calendar)) is not None}
     if column.refers_to:
@@ -66,16 +65,17 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
         periods |= {text: calendar.periods[t] for text, (t, past) in whens.items() if t is not None and not past}
         if name == "demand" and (past_days := [text for text, when in whens.items() if when.overdue]):
             meant |= dict.fromkeys(past_days, calendar.periods[0])
-            message = f"is before the first period{_likewise(past_days)}, so that forecast is overdue and was added to"
-            remark("warning", past_days[0], f"{message} {quoted(calendar.periods[0])}; remove it if it has been sold.")
+            message = (
+                f"is before the first period{more_likewise(past_days)}, so that forecast is overdue and was added to"
+            )
+            warn(past_days[0], f"{message} {quoted(calendar.periods[0])}; remove it if it has been sold.")
     if periods:
-        text = next(iter(periods))
-        remark("note", text, f"was read as {quoted(periods[text])}{_likewise(periods)}.")
+        remarks.append(read_as_note(name, sheet.frame[column.name], periods))
     return _rewritten(sheet, column.name, meant | periods, *remarks)
 
 
 def _day_order(
-    texts: Collection[str], calendar: Calendar, shown: Collection[bool] = (), usual: bool = False
+    texts: Collection[str], calendar: Calendar, shown: Collection[bool], usual: bool
 ) -> tuple[bool | None, str]:
     """Whether the day comes first in these texts, or None; and on what that rests, if the texts do not show it.
 
@@ -112,13 +112,8 @@ def _whole_month(text: str, calendar: Calendar) -> int | None:
     return t if calendar.starts[t + 1] == months_later(first, 1) else None
 
 
-def _likewise(texts: Collection[str]) -> str:
-    return f", and {len(texts) - 1} more likewise" if len(texts) > 1 else ""
-
-
 def _rewritten(sheet: TypedTable, column: str, meant: Mapping[str, str], *remarks: Problem) -> TypedTable:
     if all(old == new for old, new in meant.items()):
         return sheet
     cells = sheet.frame[column]
-    frame = sheet.frame.assign(**{column: cells.map(meant).fillna(cells).astype("str")})
-    return replace(sheet, frame=frame, remarks=(*sheet.remarks, *remarks))
+    return sheet.with_frame(sheet.frame.assign(**{column: cells.map(meant).fillna(cells).astype("str")}), *remarks)

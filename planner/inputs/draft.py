@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
 
 from planner.data.cells import BadCell, cells_of, quoted
+from planner.data.demand import with_returns_netted
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
 from planner.data.schema import ASSUMPTIONS, BETA_PREFIX, FORMAT_VERSION, SCHEMA, Tables
 from planner.inputs.assumptions import still_assumed
-from planner.inputs.checks.chain import chain_errors
-from planner.inputs.checks.dates import date_errors, date_notes
+from planner.inputs.checks.dates import date_errors
 from planner.inputs.checks.fixed_lots import fixed_lot_errors
-from planner.inputs.checks.forecast import forecast_errors, forecast_notes
-from planner.inputs.checks.orders import order_errors, order_outlook
-from planner.inputs.checks.outlook import outlook, table_warnings
+from planner.inputs.checks.forecast import forecast_errors
+from planner.inputs.checks.orders import order_errors
+from planner.inputs.checks.reach import lane_errors
 from planner.inputs.checks.routings import routing_errors
-from planner.inputs.checks.stock import stock_errors, stock_outlook
+from planner.inputs.checks.stock import stock_errors
 from planner.inputs.checks.tables import workbook_errors
+from planner.inputs.checks.warnings import plan_warnings, table_warnings
 from planner.inputs.columns import TypedTable, raw_frame, stored_frame, type_tables
-from planner.inputs.dating import with_dates_settled
+from planner.inputs.dating import with_dates_read
 from planner.inputs.names import defined_names, unify_names
 from planner.inputs.packs import with_packs_converted
-from planner.inputs.returns import with_returns_netted
 
 Rows = pd.DataFrame | Sequence[Mapping[str, object]]
 _SEVERITIES = ("error", "warning", "note")
@@ -84,11 +84,9 @@ class Draft:
         sheets[ASSUMPTIONS] = still_assumed(self.sheets, sheets)
         names = defined_names({name: sheet.frame for name, sheet in sheets.items()})
         for name, sheet in sheets.items():
-            frame, notes = unify_names(SCHEMA[name], sheet.frame, names)
-            if frame is not sheet.frame:
-                sheets[name] = replace(sheet, frame=frame, remarks=(*sheet.remarks, *notes))
-            sheets[name] = with_packs_converted(SCHEMA[name], sheets[name], sheets["products"].frame)
-        return Draft(with_dates_settled(sheets, changed), self.remarks)
+            sheet = unify_names(SCHEMA[name], sheet, names)
+            sheets[name] = with_packs_converted(SCHEMA[name], sheet, sheets["products"].frame)
+        return Draft(with_dates_read(sheets, changed), self.remarks)
 
     @cached_property
     def tables(self) -> Tables:
@@ -115,8 +113,8 @@ class Draft:
     def errors(self) -> tuple[Problem, ...]:
         """What must be mended before a solve."""
         errors = [remark for remark in self._all_remarks if remark.severity == "error"]
-        errors += [*workbook_errors(self.sheets, self.names), *routing_errors(self.sheets)]
-        errors += chain_errors(self.sheets, self.names, self._unchecked)
+        errors += [*workbook_errors(self.sheets, self.names), *routing_errors(self.sheets, self._unchecked)]
+        errors += lane_errors(self.tables["lanes"], self.names)
         errors += forecast_errors(self.sheets, self.names, self._unchecked)
         errors += [*date_errors(self.sheets), *stock_errors(self.sheets["opening_stock"])]
         if errors:
@@ -128,7 +126,7 @@ class Draft:
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
-        """Errors, then warnings, then notes. What a solve will disappoint in is known only once there are no errors."""
+        """Errors, then warnings, then notes. Warnings about the plan are given only once there are no errors."""
         told = {(error.sheet, column) for error in self.errors for column in error.ignored}
         others = [
             remark
@@ -138,11 +136,7 @@ class Draft:
         ]
         others += table_warnings(self.sheets)
         if self.data:
-            others += outlook(self.data, self.tables)
-            others += date_notes(self.sheets, self.data.calendar)
-            others += forecast_notes(self.data, self.tables["demand"])
-            others += order_outlook(self.data, self.tables["orders"])
-            others += stock_outlook(self.data, self.tables)
+            others += plan_warnings(self.data, self.sheets)
         return self.errors + self._listed(others)
 
     @property

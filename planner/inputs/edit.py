@@ -1,4 +1,4 @@
-"""Edit a draft as a grid of text, and rename a thing wherever it is named."""
+"""Edit a draft as a grid of text, remove the rows of a problem, and rename a thing wherever it is named."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def table_as_text(draft: Draft, name: str) -> pd.DataFrame:
 
 
 def rows_naming(frame: pd.DataFrame, table: Table, names: Collection[str]) -> pd.DataFrame:
-    """The rows for these names: any of those in one column, and that in each column that has some. * matches all."""
+    """The rows that match a filter. Names of one column are alternatives; each such column must match, as * does."""
     keep = pd.Series(True, frame.index)
     columns = [column.name for column in table.columns if column.kind == "name"]
     found = {name: [column for column in columns if (frame[column] == name).any()] for name in names}
@@ -97,7 +97,7 @@ def _filled_rows(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _renamings(table: Table, before: pd.DataFrame, after: pd.DataFrame) -> list[Renaming]:
-    """Keys that gave way to a new name. A name that only moved to another row, or that is taken, renames nothing."""
+    """Keys that were replaced by a new name. A name that only moved to another row, or is taken, renames nothing."""
     key = table.columns[0]
     if table.keys != (key.name,) or not key.defines:
         return []
@@ -130,7 +130,7 @@ def _renamed(sheets: Mapping[str, TypedTable], renaming: Renaming) -> dict[str, 
             frame = frame.assign(
                 origin=frame["origin"].where(_leaves(renaming.kind, sheet.frame, sheets), sheet.frame["origin"])
             )
-        renamed[name] = sheet if frame is sheet.frame else replace(sheet, frame=frame)
+        renamed[name] = sheet.with_frame(frame)
     return renamed
 
 
@@ -160,10 +160,6 @@ def without_rows(draft: Draft, problem: Problem) -> Draft:
 
 
 def _without(sheet: TypedTable, rows: set[int]) -> TypedTable:
-    return replace(
-        sheet,
-        frame=sheet.frame[~sheet.frame.index.isin(rows)],
-        bad_cells={place: cell for place, cell in sheet.bad_cells.items() if place[0] not in rows},
-        remarks=tuple(remark for remark in sheet.remarks if remark.row not in rows),
-        places={row: place for row, place in sheet.places.items() if row not in rows},
-    )
+    kept = sheet.with_frame(sheet.frame[~sheet.frame.index.isin(rows)])
+    places = {row: place for row, place in sheet.places.items() if row not in rows}
+    return replace(kept, remarks=tuple(remark for remark in sheet.remarks if remark.row not in rows), places=places)

@@ -359,10 +359,7 @@ def test_a_table_of_another_kind_is_read_as_tolerantly():
     book = xlsx(
         {"Cover": [["Orders"]], "Hoja2": [["Product", "Cantidad"], ["SLATE", "1,5"], ["Slte", 2], ["Slate", 3]]}
     )
-    orders, problems = read_table(book, ORDERS, {"product": ["Slate"]})
-    assert [(problem.severity, problem.row) for problem in problems] == [("error", 3), ("note", None)]
-
-    orders, problems = read_table(book, ORDERS, {"product": ["Slate"]}, lenient=True)
+    orders, problems = read_table(book, ORDERS, tiny())
     assert orders.to_dict("index") == {2: {"product": "Slate", "m2": 1.5}, 4: {"product": "Slate", "m2": 3}}
     assert (problems[0].severity, problems[0].message) == (
         "warning",

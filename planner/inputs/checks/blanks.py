@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from planner.data.cells import CURRENCY, cells_of, name_key, quoted
+from planner.data.cells import CURRENCY, name_key, named, quoted
 from planner.data.problems import Problem
 from planner.data.schema import ALL, Column, Table
-from planner.inputs.checks.rows import at_rows, named
+from planner.inputs.checks.rows import at_rows
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import Names, allowed_names
 from planner.text import listing
@@ -20,13 +20,11 @@ def ignored_columns(sheet: TypedTable) -> tuple[tuple[str, ...], ...]:
 
 
 def blank_errors(table: Table, sheet: TypedTable) -> Iterator[Problem]:
-    """Columns that are blank in the same rows have one cause."""
+    """Columns that are blank in the same rows give one error."""
     frame = sheet.frame
     by_rows: dict[tuple[int, ...], list[Column]] = defaultdict(list)
     for column in table.columns:
-        cells = cells_of(frame[column.name]) if column.required or column.wildcard else []
-        blank = frame.index[frame[column.name].isna()].tolist() if None in cells else []
-        if rows := tuple(row for row in blank if (row, column.name) not in sheet.bad_cells):
+        if (column.required or column.wildcard) and (rows := tuple(sheet.blank_rows(column.name))):
             by_rows[rows].append(column)
     for rows, columns in by_rows.items():
         if len(rows) == len(frame) and (len(rows) > 1 or ignored_columns(sheet)):
@@ -70,9 +68,9 @@ def _wanted(column: Column) -> str:
 
 
 def lost_keys(table: Table, sheet: TypedTable, names: Names) -> Iterator[Problem]:
-    """An absent key stands for all. That is not to be believed beside an ignored column that could be the key.
+    """An absent key column stands for all, so it is an error if an ignored column may be that key under another name.
 
-    It could if it holds such names, or if the rows cannot be told apart, or apply to everything, without it.
+    It may be if it holds such names, or if without it the rows repeat or apply to everything.
     """
     ignored, frame = ignored_columns(sheet), sheet.frame
     lacked = [table.column(name) for remark in sheet.remarks for name in remark.absent if name in table.keys]

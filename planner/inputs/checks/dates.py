@@ -10,12 +10,13 @@ from itertools import pairwise
 import pandas as pd
 
 from planner.data.calendar import Calendar
-from planner.data.cells import quoted
+from planner.data.cells import quoted, rows_of
 from planner.data.dates import as_date, as_month, is_ambiguous_date, spelt
+from planner.data.master import MasterData
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA
+from planner.data.schema import ALL, SCHEMA, Tables
 from planner.inputs.checks.references import unknown_names
-from planner.inputs.checks.rows import Cell, at_cells, at_rows, counted, shape
+from planner.inputs.checks.rows import CellRef, at_cells, at_rows, counted, refs, shape
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import closest, distinct
 from planner.text import count
@@ -38,11 +39,11 @@ def _cure(message: str) -> str:
 
 def _start_faults(periods: pd.DataFrame, calendar: Calendar) -> dict[int, str]:
     """Periods that are only named by dates need not be in order, as long as nothing depends on their days."""
-    given = periods["start"].dropna()
+    given = periods.dropna(subset="start")
     days = dict(zip(periods.index.tolist(), calendar.stated, strict=True))
     unread = {
         row: _ambiguity(text) or f"{quoted(text)} is not a date; write one such as {_EXAMPLE}."
-        for row, text in zip(given.index.tolist(), given, strict=True)
+        for row, text in rows_of(given, "start")
         if not days[row]
     }
     if unread or given.empty or calendar.starts:
@@ -56,34 +57,30 @@ def _start_faults(periods: pd.DataFrame, calendar: Calendar) -> dict[int, str]:
     return disordered or {row: blank for row, day in days.items() if not day}
 
 
-def _unplaced(sheets: Mapping[str, TypedTable], calendar: Calendar) -> Iterator[tuple[str, Cell]]:
+def _unplaced(sheets: Mapping[str, TypedTable], calendar: Calendar) -> Iterator[tuple[str, CellRef]]:
     """The cells that stand for no period and no day, each with its text."""
     for name, sheet in sheets.items():
         read = calendar.spread if name == "demand" else calendar.when
-        for column in SCHEMA[name].columns:
-            if column.takes_dates and name != "periods":
-                cells = sheet.frame[column.name]
-                texts = [
-                    text for text in distinct(cells) if read(text) is None and not (text == ALL and column.wildcard)
-                ]
-                cells = cells[cells.isin(texts)]
-                for row, text in zip(cells.index.tolist(), cells, strict=True):
-                    yield text, Cell(name, row, column.name)
+        for column in (each for each in SCHEMA[name].columns if each.takes_dates and name != "periods"):
+            cells = sheet.frame[column.name]
+            texts = [text for text in distinct(cells) if read(text) is None and not (text == ALL and column.wildcard)]
+            for row, text in rows_of(sheet.frame[cells.isin(texts)], column.name) if texts else ():
+                yield text, CellRef(name, row, column.name)
 
 
-def _time_errors(sheets: Mapping[str, TypedTable], calendar: Calendar, is_told: bool) -> Iterator[Problem]:
-    """With `is_told`, the periods' starts have errors, so that no date can be placed."""
-    undated: dict[Cell, str] = {}
+def _time_errors(sheets: Mapping[str, TypedTable], calendar: Calendar, bad_starts: bool) -> Iterator[Problem]:
+    """With `bad_starts`, the periods' starts have errors, so that no date can be placed."""
+    undated: dict[CellRef, str] = {}
     faults: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
-    strangers = defaultdict(list)
+    unknown = defaultdict(list)
     for text, cell in _unplaced(sheets, calendar):
         if not calendar.starts and (as_date(text, True) or as_month(text)):
             undated[cell] = text
         elif fault := _time_fault(text):
             faults[cell.sheet, cell.column][cell.row] = fault
         else:
-            strangers[text].append(cell)
-    if undated and not is_told:
+            unknown[text].append(cell)
+    if undated and not bad_starts:
         message = (
             f"{quoted(next(iter(undated.values())))} is no period, and the periods have no dates to place it by "
             f"({counted(undated, sheets)} in all); in the sheet periods, give each its first day under start."
@@ -93,15 +90,15 @@ def _time_errors(sheets: Mapping[str, TypedTable], calendar: Calendar, is_told: 
         cures = {row: _cure(fault) for row, fault in found.items()}
         yield from at_rows(found, found.__getitem__, sheet, column, cause=cures.get, excel_row=sheets[sheet].excel_row)
 
-    def guess(text: str, _: Cell) -> str | None:
-        """Week 1 is no slip for Week 10: it is gone."""
+    def guess(text: str, _: CellRef) -> str | None:
+        """The numbers must match: Week 1 is a period that has passed, not a misspelling of Week 10."""
         meant = closest(text, calendar.periods)
         return meant if meant and _numbers(meant) == _numbers(text) else None
 
     correction = "correct the name"
-    if calendar.starts and any(cells[0].column == "due" for cells in strangers.values()):
+    if calendar.starts and any(cells[0].column == "due" for cells in unknown.values()):
         correction = f"give a date such as {calendar.starts[0]}"
-    yield from unknown_names(strangers, "periods", sheets, lambda _: "period", guess, correction=correction)
+    yield from unknown_names(unknown, "periods", sheets, lambda _: "period", guess, correction=correction)
 
 
 def _numbers(text: str) -> list[str]:
@@ -131,18 +128,18 @@ def _ambiguity(text: str) -> str | None:
     )
 
 
-def date_notes(sheets: Mapping[str, TypedTable], calendar: Calendar) -> Iterator[Problem]:
+def date_notes(data: MasterData, tables: Tables) -> Iterator[Problem]:
     """Starts that were filled in, and rows for days that no period holds."""
+    calendar = data.calendar
     if calendar.starts and None in calendar.stated:
         t = calendar.stated.index(None)
         message = f"blank starts follow from the others, so {quoted(calendar.periods[t])} starts on"
-        row = int(sheets["periods"].frame.index[t])
+        row = int(tables["periods"].index[t])
         yield Problem("note", f"{message} {spelt(calendar.starts[t])}.", "periods", row, "start")
     for name in ("line_calendar", "supplier_capacity", "fixed_lots"):
-        cells = sheets[name].frame["period"]
+        cells = tables[name]["period"]
         outside = cells[~cells.isin([ALL, *calendar.periods])]
         if len(outside):
             message = f"{quoted(outside.iloc[0])} is outside the periods, so the row is kept but not planned with"
             message += f" ({count(len(outside), 'row')} in all)."
-            rows = [Cell(name, row, "period") for row in outside.index.tolist()]
-            yield at_cells("warning" if name == "fixed_lots" else "note", message, rows)
+            yield at_cells("warning" if name == "fixed_lots" else "note", message, refs(name, outside.index, "period"))

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from planner.data.cells import quoted
+from planner.data.cells import named, quoted
 from planner.data.master import MasterData
 from planner.data.problems import Problem
-from planner.inputs.checks.line_walk import TOLERANCE, first_dead_end
 from planner.inputs.checks.rows import at_rows
+from planner.inputs.checks.setup_search import TOLERANCE, first_dead_end
+from planner.plant.line import lines_of
+from planner.plant.routes import network_of
 from planner.text import hours, listing, m2, quantity
 
-_Lot = tuple[str, str, str]
-_Found = Iterator[tuple[_Lot, str]]
+_LotKey = tuple[str, str, str]
+_Found = Iterator[tuple[_LotKey, str]]
 
 
 def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable[int] | None = None) -> list[Problem]:
@@ -24,9 +26,8 @@ def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable
     lots = {lot: size for lot, size in data.fixed_lots.items() if size > 0}
     routed = {lot: size for lot, size in lots.items() if lot[:2] in data.routings}
     row_of = dict(zip(data.fixed_lots, range(2, len(data.fixed_lots) + 2) if rows is None else rows, strict=True))
-    errors = [
-        error for fault in (_unrouted, _too_small, _unshipped) for error in _single_lots(data, lots, row_of, fault)
-    ]
+    faults = (_unrouted, _too_small, _unshipped)
+    errors = [error for fault in faults for error in _single_lots(data, lots, row_of, fault)]
     for lot, message in (*_lines(data, routed, runnable), *_materials(data, routed)):
         errors.append(Problem("error", message, "fixed_lots", row_of[lot], "lot_m2"))
     return errors
@@ -34,11 +35,11 @@ def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable
 
 def _single_lots(
     data: MasterData,
-    lots: Mapping[_Lot, float],
-    row_of: Mapping[_Lot, int],
-    fault: Callable[[MasterData, _Lot, float], str | None],
+    lots: Mapping[_LotKey, float],
+    row_of: Mapping[_LotKey, int],
+    fault: Callable[[MasterData, _LotKey, float], str | None],
 ) -> Iterator[Problem]:
-    """The lots of one product on one line have one cause."""
+    """The lots of one product on one line give one error."""
     found = {row_of[lot]: (lot, text) for lot, size in lots.items() if (text := fault(data, lot, size))}
 
     def message(row: int) -> str:
@@ -49,36 +50,36 @@ def _single_lots(
     return at_rows(found, message, "fixed_lots", "lot_m2", cause=lambda row: found[row][0][:2])
 
 
-def _unrouted(data: MasterData, lot: _Lot, _: float) -> str | None:
+def _unrouted(data: MasterData, lot: _LotKey, _: float) -> str | None:
     if lot[:2] in data.routings:
         return None
     return "has no routing; choose a line that makes it, or add a row to routings."
 
 
-def _too_small(data: MasterData, lot: _Lot, size: float) -> str | None:
+def _too_small(data: MasterData, lot: _LotKey, size: float) -> str | None:
     routing = data.routings.get(lot[:2])
     if routing is None or size >= routing.min_lot_m2 * (1 - TOLERANCE):
         return None
     return f"is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it."
 
 
-def _unshipped(data: MasterData, lot: _Lot, _: float) -> str | None:
+def _unshipped(data: MasterData, lot: _LotKey, _: float) -> str | None:
     plant = data.lines[lot[1]].plant
-    if data.remnant_class(lot[0], plant) is not None:  # so some class can leave the plant
+    if any(network_of(data).inbound(lot[0], plant, order_class) for order_class in data.order_classes):
         return None
     return f"has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
 
 
-def _lines(data: MasterData, lots: Mapping[_Lot, float], runnable: bool) -> _Found:
+def _lines(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> _Found:
     by_line: dict[str, list[dict[str, float]]] = defaultdict(lambda: [{} for _ in data.periods])
     for (product, line, period), size in lots.items():
         by_line[line][data.periods.index(period)][product] = size
     for line, sizes in by_line.items():
         while dead_end := first_dead_end(data, line, sizes, runnable):
             period, stuck = data.periods[dead_end.period], sizes[dead_end.period]
-            named = f"the fixed {_lots_of(stuck)} on {quoted(line)} in {quoted(period)}"
+            subject = f"the fixed {_lots_of(stuck)} on {quoted(line)} in {quoted(period)}"
             if dead_end.hours_needed is not None:
-                available = data.line_hours(line, period)
+                available = lines_of(data)[line].hours[dead_end.period]
                 reason = (
                     f"would take at least {hours(dead_end.hours_needed)} with the setups that cannot be avoided, "
                     f"{quantity(dead_end.hours_needed - available)} h more than the line's {hours(available)}; "
@@ -86,41 +87,39 @@ def _lines(data: MasterData, lots: Mapping[_Lot, float], runnable: bool) -> _Fou
                 )
             else:
                 made = {data.family[product] for each in sizes[: dead_end.period + 1] for product in each}
-                runs = {family: data.family_setup(family, line).min_run_periods for family in sorted(made)}
+                runs = {family: lines_of(data)[line].min_run_periods(family) for family in sorted(made)}
                 long = [f"{run} periods for {quoted(family)}" for family, run in runs.items() if run > 1]
                 reason = (
                     f"would break a minimum run ({listing(long)}); "
                     "move a lot, or lower min_run_periods in family_setups."
                 )
-            yield (next(iter(stuck)), line, period), f"{named} {reason}"
+            yield (next(iter(stuck)), line, period), f"{subject} {reason}"
             sizes[dead_end.period] = {}
             if dead_end.hours_needed is None:
                 break
 
 
 def _lots_of(products: Iterable[str]) -> str:
-    names = [quoted(product) for product in dict.fromkeys(products)]
-    return f"{'lot' if len(names) == 1 else 'lots'} of {listing(names)}"
+    names = dict.fromkeys(products)
+    return f"{'lot' if len(names) == 1 else 'lots'} of {named(names)}"
 
 
-def _materials(data: MasterData, lots: Mapping[_Lot, float]) -> _Found:
-    uses: dict[str, dict[_Lot, float]] = defaultdict(dict)
+def _materials(data: MasterData, lots: Mapping[_LotKey, float]) -> _Found:
+    uses: dict[str, dict[_LotKey, float]] = defaultdict(dict)
     for lot, size in lots.items():
         for material, units in data.recipes[lot[0]].items():
             if units:
                 uses[material][lot] = units * size
     for material, use in uses.items():
         plants = list(dict.fromkeys(data.lines[line].plant for _, line, _ in use))
-        groups = [[plant] for plant in plants]
-        if len(plants) > 1:
-            groups.append(plants)
+        groups = [[plant] for plant in plants] + ([plants] if len(plants) > 1 else [])
         shortages = (found for group in groups for found in _shortage(data, material, use, group))
         if first := next(shortages, None):
             yield first
 
 
-def _shortage(data: MasterData, material: str, use: Mapping[_Lot, float], plants: list[str]) -> _Found:
-    """Where these plants need more than they hold and all their suppliers can have delivered. Safety stock may go."""
+def _shortage(data: MasterData, material: str, use: Mapping[_LotKey, float], plants: list[str]) -> _Found:
+    """Where these plants need more than they hold and all their suppliers can have delivered. Safety stock counts."""
     suppliers = {supplier for each, supplier, plant in data.supply if each == material and plant in plants}
     stock = {plant: data.material_stock(material, plant).opening_units for plant in plants}
     delivered = 0.0

@@ -8,21 +8,21 @@ from functools import cache
 
 import pandas as pd
 
-from planner.data.cells import cell_text, cells_of, quoted
+from planner.data.cells import cell_text, first_row, named, quoted, rows_of
+from planner.data.demand import net_demand
+from planner.data.limits import SHARE_TOLERANCE
 from planner.data.master import MasterData
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA
-from planner.inputs.checks.chain import SHARE_TOLERANCE
-from planner.inputs.checks.rows import Cell, at_cells, at_rows, counted, named
+from planner.data.schema import ALL, SCHEMA, Tables
+from planner.inputs.checks.rows import at_cells, at_rows, counted, refs
 from planner.inputs.checks.tables import keyed_rows
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import Names, allowed_names, distinct
-from planner.inputs.returns import net_demand
-from planner.text import listing, m2
+from planner.text import m2
 
 
 def forecast_errors(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
-    """`data` is not checked yet, so each rule passes over the rows whose faults are told elsewhere."""
+    """`data` is not checked yet, so each rule skips the rows whose faults other checks report."""
     demand = sheets["demand"].frame
     yield from _unsplit(demand, sheets["order_classes"].frame["demand_share"])
     yield from _excess_returns(sheets["demand"])
@@ -36,8 +36,7 @@ def _unsplit(demand: pd.DataFrame, shares: pd.Series) -> Iterator[Problem]:
         return
     if not shares.sum():
         cure = "give each row a class, or give each class its demand_share in the sheet order_classes."
-        cells = [Cell("demand", row, "order_class") for row in classless.tolist()]
-        yield at_cells("error", f"the forecast names no class; {cure}", cells)
+        yield at_cells("error", f"the forecast names no class; {cure}", refs("demand", classless, "order_class"))
     elif round(abs(shares.sum() - 1), 9) > SHARE_TOLERANCE and shares.dropna().between(0, 1).all():
         message = f"the shares sum to {shares.sum():g}; change them to sum to 1."
         yield Problem("error", message, "order_classes", None, "demand_share")
@@ -58,12 +57,12 @@ def _excess_returns(demand: TypedTable) -> Iterator[Problem]:
 
 
 def _unpriced(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) -> Iterator[Problem]:
-    """A price whose key has a fault may be the one that is missing."""
+    """A price row with a faulty key may be the missing one, so the demand that it could cover is not reported."""
     prices, demand = SCHEMA["prices"], sheets["demand"].frame
     known = [set(allowed_names(prices.column(name), names)) for name in prices.keys]
     faulty = {
         tuple(part if part in each else ALL for part, each in zip(key, known, strict=True))
-        for key in zip(*(cells_of(sheets["prices"].frame[name]) for name in prices.keys), strict=True)
+        for _, *key in rows_of(sheets["prices"].frame, *prices.keys)
         if any(part != ALL and part not in each for part, each in zip(key, known, strict=True))
     }
 
@@ -77,17 +76,14 @@ def _unpriced(sheets: Mapping[str, TypedTable], names: Names, data: MasterData) 
             if faulty.isdisjoint(itertools.product(*((part, ALL) for part in key)))
         ]
 
-    wanted = demand[demand["demand_m2"] > 0]
-    keys = zip(*(cells_of(wanted[name]) for name in prices.keys), strict=True)
-    found = {row: lacks for row, key in zip(wanted.index.tolist(), keys, strict=True) if (lacks := unpriced(*key))}
+    wanted = rows_of(demand[demand["demand_m2"] > 0], *prices.keys)
+    found = {row: lacks for row, *key in wanted if (lacks := unpriced(*key))}
     if found:
-        cells = [Cell("demand", row, "product") for row in found]
-        missing = dict.fromkeys(key for each in found.values() for key in each)
+        cells = refs("demand", found, "product")
+        missing = list(dict.fromkeys(key for each in found.values() for key in each))
         concerns = f", which {counted(cells, sheets)} need" if counted(cells, sheets) != "1 row" else ""
         cure = (
-            "add a row to the sheet prices"
-            if len(missing) == 1
-            else "add them to the sheet prices, where * stands for all"
+            "add them to the sheet prices, where * stands for all" if missing[1:] else "add a row to the sheet prices"
         )
         yield at_cells("error", f"{no_price(missing)}{concerns}; {cure}.", cells)
 
@@ -101,7 +97,7 @@ def no_price(keys: Collection[tuple[str, ...]]) -> str:
 
 
 def repeated_demand(demand: TypedTable) -> Iterator[Problem]:
-    """Rows of one key add up, and so returns are taken off."""
+    """Warnings for rows of one key, which are added up, and for returns, which are subtracted."""
     table, frame = SCHEMA["demand"], demand.frame
     net = net_demand(frame)
     if returns := net.index[net >= 0].tolist():
@@ -109,12 +105,12 @@ def repeated_demand(demand: TypedTable) -> Iterator[Problem]:
             f"the negative demand of {m2(-frame['demand_m2'][returns].sum())} in all was taken for returns, and "
             "subtracted from the other rows of the same product, place, class and period; check that this is meant."
         )
-        yield at_cells("warning", message, [Cell("demand", row, "demand_m2") for row in returns])
+        yield at_cells("warning", message, refs("demand", returns, "demand_m2"))
 
     sales = frame.drop(net.index)
-    twins = sales[sales.duplicated(list(table.keys), keep=False)].fillna({"order_class": ""})
+    repeats = sales[sales.duplicated(list(table.keys), keep=False)].fillna({"order_class": ""})
     first: dict[tuple[str, ...], int] = {}
-    earlier = {row: first[key] for row, key in keyed_rows(table, twins) if first.setdefault(key, row) != row}
+    earlier = {row: first[key] for row, key in keyed_rows(table, repeats) if first.setdefault(key, row) != row}
 
     def is_beside(row: int) -> bool:
         return demand.excel_row(row) == demand.excel_row(earlier[row])
@@ -130,17 +126,17 @@ def repeated_demand(demand: TypedTable) -> Iterator[Problem]:
     yield from at_rows(earlier, repeat, "demand", "demand_m2", True, cause=is_beside, excel_row=demand.excel_row)
 
 
-def forecast_notes(data: MasterData, demand: pd.DataFrame) -> Iterator[Problem]:
-    dated = demand[~demand["period"].isin(data.periods)]
+def forecast_notes(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    dated = tables["demand"][~tables["demand"]["period"].isin(data.periods)]
     spreads = {text: data.calendar.spread(text) or {} for text in distinct(dated["period"])}
     outside = {text: share for text in spreads if (share := round(1 - sum(spreads[text].values()), 9))}
     left_out = (dated["demand_m2"] * dated["period"].map(outside).astype(float)).dropna()
     if months := [text for text in spreads if spreads[text]]:
-        message = f"the forecast for {listing(list(map(quoted, months)))} is spread over the periods by days."
-        yield Problem("note", message, "demand", int(dated.index[dated["period"].isin(months)][0]), "period")
+        message = f"the forecast for {named(months)} is spread over the periods by days."
+        yield Problem("note", message, "demand", first_row(dated["period"], *months), "period")
     if left_out.sum():
         message = (
-            f"{m2(left_out.sum())} of the forecast for {listing(list(map(quoted, outside)))} fall outside the "
+            f"{m2(left_out.sum())} of the forecast for {named(outside)} fall outside the "
             "periods, and are left out of this plan."
         )
         yield Problem("note", message, "demand", int(left_out.index[0]), "period")

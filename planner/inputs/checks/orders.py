@@ -12,8 +12,9 @@ from planner.data.dates import spelt
 from planner.data.master import MasterData
 from planner.data.orders import Order
 from planner.data.problems import Problem, Severity
+from planner.data.schema import Tables
 from planner.inputs.checks.forecast import no_price
-from planner.inputs.checks.rows import Cell, at_cells
+from planner.inputs.checks.rows import at_cells, refs
 from planner.text import count, m2
 
 
@@ -36,11 +37,11 @@ def order_errors(data: MasterData, frame: pd.DataFrame) -> list[Problem]:
         return []
     own = f"the {len(found):,} orders their own" if len(found) > 1 else "the order its own"
     message = f"{no_price(dict.fromkeys(found.values()))}; give {own}, or add a row to the sheet prices."
-    return [at_cells("error", message, [Cell("orders", row, "price_per_m2") for row in found])]
+    return [at_cells("error", message, refs("orders", found, "price_per_m2"))]
 
 
-def order_outlook(data: MasterData, frame: pd.DataFrame) -> Iterator[Problem]:
-    orders = _by_row(data, frame)
+def order_warnings(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    orders = _by_row(data, tables["orders"])
     if overdue := [row for row, order in orders.items() if order.overdue]:
         first = f"{spelt(data.calendar.starts[0])}, and now due in {quoted(data.periods[0])}"
         message = f"{_amount([orders[row] for row in overdue])} overdue: due before {first}."

@@ -1,119 +1,95 @@
-"""Demand and firm orders that no new lot can serve, for want of a routing or a lane."""
+"""Lanes that run the wrong way, and demand that no new lot can serve for lack of a routing or a lane."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
-from planner.data.cells import cells_of, quoted
+import pandas as pd
+
+from planner.data.cells import named, quoted, rows_of
 from planner.data.master import MasterData
 from planner.data.problems import Problem
-from planner.data.schema import Tables
-from planner.inputs.checks.rows import Cell, at_cells, named
-from planner.plant.routes import network_of
+from planner.data.schema import SCHEMA, Tables
+from planner.inputs.checks.rows import CellRef, at_cells, at_rows, refs
+from planner.inputs.checks.tables import keyed_rows
+from planner.inputs.names import Names
+from planner.plant.product import Demand, Product, products_of
+from planner.plant.routes import SERVED_FROM
 from planner.text import count, m2
 
+_Unserved = list[tuple[str, Demand]]
+"""Each with its product."""
 
-class _Want(NamedTuple):
-    """The forecast of a market, or with a `row` a firm order."""
 
-    product: str
-    place: str
-    order_class: str
-    m2: float
-    order: str = ""
-    row: int | None = None
+def lane_errors(lanes: pd.DataFrame, names: Names) -> Iterator[Problem]:
+    members = {kind: set(names[kind]) for kind in ("plant", *SERVED_FROM)}
+    found = {}
+    for row, (origin, destination, *_) in keyed_rows(SCHEMA["lanes"], lanes):
+        origins = [kind for kind in ("plant", "warehouse", "centre") if origin in members[kind]]
+        destinations = [kind for kind in SERVED_FROM if destination in members[kind]]
+        if origins and destinations and not any(set(SERVED_FROM[kind]) & set(origins) for kind in destinations):
+            sources = " or a ".join(SERVED_FROM[destinations[0]])
+            found[row] = (
+                f"no lane can run from the {origins[0]} {quoted(origin)} to the {destinations[0]} "
+                f"{quoted(destination)}; a {destinations[0]} is served from a {sources}."
+            )
+    return at_rows(found, found.__getitem__, "lanes", "origin", cause=lambda row: found[row].rpartition(";")[2])
 
 
 def out_of_reach(data: MasterData, tables: Tables) -> Iterator[Problem]:
-    """`tables` are the data's, indexed by row number."""
-    stuck = _stuck(data, tables)
-    if unmade := [want for want in stuck if not data.routings_of[want.product]]:
+    unmade: _Unserved = []
+    cut_off: dict[str, _Unserved] = defaultdict(list)
+    for name, product in products_of(data).items():
+        for each in _unserved(product, data.opening_stock[name]):
+            (cut_off[each.location] if product.routings else unmade).append((name, each))
+    if unmade:
         yield at_cells("warning", _unmade(data, unmade), _cells(unmade, tables, "product"))
-    cut_off = defaultdict(list)
-    for want in stuck:
-        if data.routings_of[want.product]:
-            cut_off[want.place].append(want)
-    for place, wants in cut_off.items():
+    for place, found in cut_off.items():
         message = (
-            f"no lanes bring {named(want.product for want in wants)} from a plant to {quoted(place)} for "
-            f"{named(want.order_class for want in wants)} orders, so no new lot can serve {_amount(wants)}; "
+            f"no lanes bring {named(name for name, _ in found)} from a plant to {quoted(place)} for "
+            f"{named(each.order_class for _, each in found)} orders, so no new lot can serve {_amount(found)}; "
             "add the missing rows to lanes."
         )
-        yield at_cells("warning", message, _cells(wants, tables, "location"))
+        yield at_cells("warning", message, _cells(found, tables, "location"))
 
 
-def _stuck(data: MasterData, tables: Tables) -> list[_Want]:
-    """Left out are an order that a sub-lot in stock can serve, and a bought-in product that has stock for all."""
-    network = network_of(data)
-    plants = {product: {data.lines[r.line].plant for r in routings} for product, routings in data.routings_of.items()}
-
-    @cache
-    def is_supplied(product: str, place: str, order_class: str) -> bool:
-        return not plants[product].isdisjoint(network.from_plants(product, place, order_class))
-
-    def sub_lots(want: _Want) -> dict[tuple[str, str], float]:
-        """Those in stock that can serve one of its orders."""
-        routes = network.outbound(*want[:3])
-        size = want.m2 if want.order else min(want.m2, data.order_size(want.product, want.order_class))
-        return {key: m2 for key, m2 in data.opening_stock[want.product].items() if key[0] in routes and m2 >= size}
-
-    forecast = [
-        _Want(product, *market, sum(series))
-        for product, markets in data.demand.items()
-        for market, series in markets.items()
-        if any(series)
+def _unserved(product: Product, stock: Mapping[tuple[str, str], float]) -> list[Demand]:
+    """What no plant reaches, except orders that fit a sub-lot in stock, and bought-in products with enough stock."""
+    unreached = [each for each in product.demand if not each.freight]
+    usable = [
+        {key for key, m2 in stock.items() if key[0] in each.routes and m2 >= min(sum(each.m2), each.order_m2)}
+        for each in unreached
     ]
-    orders = [
-        _Want(order.product, order.location, order.order_class, order.m2, order.order, row)
-        for row, order in zip(tables["orders"].index.tolist(), data.orders.values(), strict=True)
-        if order.period is not None
-    ]
-    by_product = defaultdict(list)
-    for want in (*forecast, *orders):
-        if not is_supplied(*want[:3]):
-            by_product[want.product].append(want)
-    stuck = []
-    for product, wants in by_product.items():
-        usable = list(map(sub_lots, wants))
-        stock = sum({key: m2 for each in usable for key, m2 in each.items()}.values())
-        is_short = stock < sum(want.m2 for want in wants) - 1e-6
-        for want, lots in zip(wants, usable, strict=True):
-            if not lots or (not want.order if plants[product] else is_short):
-                stuck.append(want)
-    return stuck
+    is_short = sum(stock[key] for key in set().union(*usable)) < sum(sum(each.m2) for each in unreached) - 1e-6
+    pairs = zip(unreached, usable, strict=True)
+    return [each for each, sub_lots in pairs if not sub_lots or (not each.order if product.plants else is_short)]
 
 
-def _unmade(data: MasterData, wants: list[_Want]) -> str:
-    products = dict.fromkeys(want.product for want in wants)
+def _unmade(data: MasterData, found: _Unserved) -> str:
+    products = dict.fromkeys(name for name, _ in found)
     stock = sum(sum(data.opening_stock[product].values()) for product in products)
     if not stock:
-        fate = f"{_amount(wants)} cannot be served"
-    elif stock < sum(want.m2 for want in wants):
-        fate = f"there are only {m2(stock)} of opening stock for {_amount(wants)}"
+        fate = f"{_amount(found)} cannot be served"
+    elif stock < sum(sum(each.m2) for _, each in found):
+        fate = f"there are only {m2(stock)} of opening stock for {_amount(found)}"
     else:
-        fate = f"{_amount(wants)} must come from opening stock, which has too few sub-lots of that size within reach"
+        fate = f"{_amount(found)} must come from opening stock, which has too few sub-lots of that size within reach"
     return f"no line makes {named(products)}, so {fate}; add {'rows' if len(products) > 1 else 'a row'} to routings."
 
 
-def _amount(wants: list[_Want]) -> str:
-    forecast, orders = [want for want in wants if not want.order], [want for want in wants if want.order]
-    parts = [f"the demand of {m2(sum(want.m2 for want in forecast))}"] if forecast else []
-    if orders:
+def _amount(found: _Unserved) -> str:
+    forecast = [sum(each.m2) for _, each in found if not each.order]
+    parts = [f"the demand of {m2(sum(forecast))}"] if forecast else []
+    if orders := [each.order for _, each in found if each.order]:
         which = count(len(orders), "order") if orders[1:] else f"order {quoted(orders[0].order)}"
-        parts.append(f"{which} for {m2(sum(want.m2 for want in orders))}")
+        parts.append(f"{which} for {m2(sum(order.m2 for order in orders))}")
     return " and ".join(parts)
 
 
-def _cells(wants: list[_Want], tables: Tables, column: str) -> list[Cell]:
-    markets = {
-        (want.product, want.place, name) for want in wants if not want.order for name in (want.order_class, None)
-    }
-    demand = tables["demand"]
-    keys = zip(*(cells_of(demand[name]) for name in ("product", "location", "order_class")), strict=True)
-    cells = [
-        Cell("demand", row, column) for row, key in zip(demand.index.tolist(), keys, strict=True) if key in markets
-    ]
-    return cells + [Cell("orders", want.row, column) for want in wants if want.row is not None]
+def _cells(found: _Unserved, tables: Tables, column: str) -> list[CellRef]:
+    markets = {(name, each.location, k) for name, each in found if not each.order for k in (each.order_class, None)}
+    orders = {each.order[:2] for _, each in found if each.order}
+    demand = [row[0] for row in rows_of(tables["demand"], "product", "location", "order_class") if row[1:] in markets]
+    firm = [row[0] for row in rows_of(tables["orders"], "order", "product") if row[1:] in orders]
+    return refs("demand", demand, column) + refs("orders", firm, column)

@@ -1,64 +1,54 @@
-"""Names that no table defines. Each is told once, in however many rows and sheets it stands."""
+"""Names that no table defines. Each is reported once, in however many rows and sheets it stands."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from planner.data.cells import cells_of, quoted
+from planner.data.cells import named, quoted, rows_of
 from planner.data.problems import Problem
-from planner.data.schema import ALL, SCHEMA, Column, Table
-from planner.inputs.checks.rows import MOST_OF_A_KIND, Cell, at_cells, at_rows, counted, named
+from planner.data.schema import ALL, SCHEMA, Column
+from planner.inputs.checks.rows import MOST_OF_A_KIND, CellRef, at_cells, at_rows, counted
 from planner.inputs.columns import TypedTable
-from planner.inputs.names import Names, allowed_names, closest, home_of
-
-_PLACES = ("warehouse", "centre", "shop")
+from planner.inputs.names import LOCATION_KINDS, Names, allowed_names, closest, home_of
 
 
-def reference_errors(tables: Sequence[Table], sheets: Mapping[str, TypedTable], names: Names) -> Iterator[Problem]:
-    """The workbook's periods are left to the checks of dates."""
-    strangers: dict[tuple[str, bool], dict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
-    columns = {}
-    for table in tables:
+def reference_errors(sheets: Mapping[str, TypedTable], names: Names) -> Iterator[Problem]:
+    """Columns that name a period are checked with the dates."""
+    unknown: dict[tuple[str, bool], dict[str, list[CellRef]]] = defaultdict(lambda: defaultdict(list))
+    for table in SCHEMA.values():
         sheet = sheets[table.name]
         for column in table.columns if len(sheet.frame) else ():
-            if not _can_check(column, names) or (column.takes_dates and table.name in SCHEMA):
+            if not _can_check(column, names) or column.takes_dates:
                 continue
-            cells, allowed = (
-                cells_of(sheet.frame[column.name]),
-                {None, *allowed_names(column, names), *[ALL] * column.wildcard},
-            )
-            if allowed.issuperset(cells):
+            allowed = {None, *allowed_names(column, names), *[ALL] * column.wildcard}
+            if not (found := {row: name for row, name in rows_of(sheet.frame, column.name) if name not in allowed}):
                 continue
-            found = {
-                row: name for row, name in zip(sheet.frame.index.tolist(), cells, strict=True) if name not in allowed
-            }
             misfits = {name: fault for name in set(found.values()) if (fault := _misfit(name, column, names))}
             faults = {row: misfits[name] for row, name in found.items() if name in misfits}
             explain = faults.__getitem__
             yield from at_rows(faults, explain, table.name, column.name, cause=explain, excel_row=sheet.excel_row)
             # A line that starts set up for an unknown product is not to be removed for that.
             kind = home_of(column.refers_to[-1])[0].name, table.name != "lines"
-            columns[table.name, column.name] = column
             for row in sorted(found.keys() - faults.keys()):
-                strangers[kind][found[row]].append(Cell(table.name, row, column.name))
+                unknown[kind][found[row]].append(CellRef(table.name, row, column.name))
 
-    def wanted(cell: Cell) -> str:
-        return _wanted(columns[cell.sheet, cell.column])
+    def wanted(cell: CellRef) -> str:
+        return _wanted(SCHEMA[cell.sheet].column(cell.column))
 
-    def guess(name: str, cell: Cell) -> str | None:
-        return closest(name, allowed_names(columns[cell.sheet, cell.column], names))
+    def guess(name: str, cell: CellRef) -> str | None:
+        return closest(name, allowed_names(SCHEMA[cell.sheet].column(cell.column), names))
 
-    for (home, removable), by_name in strangers.items():
+    for (home, removable), by_name in unknown.items():
         yield from unknown_names(by_name, home, sheets, wanted, guess, removable=removable)
 
 
 def unknown_names(
-    by_name: Mapping[str, Sequence[Cell]],
+    by_name: Mapping[str, Sequence[CellRef]],
     home: str,
     sheets: Mapping[str, TypedTable],
-    wanted: Callable[[Cell], str],
-    guess: Callable[[str, Cell], str | None],
+    wanted: Callable[[CellRef], str],
+    guess: Callable[[str, CellRef], str | None],
     *,
     removable: bool = True,
     correction: str = "correct the name",
@@ -106,7 +96,7 @@ def _misfit(name: str, column: Column, names: Names) -> str | None:
     if name == ALL:
         blank = f", or leave the cell blank for {column.if_blank}" if column.if_blank else ""
         return f"'*' cannot stand for all here; give a row for each {_wanted(column)}{blank}."
-    actual = next((kind for kind in (*_PLACES, "plant") if name in names.get(kind, ())), None)
-    if actual and column.refers_to[-1] in _PLACES:
+    actual = next((kind for kind in (*LOCATION_KINDS, "plant") if name in names.get(kind, ())), None)
+    if actual and column.refers_to[-1] in LOCATION_KINDS:
         return f"{quoted(name)} is a {actual}; give a {_wanted(column)}."
     return None

@@ -1,4 +1,4 @@
-"""Routings without a speed, with shares that do not add up, or that promise what no line can do."""
+"""Routings and minimum runs: missing speeds, shares that do not add up, and lots or runs that no line can make."""
 
 from __future__ import annotations
 
@@ -7,65 +7,72 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from planner.data.cells import quoted
+from planner.data.cells import named, quoted
+from planner.data.limits import SHARE_TOLERANCE
 from planner.data.master import MasterData, Routing
-from planner.data.problems import Problem
+from planner.data.problems import Problem, Severity
 from planner.data.routings import governing_rows
-from planner.data.schema import BETA_PREFIX, Tables, beta_columns
-from planner.inputs.checks.chain import SHARE_TOLERANCE
-from planner.inputs.checks.rows import Cell, at_cells, at_rows, named
+from planner.data.schema import ALL, BETA_PREFIX, SCHEMA, Tables, beta_columns
+from planner.inputs.checks.rows import at_cells, at_rows, refs
+from planner.inputs.checks.tables import keyed_rows
 from planner.inputs.columns import TypedTable
 from planner.plant.line import lines_of
 from planner.text import m2, number
 
 
-def routing_errors(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
+def routing_errors(sheets: Mapping[str, TypedTable], data: MasterData) -> Iterator[Problem]:
+    """`data` is not checked yet, so each rule skips the rows whose faults other checks report."""
     yield from _no_speed(sheets)
-    sums = _share_sums(sheets["routings"])
-    yield from at_rows(
-        sums.index[(sums - 1).abs().round(9) > SHARE_TOLERANCE],
-        lambda row: f"the β shares sum to {sums[row]:g}; change them to sum to 1, or clear them for a single sub-lot.",
-        "routings",
-        next(iter(beta_columns(sheets["routings"].frame)), None),
-    )
+    yield from share_problems(sheets["routings"], "error")
+    yield from _runs_without_setup(sheets["family_setups"].frame, data)
 
 
-def scaled_shares(routings: TypedTable) -> Iterator[Problem]:
-    sums = _share_sums(routings)
-    off = (sums - 1).abs().round(9)
-    return at_rows(
-        sums.index[(off > 1e-6) & (off <= SHARE_TOLERANCE)],
-        lambda row: f"the β shares sum to {sums[row]:g}, and are scaled to sum to 1.",
-        "routings",
-        next(iter(beta_columns(routings.frame)), None),
-        warning=True,
-    )
-
-
-def _share_sums(routings: TypedTable) -> pd.Series:
-    """Σβ of each row that has shares, all of them readable and in range."""
-    shares = routings.frame[beta_columns(routings.frame)]
+def share_problems(routings: TypedTable, severity: Severity) -> Iterator[Problem]:
+    """β shares that do not sum to 1: an error if they are far off, and a warning if they are near enough to scale."""
+    columns = beta_columns(routings.frame)
+    shares = routings.frame[columns]
     unreadable = [row for row, column in routings.bad_cells if column in shares]
     sound = shares.notna().any(axis=1) & ~((shares < 0) | (shares > 1)).any(axis=1) & ~shares.index.isin(unreadable)
-    return shares[sound].sum(axis=1).astype(float).round(9)
+    sums = shares[sound].sum(axis=1).astype(float).round(9)
+    off = (sums - 1).abs().round(9)
+    if severity == "error":
+        wrong, ending = off > SHARE_TOLERANCE, "; change them to sum to 1, or clear them for a single sub-lot."
+    else:
+        wrong, ending = off.between(1e-6, SHARE_TOLERANCE, "right"), ", and are scaled to sum to 1."
+    found = {row: f"the β shares sum to {total:g}{ending}" for row, total in sums[wrong].items()}
+    return at_rows(found, found.__getitem__, "routings", next(iter(columns), None), severity == "warning")
+
+
+def _runs_without_setup(setups: pd.DataFrame, data: MasterData) -> Iterator[Problem]:
+    lines = lines_of(data)
+    losing_setup = [name for name, line in lines.items() if name and not line.keeps_setup]
+    if not losing_setup:
+        return
+    routings = data.routing_table.dropna(subset=["product", "line"])
+    made = dict.fromkeys(zip(map(data.family.get, routings["product"]), routings["line"], strict=True))
+    long_runs = [(f, line) for f, line in made if f and line in losing_setup and lines[line].min_run_periods(f) > 1]
+    found = {}
+    for row, (family, line) in keyed_rows(SCHEMA["family_setups"], setups[setups["min_run_periods"] > 1]):
+        covered = (other for made_there, other in long_runs if line == ALL and family in (ALL, made_there))
+        if culprit := (line if line in losing_setup else next(covered, None)):
+            found[row] = (
+                f"a run of more than 1 period needs a line that keeps its setup, and {quoted(culprit)} does not; "
+                "give 1 for that line, or set its keeps_setup to yes."
+            )
+    yield from at_rows(found, found.__getitem__, "family_setups", "min_run_periods", cause=found.get)
 
 
 def _rows(tables: Tables) -> dict[tuple[str, str], int]:
-    """For each product and line, the number of the row that holds, be it for a family or for all."""
+    """For each product and line, the number of the row that applies, which may be for a family or for all."""
     numbers = tables["routings"].index.tolist()
     return {key: numbers[position] for key, position in governing_rows(tables).items()}
 
 
-def _without_speed(sheet: TypedTable) -> list[int]:
-    blank = sheet.frame.index[sheet.frame["m2_per_hour"].isna()].tolist()
-    return [row for row in blank if (row, "m2_per_hour") not in sheet.bad_cells]
-
-
 def _no_speed(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
-    blank = set(_without_speed(sheets["routings"]))
+    blank = set(sheets["routings"].blank_rows("m2_per_hour"))
     if not blank:
         return
-    lines = {sheets["lines"].frame["line"][row]: row for row in _without_speed(sheets["lines"])}
+    lines = {sheets["lines"].frame["line"][row]: row for row in sheets["lines"].blank_rows("m2_per_hour")}
     rows = _rows({name: sheet.frame for name, sheet in sheets.items()})
     if found := {(product, line): row for (product, line), row in rows.items() if row in blank and line in lines}:
         products, slow = [product for product, _ in found if product], dict.fromkeys(line for _, line in found)
@@ -73,12 +80,11 @@ def _no_speed(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
             f"there is no speed for {named(products) or 'this routing'} on {named(slow)}; give an m2_per_hour to "
             f"{'these lines' if len(slow) > 1 else 'the line'} in the sheet lines, or to each routing."
         )
-        cells = [Cell("routings", row, "m2_per_hour") for row in sorted(set(found.values()))]
-        yield at_cells("error", message, cells + [Cell("lines", lines[line], "m2_per_hour") for line in slow])
+        cells = refs("routings", sorted(set(found.values())), "m2_per_hour")
+        yield at_cells("error", message, cells + refs("lines", map(lines.get, slow), "m2_per_hour"))
 
 
-def routing_outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
-    """`tables` are the data's, indexed by row number."""
+def routing_warnings(data: MasterData, tables: Tables) -> Iterator[Problem]:
     table = tables["routings"]
     if len(table) and not table[beta_columns(table)].notna().to_numpy().any():
         message = (
@@ -93,7 +99,7 @@ def routing_outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
         yield from at_rows(sorted(found), found.__getitem__, "routings", column, warning=True)
 
 
-def largest_lot(data: MasterData, routing: Routing) -> float:
+def largest_possible_lot(data: MasterData, routing: Routing) -> float:
     """In gross m², with the line's longest period to itself, and no setup if the line can keep one."""
     line = lines_of(data)[routing.line]
     wanted = line.setups_for([routing.product])
@@ -102,7 +108,7 @@ def largest_lot(data: MasterData, routing: Routing) -> float:
 
 
 def _oversize_lot(data: MasterData, routing: Routing) -> str | None:
-    if routing.min_lot_m2 <= (largest := largest_lot(data, routing)) + 1e-6:
+    if routing.min_lot_m2 <= (largest := largest_possible_lot(data, routing)) + 1e-6:
         return None
     return (
         f"the minimum lot of {m2(routing.min_lot_m2)} is more than the {m2(largest)} that {quoted(routing.line)} has "

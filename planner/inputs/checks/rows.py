@@ -1,4 +1,4 @@
-"""Tell one cause once, however many rows it shows in."""
+"""Report each cause once, however many rows it affects."""
 
 from __future__ import annotations
 
@@ -7,17 +7,16 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from planner.data.cells import quoted
 from planner.data.problems import Problem, Severity
 from planner.inputs.columns import TypedTable
 from planner.text import count, listing
 
 MOST_OF_A_KIND = 10
-"""More causes of one kind than this, such as unknown products, are unlikely to be as many slips."""
+"""More faults of one kind than this, such as unknown products, probably have one cause and are reported together."""
 _MOST_ROWS_NAMED = 4
 
 
-class Cell(NamedTuple):
+class CellRef(NamedTuple):
     sheet: str
     row: int
     column: str
@@ -34,7 +33,7 @@ def at_rows(
     excel_row: Callable[[int], int] = int,
     removable: bool = False,
 ) -> Iterator[Problem]:
-    """One problem for each `cause`, in the words of its first row. Those past MOST_OF_A_KIND join the last."""
+    """One problem for each `cause`, with the message of its first row. Causes past MOST_OF_A_KIND join the last."""
     by_cause = defaultdict(list)
     for row in dict.fromkeys(map(int, rows)):
         by_cause[cause(row)].append(row)
@@ -55,12 +54,16 @@ def likewise(rows: Iterable[int]) -> str:
     return f" Likewise in row{'s' * (len(others) > 1)} {listing(list(map(str, others)))}." if others else ""
 
 
-def at_cells(severity: Severity, message: str, cells: Sequence[Cell], removable: bool = False) -> Problem:
+def refs(sheet: str, rows: Iterable[Any], column: str) -> list[CellRef]:
+    return [CellRef(sheet, int(row), column) for row in rows]
+
+
+def at_cells(severity: Severity, message: str, cells: Sequence[CellRef], removable: bool = False) -> Problem:
     """One problem for cells of any sheets, placed at the first."""
     return Problem(severity, message, *cells[0], tuple(dict.fromkeys(cell[:2] for cell in cells)), removable)
 
 
-def counted(cells: Iterable[Cell], sheets: Mapping[str, TypedTable]) -> str:
+def counted(cells: Iterable[CellRef], sheets: Mapping[str, TypedTable]) -> str:
     """As in '40 rows', or '40 rows of demand and 2 of orders'. They are counted as in the file."""
     rows = defaultdict(set)
     for sheet, row, _ in cells:
@@ -68,10 +71,6 @@ def counted(cells: Iterable[Cell], sheets: Mapping[str, TypedTable]) -> str:
     first, *others = rows
     parts = [f"{len(rows[sheet]):,} of {sheet}" for sheet in others]
     return listing([count(len(rows[first]), "row") + f" of {first}" * bool(others), *parts], len(rows))
-
-
-def named(names: Iterable[str], most: int = 4) -> str:
-    return listing([quoted(name) for name in dict.fromkeys(names)], most)
 
 
 def shape(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Whether a chain's model would fit in memory, told from the tables without building it.
+"""Whether a chain's model would fit in memory, estimated from the tables without building it.
 
 Data past the limit is still valid: it opens, and can be edited and saved. Only a solve refuses it.
 """
@@ -42,7 +42,7 @@ def require_solvable_size(data: MasterData) -> None:
 
 
 def estimated_columns(data: MasterData) -> int:
-    """About how many variables the model has with the default settings. The time goes with the rows of the tables."""
+    """About how many variables the model has with the default settings. It takes time linear in the tables' rows."""
     periods, classes, warehouses = len(data.periods), len(data.order_classes), len(data.warehouses)
     stock_rows = Counter(product for product, *_ in data.stock_held)
     lanes_from = Counter(origin for origin, destination in data.lanes if destination in data.warehouses)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.data.cells import quoted
+from planner.data.cells import first_row, named, quoted, rows_of
 from planner.data.master import MasterData
 from planner.data.problems import Problem, Severity
 from planner.data.schema import ALL, Tables
@@ -15,12 +15,12 @@ from planner.inputs.checks.blanks import ignored_columns, missing_columns
 from planner.inputs.checks.rows import at_rows
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import distinct
-from planner.plant.routes import network_of
-from planner.text import count, listing, m2, money
+from planner.plant.product import products_of
+from planner.text import count, m2, money
 
 
 def stock_errors(sheet: TypedTable) -> Iterator[Problem]:
-    """A row that names no product is told of for that."""
+    """Rows that name no sub-lot. One that names no product either is reported only for that."""
     stock = sheet.frame.dropna(subset="product")
     lower = [label for label in distinct(stock["quality"]) if grade(label) != "first"]
     unnamed = stock.index[stock[["sub_lot", "tone", "gage"]].isna().all(axis=1) & ~stock["quality"].isin(lower)]
@@ -31,8 +31,7 @@ def stock_errors(sheet: TypedTable) -> Iterator[Problem]:
         yield from at_rows(unnamed, lambda _: message, "opening_stock", "sub_lot")
 
 
-def stock_outlook(data: MasterData, tables: Tables) -> Iterator[Problem]:
-    """`tables` are the data's, indexed by row number."""
+def stock_warnings(data: MasterData, tables: Tables) -> Iterator[Problem]:
     yield from _other_qualities(tables["opening_stock"])
     yield from _committed(data, tables["opening_stock"])
     yield from _dear_shortfalls(data, tables["safety_stock"])
@@ -47,7 +46,7 @@ def _other_qualities(stock: pd.DataFrame) -> Iterator[Problem]:
     if labels := [label for label in grades if grades[label] is None]:
         unknown = stock[stock["quality"].isin(labels)]
         message = (
-            f"{m2(unknown['stock_m2'].sum())} of the unknown quality {listing(list(map(quoted, labels)), 8)} "
+            f"{m2(unknown['stock_m2'].sum())} of the unknown quality {named(labels, 8)} "
             "are left out of the plan; write first for what is first quality."
         )
         yield Problem("warning", message, "opening_stock", int(unknown.index[0]), "quality")
@@ -58,9 +57,7 @@ def _committed(data: MasterData, stock: pd.DataFrame) -> Iterator[Problem]:
     rows = stock[stock["committed_m2"] > 0]
 
     def problem(severity: Severity, message: str, product: str) -> Problem:
-        return Problem(
-            severity, message, "opening_stock", int(rows.index[rows["product"] == product][0]), "committed_m2"
-        )
+        return Problem(severity, message, "opening_stock", first_row(rows["product"], product), "committed_m2")
 
     if held:
         total = sum(each.stock_m2 - each.free_m2 for each in held.values())
@@ -75,7 +72,7 @@ def _committed(data: MasterData, stock: pd.DataFrame) -> Iterator[Problem]:
         yield problem("warning", message, product)
     if ordered := list(dict.fromkeys(product for product, _, _ in held if data.planned_orders[product])):
         message = (
-            f"there are both committed stock and open orders of {listing(list(map(quoted, ordered)))}. If the stock "
+            f"there are both committed stock and open orders of {named(ordered)}. If the stock "
             "is committed to those orders, they count twice; clear committed_m2, or leave those orders out."
         )
         yield problem("warning", message, ordered[0])
@@ -83,23 +80,20 @@ def _committed(data: MasterData, stock: pd.DataFrame) -> Iterator[Problem]:
 
 def _dear_shortfalls(data: MasterData, safety: pd.DataFrame) -> Iterator[Problem]:
     """Selling from safety stock saves a period's backorder and holding cost. A higher shortfall cost forbids it."""
-    network = network_of(data)
     found: dict[int, tuple[float, float, str, str]] = {}
     charged = safety[safety["shortfall_cost_per_m2"].notna()]
-    rows = dict(zip(zip(charged["product"], charged["warehouse"], strict=True), charged.index.tolist(), strict=True))
-    for product in data.products if rows else ():
-        markets = [*data.demand[product], *((o.location, o.order_class) for o in data.planned_orders[product])]
-        for place, order_class in dict.fromkeys(markets):
-            price = data.price(product, place, order_class)
-            for warehouse in network.outbound(product, place, order_class):
-                cost = data.shortfall_cost(product, warehouse)
-                if not (price and cost and data.safety_stock(product, warehouse)):
-                    continue
-                saved = price.backorder_cost_per_m2 + data.holding_cost(product, warehouse, order_class)
-                keys = ((product, warehouse), (product, ALL), (ALL, warehouse), (ALL, ALL))
-                row = next(rows[key] for key in keys if key in rows)
-                if cost > saved + 1e-9 and (row not in found or saved < found[row][0]):
-                    found[row] = saved, cost, product, order_class
+    rows = {(name, warehouse): row for row, name, warehouse in rows_of(charged, "product", "warehouse")}
+    for name, product in products_of(data).items() if rows else ():
+        for each, warehouse in ((demand, start) for demand in product.demand for start in demand.routes):
+            cost = product.shortfall_cost(warehouse)
+            if not (cost and product.safety_stock[warehouse] and data.price(name, each.location, each.order_class)):
+                continue
+            saved = each.backorder_cost + product.holding_cost[warehouse, each.order_class]
+            row = next(
+                rows[key] for key in ((name, warehouse), (name, ALL), (ALL, warehouse), (ALL, ALL)) if key in rows
+            )
+            if cost > saved + 1e-9 and (row not in found or saved < found[row][0]):
+                found[row] = saved, cost, name, each.order_class
 
     def message(row: int) -> str:
         saved, cost, product, order_class = found[row]

@@ -9,34 +9,32 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from planner.data.cells import cell_text, cells_of, quoted
+from planner.data.cells import cell_text, quoted, rows_of
 from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
 from planner.data.problems import Problem
 from planner.data.schema import ALL, SCHEMA, Column, Table, is_beta
 from planner.inputs.checks.blanks import blank_errors, lost_keys
-from planner.inputs.checks.packing import packing_errors
 from planner.inputs.checks.references import reference_errors
 from planner.inputs.checks.rows import at_rows, shape
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import Names, allowed_names
-from planner.inputs.packs import awaited_unit
+from planner.inputs.packs import awaited_unit, packing_errors
 
 
 def workbook_errors(sheets: Mapping[str, TypedTable], names: Names) -> Iterator[Problem]:
     """What is wrong within each table of the workbook, and with its references to the others."""
     for name, sheet in sheets.items():
-        yield from _own_errors(SCHEMA[name], sheet, names, but_packing=True)
-    yield from reference_errors([SCHEMA[name] for name in sheets], sheets, names)
+        table = SCHEMA[name]
+        yield from table_errors(table, sheet, names, but_packing=True)
+        is_reported = any(remark.severity == "error" for remark in sheet.remarks)
+        if table.required and table.columns[0].defines and sheet.frame.empty and not is_reported:
+            yield Problem("error", f"there are no rows; add at least one {table.keys[0].replace('_', ' ')}.", name)
+    yield from reference_errors(sheets, names)
     yield from packing_errors(sheets)
 
 
-def table_errors(table: Table, typed: TypedTable, names: Names) -> Iterator[Problem]:
-    """The same for a table on its own, which refers to the kinds of thing in `names`."""
-    yield from _own_errors(table, typed, names, but_packing=False)
-    yield from reference_errors([table], {table.name: typed}, names)
-
-
-def _own_errors(table: Table, typed: TypedTable, names: Names, *, but_packing: bool) -> Iterator[Problem]:
+def table_errors(table: Table, typed: TypedTable, names: Names, *, but_packing: bool = False) -> Iterator[Problem]:
+    """What is wrong within one table. With `but_packing`, quantities that lack only a packing figure are skipped."""
     if typed.frame.empty:
         return
     yield from blank_errors(table, typed)
@@ -48,31 +46,26 @@ def _own_errors(table: Table, typed: TypedTable, names: Names, *, but_packing: b
         return
     if table.keys and not table.adds_up:
         yield from _repeated_keys(table, typed.frame)
-    if any(column.wildcard for column in table.columns) and table.name != "routings":  # They have an order of rank.
-        yield from _rival_wildcards(table, typed.frame, names)
+    if any(column.wildcard for column in table.columns) and table.name != "routings":  # Their rows are ranked.
+        yield from _conflicting_wildcards(table, typed.frame, names)
 
 
 def _cell_errors(table: Table, columns: Sequence[str], typed: TypedTable, but_packing: bool) -> Iterator[Problem]:
-    """Faults that differ only in their numbers have one cause. Of several columns, a row's first fault is told."""
+    """Faults that differ only in their numbers have one cause. Of several columns, a row's first fault is reported."""
     faults: dict[str, dict[int, str]] = {name: {} for name in columns}
     for (row, name), cell in typed.bad_cells.items():
         if name in faults and not (but_packing and awaited_unit(cell)):
             faults[name][row] = cell.message
-    told: set[int] = set()
+    reported: set[int] = set()
     for name in columns:
         found = faults[name] | _value_faults(table.column(name), typed.frame[name])
-        yield from _by_shape({row: found[row] for row in sorted(found.keys() - told)}, table, name, typed)
-        told.update(found)
-
-
-def _by_shape(faults: Mapping[int, str], table: Table, column: str, typed: TypedTable) -> Iterator[Problem]:
-    return at_rows(
-        faults, faults.__getitem__, table.name, column, cause=lambda row: shape(faults[row]), excel_row=typed.excel_row
-    )
+        shapes = {row: shape(found[row]) for row in sorted(found.keys() - reported)}
+        yield from at_rows(shapes, found.__getitem__, table.name, name, cause=shapes.get, excel_row=typed.excel_row)
+        reported.update(found)
 
 
 def _value_faults(column: Column, cells: pd.Series) -> dict[int, str]:
-    """A negative demand is a return, which the checks of the forecast see to."""
+    """A negative demand is a return, which is checked with the forecast."""
     if column.is_text and not column.defines:
         return {}
     values = cells.tolist()
@@ -105,15 +98,13 @@ def _number_fault(column: Column, value: float) -> str | None:
 
 def keyed_rows(table: Table, frame: pd.DataFrame) -> Iterator[tuple[int, tuple[str, ...]]]:
     """The row number and key of each row whose key is filled in."""
-    keys = zip(*(cells_of(frame[name]) for name in table.keys), strict=True)
-    return ((row, key) for row, key in zip(frame.index.tolist(), keys, strict=True) if None not in key)
+    return ((row[0], row[1:]) for row in rows_of(frame, *table.keys) if None not in row)
 
 
 def _repeated_keys(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
     first: dict[tuple[str, ...], int] = {}
-    renaming = ", or rename one: upper and lower case do not tell names apart" * bool(
-        table.column(table.keys[0]).defines
-    )
+    defines = table.column(table.keys[0]).defines
+    renaming = ", or rename one: upper and lower case do not tell names apart" if defines else ""
     found = {
         row: f"{', '.join(map(quoted, key))} is also in row {first[key]}; keep one of the two rows{renaming}."
         for row, key in keyed_rows(table, frame)
@@ -122,8 +113,8 @@ def _repeated_keys(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
     return at_rows(found, found.__getitem__, table.name, table.keys[0])
 
 
-def _rival_wildcards(table: Table, frame: pd.DataFrame, names: Names) -> Iterator[Problem]:
-    """Two rows with equally many * that cover the same case and disagree, where no closer row settles it."""
+def _conflicting_wildcards(table: Table, frame: pd.DataFrame, names: Names) -> Iterator[Problem]:
+    """Two rows with equally many * that cover the same case and disagree, where no row with fewer * covers it."""
     rows = {key: row for row, key in keyed_rows(table, frame)}
     by_pattern: dict[tuple[bool, ...], list[tuple[str, ...]]] = defaultdict(list)
     for key in rows:
@@ -146,7 +137,7 @@ def _rival_wildcards(table: Table, frame: pd.DataFrame, names: Names) -> Iterato
             cases = itertools.product(
                 *(every if part == ALL else [part] for part, every in zip(parts, members, strict=True))
             )
-            if open_case := next((case for case in cases if not _is_settled(case, closer, rows)), None):
+            if open_case := next((case for case in cases if not _is_covered(case, closer, rows)), None):
                 earlier, later = sorted((rows[left], rows[right]))
                 found[later] = (
                     f"rows {earlier} and {later} both cover {', '.join(map(quoted, open_case))} and disagree; "
@@ -164,5 +155,5 @@ def _overlaps(ones: list[tuple[str, ...]], others: list[tuple[str, ...]]) -> Ite
     return ((key, other) for key in ones for other in index[tuple(key[i] for i in named)])
 
 
-def _is_settled(case: tuple[str, ...], closer: list[tuple[bool, ...]], keys: Container[tuple[str, ...]]) -> bool:
+def _is_covered(case: tuple[str, ...], closer: list[tuple[bool, ...]], keys: Container[tuple[str, ...]]) -> bool:
     return any(tuple(ALL if star else part for star, part in zip(p, case, strict=True)) in keys for p in closer)

@@ -45,32 +45,24 @@ class Filling:
         keys, first = list(SCHEMA[name].keys), max(sheet.frame.index, default=1) + 1
         kept = sheet.frame[~sheet.frame.set_index(keys).index.isin(new.frame.set_index(keys).index)]
         frame = pd.concat([kept, new.frame.set_axis(range(first, first + len(new.frame)))])
-        bad_cells = {place: cell for place, cell in sheet.bad_cells.items() if place[0] in kept.index}
         missing = Draft.blank().sheets[name].remarks
         remarks = tuple(remark for remark in sheet.remarks if remark not in missing)
-        self.sheets[name] = replace(sheet, frame=frame, bad_cells=bad_cells, remarks=remarks)
+        self.sheets[name] = replace(sheet.with_frame(kept), frame=frame, remarks=remarks)
 
     def blanks(self, name: str, column: str) -> pd.Series:
-        """The rows that give nothing in this column, not even something unreadable."""
-        sheet = self._sheet(name)
-        unreadable = [row for row, its_column in sheet.bad_cells if its_column == column]
-        return sheet.frame[column].isna() & ~sheet.frame.index.isin(unreadable)
+        return self._sheet(name).blanks(column)
 
     def fill(self, name: str, values: Mapping[str, str | float | pd.Series]) -> None:
         """Fill the blanks of some columns, each with one value or with a series by row."""
         frame = self[name].copy()
         for column, value in values.items():
-            if column in frame:
-                frame[column] = frame[column].mask(self.blanks(name, column), value)
-            else:
-                frame[column] = value
-        self.sheets[name] = replace(self._sheet(name), frame=frame)
+            frame[column] = frame[column].mask(self.blanks(name, column), value) if column in frame else value
+        self.sheets[name] = self._sheet(name).with_frame(frame)
 
     def set(self, name: str, column: str, values: pd.Series) -> None:
         """Write over a column in the rows that have a value."""
-        self.sheets[name] = replace(
-            self._sheet(name), frame=self[name].assign(**{column: values.fillna(self[name][column])})
-        )
+        frame = self[name].assign(**{column: values.fillna(self[name][column])})
+        self.sheets[name] = self._sheet(name).with_frame(frame)
 
     def normalise(self) -> None:
         """Spell the names alike, and turn boxes into m²."""
@@ -78,8 +70,10 @@ class Filling:
         self.sheets = {name: sheets[name] for name in self.sheets}
 
     def list_assumptions(self) -> None:
-        """Put them in their table, which goes wherever the data does, and with them the doubts about a whole sheet or
-        column. Those of earlier imports go where the files have now brought what was assumed."""
+        """Write the assumptions to their table, with the warnings about a whole sheet or column, to be saved.
+
+        Assumptions of earlier imports are dropped where the files now give the real figures.
+        """
         draft = self.draft()
         faulty = {error.sheet for error in draft.errors if error.ignored}  # The checks need these doubts as they are.
         sound = [name for name in self.brought if name not in faulty]

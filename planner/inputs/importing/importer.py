@@ -35,13 +35,13 @@ from planner.inputs.workbook.read import read_tables, with_doubts_logged
 from planner.text import count, listing
 
 _MOST_FORGOTTEN = 2
-"""A workbook that lacks only so many required sheets has lost them, and must not get invented ones in their place."""
+"""A workbook that lacks only so many required sheets is faulty, and does not get assumed ones in their place."""
 _BY_KEY = ("products", "lines", "prices", "routings", "order_classes", "locations")
-"""A new list of these keeps what the planner has entered in the columns that the list does not have."""
+"""When a file replaces one of these tables, the columns that it lacks keep what the planner has entered."""
 
 
 class ImportResult(NamedTuple):
-    """With a faulty answer among the `questions`, the draft has a stand-in for it and is not to be planned with."""
+    """While one of the `questions` has a fault, the draft holds a placeholder and must not be planned with."""
 
     draft: Draft
     tables: tuple[str, ...]
@@ -114,7 +114,7 @@ class Import:
 
     @property
     def refusals(self) -> list[Problem]:
-        """What must be put right in the mapping, or be added, before there is an `result`."""
+        """What must be put right in the mapping, or be added, before there is a `result`."""
         if errors := [remark for remark in match_remarks(self.matches) if remark.severity == "error"]:
             return errors
         if lacking := self.lacking:
@@ -134,8 +134,8 @@ class Import:
             filling.sheets = read_tables(self.grids, base)
         else:
             self._complete(filling)
-        asked = filling.interview.asked
-        return ImportResult(filling.draft(), tuple(filter(filling.sheets.__contains__, SCHEMA)), _in_order(asked))
+        questions = [filling.interview.asked[name] for name in TOPICS if name in filling.interview.asked]
+        return ImportResult(filling.draft(), tuple(filter(filling.sheets.__contains__, SCHEMA)), questions)
 
     def _complete(self, filling: Filling) -> None:
         grids = self.grids
@@ -213,21 +213,15 @@ def _typed(answer: object) -> str:
     return number_text(answer) if isinstance(answer, float) else cell_text(answer)
 
 
-def _in_order(asked: Mapping[str, Question]) -> list[Question]:
-    return [asked[name] for name in TOPICS if name in asked]
-
-
 def _without_extras(name: str, sheet: TypedTable) -> tuple[TypedTable, pd.DataFrame]:
     """An extra cell that cannot be read has no place to be mended in, so it counts as blank, with a warning."""
     extras = [column.name for column in EXTRAS.get(name, ())]
-    remarks = list(sheet.remarks)
+    remarks = []
     for column in extras:
         if bad := [(row, cell) for (row, its_column), cell in sheet.bad_cells.items() if its_column == column]:
             (row, cell), cells = bad[0], count(len(bad), "cell")
             remarks.append(Problem("warning", f"{cells} left out, as in row {row}: {cell.message}", name, None, column))
-    bad_cells = {place: cell for place, cell in sheet.bad_cells.items() if place[1] not in extras}
-    own = replace(sheet, frame=sheet.frame.drop(columns=extras), bad_cells=bad_cells, remarks=tuple(remarks))
-    return own, sheet.frame[extras]
+    return sheet.with_frame(sheet.frame.drop(columns=extras), *remarks), sheet.frame[extras]
 
 
 def _keep_entered(filling: Filling, name: str) -> None:

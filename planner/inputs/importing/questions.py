@@ -11,10 +11,9 @@ from typing import NamedTuple
 from planner.data.adjust import Shares, normalised
 from planner.data.cells import cell_text, quoted, typed_number
 from planner.data.dates import as_date
-from planner.data.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
+from planner.data.limits import LARGEST_NUMBER, SHARE_TOLERANCE, SMALLEST_POSITIVE
 from planner.data.problems import InputError
 from planner.data.schema import Column
-from planner.inputs.checks.chain import SHARE_TOLERANCE
 from planner.inputs.importing.wording import TOPICS
 
 HOURS_IN_A_WEEK = 168

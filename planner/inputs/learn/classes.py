@@ -74,9 +74,9 @@ class LearnedClasses:
         """
         tables = dict(self.data.tables)
         links = pd.DataFrame(
-            [(old, name) for name, olds in self.sources.items() for old in olds], columns=["order_class", "heir"]
+            [(old, name) for name, olds in self.sources.items() for old in olds], columns=["order_class", "new_class"]
         )
-        weight = links["heir"].map(self.classes.set_index("order_class")["share"])
+        weight = links["new_class"].map(self.classes.set_index("order_class")["share"])
         parts = links.assign(part=weight / weight.groupby(links["order_class"]).transform("sum"))
         for name in ("order_classes", "prices", "lanes", "holding_costs"):
             for_all = tables[name][tables[name]["order_class"].fillna(ALL) == ALL]
@@ -99,16 +99,16 @@ class LearnedClasses:
         if tables["order_classes"]["demand_share"].isna().all() and tables["demand"]["order_class"].notna().all():
             return [np.nan] * len(self.classes)
         inherited = (
-            (parts["order_class"].map(dict(self.data.demand_shares)) * parts["part"]).groupby(parts["heir"]).sum()
+            (parts["order_class"].map(dict(self.data.demand_shares)) * parts["part"]).groupby(parts["new_class"]).sum()
         )
         return (self.classes["share"] if fit else self.classes["order_class"].map(inherited)).round(4).tolist()
 
     def _demand(self, parts: pd.DataFrame, fit: bool) -> pd.DataFrame:
-        """`parts` has what each present class leaves to each heir. Rows that name no class stay as they are."""
+        """`parts` has the part of each present class that goes to each new one. Rows without a class stay."""
         cell = ["product", "location", "period"]
         given = self.data.tables["demand"]
         demand = given.merge(parts)
-        demand = demand.assign(order_class=demand["heir"], demand_m2=demand["demand_m2"] * demand["part"])
+        demand = demand.assign(order_class=demand["new_class"], demand_m2=demand["demand_m2"] * demand["part"])
         demand = demand[demand["demand_m2"] > 0].groupby([*cell, "order_class"], sort=False)[["demand_m2"]].sum()
         demand = demand.reset_index()
         if fit and not demand.empty:
@@ -196,7 +196,7 @@ def class_starts(sizes: NDArray[np.float64], count: int | None) -> NDArray[np.fl
 
 def _inherit(table: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
     rows = links.merge(table)
-    return rows.assign(order_class=rows["heir"])[table.columns]
+    return rows.assign(order_class=rows["new_class"])[table.columns]
 
 
 def _fit_shares(

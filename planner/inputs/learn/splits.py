@@ -29,7 +29,7 @@ OWN, FAMILY_ON_LINE, FAMILY, TOO_FEW = "own lots", "family on this line", "famil
 _MAIN = f"{BETA_PREFIX}1"
 
 
-class _Lot(NamedTuple):
+class _SortedLot(NamedTuple):
     first_m2: float
     sorted_m2: float
     shares: Sequence[float]
@@ -123,7 +123,7 @@ def learn_splits(
         raise InputError(f"No record is of first quality. The qualities found are {found}; say which is the first.")
 
     lots = _lots(records[~records["quality"].isin(scrap) & (records["m2"] > 0)], first)
-    pools: dict[tuple[str, ...], list[_Lot]] = defaultdict(list)
+    pools: dict[tuple[str, ...], list[_SortedLot]] = defaultdict(list)
     for (product, line, _), lot in lots.items():
         family = data.family[product]
         for key in ((OWN, product, line), (OWN, product), (FAMILY_ON_LINE, family, line), (FAMILY, family)):
@@ -153,7 +153,7 @@ def learn_splits(
     return LearnedSplits(data, routings, products.drop(columns=["spread", *beta_columns(products)]), each_lot)
 
 
-def _lots(records: pd.DataFrame, first: Collection[str]) -> dict[tuple[str, str, str], _Lot]:
+def _lots(records: pd.DataFrame, first: Collection[str]) -> dict[tuple[str, str, str], _SortedLot]:
     """By (product, line, lot). A sub-lot is the first quality of one tone and gage."""
     totals: dict[tuple[str, str, str], float] = defaultdict(float)
     sub_lots: dict[tuple[str, str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
@@ -166,11 +166,11 @@ def _lots(records: pd.DataFrame, first: Collection[str]) -> dict[tuple[str, str,
     lots = {}
     for key, total in totals.items():
         sizes = sorted(sub_lots[key].values(), reverse=True)
-        lots[key] = _Lot(sum(sizes), total, [m2 / sum(sizes) for m2 in sizes])
+        lots[key] = _SortedLot(sum(sizes), total, [m2 / sum(sizes) for m2 in sizes])
     return lots
 
 
-def _estimate(lots: Sequence[_Lot]) -> dict[str, float]:
+def _estimate(lots: Sequence[_SortedLot]) -> dict[str, float]:
     """Tones have other names in each lot, so shares are averaged by rank: the largest with the largest, and so on."""
     split = [lot.shares for lot in lots if lot.shares]
     shares = np.zeros((len(split), max(map(len, split))))

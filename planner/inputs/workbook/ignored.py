@@ -6,10 +6,9 @@ import itertools
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from planner.data.cells import cell_text, label_key, quoted
+from planner.data.cells import cell_text, label_key, named, quoted
 from planner.data.problems import Problem
 from planner.data.schema import SCHEMA, Table, is_beta
-from planner.inputs.checks.rows import named
 from planner.inputs.names import closest
 from planner.inputs.workbook.header import Header, is_filled
 from planner.inputs.workbook.headings import heading, words_of

@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planner.data.calendar import Calendar
-from planner.data.cells import BadCell, cell_text, label_key, quoted
+from planner.data.cells import BadCell, cell_text, label_key, named, quoted
 from planner.data.problems import Problem, Severity
 from planner.data.schema import BETA_PREFIX, Table, is_beta
-from planner.inputs.checks.rows import likewise, named
+from planner.inputs.checks.rows import likewise
 from planner.inputs.columns import RawTable
 from planner.inputs.workbook.grid import Grid, Heading, Merge
 from planner.inputs.workbook.header import Header, is_filled

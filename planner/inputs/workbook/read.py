@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -17,18 +16,11 @@ from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.checks.tables import table_errors
 from planner.inputs.columns import RawTable, TypedTable, type_tables
 from planner.inputs.draft import Draft
-from planner.inputs.names import Names, allowed_names, closest, unify_names
+from planner.inputs.names import allowed_names, closest, unify_names
 from planner.inputs.packs import with_packs_converted
 from planner.inputs.workbook import remembered
 from planner.inputs.workbook.files import Source, open_sheets
-from planner.inputs.workbook.gaps import (
-    FILLED,
-    fill_place,
-    fill_sub_lots,
-    fill_usual_place,
-    with_order_numbers,
-    with_parts_numbered,
-)
+from planner.inputs.workbook.gaps import FILLED, fill_columns, with_order_numbers, with_parts_numbered
 from planner.inputs.workbook.grid import Grid, Sheet
 from planner.inputs.workbook.headings import column_labels, columns_named, find_header
 from planner.inputs.workbook.layout import extract
@@ -74,7 +66,7 @@ def read_onto(draft: Draft, name: str, source: Source) -> Draft:
     table, words = SCHEMA[name], name.replace("_", " ")
     sheets, notes = open_sheets(source)
     best, remarks = _best_match(match_sheets(sheets, remembered.layouts()), table)
-    if _fit(best.grid, table) < 1 + (name != "demand"):
+    if _columns_found(best.grid, table) < 1 + (name != "demand"):
         columns = ", ".join(column.name for column in table.columns if column.required and column.name != FILLED[name])
         raise InputError(
             f"{quoted(best.title)} is not a table of {words}; give it the columns {columns}, "
@@ -94,14 +86,11 @@ def read_onto(draft: Draft, name: str, source: Source) -> Draft:
 def read_tables(grids: Mapping[str, Grid], onto: Draft, tables: Mapping[str, Table] = SCHEMA) -> dict[str, TypedTable]:
     """The periods and the places are read first, as the other tables' layout depends on them."""
     raws = {name: extract(grids[name], SCHEMA[name]) for name in ("periods", "locations") if name in grids}
-    outline = onto.with_sheets(_typed(raws)) if raws else onto
-    calendar = Calendar.of(outline.tables["periods"])
+    known = onto.with_sheets(_typed(raws)) if raws else onto
+    calendar = Calendar.of(known.tables["periods"])
     for name in filter(grids.__contains__, SCHEMA):
         raws[name] = raws.get(name) or extract(grids[name], tables[name], calendar)
-        fill_place(raws[name], outline.names)
-        fill_usual_place(raws[name], outline)
-    if "opening_stock" in raws:
-        fill_sub_lots(raws["opening_stock"])
+        fill_columns(raws[name], known)
     typed = _typed(raws)
     return typed | ({"orders": with_order_numbers(typed["orders"])} if "orders" in typed else {})
 
@@ -110,7 +99,7 @@ def _typed(raws: Mapping[str, RawTable]) -> dict[str, TypedTable]:
     return dict(zip(raws, type_tables(list(raws.values())), strict=True))
 
 
-def _fit(grid: Grid, table: Table) -> int:
+def _columns_found(grid: Grid, table: Table) -> int:
     """How many of the table's columns the header names."""
     return len(columns_named(find_header(grid, table)[1]))
 
@@ -119,7 +108,7 @@ def _best_match(matches: Sequence[Match], table: Table) -> tuple[Match, list[Pro
     """The sheet that is likeliest to be the table, a visible one first, and remarks on those that are passed over."""
     if not matches:
         raise InputError("There is no sheet or CSV file to read; choose an .xlsx or .csv file.")
-    fits = [_fit(match.grid, table) for match in matches]
+    fits = [_columns_found(match.grid, table) for match in matches]
 
     def rank(match: Match, fit: int) -> tuple[bool, bool, bool, int]:
         return fit > 0, not match.hidden, match.table == table.name, fit
@@ -135,48 +124,27 @@ def _best_match(matches: Sequence[Match], table: Table) -> tuple[Match, list[Pro
     ]
 
 
-def read_table(
-    source: Source,
-    table: Table,
-    names: Names | None = None,
-    *,
-    lenient: bool = False,
-    products: pd.DataFrame | None = None,
-) -> tuple[pd.DataFrame, list[Problem]]:
+def read_table(source: Source, table: Table, data: MasterData) -> tuple[pd.DataFrame, list[Problem]]:
     """One table that is no part of the workbook, from the sheet whose header fits it best, and its problems.
 
-    Rows are indexed as in Excel, and a cell that cannot be read is blank. References are matched to `names`. With
-    `lenient`, the rows that refer to other names are left out with a warning, instead of being errors.
-    Boxes and the like are turned into m² by the packing in the table `products`.
+    Rows are indexed as in Excel, and a cell that cannot be read is blank. Rows for products or lines that `data`
+    lacks are left out with a warning. Boxes and the like are turned into m² by the packing in `data`.
     """
-    sheets, problems = open_sheets(source)
+    sheets, notes = open_sheets(source)
     best, remarks = _best_match([_as_named(sheet, table) for sheet in sheets], table)
-    problems += remarks
+    names = {"product": data.products, "line": list(data.lines)}
     (typed,) = type_tables([extract(best.grid, table)])
-    frame, notes = unify_names(table, typed.frame, names or {})
-    typed = replace(typed, frame=frame, remarks=(*typed.remarks, *notes))
-    if products is not None:
-        typed = with_packs_converted(table, typed, products)
-    if lenient:
-        typed = _without_strangers(table, typed, names or {})
-    return typed.frame, [*table_errors(table, typed, names or {}), *typed.remarks, *problems]
+    typed = with_packs_converted(table, unify_names(table, typed, names), data.tables["products"])
+    for column in (each for each in table.columns if each.refers_to):
+        known, values = allowed_names(column, names), typed.frame[column.name].dropna()
+        unknown = values[~values.isin(known)]
+        typed = typed.with_frame(typed.frame.drop(unknown.index), *_left_out(table.name, column.name, unknown, known))
+    return typed.frame, [*table_errors(table, typed, names), *typed.remarks, *notes, *remarks]
 
 
 def _as_named(sheet: Sheet, table: Table) -> Match:
     name = table.name if label_key(sheet.name).removesuffix("s") == label_key(table.name).removesuffix("s") else None
     return Match(sheet.name, sheet.load(column_labels(table)), name, hidden=sheet.hidden)
-
-
-def _without_strangers(table: Table, typed: TypedTable, names: Names) -> TypedTable:
-    frame, remarks = typed.frame, list(typed.remarks)
-    for column in table.columns:
-        if known := allowed_names(column, names):
-            values = frame[column.name].dropna()
-            unknown = values[~values.isin(known)]
-            remarks += _left_out(table.name, column.name, unknown, known)
-            frame = frame.drop(unknown.index)
-    bad_cells = {place: cell for place, cell in typed.bad_cells.items() if place[0] in frame.index}
-    return TypedTable(frame, bad_cells, tuple(remarks))
 
 
 def _left_out(sheet: str, column: str, unknown: pd.Series, known: list[str]) -> Iterable[Problem]:

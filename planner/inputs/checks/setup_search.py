@@ -11,7 +11,7 @@ from planner.plant.line import Carried, Setups, lines_of
 
 TOLERANCE = 1e-6
 _MOST_STEPS = 100_000
-"""After this many the walk gives up, and the lots get the benefit of the doubt."""
+"""After this many the search gives up, and the lots are left for the solver to judge."""
 
 
 class DeadEnd(NamedTuple):
@@ -21,7 +21,7 @@ class DeadEnd(NamedTuple):
     hours_needed: float | None
 
 
-class _State(NamedTuple):
+class _LineState(NamedTuple):
     """The line at the start of a period. `runs` has each family in a minimum run, and the last period of that run."""
 
     period: int
@@ -31,15 +31,15 @@ class _State(NamedTuple):
 
 def first_dead_end(data: MasterData, line: str, sizes: Sequence[Mapping[str, float]], runnable: bool) -> DeadEnd | None:
     """The first period whose fixed lots cannot be made after the earlier ones. `sizes` has m² by period and product."""
-    with_runs = _Walk(data, line, sizes, runnable, keep_runs=True).dead_end()
+    with_runs = _SetupSearch(data, line, sizes, runnable, keep_runs=True).dead_end()
     if with_runs is None:
         return None
-    without = _Walk(data, line, sizes, runnable, keep_runs=False).dead_end()
+    without = _SetupSearch(data, line, sizes, runnable, keep_runs=False).dead_end()
     return without if without and without.period == with_runs.period else DeadEnd(with_runs.period, None)
 
 
-class _Walk:
-    """A depth-first search. A line makes its fixed lots, and beyond them only the minimum lot that holds a setup."""
+class _SetupSearch:
+    """A depth-first search. The line makes its fixed lots, and otherwise only a minimum lot to keep a setup."""
 
     def __init__(
         self, data: MasterData, line: str, sizes: Sequence[Mapping[str, float]], runnable: bool, keep_runs: bool
@@ -54,7 +54,7 @@ class _Walk:
         self.steps = 0
 
     def dead_end(self) -> DeadEnd | None:
-        starts: Iterator[_State] = (_State(0, carried, frozenset()) for carried in self._choices(0, None))
+        starts: Iterator[_LineState] = (_LineState(0, carried, frozenset()) for carried in self._choices(0, None))
         stack, seen = [starts], set()
         while stack:
             state = next(stack[-1], None)
@@ -87,7 +87,7 @@ class _Walk:
         least = self.routings[product].min_lot_m2
         return None if least and self.data.fixed_lot(product, self.line.name, self.data.periods[t]) == 0 else least
 
-    def _next_states(self, state: _State) -> Iterator[_State]:
+    def _next_states(self, state: _LineState) -> Iterator[_LineState]:
         t, before = state.period, state.carried
         available = self.line.hours[t]
         running = {family for family, _ in state.runs}
@@ -111,4 +111,4 @@ class _Walk:
                 run for run in (*state.runs, *begun) if self.keep_runs and t < min(run[1], len(self.sizes) - 1)
             )
             if not self.runnable or self.line.is_runnable(before, on, after, [family for family, _ in runs]):
-                yield _State(t + 1, after, runs)
+                yield _LineState(t + 1, after, runs)
