@@ -32,7 +32,7 @@ def money(value: float, decimals: int = 0, *, signed: bool = False) -> str:
 
 
 def rounded(value: float, known_to: float = 0.0, digits: int | None = None) -> float:
-    """To the power of ten just under `known_to`, and to at most so many significant `digits`, but at least one."""
+    """Round to the power of ten just under the error `known_to`, keeping from one to `digits` significant digits."""
     if not value:
         return 0.0
     first = -math.floor(math.log10(abs(value)))
@@ -51,12 +51,12 @@ def rough_percent(share: float) -> str:
 
 
 def orders(amount: float, noun: str = "order") -> str:
-    """Orders are whole, though a mean or a forecast of them need not be."""
+    """A mean or forecast number of orders, rounded to whole ones."""
     return f"less than one {noun}" if 1 - _SURE < amount < 0.5 else count(math.floor(amount + 0.5), noun)
 
 
 def whole_on_time(on_time: float, of: float) -> int:
-    """Never as many as all of them, if any is late."""
+    """The orders on time as a whole number, which is less than the total whenever any order is late."""
     late = of - on_time
     return max(0, round(of) - max(1, round(late))) if late > _NO_ORDER else round(of)
 

@@ -17,7 +17,7 @@ from planner.data.schema import ALL, BETA_PREFIX, beta_columns
 Shares = tuple[float, ...]
 
 USUAL_SPREAD, MOST_SPREAD = 0.05, 0.25
-"""Five points are tried where the data gives no spread. Beyond 25, a β says next to nothing about a lot."""
+"""The spread that is tried where the data gives none, and the largest at which β still says something."""
 _LEAST_SHARE = 0.01
 
 
@@ -80,7 +80,7 @@ def normalised(shares: Sequence[float]) -> Shares:
 
 
 def with_share(shares: Shares, index: int, share: float) -> Shares:
-    """Give one sub-lot `share`; the others keep their proportions. What a lone sub-lot gives up becomes a second."""
+    """Give one sub-lot `share`; the others keep their proportions. A lone sub-lot is split in two."""
     if not 0 < share <= 1:
         raise InputError(f"A sub-lot's share is {share:g}; give a share above 0 and at most 1.")
     if len(shares) == 1:
@@ -89,17 +89,12 @@ def with_share(shares: Shares, index: int, share: float) -> Shares:
     return normalised([share if n == index else old * scale for n, old in enumerate(shares)])
 
 
-def with_main_share(shares: Shares, share: float) -> Shares:
-    """`with_share` for the main sub-lot, which is the largest."""
-    return with_share(shares, shares.index(max(shares)), share)
-
-
 def shifted_main(shares: Shares, shift: float) -> Shares:
-    """The main share, so much larger. It stays the main one: it is never made smaller than the next."""
+    """Add `shift` to the largest share, but never make it smaller than the second largest."""
     main, *others = sorted(shares, reverse=True)
     next_of_rest = others[0] / math.fsum(others) if others else 1.0
     share = min(1.0, max(main + shift, next_of_rest / (1 + next_of_rest)))
-    return shares if math.isclose(share, main) else with_main_share(shares, share)
+    return shares if math.isclose(share, main) else with_share(shares, shares.index(max(shares)), share)
 
 
 def with_another_sub_lot(shares: Shares) -> Shares:
@@ -134,7 +129,7 @@ def set_shares(data: MasterData, shares: Sequence[float], scope: Scope = EVERYTH
 
 
 def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:
-    return change_shares(data, lambda shares: with_main_share(shares, share), scope)
+    return change_shares(data, lambda shares: with_share(shares, shares.index(max(shares)), share), scope)
 
 
 def shift_main_tone(data: MasterData, shift: float, scope: Scope = EVERYTHING) -> MasterData:
@@ -142,7 +137,7 @@ def shift_main_tone(data: MasterData, shift: float, scope: Scope = EVERYTHING) -
 
 
 def shift_share(data: MasterData, index: int, shift: float, scope: Scope) -> MasterData:
-    """The sub-lot at this position, in each routing that has one, by so much from its own share."""
+    """Add `shift` to the share of the sub-lot at `index`, in each routing that has one."""
 
     def shifted(shares: Shares) -> Shares:
         if index >= len(shares):
@@ -206,7 +201,7 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
 
 
 def restore(data: MasterData, original: MasterData) -> MasterData:
-    """β, the spreads, order sizes and backorder limits as in `original`. What it does not know by name stays."""
+    """β, the spreads, order sizes and backorder limits as in `original`. Products and classes it lacks stay."""
     (routings, classes, sizes), (old_routings, old_classes, old_sizes) = (
         (each.routing_table, each.tables["order_classes"], each.tables["order_sizes"]) for each in (data, original)
     )
@@ -232,7 +227,7 @@ def restore(data: MasterData, original: MasterData) -> MasterData:
 
 
 def same_tones_and_orders(data: MasterData, other: MasterData) -> bool:
-    """Whether `restore` would change nothing: they agree on all that they both know by name."""
+    """Whether `restore` would change nothing: they agree on every routing, class and product that both have."""
 
     def settings(of: MasterData) -> dict[Hashable, object]:
         found: dict[Hashable, object] = {key: (r.shares, r.beta_spread) for key, r in of.routings.items()}

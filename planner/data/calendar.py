@@ -91,7 +91,7 @@ class Calendar:
 
 
 def first_days(texts: Sequence[str]) -> _Days:
-    """Where the day may come first or second, the one reading holds that makes periods of a week or more, if any."""
+    """Each text as a day. A date such as 03/02/2027 is read in the one way, if any, that gives regular periods."""
 
     def read(day_first: bool | None) -> _Days:
         return [as_date(text, day_first) or as_month(text) for text in texts]

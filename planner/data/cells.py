@@ -53,7 +53,7 @@ _CURRENCIES = (
     *("¥|元|cny|rmb|jpy", "₽|rub|руб", "₴|uah|грн", "₫|đ|vnd", "rp|idr", "kč|czk", "lei|ron", "dhs?|mad|aed", "฿|thb"),
     *("kr|sek|nok|dkk", "chf", "huf", "sar", "egp", "zar", "aud", "ars", "clp", "cop", "pen"),
 )
-"""The ways to write each. Ft and cad are left out: they also mean feet, and apiece."""
+"""The spellings of each currency. Ft and cad are left out, as they also mean feet and apiece."""
 CURRENCY = re.compile(
     rf"(?:(?<![^\W\d])|(?=[€$£¥]))(?:{'|'.join(f'({ways})' for ways in _CURRENCIES)})(?![^\W\d])(?:(?<=[^\W\d])\.)?"
 )
@@ -224,7 +224,7 @@ def number_readings(text: str, column: Column) -> dict[Mark, float]:
 
 
 def _without_currency(text: str) -> str:
-    """One that stands between digits stays, since 12€50 is not 1250."""
+    """A currency sign between digits stays, since 12€50 is not 1250."""
     found = CURRENCY.search(text)
     if not found:
         return text.strip()

@@ -37,7 +37,7 @@ _WEEKDAY = re.compile(r"^([a-z]{2,})(?:[- ]feira)?[., ]+|[, (]+([a-z]{2,})(?:[- 
 _FILLERS = re.compile(r"(?<=\d)\.?(?:st|nd|rd|th|o|er|ro)\b|\b(?:de|del|of)\b")
 _WEEK_WORDS = ("w", "wk", "week", "cw", "kw", "sem", "semana", "sett", "settimana", "semaine")
 ISO_WEEK = re.compile(r"\d{4}-?W\d\d", re.IGNORECASE)
-"""Written so, a week is surely of the ISO calendar, and not of a company's own."""
+"""A week written like this is an ISO week. Other spellings may follow a company's own calendar."""
 
 
 class Month(dt.date):
@@ -47,7 +47,7 @@ class Month(dt.date):
 def as_date(text: str, day_first: bool | None = None) -> dt.date | None:
     """The day that a text spells, or that Excel stores as this number.
 
-    `day_first` settles a text such as 03/02/2027, which without it is no date.
+    An ambiguous text such as 03/02/2027 needs `day_first`, and is None without it.
     """
     one, other = _readings(text)
     if one and other and one != other:
@@ -131,7 +131,7 @@ def months_later(day: dt.date, months: int) -> dt.date:
 
 
 def spelt(day: dt.date) -> str:
-    """As nobody can misread it: 3 February 2027."""
+    """As in "3 February 2027", which cannot be misread."""
     return f"{day.day} {_MONTH_NAMES[day.month - 1].split()[0].title()} {day.year}"
 
 

@@ -20,7 +20,7 @@ OrderKey = tuple[str, str]
 Series = Mapping[tuple[str, str], Sequence[float]]
 """One product's m² in each period, by (location, order class)."""
 
-_DUST_M2 = 1e-6
+_NEGLIGIBLE_M2 = 1e-6
 _SAYS_ORDER = re.compile(r"order(?![a-z])", re.IGNORECASE)
 
 
@@ -46,7 +46,7 @@ class Order(NamedTuple):
 
 
 def called(order: str, customer: str | None = None, *, capital: bool = False) -> str:
-    """As in "order 7 (Olmo)". A number such as "Order 1", which a blank is given, does not get the word twice."""
+    """As in "order 7 (Olmo)". A number such as "Order 1" does not get the word twice."""
     name = order if _SAYS_ORDER.match(order) else f"{'Order' if capital else 'order'} {order}"
     return f"{name} ({customer})" if customer else name
 
@@ -74,7 +74,7 @@ def fill_in(data: MasterData, rows: Iterable[Sequence[Any]]) -> Iterator[Order]:
 
 
 def nearest_class(data: MasterData, product: str, m2: float) -> str:
-    """In size, by ratio; the first of equals."""
+    """The class whose order size is nearest by ratio. Of equals, the first."""
     return _nearest(_sizes(data, product), m2)
 
 
@@ -105,7 +105,7 @@ def net_of(forecast: Series, orders: Iterable[Order]) -> Series:
     def consume(series: list[float], t: int, m2: float) -> float:
         """What is left of the m²."""
         taken = min(m2, series[t])
-        series[t] = series[t] - taken if series[t] - taken > _DUST_M2 else 0.0
+        series[t] = series[t] - taken if series[t] - taken > _NEGLIGIBLE_M2 else 0.0
         return m2 - taken
 
     beyond: dict[tuple[str, int], float] = defaultdict(float)

@@ -11,11 +11,11 @@ Severity = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True)
 class Problem:
-    """`message` gives the value, the cause and the cure. `row` is counted as in Excel.
+    """`message` gives the value, the cause and how to mend it. `row` is counted as in Excel.
 
-    One cause is one problem, however often it shows: `rows` has the sheet and the number in the draft of every row
-    concerned, and with `removable` one cure is to remove them. `ignored` has, for each column of the file that the
-    problem says was not read, its header and then some of its values; `absent` has the table's columns that it lacked.
+    One cause is one problem: `rows` has the sheet and the draft's row number of every row affected, and `removable`
+    says that removing them would mend it. A problem about columns that were not read has, in `ignored`, each one's
+    header and some of its values, and in `absent` the table's columns that the file lacked.
     """
 
     severity: Severity

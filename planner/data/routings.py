@@ -9,7 +9,7 @@ from planner.data.schema import ALL, Tables
 
 
 def governing_rows(tables: Tables) -> dict[tuple[str, str], int]:
-    """For each product and line, the position of the row that holds.
+    """For each product and line, the position of the row that applies.
 
     A product's own row comes before its family's, and that before one for all. Of equals, a line's own comes first.
     A name that both a product and a family have is the product.
@@ -44,9 +44,9 @@ def expanded_routings(tables: Tables) -> pd.DataFrame:
 
 
 def collapsed_routings(tables: Tables, changed: pd.DataFrame) -> pd.DataFrame:
-    """The table routings with the changes that were made to `expanded_routings` of it, and no more rows than it takes.
+    """The reverse of `expanded_routings`: the table routings with the changes made to its expansion, in few rows.
 
-    A row for many changes if all that it holds for change alike. Otherwise each that changes gets a row of its own.
+    A row for a family or for all is changed if all its routings change alike. Otherwise each change gets its own row.
     """
     routings, keys = tables["routings"], ["product", "line"]
     before = expanded_routings(tables)

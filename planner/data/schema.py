@@ -106,6 +106,7 @@ GAGE = Column("gage", "name", "The gage.")
 
 
 def _new(name: str, help: str, key: bool = True) -> Column:
+    """The column that defines the names of its kind."""
     return Column(name, "name", help, key=key, required=True, defines=name)
 
 
@@ -116,18 +117,22 @@ def _key(name: str, *refers_to: str) -> Column:
 
 
 def _any(name: str, *refers_to: str) -> Column:
-    kinds = refers_to or (name,)
-    help = f"The {' or '.join(kinds).replace('_', ' ')}, or * for all."
-    return Column(name, "name", help, key=True, wildcard=True, refers_to=kinds)
+    """A key that also takes * for all."""
+    key = _key(name, *refers_to)
+    return replace(key, help=f"{key.help[:-1]}, or * for all.", wildcard=True, required=False)
 
 
 def _number(name: str, unit: str, help: str, default: float | None = None, positive: bool = False) -> Column:
     return Column(name, "number", help, unit, required=default is None, default=default, positive=positive)
 
 
-def _tile(name: str, help: str, positive: bool = False) -> Column:
-    """A quantity, as it comes from other programs."""
-    return replace(_number(name, "m²", help, positive=positive), takes_packs=True)
+def _share(name: str, help: str, default: float, positive: bool = False) -> Column:
+    return Column(name, "ratio", help, default=default, positive=positive)
+
+
+def _tile(name: str, help: str, default: float | None = None, positive: bool = False) -> Column:
+    """A quantity of tile, which may also be given in boxes, pallets or pieces."""
+    return replace(_number(name, "m²", help, default, positive), takes_packs=True)
 
 
 def _flag(name: str, help: str, default: str) -> Column:
@@ -141,11 +146,7 @@ _TABLES = (
         (
             _new("period", "The period's name."),
             _flag("frozen", "In a frozen period the fixed lots are made, and no others.", "no"),
-            Column(
-                "start",
-                "date",
-                "The first day. A period that is named by a date starts on it.",
-            ),
+            Column("start", "date", "The first day. A period that is named by a date starts on it."),
         ),
         required=True,
     ),
@@ -155,25 +156,16 @@ _TABLES = (
         (
             _new("order_class", "The class's name."),
             _number("order_size_m2", "m²", "The average order, which must come from one sub-lot.", positive=True),
-            Column(
+            _share(
                 "max_backorder_warehouse",
-                "ratio",
                 "The most backlog at a warehouse, as a share of that period's demand.",
-                default=NO_LIMIT,
+                NO_LIMIT,
             ),
-            Column(
-                "max_backorder_shop",
-                "ratio",
-                "The most backlog at a shop, as a share of that period's demand.",
-                default=NO_LIMIT,
+            _share("max_backorder_shop", "The most backlog at a shop, as a share of that period's demand.", NO_LIMIT),
+            _share(
+                "size_spread", "How much orders differ in size: the standard deviation, as a share of the average.", 0.0
             ),
-            Column(
-                "size_spread",
-                "ratio",
-                "How much orders differ in size: the standard deviation, as a share of the average.",
-                default=0.0,
-            ),
-            Column("demand_share", "ratio", "The class's share of a forecast that names no class.", default=0.0),
+            _share("demand_share", "The class's share of a forecast that names no class.", 0.0),
         ),
         required=True,
     ),
@@ -188,14 +180,8 @@ _TABLES = (
         (
             _new("product", "The product's name or code."),
             _new("family", "Products of one family share the long setup of a line.", key=False),
-            Column("loss_ratio", "ratio", "The share of a lot that is scrap.", default=0.0),
-            Column(
-                "first_quality_share",
-                "ratio",
-                "The share of the rest that is first quality.",
-                default=1.0,
-                positive=True,
-            ),
+            _share("loss_ratio", "The share of a lot that is scrap.", 0.0),
+            _share("first_quality_share", "The share of the rest that is first quality.", 1.0, positive=True),
             Column("description", "name", "Shown beside the code."),
             Column("m2_per_box", "number", "The tile in a box.", "m²", positive=True),
             Column("boxes_per_pallet", "number", "The boxes on a full pallet.", positive=True),
@@ -250,11 +236,10 @@ _TABLES = (
             _number("setup_cost", "money", "Cost of changing to this product.", 0.0),
             _number("setup_hours", "h", "Time to change to this product.", 0.0),
             _number("min_lot_m2", "m²", "The smallest gross lot.", 0.0),
-            Column(
+            _share(
                 "beta_spread",
-                "ratio",
                 "How far the main sub-lot's share strays from lot to lot, as a standard deviation: 5% is five points.",
-                default=0.0,
+                0.0,
             ),
         ),
         required=True,
@@ -386,10 +371,7 @@ _TABLES = (
             _tile("stock_m2", "The stock, with what is committed."),
             replace(TONE, key=True),
             replace(GAGE, key=True),
-            replace(
-                _number("committed_m2", "m²", "What is set aside for orders that are not in the sheet orders.", 0.0),
-                takes_packs=True,
-            ),
+            _tile("committed_m2", "What is set aside for orders that are not in the sheet orders.", 0.0),
             replace(QUALITY, key=True),
         ),
         adds_up=True,
@@ -411,21 +393,10 @@ _TABLES = (
         "orders",
         "Firm customer orders, each served whole from one sub-lot.",
         (
-            Column(
-                "order",
-                "name",
-                "The order's number.",
-                key=True,
-                required=True,
-            ),
+            Column("order", "name", "The order's number.", key=True, required=True),
             _key("product"),
             _tile("m2", "The quantity.", positive=True),
-            Column(
-                "due",
-                "date",
-                "The day or the period in which it is due.",
-                required=True,
-            ),
+            Column("due", "date", "The day or the period in which it is due.", required=True),
             Column(
                 "location",
                 "name",
@@ -434,13 +405,7 @@ _TABLES = (
                 if_blank="the cheapest warehouse",
             ),
             Column("customer", "name", "Who ordered it."),
-            Column(
-                "price_per_m2",
-                "number",
-                "The agreed price.",
-                "money/m²",
-                if_blank="its class's price",
-            ),
+            Column("price_per_m2", "number", "The agreed price.", "money/m²", if_blank="its class's price"),
             _flag("promised", "Whether its due date is a rule.", "no"),
         ),
     ),

@@ -51,7 +51,7 @@ def grade(quality: str | None) -> str | None:
 
 
 def first_quality_held(rows: Iterable[StockRow]) -> dict[tuple[str, str, str], Held]:
-    """By (product, warehouse, label). The label is `sub_lot`, or tone and gage, or all three if it takes them all."""
+    """By (product, warehouse, label). The label is `sub_lot`, or tone and gage, or all three where needed."""
     first = [row for row in rows if grade(row.quality) == "first"]
     shades: dict[tuple[str, str | None], dict[tuple[str, str], str]] = defaultdict(dict)
     for row in first:

@@ -48,7 +48,7 @@ class TypicalLot:
         return [self.cut(lot_m2 * self.first_quality * share) for share in self.shares]
 
     def cut(self, m2: float) -> TypicalSubLot:
-        """The largest orders first. A plan is free to cut otherwise, to suit the demand."""
+        """Fill a sub-lot with whole orders, the largest first. A plan may fill it otherwise, to suit the demand."""
         orders, left = {}, m2
         for name, size in sorted(self.order_sizes.items(), key=lambda item: -item[1].mean):
             if count := math.floor(left / size.mean + 1e-9):

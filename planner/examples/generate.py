@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -9,8 +13,8 @@ from planner.data.master import MasterData
 from planner.data.orders import nearest_class
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
-from planner.examples.drawing import numbered_names
-from planner.examples.shapes import LEAST_LOAD, SHAPES
+from planner.examples import lot_sizing
+from planner.examples.builder import ChainBuilder, numbered_names
 from planner.examples.tile_chain import TileChain, Traits
 from planner.inputs.draft import Draft
 
@@ -19,6 +23,36 @@ _BOOK_DECAY = 3.0
 _USED_UP = 0.01
 """The weight left to a forecast that is consumed, so that any number of orders can be drawn."""
 _SIZE_SIGMA, _HUGE_SHARE, _PRICED_SHARE, _PROMISED_SHARE = 0.4, 0.02, 0.25, 0.3
+
+
+LEAST_LOAD = 0.1
+
+
+class Shape(NamedTuple):
+    """`kind` is a tile maker's traits, or draws a problem from products, lines, periods, seed and load."""
+
+    kind: Traits | Callable[[int, int, int, int, float], ChainBuilder]
+    usual_load: float
+    most_load: float
+
+
+_SEASONAL = Traits(season=0.25, stock_weeks=1.3, safety_weeks=0.06, spare_supply=1.4)
+_NO_LIMITS = replace(_SEASONAL, backorder_limits=False)
+_CATALOGUE = replace(_NO_LIMITS, median_m2=172, min_lots_m2=(1500,), most_families=4, most_warehouses=2, old_tones=True)
+
+SHAPES = {
+    "plain": Shape(Traits(), 0.7, 0.95),
+    "seasonal": Shape(_SEASONAL, 0.66, 0.95),
+    "linked": Shape(replace(_SEASONAL, third_line=True), 0.66, 0.95),
+    "no_limits": Shape(_NO_LIMITS, 0.48, 2),
+    "sold_out": Shape(_NO_LIMITS, 1.02, 2),
+    "many_tones": Shape(replace(_NO_LIMITS, sub_lots=7, rare_classes=True), 0.56, 2),
+    "small_lots": Shape(replace(_NO_LIMITS, median_m2=600), 0.5, 2),
+    "catalogue": Shape(_CATALOGUE, 0.44, 2),
+    "setup_times": Shape(lot_sizing.setup_times, 0.89, 1),
+    "unit_lots": Shape(lot_sizing.unit_lots, 1, 1),
+    "machines": Shape(lot_sizing.machines, 0.92, 2),
+}
 
 
 def generate(

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.data.schema import ALL
-from planner.examples.drawing import Drawing, numbered_names
+from planner.examples.builder import ChainBuilder, numbered_names
 
 Counts = NDArray[np.int64]
 
 _PLANT, _STORE, _CLASS = "Plant", "Store", "unit"
 
 
-class _Problem(Drawing):
+class _LotSizingChain(ChainBuilder):
     """With no `backorder_cost`, nothing may be late."""
 
     def __init__(self, lines: int, periods: int, seed: int, backorder_cost: float = 0.0) -> None:
@@ -39,21 +39,21 @@ class _Problem(Drawing):
     def add_routing(self, item: str, line: str, speed: float, setup_cost: float, setup_hours: float) -> None:
         self.rows["routings"].append((item, line, 0, speed, setup_cost, setup_hours, 0, None, 1))
 
-    def deal(self, count: int) -> dict[str, list[str]]:
-        """So many items, each for one line."""
+    def items_by_line(self, count: int) -> dict[str, list[str]]:
+        """Name `count` items, and assign them to the lines in turn."""
         items = numbered_names("Item", count)
         return {line: items[first :: len(self.lines)] for first, line in enumerate(self.lines)}
 
 
-def setup_times(products: int, lines: int, periods: int, seed: int, load: float) -> Drawing:
+def setup_times(products: int, lines: int, periods: int, seed: int, load: float) -> ChainBuilder:
     """Steady demand, setup times and no backlog, on lines that keep no setup.
 
     The demand and a setup of each item in every other period take the share `load` of a line's hours, or as much less
     as it takes to be sure of a plan.
     """
-    problem = _Problem(lines, periods, seed)
+    problem = _LotSizingChain(lines, periods, seed)
     random = problem.random
-    for line, items in problem.deal(products).items():
+    for line, items in problem.items_by_line(products).items():
         demand = random.integers(75, 126, (len(items), periods))
         demand[:, :4] *= random.random(demand[:, :4].shape) > 0.25
         setups = 10 * random.integers(1, 6, len(items))
@@ -80,14 +80,14 @@ def _fits(demand: Counts, setups: Counts, hours: int) -> bool:
     return not waiting.any()
 
 
-def unit_lots(products: int, lines: int, periods: int, seed: int, load: float) -> Drawing:
+def unit_lots(products: int, lines: int, periods: int, seed: int, load: float) -> ChainBuilder:
     """A line makes one unit a period and keeps its setup. The share `load` of the periods is needed, and none is late.
 
     Each unit is drawn with a period of its own to be made in, and falls due then or a little later.
     """
-    problem = _Problem(lines, periods, seed)
+    problem = _LotSizingChain(lines, periods, seed)
     random = problem.random
-    for line, items in problem.deal(products).items():
+    for line, items in problem.items_by_line(products).items():
         demand = np.zeros((len(items), periods), np.int64)
         busy = random.choice(periods, round(load * periods) if items else 0, replace=False)
         for made in sorted(busy, reverse=True):
@@ -101,12 +101,12 @@ def unit_lots(products: int, lines: int, periods: int, seed: int, load: float) -
     return problem
 
 
-def machines(products: int, lines: int, periods: int, seed: int, load: float) -> Drawing:
+def machines(products: int, lines: int, periods: int, seed: int, load: float) -> ChainBuilder:
     """Parts in small families, each on one to three machines. Only backlog and the hours of changeovers cost anything.
 
     The demand takes the share `load` of the hours, before changeovers and an opening stock of up to nine periods.
     """
-    problem = _Problem(lines, periods, seed, backorder_cost=1)
+    problem = _LotSizingChain(lines, periods, seed, backorder_cost=1)
     random, hours, part_change, family_change = problem.random, 105, 3, 7
     problem.rows["lines"] = [(line, _PLANT, hours) for line in problem.lines]
     problem.rows["family_setups"] = [(ALL, ALL, family_change, family_change, 1)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.data.master import Routing
 from planner.data.schema import ALL
-from planner.examples.drawing import Drawing, numbered_names
+from planner.examples.builder import ChainBuilder, numbered_names
 from planner.examples.rotation import HOURS, DrawnOrder, DrawnProduct, PlainLot, Rotation
 
 _CLASSES = {
@@ -43,7 +43,7 @@ class Traits:
     rare_classes: bool = False
     """Whether a few orders are much smaller or larger than those of the three usual classes."""
     sub_lots: int | None = None
-    """So many, in random shares. By default three, in one of the usual splits."""
+    """The number of sub-lots, in random shares. By default three, in one of the usual splits."""
     min_lots_m2: tuple[float, ...] = (600, 800, 1000)
     most_families: int = 3
     """For a pair of lines."""
@@ -59,7 +59,7 @@ class Traits:
     """A factor on the suppliers' capacities."""
 
 
-class TileChain(Drawing):
+class TileChain(ChainBuilder):
     """Draws the market and the lines, then fits speeds, stock, space and supply around a plain plan for each line."""
 
     def __init__(

@@ -5,9 +5,8 @@ import pytest
 from planner.data.adjust import Scope, set_main_share
 from planner.data.demand import demand_table, forecast_table
 from planner.data.problems import InputError
-from planner.examples.generate import generate, with_orders
+from planner.examples.generate import SHAPES, generate, with_orders
 from planner.examples.sample import sample
-from planner.examples.shapes import SHAPES
 from planner.examples.tile_chain import TileChain
 from planner.inputs.checks.fixed_lots import fixed_lot_errors
 from planner.inputs.draft import Draft

@@ -1,8 +1,8 @@
 import pytest
 
-from planner.inputs.importing.tables import TABLES
+from planner.inputs.importing.importer import TABLES
 from planner.inputs.workbook import vocabulary
-from planner.inputs.workbook.headings import heading
+from planner.inputs.workbook.headings import heading_of
 
 
 @pytest.mark.parametrize(
@@ -41,20 +41,20 @@ from planner.inputs.workbook.headings import heading
     ],
 )
 def test_a_header_is_read_in_its_unit_or_not_at_all(table, header, meaning):
-    found = heading(header, TABLES[table])
+    found = heading_of(header, TABLES[table])
     assert (found and found[:2]) == meaning
 
 
 @pytest.mark.parametrize(("surer", "other"), [("Código", "Artículo"), ("Nombre cliente", "Cliente"), ("m2", "Qtà")])
 def test_of_two_headers_for_a_column_the_surer_is_read(surer, other):
-    one, two = (heading(header, TABLES["orders"]) for header in (surer, other))
+    one, two = (heading_of(header, TABLES["orders"]) for header in (surer, other))
     assert one.column == two.column and one.doubt < two.doubt
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_every_column_is_known_by_its_own_name(table):
     names = [column.name for column in TABLES[table].columns]
-    assert [heading(name, TABLES[table])[:2] for name in names] == [(name, None) for name in names]
+    assert [heading_of(name, TABLES[table])[:2] for name in names] == [(name, None) for name in names]
 
 
 def test_the_titles_are_those_of_tables():

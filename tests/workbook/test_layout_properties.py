@@ -14,7 +14,7 @@ from planner.inputs.columns import type_tables
 from planner.inputs.draft import Draft
 from planner.inputs.learn.records import ORDER_LINES, SORTING_RECORDS
 from planner.inputs.workbook.grid import Grid, Heading, Merge
-from planner.inputs.workbook.layout import extract, survey
+from planner.inputs.workbook.layout import SheetLayout, extract
 from planner.inputs.workbook.read import read_draft
 from planner.inputs.workbook.write import workbook_bytes
 from tests.data.dated import WEEKS
@@ -53,7 +53,7 @@ def test_any_grid_gives_a_table_or_a_clear_problem(seed):
     for number in range(200):
         table = rng.choice([*TABLES, *[SCHEMA["demand"]] * 8])
         grid, calendar = any_grid(rng, table), rng.choice([None, WEEKS.calendar])
-        raw, seen = extract(grid, table, calendar), survey(grid, table, calendar)
+        raw, seen = extract(grid, table, calendar), SheetLayout(grid, table, calendar)
         assert all(len(cells) == len(raw.rows) for cells in raw.cells.values())
         assert all(seen.columns.get(at) is None for at, chosen in grid.chosen.items() if chosen is None)
         problems = raw.remarks

@@ -9,11 +9,10 @@ from planner.data.calendar import Calendar
 from planner.data.cells import cell_text, name_key, quoted
 from planner.data.problems import InputError
 from planner.data.schema import BETA_PREFIX, Table
-from planner.inputs.importing.importer import Import
-from planner.inputs.importing.tables import TABLES
+from planner.inputs.importing.importer import TABLES, Import
 from planner.inputs.workbook.grid import Grid, Heading
 from planner.inputs.workbook.headings import is_time, likely_header_row, units_of
-from planner.inputs.workbook.layout import survey
+from planner.inputs.workbook.layout import SheetLayout
 from planner.inputs.workbook.matching import Match
 from planner.inputs.workbook.wide import PeriodColumn
 
@@ -47,9 +46,9 @@ def mapping_of(found: Import, match: Match) -> SheetMapping:
     periods: dict[int, PeriodColumn] = {}
     if table:
         present = None if found.is_whole or "periods" in found.grids else found.present
-        seen = survey(match.grid, table, Calendar.of(present.tables["periods"]) if present else None)
-        if seen.columns:
-            header, meanings, periods, rows = seen
+        layout = SheetLayout(match.grid, table, Calendar.of(present.tables["periods"]) if present else None)
+        if layout.columns:
+            header, meanings, periods, rows = layout.texts, layout.used_headings, layout.periods, list(layout.rows)
     first_rows = [match.grid.rows[row] for row in rows[:_PREVIEW_ROWS]]
     columns = [
         MappedColumn(
@@ -78,7 +77,7 @@ def meaning_text(meaning: Heading | None) -> str:
 
 
 def with_table(found: Import, sheet: int, table: str | None) -> Import:
-    """A sheet that was only guessed to be this table gives way."""
+    """Say which table a sheet is. Another sheet that was only guessed to be this table is then ignored."""
     matches = [
         replace(match, table=None, likely=(table,))
         if table and match.table == table and match.basis != "chosen"
@@ -91,7 +90,7 @@ def with_table(found: Import, sheet: int, table: str | None) -> Import:
 
 
 def with_column(found: Import, sheet: int, position: int, meaning: Heading | None) -> Import:
-    """Any other column that had this meaning loses it."""
+    """Say what a column means. Any other column that had this meaning loses it."""
     match = found.matches[sheet]
     taken = meaning and meaning.column
     chosen = {at: each for at, each in match.grid.chosen.items() if not each or each.column != taken}
@@ -109,7 +108,7 @@ def _with_grid(found: Import, match: Match, grid: Grid) -> Import:
 
 
 def with_earlier_corrections(found: Import, earlier: Import) -> Import:
-    """For the same files and some more. A sheet that has come anew with other cells is looked at anew."""
+    """Carry over the corrections of an `earlier` import of some of the same files, where a sheet is unchanged."""
 
     def corrected(match: Match) -> Match:
         same = (old for old in earlier.matches if (old.title, old.grid.rows) == (match.title, match.grid.rows))

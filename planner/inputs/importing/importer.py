@@ -13,7 +13,7 @@ import pandas as pd
 from planner.data.cells import cell_text, name_key, number_text, quoted
 from planner.data.master import MasterData
 from planner.data.problems import InputError, Problem
-from planner.data.schema import SCHEMA, is_beta
+from planner.data.schema import SCHEMA, Column, Table, is_beta
 from planner.inputs.columns import TypedTable
 from planner.inputs.draft import Draft
 from planner.inputs.importing import making, selling
@@ -21,7 +21,6 @@ from planner.inputs.importing.filling import Filling
 from planner.inputs.importing.periods import add_periods
 from planner.inputs.importing.places import add_places, add_plant
 from planner.inputs.importing.questions import Interview, Question
-from planner.inputs.importing.tables import EXTRAS, TABLES
 from planner.inputs.importing.wording import TOPICS
 from planner.inputs.names import distinct
 from planner.inputs.workbook import remembered
@@ -29,7 +28,7 @@ from planner.inputs.workbook.files import Source, open_sheets
 from planner.inputs.workbook.gaps import with_parts_numbered
 from planner.inputs.workbook.grid import Grid
 from planner.inputs.workbook.headings import likely_header_row
-from planner.inputs.workbook.layout import survey
+from planner.inputs.workbook.layout import SheetLayout
 from planner.inputs.workbook.matching import Match, is_workbook, lacking_columns, match_remarks, match_sheets
 from planner.inputs.workbook.read import read_tables, with_doubts_logged
 from planner.text import count, listing
@@ -38,6 +37,26 @@ _MOST_FORGOTTEN = 2
 """A workbook that lacks only so many required sheets is faulty, and does not get assumed ones in their place."""
 _BY_KEY = ("products", "lines", "prices", "routings", "order_classes", "locations")
 """When a file replaces one of these tables, the columns that it lacks keep what the planner has entered."""
+
+
+EXTRAS: Mapping[str, tuple[Column, ...]] = {
+    "products": (
+        Column("price_per_m2", "number", "Goes to prices.", "money/m²"),
+        Column("cost_per_m2", "number", "Goes to routings.", "money/m²"),
+        Column("line", "name", "The one line that makes it. Goes to routings."),
+        Column("safety_stock_m2", "number", "Goes to safety_stock.", "m²"),
+        Column("m2_per_pallet", "number", "Gives boxes_per_pallet.", "m²"),
+    ),
+    "lines": (
+        Column("hours_per_week", "number", "Gives capacity_hours.", "h"),
+        Column("hours_per_day", "number", "Gives capacity_hours.", "h"),
+        Column("days_per_week", "number", "Gives capacity_hours."),
+    ),
+}
+"""Columns that exports keep beside an article or a kiln, and that the workbook has elsewhere."""
+TABLES: Mapping[str, Table] = {
+    name: replace(table, columns=table.columns + EXTRAS.get(name, ())) for name, table in SCHEMA.items()
+}
 
 
 class ImportResult(NamedTuple):
@@ -140,7 +159,7 @@ class Import:
     def _complete(self, filling: Filling) -> None:
         grids = self.grids
         filling.brought = {
-            name: {each.column: each.unit for each in survey(grid, TABLES[name]).columns.values()}
+            name: {each.column: each.unit for each in SheetLayout(grid, TABLES[name]).used_headings.values()}
             for name, grid in grids.items()
         }
         if filling.lacks("periods") and "periods" not in grids:
@@ -178,8 +197,8 @@ class Import:
     def remember(self) -> None:
         """So that the same exports are read alike next time. Raises InputError if that cannot be written down."""
         answers = {name: text for name, text in self.answers.items() if name in TOPICS and TOPICS[name].lasting}
-        remembered.remember(
-            remembered.Layout.of(
+        remembered.save(
+            remembered.SavedLayout.of(
                 match.title,
                 match.grid,
                 likely_header_row(match.grid, TABLES.get(match.table or "")),

@@ -43,7 +43,7 @@ def add_periods(filling: Filling, forecast: Sequence[str], dues: Sequence[str], 
 
 
 def _is_day_first(texts: Sequence[str]) -> bool:
-    """Where no date shows it, the reading that keeps them closest together."""
+    """Whether dates have the day first. If none shows it, the reading that keeps them closest together."""
 
     def reach(day_first: bool) -> dt.timedelta:
         days = [day for text in texts if (day := as_date(text, day_first))]
@@ -61,7 +61,7 @@ def _span(text: str, day_first: bool) -> _Span | None:
 
 
 def _months_without_year(texts: Sequence[str], near: dt.date) -> list[_Span]:
-    """They follow each other from the first, in the year that brings them nearest to a day."""
+    """Months such as Jan and Feb, taken to follow each other, in the year that brings them nearest to `near`."""
     numbers = [number for text in texts if (number := month_named(text))]
 
     def spans(year: int) -> list[_Span]:
@@ -98,6 +98,6 @@ def _numbered_through(names: Sequence[str]) -> tuple[Sequence[str], int | None]:
 
 
 def _monday_of(number: int | None, near: dt.date) -> dt.date:
-    """That of the calendar's week with this number, if it is within a quarter of the day; or else the day's own."""
+    """The Monday of the ISO week with this number, if within 13 weeks of `near`; otherwise that of its own week."""
     mondays = [near - _DAY * near.weekday() + _WEEK * away for away in sorted(range(-13, 14), key=abs)]
     return next((monday for monday in mondays if monday.isocalendar().week == number), mondays[0])

@@ -33,8 +33,10 @@ def _named(filling: Filling, *columns: tuple[str, str]) -> dict[str, str]:
 
 
 def _add_locations(filling: Filling) -> None:
-    """Where stock lies is a warehouse. Any other place that sells is served from them all, and so is demand that names
-    no place: stock does not move between warehouses, so it could otherwise be served from just one of them."""
+    """A place with stock is a warehouse, and any other place that sells is a shop, served from every warehouse.
+
+    With several warehouses, demand that names no place goes to a shop too, since stock cannot move between them.
+    """
     selling = _named(filling, ("demand", "location"), ("orders", "location"))
     stocked = _named(filling, ("opening_stock", "warehouse")) or (selling if len(selling) == 1 else {})
     warehouses = sorted(stocked.values()) or [WAREHOUSE]

@@ -34,7 +34,7 @@ class Question(NamedTuple):
 class Interview:
     """Answers each question as it comes up, and keeps a list of those that did.
 
-    Where an answer is missing or cannot be read it gives a stand-in, so that the remaining questions come up too.
+    Where an answer is missing or cannot be read it gives a placeholder, so that the remaining questions come up too.
     """
 
     answers: Mapping[str, str]
@@ -55,7 +55,7 @@ class Interview:
         return day or usual
 
     def shares(self, name: str, usual: str) -> Shares:
-        """No shares for an answer that was cleared."""
+        """Empty if the user cleared the answer."""
         text = cell_text(self.answers.get(name, usual))
         self.asked[name] = Question(name, usual, text)
         try:
@@ -86,7 +86,7 @@ def _number(name: str, text: str) -> float:
 
 
 def _shares(text: str) -> Shares:
-    """As in 70/20/10, 70%, 30% and 0,7; 0,3. Commas part the shares only where nothing else does."""
+    """As in 70/20/10, 70%, 30% and 0,7; 0,3. Commas separate the shares only if nothing else does."""
     parts = re.split(r",?[\s/;+-]+", re.sub(" ?%", "", text).strip(" ,"))
     try:
         numbers = [float(part.replace(",", ".")) for part in (parts if parts[1:] else parts[0].split(","))]

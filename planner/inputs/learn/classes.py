@@ -170,9 +170,11 @@ def _by_product(products: Sequence[str], orders: pd.DataFrame, classes: pd.DataF
 
 
 def class_starts(sizes: NDArray[np.float64], count: int | None) -> NDArray[np.float64]:
-    """The smallest size of each class: k-means on log size, solved exactly by dynamic programming over the cuts.
+    """The smallest size of each class: k-means on log size, solved exactly by dynamic programming.
 
-    On a log scale 20 and 40 m² are as far apart as 300 and 600 m², as they are to a planner.
+    With the sizes sorted, least[k, j] = min over i < j of least[k − 1, i] + scatter[i, j], where scatter[i, j] is the
+    sum of squared deviations of the logs of sizes i to j − 1. For 20, 40, 300 and 600 m², two classes start at 20 and
+    300. On a log scale 20 and 40 m² are as far apart as 300 and 600 m², as they are to a planner.
     """
     sizes = np.sort(sizes)
     logs = np.log(sizes)

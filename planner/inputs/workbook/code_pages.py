@@ -1,6 +1,6 @@
 """Which code page a text is in that is not Unicode: the one under which its words look most like a language's.
 
-The usual libraries go by long prose. A table has a few names, and on those they take Spanish for Polish.
+The usual libraries need long prose. A table has only a few names, on which they mistake Spanish for Polish.
 """
 
 from __future__ import annotations
@@ -14,15 +14,15 @@ from typing import NamedTuple
 
 WESTERN = "cp1252"
 _MOST_WORDS = 300
-"""They settle it as well as all would."""
+"""More words than these do not change the guess."""
 _ODD, _UNUSUAL, _RARE = 1.0, 0.4, 0.1
-"""What a letter or a sign counts against a code page."""
+"""The penalties for a letter or a sign that is unlikely in a code page."""
 
 _SIGNS = re.compile(
     r"[|_’´·\xa0\xad€®™©°×±§«»“”„‘…•]|[–—](?![a-z])|µ(?=m)|(?<![^\W\d_]{5})[ºª]\b|(?<=\b[Nn])º|(?<=[mMtT])[²³]\b"
     r"|^\W$|(?<![^\W\d_])(?:[–—ºª]|[¿¡](?=\w)|[£¥²³¼½¾](?![^\W\d_]{2}))"
 )
-"""As they stand in ordinary text: m², 1ª, Nº, £5, ¿Qué."""
+"""Signs in the places where ordinary text has them: m², 1ª, Nº, £5, ¿Qué."""
 _MISPLACED = re.compile(
     r"ì\w|[aeuyáí]ò|\Bù\w|õ(?!e)|ã(?![oeisz]|\b)|[^aeiouáéíóúü]ñ|\Bñ(?![aeiouáéíóú])|è[aeoukíáý]|èi[^nx]"
     r"|œ(?![uil])|[aioy]æ|û(?![lmnrt]|ch)|ê[dgkz]|[jwz]ê|[^b]êb|[^aeiou]ë|\b[ãğ]|ăo|ń[aeiouáéíóú]|ő(?=es)|ŕ\b"
@@ -59,32 +59,32 @@ def _ideographs(encoding: str, common: bytes, text: str) -> float:
     return cost + _ODD * len(_SCRIPTS_MEET.findall(re.sub("[A-Z]", " ", text)))
 
 
-class _Page(NamedTuple):
+class _CodePage(NamedTuple):
     name: str
     cost: Callable[[str], float]
-    handicap: float
+    penalty: float
     """How much better than Western it must read."""
 
 
 _WEST = partial(_latin, "áéíóúüñç àèéìòóù áàâãçéêíóôõúü àâçéèêëîïôùûüœ äöüßé åäöéšž æøåé àçèéíïòóúü")
 _PAGES = {
-    WESTERN: _Page("Western (Windows-1252)", _WEST, 0),
-    "cp1250": _Page(
+    WESTERN: _CodePage("Western (Windows-1252)", _WEST, 0),
+    "cp1250": _CodePage(
         "Central European (Windows-1250)",
         partial(_latin, "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ äöüß"),
         0.2,
     ),
-    "cp1254": _Page("Turkish (Windows-1254)", partial(_latin, "çğıöşüâîû"), 0.15),
-    "cp1251": _Page("Cyrillic (Windows-1251)", partial(_script, "оеаинтсрвлкмдпуяіыйч", "а-џґ№"), 0.3),
-    "cp1257": _Page("Baltic (Windows-1257)", partial(_latin, "ąčęėįšųūž āčēģīķļņšūž äöõüšž"), 0.35),
-    "cp1253": _Page("Greek (Windows-1253)", partial(_script, "αοιετσνηυρπκμλςάέίόή", "ΐ-ώ"), 0.35),
-    "cp1256": _Page("Arabic (Windows-1256)", partial(_script, "اليمونرتبةعدسهح", "،-ے"), 0.35),
-    "cp874": _Page("Thai (Windows-874)", partial(_script, "านรอกเงมยลวดทสตะปคบ่้ัีิ์", "ก-๛"), 0.45),
-    "gbk": _Page("Chinese (GBK)", partial(_ideographs, "gbk", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"), 0.3),
-    "cp950": _Page("Chinese (Big5)", partial(_ideographs, "cp950", rb"[\xa1\xa4-\xc5]."), 0.45),
-    "cp932": _Page("Japanese (Shift JIS)", partial(_ideographs, "cp932", rb"[\x81-\x83\x88-\x97]."), 0.45),
-    "cp850": _Page("MS-DOS (850)", _WEST, 0.7),
-    "mac_roman": _Page("Macintosh", _WEST, 0.75),
+    "cp1254": _CodePage("Turkish (Windows-1254)", partial(_latin, "çğıöşüâîû"), 0.15),
+    "cp1251": _CodePage("Cyrillic (Windows-1251)", partial(_script, "оеаинтсрвлкмдпуяіыйч", "а-џґ№"), 0.3),
+    "cp1257": _CodePage("Baltic (Windows-1257)", partial(_latin, "ąčęėįšųūž āčēģīķļņšūž äöõüšž"), 0.35),
+    "cp1253": _CodePage("Greek (Windows-1253)", partial(_script, "αοιετσνηυρπκμλςάέίόή", "ΐ-ώ"), 0.35),
+    "cp1256": _CodePage("Arabic (Windows-1256)", partial(_script, "اليمونرتبةعدسهح", "،-ے"), 0.35),
+    "cp874": _CodePage("Thai (Windows-874)", partial(_script, "านรอกเงมยลวดทสตะปคบ่้ัีิ์", "ก-๛"), 0.45),
+    "gbk": _CodePage("Chinese (GBK)", partial(_ideographs, "gbk", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"), 0.3),
+    "cp950": _CodePage("Chinese (Big5)", partial(_ideographs, "cp950", rb"[\xa1\xa4-\xc5]."), 0.45),
+    "cp932": _CodePage("Japanese (Shift JIS)", partial(_ideographs, "cp932", rb"[\x81-\x83\x88-\x97]."), 0.45),
+    "cp850": _CodePage("MS-DOS (850)", _WEST, 0.7),
+    "mac_roman": _CodePage("Macintosh", _WEST, 0.75),
 }
 
 
@@ -109,7 +109,7 @@ def guess(words: Collection[bytes], beside: Collection[bytes] = ()) -> Guess:
     close = [encoding for encoding in _PAGES if own[encoding] <= own[plainest] + _ODD]
 
     def total(encoding: str) -> float:
-        return own[encoding] + sum(_cost(encoding, word) for word in beside) + _PAGES[encoding].handicap
+        return own[encoding] + sum(_cost(encoding, word) for word in beside) + _PAGES[encoding].penalty
 
     best = min(close, key=total)
     changed = [word for word in words if word.decode(best, "replace") != word.decode(WESTERN, "replace")]

@@ -5,8 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -54,10 +53,9 @@ def excel_bytes(
     return file.getvalue()
 
 
-@contextmanager
-def new_workbook(file: io.BytesIO) -> Iterator[Any]:
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        yield book
+def new_workbook(file: io.BytesIO) -> Any:
+    """Use it in a `with`, which writes the file at its end."""
+    return xlsxwriter.Workbook(file, {"in_memory": True})
 
 
 def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, str], *, in_words: bool = False) -> Any:

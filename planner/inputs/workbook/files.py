@@ -31,7 +31,7 @@ Source = File | list[Any] | tuple[File, ...]
 
 _ZIPPED = (".xlsx", ".xlsm", ".xlsb", ".ods", ".zip")
 SUFFIXES = (*_ZIPPED, ".xls", ".csv", ".tsv", ".txt")
-"""Of the files that are read. What a file is, though, is told from its content."""
+"""The suffixes of the files that are read. A file's format is recognised from its content."""
 _OLD_EXCEL = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
 """How an .xls starts: as a compound file, or with the first record of a bare sheet."""
 _WEB_PAGE = re.compile(r"(?=<).*?<(!doctype html|html|head|meta|style|body|table)\b", re.IGNORECASE | re.DOTALL)
@@ -154,5 +154,5 @@ class _Opener:
 
 
 def _stem(file_name: str) -> str:
-    """Less the number that a browser gives a second download."""
+    """The name without its suffix, or the number that a browser gives a second download."""
     return re.sub(r"(\s*\(\d+\))?(\.(csv|tsv|txt|xls[xmb]?|ods|xml|html?))*$", "", file_name, count=1, flags=re.I)

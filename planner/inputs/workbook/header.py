@@ -11,7 +11,7 @@ from planner.data.calendar import Calendar
 from planner.data.cells import CellError, cell_text, label_key, read_choice, unit_named
 from planner.data.schema import Column, Table
 from planner.inputs.workbook.grid import Grid
-from planner.inputs.workbook.headings import find_header, heading, is_time, units_of
+from planner.inputs.workbook.headings import find_header, heading_of, is_time, units_of
 from planner.inputs.workbook.months import month_named
 from planner.inputs.workbook.units import is_kind, is_unit, unit_for
 
@@ -19,7 +19,7 @@ _MOST_ROWS_BELOW = 2
 """A row of names, and one of units."""
 _LAST_WEEK = 53
 _FEWEST_WORDS = 3
-"""A row with fewer unknown words is as likely to be a slip as a header."""
+"""A row with fewer unknown words may as well be mistyped data as a header."""
 
 
 def is_filled(cell: object) -> bool:
@@ -112,7 +112,7 @@ class Header:
                 return lower
             if time := next(filter(is_time, (both, f"{other} {one}", other)), None):
                 return time
-        if heading(both, self._table) or (self._table.has_betas and re.fullmatch(r"\D+ (\w|\d\d)", both)):
+        if heading_of(both, self._table) or (self._table.has_betas and re.fullmatch(r"\D+ (\w|\d\d)", both)):
             return both
         return None
 
@@ -138,7 +138,7 @@ class Header:
         return says_more and all(is_kind(cell) if at in names else is_unit(cell) for at, cell in filled.items())
 
     def _is_lower_half(self, upper: Mapping[int, object], lower: Sequence[object]) -> bool:
-        """It names nothing under the keys, and completes other names. Numbers must count the columns of a group."""
+        """Whether a row completes the header: it is blank under the keys, and any numbers in it only number columns."""
         filled = {at: cell for at, cell in enumerate(lower) if is_filled(cell)}
         names = [at for at in self._names() if self.headings[at].column != "period"]  # 'Week' may stand over 1, 2, 3.
         if not names or any(at in filled for at in names):
@@ -151,7 +151,7 @@ class Header:
 
     def _take_units_of_second_header(self, cells: Sequence[object]) -> None:
         for at, first in self.headings.items() if self.is_repeated_by(cells) else ():
-            second = heading(cells[at], self._table) if at < len(cells) else None
+            second = heading_of(cells[at], self._table) if at < len(cells) else None
             if second and second.column == first.column and second.unit:
                 self.units.setdefault(at, second.unit)
 
@@ -160,10 +160,10 @@ class Header:
         self.headings = find_header(joined, self._table)[1]
 
     def _take_units(self) -> None:
-        """A unit becomes part of its column's name where that is then known, and else of its heading if it can."""
+        """Add each unit to its column's name if that gives a known header, and otherwise to its heading."""
         for at, unit in list(self.units.items()):
             name = f"{cell_text(self.cells[at])} ({unit.strip('()[]')})"
-            if heading(name, self._table) or "%" in unit:
+            if heading_of(name, self._table) or "%" in unit:
                 self.cells[at] = name
                 del self.units[at]
         self._find_headings()
@@ -180,7 +180,7 @@ class Header:
         matches = {}
         for at, first in self.headings.items():
             if at < len(cells) and is_filled(cell := cells[at]):
-                second = heading(cell, self._table)
+                second = heading_of(cell, self._table)
                 matches[at] = second is not None and second.column == first.column
                 if not matches[at] and _is_value(cell, self._table.column(first.column)):
                     return False

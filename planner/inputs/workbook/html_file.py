@@ -17,7 +17,7 @@ _WIDEST_SPAN = 1000
 
 
 def html_sheet(name: str, title: str, text: str, remarks: Sequence[Problem]) -> Sheet:
-    page = _Page(SheetCells(title))
+    page = _TableParser(SheetCells(title))
     page.cells.remarks += remarks
     with or_damaged(name):
         page.feed(text)
@@ -29,7 +29,7 @@ def html_sheet(name: str, title: str, text: str, remarks: Sequence[Problem]) -> 
     return Sheet(title, page.cells.grid)
 
 
-class _Page(HTMLParser):
+class _TableParser(HTMLParser):
     def __init__(self, cells: SheetCells) -> None:
         super().__init__()
         self.cells = cells

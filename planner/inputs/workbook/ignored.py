@@ -1,4 +1,4 @@
-"""What to say of a sheet's columns that are not read: a warning, unless they plainly cannot change a plan."""
+"""Remarks on a sheet's columns that are not read: a warning, unless they plainly cannot change a plan."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from planner.data.problems import Problem
 from planner.data.schema import SCHEMA, Table, is_beta
 from planner.inputs.names import closest
 from planner.inputs.workbook.header import Header, is_filled
-from planner.inputs.workbook.headings import heading, words_of
+from planner.inputs.workbook.headings import heading_of, words_of
 from planner.inputs.workbook.totals import says_total
 from planner.text import listing
 
@@ -31,16 +31,16 @@ def ignored_remarks(
     rows: _Rows,
     columns: Mapping[int, str],
     others: Collection[int],
-    idle: Collection[int],
+    redundant: Collection[int],
 ) -> Iterator[Problem]:
-    """`columns` are read and `others` are not. Of those, the `idle` are already known to add nothing."""
+    """`columns` are read and `others` are not. Of those, the `redundant` are already known to add nothing."""
     harmless, doubtful, headless = [], [], []
     for at in others:
         text = cell_text(header.cells[at])
         filled = next((row for row, cells in rows.items() if is_filled(cells[at])), None)
         if filled and not text:
             headless.append((filled, _sample("", at, rows)))
-        elif filled and at not in idle and not _is_harmless(at, table, header, rows, columns):
+        elif filled and at not in redundant and not _is_harmless(at, table, header, rows, columns):
             doubtful.append(_sample(text, at, rows))
         elif text:
             harmless.append(text)
@@ -74,10 +74,10 @@ def _is_harmless(at: int, table: Table, header: Header, rows: _Rows, columns: Ma
     words = words_of(text)
     if words and all(_NOTES.fullmatch(word) or word.isdigit() for word in words) and not words[0].isdigit():
         return True
-    is_record = table.name not in SCHEMA  # Of what happened, so that its totals and percentages follow from the rest.
+    is_record = table.name not in SCHEMA  # In past records, totals and percentages follow from the rest.
     if (says_total(text) and (is_record or table.has_betas)) or (is_record and "%" in text):
         return True
-    if (own := heading(text, table)) and (twins := [other for other, name in columns.items() if name == own.column]):
+    if (own := heading_of(text, table)) and (twins := [other for other, name in columns.items() if name == own.column]):
         column, read = table.column(own.column), header.headings[twins[0]]
         return (
             own.column in ("product", "line", "customer", "description")
@@ -85,7 +85,7 @@ def _is_harmless(at: int, table: Table, header: Header, rows: _Rows, columns: Ma
             or (column.takes_packs and bool(_BARE_QUANTITY.fullmatch(label_key(text))))
             or all(cells[at] == cells[twins[0]] for cells in rows.values())
         )
-    as_product = heading(text, SCHEMA["products"])
+    as_product = heading_of(text, SCHEMA["products"])
     has_code = table.columns[0].name in columns.values() or "product" in columns.values()
     return bool(has_code and as_product and as_product.column == "description")
 

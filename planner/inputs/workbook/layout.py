@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from planner.data.calendar import Calendar
 from planner.data.cells import BadCell, cell_text, label_key, named, quoted
@@ -16,37 +16,25 @@ from planner.inputs.checks.rows import likewise
 from planner.inputs.columns import RawTable
 from planner.inputs.workbook.grid import Grid, Heading, Merge
 from planner.inputs.workbook.header import Header, is_filled
-from planner.inputs.workbook.headings import PACKS, column_labels, words_of
+from planner.inputs.workbook.headings import PACKS, column_labels, tone_columns, words_of
 from planner.inputs.workbook.ignored import ignored_remarks
 from planner.inputs.workbook.months import with_months
-from planner.inputs.workbook.tones import tone_columns
 from planner.inputs.workbook.totals import Totals, says_total
 from planner.inputs.workbook.units import heads_units, scale_in, unit_in, write_units
-from planner.inputs.workbook.wide import PeriodColumn, lengthened, period_columns, second_units
+from planner.inputs.workbook.wide import PeriodColumn, period_columns, second_units, unpivoted
 
 
 def extract(grid: Grid, table: Table, calendar: Calendar | None = None) -> RawTable:
     """The table's cells. The `calendar` tells the headers to expect where demand has a column for each period."""
-    return _Layout(grid, table, calendar).raw_table()
+    return SheetLayout(grid, table, calendar).raw_table()
 
 
-class Survey(NamedTuple):
-    """How `extract` reads a sheet, by position: the columns that it uses, and those that each hold a period."""
+class SheetLayout:
+    """How a sheet is read. By position, `texts` has the headers, `columns` the table's columns that were found, and
+    `periods` the columns that each hold one period's forecast. `rows` has the rows of data.
+    """
 
-    header: list[str]
-    columns: dict[int, Heading]
-    period_columns: dict[int, PeriodColumn]
-    rows: list[int]
-
-
-def survey(grid: Grid, table: Table, calendar: Calendar | None = None) -> Survey:
-    layout = _Layout(grid, table, calendar)
-    columns = {at: layout.headings[at] for at in layout.columns}
-    return Survey(layout.texts, columns, layout.periods, list(layout.rows))
-
-
-class _Layout:
-    def __init__(self, grid: Grid, table: Table, calendar: Calendar | None) -> None:
+    def __init__(self, grid: Grid, table: Table, calendar: Calendar | None = None) -> None:
         self.grid, self.table, self.calendar = grid, table, calendar or Calendar((), ())
         self.remarks = [replace(remark, sheet=table.name) for remark in grid.remarks]
         self.header = Header(grid, table, self.calendar)
@@ -63,21 +51,25 @@ class _Layout:
             self._lay_out()
 
     def _lay_out(self) -> None:
-        idle = self._find_periods()
+        redundant = self._find_periods()
         self._choose_columns()
         self._find_tones()
         units = next(filter(self._holds_units, self._unread()), None)
         if not any(column.takes_packs for column in self.table.columns):
             units = None
-        elif units is not None and self._is_unit_column_moot():
-            idle, units = [*idle, units], None
+        elif units is not None and self._is_unit_column_redundant():
+            redundant, units = [*redundant, units], None
         for merge in self.grid.merges:
             self._fill(merge)
         self._keep_data_rows()
         others = [at for at in self._unread() if at != units]
-        self.remarks += ignored_remarks(self.table, self.header, self.rows, self.columns, others, idle)
+        self.remarks += ignored_remarks(self.table, self.header, self.rows, self.columns, others, redundant)
         self._add_units(units)
         self._add_percent()
+
+    @property
+    def used_headings(self) -> dict[int, Heading]:
+        return {at: self.headings[at] for at in self.columns}
 
     def raw_table(self) -> RawTable:
         raw = RawTable(self.table, [], {}, self.remarks, self.grid.usual_mark, {}, self.grid.usually_day_first)
@@ -99,14 +91,14 @@ class _Layout:
                 raw.cells[name], warnings = with_months(cells, self.calendar, self.header.title, self.texts[at])
                 self.remarks += warnings
         if self.periods:
-            return lengthened(raw, self.header, self.rows, self.periods, max(self.grid.rows) + 1)
+            return unpivoted(raw, self.header, self.rows, self.periods, max(self.grid.rows) + 1)
         return raw
 
     def _remark(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> None:
         self.remarks.append(Problem(severity, message, self.table.name, row, column))
 
     def _unread(self) -> list[int]:
-        """But for those that the user chose to ignore."""
+        """The columns that are not read, apart from those that the user chose to ignore."""
         known = {*self.columns, *self.periods, *self.grid.chosen}
         return [at for at in range(len(self.texts)) if at not in known]
 
@@ -129,7 +121,7 @@ class _Layout:
             cells += [""] * (width - len(cells))
 
     def _find_periods(self) -> list[int]:
-        """Gives the columns beside them that add nothing: totals, and a period again in another unit."""
+        """Find the period columns. Returns those that add nothing: totals, and a period repeated in another unit."""
         is_long = (
             "period" in self.columns.values()
             or "demandm2" in map(label_key, self.texts)
@@ -169,14 +161,14 @@ class _Layout:
             self._remark("note", f"the shares under {headers} add up to a whole, and were read as the β shares.")
 
     def _holds_units(self, at: int) -> bool:
-        """'Units' may as well head a count."""
+        """Whether the column gives each row's unit. One headed 'Units' may hold counts instead."""
         if not heads_units(self.texts[at]):
             return False
         labels = [text for text in map(cell_text, {cells[at] for cells in self.rows.values()}) if text]
         return not labels or any(map(str.isalpha, "".join(labels)))
 
-    def _is_unit_column_moot(self) -> bool:
-        """It says if a row is in m² or in packs. With two quantities, it is not about the one in m²."""
+    def _is_unit_column_redundant(self) -> bool:
+        """Beside a quantity in m² and a second one, the column of units describes the second, which is not read."""
         packed = [at for at, each in self.headings.items() if self.table.column(each.column).takes_packs]
         return any(at not in self.columns for at in packed) and any(
             self._says_m2(at) for at in packed if at in self.columns
@@ -207,34 +199,30 @@ class _Layout:
         totals, translated = Totals(self.table, self.columns, amounts), self._second_headers()
         starts = {cells[used[0]] for cells in self.header.rows}
         kept: list[list[object]] = []
-        told: dict[tuple[Severity, str], list[int]] = {}
+        found: dict[tuple[Severity, str], list[int]] = defaultdict(list)
         for row, cells in list(self.rows.items()):
-            why: tuple[Severity, str] | None = None
             if not any(is_filled(cells[at]) for at in used):
-                pass
-            elif cells[used[0]] in starts and any(all(cells[at] == top[at] for at in used) for top in self.header.rows):
-                why = "note", "the row repeats the header, and was ignored."
+                del self.rows[row]
+                continue
+            if cells[used[0]] in starts and any(all(cells[at] == top[at] for at in used) for top in self.header.rows):
+                found["note", "the row repeats the header, and was ignored."].append(row)
             elif row in translated:
-                why = (
-                    "warning",
-                    "the row was taken for a second header, and ignored; delete it, or rename what it names.",
-                )
+                cure = "delete it, or rename what it names"
+                found["warning", f"the row was taken for a second header, and ignored; {cure}."].append(row)
             elif totals.includes(cells, kept):
-                why = "note", "the row is a total, and was ignored."
+                found["note", "the row is a total, and was ignored."].append(row)
             else:
                 if totals.may_include(cells, kept):
                     doubt = "the row was read, though it is the sum of those above; if it is a total, delete it."
-                    told.setdefault(("warning", doubt), []).append(row)
+                    found["warning", doubt].append(row)
                 kept.append(cells)
                 continue
             del self.rows[row]
-            if why:
-                told.setdefault(why, []).append(row)
-        for (severity, message), rows in told.items():
+        for (severity, message), rows in found.items():
             self._remark(severity, message + likewise(rows), rows[0])
 
     def _second_headers(self) -> set[int]:
-        """A table's only row is none."""
+        """The rows that repeat the header in other words. A table's only row is never one."""
         if len(self.rows) < 2:
             return set()
         labels, found = column_labels(self.table), set()
@@ -248,15 +236,15 @@ class _Layout:
     def _add_units(self, units: int | None) -> None:
         """Write its unit after each number that is not in its column's own, as in '12 pallets' and '4200 per day'."""
         quantities = [*(at for at, name in self.columns.items() if self.table.column(name).takes_packs), *self.periods]
-        told = {at: self.headings[at].unit or self.header.units.get(at) for at in self.columns}
-        told |= {at: each.unit for at, each in self.periods.items()}
+        stated = {at: self.headings[at].unit or self.header.units.get(at) for at in self.columns}
+        stated |= {at: each.unit for at, each in self.periods.items()}
         if units is None:
-            told |= self._units_by_title([at for at in quantities if not told[at]])
+            stated |= self._units_by_title([at for at in quantities if not stated[at]])
         if (word := scale_in(self.header.title)) and quantities:
             message = f"the title says {quoted(word)}, but the quantities were read as they stand"
             self._remark("warning", f"{message}; write them out in full if they are in thousands.")
         is_packed = False
-        for at, unit in told.items():
+        for at, unit in stated.items():
             is_quantity = at in quantities
             is_packed |= write_units(self.rows.values(), at, unit, units if is_quantity else None) and is_quantity
         for at, name in self.columns.items():
@@ -276,7 +264,7 @@ class _Layout:
         return dict.fromkeys(silent, unit)
 
     def _add_percent(self) -> None:
-        """The β columns go together, as the smallest of them may hold no number above 1."""
+        """Read percentages. The β columns are judged together, as the smallest may hold no number above 1."""
         shares: dict[str, list[int]] = {}
         for at, name in self.columns.items():
             if self.table.column(name).kind == "ratio" and ("%" in self.texts[at] or at in self._in_hundreds):

@@ -14,7 +14,7 @@ from planner.inputs.names import closest
 from planner.inputs.workbook import remembered, vocabulary
 from planner.inputs.workbook.grid import Grid, Sheet
 from planner.inputs.workbook.headings import column_labels, columns_named, find_header, is_time, title_words, top_rows
-from planner.inputs.workbook.remembered import Layout
+from planner.inputs.workbook.remembered import SavedLayout
 
 Basis = Literal["chosen", "name", "remembered", "title", "columns"]
 _SURENESS: tuple[Basis, ...] = ("columns", "title", "remembered", "name", "chosen")
@@ -41,13 +41,13 @@ class Match:
     likely: tuple[str, ...] = ()
     hidden: bool = False
     unreadable: str = ""
-    layout: Layout | None = None
+    layout: SavedLayout | None = None
 
 
 def match_sheets(
-    sheets: Sequence[Sheet], layouts: Sequence[Layout], tables: Mapping[str, Table] = SCHEMA
+    sheets: Sequence[Sheet], layouts: Sequence[SavedLayout], tables: Mapping[str, Table] = SCHEMA
 ) -> list[Match]:
-    """Raises InputError for a sheet that cannot be read, unless it merely stands beside tables that have our names."""
+    """Raises InputError for a sheet that cannot be read, unless it is an extra beside sheets named after tables."""
     labels = {label for table in tables.values() for label in column_labels(table)}
     sheets = [_with_title(sheet, sheets) for sheet in sheets]
     has_tables = any(_named(sheet.name) for sheet in sheets)
@@ -79,7 +79,7 @@ def is_workbook(matches: Sequence[Match]) -> bool:
     return 2 * len(named & _REQUIRED) > len(_REQUIRED)
 
 
-def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: Sequence[Layout]) -> Match:
+def _match(sheet: Sheet, grid: Grid, tables: Mapping[str, Table], layouts: Sequence[SavedLayout]) -> Match:
     match = Match(sheet.name, grid, _named(sheet.name), "name", hidden=sheet.hidden)
     titled = _titled(sheet.name)
     if found := remembered.recall(sheet.name, grid, layouts, by_title=bool(titled)):
@@ -125,7 +125,7 @@ def _best(ranks: Mapping[str, tuple[int, ...]] | Mapping[str, int]) -> tuple[str
 
 
 def _named_columns(grid: Grid, table: Table) -> tuple[set[str], bool]:
-    """Those that the header names, and whether it has the table's own names for them all."""
+    """The columns that the header names, and whether it has the table's own names for them all."""
     row, headings = find_header(grid, table)
     named = columns_named(headings)
     if table.name == "demand" and "period" not in named and any(map(is_time, grid.rows.get(row, ()))):
@@ -134,7 +134,7 @@ def _named_columns(grid: Grid, table: Table) -> tuple[set[str], bool]:
 
 
 def lacking_columns(grid: Grid, table: Table) -> list[str]:
-    """Those that the sheet must have to be this table, and has not."""
+    """The columns that the sheet needs in order to be this table, but lacks."""
     needed = _ENOUGH.get(table.name, {column.name for column in table.columns if column.required})
     return [column.name for column in table.columns if column.name in needed - _named_columns(grid, table)[0]]
 
@@ -169,13 +169,13 @@ def _holds(title: str, words: tuple[str, ...]) -> bool:
 
 
 def _titled(title: str) -> dict[str, int]:
-    """The tables that the title speaks of, each with how many of its words do. Products are the least telling."""
+    """The tables that the title speaks of, each with the number of matching words: 0 for products and lines."""
     found = sorted((len(words), name) for words, name in _titles().items() if _holds(title, words))
     return {name: 0 if name in ("products", "lines") else size for size, name in found}
 
 
 def _is_aside(match: Match, in_workbook: bool) -> bool:
-    """People keep old copies and side calculations in a workbook, so there title and headers must leave no doubt."""
+    """Whether to ignore a sheet. Workbooks hold old copies and notes, so in one a match must be beyond doubt."""
     if match.table is None or match.basis == "name":
         return False
     if match.hidden or not in_workbook:
@@ -204,7 +204,7 @@ def _one_for_each(matches: list[Match], tables: Mapping[str, Table]) -> list[Mat
 
 
 def match_remarks(matches: Sequence[Match]) -> Iterator[Problem]:
-    """Errors for what leaves nothing or two things to read, and a word on each sheet that is guessed at or ignored."""
+    """Errors if no sheet is known or two are one table, and a remark on each sheet that is guessed at or ignored."""
     found: dict[str, Match] = {}
     for match in matches:
         if match.table and (first := found.setdefault(match.table, match)) is not match:

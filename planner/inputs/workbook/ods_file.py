@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
-from planner.data.cells import BadCell
 from planner.inputs.workbook.grid import Sheet
 from planner.inputs.workbook.spreadsheet import (
-    IMPOSSIBLE_DATE,
     SheetCells,
-    date_cell,
     encrypted,
     error_cell,
+    iso_date_cell,
     or_damaged,
     unsaved_cell,
 )
@@ -34,14 +31,14 @@ def ods_sheets(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
     parts = archive.namelist()
     if _MANIFEST in parts and b"encryption-data" in archive.read(_MANIFEST):
         raise encrypted(name)
-    book = _Workbook()
+    book = _OdsWorkbook()
     with or_damaged(name):
         for part in ("styles.xml", "content.xml") if "styles.xml" in parts else ("content.xml",):
             book.read(archive, part)
     return book.sheets
 
 
-class _Workbook:
+class _OdsWorkbook:
     def __init__(self) -> None:
         self.sheets: list[Sheet] = []
         self._month_formats: set[str | None] = set()
@@ -115,10 +112,7 @@ class _Workbook:
         if kind == "date":
             usual = next((style for end, style in self._column_styles if column < end), None)
             is_month = self._formats.get(cell.get(f"{_TABLE}style-name", usual)) in self._month_formats
-            try:
-                return date_cell(dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]), is_month)
-            except ValueError:
-                return BadCell(text, IMPOSSIBLE_DATE)
+            return iso_date_cell(cell.attrib[f"{_OFFICE}date-value"], is_month, text)
         return cell.get(f"{_OFFICE}string-value") or text
 
 

@@ -21,7 +21,7 @@ _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Layout:
+class SavedLayout:
     """A kind of sheet, known by its `headers`. A `table` or a column of None is one that the user chose to ignore.
 
     `columns` and `period_unit` are the user's corrections only. `answers` were given when the sheet was imported.
@@ -35,10 +35,10 @@ class Layout:
     period_unit: str | None = None
 
     @staticmethod
-    def of(title: str, grid: Grid, header_row: int, table: str | None, answers: Mapping[str, str]) -> Layout:
+    def of(title: str, grid: Grid, header_row: int, table: str | None, answers: Mapping[str, str]) -> SavedLayout:
         header = dict(enumerate(map(_key, grid.rows.get(header_row, ()))))
         columns = {header[at]: chosen for at, chosen in grid.chosen.items() if header.get(at)}
-        return Layout(_title(title), sorted(_lasting(header.values())), table, columns, answers, grid.period_unit)
+        return SavedLayout(_title(title), sorted(_lasting(header.values())), table, columns, answers, grid.period_unit)
 
     def has_title(self, title: str) -> bool:
         return self.title == _title(title)
@@ -58,15 +58,15 @@ def _title(title: str) -> str:
 
 
 def _lasting(headers: Iterable[str]) -> set[str]:
-    """Those that next week's export will have too."""
+    """The headers that next week's export will have too: all but the dates."""
     return {header for header in headers if header and not is_time(header)}
 
 
-def recall(title: str, grid: Grid, layouts: Sequence[Layout], *, by_title: bool) -> tuple[Layout, int] | None:
+def recall(title: str, grid: Grid, layouts: Sequence[SavedLayout], *, by_title: bool) -> tuple[SavedLayout, int] | None:
     """The newest layout that the sheet has, and its header row.
 
-    A sheet of the same title may have gained columns. One of another title must have the very same, and is known
-    only if it was not ignored and its title need not match (`by_title`).
+    A sheet with the layout's title may have gained columns. Unless `by_title`, a sheet with another title matches
+    too, if it has exactly the same headers and the layout is not of an ignored sheet.
     """
     if not layouts:
         return None
@@ -85,14 +85,14 @@ def path() -> Path:
     return home() / "imports.json"
 
 
-def layouts() -> list[Layout]:
+def layouts() -> list[SavedLayout]:
     """The newest first. Raises InputError for a file that cannot be read, since sheets would then be read otherwise."""
     try:
         stored = json.loads(path().read_bytes())
         if stored["format"] > FORMAT:
             raise InputError(f"{path()} was saved by a newer Tile Planner; update the program, or delete the file.")
         return [
-            Layout(**each | {"columns": {key: told and Heading(*told) for key, told in each["columns"].items()}})
+            SavedLayout(**each | {"columns": {key: told and Heading(*told) for key, told in each["columns"].items()}})
             for each in stored["sheets"]
         ]
     except (FileNotFoundError, NotADirectoryError, PermissionError):
@@ -103,10 +103,10 @@ def layouts() -> list[Layout]:
         raise InputError(f"The remembered imports in {path()} cannot be read; delete that file.") from None
 
 
-def remember(new: Iterable[Layout]) -> None:
-    """Raises InputError if they cannot be written."""
+def save(new: Iterable[SavedLayout]) -> None:
+    """Add these layouts to the file. Raises InputError if it cannot be written."""
     with _lock:
-        kept: dict[tuple[str, ...], Layout] = {}
+        kept: dict[tuple[str, ...], SavedLayout] = {}
         for layout in (*new, *layouts()):
             if layout.headers:
                 kept.setdefault((layout.title, *layout.headers), layout)

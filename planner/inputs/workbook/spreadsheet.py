@@ -1,29 +1,30 @@
-"""What the readers of all spreadsheet formats share: faults, limits, and what a cell's format makes of its number."""
+"""What the readers of all spreadsheet formats share: faults, and what a cell's format makes of its number."""
 
 from __future__ import annotations
 
 import datetime as dt
+import posixpath
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Literal
+from xml.etree import ElementTree
 
 from planner.data import limits
 from planner.data.cells import BadCell, cell_text, quoted
 from planner.data.dates import Month
 from planner.data.problems import InputError, Problem
-from planner.inputs.workbook.grid import Grid, Merge, check_rows
-from planner.text import count
+from planner.inputs.workbook.grid import Grid, Merge, check_extent, check_rows, hidden_rows_note
 
 BUILT_IN_FORMATS = (
     dict.fromkeys((14, 15, 16, 22, *range(27, 32), 36, *range(50, 59)), "d-m-y")
     | dict.fromkeys((18, 19, 20, 21, 32, 33, 45, 46, 47), "h:mm")
     | {17: "mmm-yy"}
 )
-"""Excel's for dates and times, by number, as far as it matters what they show."""
-ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-"""By their codes in Excel's binary formats."""
+"""Excel's built-in date and time formats by number, reduced to whether they show a day, a month or a time."""
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+"""Error values by their codes in Excel's binary formats."""
 IMPOSSIBLE_DATE = "the cell holds no possible date or time; type it again, or format the cell as a number."
 _LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].')
 
@@ -46,7 +47,8 @@ def or_damaged(name: str) -> Iterator[None]:
         raise damaged(name) from error
 
 
-def error_cell(text: str) -> BadCell:
+def error_cell(error: str | int) -> BadCell:
+    text = error if isinstance(error, str) else _ERRORS.get(error, "#N/A")
     return BadCell(text, f"the cell shows the error {text}; mend its formula in Excel, or type the value.")
 
 
@@ -57,17 +59,25 @@ def unsaved_cell(formula: str) -> BadCell:
 
 @lru_cache(maxsize=1024)
 def shown_as(code: str) -> Literal["number", "day", "month", "time"]:
-    """By a format's code. Excel shows a month and no day once 2027-02 or Feb 2027 is typed."""
+    """What a number format displays. Excel shows a month and no day once 2027-02 or Feb 2027 is typed."""
     letters = set(_LITERALS.sub("", code).lower())
     if "d" not in letters and not letters.isdisjoint("hs"):
         return "time"
     return "day" if "d" in letters else "month" if "m" in letters else "day" if "y" in letters else "number"
 
 
-def date_cell(moment: dt.datetime, is_month: bool) -> dt.date:
+def _date_cell(moment: dt.datetime, is_month: bool) -> dt.date:
     if is_month and moment.day == 1:
         return Month(moment.year, moment.month, 1)
     return moment.date() if moment.time() == dt.time() else moment
+
+
+def iso_date_cell(text: str, is_month: bool, shown: str) -> object:
+    """A date that is stored as text. `shown` is the text that the cell displays."""
+    try:
+        return _date_cell(dt.datetime.fromisoformat(text), is_month)
+    except ValueError:
+        return BadCell(shown, IMPOSSIBLE_DATE)
 
 
 def number_cell(number: float, code: str, from_1904: bool) -> object:
@@ -78,27 +88,18 @@ def number_cell(number: float, code: str, from_1904: bool) -> object:
     try:
         span = dt.timedelta(seconds=round(number * 86_400))
         zero = dt.datetime(1904, 1, 1) if from_1904 else dt.datetime(1899, 12, 30)
-        return span if shown == "time" else date_cell(zero + span, shown == "month")
+        return span if shown == "time" else _date_cell(zero + span, shown == "month")
     except (OverflowError, ValueError):
         return BadCell(cell_text(number), IMPOSSIBLE_DATE)
 
 
-def check_extent(sheet: str, rows: int, columns: int) -> None:
-    if rows * columns > limits.SHEET_CELLS:
-        letters = ""
-        while columns:
-            columns, letter = divmod(columns - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        raise InputError(
-            f"The sheet {quoted(sheet)} has values as far as row {rows:,} and column {letters}, "
-            f"past the limit of {limits.SHEET_CELLS:,} cells; delete the stray cells outside its table."
-        )
-
-
-def hidden_rows_note(hidden: Iterable[int], filled: Collection[int]) -> list[Problem]:
-    rows = [row for row in hidden if row in filled]
-    message = f"{count(len(rows), 'hidden or filtered row')} read like the others; delete any that should not count."
-    return [Problem("note", message, row=min(rows))] if rows else []
+def linked_parts(links: bytes, kind: str = "") -> dict[str, str]:
+    """The paths of the parts in an Excel workbook's list of links, by link. `kind` is how their type ends."""
+    return {
+        link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
+        for link in ElementTree.fromstring(links)
+        if link.get("Type", "").endswith(kind)
+    }
 
 
 class SheetCells:

@@ -18,7 +18,7 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""<(?:meta|\?xml)\b[^>]*(?:charset|encoding)=["']?(?!utf|us-|iso-8859-1\b)([\w-]+)""", re.I)
-"""Exports declare those three without meaning it."""
+"""A declared UTF, ASCII or Latin-1 is ignored, since exports often declare them wrongly."""
 _START = 4096
 
 
@@ -28,7 +28,7 @@ def start_of(content: bytes) -> str:
 
 
 def stray_words(content: bytes) -> list[bytes]:
-    """Those that are in a code page."""
+    """The words that are not Unicode, and so are in some code page."""
     if _wide_encoding(content) or _is_utf8(content):
         return []
     return [word for word in foreign_words(content) if not _is_utf8(word)]

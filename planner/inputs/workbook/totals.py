@@ -34,7 +34,7 @@ def _is_total(label: object) -> bool:
 
 
 class Totals:
-    """Tells the totals among a table's rows. `columns` are those that are read, and `amounts` those of quantities."""
+    """Recognises the totals among a table's rows. `columns` are those that are read; `amounts` hold quantities."""
 
     def __init__(self, table: Table, columns: Mapping[int, str], amounts: Sequence[int]) -> None:
         read = {at: table.column(name) for at, name in columns.items()}
@@ -47,7 +47,11 @@ class Totals:
         self._are_possible = len(table.keys) != 1 or sum(each.required and each.is_text for each in table.columns) > 1
 
     def includes(self, cells: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
-        """It says so under a tone or the like, or lacks what others name and says so or adds up the rows `above`."""
+        """Whether a row is a total.
+
+        It is if it says "total" under a tone or the like, or if it lacks a name that other rows have and either says
+        "total" or is the sum of the rows `above`.
+        """
         if not self._are_possible or not self._names:
             return False
         if any(says_total(cells[at]) for at in self._sorts):
@@ -65,7 +69,7 @@ class Totals:
         return not filled and self._adds_up(cells, above)
 
     def may_include(self, cells: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
-        """Whether a row with a word for its tone or the like adds up the rows `above`, as one in another language."""
+        """Whether a row may be a total in an unknown language: its tone is a word, and it sums the rows `above`."""
         words = (cells[at] for at in self._labels)
         is_worded = any(isinstance(word, str) and len(word) >= _SHORTEST_WORD and word.isalpha() for word in words)
         return is_worded and self._adds_up(cells, above)

@@ -29,7 +29,7 @@ def heads_units(header: str) -> bool:
     return bool(_UNIT_HEADER.fullmatch(label_key(header)))
 
 
-def _telling_words(text: str) -> set[str]:
+def _unit_words(text: str) -> set[str]:
     return {word for word in words_of(text) if not _KIND.fullmatch(word)}
 
 
@@ -38,18 +38,18 @@ def is_unit(cell: object) -> bool:
     if not isinstance(cell, str):
         return False
     if words_of(cell):
-        return all(word in _TILE or word in TIMES or _OTHER_UNIT.fullmatch(word) for word in _telling_words(cell))
+        return all(word in _TILE or word in TIMES or _OTHER_UNIT.fullmatch(word) for word in _unit_words(cell))
     return not any(map(str.isalnum, CURRENCY.sub("", cell.casefold())))
 
 
 def is_kind(cell: object) -> bool:
     """Whether it is what a row of units may have under a column of names, such as 'text' or '-'."""
-    return is_unit(cell) and not _telling_words(cell_text(cell))
+    return is_unit(cell) and not _unit_words(cell_text(cell))
 
 
 def unit_for(column: Column, text: str) -> str | None:
     """What a row of units means for a column: None for its own unit, and the text itself for one it cannot take."""
-    words = _telling_words(text)
+    words = _unit_words(text)
     for unit in units_of(column):
         if words - {"m²"} == {{PER_DAY: "day", PER_WEEK: "week"}.get(unit, unit)}:
             return unit

@@ -16,7 +16,7 @@ from planner.inputs.columns import RawTable
 from planner.inputs.names import closest
 from planner.inputs.workbook.grid import check_rows
 from planner.inputs.workbook.header import Header, is_filled
-from planner.inputs.workbook.headings import PACKS, heading, is_time
+from planner.inputs.workbook.headings import PACKS, heading_of, is_time
 from planner.inputs.workbook.months import month_named, with_months
 from planner.inputs.workbook.totals import says_total
 from planner.inputs.workbook.units import unit_for, unit_in, without_unit
@@ -56,7 +56,7 @@ def _parted(header: str) -> tuple[str, str | None]:
     """The time and the unit in a header such as 'Forecast Jan 2027 (boxes)'."""
     name, unit = without_unit(header)
     word, _, rest = cell_text(name).partition(" ")
-    named = heading(word, _DEMAND)
+    named = heading_of(word, _DEMAND)
     return rest if named and named.column == "demand_m2" and is_time(rest) else name, unit
 
 
@@ -82,14 +82,14 @@ def second_units(columns: Mapping[int, PeriodColumn]) -> list[int]:
     return [at for at, each in columns.items() if ranks[at] > best[each.period]]
 
 
-def lengthened(
+def unpivoted(
     wide: RawTable,
     header: Header,
     rows: Mapping[int, Sequence[object]],
     columns: Mapping[int, PeriodColumn],
     after: int,
 ) -> RawTable:
-    """With a row for each period. They are numbered from `after`, clear of the sheet's rows, which remarks name."""
+    """Unpivot to a row for each period. Rows are numbered from `after`, so as not to clash with the sheet's own."""
     entries = [
         (position, row, at)
         for position, (row, cells) in enumerate(rows.items())

@@ -14,7 +14,6 @@ from xlrd.compdoc import SIGNATURE, CompDoc
 from planner.inputs.workbook.grid import Grid, Sheet
 from planner.inputs.workbook.spreadsheet import (
     BUILT_IN_FORMATS,
-    ERRORS,
     SheetCells,
     encrypted,
     error_cell,
@@ -77,7 +76,7 @@ def _grid(name: str, book: xlrd.Book, sheet: xlrd.sheet.Sheet, labels: Collectio
                     code = styles.get(sheet.cell_xf_index(row, column), "")
                     cell = number_cell(float(value), code, bool(book.datemode))
                 elif kind == xlrd.XL_CELL_ERROR:
-                    cell = error_cell(ERRORS.get(int(value), "#N/A"))
+                    cell = error_cell(int(value))
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     cell = bool(value)
                 cells.put(row + 1, column, cell)

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import posixpath
 import zipfile
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
 from struct import pack, unpack_from
-from xml.etree import ElementTree
 
 from planner.inputs.workbook.grid import Grid, Sheet
 from planner.inputs.workbook.spreadsheet import (
     BUILT_IN_FORMATS,
-    ERRORS,
     SheetCells,
     damaged,
     error_cell,
+    linked_parts,
     number_cell,
     or_damaged,
 )
@@ -34,32 +32,25 @@ _HIDDEN = 0x10
 
 def xlsb_sheets(name: str, archive: zipfile.ZipFile) -> list[Sheet]:
     with or_damaged(name):
-        return list(_Workbook(name, archive).sheets())
+        return list(_XlsbWorkbook(name, archive).sheets())
 
 
-class _Workbook:
+class _XlsbWorkbook:
     def __init__(self, name: str, archive: zipfile.ZipFile) -> None:
         self._name, self._archive = name, archive
-        self._links = ElementTree.fromstring(archive.read("xl/_rels/workbook.bin.rels"))
+        self._links = archive.read("xl/_rels/workbook.bin.rels")
         self._index = list(_records(archive.read(BINARY_PART)))
         self._from_1904 = any(kind == _PROPERTIES and data[0] & 1 for kind, data in self._index)
 
     def sheets(self) -> Iterator[Sheet]:
-        parts = self._parts("worksheet")
+        parts = linked_parts(self._links, "/worksheet")
         for kind, data in self._index:
             if kind == _SHEET and (link := _text(data, 8)) in parts:
                 title = _text(data, 12 + 2 * len(link))
                 yield Sheet(title, partial(self._grid, title, parts[link]), hidden=bool(data[0]))
 
-    def _parts(self, kind: str) -> dict[str, str]:
-        return {
-            link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
-            for link in self._links
-            if link.attrib["Type"].endswith(f"/{kind}")
-        }
-
     def _records_of(self, kind: str) -> Iterator[tuple[int, bytes]]:
-        for part in self._parts(kind).values():
+        for part in linked_parts(self._links, f"/{kind}").values():
             yield from _records(self._archive.read(part))
 
     @cached_property
@@ -114,7 +105,7 @@ class _Workbook:
         if kind in (_TEXT, _RICH_TEXT):
             return _text(data, 4 if kind == _TEXT else 5)
         if kind == _ERROR:
-            return error_cell(ERRORS.get(data[4], "#N/A"))
+            return error_cell(data[4])
         return bool(data[4]) if kind == _TRUTH else ""
 
 

@@ -51,6 +51,5 @@ def _walk(content: bytes, sheet: str, formulas: bool) -> Iterator[tuple[tuple[in
 
 def _error(cell: Any) -> BadCell:
     text = str(cell.value)
-    return (
-        BadCell(text, IMPOSSIBLE_DATE) if text == "#VALUE!" and is_date_format(cell.number_format) else error_cell(text)
-    )
+    is_date = text == "#VALUE!" and is_date_format(cell.number_format)
+    return BadCell(text, IMPOSSIBLE_DATE) if is_date else error_cell(text)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import datetime as dt
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Collection, Iterator
@@ -19,8 +18,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from planner.data import limits
 from planner.data.cells import BadCell
 from planner.data.dates import Month
-from planner.inputs.workbook.grid import Grid, Merge, Sheet, check_rows
-from planner.inputs.workbook.spreadsheet import BUILT_IN_FORMATS, check_extent, hidden_rows_note, or_damaged, shown_as
+from planner.inputs.workbook.grid import Grid, Merge, Sheet, check_extent, check_rows, hidden_rows_note
+from planner.inputs.workbook.spreadsheet import BUILT_IN_FORMATS, linked_parts, or_damaged, shown_as
 
 WORKBOOK_PART = "xl/workbook.xml"
 _STYLES_PART = "xl/styles.xml"
@@ -40,22 +39,19 @@ _Rows = dict[int, list[object]]
 
 def xlsx_sheets(name: str, content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     with or_damaged(name):
-        book = _Workbook(name, content, archive)
+        book = _XlsxWorkbook(name, content, archive)
     return [Sheet(sheet, partial(book.grid, sheet), sheet in book.hidden) for sheet in book.parts]
 
 
-class _Workbook:
+class _XlsxWorkbook:
     def __init__(self, name: str, content: bytes, archive: zipfile.ZipFile) -> None:
         self._name, self._content = name, content
         self._archive = archive
         self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self._index = ElementTree.fromstring(archive.read(WORKBOOK_PART))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {
-            link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])) for link in links
-        }
+        targets = linked_parts(archive.read("xl/_rels/workbook.xml.rels"))
         self.parts = {
-            sheet.name: targets[link].lstrip("/")
+            sheet.name: targets[link]
             for sheet, entry in zip(self._values.sheets_metadata, self._index.iterfind(".//{*}sheet"), strict=False)
             for key, link in entry.attrib.items()
             if key.endswith("}id") and sheet.typ == SheetTypeEnum.WorkSheet
@@ -126,7 +122,7 @@ class _Workbook:
 
 
 def _quick_rows(sheet: CalamineSheet) -> _Rows | None:
-    """Those that are not empty. None if a time is too large for Python."""
+    """The rows that are not empty. None if a time is too large for Python."""
     try:
         rows = enumerate(sheet.to_python(skip_empty_area=False), start=1)
     except (OverflowError, ValueError):

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
-from planner.data.cells import BadCell
 from planner.data.problems import Problem
 from planner.inputs.workbook.grid import Sheet
 from planner.inputs.workbook.spreadsheet import (
-    IMPOSSIBLE_DATE,
     SheetCells,
-    date_cell,
     error_cell,
+    iso_date_cell,
     or_damaged,
     shown_as,
     unsaved_cell,
@@ -70,8 +67,5 @@ def _value(cell: ElementTree.Element, code: str) -> object:
     if kind == "Number" and re.fullmatch(r"-?\d*\.?\d+([eE][+-]?\d+)?", text.strip()):
         return float(text)
     if kind == "DateTime" and text:
-        try:
-            return date_cell(dt.datetime.fromisoformat(text.strip()), shown_as(code) == "month")
-        except ValueError:
-            return BadCell(text, IMPOSSIBLE_DATE)
+        return iso_date_cell(text.strip(), shown_as(code) == "month", text)
     return text

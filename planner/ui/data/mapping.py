@@ -19,8 +19,7 @@ from planner.inputs.importing.corrections import (
     with_period_unit,
     with_table,
 )
-from planner.inputs.importing.importer import Import
-from planner.inputs.importing.tables import TABLES
+from planner.inputs.importing.importer import TABLES, Import
 from planner.inputs.workbook.grid import Heading
 from planner.inputs.workbook.headings import PACKS, is_time
 from planner.ui import page

@@ -16,7 +16,7 @@ def numbered_names(prefix: str, count: int) -> list[str]:
     return [f"{prefix} {number:0{len(str(count))}}" for number in range(1, count + 1)]
 
 
-class Drawing:
+class ChainBuilder:
     """`rows` holds each table's leading columns in the schema's order. Those of routings go on with the β."""
 
     def __init__(self, lines: int, periods: int, seed: int) -> None:
