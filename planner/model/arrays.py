@@ -113,9 +113,12 @@ class Arrays:
         constant = reader.add(SumExpression(list(amounts)), 1.0)
         self.money[figure].append(Sum(*reader.arrays(), constant))
 
+    def read_limits(self) -> list[Limits]:
+        return [_limits(columns, domain) for columns, domain in self._families]
+
     def close(self) -> None:
         """Any statement may bound or fix a variable, so its limits are read last."""
-        self.limits = [_limits(columns, domain) for columns, domain in self._families]
+        self.limits = self.read_limits()
         self._families.clear()
 
 

@@ -6,10 +6,13 @@ import inspect
 import pkgutil
 from collections.abc import Callable, Collection
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import planner.model
-from planner.model.case import Case
 from planner.model.declare import PLAN_ROLES, Model, ModelError, Role, Statement
+
+if TYPE_CHECKING:
+    from planner.model.case import Case
 
 
 def statements() -> list[Statement]:
@@ -37,4 +40,4 @@ def build_model(case: Case, check: Callable[[], None] = lambda: None, roles: Col
     """
     if roles is None:
         roles = tuple(Role) if case.settings.method == "search" or case.hedges else ()
-    return Model(case, (each for each in statements() if each.role in PLAN_ROLES or each.role in roles), check)
+    return Model(case, (each for each in case.statements if each.role in PLAN_ROLES or each.role in roles), check)

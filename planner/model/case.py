@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData, Routing
 from planner.model.book import Book
+from planner.model.build import statements
+from planner.model.declare import Statement
 from planner.model.needs import Needs
+from planner.model.shortcuts import DOMINANCE, SHORTCUTS, SIMULATION, Shortcut
 from planner.plant.line import Line, Setups, lines_of
 from planner.plant.product import Product, products_of
 from planner.settings import Settings
@@ -54,9 +57,18 @@ class Case:
     def lines(self) -> Mapping[str, Line]:
         return lines_of(self.data)
 
+    @cached_property
+    def statements(self) -> list[Statement]:
+        return statements()
+
+    @cached_property
+    def shortcuts(self) -> list[Shortcut]:
+        """Those that may be used."""
+        return [shortcut for shortcut in SHORTCUTS if shortcut.holds_for(self.statements)]
+
     @property
     def hedges(self) -> bool:
-        return self.settings.may_hedge and self.data.has_spread and self.given is None
+        return self.settings.may_hedge and self.data.has_spread and self.given is None and SIMULATION in self.shortcuts
 
     def usable(self, product: str) -> float:
         """The m² that orders may be cut from, in one gross m²."""
@@ -86,13 +98,13 @@ class Case:
         )
         return self.settings.method == "direct" or self.settings.fit == "exact" or decisions <= _MOST_ORDER_DECISIONS
 
-    def spare_class(self, name: str, plant: str) -> str | None:
-        """The class that a remnant from the plant can be counted in, as far as its orders fit, at no change in cost."""
+    def spare_class(self, name: str, plant: str | None) -> str | None:
+        """The class that a remnant can be counted in at no change in cost. For opening stock, `plant` is None."""
         product = self.products[name]
-        k, holding = product.remnant_class[plant], product.holding_cost
-        if k is None or all(holding[w, k] == holding[w, product.smallest_class] for w in self.data.warehouses):
-            return k
-        return None
+        k, holding = product.remnant_class[plant] if plant else product.smallest_class, product.holding_cost
+        if k is None or DOMINANCE not in self.shortcuts:
+            return None
+        return k if all(holding[w, k] == holding[w, product.smallest_class] for w in self.data.warehouses) else None
 
     @cached_property
     def needs(self) -> dict[str, Needs]:
@@ -148,6 +160,8 @@ class Case:
         A larger lot can be cut down to this one with the surplus as remnant. That is no dearer only where remnants
         are allowed and pay no more than other classes, so elsewhere the line's hours are the only limit.
         """
+        if DOMINANCE not in self.shortcuts:
+            return math.inf
         m2 = sum(product.safety_stock.values()) + float(product.due[:, -1].sum())
         if not self.settings.whole_orders:
             return max(routing.min_lot_m2, m2 / self.usable(product.name))

@@ -9,18 +9,20 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from enum import Flag, IntEnum, auto
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyomo.core import NonNegativeReals
 from pyomo.core.expr import MonomialTermExpression, SumExpression
 
 from planner.model.arrays import Arrays, Bounds, UnreadableError
-from planner.model.case import Case
 from planner.model.components import Components
+
+if TYPE_CHECKING:
+    from planner.model.case import Case
 
 COSTS = ("supply", "production", "inventory", "setup", "transport", "backorder")
 AGGREGATE_COST = "aggregate"
-"""What the aggregate model pays in place of the money on the variables that it folds away. No plan pays it."""
+"""What the aggregate model pays in place of the money on the variables that it leaves out. No plan pays it."""
 FIGURES = ("revenue", *COSTS, AGGREGATE_COST)
 
 
@@ -35,8 +37,12 @@ class Role(IntEnum):
     """Declares what a plan decides."""
     RULE = auto()
     """Holds for every plan, whichever method finds it."""
+    RESTRICTION = auto()
+    """A rule that is declared only to forbid plans: it books no money and loosens no variable's bounds."""
     MONEY = auto()
     """Adds to the margin."""
+    COST = auto()
+    """As a restriction, but it may also book costs, none of them below 0."""
     LOT_SIZING = auto()
     """Valid inequalities on lots and setups, for the bound and the aggregate model."""
     WHOLE_ORDERS = auto()
@@ -45,7 +51,7 @@ class Role(IntEnum):
     """An estimate, for the aggregate model alone. No plan or bound is read from it."""
 
 
-PLAN_ROLES = (Role.DECISION, Role.RULE, Role.MONEY)
+PLAN_ROLES = (Role.DECISION, Role.RULE, Role.RESTRICTION, Role.MONEY, Role.COST)
 """The model proper. The other roles only help the search."""
 
 
@@ -92,6 +98,10 @@ class Statement:
     def name(self) -> str:
         return self.make.__name__
 
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.make.__module__}.{self.name}"
+
 
 def states(role: Role) -> Callable[[Callable[[Model, Case], None]], Statement]:
     """Marks a function as a statement. What it declares and requires has this role."""
@@ -113,7 +123,7 @@ class Rows(NamedTuple):
 class Model:
     """What the statements declare, require and book, and a record of who added what.
 
-    Each expression is read into `arrays` and let go; `columns` and `rows` name the arrays' parts, in their order.
+    Each expression is read into `arrays` and let go; `columns`, `rows` and `bookings` name its parts, in order.
     Within a statement, `model[VARIABLE]` is a plain dict of Pyomo variables.
     """
 
@@ -138,14 +148,32 @@ class Model:
     def _state(self, store: Arrays | Components, check: Callable[[], None]) -> None:
         self.columns: dict[Variable, Columns] = {}
         self.rows: list[Rows] = []
+        self.bookings: defaultdict[str, list[Statement]] = defaultdict(list)
         self._store: Arrays | Components | None = store
         self._members: dict[Variable, dict[Any, Any]] = {}
         self._names: set[str] = set()
         for statement in self.statements:
             check()
             self._statement = statement
-            statement.make(self, self.case)
+            if statement.role in (Role.RESTRICTION, Role.COST) and store is self.arrays:
+                self._state_as_declared(statement)
+            else:
+                statement.make(self, self.case)
         self._store, self._members = None, {}
+
+    def _state_as_declared(self, statement: Statement) -> None:
+        """Bounds rest on the word of a restriction or a cost, so it is checked."""
+        before = self.arrays.read_limits()
+        statement.make(self, self.case)
+        for old, new in zip(before, self.arrays.read_limits(), strict=False):
+            if ((new.lower < old.lower) | (new.upper > old.upper) | (old.integer & ~new.integer)).any():
+                raise self._fault("loosens a variable, so it is more than a restriction or a cost")
+        for figure, booked in self.arrays.money.items():
+            for by, (_, weights, _) in zip(self.bookings[figure], booked, strict=True):
+                if by is statement and statement.role is Role.RESTRICTION:
+                    raise self._fault("books money, so it is more than a restriction")
+                if by is statement and (figure not in COSTS or (weights < 0).any()):
+                    raise self._fault("can add to the margin, so it is more than a cost")
 
     def __getitem__(self, variable: Variable) -> dict[Any, Any]:
         try:
@@ -190,6 +218,7 @@ class Model:
             self._open().add_money(figure, terms)
         except UnreadableError as error:
             raise ModelError(f"The {figure} figure {error}.") from None
+        self.bookings[figure].append(self._statement)
 
     def _claim(self, name: str) -> Arrays | Components:
         if name in self._names:

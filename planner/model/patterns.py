@@ -18,7 +18,7 @@ _MOST_PATTERNS = 3000
 _MOST_HULL_CLASSES = 4
 """A hull's facets, and the time to find them, grow exponentially with the number of classes."""
 _MOST_STEPS = 100
-"""A staircase with more steps is within a hundredth of a straight line."""
+"""A function with more steps is within a hundredth of a straight line."""
 PARTS_OF_A_M2 = 100
 """Sizes are taken as whole numbers of hundredths of a m² where they are, which is how boxes are labelled."""
 
@@ -65,7 +65,11 @@ def common_divisor(sizes: Iterable[float]) -> float:
 
 
 def best_fill_with(orders: Sequence[float], sizes: Sequence[float], m2: float) -> float:
-    """As `best_fill`, where each of these `orders` may be taken too, once. It is a subset sum, kept as bits."""
+    """As `best_fill`, where each of these `orders` may be taken too, once. It is a subset sum, kept as bits.
+
+    Each size adds to the reachable sums: S ← S ∪ (S + size). In 700 m², an order of 250 and a class of 300 reach 250, 300,
+    550 and 600, so the fill is 600.
+    """
     most, sums = math.floor((m2 + FIT_M2) * PARTS_OF_A_M2), 1
     once, often = (in_parts(size for size in group if orders_in(m2, size)) for group in (orders, sizes))
     if once is None or often is None or most > _MOST_PARTS:
@@ -104,7 +108,7 @@ def hull(sizes: tuple[float, ...], m2: float) -> tuple[tuple[tuple[float, ...], 
 def envelope(shares: tuple[float, ...], size: float, least: float, most: float) -> tuple[tuple[float, float], ...]:
     """Lines (slope, intercept) above the number of orders of one size that a lot of `least` to `most` m² holds.
 
-    The number is a staircase in the lot's size, and these are the sides of its upper hull. Empty for a long staircase,
+    The number is a step function of the lot's size, and these are the sides of its upper hull. Empty for many steps,
     which is nearly a straight line.
     """
     if most / size > _MOST_STEPS:

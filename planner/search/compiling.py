@@ -10,7 +10,7 @@ from planner.model.case import Case
 from planner.processes.worker import call_apart
 from planner.search.heuristics.lot_sizing import has_lot_sizing
 
-_LOT_SIZING, _AGGREGATED = "search.heuristics.order_dp", "search.lot_sizing.solver"
+_ORDER_DP, _LOT_SIZING = "search.heuristics.order_dp", "search.lot_sizing.solver"
 _FIRM_ORDERS, _HEDGING = "search.heuristics.assignment_search", "search.hedging.sizing"
 _RESIZING = "simulate.resizing"
 
@@ -19,8 +19,8 @@ def compile_for(case: Case) -> None:
     """Those that the search for the paper's plan will use. Hedging compiles its own, once there is such a plan."""
     settings, searches = case.settings, case.settings.method == "search"
     wanted = {
-        _LOT_SIZING: searches,
-        _AGGREGATED: searches and has_lot_sizing(case),
+        _ORDER_DP: searches,
+        _LOT_SIZING: searches and has_lot_sizing(case),
         _FIRM_ORDERS: (searches or case.hedges) and settings.lot_remnants and any(case.data.planned_orders.values()),
     }
     _compile(*filter(wanted.get, wanted))
@@ -28,7 +28,7 @@ def compile_for(case: Case) -> None:
 
 def compile_all() -> None:
     """Ahead of any solve, in two processes that take about as long as each other."""
-    halves = partial(_compile, _AGGREGATED, _LOT_SIZING), partial(_compile, _FIRM_ORDERS, _HEDGING, _RESIZING)
+    halves = partial(_compile, _LOT_SIZING, _ORDER_DP), partial(_compile, _FIRM_ORDERS, _HEDGING, _RESIZING)
     with ThreadPoolExecutor(len(halves)) as pool:
         list(pool.map(call_apart, halves))
 

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from planner.model.case import Case
+from planner.model.shortcuts import LOT_SIZING_BOUND
 from planner.search.bounds.direct import solve_until_plan
 from planner.search.bounds.schedule import BoundSchedule
 from planner.search.core.incumbent import Incumbent
@@ -47,25 +48,25 @@ class Search:
 
     def __init__(self, incumbent: Incumbent, warm_start: Floats | None, workers: int) -> None:
         self.incumbent, self.clock = incumbent, incumbent.clock
-        self.warm_start = warm_start if incumbent.matrix.case.given is None else None
-        self.workers = useful_workers(incumbent.matrix.case, workers)
+        self.case = case = incumbent.matrix.case
+        self.warm_start = warm_start if case.given is None else None
+        self.workers = useful_workers(case, workers)
         self.layout = Layout(incumbent.matrix)
         self.moves = Moves(incumbent, self.layout)
-        self.lot_sizing = (
-            LotSizingSearch(self.moves, incumbent.penalty) if has_lot_sizing(incumbent.matrix.case) else None
-        )
+        self.lot_sizing = LotSizingSearch(self.moves, incumbent.penalty) if has_lot_sizing(case) else None
+        self._bounding = self.lot_sizing if LOT_SIZING_BOUND in case.shortcuts else None
         self.improver = Improver(self.moves, self.lot_sizing, self.workers)
 
         self._working = incumbent.matrix.lower.copy()
         self._unbuilt = deque(self.layout.components)
-        self._waiting = np.ones(len(incumbent.matrix.case.data.products), bool)
+        self._waiting = np.ones(len(case.data.products), bool)
         self._built = threading.Event()
         if warm_start is not None and incumbent.x is warm_start:
             self._built.set()
 
     def work(self, worker: int) -> None:
         incumbent, clock = self.incumbent, self.clock
-        rng = np.random.default_rng([worker, incumbent.matrix.case.settings.seed])
+        rng = np.random.default_rng([worker, self.case.settings.seed])
         self._build(rng)
         if incumbent.x is None:  # rounding found no way, so only HiGHS can tell whether there is one
             if worker == 0:
@@ -80,12 +81,12 @@ class Search:
             self.improver.step(rng)
 
     def _prove(self, rng: Random) -> None:
-        clock, alone = self.clock, self.workers == 1 and self.incumbent.matrix.case.given is None
+        clock, alone = self.clock, self.workers == 1 and self.case.given is None
         owed = 0.0
         ratio = (_IMPROVING_ALONE if alone else _IMPROVING_BESIDE) * min(
-            1, len(self.incumbent.matrix.case.slots) / _SLOTS_FOR_FULL_SHARE
+            1, len(self.case.slots) / _SLOTS_FOR_FULL_SHARE
         ) ** 2
-        for task in BoundSchedule(self.moves, self.lot_sizing, has_own_thread=self.workers > 1).tasks():
+        for task in BoundSchedule(self.moves, self._bounding, has_own_thread=self.workers > 1).tasks():
             resume = max(clock.elapsed + owed, task.not_before)
             while (alone or not task.urgent) and clock.elapsed < resume:
                 self.improver.step(rng)
@@ -106,10 +107,10 @@ class Search:
                 self._built.set()
 
     def _build_component(self, component: Group, rng: Random) -> bool:
-        """On the warm start's setups, or on an outline, or failing those by diving."""
+        """On the warm start's setups, or on the lot-sizing model's, or failing those by diving."""
         lot_sizing, build = self.lot_sizing, self.moves.build
-        if lot_sizing:
-            lot_sizing.bound(component)
+        if self._bounding:
+            self._bounding.bound(component)
         if self.warm_start is not None and self._build_group(
             component, partial(build, rng=rng, warm_start=self.warm_start)
         ):
@@ -128,7 +129,7 @@ class Search:
 
     def _pieces(self, component: Group) -> list[Group]:
         """Line by line is much quicker than all lines together, and its first plan is little poorer."""
-        if self.incumbent.matrix.case.given is None and self.layout.slots_in(component) > _SLOTS_AT_FIRST:
+        if self.case.given is None and self.layout.slots_in(component) > _SLOTS_AT_FIRST:
             return by_assignment(self.layout, component, self.moves.setups.gross_m2)
         return [component]
 

@@ -16,6 +16,7 @@ from planner.inputs.checks.fixed_lots import fixed_lot_errors
 from planner.inputs.checks.size import require_solvable_size
 from planner.model.build import build_model
 from planner.model.case import Case, Given
+from planner.model.shortcuts import SIMULATION
 from planner.plan.plan import Plan, Splits
 from planner.plan.rows import rows
 from planner.processes.cores import cores
@@ -88,6 +89,8 @@ def hedge(
     from planner.search.hedging.stages import hedged
 
     case = Case(paper.data, replace(settings, hedge=True))
+    if SIMULATION not in case.shortcuts:
+        return paper
     clock = _started(case, on_progress, should_stop)
     clock.note_plan()
     try:

@@ -12,8 +12,7 @@ from planner.model.strengthen import firm_orders, lot_sizing, whole_orders
 from planner.search.core.matrix import Matrix
 from planner.search.core.warm_start import to_vector
 from tests.builders import changed, demand_rows, edited, one_product, stock_rows, tiny, with_orders
-from tests.search.books import chain_with_orders
-from tests.search.chains import random_chain
+from tests.search.chains import chain_with_orders, random_chain
 from tests.search.parts import compiled, whole
 
 

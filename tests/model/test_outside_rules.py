@@ -108,9 +108,9 @@ def test_both_methods_keep_a_new_rule(rule, method, add_rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_outlines_that_know_nothing_of_a_new_rule_do_no_harm(rule, add_rule, monkeypatch):
+def test_a_lot_sizing_model_that_ignores_a_restriction_does_no_harm(rule, add_rule, monkeypatch):
     body, margin = RULES[rule]
-    add_rule(body)
+    add_rule(body, "@states(Role.RESTRICTION)")
     monkeypatch.setattr(lot_sizing, "LEAST_SLOTS", 1)
     plan = solve(two_kilns(), gap=0)
     assert (plan.margin, plan.bound) == approx((margin, margin))
@@ -120,7 +120,7 @@ def test_outlines_that_know_nothing_of_a_new_rule_do_no_harm(rule, add_rule, mon
 @pytest.mark.parametrize("rule", RULES)
 def test_a_bound_from_parts_stays_true_under_a_new_rule(rule, largest, add_rule, monkeypatch):
     body, margin = RULES[rule]
-    add_rule(body)
+    add_rule(body, "@states(Role.RESTRICTION)")
     best, done, tasks = solve(two_kilns(), method="direct", gap=0), [], schedule.BoundSchedule.tasks
     monkeypatch.setattr(
         schedule.BoundSchedule, "tasks", lambda self: (*tasks(self), schedule.BoundTask(lambda: done.append(1)))

@@ -254,4 +254,4 @@ def test_rule(rule):
 
 
 def test_every_rule_has_a_case():
-    assert set(CASES) == {each for each in statements() if each.role is Role.RULE}
+    assert set(CASES) == {each for each in statements() if each.role in (Role.RULE, Role.RESTRICTION)}

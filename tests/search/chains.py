@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import from_tables
+from tests.builders import changed
 
 
 def random_chain(seed, *, same_class_costs=False, products=None, periods=None):
@@ -93,3 +94,28 @@ def _row(table, values):
     columns = [column.name for column in SCHEMA[table].columns if column.name != "beta_spread"]
     columns += [f"beta_{number}" for number in range(1, 5)]
     return dict(zip(columns, values, strict=False))
+
+
+def chain_with_orders(seed, orders=4, **sizes):
+    """With what a planner's week adds: firm orders, a shortfall cost and a run that is under way."""
+    data, rng = random_chain(seed, **sizes), np.random.default_rng([seed, 1])
+    places = [None, *(place for place, kind in data.kind.items() if kind != "centre")]
+    book = [
+        {
+            "order": f"O{n}",
+            "product": rng.choice(data.products),
+            "m2": round(float(rng.lognormal(5.3, 0.8)), 1),
+            "due": rng.choice(data.periods),
+            "location": rng.choice(places),
+            "price_per_m2": rng.choice([None, None, 1, 15]),
+            "promised": "yes" if rng.random() < 0.25 else "no",
+        }
+        for n in range(orders)
+    ]
+    safety, lines = data.tables["safety_stock"], data.tables["lines"]
+    return changed(
+        data,
+        orders=book,
+        safety_stock=safety.assign(shortfall_cost_per_m2=rng.choice([np.nan, 0, 0.4], len(safety))),
+        lines=lines.assign(run_periods_left=rng.choice([0, 0, 1, 2], len(lines))),
+    )

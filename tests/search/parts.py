@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from planner import Settings, solve
 from planner.model.build import build_model
 from planner.model.case import Case
@@ -11,6 +13,7 @@ from planner.search.core.layout import Layout
 from planner.search.core.matrix import Matrix
 from planner.search.core.subproblem import Subproblem
 from planner.search.core.warm_start import to_vector
+from planner.search.heuristics.lot_sizing import LotSizingSearch
 from planner.search.heuristics.moves import Moves
 from tests.builders import changed, demand_rows, edited, one_product
 
@@ -54,3 +57,22 @@ def moves_from(data, plan):
     incumbent = Incumbent(matrix, Clock(3600))
     assert incumbent.offer(to_vector(matrix, plan))
     return Moves(incumbent, Layout(matrix))
+
+
+def lot_sizing_bounds(plan, lenience=1, steps=30):
+    """The rough bound, and the close ones after the prices have been raised, for plans that breach no more."""
+    moves, found = moves_from(plan.data, plan), []
+    incumbent, rng = moves.incumbent, np.random.default_rng(0)
+    incumbent.clock.stop = lambda: None
+    search = LotSizingSearch(moves, incumbent.penalty / lenience)
+    for resolution in (0, 1, 2):
+        prices = search.priced_at(incumbent.solution)
+        for group in moves.layout.components:
+            search.bound(group, prices, resolution)
+        found.append(incumbent.bound)
+        for group in search.groups:
+            if search.can_plan and search.begin(group, rng):
+                search.of(group).anneal(20, rng)
+                assert search._write(incumbent.solution.copy(), group)
+            search.ascend(group, steps)
+    return found

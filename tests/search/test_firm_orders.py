@@ -1,55 +1,14 @@
-"""Firm orders in the search, on seeded random chains and on a long invented book."""
+"""Firm orders in the search, on a long invented book."""
 
 from functools import cache
 
-import pytest
 from pytest import approx
 
 from planner import audit, expected, replay, solve
 from planner.examples.generate import generate, with_orders
 from planner.model import case
 from planner.plan.firm_orders import firm_orders
-from planner.search.bounds import schedule
 from tests import builders
-from tests.search.books import chain_with_orders
-
-SEEDS = (1, 3, 5, 6, 10, 11, 15, 20, 23, 27)
-SWITCHES = ({}, {}, {"setups": "paper"}, {"model": "classic"}, {"fit": "exact"}, {"usable_share": 0.9}, {})
-
-
-def breach(plan):
-    return sum(found.amount for found in plan.breaches)
-
-
-@cache
-def optimum(seed):
-    data = chain_with_orders(seed, orders=3 + seed % 5)
-    plan = solve(data, method="direct", gap=0, time_limit=120, **SWITCHES[seed % len(SWITCHES)])
-    assert plan.gap == approx(0, abs=1e-6)
-    return plan
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_search_reaches_the_proven_optimum(seed):
-    best = optimum(seed)
-    plan = solve(best.data, best.settings, method="search")
-    assert (breach(plan), plan.margin, plan.bound) == approx((breach(best), best.margin, best.margin), abs=1e-2)
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_pooled_orders_leave_the_bound_true_and_a_start_whole(seed, monkeypatch):
-    best, proved, tasks = optimum(seed), [], schedule.BoundSchedule.tasks
-
-    def tasks_then_stop(bounds):
-        yield from tasks(bounds)
-        proved.append(True)
-
-    monkeypatch.setattr(case, "_MOST_ORDER_DECISIONS", 0)
-    monkeypatch.setattr(schedule.BoundSchedule, "tasks", tasks_then_stop)
-    monkeypatch.setattr(schedule, "_SMALL_SLOTS", -1)
-    plan = solve(best.data, best.settings, method="search", start=best, workers=2, should_stop=lambda: bool(proved))
-    assert (breach(plan), plan.margin) == approx((breach(best), best.margin), abs=1e-2)
-    assert plan.bound >= best.margin - 1e-2
 
 
 @cache

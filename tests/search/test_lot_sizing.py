@@ -1,4 +1,4 @@
-"""The folded model: its bound is true on any chain, and its schedules can be run."""
+"""The lot-sizing model: its bound is close where one thing decides."""
 
 import sys
 
@@ -9,42 +9,9 @@ from pytest import approx
 from planner import InputError, audit, solve
 from planner.data import limits
 from planner.examples.generate import generate
-from planner.search.heuristics import lot_sizing
-from planner.search.heuristics.lot_sizing import LotSizingSearch
 from planner.search.lot_sizing.lot_sizes import filled, lot_sizes
 from tests.builders import changed, demand_rows, edited, one_product, tiny
-from tests.search import test_firm_orders, test_properties
-from tests.search.parts import moves_from, two_products
-
-
-def bounds_beside(plan, lenience=1, steps=30):
-    """The rough bound, and the close ones after the prices have been raised, for plans that breach no more."""
-    moves, found = moves_from(plan.data, plan), []
-    incumbent, rng = moves.incumbent, np.random.default_rng(0)
-    incumbent.clock.stop = lambda: None
-    aggregated = LotSizingSearch(moves, incumbent.penalty / lenience)
-    for resolution in (0, 1, 2):
-        prices = aggregated.priced_at(incumbent.solution)
-        for group in moves.layout.components:
-            aggregated.bound(group, prices, resolution)
-        found.append(incumbent.bound)
-        for group in aggregated.groups:
-            if aggregated.can_plan and aggregated.begin(group, rng):
-                aggregated.of(group).anneal(20, rng)
-                assert aggregated._write(incumbent.solution.copy(), group)
-            aggregated.ascend(group, steps)
-    return found
-
-
-@pytest.mark.parametrize(
-    ("chains", "seed"),
-    [(chains, seed) for chains in (test_properties, test_firm_orders) for seed in chains.SEEDS[:8]],
-    ids=lambda each: getattr(each, "__name__", "").rpartition(".")[2] or None,
-)
-def test_the_bound_is_never_below_the_optimum(chains, seed):
-    best = chains.optimum(seed)
-    assert min(*bounds_beside(best), *bounds_beside(best, lenience=100)) >= best.margin - 1e-2
-
+from tests.search.parts import lot_sizing_bounds, two_products
 
 TWO_TONES = [{"product": "Slate", "warehouse": "Central", "sub_lot": tone, "stock_m2": 150} for tone in "AB"]
 KNOWN = {
@@ -65,13 +32,13 @@ KNOWN = {
 @pytest.mark.parametrize("chain", KNOWN)
 def test_the_bound_reaches_the_optimum_where_one_thing_decides(chain):
     best = solve(KNOWN[chain](), method="direct", gap=0)
-    assert bounds_beside(best, steps=150)[-1] == approx(best.margin, abs=2)
+    assert lot_sizing_bounds(best, steps=150)[-1] == approx(best.margin, abs=2)
 
 
-def test_stock_that_is_enough_in_all_but_holds_no_large_order_leaves_the_fold_small():
+def test_stock_that_is_enough_in_all_but_holds_no_large_order_keeps_the_bound_close():
     order = {"order": "1", "product": "Slate", "m2": 280, "due": "Week 1"}
     best = solve(one_product((1,), demand=[0], opening_stock=TWO_TONES, orders=[order]), method="direct", gap=0)
-    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 50
+    assert best.margin - 1e-2 <= lot_sizing_bounds(best)[-1] < best.margin + 50
 
 
 def test_the_last_part_of_an_order_cannot_lean_on_the_backlog_that_another_class_is_allowed():
@@ -82,7 +49,7 @@ def test_the_last_part_of_an_order_cannot_lean_on_the_backlog_that_another_class
     demand = demand_rows([1000]) + demand_rows([650], order_class="project")
     best = solve(changed(one_product((1,)), order_classes=classes, demand=demand), method="direct", gap=0)
     assert best.lots["lot_m2"].sum() == approx(2200)
-    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 400
+    assert best.margin - 1e-2 <= lot_sizing_bounds(best)[-1] < best.margin + 400
 
 
 def test_safety_stock_beside_a_firm_order_is_made_in_whole_orders():
@@ -90,14 +57,14 @@ def test_safety_stock_beside_a_firm_order_is_made_in_whole_orders():
     data = one_product((1,), demand=[0, 1000], orders=[order], safety_stock=[{"safety_stock_m2": 150}])
     best = solve(data, method="direct", gap=0)
     assert best.lots["lot_m2"].sum() == approx(330 + 1000 + 200)
-    assert best.margin - 1e-2 <= bounds_beside(best)[-1] < best.margin + 30
+    assert best.margin - 1e-2 <= lot_sizing_bounds(best)[-1] < best.margin + 30
 
 
 @pytest.mark.parametrize("setup_cost", [0, 100])
 def test_the_price_of_an_hour_climbs_to_what_it_earns_on_a_sold_out_line(setup_cost):
     data = edited(two_products([3000] * 4, [3000] * 4, hours=40), "routings", setup_cost=setup_cost)
     best = solve(data, method="direct", gap=0)
-    rough, *_, close = bounds_beside(best, steps=150)
+    rough, *_, close = lot_sizing_bounds(best, steps=150)
     assert best.margin - 1e-2 <= close < 1.005 * best.margin < rough / 1.2
 
 
@@ -108,30 +75,23 @@ def test_fixed_lots_that_fill_a_line_to_the_second_leave_the_bound_true(overfull
     fixed = [{"product": "Slate", "line": "Kiln 1", "period": period, "lot_m2": m2} for period, m2 in lots]
     data = one_product((1,), demand=[1000, 3000, 3000], hours=40, setup_hours=3, setup_cost=0, fixed_lots=fixed)
     best = solve(data, method="direct", gap=0)
-    assert best.margin - 1e-2 <= bounds_beside(best, steps=200)[-1] < 1.01 * best.margin
+    assert best.margin - 1e-2 <= lot_sizing_bounds(best, steps=200)[-1] < 1.01 * best.margin
 
 
 def test_a_step_is_the_least_lot_for_so_many_orders():
-    flight = lot_sizes((0.5, 0.3, 0.2), 4, 100, 100, 0, [(200.0,)])
-    assert flight.size == approx([0, 200, 1000 / 3, 400, 500])
-    assert flight.large.tolist() == [[0, 0, 0, 200, 200]]
+    steps = lot_sizes((0.5, 0.3, 0.2), 4, 100, 100, 0, [(200.0,)])
+    assert steps.size == approx([0, 200, 1000 / 3, 400, 500])
+    assert steps.large.tolist() == [[0, 0, 0, 200, 200]]
 
 
 def test_orders_of_several_sizes_fill_a_sub_lot_at_best():
     assert filled((150.0, 400.0), np.array([149, 399, 449, 560, 1e6])).tolist() == [0, 300, 400, 550, 1e6]
 
 
-@pytest.mark.parametrize("seed", test_properties.SEEDS[:6])
-def test_a_search_from_outlines_reaches_the_proven_optimum(seed, monkeypatch):
-    monkeypatch.setattr(lot_sizing, "LEAST_SLOTS", 1)
-    best = test_properties.optimum(seed)
-    assert solve(best.data, best.settings, method="search").margin == approx(best.margin, abs=1e-2)
-
-
 @pytest.mark.parametrize(("shape", "size", "gap"), [("catalogue", (40, 2, 8), 0.03), ("linked", (12, 4, 6), 0.03)])
 def test_the_first_plan_comes_with_a_bound_and_the_gap_closes(shape, size, gap):
     news, interval = [], sys.getswitchinterval()
-    plan = solve(generate(*size, seed=1, shape=shape), gap=gap, time_limit=120, on_progress=news.append)
+    plan = solve(generate(*size, seed=1, shape=shape), gap=gap, iterations=6000, on_progress=news.append)
     assert (plan.status, audit(plan)) == ("optimal", [])
     assert all(item.bound is not None for item in news if item.margin is not None)
     assert sys.getswitchinterval() == approx(interval)

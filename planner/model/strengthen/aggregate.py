@@ -1,4 +1,4 @@
-"""The aggregate lot-sizing model: the real lines and suppliers, with each product's orders and network folded away.
+"""The aggregate model: the real lines and suppliers, and one need for each product and period.
 
 It is a fifth of the model's size and chooses setups well. It is an estimate: no plan or bound is read from it.
 """

@@ -1,4 +1,4 @@
-"""Valid inequalities that make the relaxation feel that firm orders are whole. docs/algorithms.md has the formulas."""
+"""Valid inequalities from the fact that firm orders are whole."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from planner.model.sub_lots import opening_cut
 
 @states(Role.WHOLE_ORDERS)
 def size_lots_for_firm_orders(model: Model, case: Case) -> None:
-    """An order with decisions of its own needs a setup, and a lot so large that its sub-lot alone holds it."""
+    """For an order with a decision y(b) for each sub-lot: Σb y(b) ≤ X, and Σb m² ÷ β(b) × y(b) ≤ usable lot."""
     taken, needed = defaultdict[Any, list[Any]](list), defaultdict[Any, list[Any]](list)
     for (p, n, s), takes in model[TAKES].items():
         book = case.books[p]

@@ -1,4 +1,4 @@
-"""Valid inequalities that make the relaxation pay for its setups. docs/algorithms.md has the formulas."""
+"""Valid inequalities that make the linear relaxation pay for its setups."""
 
 from __future__ import annotations
 
@@ -58,10 +58,12 @@ def measure_shortage(model: Model, case: Case) -> None:
 
 @states(Role.LOT_SIZING)
 def cover_needs_with_lots(model: Model, case: Case) -> None:
-    """Lot sizing as a shortest path, which is as tight as the facility-location form with fewer rows.
+    """The shortest-path formulation, which is as tight as the facility-location one with fewer rows.
 
-    The steps are the periods in which `least_output` rises. A path crosses each by a lot that covers a run of steps,
-    or skips it by being short. First in, first out, any plan is a mix of such paths.
+    The steps i are the periods in which `least_output` rises. A unit of flow crosses them all: on cover(slot, i), from
+    the slot's period through step i, or on skip(i). First in, first out, any plan is a mix of such paths.
+
+        Σi cover(slot, i) ≤ X      Σi need covered × cover(slot, i) ≤ usable lot      rise(i) × skip(i) ≤ short(i)
     """
     needs = case.needs
     least = {p: [0.0, *need.least_output.tolist()] for p, need in needs.items()}

@@ -1,4 +1,4 @@
-"""Valid inequalities that make the relaxation feel whole orders. docs/algorithms.md has the formulas."""
+"""Valid inequalities from the fact that forecast orders are whole."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ ORDERS_SO_FAR = Variable("orders_so_far", "product order_class period", Owner.PR
 """The period −1 stands for the opening stock."""
 
 _MOST_SLOTS = 6000
-"""A larger chain takes its bound from the folded model, and would only wait for the many rows on large orders."""
+"""A larger chain takes its bound from the lot-sizing model, and would only wait for the many rows on large orders."""
 _LEAST_FRACTION = 0.01
 """A rounding cut for a fraction this close to whole gains next to nothing, and its coefficients are badly scaled."""
 
@@ -51,7 +51,7 @@ def cut_known_sub_lots(model: Model, case: Case) -> None:
 
 @states(Role.WHOLE_ORDERS)
 def count_orders_so_far(model: Model, case: Case) -> None:
-    """With the lots given, the orders of each class made so far are what to branch on: many cuts give the same."""
+    """With the lots given, the orders of each class made so far are what to branch on: many packings give the same."""
     made = defaultdict[Any, list[Any]](list)
     if case.given is not None:
         made |= grouped(model[ORDERS], lambda p, _, t, b, k: (p, k, t))
@@ -67,7 +67,9 @@ def count_orders_so_far(model: Model, case: Case) -> None:
 
 @states(Role.WHOLE_ORDERS)
 def limit_large_orders(model: Model, case: Case) -> None:
-    """A lot holds no more large orders than its sub-lots do one by one, which is fewer than its m² suggest.
+    """A lot of q m² holds Σb ⌊β(b) × q ÷ size⌋ orders. For each side of that function's concave envelope:
+
+        orders of the class, and larger ones counted as several ≤ slope × q + base × X
 
     Stated for each class that, with the larger ones, makes up enough of the demand to strain the sub-lots.
     """
@@ -134,7 +136,10 @@ def round_to_whole_orders(model: Model, case: Case) -> None:
 
 
 def _rounding_cut(over: list[Any], under: list[Any], wanted: float, unit: float) -> Any:
-    """The mixed-integer rounding cut of: a whole number of units − wanted = over − under. True if it is of no use."""
+    """The mixed-integer rounding cut of: a whole number of units − wanted = over − under. True if it is of no use.
+
+    With f the fractional part of wanted ÷ unit: f × over + (1 − f) × under ≥ f × (1 − f) × unit.
+    """
     fraction = wanted / unit % 1
     if not _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
         return True

@@ -27,11 +27,11 @@ _POOR_GAP = 0.025
 _LARGEST_RELAXATION = 2 * GROUP_SLOTS
 """In slots. A group's relaxation is solved once and not at each step of a dive, so it may be larger than a move's."""
 _ROUNDS = ((25, 1), (50, 2), (100, 2), (200, 4))
-"""The steps of the folded model's prices, and the fineness of the bound after them. Beyond these it hardly gains."""
+"""Subgradient steps, and the resolution of the Lagrangian bound after them. Beyond these it hardly gains."""
 _SURE_ROUNDS = 2
 """Those that are made however long they take."""
 _FINE_SLOTS = 15_000
-"""A bound takes time in the square of its fineness, and is made no finer than suits so many slots."""
+"""A bound takes time in the square of its resolution, and is made no finer than suits so many slots."""
 _LATER_ROUNDS = 0.08
 """Of the time left. After a round that took more, the next would gain less than the plans do in its time."""
 _FIRST_WHOLE_SECONDS, _FIRST_PRODUCT_SECONDS = 0.2, 0.1
@@ -40,7 +40,7 @@ _GROWTH = 4
 """Each run starts from nothing and is this much longer than the last, so the earlier ones add a third to the time."""
 _PRODUCT_RUNS = 5
 """The last of them is 26 s for one product. One that needs more would take the time of all the others."""
-_LENIENCE = 100
+_PENALTY_CUT = 100
 """A penalty this much lower is about what a m² is worth, so that a breach yet to be mended loosens the bound little."""
 _SLIGHT = 0.005
 """Of the margin. Ignoring breaches altogether loosens a bound by about twice as much."""
@@ -94,11 +94,11 @@ class BoundSchedule:
             yield BoundTask(run, urgent=seconds == _FIRST_WHOLE_SECONDS)
 
     def _lagrangian_and_lp(self, lot_sizing: LotSizingSearch, penalty: float) -> BoundTasks:
-        """The linear relaxation has a turn after the folded model's first round if it is quick, or else last."""
+        """The linear relaxation has a turn after the Lagrangian's first round if it is quick, or else last."""
         incumbent, clock = self.incumbent, self.incumbent.clock
         if incumbent.bound is None:
             yield from (BoundTask(partial(lot_sizing.bound, group)) for group in self.layout.components)
-        lenient, finest = None, max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
+        low_penalty, finest = None, max(1, math.isqrt(_FINE_SLOTS // len(self.matrix.case.slots)))
         for number, (steps, resolution) in enumerate(_ROUNDS, 1):
             started = clock.elapsed
             yield from self._round(lot_sizing, steps, min(resolution, finest))
@@ -106,8 +106,8 @@ class BoundSchedule:
             if self._fits and number == 1:
                 yield from self._relax(penalty)
             elif incumbent.breached:  # the full penalty then gives a useless bound
-                lenient = lenient or LotSizingSearch(self.moves, incumbent.penalty / _LENIENCE)
-                yield from self._round(lenient, steps, 1)
+                low_penalty = low_penalty or LotSizingSearch(self.moves, incumbent.penalty / _PENALTY_CUT)
+                yield from self._round(low_penalty, steps, 1)
             if number >= _SURE_ROUNDS and seconds > _LATER_ROUNDS * clock.left:
                 break
         if not self._fits and incumbent.gap < 2 * _POOR_GAP:  # the plans may yet close so much
@@ -125,7 +125,8 @@ class BoundSchedule:
         penalty, (breach, margin) = self.incumbent.penalty, self.incumbent.score
         slight = _SLIGHT * abs(margin) + FEASIBILITY * penalty
         return sorted(
-            (penalty, penalty / _LENIENCE, 0.0), key=lambda each: each * (breach - self.incumbent.least_breach) > slight
+            (penalty, penalty / _PENALTY_CUT, 0.0),
+            key=lambda each: each * (breach - self.incumbent.least_breach) > slight,
         )
 
     def _relax(self, penalty: float) -> BoundTasks:
@@ -160,8 +161,8 @@ class BoundSchedule:
         yield from (BoundTask(partial(bounds.split_group, group)) for group in groups)
         if incumbent.breached:  # the full penalty gives a useful bound only once the breach is known to be the least
             yield from self._least_breach_of_products()
-            lenient = self._bounds(incumbent.penalty / _LENIENCE)
-            yield from (BoundTask(partial(lenient.split_group, group)) for group in groups)
+            low_penalty = self._bounds(incumbent.penalty / _PENALTY_CUT)
+            yield from (BoundTask(partial(low_penalty.split_group, group)) for group in groups)
         todo = {int(product): group for group in groups for product in group.products}
 
         def branch(product: int, seconds: float) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.shortcuts import INEQUALITIES
 from planner.model.sub_lots import cut_opening_stock, cut_sub_lots
 from planner.plan.plan import is_within, relative_gap
 from planner.search.core.clock import Clock
@@ -47,7 +48,8 @@ class Incumbent:
         self.lock = threading.RLock()
         self.x: Floats | None = None
         self.score = NOTHING
-        self.least_breach = sum((book.least_breach for book in matrix.case.books.values()), 0.0)
+        books = matrix.case.books.values() if INEQUALITIES in matrix.case.shortcuts else ()
+        self.least_breach = sum((book.least_breach for book in books), 0.0)
         self.penalty = _penalty(matrix)
         self.penalised = self.objective(self.penalty)
         self.shown = threading.Event()

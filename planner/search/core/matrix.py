@@ -5,7 +5,7 @@ All that it knows of a variable or a row is what was declared with it. What it c
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -30,12 +30,16 @@ from planner.model.declare import (
     Statement,
     Variable,
 )
+from planner.model.shortcuts import INEQUALITIES, SIMULATION
 from planner.tolerances import FEASIBILITY, FIT_M2
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Random = np.random.Generator
+
+_SIMULATED = ("inventory", "transport", "backorder")
+"""The costs that the simulation works out anew, as it does the revenue."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +81,8 @@ class Matrix:
     column has its `product`, `line` and `period`, as positions in the master data, or −1 where it has none. A variable
     or statement that the model lacks is a KeyError.
 
-    The views: `plain` is the model proper; `strengthened` adds all valid inequalities, and `whole_orders` only those on
-    order counts; `aggregate` is the aggregate lot-sizing model.
+    The views: `plain` is the model proper. `strengthened` adds the valid inequalities if they hold, and bounds come
+    from these two alone. `whole_orders` adds only those on order counts, and `aggregate` is the aggregate model.
     """
 
     def __init__(self, model: Model, check: Callable[[], None] = lambda: None) -> None:
@@ -97,6 +101,10 @@ class Matrix:
         self.money = {figure: self._rates(model, figure) for figure in FIGURES}
         estimate = self.money.pop(AGGREGATE_COST)
         self.margin = self.money["revenue"] - sum(self.money[name] for name in COSTS)
+        revenue, *costs = (self._rates(model, figure, SIMULATION.understands) for figure in ("revenue", *_SIMULATED))
+        self.unsimulated = revenue - sum(costs)
+        self.certain = self.unsimulated - sum(self.money[name] for name in COSTS if name not in _SIMULATED)
+        """The part of the margin that the simulation takes as it is on paper."""
 
         breach = self.mask(*(variable for variable in self.column if variable.breach))
         kept_columns = ~self.mask(*(variable for variable in self.column if variable.aggregated))
@@ -108,7 +116,8 @@ class Matrix:
 
         self.plain = view((), self.margin)
         self.whole_orders = view((Role.WHOLE_ORDERS,), self.margin)
-        self.strengthened = view((Role.LOT_SIZING, Role.WHOLE_ORDERS), self.margin)
+        inequalities = (Role.LOT_SIZING, Role.WHOLE_ORDERS) if INEQUALITIES in self.case.shortcuts else ()
+        self.strengthened = view(inequalities, self.margin)
         self.aggregate = view((Role.LOT_SIZING, Role.AGGREGATE), self.margin * kept_columns - estimate, kept_columns)
         self.breach = self.plain.breach
         self._refuse(np.isin(self._row_role, PLAN_ROLES) & ~self.plain.rows, "holds a variable that no plan has")
@@ -144,8 +153,9 @@ class Matrix:
         self._row_role = np.repeat(np.array([rows.statement.role for rows in model.rows], np.int8), counts)
         self._row_owner = np.repeat(np.array([rows.owner.value for rows in model.rows], np.int8), counts)
 
-    def _rates(self, model: Model, figure: str) -> Floats:
-        sums, rates = model.arrays.money[figure], np.zeros(len(self.lower))
+    def _rates(self, model: Model, figure: str, left_out: Collection[str] = ()) -> Floats:
+        booked, rates = zip(model.bookings[figure], model.arrays.money[figure], strict=True), np.zeros(len(self.lower))
+        sums = [each for statement, each in booked if statement.qualified_name not in left_out]
         if sum(each.constant for each in sums):
             raise ModelError(f"The {figure} figure has a constant term, which the solve would leave out.")
         for columns, weights, _ in sums:

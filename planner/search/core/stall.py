@@ -6,7 +6,7 @@ from planner.search.core.incumbent import NOTHING, Incumbent, Score
 from planner.tolerances import CENT
 
 BRIEFLY, FOR_SETUPS, FOR_HEDGED_SETUPS = 1.5, 5.0, 7.0
-"""Seconds without a gain: for a search that only gives a start or settles sizes; for one that changes setups, whose
+"""Seconds without a gain: for a search that only gives a start or refines sizes; for one that changes setups, whose
 gains come in lumps; and for one that also has to simulate each move."""
 _GAIN_THAT_COUNTS = 3e-4
 """Of the margin. Smaller gains count once they have added up to it."""

@@ -52,6 +52,7 @@ def to_plan(matrix: Matrix, x: Floats) -> Plan:
         data=data,
         settings=case.settings,
         money=Money(**{name: float(rates @ x) + 0.0 for name, rates in matrix.money.items()}),
+        unsimulated=float(matrix.unsimulated @ x),
         bound=None,
         seconds=0.0,
         breaches=find_breaches(data, frames),
@@ -121,12 +122,12 @@ def _production(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ..
 def _opening(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
     for product, stock in case.data.opening_stock.items():
         for (w, label), m2 in stock.items():
-            key, smallest = (product, w, label), case.products[product].smallest_class
+            key, spare_class = (product, w, label), case.spare_class(product, None)
             counts = {k: values[OPENING_ORDERS][(*key, k)] for k in case.data.order_classes}
             counts, used, spare = _cut(
-                case, product, m2, counts, values[FIRM_CUT][product, w, IN_STOCK, label], smallest
+                case, product, m2, counts, values[FIRM_CUT][product, w, IN_STOCK, label], spare_class
             )
-            _keep_as_orders(values, (product, w), smallest, case.periods, spare)
+            _keep_as_orders(values, (product, w), spare_class, case.periods, spare)
             yield "opening_stock", (*key, m2, m2 - used if m2 - used > ZERO else 0.0)
             yield from (
                 ("opening_orders", (*key, k, n, n * case.products[product].sizes[k])) for k, n in counts.items()

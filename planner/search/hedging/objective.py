@@ -56,7 +56,7 @@ class SampledIncumbent(Incumbent):
 
     def __init__(self, layout: Layout, clock: Clock, draws: int) -> None:
         super().__init__(matrix := layout.matrix, clock)
-        self.certain = matrix.margin * ~matrix.mask(*(variable for variable in matrix.column if variable.aggregated))
+        self.certain = matrix.certain
         rng = np.random.default_rng([SEARCH_SEED, draws])
         self.values = [ProductValue(layout, n, draws, clock, rng) for n in range(len(matrix.case.data.products))]
 

@@ -1,4 +1,4 @@
-"""Between a solution vector and the search over one product's cuts: the figures that it needs, and its answer."""
+"""Between a solution vector and the search for an assignment: the figures that it needs, and its answer."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from planner.model.sub_lots import OPENING_ORDERS, ORDERS
 from planner.search.core.firm import FirmColumns
 from planner.search.core.layout import Layout, read
 from planner.search.core.matrix import Floats, Random
-from planner.search.heuristics.assignment import NOWHERE, FirmOrders, Forecast, Problem, Supply
+from planner.search.heuristics.assignment import NOWHERE, AssignmentProblem, FirmOrders, Forecast, Supply
 from planner.search.heuristics.assignment_search import best_assignment
 from planner.search.heuristics.choices import Choices, choices_of
 from planner.search.heuristics.order_dp import Candidate
@@ -104,10 +104,12 @@ class OrderAssigner:
     def assign(
         self, x: Floats, choices: Choices, kicks: int, afresh: bool, rng: Random, keep_setups: bool = False
     ) -> bool:
-        """Search on from the setups and the cut in x, and write the best found into it. False if there is none."""
+        """Search on from x, and write the best setups and assignment found into it. False if there are none."""
         classes, slots = len(self._forecast.rates.sizes), len(self.lots)
         room = (np.zeros(classes + 1), np.zeros(classes), np.zeros(slots), np.zeros(slots, bool))
-        problem = Problem(self._supply, self._orders, self._forecast, choices, *room, self._supply.slot.copy())
+        problem = AssignmentProblem(
+            self._supply, self._orders, self._forecast, choices, *room, self._supply.slot.copy()
+        )
         sources, counts = self._firm.sources(x).astype(np.int64), read(x, self._counts).round()
         if (found := best_assignment(problem, x[self._made].round(), sources, counts, kicks, afresh, rng)) is None:
             return False

@@ -1,10 +1,10 @@
-"""A cut of one product's stock and lots into firm and forecast orders: how it is changed, and what it costs. Compiled.
+"""An assignment of one product's firm and forecast orders to its stock and lots, and what it costs. Compiled.
 
 Sources are the rows of opening stock and then the slots' sub-lots, as in `Book`. Classes ascend in size. The smallest
 is not placed: it fills whatever room the others leave, and a lot is the least that holds as many as are `wanted` of it.
 
-A cut may be *fluid*: the smallest class then flows into any room, and leaves no remnant. That takes out the noise that
-hides which lot an order belongs in. What is still left over, as the larger orders fit the sub-lots badly, is `excess`.
+In a relaxed assignment the smallest class is continuous, and leaves no remnant. That takes out the noise that hides
+which lot an order belongs in. What is still left over, as the larger orders fit the sub-lots badly, is `excess`.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ NOWHERE = -1
 """The source of an order that is not served."""
 
 EXACT = -1.0
-"""In place of the share of its excess that a fluid cut pays for."""
+"""In place of the share of its excess that a relaxed assignment pays for."""
 
 _FIT = FIT_M2 / 2
 """So that what fits here fits in the linear program with something to spare."""
@@ -69,7 +69,7 @@ class Forecast(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """All are views of `values`, so that a cut is copied at once.
+    """All are views of `values`, so that an assignment is copied at once.
 
     By order its `source`; by source its `load` of all but the smallest class, and its `counts` by class; by slot the
     gross lot, or `OFF`, the smallest orders `wanted`, and the `excess`. The forecast's m² are `made` by class and
@@ -90,7 +90,7 @@ class Assignment(NamedTuple):
     relaxed: Floats
 
 
-class Problem(NamedTuple):
+class AssignmentProblem(NamedTuple):
     """In `short`, `cost_of` leaves the m² missing of each class and of the safety stock. The rest is scratch."""
 
     supply: Supply
@@ -104,7 +104,7 @@ class Problem(NamedTuple):
     open_sources: Ints
 
 
-def empty_assignment(problem: Problem) -> Assignment:
+def empty_assignment(problem: AssignmentProblem) -> Assignment:
     (warehouses, classes, periods), orders = problem.forecast.wants.tied.shape, len(problem.firm.m2)
     sources, slots = len(problem.supply.slot), len(problem.supply.period)
     shapes = [(orders,), (sources,), (sources, classes), (slots,), (slots,), (slots,)]
@@ -129,7 +129,7 @@ def period_of(supply: Supply, source: int) -> int:
 
 
 @bare
-def place(problem: Problem, assignment: Assignment, order: int, target: int) -> None:
+def place(problem: AssignmentProblem, assignment: Assignment, order: int, target: int) -> None:
     """Move a firm order. The lots are left for `refit`."""
     firm = problem.firm
     for source, sign in ((int(assignment.source[order]), -1.0), (target, 1.0)):
@@ -142,7 +142,7 @@ def place(problem: Problem, assignment: Assignment, order: int, target: int) -> 
 
 
 @bare
-def add(problem: Problem, assignment: Assignment, source: int, k: int, count: float) -> None:
+def add(problem: AssignmentProblem, assignment: Assignment, source: int, k: int, count: float) -> None:
     """So many more forecast orders of a class, or fewer."""
     supply, m2 = problem.supply, count * problem.forecast.rates.sizes[k]
     assignment.counts[source, k] += count
@@ -154,7 +154,7 @@ def add(problem: Problem, assignment: Assignment, source: int, k: int, count: fl
 
 
 @bare
-def smallest_orders(problem: Problem, assignment: Assignment, slot: int) -> float:
+def smallest_orders(problem: AssignmentProblem, assignment: Assignment, slot: int) -> float:
     count = 0.0
     for source in range(problem.supply.first[slot], problem.supply.first[slot + 1]):
         count += assignment.counts[source, 0]
@@ -162,7 +162,7 @@ def smallest_orders(problem: Problem, assignment: Assignment, slot: int) -> floa
 
 
 @bare
-def refit(problem: Problem, assignment: Assignment, source: int) -> bool:
+def refit(problem: AssignmentProblem, assignment: Assignment, source: int) -> bool:
     """Size the source's lot, and fill it or the row of stock with the smallest orders. False if others overflow."""
     supply, choices, small = problem.supply, problem.choices, problem.forecast.rates.sizes[0]
     if source == NOWHERE:
@@ -200,7 +200,7 @@ def refit(problem: Problem, assignment: Assignment, source: int) -> bool:
 
 
 @bare
-def set_relaxed(problem: Problem, assignment: Assignment, relaxed: float) -> None:
+def set_relaxed(problem: AssignmentProblem, assignment: Assignment, relaxed: float) -> None:
     """Relax it, paying for this share of its excess, or make it `EXACT`. Each lot keeps its smallest orders."""
     for i in range(len(assignment.lots)):
         assignment.wanted[i] = np.floor(smallest_orders(problem, assignment, i) + ZERO)
@@ -212,7 +212,7 @@ def set_relaxed(problem: Problem, assignment: Assignment, relaxed: float) -> Non
 
 
 @bare
-def cost_of(problem: Problem, assignment: Assignment, periods: int) -> float:
+def cost_of(problem: AssignmentProblem, assignment: Assignment, periods: int) -> float:
     """As if the horizon ended after so many periods; ∞ if the lines cannot make the lots.
 
     The warehouses are followed as in `Wants.after`, and shortages priced as in `WholeOrderDP`. That pools

@@ -1,8 +1,8 @@
-"""The cheapest cut of one product into firm and forecast orders: ruin and recreate, with simulated annealing. Compiled.
+"""The cheapest assignment of one product's orders: iterated ruin and recreate, with simulated annealing. Compiled.
 
 A kick opens, closes or moves a lot, and empties the lots around it. Best insertion fills them again, period by period.
-Annealing then moves and swaps orders: first in a fluid cut, until each is in the right lot, and then in an exact one,
-until the sub-lots leave little over.
+Annealing then moves and swaps orders: first in the relaxed assignment, until each is in the right lot, and then in the
+exact one, until the sub-lots leave little over.
 """
 
 from __future__ import annotations
@@ -21,9 +21,9 @@ from planner.search.heuristics.assignment import (
     EXACT,
     NOWHERE,
     Assignment,
+    AssignmentProblem,
     FirmOrders,
     Forecast,
-    Problem,
     Supply,
     add,
     cost_of,
@@ -50,10 +50,10 @@ _HOT, _COOLING = 0.12, 0.03
 share of the first."""
 
 _ACROSS_LOTS = 0.15
-"""The share of the temperature for a move between the lots of an exact cut. More would undo the fluid one's work."""
+"""Of the temperature, for a move between the lots of an exact assignment. More would undo the relaxed one's work."""
 
 _SAME_LOT, _SAME_RELAXED_LOT, _FROM_NOWHERE, _TO_NOWHERE = 0.6, 0.15, 0.06, 0.06
-"""How often a trial stays in its lot, in an exact and in a fluid cut, and how often it adds an order or drops one."""
+"""How often a trial stays in its lot, when exact and when relaxed, and how often it adds an order or drops one."""
 
 _SWAP, _ONLY_SMALLEST = 0.5, 0.25
 """How often a trial takes one more order back, and how often it moves only the smallest orders."""
@@ -62,16 +62,16 @@ _WITH_STOCK = 0.3
 """How often a kick that reaches the first lot empties the opening stock too."""
 
 _PROMISE_TURN = 6
-"""While a promise is broken, one round in so many cuts the product anew with the promised orders first."""
+"""While a promise is broken, one round in so many assigns all anew with the promised orders first."""
 
 
 @bare
-def _is_open(problem: Problem, assignment: Assignment, source: int) -> bool:
+def _is_open(problem: AssignmentProblem, assignment: Assignment, source: int) -> bool:
     return problem.supply.slot[source] < 0 or assignment.lots[problem.supply.slot[source]] >= 0
 
 
 @bare
-def _empty(problem: Problem, assignment: Assignment, first: int, end: int) -> None:
+def _empty(problem: AssignmentProblem, assignment: Assignment, first: int, end: int) -> None:
     """The sources from `first` up to `end`, which hold whole lots."""
     for order in range(len(assignment.source)):
         if first <= assignment.source[order] < end:
@@ -88,7 +88,7 @@ def _empty(problem: Problem, assignment: Assignment, first: int, end: int) -> No
 
 
 @bare
-def _ruin(problem: Problem, assignment: Assignment, low: int, high: int, with_stock: bool) -> tuple[int, int]:
+def _ruin(problem: AssignmentProblem, assignment: Assignment, low: int, high: int, with_stock: bool) -> tuple[int, int]:
     """Empty the slots from `low` to `high`, and on to the lots before and after. Gives the range of their sources."""
     low, high, first = low - 1, high + 1, problem.supply.first
     while low >= 0 and assignment.lots[low] < 0:
@@ -102,7 +102,14 @@ def _ruin(problem: Problem, assignment: Assignment, low: int, high: int, with_st
 
 @bare
 def _insert(
-    problem: Problem, assignment: Assignment, trial: Assignment, best: Floats, t: int, order: int, k: int, count: float
+    problem: AssignmentProblem,
+    assignment: Assignment,
+    trial: Assignment,
+    best: Floats,
+    t: int,
+    order: int,
+    k: int,
+    count: float,
 ) -> bool:
     """Put a firm order, or else forecast orders of a class, where that costs least up to period t, if it pays."""
     supply, found = problem.supply, False
@@ -134,7 +141,9 @@ def _insert(
 
 
 @bare
-def _recreate(problem: Problem, assignment: Assignment, trial: Assignment, spare: Floats, promises_first: bool) -> None:
+def _recreate(
+    problem: AssignmentProblem, assignment: Assignment, trial: Assignment, spare: Floats, promises_first: bool
+) -> None:
     """Period by period: the firm orders, what the forecast lacks from the largest class down, and safety stock."""
     firm, sizes, turn, none = problem.firm, problem.forecast.rates.sizes, 0, as_int(-1)
     for order in firm.by_date:
@@ -155,13 +164,13 @@ def _recreate(problem: Problem, assignment: Assignment, trial: Assignment, spare
 
 
 @bare
-def _is_broken(problem: Problem, assignment: Assignment, order: int) -> bool:
+def _is_broken(problem: AssignmentProblem, assignment: Assignment, order: int) -> bool:
     """Whether it is promised and not on time. Nothing else costs as much as the penalty for each m²."""
     return problem.firm.cost[order, int(assignment.source[order])] > problem.forecast.penalty * problem.firm.m2[order]
 
 
 @bare
-def _move(problem: Problem, assignment: Assignment, source: int, target: int) -> float:
+def _move(problem: AssignmentProblem, assignment: Assignment, source: int, target: int) -> float:
     """One firm order, or forecast orders of one class but the smallest, chosen at random. Gives their m²."""
     supply, firm, sizes = problem.supply, problem.firm, problem.forecast.rates.sizes
     chosen, seen = 0, 0
@@ -188,7 +197,7 @@ def _move(problem: Problem, assignment: Assignment, source: int, target: int) ->
 
 
 @bare
-def _change(problem: Problem, assignment: Assignment, source: int, target: int) -> bool:
+def _change(problem: AssignmentProblem, assignment: Assignment, source: int, target: int) -> bool:
     """A random trial between two sources. The smallest orders often make up for what is moved. False if it is none."""
     slot, moved, smallest = problem.supply.slot, 0.0, 0.0
     i, j = -1 if source == NOWHERE else slot[source], -1 if target == NOWHERE else slot[target]
@@ -218,7 +227,7 @@ def _change(problem: Problem, assignment: Assignment, source: int, target: int) 
 
 @bare
 def _anneal(
-    problem: Problem,
+    problem: AssignmentProblem,
     assignment: Assignment,
     trial: Assignment,
     best: Floats,
@@ -227,7 +236,7 @@ def _anneal(
     care: int,
     unit: float,
 ) -> float:
-    """Trials among the sources from `first` up to `end`. The cut ends as the best one met; gives its cost."""
+    """Trials among the sources from `first` up to `end`. The assignment ends as the best one met; gives its cost."""
     supply, periods = problem.supply, assignment.made.shape[1]
     sources, count = problem.open_sources, 0
     for source in range(first, end):
@@ -269,7 +278,7 @@ def _anneal(
 
 
 @bare
-def _kick(problem: Problem, assignment: Assignment) -> tuple[int, int]:
+def _kick(problem: AssignmentProblem, assignment: Assignment) -> tuple[int, int]:
     """Close a lot, open one, do both or do neither. Gives the first and the last slot concerned."""
     period, choices, kind = problem.supply.period, problem.choices, int(4 * random())
     one = pick_slot(assignment.lots, period, choices.most, as_int(-1), as_bool(True))
@@ -285,8 +294,8 @@ def _kick(problem: Problem, assignment: Assignment) -> tuple[int, int]:
 
 
 @bare
-def _load(problem: Problem, assignment: Assignment, sources: Ints, counts: Floats) -> tuple[int, int]:
-    """An earlier cut, into the lots that are open. Gives the first and last slot where the two do not go together."""
+def _load(problem: AssignmentProblem, assignment: Assignment, sources: Ints, counts: Floats) -> tuple[int, int]:
+    """An earlier assignment, into the lots that are open. Gives the first and last slot where it does not fit."""
     supply, low, high = problem.supply, len(assignment.lots), -1
     for order in range(len(sources)):
         if problem.firm.cost[order, sources[order]] < np.inf:
@@ -308,7 +317,7 @@ def _load(problem: Problem, assignment: Assignment, sources: Ints, counts: Float
 
 @compiled_with(compiled_lots, assignments, slot_choices, period_cost, resizing)
 def _search(
-    problem: Problem,
+    problem: AssignmentProblem,
     assignment: Assignment,
     trial: Assignment,
     sources: Ints,
@@ -318,7 +327,7 @@ def _search(
     unit: float,
     seed: int,
 ) -> bool:
-    """The first round improves the cut as it is, the last one polishes the best, and the others begin with a kick."""
+    """The first round improves the start, the last one polishes the best, and the others begin with a kick."""
     np.random.seed(seed)
     periods, every = assignment.made.shape[1], len(problem.supply.slot)
     best, spare = np.empty(len(assignment.values)), np.empty(len(assignment.values))
@@ -359,9 +368,9 @@ def _search(
 
 
 def best_assignment(
-    problem: Problem, on: Floats, sources: Ints, counts: Floats, kicks: int, afresh: bool, rng: Random
+    problem: AssignmentProblem, on: Floats, sources: Ints, counts: Floats, kicks: int, afresh: bool, rng: Random
 ) -> Assignment | None:
-    """From lots in the slots that are `on`, and unless `afresh` from an earlier cut. None if they cannot be made.
+    """From lots in the slots that are `on`, and unless `afresh` from the earlier orders. None if they cannot be made.
 
     `problem.carried` then says which of its lots have their setup carried in.
     """
@@ -381,5 +390,7 @@ def compile_now() -> None:
     firm = FirmOrders(one, first, np.zeros((1, 2)), np.zeros((1, 2), np.int64), first)
     forecast = Forecast(Rates(one, one, one, one, one, one, 0.0), Wants(cube, table, table, cube), one, 1.0)
     choices = Choices(one, one, one, one, one, no, no, first - 1, one)
-    problem = Problem(supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy())
+    problem = AssignmentProblem(
+        supply, firm, forecast, choices, np.zeros(2), one.copy(), one.copy(), no.copy(), first.copy()
+    )
     best_assignment(problem, one, first, table, 0, True, np.random.default_rng(0))

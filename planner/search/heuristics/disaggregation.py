@@ -74,7 +74,7 @@ class Disaggregation:
         return float(self._matrix.breach[columns] @ self._working.x[columns])
 
     def _buy_materials(self) -> bool:
-        """Write the best purchases and the least overflow into the draft."""
+        """Write the best purchases and the least overflow into `working`."""
         shared, working = self._shared, self._working
         shared.hold_others_in(working)
         if shared.relax() == -math.inf:
@@ -84,7 +84,7 @@ class Disaggregation:
         return True
 
     def _priced(self) -> list[Floats]:
-        """Once settled: objectives that charge each lot its materials, with overflow ever dearer up to its penalty.
+        """After `_buy_materials`: objectives that charge each lot its materials, with overflow ever dearer.
 
         There are none if materials are short, since their price is then a penalty too.
         """

@@ -21,17 +21,17 @@ _LOTS_A_KICK = 3
 """Effort is counted in the lots that the dynamic program would try. A kick takes about as long as so many."""
 
 _KICKS_IF_GIVEN = 2
-"""With the lots given, a kick only cuts some of them anew."""
+"""With the lots given, a kick only fills some of them anew."""
 
 _AFRESH = 0.15
-"""How often a replan that may cut the opening stock anew forgets the whole of the earlier cut."""
+"""How often a replan that may cut the opening stock anew forgets the whole of the earlier assignment."""
 
 _EXACT_SECONDS = 1.0
 """For branch and bound on one product with the exact fit."""
 
 
 class FirmPlanner(ProductPlanner):
-    """For whole orders. The cut decides every firm order's sub-lot, and the linear program only the lots and flows."""
+    """The assignment decides every firm order's sub-lot, and the linear program only the lots and flows."""
 
     _firm: FirmColumns
 
@@ -61,8 +61,8 @@ class FirmPlanner(ProductPlanner):
             self._firm.write(x, [])
             most = np.maximum(x[assigner.lots], choices.least)
             limits = {name: np.minimum(getattr(choices, name), most) for name in ("room", "room_if_carried")}
-            is_cut = assigner.assign(x, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng)
-            if is_cut and (within := self._keep(flows.renewed())).beats(score):
+            is_assigned = assigner.assign(x, choices._replace(**limits), _KICKS_IF_GIVEN, True, rng)
+            if is_assigned and (within := self._keep(flows.renewed())).beats(score):
                 return within
             x[self.columns] = unlimited
         return score
@@ -75,8 +75,8 @@ class FirmPlanner(ProductPlanner):
 
     def _cut_given_lots(self, flows: Flows, rng: Random) -> Score:
         assigner, x = self._assigner, flows.working.x
-        is_cut = assigner.assign(x, assigner.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True)
-        return self._keep(flows) if is_cut else NOTHING
+        is_assigned = assigner.assign(x, assigner.given(x), _KICKS_IF_GIVEN, False, rng, keep_setups=True)
+        return self._keep(flows) if is_assigned else NOTHING
 
     def _restrict(self, problem: Subproblem, x: Floats, has_plan: bool) -> None:
         """Pooled orders stay where they are, since HiGHS would split them."""

@@ -18,7 +18,7 @@ _OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 
 
 class Flows(Subproblem):
-    """For the setups that the draft has now. Slots without one are left out, and emptied in the draft.
+    """For the setups that `working` has now. Slots without one are left out, and emptied in `working`.
 
     Materials are bought in it too, unless an objective is given that has them `priced` into the lots.
     """
@@ -45,7 +45,7 @@ class Flows(Subproblem):
         self._whole = np.flatnonzero(self.integer & matrix.plain.columns[self.columns])
 
     def renewed(self) -> Flows:
-        """For the setups that the draft has come to. If they are the same it is this one, which has a basis."""
+        """For the setups that `working` has come to. If they are the same it is this one, which has a basis."""
         if (self._product.setups(self.working.x) != self._setups).any():
             return Flows(self._incumbent, self._product, self.working, self.priced)
         self._follow_setups()
@@ -58,7 +58,7 @@ class Flows(Subproblem):
         self.working.update(own.all)
 
     def solve(self) -> bool:
-        """The first time, from the flows in the draft if it has any."""
+        """The first time, from the flows in `working` if it has any."""
         x, is_first, self._is_new = self.working.x, self._is_new, False
         return (self.relax_from(x) if is_first and self._product.has_flows(x) else self.relax()) > -math.inf
 
@@ -72,11 +72,11 @@ class Flows(Subproblem):
         return costs if self.priced is None else costs + self._incumbent.penalised[lots] - self.priced[lots]
 
     def write_relaxed(self) -> None:
-        """Once solved: write it into the draft with its fractions of orders."""
+        """Once solved: write it into `working` with its fractions of orders."""
         self.working.write(self.columns, self.values())
 
     def complete(self) -> bool:
-        """Write the best lots and flows for the draft's whole orders. False if the product then misses a rule."""
+        """Write the best lots and flows for the present whole orders. False if the product then misses a rule."""
         working, matrix = self.working, self.matrix
         self.release_orders()
         self.fix(self._whole, working.x[self.columns[self._whole]].round())

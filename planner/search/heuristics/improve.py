@@ -25,7 +25,7 @@ _FIRM_REPLAN_SHARE, _FIRM_PASSES = 1.5, 3
 aggregate model sees little of such orders, and annealing goes on gaining where the dynamic program is done at once."""
 
 _LOT_SIZING_SHARE, _FIRST_PASSES, _LONGER = 0.4, 80.0, 3.0
-"""The same for annealing an outline, the passes of a group's first run, and the factor to each next one."""
+"""The same for the lot-sizing model, the passes of a group's first run, and the factor to each next one."""
 
 _BRANCH_WAIT, _RINS_WAIT = 5.0, 1.0
 """The turn at which the moves that call branch and bound join in. The quick moves take the easy gains first."""
@@ -50,7 +50,7 @@ _FEW_BREACHING = 10
 """With more products in breach than this, the first pass over whole groups is the quicker cure."""
 
 _REBUILD_GAP = 0.05
-"""Above this, something that the outlines do not see may hold the plan back."""
+"""Above this, something that the lot-sizing model does not see may hold the plan back."""
 _REPLANNED_BESIDE = 3
 """Other products replanned with the one in focus, which may take the hours that it frees."""
 _BRANCH_SECONDS = 0.5
@@ -70,7 +70,7 @@ _RINS_FIXED = (0.7, 1.1)
 """The range of the share of agreed setups that stay fixed. Above 1 they all do, which is plain RINS."""
 _FIRST_FULL_RUN, _FULL_RUN_SPACING = 2.0, 2.5
 """When a small group is first searched with nothing fixed, for as long as the solve has run, and the factor to the
-next time. Above 2, that leaves time for other moves between such runs. Several groups' outlines make better use of it.
+next time. Above 2, that leaves time for other moves between such runs. With several groups, annealing uses it better.
 """
 _MOST_OF_TIME_LEFT = 0.8
 """For one run, so that what it finds can still be turned into a plan."""
@@ -99,7 +99,7 @@ class Improver:
         self._workers = workers
         self._lot_sizing = lot_sizing if lot_sizing and lot_sizing.can_plan else None
         self._runs = dict.fromkeys(self._lot_sizing.groups if self._lot_sizing else (), (_FIRST_PASSES, 0.0))
-        """The passes and the seconds of each outline's last run."""
+        """The passes and the seconds of each group's last annealing."""
         self.moves, self.incumbent, self.layout = moves, moves.incumbent, moves.layout
         self._next_full_run = _FIRST_FULL_RUN
         self._breach, self._tries = math.inf, 0
@@ -108,7 +108,7 @@ class Improver:
         self._sizes_lots = self.incumbent.matrix.case.given is None
         products = range(len(moves.needs))
         self._mostly_firm = 2 * sum(map(self.incumbent.matrix.case.cuts_firm_orders, products)) > len(products)
-        self._agenda, self.kinds = deque(self.first_pass()), self.move_kinds()
+        self._first_pass, self.kinds = deque(self.first_pass()), self.move_kinds()
 
     def first_pass(self) -> list[Callable[[Random], None]]:
         if not self._sizes_lots:
@@ -139,7 +139,7 @@ class Improver:
         return [renewal, *kinds] if self._lot_sizing else kinds
 
     def _wants_rins(self) -> bool:
-        """Beside sound outlines it gains only on a small chain."""
+        """Beside a lot-sizing model that does well, it gains only on a small chain."""
         return not self._lot_sizing or len(self.incumbent.matrix.case.slots) <= _RINS_SLOTS or self._is_poor
 
     @property
@@ -149,7 +149,7 @@ class Improver:
     @property
     def has_agenda(self) -> bool:
         """Whether some of the first pass is still to be begun."""
-        return bool(self._agenda)
+        return bool(self._first_pass)
 
     def step(self, rng: Random) -> None:
         """One move. It counts as an iteration, or as several if it does the work of as many."""
@@ -164,8 +164,8 @@ class Improver:
         breaching = self.moves.breaching(incumbent.solution) if not incumbent.breach_is_least else ()
         mending = len(breaching) > 0 and rng.random() < self._aim(len(breaching))
         with incumbent.lock:
-            in_order = self._agenda and (not mending or len(breaching) > _FEW_BREACHING)
-            task = self._agenda.popleft() if in_order else None
+            in_order = self._first_pass and (not mending or len(breaching) > _FEW_BREACHING)
+            task = self._first_pass.popleft() if in_order else None
         if task:
             task(rng)
             return
@@ -228,7 +228,7 @@ class Improver:
             self._runs[group] = passes, max(clock.elapsed - started, ROUND_OFF)
 
     def rebuild_if_poor(self, component: Group, lines: Ints, rng: Random) -> None:
-        """The aggregate model sees scarce materials and space, which an outline does not."""
+        """The aggregate model sees scarce materials and space, which the lot-sizing model does not."""
         if self._is_poor:
             self.rebuild(component, lines, rng)
 

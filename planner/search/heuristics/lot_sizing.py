@@ -1,4 +1,4 @@
-"""Where the folded model meets the real one: outlines become solutions, and their bounds a bound on the chain."""
+"""Where the lot-sizing model meets the full one: its solutions are disaggregated, and its bounds added up."""
 
 from __future__ import annotations
 
@@ -24,13 +24,13 @@ from planner.tolerances import FEASIBILITY
 LEAST_SLOTS = 41
 """A smaller chain is solved at once without them, and so never waits for them to be compiled."""
 _BEFORE_FIRST_PLAN = ((0, 3), (4, 10), (10, 30))
-"""Steps of the prices and passes of annealing, for as long as the schedule seems to breach."""
+"""Steps of the prices and passes of annealing, for as long as the solution seems to breach."""
 _SHARES_OF_NEED = (1.0, 0.7, 0.4, 0.1)
 """Tried in turn to price the materials before there is a plan."""
 _NOTABLE = 0.5
-"""In setups: how far a product may fall short of the outline without a second look."""
+"""In setups: how far a product may fall short of its estimate without a second look."""
 _FIRST_REPLANS = 0.6
-"""In setups for each product: the most that replanning a newly realised group is expected to gain."""
+"""In setups for each product: the most that replanning a newly disaggregated group is expected to gain."""
 
 
 def has_lot_sizing(case: Case) -> bool:
@@ -39,9 +39,9 @@ def has_lot_sizing(case: Case) -> bool:
 
 
 class LotSizingSearch:
-    """One for each group that has lines.
+    """A `LotSizingSolver` for each group that has lines.
 
-    A group's schedule is for one thread at a time. Two that raise its prices at once only blur them: any give a bound.
+    A group's solution is for one thread at a time. Two may step its prices at once, since any prices give a bound.
     """
 
     def __init__(self, moves: Moves, penalty: float) -> None:
@@ -70,7 +70,7 @@ class LotSizingSearch:
         return x
 
     def priced_at(self, x: Floats) -> Lagrangian:
-        """With the materials at what they are worth to the lots in x. The folded model sees no other shared row."""
+        """With the materials at what they are worth to the lots in x. No other shared row is priced."""
         duals = prices_at(x, self.incumbent, self.layout, self.penalty) * self._on_lots
         return Lagrangian(self.incumbent, self.layout, duals, self.penalty)
 
@@ -112,7 +112,7 @@ class LotSizingSearch:
         return solver.bound(self._lot_costs(solver.names, prices), resolution)
 
     def begin(self, group: Group, rng: Random) -> bool:
-        """Give the group a first schedule, with more care where it seems to breach. False if none is found."""
+        """Give the group a first solution, with more care where it seems to breach. False if none is found."""
         solver = self.of(group)
         if solver.cost == math.inf and not solver.construct():
             return False
@@ -123,11 +123,11 @@ class LotSizingSearch:
         return True
 
     def disaggregate(self, x: Floats, group: Group, rng: Random) -> bool:
-        """Write a plan on the group's schedule into x, which is of no use if the result is false."""
+        """Write a plan on the group's solution into x, which is of no use if the result is false."""
         return self._write(x, group) and self.moves.disaggregate(x, group.products, rng)
 
     def _write(self, x: Floats, group: Group) -> bool:
-        """Its lots and setups. False if they miss some rule of the lines that the folded model does not know."""
+        """Its lots and setups. False if they miss some rule of the lines that the lot-sizing model lacks."""
         solver, layout, matrix = self.of(group), self.layout, self.matrix
         solution, routings, periods = solver.solution, self._routings(solver.names), matrix.case.periods
         families = [(*family, t) for family in solver.names.families for t in periods]
@@ -143,9 +143,9 @@ class LotSizingSearch:
         return matrix.meets(layout.line_rows & matrix.plain.rows & matrix.rows_with(layout.on_lines(group.lines)), x)
 
     def renew(self, group: Group, passes: float, rng: Random) -> None:
-        """A move: search on, and offer a plan on the schedule if that is better.
+        """A move: search on, and offer a plan on the solution if that is better.
 
-        Products that earn less than the outline expected get a second look. After the group's first renewal all are
+        Products that earn less than was estimated get a second look. After the group's first renewal all are
         replanned, as those of the incumbent have been, for as long as that may still overtake it.
         """
         solver, layout = self.of(group), self.layout

@@ -1,7 +1,20 @@
-"""One product's setups and whole orders, by dynamic programming. docs/algorithms.md has the recurrence.
+"""One product's setups and whole orders, by dynamic programming.
 
-A state is how many orders of each class have been made so far. A first pass walks the levels of `states`, and finds the
-lots worth a closer look. A second walks their windows, and prices each lot at the size that its orders pack into.
+The stages are its slots in time order, with the end of each period after its slots. A state is n, the orders of each
+class made so far, and R, the lines whose setup could be carried on. A line in R needs no setup.
+
+    idle         F'(n, R − line)        ≤ F(n, R)
+    lot of d     F'(n + d, R + line)    ≤ F(n, R) + setup + cost × q + remnant cost × (q − m² of d)
+    period t     F'(n, R)               = F(n, R) + holding + backlog + breach, as in `period_cost`
+
+Here q is the least lot whose sub-lots hold the orders d (`packing`), and must fit the room that other products leave.
+
+Example: β is 50/30/20, one period wants three orders of 100 m² and two of 600 m², a setup costs 100, a m² 2, a remnant
+0.1 and a lost sale 11. For d = (3, 1), q = 1,200 and F = 100 + 2,400 + 30 + 6,600 = 9,130. For d = (3, 2), the second
+large order needs 0.3 × q ≥ 600, so q = 2,000 and F = 100 + 4,000 + 50 = 4,150, which is the least.
+
+It is exact over the states that it visits. A first pass over the levels of `states` finds the lots worth a closer look,
+and a second prices them exactly. So it can miss a lot between two needs that suits β better.
 """
 
 from __future__ import annotations

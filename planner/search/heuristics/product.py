@@ -32,7 +32,7 @@ _WIDENED = 0.7
 _GIVEN_TOLERANCE = 1.0
 """In money. Cutting given lots takes few roundings, so nearly each is worth trying both ways."""
 _LOTS_IF_FIRM = 6
-"""The effort in realising a product with firm orders. Replans go on from its cut."""
+"""The effort in disaggregating a product with firm orders. Replans go on from its assignment."""
 LOTS_TO_TRY = 25
 """The lots that the dynamic program looks at closely: a few ways to place each lot that a product usually has."""
 _LOTS_A_SETUP = 6
@@ -49,7 +49,7 @@ _Arguments = ParamSpec("_Arguments")
 def all_or_nothing(
     method: Callable[Concatenate[_Planner, WorkingSolution, _Arguments], Score],
 ) -> Callable[Concatenate[_Planner, WorkingSolution, _Arguments], Score]:
-    """For a method that works in the draft itself: where it gives NOTHING, the draft is left as it was."""
+    """For a method that works in `working` itself: where it gives NOTHING, that is left as it was."""
 
     @wraps(method)
     def guarded(
@@ -64,9 +64,9 @@ def all_or_nothing(
 
 
 class ProductPlanner:
-    """Proposals come from `WholeOrderDP` or from rounding; the product's own part of the model has the last word.
+    """Proposals come from `WholeOrderDP` or from rounding, and are checked against the product's constraints.
 
-    A method that gives a Score has written the product's new plan into the draft, unless the Score is NOTHING. It
+    A method that gives a Score has written the product's new plan into `working`, unless the Score is NOTHING. It
     changes only `columns`. A planner keeps nothing between calls, so threads may share it.
     """
 
@@ -84,7 +84,7 @@ class ProductPlanner:
 
     @all_or_nothing
     def replan(self, working: WorkingSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> Score:
-        """A new plan from the draft's setups, trying `effort` lots. Without `recut`, opening stock keeps its cut."""
+        """A new plan from the present setups, trying `effort` lots. Without `recut`, opening stock keeps its orders."""
         flows = self._flows(working)
         if not flows.solve():
             return NOTHING
@@ -102,7 +102,7 @@ class ProductPlanner:
         return score
 
     def improve(self, working: WorkingSolution, rng: Random, effort: int = LOTS_TO_TRY, recut: bool = True) -> bool:
-        """Replan, and change the draft only if the new plan is better."""
+        """Replan, and change `working` only if the new plan is better."""
         before, score = working.x[self.columns], self.score(working.x)
         if self.replan(working, rng, effort, recut).beats(score):
             return True
@@ -110,7 +110,7 @@ class ProductPlanner:
         return False
 
     def recut(self, working: WorkingSolution, lots: Floats, rng: Random) -> None:
-        """Cut the lots that the solution `lots` has on the draft's setups, and change the draft if that is better."""
+        """Cut the lots that the solution `lots` has on the present setups, and change `working` if that is better."""
         before, score, flows = working.x[self.columns], self.score(working.x), self._flows(working)
         columns = self._own.lot[flows.on]
         flows.fix(flows.positions(columns), lots[columns])
@@ -123,9 +123,9 @@ class ProductPlanner:
 
     @all_or_nothing
     def disaggregate(self, working: WorkingSolution, rng: Random, priced: Floats | None) -> Score:
-        """Whole orders and flows for the draft's setups, or `replan` where that leaves a breach that might be avoided.
+        """Whole orders and flows for the present setups, or `replan` where that leaves a breach that might be avoided.
 
-        `priced` is as in `Flows`. With it, the purchases in the draft and in the Score may be out of date.
+        `priced` is as in `Flows`. With it, the purchases in `working` and in the Score may be out of date.
         """
         if self._firm or self.case.given is not None:
             return self.replan(working, rng, _LOTS_IF_FIRM)
@@ -163,7 +163,7 @@ class ProductPlanner:
 
     @all_or_nothing
     def reroute(self, working: WorkingSolution, priced: Floats) -> Score:
-        """The best flows for the draft's whole orders. `priced` is as in `disaggregate`."""
+        """The best flows for the present whole orders. `priced` is as in `disaggregate`."""
         return self._keep(self._flows(working, priced))
 
     def rescue(self, working: WorkingSolution) -> Score:
@@ -234,7 +234,7 @@ class ProductPlanner:
         return Flows(self.incumbent, self._own, working, priced)
 
     def _keep(self, flows: Flows) -> Score:
-        """Complete the plan from the whole numbers in the draft."""
+        """Complete the plan from the whole numbers in `working`."""
         return self.score(flows.working.x) if flows.complete() else NOTHING
 
     def _plan_lots(self, flows: Flows, candidates: list[Candidate], effort: int, rng: Random) -> Score:
@@ -262,7 +262,7 @@ class ProductPlanner:
         return self._keep(flows.renewed())
 
     def _or_rounded(self, flows: Flows, start: Floats, score: Score) -> Score:
-        """The better of the draft's plan, which has this score, and a dive on all orders with the setups of `start`."""
+        """The better of the present plan, which has this score, and a dive on all orders with the setups of `start`."""
         working, sized = flows.working, flows.working.x[self.columns]
         working.write(self.columns, start)
         flows.release_orders()
@@ -272,7 +272,7 @@ class ProductPlanner:
         return score
 
     def _round(self, flows: Flows, orders: Ints) -> bool:
-        """Dive on these sub-lots' orders (sub-lot × class), largest class first, and write the result in the draft."""
+        """Dive on these sub-lots' orders (sub-lot × class), largest class first, and write the result in `working`."""
         positions = flows.positions(orders.T[::-1].ravel())
         if not dive(
             flows, positions[flows.integer[positions]], _ROUNDING_TOLERANCE * self._price * self.needs.sizes[0]

@@ -109,7 +109,7 @@ class SetupPlanner:
         return self._dive(problem, careful=True) and self._write(x, problem, problem.values())
 
     def perturb(self, x: Floats, group: Group, periods: range, rng: Random) -> bool:
-        """Destroy and repair: a few setups in these periods are flipped, and a dive settles the rest."""
+        """Destroy and repair: a few setups in these periods are flipped, and a dive decides the rest."""
         problem = self._subproblem(x, group, periods, rng)
         now = x[problem.columns]
         to_beat = self._hold_breach(problem, now) - self.setup_cost

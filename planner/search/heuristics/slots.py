@@ -50,7 +50,7 @@ class Slots:
         """One for each of a product's places.
 
         `materials` is what those of a gross m² cost in each, and `holds` the classes that can be made there.
-        With `kept`, each must have a lot, on the setup that it has in the draft.
+        With `kept`, each must have a lot, on the setup that it has in `working`.
         """
         if not places:
             return []
@@ -87,7 +87,7 @@ class Slots:
         return self._limits[rows] - self._sign[rows] * working.activity[self._link[rows]] + ROUND_OFF
 
     def _rooms_as_set_up(self, working: WorkingSolution, places: Sequence[Place]) -> Floats:
-        """As `_rooms`, with the draft's setups as the only way in."""
+        """As `_rooms`, with the present setups as the only way in."""
         lots = self.layout.lot[tuple(np.array(places).T)]
         found = entries(self._by_column, lots)
         place, rows, values = found.where(found.value > 0)

@@ -1,1 +1,1 @@
-"""The folded model, in which a product is only its output so far: a compiled search for lots, and a bound."""
+"""The lot-sizing model, in which a product is only its cumulative output: a compiled search for lots, and a bound."""

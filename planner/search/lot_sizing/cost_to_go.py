@@ -1,4 +1,13 @@
-"""Lower limits on what a product's remaining lots and shortage cost, from two relaxations solved backwards."""
+"""Lower bounds on the cost-to-go of `single_item`, from two relaxations solved by backward dynamic programming.
+
+One follows only the output Q, and the other only the m² of one kind of large orders. With V = 0 after the last stage:
+
+    slot         V(Q) = min(V'(Q), min over d of setup + rate × size(d) + V'(Q + d))
+    period t     V(Q) = shortage(t, Q) + V'(Q)
+
+Example, as in `single_item`: before period 3, V(500) = 50 + 2.1 × 400 = 890. Before period 2, V(300) is the lesser of
+50 + 2.2 × 200 + 890 = 1,380 and 50 + 2.2 × 600 = 1,370.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +53,7 @@ def of_output(products: Products, routings: Routings, p: int, item: ItemArrays) 
     count, top = products.routing[p + 1] - first, products.states[p] - 1
     terms, to_go, steps, queue, base = item.terms, item.to_go, item.steps, item.queue, item.base
     cheapest = np.inf
-    for t in range(periods):  # with blurred states, that part of a m²'s cost is charged on the state
+    for t in range(periods):  # with rounded states, charge this on the state, or each lot gains a step for nothing
         for k in range(count):
             cheapest = min(cheapest, terms[RATE, k, t])
         base[t] = cheapest if cells > 1 else 0.0

@@ -1,4 +1,13 @@
-"""One line's cheapest family runs, by dynamic programming over the family that is carried into each period."""
+"""One line's cheapest family runs, by dynamic programming over the family that is carried into each period.
+
+    F(t + 1, out) = min over into of F(t, into) + Σ (setup − reward) of the families that are on the line in period t
+
+Those are `into`, which needs no setup, `out`, and any other that must be on or whose reward pays for its setup. A state
+also counts the periods left of a minimum run.
+
+Example: a setup costs 500, the line opens with Floor, periods 1 and 2 need Floor and Wall, and period 3 needs Floor.
+Carrying Wall into period 2 and Floor into period 3 takes two setups, so F = 1,000.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A group of lines and its products, folded into the arrays that the compiled search reads."""
+"""A group of lines and its products, as the arrays that the compiled lot-sizing search reads."""
 
 from __future__ import annotations
 
@@ -18,25 +18,25 @@ from planner.search.lot_sizing.shortage import LARGE_KINDS, Shortage
 from planner.tolerances import ROUND_OFF
 
 _STATES_A_PERIOD, _LEAST_STATES = 24, 240
-"""Where orders have no common unit. A grain is then a small part of any lot, and the dynamic program still quick."""
+"""Where orders have no common unit. A grid step is then a small part of any lot, and the search still quick."""
 _FINER_IF_EXACT = 6
-"""So many times more grains are worth it where they make the dynamic program exact."""
+"""So many times more grid steps are worth it where they make the dynamic program exact."""
 LARGE_STATES = 32
 """The most in which the m² of one kind of large orders are counted for a cost to go."""
 _BEYOND_TOP = 4
-"""A lot for large orders may be so many times the need in all before the grain grows with it."""
+"""A lot for large orders may be so many times the need in all before the grid step grows with it."""
 _CELLS = 4
-"""The parts of a grain for which a bound looks up the cost of a shortage."""
+"""The parts of a grid step for which a bound looks up the cost of a shortage."""
 _LEEWAY = 0.3
 """Of a limit on backlog: what a plan counts on where its output is only estimated, or small breaches would follow."""
 
 
 class Products(NamedTuple):
-    """Output is counted in `states` grains from 0, and `level` is the count that meets each period's need.
+    """Output is counted in `states` steps of the `grid` from 0, and `level` is the count that meets each period's need.
     `surplus` is as in `Shortage`.
 
-    `shortage` holds each product's costs by period and cell, from `table`. With several `cells` to a grain, a state
-    stands for all output within the grain below it. The `large_` figures are by kind and period, as in `Large`.
+    `shortage` holds each product's costs by period and cell, from `table`. With several `cells` to a step, a state
+    stands for all output within the step below it. The `large_` figures are by kind and period, as in `Large`.
     A product's routings run from `routing` up to the next product's.
     """
 
@@ -59,7 +59,7 @@ class Products(NamedTuple):
 class Routings(NamedTuple):
     """All m² are usable ones. `cost`, `least`, `most`, `forced` and `carriable` are by period; `most` < 0 is no slot.
 
-    A routing's staircase runs from `step` up to the next routing's, in `size`, `large` and `rounder`, and in
+    A routing's lot sizes run from `step` up to the next routing's, in `size`, `large` and `rounder`, and in
     `higher`, which is the next step that holds more large orders.
     """
 
@@ -105,7 +105,7 @@ class Instance(NamedTuple):
 
 
 class Names(NamedTuple):
-    """What the positions in a fold stand for. `families` are each a family and a line."""
+    """What the positions in an instance stand for. `families` are each a family and a line."""
 
     products: Sequence[str]
     routings: list[Routing]
@@ -121,7 +121,7 @@ def names_of(case: Case, products: Sequence[str]) -> Names:
 
 
 def build_instance(case: Case, shortages: Sequence[Shortage], names: Names, resolution: int = 0) -> Instance:
-    """For plans; or, with a `resolution`, a relaxation for bounds. They differ where output does not come in grains.
+    """For plans; or, with a `resolution`, a relaxation for bounds. They differ where the grid rounds the output.
 
     The cost of a m² is left at 0.
     """
@@ -141,7 +141,7 @@ def empty_instance() -> Instance:
 
 
 def is_exact(shortage: Shortage) -> bool:
-    """Whether the product's two folds are the same."""
+    """Whether the grid loses nothing, so that one instance serves for plans and for bounds."""
     return _Grid(shortage, 1).cells == 1
 
 
@@ -167,7 +167,7 @@ class _Grid:
         return max((kind.need[-1] + kind.sizes[-1] for kind in self.shortage.large), default=0.0) / max(routing.shares)
 
     def table(self) -> Floats:
-        """Each cell's cost is that at its upper end. The first grain's cells are all at 0."""
+        """Each cell's cost is that at its upper end. The first step's cells are all at 0."""
         ends = (np.arange(self.states * self.cells) + 1 - self.cells).clip(0) * self.grid / self.cells
         return self.shortage.costs(ends, 1.0 if self.unit or self.cells > 1 else _LEEWAY).ravel()
 

@@ -23,10 +23,11 @@ NONE, LIKELY, EVERY, TO_MAKE = range(4)
 likely ones, and takes care that no m² serves both a small order now and a large one later."""
 
 COST, LOWER_BOUND, LARGE = range(3)
+"""A label's `values` and `links`. Lower bound = cost so far + cost-to-go, and `LOT` is the label's last lot."""
 STATE, READY, PARENT, LOT, NEXT = range(5)
 """A label's `values` and `links`. Its promise is its cost with the least still to come, and `LOT` is its last one."""
 LABELS, LABELS_FOR_BOUND = 3, 12
-"""For one state and stage. Beyond it the least promising is dropped; or, for a bound, merged with the newcomer."""
+"""For one state and stage. Beyond it the highest lower bound is dropped; or, for a bound, merged with the new label."""
 
 
 class ItemArrays(NamedTuple):

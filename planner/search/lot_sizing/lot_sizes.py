@@ -1,4 +1,4 @@
-"""The lots that a routing can make, as a staircase: step d is the least lot that adds d grains of output."""
+"""The lot sizes of a routing: step d is the least lot that adds d grid steps of output in whole orders."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from planner.tolerances import DECIMALS, FIT_M2
 _MOST_SUMS = 400
 """A sub-lot that can be filled in more ways than this leaves so little that it counts as full."""
 _COARSEST = 3
-"""In grains. Lots are sized to suit the smallest large orders only if those are below this."""
+"""In grid steps. Lots are sized to suit the smallest large orders only if those are below this."""
 _LOOK_AHEAD, _EARLY = 8, 0.05
 """A lot may grow by so many steps to leave less remnant. A m² made early costs about this part of one lost."""
 
@@ -34,7 +34,7 @@ class LotSizes(NamedTuple):
 def lot_sizes(
     shares: tuple[float, ...], steps: int, grid: float, unit: float, extra: float, large: list[tuple[float, ...]]
 ) -> LotSizes:
-    """Sub-lots give whole multiples of `unit`, of which a grain is one too; with no unit, all but `extra` m² count."""
+    """Sub-lots give whole multiples of `unit`, as a grid step is. With no unit, all but `extra` m² count."""
     gain: Floats = grid * np.arange(steps + 1, dtype=np.float64)
     if unit:
         size = np.append(0.0, _thresholds(shares, 1 << round(steps * grid / unit).bit_length()))
@@ -49,7 +49,7 @@ def lot_sizes(
 
 
 def _least_wasteful(shares: tuple[float, ...], lots: Floats, grid: float, unit: float) -> Floats:
-    """Within a grain above each lot: the one whose sub-lots leave least over whole units, if any fills one exactly."""
+    """Within a grid step above each lot: the one that leaves least over whole units, if any fills a sub-lot."""
     sizes = unit * _thresholds(shares, 1 << math.ceil((lots[-1] + grid) / unit).bit_length())
     step = np.floor((sizes - lots[0]) / grid).astype(np.intp)
     by_waste = np.argsort(unit * np.arange(len(sizes)) - sizes, kind="stable")  # the least comes last, and is kept
@@ -62,7 +62,7 @@ def _least_wasteful(shares: tuple[float, ...], lots: Floats, grid: float, unit: 
 def optimistic_lot_sizes(
     shares: tuple[float, ...], steps: int, grid: float, large: list[tuple[float, ...]]
 ) -> LotSizes:
-    """Where output is known only to the grain, a step stands for every lot that is within a grain of it."""
+    """For a bound where output is rounded to the grid: each size stands for every lot within a grid step of it."""
     step = np.arange(steps + 1)
     middle: Floats = grid * step.astype(np.float64)
     return LotSizes((middle - grid).clip(0), _held(shares, middle + grid, large), step)

@@ -1,6 +1,7 @@
-"""The Lagrangian of the folded model, at given prices on what ties the products to the lines.
+"""The Lagrangian of the lot-sizing model, at given prices on what ties the products to the lines.
 
 The priced rows, each by period: a line's hours; a lot needs its family; a family carries one product at most.
+What is left falls apart into `single_item` for each product and `family_runs` for each line.
 """
 
 from __future__ import annotations
@@ -51,7 +52,7 @@ def multipliers_for(instance: Instance, prices: Floats, lot_hours: float) -> Mul
 def lagrangian(
     instance: Instance, multipliers: Multipliers, item: ItemArrays, runs: RunArrays, sizes: int, stopped: Mask
 ) -> float:
-    """On a relaxed fold, and with other `sizes` than the likely ones, no plan costs less. `excess` is a subgradient."""
+    """A lower bound on the cost, on a relaxed instance with `EVERY` size or `NONE`. `excess` is a subgradient."""
     products, routings, lines = instance
     prices, excess, terms, periods = multipliers.prices, multipliers.excess, item.terms, lines.hours.shape[1]
     of_routings, of_families, value = len(lines.hours), len(lines.hours) + len(routings.line), 0.0

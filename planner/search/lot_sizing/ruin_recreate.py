@@ -43,7 +43,7 @@ _MOST_WEIGHT = 1.3
 
 
 class Annealing(NamedTuple):
-    """`kept` are the values of the schedule before the move in hand, and `best` those of the cheapest so far.
+    """`kept` are the values of the solution before the move in hand, and `best` those of the cheapest so far.
 
     `price` is that of an hour by line and period, and `alone` what each product would cost on lines of its own.
     """
@@ -58,7 +58,7 @@ class Annealing(NamedTuple):
 
 
 def annealing_of(solution: LotSizingSolution, order: Ints) -> Annealing:
-    """An empty schedule takes the products in this `order`."""
+    """An empty solution takes the products in this `order`."""
     kept, best, lines = solution.values.copy(), solution.values.copy(), np.zeros(len(solution.lots), bool)
     return Annealing(solution, kept, best, np.zeros(solution.lots.shape), np.zeros(len(order)), order, lines)
 
@@ -81,9 +81,9 @@ def anneal(
     temperature: float,
     stopped: Mask,
 ) -> float:
-    """From the best schedule, until `work` products have been put back. Gives the cost of the best.
+    """From the best solution, until `work` products have been put back. Gives the cost of the best.
 
-    With no `temperature`, all products are put into an empty schedule in the order of `out`, around its fixed lots.
+    With no `temperature`, all products are put into an empty solution in the order of `out`, around its fixed lots.
     """
     solution, done = annealing.solution, 0
     cost = least = _total(solution.cost) if temperature else np.inf
@@ -154,9 +154,9 @@ def _ruin(instance: Instance, annealing: Annealing, runs: RunArrays) -> int:
     solution, routings, out = annealing.solution, instance.routings, annealing.out
     periods, r = solution.lot.shape[1], randint(0, len(routings.line))
     for _ in range(_TOURNAMENT * randint(0, 2)):
-        p, rival = routings.product[r], randint(0, len(routings.line))
-        q = routings.product[rival]
-        r = rival if solution.cost[q] - annealing.alone[q] > solution.cost[p] - annealing.alone[p] else r
+        p, other = routings.product[r], randint(0, len(routings.line))
+        q = routings.product[other]
+        r = other if solution.cost[q] - annealing.alone[q] > solution.cost[p] - annealing.alone[p] else r
     line, f, t = routings.line[r], routings.family[r], randint(0, periods)
     out[0], count, changed = routings.product[r], as_int(1), random() < _CHANGE_RUN
 

@@ -1,6 +1,14 @@
 """What one product earns if all its demand is met, and the least that it loses for each m² by which output falls short.
 
-Every figure errs on the side of more margin, so a bound may rest on it. docs/algorithms.md has the argument.
+    margin ≤ earnings − Σ over the lots of (setup + rate × m²) − Σ over the periods of the cost of the shortage
+
+Every term errs towards more margin, so a bound may rest on it. A lot's rate includes the lowest holding cost to the
+end of the horizon, and `earnings` credits that back for what is sold. A shortage takes the cheapest backlog first, up
+to its limit, and then the penalty; in the last period it loses its price too. A forecast that ends in part of an order
+needs that order whole, or leaves the part owed, whichever is cheaper.
+
+Freight is split by a potential u ≥ 0 on each warehouse: a lot pays the least of lane − u, and a sale the least of
+route + u. That is exact for a product that is made at one plant.
 """
 
 from __future__ import annotations

@@ -1,7 +1,17 @@
-"""One product's cheapest lots, by labelling. docs/algorithms.md has the recurrence.
+"""Single-item lot sizing: one product's cheapest lots, by a forward labelling dynamic program.
 
-A label is a way to have made some output and some large orders by a stage. Only those are kept whose cost, with the
-least that is still to come, is within a cutoff.
+The stages are the product's slots in time order, with the end of each period after its slots. A label has the output Q
+so far in grid steps, the m² L of large orders that it holds, the lines R whose setup could be carried on, and a cost.
+
+    idle         F'(Q, L, R − line)                   ≤ F(Q, L, R)
+    lot of d     F'(Q + d, L + large(d), R + line)    ≤ F(Q, L, R) + setup + rate × size(d)
+    period t     F'(Q, L, R)                          = F(Q, L, R) + max(shortage(t, Q), large shortage(t, L))
+
+A line in R needs no setup. `rate` includes holding to the end of the horizon. A label is dropped if another dominates
+it, or if its lower bound = cost so far + cost-to-go is above a cutoff, which widens until some path ends.
+
+Example: demand is 300, 200 and 400 m², none may wait, a setup costs 50, and the rates are 2.3, 2.2 and 2.1. One lot
+costs 50 + 2.3 × 900 = 2,120. The cheapest path has lots of 500 and 400 m² in periods 1 and 3, for 2,090.
 """
 
 from __future__ import annotations
@@ -44,9 +54,9 @@ _WIDER, _SPARE = 3.0, 1.2
 
 @bare
 def single_item_lot_sizing(products: Products, routings: Routings, p: int, item: ItemArrays, sizes: int) -> float:
-    """The cost of the product's lots and shortage on the desk's terms, or ∞ if a fixed lot has no room.
+    """The least cost of the product's lots and shortage on `item.terms`, or ∞ if a fixed lot has no room.
 
-    No lots cost less, unless only the likely sizes are tried, which is many times quicker than `EVERY` one.
+    It is exact with `EVERY` size. Trying only the likely sizes is many times quicker.
     """
     least = cost_to_go.of_output(products, routings, p, item)
     for j in range(products.kinds[p]):
@@ -66,7 +76,7 @@ def single_item_lot_sizing(products: Products, routings: Routings, p: int, item:
 def _forward(
     products: Products, routings: Routings, p: int, item: ItemArrays, sizes: int, cutoff: float
 ) -> tuple[float, float]:
-    """The least cost within the cutoff, or ∞; and the least promise of a label that was cut off."""
+    """The least cost within the cutoff, or ∞; and the least lower bound of a label that was cut off."""
     first, periods, need, grids = (
         products.routing[p],
         products.level.shape[1],

@@ -32,7 +32,7 @@ class LotSizingSolution(NamedTuple):
 
     By routing and period: `lot` and `carried`. By line and period: the hours of `lots` and of `family_setups`, the
     number of `products`, and the routing, counted from 1, that is `held` over. By family and period: its `members` that
-    have a lot, its `mark`, and its `state` as on a `RunArrays`. `cost` is by product, and then by line.
+    have a lot, its `mark`, and its `state` as in `RunArrays`. `cost` is by product, and then by line.
     """
 
     values: Floats

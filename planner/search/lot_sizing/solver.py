@@ -1,4 +1,4 @@
-"""The outline of one group's plan: its lots and setups in the folded model, with prices and a bound."""
+"""The lot-sizing model of one group of lines: a solution by annealing, and a bound by Lagrangian relaxation."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ class LotSizingSolver:
         at_stake = [(s.needs.rates.price + s.needs.rates.backorder_cost) @ s.needs.demand[:, -1] for s in shortages]
         unit = max(self.setup_cost, _LEAST_PRICE_UNIT * float(np.mean(at_stake)) / len(case.periods))
         self.prices = SubgradientAscent(partial(self._priced, self._relaxed, LIKELY), no_prices(self.instance), unit)
-        """On the relaxed fold, as those that suit the plans' estimate of remnants give a far looser bound."""
+        """On the relaxed instance, as those that suit the plans' estimate of remnants give a far looser bound."""
 
     def _costs(self, gross: Floats, freight: Sequence[float]) -> Floats:
         """Of a usable m², with its freight, and its holding to the end. What is sold is credited for the rest."""
@@ -78,7 +78,7 @@ class LotSizingSolver:
         return np.asarray(gross / self.usable[:, None] + after / self.case.settings.counted_share)
 
     def construct(self) -> bool:
-        """A first schedule. False if the fixed lots leave none that the search can find."""
+        """A first solution. False if the fixed lots leave none that the search can find."""
         self.solution.values[:] = 0.0
         self.solution.lot[:] = np.where(self.instance.routings.forced, self.instance.routings.least, OFF)
         self._anneal(1, 0.0, 0)
@@ -100,7 +100,7 @@ class LotSizingSolver:
         return bool(regret.max() > _SMALL_BREACH * self.penalty)
 
     def margins(self) -> Floats:
-        """What each product should earn on the schedule, after its materials."""
+        """What each product should earn on the solution, after its materials."""
         return self._earnings(self._potentials()) - self.solution.cost[: len(self._shortages)]
 
     def _earnings(self, potentials: Sequence[dict[str, float]]) -> Floats:
@@ -115,14 +115,14 @@ class LotSizingSolver:
     def bound(self, gross: Floats, resolution: int) -> float:
         """No plan of the group has more margin, less `penalty` times its breach, at these costs of lots.
 
-        A `resolution` of 0 gives a rough bound at once. One above 1 gains only where products come in no whole grains.
+        A `resolution` of 0 gives a rough bound at once. One above 1 gains only where the grid rounds the output.
         """
         potentials, relaxed = self._potentials(), self._relaxed
         if self._is_rounded and resolution > 1:
             relaxed = build_instance(self.case, self._shortages, self.names, resolution)
         places = zip(relaxed.routings.product, self._plants, strict=True)
         costs = self._costs(gross, [self._shortages[p].freight(plant, potentials[p]) for p, plant in places])
-        if (costs < 0).any():  # the staircases stop where a larger lot could only cost more
+        if (costs < 0).any():  # the lot sizes stop where a larger lot could only cost more
             return math.inf
         least, _ = self._priced(_costing(relaxed, costs), EVERY if resolution else NONE, self.prices.best)
         return float(self._earnings(potentials).sum()) - least

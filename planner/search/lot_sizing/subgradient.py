@@ -31,7 +31,7 @@ _MET = 1e-4
 class SubgradientAscent:
     """`best` are the prices with the highest `value` so far, and `alone` is what each product costs at them.
 
-    `mean_lots` is the running mean of each routing's m². Two threads that climb at once only blur the direction.
+    `mean_lots` is the running mean of each routing's m². Two threads that step at once only add noise.
     """
 
     def __init__(self, priced_at: Callable[[Floats], tuple[float, Multipliers]], start: Floats, unit: float) -> None:
