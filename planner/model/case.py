@@ -14,7 +14,7 @@ from planner.model.book import Book
 from planner.model.build import statements
 from planner.model.declare import Statement
 from planner.model.needs import Needs
-from planner.model.shortcuts import DOMINANCE, SHORTCUTS, SIMULATION, Shortcut
+from planner.model.shortcuts import BIG_M, SHORTCUTS, SIMULATION, Shortcut
 from planner.plant.line import Line, Setups, lines_of
 from planner.plant.product import Product, products_of
 from planner.settings import Settings
@@ -102,7 +102,7 @@ class Case:
         """The class that a remnant can be counted in at no change in cost. For opening stock, `plant` is None."""
         product = self.products[name]
         k, holding = product.remnant_class[plant] if plant else product.smallest_class, product.holding_cost
-        if k is None or DOMINANCE not in self.shortcuts:
+        if k is None:
             return None
         return k if all(holding[w, k] == holding[w, product.smallest_class] for w in self.data.warehouses) else None
 
@@ -160,7 +160,7 @@ class Case:
         A larger lot can be cut down to this one with the surplus as remnant. That is no dearer only where remnants
         are allowed and pay no more than other classes, so elsewhere the line's hours are the only limit.
         """
-        if DOMINANCE not in self.shortcuts:
+        if BIG_M not in self.shortcuts:
             return math.inf
         m2 = sum(product.safety_stock.values()) + float(product.due[:, -1].sum())
         if not self.settings.whole_orders:

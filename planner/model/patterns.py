@@ -67,8 +67,8 @@ def common_divisor(sizes: Iterable[float]) -> float:
 def best_fill_with(orders: Sequence[float], sizes: Sequence[float], m2: float) -> float:
     """As `best_fill`, where each of these `orders` may be taken too, once. It is a subset sum, kept as bits.
 
-    Each size adds to the reachable sums: S ← S ∪ (S + size). In 700 m², an order of 250 and a class of 300 reach 250, 300,
-    550 and 600, so the fill is 600.
+    Each size adds to the reachable sums: S ← S or S + size. In 700 m², an order of 250 and a class of 300 reach 250,
+    300, 550 and 600, so the fill is 600.
     """
     most, sums = math.floor((m2 + FIT_M2) * PARTS_OF_A_M2), 1
     once, often = (in_parts(size for size in group if orders_in(m2, size)) for group in (orders, sizes))

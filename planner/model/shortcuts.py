@@ -55,12 +55,13 @@ LOT_SIZING_BOUND = Shortcut(_PAPER | _RUNNABLE | _FIRM_ORDERS, _ONLY_LOWER_THE_O
 INEQUALITIES = Shortcut(_PAPER | _RUNNABLE | _FIRM_ORDERS, _ONLY_LOWER_THE_OPTIMUM)
 """Those of `model/strengthen`, and `Book.least_breach`. Without them, bounds come from the model proper."""
 
-DOMINANCE = Shortcut(_PAPER | _RUNNABLE | _FIRM_ORDERS)
-"""The big-M from demand, and counting spare orders in a remnant. Each puts one plan in place of another that is no
-better. Even a restriction or a cost can make the other one better, as a charge for idle hours does."""
+BIG_M = Shortcut(_PAPER | _RUNNABLE | _FIRM_ORDERS)
+"""The limit on a lot from demand. It rests on a larger lot being no better, which even a restriction or a cost can
+undo, as a minimum load or a charge for idle hours does. Without it, the line's hours are the only limit.
+"""
 
 SIMULATION = Shortcut(_PAPER | _RUNNABLE | _FIRM_ORDERS, _ONLY_LOWER_THE_OPTIMUM)
 """`simulate`, on which hedging rests. Without it no plan is hedged. The money of a statement that it does not name is
 always taken as it is on paper."""
 
-SHORTCUTS = (LOT_SIZING_BOUND, INEQUALITIES, DOMINANCE, SIMULATION)
+SHORTCUTS = (LOT_SIZING_BOUND, INEQUALITIES, BIG_M, SIMULATION)

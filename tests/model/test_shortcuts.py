@@ -11,7 +11,7 @@ from planner.model.build import statements
 from planner.model.case import Case
 from planner.model.declare import ModelError, Role, states
 from planner.model.lines import LOT, MADE
-from planner.model.shortcuts import DOMINANCE, SHORTCUTS
+from planner.model.shortcuts import BIG_M, SHORTCUTS
 from planner.plan.stored import plan_from_dict, plan_to_dict
 from tests.builders import edited, one_product, tiny
 from tests.model import newcomers
@@ -36,9 +36,9 @@ def test_all_step_aside_for_a_statement_that_declares_nothing(role, monkeypatch)
 
 
 @pytest.mark.parametrize("role", [Role.RESTRICTION, Role.COST])
-def test_only_dominance_steps_aside_for_a_restriction_or_a_cost(role, monkeypatch):
+def test_only_the_big_m_steps_aside_for_a_restriction_or_a_cost(role, monkeypatch):
     newcomers.add(monkeypatch, states(role)(lambda model, case: None))
-    assert in_use() == set(SHORTCUTS) - {DOMINANCE}
+    assert in_use() == set(SHORTCUTS) - {BIG_M}
 
 
 def test_all_step_aside_when_a_rule_that_they_count_on_is_gone(monkeypatch):
@@ -62,10 +62,10 @@ def test_a_false_declaration_is_refused(role, make, fault, monkeypatch):
 
 
 def test_a_value_on_closing_stock_raises_the_bound(monkeypatch):
-    """The lot-sizing model, which knows of no such value, would give a bound of 1,410,897."""
+    """The lot-sizing model, which knows of no such value, would give a bound below this plan's margin."""
     data = generate(8, 2, 6, 0)
-    before = solve(data, iterations=20, workers=1)
-    closing_m2 = before.stock.query("period == @data.periods[-1]")["m2"].sum()
+    before = solve(data, iterations=100, workers=1)
+    closing_m2 = before.stock[before.stock["period"] == data.periods[-1]]["m2"].sum()
     newcomers.add(monkeypatch, *newcomers.closing_stock(0.9))
     plan = solve(data, start=before, iterations=20, workers=1)
     assert plan.bound > plan.margin > before.margin + 0.9 * closing_m2 - 1 > before.bound

@@ -66,7 +66,7 @@ def test_a_setup_that_leads_to_no_lot_is_left_out_and_takes_no_time():
 @pytest.mark.parametrize("seed", range(12))
 def test_every_changeover_is_to_what_the_line_runs_next(seed, setups):
     data = random_chain(seed, products=3, periods=3)
-    plan = solve(data, model="classic", setups=setups, gap=0.05, time_limit=60, workers=1)
+    plan = solve(data, model="classic", setups=setups, gap=0.05, iterations=3000, workers=1)
     table = programme(plan)
     assert table["lot_m2"].sum() == approx(plan.lots["lot_m2"].sum())
     for line, own in table.groupby("line"):

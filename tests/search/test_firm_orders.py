@@ -27,7 +27,7 @@ def test_every_order_of_a_long_book_gets_one_sub_lot():
 
 def test_a_classic_plan_of_a_long_book_can_be_replayed():
     classic = solve(long_book(), model="classic", gap=0.05)
-    replayed = replay(long_book(), classic, time_limit=2)
+    replayed = replay(long_book(), classic, iterations=5)
     assert replayed.margin < classic.margin
     assert len(replayed.deliveries) > 300
 
@@ -43,7 +43,7 @@ def test_stock_is_kept_for_a_promise_that_many_earlier_orders_would_use_up():
 
 def test_a_promise_on_a_knife_edge_is_hedged():
     data = builders.edited(builders.with_orders(1400, betas=(0.7, 0.3), backorder_cost=0), "orders", promised="yes")
-    paper, hedged = (solve(data, spread=0.05, hedge=hedge, time_limit=600) for hedge in (False, True))
+    paper, hedged = (solve(data, spread=0.05, hedge=hedge, iterations=20_000) for hedge in (False, True))
     assert expected(paper).firm_orders["chance"].tolist() == approx([0.5], abs=0.06)
     assert expected(hedged).firm_orders["chance"].item() > 0.97
     assert not hedged.breaches

@@ -138,7 +138,7 @@ def test_the_moves_alone_lead_from_making_nothing_to_the_optimum(seed):
     data = changed(
         data, safety_stock=[], material_stock=[], locations=data.tables["locations"].assign(capacity_m2=None)
     )
-    best = solve(data, method="direct", gap=0, time_limit=120)
+    best = solve(data, method="direct", gap=0, iterations=20_000)
     idle = solve(edited(data, "periods", frozen="yes"), method="direct", gap=0)
     improver, rng = Improver(moves_from(data, idle)), np.random.default_rng(seed)
     wanted = best.margin - 0.01 * (best.margin - idle.margin)

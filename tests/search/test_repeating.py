@@ -27,7 +27,7 @@ REPEATABLE = Settings(iterations=30, seed=7, workers=1, gap=0)
 
 
 def stored(plan):
-    return plan_to_dict(plan) | {"seconds": None}
+    return plan_to_dict(plan) | {"seconds": None, "settings": None}
 
 
 @pytest.mark.parametrize("name", SOLVES)

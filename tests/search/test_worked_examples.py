@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import njit
 from pytest import approx
 
 from planner import Settings
@@ -38,7 +39,7 @@ def test_family_runs():
     lines = Lines(np.ones((1, 3)), one == 0, one + floor, one, np.array([0, 2]), 500.0 * two, 0.0 * two, two, True)
     runs = run_arrays(lines)
     runs.reward[ON, floor], runs.reward[ON, wall, :2] = MUST, MUST
-    assert family_run_dp(lines, 0, runs, True) == 1000
+    assert njit(lambda lines, runs: family_run_dp(lines, 0, runs, True))(lines, runs) == 1000
     assert runs.state[CARRIED].tolist() == [[1, 0, 1], [0, 1, 0]]
 
 

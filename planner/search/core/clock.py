@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Callable
@@ -16,6 +17,8 @@ ShouldStop = Callable[[], bool] | None
 
 ITERATION = 0.02
 """In deterministic seconds: about a quick move on a chain of 30 products."""
+_FOR_SUB_MIPS = 10.0
+"""HiGHS calls nothing back during a sub-MIP, so its work is not counted. A run shorter than this does without them."""
 
 
 class TimeUp(Exception):
@@ -152,13 +155,16 @@ class IterationClock(Clock):
         super().run(highs)
         info, size = highs.getInfo(), highs.getNumNz()
         pivots = max(0, info.simplex_iteration_count) + 50 * max(0, info.ipm_iteration_count)
-        self.count(5e-4 + 3e-7 * size + (0 if info.mip_node_count >= 0 else 2e-9 * size * pivots))
+        self.count(2e-4 + 1.5e-7 * size + (0 if info.mip_node_count >= 0 else 1e-9 * size * pivots))
 
     def limit_branching(self, highs: Any, seconds: float) -> None:
-        ends, each = self.elapsed + min(seconds, self.left), 2e-4 + 3e-7 * highs.getNumNz()
+        seconds = min(seconds, self.left)
+        ends, size, calls = self.elapsed + seconds, highs.getNumNz(), itertools.count()
+        for heuristic in ("rins", "rens", "root_reduced_cost"):
+            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", seconds > _FOR_SUB_MIPS)
 
         def on_callback(event: Any) -> None:
-            self.count(each)
+            self.count(5e-4 + size * (4e-6 if next(calls) < 50 else 4e-7))  # the first are rounds of cuts
             if self.elapsed >= ends or self.over:
                 event.interrupt()
 

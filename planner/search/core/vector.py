@@ -14,6 +14,7 @@ from planner.model.distribution import BACKLOG, EXCESS_BACKLOG, REMNANT_STOCK, S
 from planner.model.firm_orders import FIRM_CUT
 from planner.model.lines import FAMILY_CARRIED, FAMILY_ON, LOT, MADE, PRODUCT_CARRIED
 from planner.model.patterns import orders_in
+from planner.model.shortcuts import SHORTCUTS
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS, SHIP, SHIP_REMNANT
 from planner.model.supply import MATERIAL_STOCK, PURCHASE
 from planner.plan.breaches import find_breaches
@@ -42,8 +43,12 @@ def to_plan(matrix: Matrix, x: Floats) -> Plan:
     x = x * matrix.plain.columns
     values: Values = {variable: defaultdict(float, matrix.values(variable, x)) for variable in matrix.column}
     tables: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS}
-    for name, row in chain(_production(case, values), _opening(case, values), _deliveries(matrix, x, values)):
+    for name, row in chain(_production(case, values), _opening(case, values)):
         tables[name].append(row)
+    if len(case.shortcuts) < len(SHORTCUTS):  # a new statement may put a price on the spare orders that were added
+        for variable in (STOCK, REMNANT_STOCK, SHIP, SHIP_REMNANT):
+            x[matrix.span[variable]] = [values[variable].get(key, 0.0) for key in matrix.keys[variable]]
+    tables["deliveries"] = list(_deliveries(matrix, x, values))
     tables["service"] = _service(case, values)
     tables |= _flows(case, values)
     frames = {name: plan_table(name, found) for name, found in tables.items()}
@@ -134,7 +139,7 @@ def _opening(case: Case, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]
             )
 
 
-def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[str, tuple[Any, ...]]]:
+def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[Any, ...]]:
     """The firm orders' tile joins that of its class in the flows."""
     periods = matrix.case.data.periods
     for product, book in matrix.case.books.items():
@@ -144,10 +149,7 @@ def _deliveries(matrix: Matrix, x: Floats, values: Values) -> Iterator[tuple[str
             values[FLOW_TABLES[table]][key] += m2
         for part in parts:
             source, (_, way) = book.sources[part.source].names(periods), firm.way(part)
-            yield (
-                "deliveries",
-                (product, book.orders[part.order].order, *source, way.warehouse, periods[way.served], part.m2),
-            )
+            yield product, book.orders[part.order].order, *source, way.warehouse, periods[way.served], part.m2
 
 
 def _service(case: Case, values: Values) -> list[tuple[Any, ...]]:
