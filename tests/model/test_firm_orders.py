@@ -30,7 +30,7 @@ def planned(request, monkeypatch):
                 "on_progress": lambda now: seen.append(now.margin),
                 "should_stop": lambda: seen[-1] == approx(margin),
             }
-            found = solve(data, time_limit=20, **watch, **settings)
+            found = solve(data, iterations=1000, **watch, **settings)
         assert found.margin == approx(margin)
         return found
 

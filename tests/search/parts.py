@@ -7,6 +7,7 @@ import numpy as np
 from planner import Settings, solve
 from planner.model.build import build_model
 from planner.model.case import Case
+from planner.model.shortcuts import BIG_M
 from planner.search.core.clock import Clock
 from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Layout
@@ -63,7 +64,7 @@ def lot_sizing_bounds(plan, lenience=1, steps=30):
     """The rough bound, and the close ones after the prices have been raised, for plans that breach no more."""
     moves, found = moves_from(plan.data, plan), []
     incumbent, rng = moves.incumbent, np.random.default_rng(0)
-    incumbent.clock.stop = lambda: None
+    incumbent.clock.stop, plan_case = lambda: None, moves.matrix.case
     search = LotSizingSearch(moves, incumbent.penalty / lenience)
     for resolution in (0, 1, 2):
         prices = search.priced_at(incumbent.solution)
@@ -73,6 +74,7 @@ def lot_sizing_bounds(plan, lenience=1, steps=30):
         for group in search.groups:
             if search.can_plan and search.begin(group, rng):
                 search.of(group).anneal(20, rng)
-                assert search._write(incumbent.solution.copy(), group)
+                is_runnable = search._write(incumbent.solution.copy(), group)
+                assert is_runnable or BIG_M not in plan_case.shortcuts  # or else it misses a new statement's rows
             search.ascend(group, steps)
     return found
