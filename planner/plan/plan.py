@@ -121,7 +121,8 @@ class Plan:
 
     A hedged plan's lots were chosen for the margin that they are expected to earn; its tables, `margin` and `bound`
     are still those at the nominal β. It has `safety_m2`: how much of each lot, by (product, line, period), would not
-    be needed if nothing strayed. `unsimulated` is the part of the margin that the simulation does not understand.
+    be needed if nothing strayed. `unsimulated` has, by figure, the costs of statements that the simulation does not
+    understand. Their revenue is a cost below 0.
     """
 
     data: MasterData
@@ -148,7 +149,7 @@ class Plan:
     splits: Splits = field(default_factory=dict)
     safety_m2: Mapping[tuple[str, str, str], float] | None = None
     deliveries: pd.DataFrame = field(default_factory=lambda: plan_table("deliveries", ()))
-    unsimulated: float = 0.0
+    unsimulated: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def hedged(self) -> bool:

@@ -34,7 +34,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "replayed": bool(plan.replayed),
         "splits": [[*lot, list(map(float, shares))] for lot, shares in plan.splits.items()],
         "safety_m2": None if plan.safety_m2 is None else [[*lot, float(m2)] for lot, m2 in plan.safety_m2.items()],
-        **({"unsimulated": plan.unsimulated} if plan.unsimulated else {}),
+        **({"unsimulated": dict(plan.unsimulated)} if plan.unsimulated else {}),
     }
 
 
@@ -56,7 +56,7 @@ def plan_from_dict(stored: Mapping[str, Any], data: MasterData) -> Plan:
             replayed=stored["replayed"],
             splits={(product, line, period): tuple(shares) for product, line, period, shares in stored["splits"]},
             safety_m2=None if safety is None else {(p, line, period): float(m2) for p, line, period, m2 in safety},
-            unsimulated=float(stored.get("unsimulated", 0.0)),
+            unsimulated=stored.get("unsimulated", {}),
             **tables,
         )
         return require_audit(plan)

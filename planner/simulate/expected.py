@@ -162,8 +162,8 @@ def evaluate(data: MasterData, decisions: Plan | Policy, draws: int = DRAWS, see
 
 
 def paper_costs(plan: Plan) -> dict[str, float]:
-    """The money that the simulation does not replay, and takes from the plan: supply, production and setup."""
-    return {name: getattr(plan.money, name) for name in FIGURES if name not in _SIMULATED}
+    """By figure, what the simulation takes from the plan: supply, production, setup, and `Plan.unsimulated`."""
+    return {name: getattr(plan.money, name) for name in FIGURES if name not in _SIMULATED} | dict(plan.unsimulated)
 
 
 def expected_by_product(plan: Plan) -> pd.Series:
@@ -173,7 +173,8 @@ def expected_by_product(plan: Plan) -> pd.Series:
     """
     costs = margin_by(plan, "product").set_index("product")
     costs["supply"] *= plan.money.supply / (costs["supply"].sum() or 1.0)
-    return pd.Series(expected(plan).net_revenue).sub(costs[list(paper_costs(plan))].sum(axis="columns"), fill_value=0.0)
+    paid = costs[[name for name in FIGURES if name not in _SIMULATED]].sum(axis="columns")
+    return pd.Series(expected(plan).net_revenue).sub(paid, fill_value=0.0)
 
 
 def check_draws(draws: int, seed: int) -> None:
@@ -208,7 +209,8 @@ def _summary(data: MasterData, runs: Iterable[Run], paid: Mapping[str, float | F
         late = run.trace.late[:, len(run.sample.orders.due) - len(market.firm) :].mean(axis=0).tolist()
         chances += [(order.order, product, 1 - share) for order, share in zip(market.firm, late, strict=True)]
 
-    money = {name: sums[:, _SIMULATED[name]] if name in _SIMULATED else paid.get(name, 0.0) for name in FIGURES}
+    money = {name: paid.get(name, 0.0) * (-1 if name == "revenue" else 1) for name in FIGURES}
+    money |= {name: sums[:, column] + money[name] for name, column in _SIMULATED.items()}
     by_draw = pd.DataFrame(money).assign(
         margin=sums[:, kernel.NET_REVENUE] - sum(paid.values()),
         late_orders=sums[:, kernel.LATE_ORDERS].astype(int),

@@ -96,5 +96,5 @@ def test_money_that_is_not_simulated_counts_as_on_paper(figure, role, sign, monk
     before = expected(solve(data)).margin
     newcomers.add(monkeypatch, *newcomers.closing_stock(0.9, figure, role))
     plan = plan_from_dict(plan_to_dict(solve(data)), data)
-    assert plan.unsimulated == approx(sign * 180)
-    assert expected(plan).margin == approx(before + sign * 180)
+    assert plan.unsimulated == approx({figure: -sign * 180})
+    assert [expected(plan).margin, expected(plan).by_draw["margin"].mean()] == approx([before + sign * 180] * 2)

@@ -38,8 +38,8 @@ Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Random = np.random.Generator
 
-_SIMULATED = ("inventory", "transport", "backorder")
-"""The costs that the simulation works out anew, as it does the revenue."""
+_SIMULATED = {"revenue": -1, "inventory": 1, "transport": 1, "backorder": 1}
+"""The figures that the simulation works out anew, with their signs as costs."""
 
 
 @dataclass(frozen=True)
@@ -101,9 +101,9 @@ class Matrix:
         self.money = {figure: self._rates(model, figure) for figure in FIGURES}
         estimate = self.money.pop(AGGREGATE_COST)
         self.margin = self.money["revenue"] - sum(self.money[name] for name in COSTS)
-        revenue, *costs = (self._rates(model, figure, SIMULATION.understands) for figure in ("revenue", *_SIMULATED))
-        self.unsimulated = revenue - sum(costs)
-        self.certain = self.unsimulated - sum(self.money[name] for name in COSTS if name not in _SIMULATED)
+        unknown = {name: sign * self._rates(model, name, SIMULATION.understands) for name, sign in _SIMULATED.items()}
+        self.unsimulated = {name: rates for name, rates in unknown.items() if rates.any()}
+        self.certain: Floats = -np.sum([unknown.get(name, rates) for name, rates in self.money.items()], axis=0)
         """The part of the margin that the simulation takes as it is on paper."""
 
         breach = self.mask(*(variable for variable in self.column if variable.breach))

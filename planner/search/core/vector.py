@@ -57,7 +57,7 @@ def to_plan(matrix: Matrix, x: Floats) -> Plan:
         data=data,
         settings=case.settings,
         money=Money(**{name: float(rates @ x) + 0.0 for name, rates in matrix.money.items()}),
-        unsimulated=float(matrix.unsimulated @ x),
+        unsimulated={name: float(rates @ x) for name, rates in matrix.unsimulated.items()},
         bound=None,
         seconds=0.0,
         breaches=find_breaches(data, frames),
