@@ -58,6 +58,21 @@ def test_every_package_has_its_place_in_the_docs():
     assert {entry.name for entry in pkgutil.iter_modules(planner.__path__)} == set(layers())
 
 
+def test_every_file_that_the_docs_name_exists():
+    named = re.findall(r"`(\w+/[\w/]+\.\w+)`", (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8"))
+    assert len(named) > 50
+    assert [name for name in named if not any((base / name).exists() for base in (ROOT, ROOT / "planner"))] == []
+
+
+def test_what_plans_and_simulates_reads_its_rates_from_the_plant():
+    raw = re.compile(
+        r"data\.(holding_cost|price|lane_cost|shortfall_cost|safety_stock|backorder_limit|family_setup|line_hours)\b"
+        r"|routing\.setup_(cost|hours)"
+    )
+    planning = [path for path in SOURCES if parts(path)[1] in ("model", "search", "simulate")]
+    assert [path.name for path in planning if raw.search(path.read_text(encoding="utf-8"))] == []
+
+
 def test_no_import_runs_backwards():
     assert backwards(("planner",), layers()) == []
     assert backwards(("planner", "tasks"), ["explain", "promising", "rolling", "studies"]) == []
