@@ -9,7 +9,7 @@ from planner.data.typical import typical_lot
 from planner.plan.plan import Plan
 from planner.plant.product import products_of
 from planner.simulate import words
-from planner.tasks.studies.axes import CURVE, Grid
+from planner.tasks.studies.axes import CURVE, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.tasks.studies.what_if import Figures
 from planner.ui import page, theme, widgets
@@ -104,7 +104,7 @@ with st.container():
         with offer:
             parts.offer_other_sample(paired)
         middle = shifts.with_value("main_tone", scope, 0.0).data
-        grid = partial(Grid.of, middle, "main_tone", CURVE, (), scope)
+        grid = partial(SweepGrid.of, middle, "main_tone", CURVE, (), scope)
         exploration = explore(workspace, paired, ("curve", middle.fingerprint, scope), grid)
         exploration.first = shift
         exploration.wait_for(lambda result: result.between(shift), SECONDS_FOR_CARDS)

@@ -63,7 +63,7 @@ with heading:
     widgets.download_button("Excel", partial(excel, paired), "comparison.xlsx")
 with st.container():
     widgets.show_answer(paired.verdict)
-    page.cards(paired.story)
+    page.cards(paired.key_figures)
     parts.offer_other_sample(paired)
 widgets.show_tabs(TABS, paired, key="compare_view")
 widgets.show_notes([*paired.verdict.notes, *ASSUMPTIONS])

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from planner.inputs.workbook.stamp import Stamp
-from planner.tasks.studies.axes import AXES, Grid
+from planner.tasks.studies.axes import AXES, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.ui import page, theme, widgets
 from planner.ui.escape import md
@@ -72,7 +72,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         factors = ask_values("order_size", "Order sizes", ORDER_SIZES) if crossed else ()
 
 if paired := parts.paired_for(today):
-    grid = partial(Grid.of, today, vary, values, factors, scope)
+    grid = partial(SweepGrid.of, today, vary, values, factors, scope)
     exploration = explore(workspace, paired, (vary, values, factors, scope), grid)
     exploration.wait_for(lambda result: len(result.found) == len(result.grid.variants), SECONDS_FOR_ANSWER)
     with st.container():

@@ -1,1 +1,1 @@
-"""Lots lived through under straying tones: what a plan is expected to earn, and how surely it serves."""
+"""The simulation of straying tones: what a plan or a policy is expected to earn, and how surely it serves."""

@@ -30,13 +30,13 @@ def draw_splits(shares: Sequence[float], spread: float, count: int, random: np.r
     main = max(shares)
     concentration = max(main * (1 - main) / spread**2 - 1, _LEAST_CONCENTRATION)
     seeds = random.integers(2**32, size=len(shares)).tolist()
-    luck = (np.random.default_rng(seed).random((count, 4)) for seed in seeds)
-    logs = np.column_stack([_log_gamma(concentration * share, own) for share, own in zip(shares, luck, strict=True)])
+    randoms = (np.random.default_rng(seed).random((count, 4)) for seed in seeds)
+    logs = np.column_stack([_log_gamma(concentration * share, own) for share, own in zip(shares, randoms, strict=True)])
     return np.asarray(softmax(logs, axis=1))
 
 
 def _log_gamma(shape: float, uniforms: Floats) -> Floats:
-    """The logarithms of gamma draws that move smoothly with `shape`, so that every β meets the same luck.
+    """The logarithms of gamma draws that move smoothly with `shape`, so that every β meets the same draws.
 
     Marsaglia and Tsang's method draws for shape + 1, and a power of a uniform draw takes that down to `shape`. The few
     that it rejects are drawn by inversion: trying again, as NumPy does, would put all later draws out of step.

@@ -17,10 +17,10 @@ from planner.data.adjust import restore
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
-from planner.tasks.studies.axes import Grid
+from planner.tasks.studies.axes import SweepGrid
 from planner.tasks.studies.effort import fitting_seconds
 from planner.tasks.studies.paired import PairedComparison
-from planner.tasks.studies.refining import Step, refined
+from planner.tasks.studies.refining import Refinement, refined
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import WhatIf
 from planner.workspace.comparing import own_plan
@@ -41,22 +41,22 @@ class _Stopped(Exception):
 
 
 class Exploration:
-    """`step` is the best answer so far. Points near `first` are worked out first."""
+    """`latest` is the best answer so far. Points near `first` are worked out first."""
 
-    def __init__(self, workspace: Workspace, what_if: WhatIf, grid: Grid, after: Exploration | None) -> None:
-        self.step = Step(Sensitivity(what_if, grid, {}, is_rough=True))
+    def __init__(self, workspace: Workspace, what_if: WhatIf, grid: SweepGrid, after: Exploration | None) -> None:
+        self.latest = Refinement(Sensitivity(what_if, grid, {}, is_rough=True))
         self.error: Exception | None = None
         self.first, self.stopped = 0.0, False
         seconds = min(max(fitting_seconds(grid.data), _LEAST_SOLVE_SECONDS), _MOST_SOLVE_SECONDS)
         self._settings = replace(workspace.settings, time_limit=seconds, workers=1)  # A core is left for the page.
         self._workspace = workspace
-        self._stepped = self._watched = self._rests_until = time.monotonic()
+        self._refined_at = self._watched = self._rests_until = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(after,), daemon=True)
         self._thread.start()
 
     @property
     def result(self) -> Sensitivity:
-        return self.step.result
+        return self.latest.result
 
     @property
     def running(self) -> bool:
@@ -66,8 +66,8 @@ class Exploration:
     @property
     def seconds_left(self) -> float | None:
         """At most, about. None before the solves."""
-        each, left = self._settings.time_limit, self.step.solves_left
-        return left * each - min(each, time.monotonic() - self._stepped) if left else None
+        each, left = self._settings.time_limit, self.latest.solves_left
+        return left * each - min(each, time.monotonic() - self._refined_at) if left else None
 
     def wait_for(self, is_ready: Callable[[Sensitivity], object], seconds: float) -> None:
         deadline = time.monotonic() + seconds
@@ -87,8 +87,10 @@ class Exploration:
             after._thread.join()  # They share the WhatIf.
         try:
             with suppress(_Stopped):
-                for step in refined(self.result.what_if, self.result.grid, self._poll, self._solve, lambda: self.first):
-                    self.step, self._stepped = step, time.monotonic()
+                for latest in refined(
+                    self.result.what_if, self.result.grid, self._poll, self._solve, lambda: self.first
+                ):
+                    self.latest, self._refined_at = latest, time.monotonic()
         except Exception as error:
             self.error = error
 
@@ -114,11 +116,13 @@ class Exploration:
         return plan
 
 
-def explore(workspace: Workspace, rivals: PairedComparison, key: Hashable, grid: Callable[[], Grid]) -> Exploration:
+def explore(
+    workspace: Workspace, paired: PairedComparison, key: Hashable, grid: Callable[[], SweepGrid]
+) -> Exploration:
     """The one for this `key`, which is begun if there is none. Any other is stopped."""
     memo = workspace.memo
-    if "what_if" not in memo or memo["what_if"].paired is not rivals:
-        memo.update(what_if=_what_if(workspace, rivals), explorations={})
+    if "what_if" not in memo or memo["what_if"].paired is not paired:
+        memo.update(what_if=_what_if(workspace, paired), explorations={})
     known: dict[Hashable, Exploration] = memo["explorations"]
     if key not in known or known[key].stopped:
         wanted = grid()
@@ -129,12 +133,12 @@ def explore(workspace: Workspace, rivals: PairedComparison, key: Hashable, grid:
     return known[key]
 
 
-def _what_if(workspace: Workspace, rivals: PairedComparison) -> WhatIf:
+def _what_if(workspace: Workspace, paired: PairedComparison) -> WhatIf:
     """With the schedules of all known plans whose data differs from today's only in what can be tried out."""
-    what_if, today = WhatIf(rivals), rivals.ours.data
+    what_if, today = WhatIf(paired), paired.ours.data
     for data in workspace.known.data_for(workspace.settings):
         plan = own_plan(workspace, data)
-        if plan and plan is not rivals.ours and restore(data, today).fingerprint == today.fingerprint:
+        if plan and plan is not paired.ours and restore(data, today).fingerprint == today.fingerprint:
             what_if.schedules.add(plan)
     return what_if
 

@@ -8,7 +8,7 @@ from planner.inputs.workbook.write import workbook_bytes
 from planner.plan.firm_orders import deliveries
 from planner.plan.rows import totals
 from planner.tasks.rolling.changes import changed_in, lot_changes
-from planner.tasks.rolling.example import drawn_splits, live_first_period
+from planner.tasks.rolling.example import drawn_splits, example_files
 from tests.builders import changed, one_product, order_rows
 from tests.rolling.chains import busy_chain, planned, rest_of, stock_m2
 
@@ -60,7 +60,7 @@ def test_weeks_with_the_plants_own_files_keep_every_promise():
     plan, served = planned(one_product(demand=[1000] * 4, setup_cost=900, orders=orders), **QUICK), []
     for seed in range(4):
         served += [each.order for each in deliveries(plan) if each.period == plan.data.periods[0]]
-        lived = live_first_period(plan, seed)
+        lived = example_files(plan, seed)
         week = roll(plan, stock=lived.stock, orders=lived.orders.drop(columns="promised"))
         assert stock_m2(week.data) == approx(stock_m2(roll(plan).data), abs=0.1)
         assert set(week.order_differences["change"]) == {"new"}

@@ -15,6 +15,7 @@ from planner.tasks.studies.compare import compare
 from planner.tasks.studies.report import comparison_html
 from planner.tasks.studies.verdict import comparison_verdict
 from tests.builders import edited, one_product, short_of_hours, tiny
+from tests.search.chains import random_chain
 
 
 @pytest.fixture(scope="module")
@@ -171,3 +172,10 @@ def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plan
     margins = comparison.expected_table.set_index("figure").loc["Expected margin"]
     assert margins["lhp_hedged"] == expected(comparison.lhp_hedged).margin > margins["lhp"] + 1_500
     assert margin_text(comparison.lhp_hedged) in comparison_html(comparison.paired, Stamp("Tiny"))
+
+
+def test_a_comparison_by_iterations_repeats():
+    data = random_chain(4, products=3, periods=3)
+    first, second = (compare(data, spread=0.05, iterations=40, workers=1, gap=0).plans for _ in range(2))
+    assert len(first) == 5
+    assert all(first[name].lots.equals(second[name].lots) for name in first)

@@ -27,7 +27,7 @@ def test_the_story_has_the_gain_the_service_and_the_large_orders(paired):
     assert paired.verdict.answer == (
         "Over 1 week, planning for tones earns about €5,600 (107%) more than classic planning."
     )
-    assert [figure[1:] for figure in paired.story] == [
+    assert [figure[1:] for figure in paired.key_figures] == [
         ("+€5,600", "over 1 week, 107%"),
         ("100%", "classic: 80.0%"),
         ("1", "0 of 2 late; classic: 1"),

@@ -10,7 +10,7 @@ from planner.data.shifts import Shifts
 from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.market import markets_of
-from planner.tasks.studies.axes import Grid, Point
+from planner.tasks.studies.axes import Point, SweepGrid
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.refining import refined
 from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS
@@ -25,7 +25,7 @@ def what_if(data):
 
 
 def final(found, vary, values, solver=lambda variant, start: None):
-    *_, last = refined(found, Grid.of(found.data, vary, values, (), EVERYTHING), lambda: None, solver)
+    *_, last = refined(found, SweepGrid.of(found.data, vary, values, (), EVERYTHING), lambda: None, solver)
     return last.result
 
 
@@ -56,7 +56,7 @@ def test_each_step_to_larger_orders_costs(maker):
 @pytest.mark.parametrize(("slider", "value", "is_explained"), [("spread", 0.1, True), ("order_size", 0.5, False)])
 def test_a_wider_spread_that_earns_more_is_explained(maker, slider, value, is_explained):
     middle = Shifts(maker.data).with_value(slider, EVERYTHING, value).data
-    grid = Grid.of(middle, "main_tone", [0], (), EVERYTHING)
+    grid = SweepGrid.of(middle, "main_tone", [0], (), EVERYTHING)
     result = next(refined(maker, grid, lambda: None, None)).result
     assert result.table["change"].item() > 0 and bool(result.surprise) == is_explained
 
@@ -122,7 +122,7 @@ def test_without_a_spread_proved_plans_give_the_exact_margins_and_a_real_dip_is_
 def test_a_dip_within_luck_is_level_and_so_is_any_while_rough(is_rough, last):
     found = what_if(tiny())
     margins = {-0.05: 10_860, 0: 10_850, 0.05: 10_900, 0.1: 10_895, 0.15: 10_000}
-    grid = Grid.of(found.data, "main_tone", list(margins), (), EVERYTHING)
+    grid = SweepGrid.of(found.data, "main_tone", list(margins), (), EVERYTHING)
     result = Sensitivity(found, grid, {Point(x): Figures(m, 1, 0) for x, m in margins.items()}, is_rough)
     assert result.table["margin"].tolist() == [10_850, 10_850, 10_900, 10_900, last]
     assert result.between(0.01).margin == approx(10_860)

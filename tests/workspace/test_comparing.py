@@ -4,7 +4,7 @@ from pytest import approx
 from planner.data.adjust import EVERYTHING, set_shares
 from planner.inputs.draft import Draft
 from planner.simulate.words import margin_text
-from planner.tasks.studies.axes import CURVE, Grid
+from planner.tasks.studies.axes import CURVE, SweepGrid
 from planner.workspace import comparing
 from planner.workspace.exploring import explore
 from planner.workspace.samples import PROJECT_MAKER, SAMPLES, new_workspace, open_sample
@@ -27,9 +27,9 @@ def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
 def test_the_project_makers_curve_needs_no_solve_and_rises_through_the_margins_of_its_plans():
     workspace = new_workspace()
     open_sample(workspace, PROJECT_MAKER)
-    grid = Grid.of(workspace.data, "main_tone", CURVE, (), EVERYTHING)
+    grid = SweepGrid.of(workspace.data, "main_tone", CURVE, (), EVERYTHING)
     exploration = explore(workspace, comparing.paired(workspace, workspace.data), "curve", lambda: grid)
-    wait_until(lambda: exploration.step.solves_left or not exploration.running)
+    wait_until(lambda: exploration.latest.solves_left or not exploration.running)
     result = exploration.result
     assert not (result.is_rough or result.explanations or result.better_start)
     plans = [comparing.own_plan(workspace, variant) for variant in grid.variants.values()]
@@ -45,7 +45,7 @@ def test_what_a_study_solves_is_every_pages_plan():
     assert paired.ours is workspace.plan
     assert (paired.ours.margin, paired.classic.margin) == approx((10_850, 11_900))
 
-    exploration = explore(workspace, paired, "one", lambda: Grid.of(tiny(), "sub_lots", [1], (), EVERYTHING))
+    exploration = explore(workspace, paired, "one", lambda: SweepGrid.of(tiny(), "sub_lots", [1], (), EVERYTHING))
     wait_until(lambda: not exploration.running)
     assert exploration.result.table["margin"].tolist() == approx([11_900])
     workspace.edit("One tone", set_shares(tiny(), [1]))

@@ -1,6 +1,7 @@
 """Whether one product's lots meet its backorder limits and safety stock when each splits exactly by β.
 
-This is a quick, compiled guess that comes with a cut to try. The product's part of the model has the last word.
+This is a quick greedy check, which also assigns the orders to sub-lots. Lots that pass it are then checked against the
+model's constraints.
 """
 
 from __future__ import annotations
@@ -45,7 +46,7 @@ class Cover(NamedTuple):
 
 
 def cover_of(layout: Layout, product: int, x: Floats) -> Cover:
-    """For a product that has slots, with its opening stock cut as in x."""
+    """For a product that has slots, with the orders that x takes from its opening stock."""
     matrix, case = layout.matrix, layout.matrix.case
     name, places = case.data.products[product], layout.places(product)
     needs, routings = case.needs[name], [layout.routings[r] for r, _ in places]
@@ -82,7 +83,7 @@ def uncovered(cover: Cover, lots: Floats, cut: Floats) -> tuple[float, float]:
     """The m² by which the rules are missed, and those that wait within them, summed over the periods.
 
     No more than the remnants may wait to keep the safety stock whole: a hedged plan makes the forecast and the safety
-    stock, as a classic one does. `cut` is filled in, by slot, sub-lot and class.
+    stock, as a classic one does. `cut` is filled with the numbers of orders, by slot, sub-lot and class.
     """
     sizes, by_class, in_all, allowed_backlog, remnant, period, yields, holds, may_dip, firm = cover
     room, made, waiting = np.empty(yields.shape), np.zeros(len(sizes)), np.zeros(len(in_all))

@@ -1,4 +1,4 @@
-"""Invented files for trying Monday out: a plan's first period, lived through with lots that split at random."""
+"""Invented files for trying Monday out: the stock and orders after a plan's first period, with random splits."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _LEAST_SPREAD = 0.08
 """So that there is something to see, whatever the data says."""
 
 
-class Lived(NamedTuple):
+class ExampleFiles(NamedTuple):
     stock: pd.DataFrame
     orders: pd.DataFrame
 
@@ -37,9 +37,9 @@ def drawn_splits(plan: Plan, seed: int) -> dict[tuple[str, str, str], tuple[floa
     return splits
 
 
-def live_first_period(plan: Plan, seed: int = 0) -> Lived:
+def example_files(plan: Plan, seed: int = 0) -> ExampleFiles:
     """Each warehouse ends with the m² that were planned, but in other tones; and a few new orders have come in."""
-    return Lived(_stock(plan, seed), _orders(plan, seed))
+    return ExampleFiles(_stock(plan, seed), _orders(plan, seed))
 
 
 def _stock(plan: Plan, seed: int) -> pd.DataFrame:

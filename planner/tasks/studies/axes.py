@@ -99,7 +99,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class SweepGrid:
     """The data at each point of a sweep."""
 
     data: MasterData
@@ -110,7 +110,7 @@ class Grid:
     @staticmethod
     def of(
         data: MasterData, vary: str, values: Sequence[float] | None, order_sizes: Sequence[float], scope: Scope
-    ) -> Grid:
+    ) -> SweepGrid:
         """Raises InputError for a sweep that makes no sense."""
         if vary not in AXES:
             raise InputError(f"Cannot vary {vary!r}; use one of {', '.join(AXES)}.")
@@ -126,7 +126,7 @@ class Grid:
             raise InputError(f"The sweep has {len(columns) * len(rows)} points; give from 1 to {MOST_POINTS}.")
         along = {value: AXES[vary].apply(data, value, scope) for value in columns}
         variants = {Point(x, y): AXES["order_size"].apply(along[x], y, scope) for y in rows for x in columns}
-        return Grid(data, vary, scope, variants)
+        return SweepGrid(data, vary, scope, variants)
 
     @property
     def axis(self) -> Axis:

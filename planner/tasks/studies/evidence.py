@@ -12,7 +12,7 @@ from planner.text import listing, times
 
 NEGLIGIBLE_MONEY = 0.5
 """Less than this rounds to nothing on the screen."""
-SEARCH_LUCK = 0.0015
+SEARCH_NOISE = 0.0015
 """Of the margin: about how far two solves of the same data differ."""
 _SAME_BREACH = 1e-3
 """In m² or units: the solver's rounding."""

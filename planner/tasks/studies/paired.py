@@ -17,7 +17,7 @@ from planner.plan.rows import rows
 from planner.simulate import words
 from planner.simulate.expected import Estimate, expected, expected_by_product
 from planner.simulate.padding import best_padding
-from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, SEARCH_LUCK, breach_words
+from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, SEARCH_NOISE, breach_words
 from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, figure_table
 from planner.tasks.studies.verdict import ONE_OF_MANY, Verdict
 
@@ -35,7 +35,7 @@ _LITTLE = 0.01
 _LOSSES = 5
 
 
-class Story(NamedTuple):
+class KeyFigure(NamedTuple):
     """A headline figure: what it is, its value, and what to hold it against."""
 
     label: str
@@ -74,7 +74,7 @@ class PairedComparison:
     @property
     def is_level(self) -> bool:
         """Another classic plan that is as good on paper can differ by more."""
-        return abs(self.gain.mean) <= max(self.gain.give_or_take, SEARCH_LUCK * self._margin, NEGLIGIBLE_MONEY)
+        return abs(self.gain.mean) <= max(self.gain.give_or_take, SEARCH_NOISE * self._margin, NEGLIGIBLE_MONEY)
 
     @property
     def is_little(self) -> bool:
@@ -104,24 +104,24 @@ class PairedComparison:
         return count, count - float(ours["orders_on_time"]), count - float(theirs["orders_on_time"])
 
     @cached_property
-    def story(self) -> list[Story]:
+    def key_figures(self) -> list[KeyFigure]:
         """The figures that a sales manager asks for."""
         gain, (count, late, rivals_late) = self.gain, self.large_orders
         saved, on_time = round(rivals_late) - round(late), text.chance(words.leading_on_time(self.ours))
         share = f", {text.rough_percent(abs(gain.mean) / self._margin)}" if self._margin else ""
         return [
-            Story(
+            KeyFigure(
                 "Gain over classic",
                 "None" if self.is_level else text.about(*gain, signed=True),
                 f"over {self.horizon}{'' if self.is_level else share}",
             ),
-            Story("Orders on time", on_time, f"classic: {text.chance(expected(self.rival).orders_on_time)}"),
-            Story(
+            KeyFigure("Orders on time", on_time, f"classic: {text.chance(expected(self.rival).orders_on_time)}"),
+            KeyFigure(
                 "Large orders saved",
                 f"{saved:,}" if saved > 0 else "None",
                 f"{round(late):,} of {count:,} late; classic: {round(rivals_late):,}",
             ),
-            Story(words.margin_name(self.ours), words.margin_text(self.ours), "of the tone-aware plan"),
+            KeyFigure(words.margin_name(self.ours), words.margin_text(self.ours), "of the tone-aware plan"),
         ]
 
     @cached_property

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
-from planner.tasks.studies.axes import FIVE_POINTS, Grid, Point
+from planner.tasks.studies.axes import FIVE_POINTS, Point, SweepGrid
 from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS, Poll, tightness
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import Figures, WhatIf
 
 
-class Step(NamedTuple):
+class Refinement(NamedTuple):
     """The result so far, and how many points are still to be solved for."""
 
     result: Sensitivity
@@ -23,12 +23,12 @@ class Step(NamedTuple):
 
 def refined(
     what_if: WhatIf,
-    grid: Grid,
+    grid: SweepGrid,
     poll: Poll,
     solve: Callable[[MasterData, Plan], Plan | None],
     first: Callable[[], float] = float,
-) -> Iterator[Step]:
-    """Few draws, then many, and then a plan from `solve` for each point whose effect is more than luck.
+) -> Iterator[Refinement]:
+    """Few draws, then many, and then a plan from `solve` for each point whose effect is more than noise.
 
     The points nearest the value that `first` gives at the time are estimated first. Without a spread, few draws are
     enough. The point furthest from any that has a plan is solved first, as its schedule also serves those between.
@@ -53,21 +53,21 @@ def refined(
 
     while point := min((each for each in points if each not in found), key=distance, default=None):
         found[point] = what_if.figures(grid.variants[point], draws, poll)
-        yield Step(Sensitivity(what_if, grid, dict(found), is_rough=True))
+        yield Refinement(Sensitivity(what_if, grid, dict(found), is_rough=True))
     place = {point: tightness(variant) for point, variant in grid.variants.items()}
     points.sort(key=place.__getitem__)
     if any(variant.has_spread for variant in grid.variants.values()):
         draws = MANY_DRAWS
     work_out_all()
-    moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.luck]
+    moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.noise]
     waiting = [point for point in moved if not schedules.own(grid.variants[point])]
     solved = [tightness(what_if.data), *(place[point] for point in moved if point not in waiting)]
     while waiting:
-        yield Step(result(), len(waiting))
+        yield Refinement(result(), len(waiting))
         waiting.remove(point := max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved)))
         variant = grid.variants[point]
         solved.append(place[point])
         if not schedules.own(variant) and (plan := solve(variant, schedules.best(variant, poll).plan)):
             schedules.add(plan)
             work_out_all()
-    yield Step(replace(result(), is_rough=False))
+    yield Refinement(replace(result(), is_rough=False))

@@ -34,7 +34,7 @@ def comparison_html(paired: PairedComparison, stamp: Stamp) -> str:
     about = f"{size}, {data.periods[0]} to {data.periods[-1]}."
     cards = "".join(
         f'<div>{escape(label)}<b>{escape(value)}</b><span class="small">{escape(beside)}</span></div>'
-        for label, value, beside in paired.story
+        for label, value, beside in paired.key_figures
     )
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

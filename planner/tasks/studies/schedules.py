@@ -74,7 +74,7 @@ class Schedule:
         return Means(margin - sum(paper_costs(self.plan).values()), late, int(orders))
 
     def by_product(self, variant: MasterData, draws: int, poll: Poll) -> dict[str, Means]:
-        """Each variant also tries the lots found for the others, so asking again evens out the luck of the search."""
+        """Each variant also tries the lots found for the others, so asking again evens out the noise of the search."""
 
         def resized(product: str) -> Means:
             poll()

@@ -16,7 +16,7 @@ from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan.rows import records
 from planner.simulate import words
-from planner.tasks.studies.axes import AXES, FIVE_POINTS, Grid, Point
+from planner.tasks.studies.axes import AXES, FIVE_POINTS, Point, SweepGrid
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY
 from planner.tasks.studies.schedules import tightness
 from planner.tasks.studies.verdict import Verdict
@@ -32,7 +32,7 @@ _WHY_STRAYING_PAYS = (
     "Here a wider spread earns more on average. That can happen where side tones are too small for a large order: "
     "the more unevenly lots split, the more often one of them holds one after all."
 )
-_LUCK_ON_TIME = 0.005
+_NOISE_ON_TIME = 0.005
 """Plans of the same margin differ by about this share of orders on time."""
 METHOD = (
     "Each point starts from today's margin. Its lots are resized for the change and tried on the same run of luck as "
@@ -48,7 +48,7 @@ class Sensitivity:
     """
 
     what_if: WhatIf
-    grid: Grid
+    grid: SweepGrid
     found: Mapping[Point, Figures]
     is_rough: bool = False
     five_more: Mapping[str, float] | None = None
@@ -56,16 +56,16 @@ class Sensitivity:
 
     @cached_property
     def figures(self) -> dict[Point, Figures]:
-        """In order. A step against the trend is levelled if it is no more than luck, as any is while rough."""
-        figures, luck = dict(sorted(self.found.items())), np.inf if self.is_rough else self.what_if.doubt
+        """In order. A step against the trend is levelled if it is no more than noise, as any is while rough."""
+        figures, noise = dict(sorted(self.found.items())), np.inf if self.is_rough else self.what_if.tolerance
         for line, origin in self._lines():
             for onward, sign in ((line[origin:], 1), (line[origin::-1], -1)):
                 for near, far in pairwise(onward):
                     before, after = figures[near], figures[far]
                     figures[far] = Figures(
-                        on_time=_levelled(before.on_time, after.on_time, sign, _LUCK_ON_TIME),
-                        margin=_levelled(before.margin, after.margin, sign, luck),
-                        classic_margin=_levelled(before.classic_margin, after.classic_margin, sign, luck),
+                        on_time=_levelled(before.on_time, after.on_time, sign, _NOISE_ON_TIME),
+                        margin=_levelled(before.margin, after.margin, sign, noise),
+                        classic_margin=_levelled(before.classic_margin, after.classic_margin, sign, noise),
                     )
         return figures
 
@@ -106,7 +106,7 @@ class Sensitivity:
     @property
     def is_flat(self) -> bool:
         margins = [figures.margin for figures in self.figures.values()]
-        return len(margins) == len(self.grid.variants) > 1 and max(margins) - min(margins) < self.what_if.luck
+        return len(margins) == len(self.grid.variants) > 1 and max(margins) - min(margins) < self.what_if.noise
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -213,5 +213,5 @@ class Sensitivity:
         return excel_bytes(self.sheets(), {"on_time_share": "0.0%"}, stamp, in_words=True)
 
 
-def _levelled(before: float, after: float, sign: int, luck: float) -> float:
-    return before if 0 < sign * (before - after) < luck else after
+def _levelled(before: float, after: float, sign: int, noise: float) -> float:
+    return before if 0 < sign * (before - after) < noise else after

@@ -16,7 +16,7 @@ from planner.processes.pool import Pool, ShouldStop
 from planner.search.solve import hedge, solve
 from planner.settings import Settings
 from planner.tasks.studies.attempts import brief_replay
-from planner.tasks.studies.axes import Grid
+from planner.tasks.studies.axes import SweepGrid
 from planner.tasks.studies.effort import study_settings
 from planner.tasks.studies.evidence import is_better
 from planner.tasks.studies.paired import PairedComparison
@@ -47,7 +47,7 @@ def sweep(
     The points' plans are the paper's. With a spread, the answer rests on `expected`.
     """
     settings = study_settings(data, settings, **{**changes, "usable_share": 1.0, "patient": True})
-    grid = Grid.of(data, vary, values, order_sizes, scope)
+    grid = SweepGrid.of(data, vary, values, order_sizes, scope)
     starts = {key: point.lhp for key, point in earlier.solved.items()} if earlier else {}
     if earlier and not earlier.answers_for(data, settings):
         earlier = None

@@ -19,7 +19,7 @@ from planner.plan.margins import SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.plan.rows import records
 from planner.settings import Settings
-from planner.tasks.studies.axes import FIVE_POINTS, Grid, Point
+from planner.tasks.studies.axes import FIVE_POINTS, Point, SweepGrid
 from planner.tasks.studies.effort import SET_BY_STUDY
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap
 from planner.tasks.studies.sensitivity import Sensitivity
@@ -110,7 +110,7 @@ class Sweep:
 
     data: MasterData
     settings: Settings
-    grid: Grid
+    grid: SweepGrid
     classic: Plan
     solved: Mapping[str, Solved]
     expected: Sensitivity | None = None

@@ -10,7 +10,7 @@ from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.simulate import words
 from planner.simulate.padding import Padder
-from planner.tasks.studies.evidence import SEARCH_LUCK, absolute_gap
+from planner.tasks.studies.evidence import SEARCH_NOISE, absolute_gap
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.schedules import Poll, Schedules, variant_sample
 
@@ -18,10 +18,10 @@ _KNOWN_TO = 3e-4
 """Of the margin: about twice what the draws and the resizing leave of noise in a change."""
 _MOST_GAP = 0.005
 """Of the margin. A wider gap is mostly the bound's weakness, and says little of the plan."""
-_SAME_STORY = 0.1
+_CLOSE_ENOUGH = 0.1
 """Of an effect. A variant's own plan that is so close to the estimate gives the margin, as it does on other pages."""
 _CLEARLY_BETTER = 2.0
-"""Times the luck of a search."""
+"""Times the noise of a search."""
 
 
 class Figures(NamedTuple):
@@ -58,9 +58,9 @@ class WhatIf:
         margin = words.leading_margin(plan)
         self.data, self.paired = plan.data, paired
         self.today = Figures(margin, words.leading_on_time(plan), margin - paired.gain.mean)
-        self.luck, self.known_to = SEARCH_LUCK * abs(margin), _KNOWN_TO * abs(margin)
+        self.noise, self.known_to = SEARCH_NOISE * abs(margin), _KNOWN_TO * abs(margin)
         gap = 0.0 if plan.data.has_spread else min(absolute_gap(plan), _MOST_GAP * abs(margin))
-        self.doubt = max(self.luck, gap)
+        self.tolerance = max(self.noise, gap)
         """How far a point may lie against the trend by chance."""
         self.plan_earning = {margin: plan}
         """The plans whose own margin is a point's."""
@@ -91,15 +91,15 @@ class WhatIf:
         return self._classic_margins[key]
 
     def _near_its_plan(self, estimate: float, plan: Plan) -> float:
-        """Without a spread a plan's margin is exact. It falls short only by luck, and by a wider gap than today's."""
+        """Without a spread a plan's margin is exact. It falls short only by noise, and by a wider gap than today's."""
         margin = words.leading_margin(plan)
-        if abs(margin - estimate) <= _SAME_STORY * abs(estimate - self.today.margin):
+        if abs(margin - estimate) <= _CLOSE_ENOUGH * abs(estimate - self.today.margin):
             self.plan_earning[margin] = plan
             return margin
         if plan.data.has_spread:
             return estimate
         gap = absolute_gap(plan)
-        short_by = min(gap, self.luck + max(0.0, gap - absolute_gap(self.paired.ours))) if gap < math.inf else gap
+        short_by = min(gap, self.noise + max(0.0, gap - absolute_gap(self.paired.ours))) if gap < math.inf else gap
         return min(max(estimate, plan.margin), plan.margin + short_by)
 
     def change_by_product(self, variant: MasterData, draws: int, poll: Poll = _go_on) -> Mapping[str, float]:
@@ -114,4 +114,4 @@ class WhatIf:
         if own is None or best is own:
             return None
         gain = best.total(self.data, draws, poll).margin - own.total(self.data, draws, poll).margin
-        return BetterStart(best.plan, gain) if gain > _CLEARLY_BETTER * self.luck else None
+        return BetterStart(best.plan, gain) if gain > _CLEARLY_BETTER * self.noise else None

@@ -14,7 +14,7 @@ from planner.examples.sample import sample
 from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.files import SUFFIXES
 from planner.plan.plan import Plan
-from planner.tasks.rolling.example import live_first_period
+from planner.tasks.rolling.example import example_files
 from planner.tasks.rolling.reported import FILES
 from planner.tasks.rolling.week import Week, roll
 from planner.ui import page
@@ -58,7 +58,7 @@ def ask(plan: Plan) -> Files:
             st.button("Try invented files", None, help, _try, (files, plan), icon=":material/science:", type="tertiary")
         download_button(
             "Example files",
-            lambda: excel_bytes(dict(zip(FILES.values(), live_first_period(plan), strict=False))),
+            lambda: excel_bytes(dict(zip(FILES.values(), example_files(plan), strict=False))),
             "invented stock and orders.xlsx",
             help="An invented stock list and open orders for your data, to show the columns.",
             type="tertiary",
@@ -78,7 +78,7 @@ def _files_for(plan: Plan) -> Files:
 
 @page.callback()
 def _try(files: Files, plan: Plan) -> None:
-    for name, table in live_first_period(plan)._asdict().items():
+    for name, table in example_files(plan)._asdict().items():
         files[name] = named_file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))
 
 

@@ -143,7 +143,7 @@ def heat_map(result: Sensitivity) -> go.Figure:
     values, factors = (sorted(set(side)) for side in zip(*result.grid.variants, strict=True))
     changes = {point: each.margin - result.what_if.today.margin for point, each in result.figures.items()}
     cells = [[changes.get(Point(x, y)) for x in values] for y in factors]
-    most = max([result.what_if.luck, 1.0, *map(abs, changes.values())])
+    most = max([result.what_if.noise, 1.0, *map(abs, changes.values())])
     heatmap = go.Heatmap(
         z=[[cell and cell * result.counts(cell) for cell in row] for row in cells],
         text=[["" if cell is None else result.change(cell) for cell in row] for row in cells],
