@@ -1,10 +1,15 @@
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+from planner.inputs.draft import Draft
+from planner.search.solve import solve
+from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
+from planner.workspace.store import FILE_NAME, Store
 from tests.browser.driver import App, Server
 
 QUIET_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -49,3 +54,19 @@ def visit(browser, server):
 @pytest.fixture
 def app(visit, request):
     return visit(draws_charts="charts" in request.keywords)
+
+
+@pytest.fixture
+def open_solved(visit, server):
+    """A new visitor opens a saved scenario with this data and its plan. No solve of it waits for a time limit."""
+
+    def open_solved(data, name):
+        settings = replace(USUAL_SETTINGS, iterations=100, workers=1)
+        scenario = Scenario(Draft.of(data), settings, {CURRENT: solve(data, settings)})
+        entry = Store(server.home / FILE_NAME).create(name, scenario)
+        app = visit(f"{server.url}/scenarios")
+        app.click("Open", app.main.locator(f".st-key-scenario_{entry.id}"))
+        expect(app.sidebar).to_contain_text(name)
+        return app
+
+    return open_solved

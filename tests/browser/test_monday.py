@@ -3,18 +3,13 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
-from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
 
 
-def test_a_week_is_closed_with_a_stock_list_and_kept_once(app, tmp_path):
-    (tmp_path / "Kilns.xlsx").write_bytes(workbook_bytes(one_product(betas=(1,), demand=[1000] * 3)))
+def test_a_week_is_closed_with_a_stock_list_and_kept_once(open_solved, tmp_path):
+    app = open_solved(one_product(betas=(1,), demand=[1000] * 3), "Kilns")
     (tmp_path / "faulty.csv").write_text("product,warehouse,sub_lot,stock_m2\nSlte,Central,A,100\n")
     (tmp_path / "count.csv").write_text("product,warehouse,sub_lot,stock_m2\nSlate,Central,A,100\n")
-    app.go("Data")
-    app.upload(tmp_path / "Kilns.xlsx")
-    expect(app.sidebar).to_contain_text("Kilns")
-    app.solve()
     app.go("Monday")
     app.upload(tmp_path / "faulty.csv")
     expect(app.main).to_contain_text("did you mean 'Slate'")

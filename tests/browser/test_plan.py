@@ -12,19 +12,17 @@ from tests.builders import short_of_hours, tiny
 ODD_NAME = "<b>*Slate*</b> $1$"
 
 
-def open_plan(app, data, folder):
-    (folder / "book.xlsx").write_bytes(workbook_bytes(data))
-    app.go("Data")
-    app.upload(folder / "book.xlsx")
-    expect(app.sidebar.get_by_text("book", exact=True)).to_be_visible()
-    app.settle()
-    app.solve()
+def oddly_named():
+    return from_tables({name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()})
 
 
 @pytest.mark.charts
 def test_read_download_and_overrule_a_plan(app, tmp_path):
-    tables = {name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}
-    open_plan(app, from_tables(tables), tmp_path)
+    (tmp_path / "book.xlsx").write_bytes(workbook_bytes(oddly_named()))
+    app.go("Data")
+    app.upload(tmp_path / "book.xlsx")
+    expect(app.sidebar.get_by_text("book", exact=True)).to_be_visible()
+    app.solve()
     expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
     summary = openpyxl.load_workbook(io.BytesIO(app.download("Excel")))["Summary"]
     assert round(dict(summary.iter_rows(max_col=2, values_only=True))["Margin"]) == 10_850
@@ -59,8 +57,9 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
     expect(app.main.get_by_text("splits into 750, 450 and 300 m²")).to_be_visible()
 
 
-def test_mend_a_compromise(app, tmp_path):
-    open_plan(app, short_of_hours(), tmp_path)
+def test_mend_a_compromise(open_solved):
+    app = open_solved(short_of_hours(), "Short of hours")
+    app.go("Plan")
     app.tab("Ask why")
     expect(app.main.get_by_text("Kiln 1 is too full in Week 1").first).to_be_visible()
     app.button("Find what would mend it").click()
@@ -70,10 +69,9 @@ def test_mend_a_compromise(app, tmp_path):
     expect(app.main.get_by_text("changed since this plan")).to_be_hidden()
 
 
-def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(app, tmp_path):
-    open_plan(
-        app, from_tables({name: table.replace("Slate", ODD_NAME) for name, table in tiny().tables.items()}), tmp_path
-    )
+def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(open_solved):
+    app = open_solved(oddly_named(), "No spread")
+    app.go("Plan")
     expect(app.main).to_contain_text("If the main tone strays by five points, it earns about €")
     app.button("Plan for straying tones").click()
     expect(app.main).to_contain_text("Its lots are sized for the spread in the data.")

@@ -4,7 +4,6 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from planner.inputs.workbook.titles import title
-from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import tiny
 
 
@@ -20,13 +19,9 @@ def listed(app, *columns):
     return orders[[title(column, True) for column in columns]].fillna("").to_numpy().tolist()
 
 
-def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(app, tmp_path):
+def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(open_solved, tmp_path):
     """The plan's one lot splits into 1,000, 600 and 400 m²."""
-    (tmp_path / "tiny.xlsx").write_bytes(workbook_bytes(tiny()))
-    app.go("Data")
-    app.upload(tmp_path / "tiny.xlsx")
-    expect(app.sidebar).to_contain_text("tiny")
-    app.solve()
+    app = open_solved(tiny(), "Promises")
     app.go("Promise orders")
     app.page.get_by_role("tab", name="Upload orders").click()
     (tmp_path / "three.csv").write_text("order;product;m2;due\n" + "".join(f"{n};Slate;100;Week 1\n" for n in "ABC"))
