@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 
+from planner.data.problems import InputError
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="the port to serve on (default: the first free one from 8501)")
@@ -19,7 +21,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from planner.data.problems import InputError
     from planner.ui.launch import launch
 
     if args.port is not None and not 0 < args.port < 65536:

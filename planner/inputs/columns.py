@@ -56,6 +56,12 @@ class TypedTable:
         }
         return replace(self, frame=frame, bad_cells=bad_cells, remarks=(*self.remarks, *remarks))
 
+    def with_bad_texts(self, copy: pd.DataFrame) -> pd.DataFrame:
+        """Write each bad cell's text into a copy of the frame whose columns can hold text."""
+        for (row, column), cell in self.bad_cells.items():
+            copy.at[row, column] = cell.text
+        return copy
+
     def blanks(self, column: str) -> pd.Series:
         """Whether each row gives nothing in this column, not even something unreadable."""
         unreadable = [row for row, name in self.bad_cells if name == column]

@@ -36,9 +36,7 @@ def table_as_text(draft: Draft, name: str) -> pd.DataFrame:
     for column in frame.columns:
         if not table.column(column).is_text:
             frame[column] = frame[column].map(number_text, na_action="ignore").astype("str")
-    for (row, column), cell in sheet.bad_cells.items():
-        frame.at[row, column] = cell.text
-    return frame
+    return sheet.with_bad_texts(frame)
 
 
 def rows_naming(frame: pd.DataFrame, table: Table, names: Collection[str]) -> pd.DataFrame:

@@ -34,6 +34,7 @@ def date_errors(sheets: Mapping[str, TypedTable]) -> Iterator[Problem]:
 
 
 def _cure(message: str) -> str:
+    """The advice that ends a message, up to its first number. Faults with the same advice are reported together."""
     return shape(message.rpartition("; ")[2]).partition("#")[0]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from planner.data.cells import named, quoted
 from planner.data.master import MasterData
@@ -26,48 +26,29 @@ def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable
     lots = {lot: size for lot, size in data.fixed_lots.items() if size > 0}
     routed = {lot: size for lot, size in lots.items() if lot[:2] in data.routings}
     row_of = dict(zip(data.fixed_lots, range(2, len(data.fixed_lots) + 2) if rows is None else rows, strict=True))
-    faults = (_unrouted, _too_small, _unshipped)
-    errors = [error for fault in faults for error in _single_lots(data, lots, row_of, fault)]
+    faults: dict[str, dict[int, str]] = {"routing": {}, "minimum": {}, "lane": {}}
+    for lot, size in lots.items():
+        product, line, period = map(quoted, lot)
+        for kind, fault in _own_faults(data, lot, size):
+            faults[kind][row_of[lot]] = f"the lot of {m2(size)} of {product} on {line} in {period} {fault}"
+    routing_of = {row: lot[:2] for lot, row in row_of.items()}
+    errors: list[Problem] = []
+    for found in faults.values():
+        errors += at_rows(found, found.__getitem__, "fixed_lots", "lot_m2", cause=routing_of.get)
     for lot, message in (*_lines(data, routed, runnable), *_materials(data, routed)):
         errors.append(Problem("error", message, "fixed_lots", row_of[lot], "lot_m2"))
     return errors
 
 
-def _single_lots(
-    data: MasterData,
-    lots: Mapping[_LotKey, float],
-    row_of: Mapping[_LotKey, int],
-    fault: Callable[[MasterData, _LotKey, float], str | None],
-) -> Iterator[Problem]:
-    """The lots of one product on one line give one error."""
-    found = {row_of[lot]: (lot, text) for lot, size in lots.items() if (text := fault(data, lot, size))}
-
-    def message(row: int) -> str:
-        lot, text = found[row]
-        product, line, period = map(quoted, lot)
-        return f"the lot of {m2(lots[lot])} of {product} on {line} in {period} {text}"
-
-    return at_rows(found, message, "fixed_lots", "lot_m2", cause=lambda row: found[row][0][:2])
-
-
-def _unrouted(data: MasterData, lot: _LotKey, _: float) -> str | None:
-    if lot[:2] in data.routings:
-        return None
-    return "has no routing; choose a line that makes it, or add a row to routings."
-
-
-def _too_small(data: MasterData, lot: _LotKey, size: float) -> str | None:
-    routing = data.routings.get(lot[:2])
-    if routing is None or size >= routing.min_lot_m2 * (1 - TOLERANCE):
-        return None
-    return f"is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it."
-
-
-def _unshipped(data: MasterData, lot: _LotKey, _: float) -> str | None:
-    plant = data.lines[lot[1]].plant
-    if any(network_of(data).inbound(lot[0], plant, order_class) for order_class in data.order_classes):
-        return None
-    return f"has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
+def _own_faults(data: MasterData, lot: _LotKey, size: float) -> Iterator[tuple[str, str]]:
+    """What is wrong with a lot whatever else is fixed, each fault with its kind."""
+    routing, plant = data.routings.get(lot[:2]), data.lines[lot[1]].plant
+    if routing is None:
+        yield "routing", "has no routing; choose a line that makes it, or add a row to routings."
+    elif size < routing.min_lot_m2 * (1 - TOLERANCE):
+        yield "minimum", f"is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it."
+    if not any(network_of(data).inbound(lot[0], plant, order_class) for order_class in data.order_classes):
+        yield "lane", f"has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
 
 
 def _lines(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> _Found:

@@ -16,7 +16,7 @@ from planner.inputs.names import allowed_names, distinct
 from planner.text import count
 
 FILLED = {"orders": "order", "opening_stock": "warehouse", "demand": "location"}
-"""The required column that each of these tables can do without."""
+"""For these tables, the required column that is filled in if a file lacks it."""
 
 
 def fill_columns(raw: RawTable, present: Draft) -> None:

@@ -11,7 +11,6 @@ from xlsxwriter.utility import xl_col_to_name
 from planner.data.dates import as_date
 from planner.data.master import MasterData
 from planner.data.schema import ALL, FORMAT_VERSION, HELP_SHEET, SCHEMA, Column
-from planner.inputs.columns import TypedTable
 from planner.inputs.draft import Draft
 from planner.inputs.names import home_of
 from planner.inputs.workbook.excel import add_sheet, new_workbook
@@ -32,7 +31,7 @@ def workbook_bytes(data: MasterData | Draft, stamp: Stamp | None = None) -> byte
         text = book.add_format({"num_format": "@"})
         date = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         for table in SCHEMA.values():
-            frame = _with_bad_cells(draft.sheets[table.name])
+            frame = draft.sheets[table.name].with_bad_texts(draft.tables[table.name].astype(object))
             sheet = add_sheet(book, table.name, frame, dict.fromkeys(frame.columns, "General"))
             if table.required:
                 sheet.set_tab_color("#C8553D")
@@ -49,13 +48,6 @@ def workbook_bytes(data: MasterData | Draft, stamp: Stamp | None = None) -> byte
 def template_bytes() -> bytes:
     """A workbook with every sheet, and no rows but one that gives safety stock a shortfall cost."""
     return workbook_bytes(Draft.empty().with_tables(safety_stock=[_USUAL_SAFETY]))
-
-
-def _with_bad_cells(sheet: TypedTable) -> pd.DataFrame:
-    frame = sheet.frame.astype(object)
-    for (row, column), cell in sheet.bad_cells.items():
-        frame.at[row, column] = cell.text
-    return frame
 
 
 def _write_dates(sheet: Any, position: int, cells: pd.Series, style: Any) -> None:
