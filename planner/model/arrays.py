@@ -5,7 +5,7 @@ Here a variable belongs to no component, and an expression is let go once it is 
 Pyomo's private attributes are read directly; requirements.txt pins its minor version, and a test compares the results.
 """
 
-# mypy does not know the slots that `Column` inherits from Pyomo.
+# mypy does not know the slots that `ColumnVar` inherits from Pyomo.
 # mypy: disable-error-code="misc"
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ class UnreadableError(ValueError):
     """An expression is no sum of numbers and columns. The message says what it is, without a subject."""
 
 
-class Column(VarData):
+class ColumnVar(VarData):
     """A Pyomo variable that knows its place in the matrix."""
 
     __slots__ = ("position",)
@@ -90,11 +90,11 @@ class Arrays:
         self.blocks: list[Block] = []
         self.money: defaultdict[str, list[Sum]] = defaultdict(list)
         self.limits: list[Limits] = []
-        self._families: list[tuple[list[Column], Any]] = []
+        self._families: list[tuple[list[ColumnVar], Any]] = []
 
     def add_variables(self, name: str, keys: Sequence[Any], domain: Any, bounds: Bounds) -> dict[Any, Any]:
         first = sum(len(columns) for columns, _ in self._families)
-        columns = list(map(Column, range(first, first + len(keys)), repeat(domain)))
+        columns = list(map(ColumnVar, range(first, first + len(keys)), repeat(domain)))
         self._families.append((columns, domain))
         members: dict[Any, Any] = dict(zip(keys, columns, strict=True))
         for column, limits in zip(map(members.__getitem__, bounds), bounds.values(), strict=True):
@@ -122,7 +122,7 @@ class Arrays:
         self._families.clear()
 
 
-def _limits(columns: list[Column], domain: Any) -> Limits:
+def _limits(columns: list[ColumnVar], domain: Any) -> Limits:
     least, most = np.array(domain.bounds(), float)
     lower = np.fmax(np.array([column._lb for column in columns], float), least)
     upper = np.fmin(np.array([column._ub for column in columns], float), most)
@@ -190,10 +190,10 @@ class _Reader:
         columns, weights, constant = self.columns, self.weights, 0.0
         for term in expression._args[: expression._nargs] if expression.__class__ in _SUMS else (expression,):
             kind = term.__class__
-            if kind is Column:
+            if kind is ColumnVar:
                 columns.append(term.position)
                 weights.append(scale)
-            elif kind is MonomialTermExpression and term._r_arg.__class__ is Column:
+            elif kind is MonomialTermExpression and term._r_arg.__class__ is ColumnVar:
                 columns.append(term._r_arg.position)
                 weights.append(scale * term._l_arg)
             elif kind in _NUMBERS:
@@ -212,7 +212,7 @@ class _Reader:
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise UnreadableError("is not linear")
-        if not all(isinstance(variable, Column) for variable in form.linear_vars):
+        if not all(isinstance(variable, ColumnVar) for variable in form.linear_vars):
             raise UnreadableError("holds something other than numbers and declared variables")
         self.columns += [variable.position for variable in form.linear_vars]
         self.weights += [scale * weight for weight in form.linear_coefs]

@@ -38,14 +38,16 @@ def test_the_sample_uses_every_echelon_and_has_no_warning():
 
 @pytest.mark.parametrize("share", [0.35, 0.9])
 def test_the_sample_has_a_plan_without_breaches_as_beta_moves(share):
-    assert solve(set_main_share(sample(), share, Scope()), gap=1, time_limit=600, hedge=False).breaches == ()
+    assert (
+        solve(set_main_share(sample(), share, Scope()), gap=1, iterations=5000, workers=1, hedge=False).breaches == ()
+    )
 
 
 def test_the_samples_kilns_are_of_a_usual_size_and_well_loaded():
     data = sample()
     assert all(3_000 <= 24 * routing.m2_per_hour <= 10_000 for routing in data.routings.values())
     assert all(routing.beta_spread for routing in data.routings.values())
-    assert 0.8 < headline(solve(data, model="classic", gap=0.02, time_limit=600)).line_load < 0.95
+    assert 0.8 < headline(solve(data, model="classic", gap=0.02, iterations=5000, workers=1)).line_load < 0.95
 
 
 def test_the_samples_orders_and_order_sizes_are_whole_boxes_and_pallets():

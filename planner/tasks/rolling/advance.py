@@ -24,7 +24,7 @@ def advance(old: MasterData, state: ClosingState, reported: Mapping[str, TypedTa
     draft = Draft.of(old).with_tables(periods=next_periods(old), **_opening_tables(old, state))
     calendar = Calendar.of(draft.tables["periods"])
     book = reported.get("orders", draft.sheets["orders"])
-    book = _only(book, [key not in state.shipped for key in order_keys(book.frame)])
+    book = book.with_frame(book.frame.loc[[key not in state.shipped for key in order_keys(book.frame)]])
     orders, overdue = with_overdue(book.frame, old, calendar)
     draft = draft.with_sheets({**reported, "orders": replace(book, frame=orders)})
     return draft.with_sheets({name: _still_to_come(draft.sheets[name], old, calendar) for name in _BY_PERIOD}), overdue
@@ -50,10 +50,4 @@ def _opening_tables(old: MasterData, state: ClosingState) -> dict[str, Rows]:
 
 def _still_to_come(sheet: TypedTable, old: MasterData, calendar: Calendar) -> TypedTable:
     gone = {name for name in sheet.frame["period"].dropna().unique() if has_gone(name, old, calendar)}
-    return _only(sheet, (~sheet.frame["period"].isin(gone)).tolist())
-
-
-def _only(sheet: TypedTable, wanted: list[bool]) -> TypedTable:
-    frame = sheet.frame.loc[wanted]
-    bad_cells = {at: cell for at, cell in sheet.bad_cells.items() if at[0] in frame.index}
-    return replace(sheet, frame=frame, bad_cells=bad_cells)
+    return sheet.with_frame(sheet.frame.loc[~sheet.frame["period"].isin(gone)])
