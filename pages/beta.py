@@ -95,7 +95,7 @@ if lot is None or usual is None:
     st.stop()
 
 lot_m2 = st.session_state.get("lot_m2") or usual.telling_size
-shifts = sliders.shifts_of(data)
+shifts = sliders.shifts_of(workspace, data)
 shift = shifts.value("main_tone", scope)
 offer = st.container()
 sliders.show(shifts, scope)

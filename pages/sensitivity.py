@@ -51,7 +51,7 @@ def offer_point(result: Sensitivity) -> None:
     label = st.selectbox("Point", points, None, placeholder="Choose a point", label_visibility="collapsed", width=260)
     help = "Puts this point into your data. Undo, or Reset on Move β, takes it back."
     if st.button("Plan for this point", icon=":material/calendar_month:", disabled=label is None, help=help) and label:
-        sliders.try_out(f"Try {label}", lambda _: result.grid.variants[points[label]])
+        sliders.try_out(workspace, f"Try {label}", lambda _: result.grid.variants[points[label]])
         if workspace.plan_is_stale:
             workspace.solve()
         st.switch_page("pages/plan.py")

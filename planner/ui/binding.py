@@ -30,37 +30,31 @@ def bind(widget: Callable[..., Any], label: str, value: Any, on_change: Callable
     `more` goes to the widget, whose result is returned. It needs a `key` only where the label is not unique.
     """
     key, default = more.pop("key", label), _DEFAULT_ARGUMENT.get(widget.__name__, "value")
-    if st.session_state.get(_versioned(key), value) != value:
-        _replace(key)
+    if st.session_state.get(f"{key} {_versions()[key]}", value) != value:
+        _versions()[key] += 1
     more[default] = list(more["options"]).index(value) if default == "index" else value
     return widget(label, **_reporting(key, on_change), **more)
 
 
 def upload(label: str, on_upload: Callable[[Any], object], key: str, types: Sequence[str] = (), **more: Any) -> None:
     """Draw an uploader that hands what it is given to `on_upload` once, and is then empty again."""
+    versions = _versions()
 
     def take(given: Any) -> None:
         if given:
-            _replace(key)
+            versions[key] += 1
             on_upload(given)
 
     st.file_uploader(label, types or None, **_reporting(key, take), **more)
 
 
 def _reporting(key: str, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    drawn = _versioned(key)
-
-    def report() -> None:
-        if drawn == _versioned(key):
-            with page.callback():
-                on_change(st.session_state[drawn])
-
-    return {"key": drawn, "on_change": report}
+    versions = _versions()
+    drawn = versions[key]
+    change = page.callback(lambda: on_change(st.session_state[f"{key} {drawn}"]))
+    return {"key": f"{key} {drawn}", "on_change": lambda: change() if versions[key] == drawn else None}
 
 
-def _versioned(key: str) -> str:
-    return f"{key} {st.session_state.setdefault('widget_versions', Counter())[key]}"
-
-
-def _replace(key: str) -> None:
-    st.session_state.widget_versions[key] += 1
+def _versions() -> Counter[str]:
+    """How often the widget of each key has been replaced."""
+    return st.session_state.setdefault("widget_versions", Counter())

@@ -132,31 +132,31 @@ def solve_button(label: str = "Solve again", **options: Any) -> None:
     It starts in the callback: a click on the menu may cut the run short before the page has come to its button.
     """
     options = {"type": "primary", "icon": ":material/play_arrow:", **options}
-    st.button(label, disabled=not _can_solve(), on_click=callback()(_start_solve), **options)
+    st.button(label, disabled=not _can_solve(workspace()), on_click=callback(_start_solve, workspace()), **options)
 
 
 def plan_button() -> None:
     """To the Plan page, with a solve on the way if the data has no plan."""
     current = workspace()
 
-    @callback()
     def go() -> None:  # An edit may have come with the same click.
         if current.plan_is_stale or not current.plan:
-            _start_solve()
+            _start_solve(current)
         st.switch_page("pages/plan.py")
 
     has_plan = current.solving_current_data or (current.plan and not current.plan_is_stale)
-    label, icon = ("See the plan", "calendar_month") if has_plan else ("Make a plan", "play_arrow")
-    st.button(label, "to_plan", on_click=go, type="primary", icon=f":material/{icon}:", disabled=current.data is None)
+    label = "See the plan" if has_plan else "Make a plan"
+    icon = ":material/calendar_month:" if has_plan else ":material/play_arrow:"
+    st.button(label, "to_plan", on_click=callback(go), type="primary", icon=icon, disabled=current.data is None)
 
 
-def _can_solve() -> bool:
-    return workspace().data is not None and not workspace().solving_current_data
+def _can_solve(current: Workspace) -> bool:
+    return current.data is not None and not current.solving_current_data
 
 
-def _start_solve() -> None:
-    if _can_solve():
-        workspace().solve()
+def _start_solve(current: Workspace) -> None:
+    if _can_solve(current):
+        current.solve()
 
 
 def explain_failure(solve: Solve | None) -> bool:
@@ -206,26 +206,35 @@ def guarded() -> Iterator[None]:
         show_error(error)
 
 
-@contextmanager
-def callback() -> Iterator[None]:
-    """The same, as a decorator for a widget's callback. The frame shows the error, so that no redraw wipes it."""
-    st.session_state.pop("refused", None)
-    try:
-        yield
-    except Exception as error:
-        st.session_state.refused = error, workspace().revision, st.session_state.get("url_path")
+def callback(action: Callable[..., object], *arguments: object) -> Callable[[], None]:
+    """The same for a widget's callback. The frame shows the error, so that no redraw wipes it.
+
+    If the user has clicked again, Streamlit ends a callback at its next use of `st.session_state`, and never repeats
+    it. So the action should be given the workspace, and not call `workspace()`.
+    """
+    current = workspace()
+
+    def run() -> None:
+        current.memo.forget("refused")
+        try:
+            action(*arguments)
+        except Exception as error:
+            current.memo["refused"] = error, current.revision
+
+    return run
 
 
 def show_callback_error(url_path: str) -> None:
     """The last callback's error, until the data changes or another page is opened."""
-    state = st.session_state
-    state.url_path = url_path
+    current = workspace()
+    if current.memo.get("page", url_path) != url_path:
+        current.memo.forget("refused")
+    current.memo["page"] = url_path
+    error, revision = current.memo.get("refused", (None, None))
     with st.container():
-        if "refused" in state and state.refused[1:] == (workspace().revision, url_path):
+        if revision == current.revision:
             with st.container(key="refusal"):
-                show_error(state.refused[0])
-        else:
-            state.pop("refused", None)
+                show_error(error)
 
 
 def show_error(error: Exception) -> None:

@@ -14,6 +14,7 @@ from planner.data.problems import Problem
 from planner.examples.sample import sample
 from planner.inputs.workbook.files import SUFFIXES
 from planner.paths import shipped
+from planner.ui import page
 from planner.ui.binding import upload
 from planner.ui.escape import bullets
 from planner.ui.widgets import download_button
@@ -23,15 +24,15 @@ _MOST_REMARKS = 20
 
 def ask_file(name: str, label: str, data: MasterData) -> io.BytesIO | None:
     """The file that was chosen just now, once. The example `name` can be tried if `data` has the sample's products."""
-    example = shipped("sample_data") / "records" / f"{name}.csv"
+    memo, example = page.workspace().memo, shipped("sample_data") / "records" / f"{name}.csv"
     field, buttons = st.columns([3, 2], vertical_alignment="bottom")
     with field:
-        upload(label, partial(st.session_state.__setitem__, f"{name}_file"), name, SUFFIXES)
+        upload(label, partial(memo.__setitem__, f"{name}_file"), name, SUFFIXES)
     with buttons:
         fits = set(sample().products) <= set(data.products)
         tried = fits and st.button("Try the invented example", icon=":material/science:", key=f"{name}_try")
         download_button("Download the example", example.read_bytes, example.name, type="tertiary", key=example.name)
-    return named_file(example.name, example.read_bytes()) if tried else st.session_state.pop(f"{name}_file", None)
+    return named_file(example.name, example.read_bytes()) if tried else memo.pop(f"{name}_file", None)
 
 
 def named_file(name: str, content: bytes) -> io.BytesIO:

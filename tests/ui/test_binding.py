@@ -10,9 +10,10 @@ def bound_page():
     from planner.data.problems import InputError
     from planner.ui import page
     from planner.ui.binding import bind
+    from planner.workspace.memo import Memo
 
     state = st.session_state
-    state.setdefault("workspace", SimpleNamespace(revision=0))
+    state.setdefault("workspace", SimpleNamespace(revision=0, memo=Memo()))
     kept = state.setdefault("kept", {"size": 20})
 
     def change(size):

@@ -1,6 +1,11 @@
+from types import SimpleNamespace
+
 from streamlit.testing.v1 import AppTest
 
+from planner.data.problems import InputError
+from planner.ui import page
 from planner.ui.escape import chart_text
+from planner.workspace.memo import Memo
 
 
 def failing_page():
@@ -20,6 +25,20 @@ def test_a_page_shows_plain_words_and_the_log_gets_the_traceback(caplog):
     assert bad_input == r"No product \*x\*"
     assert fault.startswith("Something went wrong") and "secret_detail" not in fault
     assert "KeyError: 'secret_detail'" in caplog.text
+
+
+def test_a_callback_needs_no_session_state_in_which_streamlit_could_end_it(monkeypatch):
+    def refuse(reason):
+        raise InputError(reason)
+
+    workspace = SimpleNamespace(revision=3, memo=Memo())
+    monkeypatch.setattr(page, "workspace", lambda: workspace)
+    run = page.callback(refuse, "Too large")
+    monkeypatch.delattr(page, "workspace")
+    monkeypatch.delattr(page, "st")
+    run()
+    error, revision = workspace.memo["refused"]
+    assert (str(error), revision) == ("Too large", 3)
 
 
 def test_names_stay_text_in_charts():

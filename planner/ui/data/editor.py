@@ -123,8 +123,7 @@ def show_editor(workspace: Workspace) -> None:
         placeholder="",
         height=grid.height,
         row_height=_ROW_PIXELS,
-        on_change=_take_edits,
-        args=(workspace, grid),
+        on_change=page.callback(_take_edits, workspace, grid),
         alt=f"The table {view.table}",
     )
 
@@ -150,7 +149,6 @@ def _choose_view(workspace: Workspace) -> _View:
     return view
 
 
-@page.callback()
 def _take_edits(workspace: Workspace, grid: _OpenGrid) -> None:
     with grid.lock:
         if grid.revision != workspace.revision:

@@ -35,10 +35,9 @@ def confirm_upload(
 
     def close() -> None:
         workspace.memo.forget("replacement")
-        st.session_state.pop("keep_prefix", None)
         on_done()
+        st.session_state.pop("keep_prefix", None)
 
-    @page.callback()
     def accept() -> None:
         if workspace.memo.pop("replacement", None):  # Not for the second click of a double one.
             replacement.apply(ticked())
@@ -52,7 +51,7 @@ def confirm_upload(
             st.checkbox(md(choice.label), choice.usual, f"{prefix}_{choice.decision}", md(choice.help))
         _show_consequences(replacement, ticked())
     with st.container(horizontal=True):
-        st.button("Import", "import_upload", on_click=accept, type="primary")
+        st.button("Import", "import_upload", on_click=page.callback(accept), type="primary")
         st.button("Cancel", "cancel_upload", on_click=close)
 
 

@@ -55,7 +55,8 @@ def ask(plan: Plan) -> Files:
     with st.container(horizontal=True):
         if set(plan.data.products) == set(sample().products):
             help = "A stock list and open orders from a week in which the lots split at random."
-            st.button("Try invented files", None, help, _try, (files, plan), icon=":material/science:", type="tertiary")
+            invent = page.callback(_try, files, plan)
+            st.button("Try invented files", help=help, on_click=invent, icon=":material/science:", type="tertiary")
         download_button(
             "Example files",
             lambda: excel_bytes(dict(zip(FILES.values(), example_files(plan), strict=False))),
@@ -76,7 +77,6 @@ def _files_for(plan: Plan) -> Files:
     return weeks[key]
 
 
-@page.callback()
 def _try(files: Files, plan: Plan) -> None:
     for name, table in example_files(plan)._asdict().items():
         files[name] = named_file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))

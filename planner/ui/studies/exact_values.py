@@ -17,6 +17,7 @@ from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.data.typical import SizeRange, TypicalLot, whole_percents
 from planner.tasks.studies.axes import MOST_SUB_LOTS
+from planner.ui import page
 from planner.ui.binding import bind
 from planner.ui.escape import md
 from planner.ui.studies.sliders import try_out
@@ -37,31 +38,27 @@ def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None
 
 
 def _share_controls(lot: TypicalLot, scope: Scope) -> None:
+    try_shares = partial(try_out, page.workspace(), f"β of {scope}")
+
     def change(each: Callable[[adjust.Shares], adjust.Shares]) -> None:
-        try_out(f"β of {scope}", partial(adjust.change_shares, change=each, scope=scope))
+        try_shares(partial(adjust.change_shares, change=each, scope=scope))
 
     def slide(index: int, percent: int) -> None:
-        shift = percent / 100 - lot.shares[index]
-        try_out(f"β of {scope}", partial(adjust.shift_share, index=index, shift=shift, scope=scope))
+        try_shares(partial(adjust.shift_share, index=index, shift=percent / 100 - lot.shares[index], scope=scope))
 
     def drop(index: int) -> None:
         change(lambda shares: shares[:index] + shares[index + 1 :] or shares)
 
+    is_last, is_full = len(lot.shares) == 1, len(lot.shares) >= MOST_SUB_LOTS
     for n, percent in enumerate(whole_percents(lot.shares)):
         label = f"Tone {n + 1}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(label, width=56)
             look = {"min_value": 1, "max_value": 100, "format": "%d%%", "label_visibility": "collapsed"}
             bind(st.slider, label, max(1, percent), partial(slide, n), **look)
-            st.button("Drop", f"drop_{n}", on_click=drop, args=(n,), type="tertiary", disabled=len(lot.shares) == 1)
-    st.button(
-        "Add a tone",
-        icon=":material/add:",
-        on_click=change,
-        args=(adjust.with_another_sub_lot,),
-        disabled=len(lot.shares) >= MOST_SUB_LOTS,
-        type="tertiary",
-    )
+            st.button("Drop", f"drop_{n}", on_click=page.callback(drop, n), type="tertiary", disabled=is_last)
+    add = page.callback(change, adjust.with_another_sub_lot)
+    st.button("Add a tone", icon=":material/add:", on_click=add, disabled=is_full, type="tertiary")
 
 
 def _class_controls(data: MasterData, lot: TypicalLot, scope: Scope) -> None:
@@ -118,9 +115,10 @@ def _number_field(
     label: str, shown: str, change: Callable[[MasterData, str], MasterData], placeholder: str | None = None
 ) -> None:
     """A text field, because a browser's number field turns 12,5 into 125."""
+    workspace = page.workspace()
 
     def apply(typed: str) -> None:
-        try_out(label, lambda data: change(data, typed.strip()))
+        try_out(workspace, label, lambda data: change(data, typed.strip()))
 
     bind(st.text_input, md(label), shown, apply, placeholder=placeholder, label_visibility="collapsed")
 

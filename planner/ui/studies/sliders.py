@@ -17,16 +17,16 @@ from planner.tasks.studies.axes import AXES, CURVE
 from planner.ui import page
 from planner.ui.binding import bind
 from planner.workspace.exploring import rest_exploring
-from planner.workspace.workspace import UNDO_STEPS
+from planner.workspace.workspace import UNDO_STEPS, Workspace
 
 _FACTORS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0)
 _SPREADS = tuple(points / 100 for points in range(-8, 11))
 _TONES = tuple(points / 100 for points in range(round(100 * CURVE[0]), round(100 * CURVE[-1]) + 1))
 
 
-def shifts_of(data: MasterData) -> Shifts:
+def shifts_of(workspace: Workspace, data: MasterData) -> Shifts:
     """The positions of the sliders that made this data. For any other data they are at “No change”."""
-    found: Shifts | None = page.workspace().memo.get("shifts", {}).get(data.fingerprint)
+    found: Shifts | None = workspace.memo.get("shifts", {}).get(data.fingerprint)
     is_same = found and found.base.tables[ASSUMPTIONS].equals(data.tables[ASSUMPTIONS])  # No fingerprint has them.
     return found if found and is_same else Shifts(data)
 
@@ -43,7 +43,7 @@ def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
 
 def show(shifts: Shifts, scope: Scope) -> None:
     def slider(name: Slider, label: str, options: tuple[float, ...], words: Callable[[float], str], help: str) -> None:
-        slide = partial(_slide, f"{label} of {scope}", name, scope)
+        slide = partial(_slide, page.workspace(), f"{label} of {scope}", name, scope)
         bind(st.select_slider, label, shifts.value(name, scope), slide, options=options, format_func=words, help=help)
 
     tone, size, spread = st.columns((5, 3, 3), gap="large")
@@ -62,33 +62,32 @@ def show(shifts: Shifts, scope: Scope) -> None:
 def reset_button(data: MasterData) -> None:
     workspace = page.workspace()
 
-    @page.callback()
     def reset() -> None:
         workspace.memo.get("shifts", {}).pop(workspace.today.fingerprint, None)
         workspace.edit("Reset", workspace.today, is_trial=True)
 
-    is_today = not (workspace.is_trying or shifts_of(data).moved)
+    is_today = not (workspace.is_trying or shifts_of(workspace, data).moved)
     help = "Back to today's data and today's plan."
-    st.button("Reset", icon=":material/restart_alt:", help=help, on_click=reset, disabled=is_today)
+    st.button("Reset", icon=":material/restart_alt:", help=help, on_click=page.callback(reset), disabled=is_today)
 
 
-@page.callback()
-def try_out(label: str, change: Callable[[MasterData], MasterData]) -> None:
-    workspace = page.workspace()
+def try_out(workspace: Workspace, label: str, change: Callable[[MasterData], MasterData]) -> None:
+    """Change the data as a trial. Raises InputError, and changes nothing, if the data would have errors."""
     workspace.edit(label, change(workspace.draft.require()), is_trial=True)
     if errors := workspace.draft.errors:
         workspace.undo()
         raise InputError(errors)
 
 
-def _slide(label: str, name: Slider, scope: Scope, value: float) -> None:
+def _slide(workspace: Workspace, label: str, name: Slider, scope: Scope, value: float) -> None:
     def change(data: MasterData) -> MasterData:
-        shifts, known = shifts_of(data).with_value(name, scope, value), page.workspace().memo.setdefault("shifts", {})
+        shifts = shifts_of(workspace, data).with_value(name, scope, value)
+        known = workspace.memo.setdefault("shifts", {})
         known.pop(shifts.data.fingerprint, None)
         known[shifts.data.fingerprint] = shifts
         if len(known) > UNDO_STEPS:
             del known[next(iter(known))]
         return shifts.data
 
-    rest_exploring(page.workspace())
-    try_out(label, change)
+    rest_exploring(workspace)
+    try_out(workspace, label, change)
