@@ -40,6 +40,8 @@ def pick(
     label: str, names: Sequence[str], key: str, everything: str | None = None, words: Callable[[str], str] = str
 ) -> Any:
     """One of the names, or None for `everything` where that is offered."""
+    if st.session_state.get(key) is None:  # Or Streamlit takes it for a list that can be cleared.
+        st.session_state.pop(key, None)
     options: list[str | None] = [*([None] if everything else []), *names]
     return st.selectbox(
         label,

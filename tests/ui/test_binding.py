@@ -55,7 +55,7 @@ def picking_page():
     from planner.ui.widgets import pick
 
     names = st.session_state.setdefault("names", ["Slate", "Sand"])
-    st.text(pick("Product", names, "product"))
+    st.text(pick("Product", names, "product", st.session_state.get("everything")))
 
 
 def test_a_choice_that_is_no_longer_offered_gives_way_to_the_first():
@@ -63,3 +63,9 @@ def test_a_choice_that_is_no_longer_offered_gives_way_to_the_first():
     assert shown.selectbox[0].select("Sand").run().text[0].value == "Sand"
     shown.session_state.names = ["Marble"]
     assert shown.run().text[0].value == "Marble"
+
+
+def test_the_choice_of_everything_stays_the_default_on_a_redraw():
+    shown = AppTest.from_function(picking_page, default_timeout=90)
+    shown.session_state.everything = "All products"
+    assert shown.run().run().selectbox[0].proto.HasField("default")
