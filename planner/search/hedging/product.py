@@ -26,6 +26,8 @@ FEW_KICKS = 2
 """For a product that some larger move has displaced. Many are planned in one such move."""
 _STEPS_BACK = (0.5, 0.2)
 """The parts of a change that are tried in turn, where the warehouses or the suppliers cannot take all of it."""
+_DESCENT_SECONDS, _KICK_SHARE = 2.6e-7, 0.25
+"""For a clock that counts work: a descent's time for each draw, batch and lot, and the part that a kick adds."""
 
 
 class ProductHedger(ProductPlanner):
@@ -73,8 +75,11 @@ class ProductHedger(ProductPlanner):
         return np.where(self._own.on(x), x[self._own.lot], OFF)
 
     def _improve(self, x: Floats, candidates: Sequence[Candidate], kicks: int, rng: Random) -> HedgedLots | None:
-        cover = cover_of(self.layout, self._product, x)
-        return improve(self._value.objective, cover, self._choices(candidates), self._present(x), kicks, rng)
+        cover, lots, sample = cover_of(self.layout, self._product, x), self._present(x), self._value.sample
+        found = improve(self._value.objective, cover, self._choices(candidates), lots, kicks, rng)
+        work = sample.draws * (len(sample.orders.due) + sample.rates.periods) * max(1, int((lots >= 0).sum()))
+        self.incumbent.clock.count(_DESCENT_SECONDS * work * (1 + _KICK_SHARE * kicks))
+        return found
 
     def _choices(self, candidates: Sequence[Candidate]) -> Choices:
         """In gross m², and without the freight, which the simulation charges."""
