@@ -175,7 +175,7 @@ def test_a_solve_from_another_start_keeps_the_better_plan(workspace, plan, jobs)
 
 def test_a_solve_never_replaces_a_hedged_plan_with_one_that_is_expected_to_earn_less(workspace, jobs):
     workspace.edit("Spread", set_spread(tiny(), 0.03))
-    workspace.keep_plan(hedged := solve(workspace.data, time_limit=300))
+    workspace.keep_plan(hedged := solve(workspace.data, iterations=100, workers=1))
     workspace.solve()
     jobs[0]["on_result"](solve(workspace.data, hedge=False))
     assert workspace.plan is hedged

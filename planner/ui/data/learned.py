@@ -16,6 +16,7 @@ from planner.data.problems import Problem
 from planner.data.schema import BETA_PREFIX, beta_columns
 from planner.inputs.learn.classes import LearnedClasses, forecast_shares
 from planner.inputs.learn.splits import OWN, LearnedSplits
+from planner.plant.product import products_of
 from planner.ui import page, record_files, theme
 from planner.ui.escape import chart_text, md
 
@@ -41,6 +42,7 @@ def ask_records(name: str, label: str, read: Reader, data: MasterData) -> pd.Dat
 def splits_chart(learned: LearnedSplits, routings: pd.DataFrame) -> go.Figure:
     """For each routing its β, with the main share's spread and present value, and beside it its first quality."""
     rows, figure = list(range(len(routings))), go.Figure()
+    main_share = {each[:2]: max(each.shares) for own in products_of(learned.data).values() for each in own.routings}
     betas = beta_columns(routings.dropna(axis="columns", how="all"))
     for n, column in enumerate(betas):
         figure.add_bar(
@@ -66,7 +68,7 @@ def splits_chart(learned: LearnedSplits, routings: pd.DataFrame) -> go.Figure:
         hovertemplate="± %{error_x.array:.1%}",
     )
     figure.add_scatter(
-        x=[max(learned.data.routings[key].shares) for key in zip(routings["product"], routings["line"], strict=True)],
+        x=[main_share[key] for key in zip(routings["product"], routings["line"], strict=True)],
         y=rows,
         mode="markers",
         marker={"color": theme.AMBER, "symbol": "diamond", "size": 11},
