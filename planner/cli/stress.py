@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> Exit:
     with stop_on_ctrl_c() as should_stop:
         result = stress(
             data,
-            replace(settings, usable_share=1 - args.reserve),
+            replace(settings, usable_share=1 - args.reserve, seed=0),  # --seed picks the draws, and not the plans
             draws=args.draws,
             spread=args.spread,
             seed=args.seed,

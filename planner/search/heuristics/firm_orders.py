@@ -20,6 +20,9 @@ from planner.tolerances import FEASIBILITY
 _LOTS_A_KICK = 3
 """Effort is counted in the lots that the dynamic program would try. A kick takes about as long as so many."""
 
+_SECONDS_A_KICK = 0.004
+"""About, for a clock that counts work."""
+
 _KICKS_IF_GIVEN = 2
 """With the lots given, a kick only fills some of them anew."""
 
@@ -52,6 +55,7 @@ class FirmPlanner(ProductPlanner):
         x, assigner, kicks = working.x, self._assigner, effort // _LOTS_A_KICK
         start, relaxed, choices = x[self.columns], flows.values(), assigner.choices(self._candidates(flows))
         afresh = recut and rng.random() < _AFRESH
+        self.incumbent.clock.count(_SECONDS_A_KICK * kicks)
         score = self._keep(flows.renewed()) if assigner.assign(x, choices, kicks, afresh, rng) else NOTHING
         shared_breach = self.matrix.breach[flows.columns] * self.layout.shared[flows.columns]
         if score is NOTHING or shared_breach @ (x[flows.columns] - relaxed) > FEASIBILITY:
