@@ -14,6 +14,7 @@ from typing import Any
 
 _HOMES = {
     "read_workbook": "planner.inputs.workbook.read",
+    "workbook_bytes": "planner.inputs.workbook.write",
     "import_files": "planner.inputs.importing.importer",
     "from_tables": "planner.inputs.draft",
     "sample": "planner.examples.sample",

@@ -107,6 +107,13 @@ def test_no_package_hides_a_public_name():
     assert not set(planner.__all__) & set(layers())
 
 
+def test_the_released_import_paths_still_work():
+    from planner.workbook.read import read_onto
+    from planner.workbook.write import workbook_bytes
+
+    assert workbook_bytes is planner.workbook_bytes and callable(read_onto)
+
+
 def test_the_audit_shares_no_rule_with_what_it_checks():
     code = "import sys, planner.plan.audit; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split())
