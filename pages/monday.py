@@ -68,7 +68,7 @@ def offer_start(week: Week, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         start = st.button(f"Start {md(period)} with this plan", type="primary", icon=":material/check:")
         help = "Then no later solve changes this week's lots. Unfreeze it under Plan, Overrule."
-        freeze = st.checkbox(f"Freeze {md(period)}", True, help=help)
+        freeze = st.checkbox(f"Freeze {md(period)}", True, f"freeze {period}", help, persist_state="session")
         st.space("stretch")
         stamp = Stamp(weeks.week_name(workspace, period))
         download_button("Excel", partial(report.week_excel, week, plan, stamp), "monday.xlsx")

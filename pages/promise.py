@@ -1,6 +1,7 @@
 """Which one sub-lot serves each customer order, and what is left to sell."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -42,21 +43,24 @@ def show_notices() -> None:
 
 
 def ask_order() -> None:
-    turn = workspace.revision
+    def kept(name: str) -> dict[str, Any]:
+        """Through a visit to another page, and until the data changes, as it does when the order is confirmed."""
+        return {"key": f"{name}_{workspace.revision}", "persist_state": "session"}
+
     product, size, period, day = st.columns([3, 2, 2, 2])
     customer, number, place, price = st.columns([3, 2, 2, 2])
     places = [name for name, kind in data.kind.items() if kind != "centre"]
     typed = {
         "product": product.selectbox("Product", data.products, key="order_product", persist_state="session"),
-        "m2": size.text_input("Quantity in m²", placeholder="such as 600", key=f"order_m2_{turn}"),
-        "customer": customer.text_input("Customer", placeholder="optional", key=f"customer_{turn}"),
-        "order": number.text_input("Order number", placeholder="optional", key=f"number_{turn}"),
+        "m2": size.text_input("Quantity in m²", placeholder="such as 600", **kept("order_m2")),
+        "customer": customer.text_input("Customer", placeholder="optional", **kept("customer")),
+        "order": number.text_input("Order number", placeholder="optional", **kept("number")),
         "location": place.selectbox(
             "Sold at", places, None, placeholder="any warehouse", key="order_place", persist_state="session"
         ),
-        "price_per_m2": price.text_input("Price per m²", placeholder="as listed", key=f"price_{turn}"),
+        "price_per_m2": price.text_input("Price per m²", placeholder="as listed", **kept("price")),
     }
-    date = data.calendar.starts and day.date_input("Or by this date", None, format="DD/MM/YYYY", key=f"day_{turn}")
+    date = data.calendar.starts and day.date_input("Or by this date", None, format="DD/MM/YYYY", **kept("day"))
     due = period.selectbox("Wanted in", data.periods, key="order_period", disabled=bool(date), persist_state="session")
     if not str(typed["m2"]).strip():
         st.caption("Type a quantity and press Enter. Nothing is promised until you confirm the order.")

@@ -29,6 +29,11 @@ def test_settings_that_are_first_opened_after_a_redraw_show_the_scenarios_own_an
     app.tab("Stock")
     expect(app.sidebar).to_contain_text("Not saved")
 
+    app.click("Settings")
+    app.page.get_by_role("radiogroup", name="Changeovers on a line").get_by_text("As in the paper").click()
+    app.settle()
+    expect(app.page.get_by_role("radio", name="As in the paper")).to_be_checked()
+
 
 def test_the_server_listens_on_this_computer_only(server):
     listening = [item for item in psutil.Process(server.process.pid).net_connections() if item.status == "LISTEN"]

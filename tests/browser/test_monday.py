@@ -22,6 +22,11 @@ def test_a_week_is_closed_with_a_stock_list_and_kept_once(open_solved, tmp_path)
     app.reload()
     stock = pd.read_excel(io.BytesIO(app.download("Excel")), "Stock differences", engine="openpyxl")
     assert stock["Found (m²)"].tolist() == [100]
+    app.main.get_by_text("Freeze Week 2").click()
+    app.settle()
+    app.go("Scenarios")
+    app.go("Monday")
+    expect(app.main.get_by_label("Freeze Week 2", exact=True)).not_to_be_checked()
     app.click("Start Week 2 with this plan")
     expect(app.sidebar).to_contain_text("Kilns · Week 2")
 

@@ -40,6 +40,8 @@ def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(open_s
     app.page.get_by_role("tab", name="One order").click()
     app.fill("Customer", "**Olmo**")
     app.fill("Quantity in m²", "950,5")
+    app.go("Scenarios")
+    app.go("Promise orders")
     expect(app.main).to_contain_text("Yes: 950.5 m² of Slate in Week 1")
     app.click("Confirm")
     expect(app.main).to_contain_text("The orders have changed since the plan was made")
