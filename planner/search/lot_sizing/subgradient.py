@@ -53,7 +53,7 @@ class SubgradientAscent:
         slope = np.where(prices > 0, excess, excess.clip(0))
         self._quick = self._quick + _QUICK * (slope - self._quick)
         self._slow = self._slow + _SLOW * (slope - self._slow)
-        self._square = self._square + _SPREAD * (slope**2 - self._square)
+        self._square = (1 - _SPREAD) * self._square + _SPREAD * slope**2  # read once, so no race takes it below 0
         self._steps += 1
         length = _FIRST_STEP * (self._unit + prices) / (1 + self._steps / _SLOWING) ** 2
         direction = (self._quick + _ALONG_RIDGE * self._slow) / np.sqrt(self._square + ROUND_OFF)
