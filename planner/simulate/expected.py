@@ -8,7 +8,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from scipy.special import stdtrit
 from planner.data.adjust import set_spread
 from planner.data.master import MasterData
 from planner.data.problems import InputError
+from planner.plan.derived import remember
 from planner.plan.figures import NEGLIGIBLE_M2
 from planner.plan.margins import FIGURES, margin_by
 from planner.plan.plan import Money, Plan
@@ -40,7 +40,6 @@ _ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": 
 _ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float", "late_sales": "float"}
 
 _FIRM = {"order": "str", "product": "str", "chance": "float"}
-_known: WeakKeyDictionary[Plan, dict[tuple[float | None, int, int], Expected]] = WeakKeyDictionary()
 
 
 class ProductLots(NamedTuple):
@@ -140,10 +139,11 @@ def expected(plan: Plan, *, spread: float | None = None, draws: int = DRAWS, see
 
     Plans of the same data meet the same draws. Purchases, production and setups cost what the plan says.
     """
-    answers = _known.setdefault(plan, {})
-    if (spread, draws, seed) not in answers:
-        answers[spread, draws, seed] = evaluate(set_spread(plan.data, spread), plan, draws, seed)
-    return answers[spread, draws, seed]
+    return remember(_at_spread, plan, spread, draws, seed)
+
+
+def _at_spread(plan: Plan, spread: float | None, draws: int, seed: int) -> Expected:
+    return evaluate(set_spread(plan.data, spread), plan, draws, seed)
 
 
 def evaluate(data: MasterData, decisions: Plan | Policy, draws: int = DRAWS, seed: int = SEED) -> Expected:

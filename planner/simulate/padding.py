@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from planner.plan.derived import remember
 from planner.plan.figures import line_load
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
@@ -38,16 +38,15 @@ class Padded(NamedTuple):
     margin: float
 
 
-_best: WeakKeyDictionary[Plan, Padded] = WeakKeyDictionary()
-
-
 def best_padding(plan: Plan) -> Padded:
     """For the plan's own data. It is chosen on draws that are not reported on."""
-    if plan not in _best:
-        draws, markets, padder = _DRAWS if plan.data.has_spread else 1, markets_of(plan.data), Padder(plan)
-        samples = {name: markets[name].sample(lots.slots, draws, SEARCH_SEED) for name, lots in padder.lots.items()}
-        _best[plan] = padder.best(samples)
-    return _best[plan]
+    return remember(_best_padding, plan)
+
+
+def _best_padding(plan: Plan) -> Padded:
+    draws, markets, padder = _DRAWS if plan.data.has_spread else 1, markets_of(plan.data), Padder(plan)
+    samples = {name: markets[name].sample(lots.slots, draws, SEARCH_SEED) for name, lots in padder.lots.items()}
+    return padder.best(samples)
 
 
 class Padder:

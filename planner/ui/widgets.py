@@ -11,6 +11,7 @@ import streamlit as st
 
 from planner import text
 from planner.inputs.workbook.titles import title
+from planner.plan.derived import remember
 from planner.plan.plan import Plan
 from planner.plan.programme import described
 from planner.tasks.explain.attention import needing_attention
@@ -18,7 +19,6 @@ from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, MARGIN
 from planner.tasks.studies.verdict import Verdict
 from planner.ui import page
 from planner.ui.escape import bullets, md
-from planner.workspace.memo import remember
 
 MANY_PRODUCTS = 20
 

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner.plan import summary
+from planner.plan.derived import remember
 from planner.plan.figures import headline
 from planner.plan.plan import Plan
 from planner.plan.rows import totals
@@ -18,7 +19,6 @@ from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.record_files import show_remarks
 from planner.ui.widgets import show_table, warn_of
-from planner.workspace.memo import remember
 
 _TABS = dict(zip(report.TABLES, ("Promises at risk", "Bad splits", "Stock", "Orders"), strict=True))
 _MOST_ROWS, _TABLE_PIXELS = 7, 280

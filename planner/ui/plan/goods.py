@@ -8,13 +8,13 @@ import streamlit as st
 
 from planner import text
 from planner.plan import figures
+from planner.plan.derived import remember
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.plan.rows import rows
 from planner.ui import theme
 from planner.ui.escape import chart_labels, md
 from planner.ui.widgets import pick, pick_product, show_table
-from planner.workspace.memo import remember
 
 _PLACE_COLOURS = {"plant": theme.CLAY, "warehouse": theme.BLUE, "centre": theme.GREY, "shop": theme.GREEN}
 

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan.derived import remember
 from planner.plan.figures import lot_cuts, of_product
 from planner.plan.firm_orders import Delivery, deliveries
 from planner.plan.plan import Plan
@@ -21,7 +22,6 @@ from planner.tasks.explain.safety import lot_safety
 from planner.ui import theme
 from planner.ui.escape import chart_text, md
 from planner.ui.widgets import pick_product, show_table
-from planner.workspace.memo import remember
 
 _HOVER_LETTERS = 80
 

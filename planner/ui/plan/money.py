@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan.derived import remember
 from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.ui import theme
 from planner.ui.escape import chart_labels
 from planner.ui.widgets import MANY_PRODUCTS, show_table
-from planner.workspace.memo import remember
 
 _KEYS = {"period": "By period", "product": "By product", "order_class": "By class"}
 _NOTES = {

@@ -11,6 +11,7 @@ from planner.data.cells import typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
 from planner.plan import overrule
+from planner.plan.derived import remember
 from planner.plan.lots import LotKey
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
@@ -19,7 +20,6 @@ from planner.tasks.explain.attention import needing_attention
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.widgets import MANY_PRODUCTS, pick, show_table
-from planner.workspace.memo import remember
 
 _LOT_M2 = SCHEMA["fixed_lots"].column("lot_m2")
 

@@ -10,6 +10,7 @@ from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.orders import called
 from planner.plan import summary
+from planner.plan.derived import remember
 from planner.plan.figures import Headline, headline, line_load
 from planner.plan.overrule import differs_only_in_decisions
 from planner.plan.plan import Plan
@@ -20,7 +21,6 @@ from planner.tasks.explain.promises import BrokenPromise, broken_promises, dated
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.widgets import show_promise_changes
-from planner.workspace.memo import remember
 
 _Figure = tuple[str, str, str]
 _IN_VIEW = 4

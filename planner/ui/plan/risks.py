@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan.derived import remember
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.simulate import words
@@ -16,7 +17,6 @@ from planner.tasks.explain.safety import large_orders
 from planner.ui import theme
 from planner.ui.escape import md
 from planner.ui.widgets import show_notes, show_table
-from planner.workspace.memo import remember
 
 
 def show(plan: Plan) -> None:

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.plan.derived import remember
 from planner.plan.figures import line_load
 from planner.plan.plan import Plan
 from planner.plan.programme import CLOCK_NOTE, programme, step_in_words
@@ -19,7 +20,6 @@ from planner.ui import theme
 from planner.ui.escape import chart_labels
 from planner.ui.plan.timeline import timeline
 from planner.ui.widgets import pick, show_table
-from planner.workspace.memo import remember
 
 _LOTS_IN_A_ROW = 20
 _MOST_PRODUCT_ROWS = 40

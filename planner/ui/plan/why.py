@@ -11,6 +11,7 @@ import streamlit as st
 
 from planner import text
 from planner.data.orders import called
+from planner.plan.derived import remember
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
@@ -19,7 +20,6 @@ from planner.tasks.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
 from planner.ui.escape import md
 from planner.ui.widgets import pick, show_table
-from planner.workspace.memo import remember
 
 if TYPE_CHECKING:
     from planner.tasks.studies.mend import Mend
