@@ -23,6 +23,8 @@ from planner.simulate.kernel import Floats, Ints, LotYields, OrderBatches, Poole
 
 _WHOLE = 1e-4
 """A forecast this close to a whole number of orders is that number, as exports round their m²."""
+_LEAST_REST = 0.01
+"""Of an order. Less than this, left at the end of the forecast, is nobody's order."""
 _MOST_BATCHES = 8
 """More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
 _ROUGH_BATCHES = 2
@@ -72,7 +74,11 @@ class Market:
         streams = [_pooled(alike) for alike in (*forecast.values(), *firm.values())]
         so_far = np.array([stream.m2 for stream in streams]).reshape(-1, periods).cumsum(axis=1)
         so_far[len(forecast) :] = 0
-        self.due: Ints = np.diff(np.floor(so_far / self.sizes[:, None] + _WHOLE), prepend=0).astype(np.int64)
+        in_orders = so_far / self.sizes[:, None]
+        self.due: Ints = np.diff(np.floor(in_orders + _WHOLE), prepend=0).astype(np.int64)
+        rests = zip(in_orders.argmax(axis=1).tolist(), (in_orders[:, -1] - self.due.sum(axis=1)).tolist(), strict=True)
+        self._rest = {(stream, t): part for stream, (t, part) in enumerate(rests) if part > _LEAST_REST}
+        """By stream and period: the part of an order that the whole ones leave. It comes with the last forecast."""
         self.allowed_backlog = np.array([stream.allowed_backlog for stream in streams]).reshape(-1, periods)
         self.rates = self._rates(streams)
 
@@ -148,8 +154,12 @@ class Market:
     def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[_Batch]:
         largest_first = np.argsort(-self.sizes, kind="stable").tolist()
         for t, period in enumerate(self.data.periods):
-            for stream in (stream for stream in largest_first if self.due[stream, t]):
+            for stream in largest_first:
                 order_class, number = self.classes[stream], int(self.due[stream, t])
+                if part := self._rest.get((stream, t)):
+                    yield t, stream, 1, np.full(draws, part * self.sizes[stream])
+                if not number:
+                    continue
                 if not (spread := self.data.size_spread(order_class)):
                     yield t, stream, number, np.full(draws, self.sizes[stream])
                     continue

@@ -25,6 +25,8 @@ def plain_margins(plan, draws, seed):
                     size, spread = data.order_size(product, k), data.size_spread(k)
                     for _ in range(int(sum(series[: t + 1]) / size) - int(sum(series[:t]) / size)):
                         waiting.append((size * (random.gamma(spread**-2, spread**2) if spread else 1), -t, k))
+                    if series[t] and not any(series[t + 1 :]) and sum(series) % size:
+                        waiting.append((sum(series) % size, -t, k))
                 for order in sorted(waiting, reverse=True):
                     m2, due, k = order
                     price, backorder_cost = data.price(product, warehouse, k)

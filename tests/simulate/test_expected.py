@@ -99,9 +99,16 @@ def test_a_late_order_pays_for_each_period_that_it_waits_and_is_late_once():
     assert (outlook.money.revenue, outlook.money.backorder, outlook.late_orders) == approx((1_000, 200, 1))
 
 
-def test_fractions_of_an_order_add_up():
-    outlook = expected(with_lots(one_product(betas=(1,), demand=[40, 40, 40, 90]), 300, 0, 0, 0))
-    assert outlook.service[["period", "orders"]].to_numpy().tolist() == [["Week 3", 1], ["Week 4", 1]]
+def test_fractions_of_an_order_add_up_and_the_rest_comes_with_the_last_forecast():
+    outlook = expected(with_lots(one_product(betas=(1,), demand=[40, 40, 40, 90, 0]), 300, 0, 0, 0, 0))
+    assert outlook.service[["period", "orders"]].to_numpy().tolist() == [["Week 3", 1], ["Week 4", 2]]
+    assert outlook.service["m2"].tolist() == approx([100, 110])
+
+
+@pytest.mark.parametrize("size", [30, 110, 170, 900])
+def test_the_forecast_is_ordered_in_full_whatever_the_order_size(size):
+    data = edited(one_product(betas=(1,), demand=[300, 0, 400]), "order_classes", order_size_m2=size)
+    assert expected(with_lots(data, 900, 0, 0)).by_draw["ordered_m2"][0] == approx(700)
 
 
 def test_safety_stock_serves_the_customer_and_is_charged_for_at_the_end():
