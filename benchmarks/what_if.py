@@ -8,8 +8,7 @@ from __future__ import annotations
 import sys
 import time
 
-from planner.data.adjust import EVERYTHING
-from planner.data.shifts import Shifts, Slider
+from planner.data.trial import Step, Trial
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.schedules import FEW_DRAWS
 from planner.tasks.studies.what_if import WhatIf
@@ -18,7 +17,7 @@ from planner.workspace.scenario import CURRENT
 
 TARGET_SECONDS = 0.5
 """Half of the second in which the cards should answer."""
-MOVES: tuple[tuple[Slider, float], ...] = (("main_tone", 0.05), ("order_size", 1.25), ("spread", 0.02))
+MOVES: tuple[tuple[str, float], ...] = (("main_tone", 0.05), ("order_size", 1.25), ("spread", 0.02))
 
 
 def main() -> int:
@@ -26,11 +25,10 @@ def main() -> int:
     print("| Company | Slider | Seconds | Change of margin |\n|---|---|--:|--:|")
     for name in SAMPLES:
         what_if = WhatIf(PairedComparison(plans_of(name)[CURRENT], plans_of(name)["classic"]))
-        at_rest = Shifts(what_if.data)
-        what_if.figures(at_rest.with_value("main_tone", EVERYTHING, -0.05).data, FEW_DRAWS)  # As on opening the page.
+        what_if.figures(Trial((Step("main_tone", value=-0.05),)).over(what_if.data), FEW_DRAWS)  # As on opening it.
         for slider, value in MOVES:
             started = time.perf_counter()
-            margin = what_if.figures(at_rest.with_value(slider, EVERYTHING, value).data, FEW_DRAWS).margin
+            margin = what_if.figures(Trial((Step(slider, value=value),)).over(what_if.data), FEW_DRAWS).margin
             slowest = max(slowest, seconds := time.perf_counter() - started)
             print(f"| {name} | {slider} {value:g} | {seconds:.2f} | {margin - what_if.today.margin:+,.0f} |")
     return int(slowest > TARGET_SECONDS)

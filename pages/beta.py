@@ -12,7 +12,7 @@ from planner.simulate import words
 from planner.tasks.studies.axes import CURVE, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.tasks.studies.what_if import Figures
-from planner.ui import page, theme, widgets
+from planner.ui import page, theme, trial, widgets
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
 from planner.ui.studies import charts, exact_values, parts, sliders
@@ -88,24 +88,25 @@ with heading:
 data = page.need_data()
 with heading:
     scope = sliders.choose_scope(data)
-    sliders.reset_button(data)
+    trial.show_buttons()
 lot, usual = typical_lot(data, scope), typical_lot(workspace.today, scope)
 if lot is None or usual is None:
     st.info("No line makes anything in this selection. Add a routing on the Data page.")
     st.stop()
 
 lot_m2 = st.session_state.get("lot_m2") or usual.telling_size
-shifts = sliders.shifts_of(workspace, data)
-shift = shifts.value("main_tone", scope)
+shift = workspace.trial.value("main_tone", scope)
 offer = st.container()
-sliders.show(shifts, scope)
+sliders.show(scope)
+st.caption(trial.words() if workspace.trial else "Move a slider to try other values. Your own data stays as it is.")
 with st.container():
     if paired := parts.paired_for(workspace.today):
         with offer:
             parts.offer_other_sample(paired)
-        middle = shifts.with_value("main_tone", scope, 0.0).data
-        grid = partial(SweepGrid.of, middle, "main_tone", CURVE, (), scope)
-        exploration = explore(workspace, paired, ("curve", middle.fingerprint, scope), grid)
+        middle = workspace.trial.with_value("main_tone", scope, 0.0).over(workspace.today)
+        points = CURVE if CURVE[0] <= shift <= CURVE[-1] else tuple(sorted({*CURVE, shift}))
+        grid = partial(SweepGrid.of, middle, "main_tone", points, (), scope)
+        exploration = explore(workspace, paired, ("curve", middle.fingerprint, points, scope), grid)
         exploration.first = shift
         exploration.wait_for(lambda result: result.between(shift), SECONDS_FOR_CARDS)
         page.follow(exploration, partial(show_effect, exploration))
@@ -117,7 +118,7 @@ if exact.open:
         exact_values.show(data, lot, scope, usual.telling_size)
 widgets.show_notes(
     [
-        "β is the share of a lot that comes out in each tone. The sliders change your data until you press Reset.",
+        "β is the share of a lot that comes out in each tone. Plan and Compare show a trial too, until you reset it.",
         METHOD,
         "The classic plan takes no account of tones. Its lots are made as much larger as does best at each point. "
         "A better kiln often helps it more than the tone-aware plan, so the gain over classic then shrinks.",

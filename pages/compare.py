@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.words import ASSUMPTIONS
 from planner.tasks.studies.comparison import comparison_excel
 from planner.tasks.studies.paired import LOTS, PairedComparison
@@ -57,7 +56,7 @@ if paired is None:
     st.caption("Classic planning counts square metres and takes no account of tones. Both plans are being made.")
     st.stop()
 
-stamp = Stamp(workspace.name)
+stamp = page.stamp()
 with heading:
     widgets.download_button("Report to mail", partial(comparison_html, paired, stamp), "comparison.html")
     widgets.download_button("Excel", partial(excel, paired), "comparison.xlsx")

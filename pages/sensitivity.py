@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from planner.inputs.workbook.stamp import Stamp
 from planner.tasks.studies.axes import AXES, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.ui import page, theme, widgets
@@ -49,11 +48,11 @@ def show_result(exploration: Exploration) -> None:
 def offer_point(result: Sensitivity) -> None:
     points = {result.grid.label(point): point for point in sorted(result.grid.variants)}
     label = st.selectbox("Point", points, None, placeholder="Choose a point", label_visibility="collapsed", width=260)
-    help = "Puts this point into your data. Undo, or Reset on Move β, takes it back."
+    help = "Shows its plan as a trial. Your own data and plan stay as they are."
     if st.button("Plan for this point", icon=":material/calendar_month:", disabled=label is None, help=help) and label:
-        sliders.try_out(workspace, f"Try {label}", lambda _: result.grid.variants[points[label]])
-        if workspace.plan_is_stale:
-            workspace.solve()
+        workspace.try_out(f"Try {label}", result.grid.trial(points[label]))
+        if not workspace.tried_plan:
+            workspace.solve(workspace.tried)
         st.switch_page("pages/plan.py")
 
 
@@ -82,7 +81,6 @@ if paired := parts.paired_for(today):
         offer_point(exploration.result)
         st.space("stretch")
         if len(exploration.result.found) > 0:
-            widgets.download_button(
-                "Excel", lambda: exploration.result.to_excel(Stamp(workspace.name)), "sensitivity.xlsx"
-            )
+            stamp = page.stamp()
+            widgets.download_button("Excel", lambda: exploration.result.to_excel(stamp), "sensitivity.xlsx")
     widgets.show_notes([METHOD, "The classic plan's lots are made as much larger as does best at each point."])

@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner import text
 from planner.processes.worker import warm_up
-from planner.ui import page, scenarios, session, unsaved
+from planner.ui import page, scenarios, session, trial, unsaved
 from planner.ui.dialogs import show_dialog
 from planner.ui.escape import md
 from planner.ui.progress import solve_bar
@@ -38,8 +38,11 @@ def show(current_page: st.Page) -> None:
         with st.sidebar:
             _sidebar(workspace, current_page.url_path in _FOLLOW_THE_PLAN)
             unsaved.list_button(left_behind)
-        unsaved.show_notices(left_behind)
         page.show_callback_error(current_page.url_path)
+        with st.container(key="notices"):  # Always, so that the page below keeps its place when a notice goes.
+            unsaved.show_notices(left_behind)
+            if current_page.url_path != "beta":  # There it would push a slider away from under the mouse.
+                trial.show_notice()
         show_dialog()
         for message in st.session_state.pop("announcements", []):
             st.toast(message)
@@ -61,8 +64,8 @@ def _sidebar(workspace: Workspace, follow_plan: bool) -> None:
     with st.container(gap=None):
         st.markdown(f"**{md(workspace.name)}**")
         st.caption("Unsaved changes" if workspace.unsaved else "Saved" if workspace.origin.entry else "Not saved")
-    if workspace.is_trying:
-        help = "Every page works on these values, until you press Reset on Move β."
+    if workspace.trial:
+        help = "Plan, Compare and Move β show these values. Save and all other pages use your own data."
         st.page_link("pages/beta.py", label=":orange[Trying other tones or sizes]", help=help)
     with st.container(horizontal=True, vertical_alignment="center"):
         if workspace.at_risk:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 import streamlit as st
@@ -13,7 +13,9 @@ from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import InputError, NoPlanError
 from planner.data.schema import ASSUMPTIONS
+from planner.data.trial import NO_TRIAL, Trial
 from planner.inputs.draft import Draft
+from planner.inputs.workbook.stamp import Stamp
 from planner.plan.audit import AuditError
 from planner.plan.plan import Plan
 from planner.processes.job import Job
@@ -26,6 +28,8 @@ from planner.workspace.solving import Solve
 from planner.workspace.workspace import Workspace
 
 REFRESH_SECONDS = 0.7
+TRIAL_PAGES = ("plan", "compare", "beta")
+"""These show a trial while there is one. All others work on the company's own data and plan."""
 _MOST_ERRORS = 8
 _log = logging.getLogger(__name__)
 
@@ -85,29 +89,51 @@ def change_card(label: str, value: str, change: str, *, is_neutral: bool = False
     st.metric(label, md(value), words, colour, delta_arrow="off", border=True)
 
 
+def shown_trial() -> Trial:
+    """The trial, if this page shows it. What this module gives a page, and what it solves, follows that."""
+    current = workspace()
+    return current.trial if current.memo.get("page") in TRIAL_PAGES else NO_TRIAL
+
+
+def is_stale() -> bool:
+    """Whether the plan of this page is out of date."""
+    return not shown_trial() and workspace().plan_is_stale
+
+
+def stamp(*, out_of_date: bool = False) -> Stamp:
+    """For an export of what this page shows."""
+    return Stamp(workspace().name, out_of_date, trial=str(shown_trial()))
+
+
 def need_data() -> MasterData:
-    """The current data. While it has errors, the page says so and ends here."""
+    """The data of this page. While it has errors, the page says so and ends here."""
     draft = workspace().draft
     if draft.data is None:
         st.warning(f"The data has {text.count(len(draft.errors), 'error')} to mend first.", icon=":material/build:")
         st.page_link("pages/data.py", label="Mend the data", icon=":material/arrow_forward:")
         st.stop()
-    return draft.data
+    try:
+        return workspace().tried if shown_trial() else draft.data
+    except InputError as error:
+        st.warning("The values that you are trying no longer fit the data.", icon=":material/science:")
+        show_error(error)
+        st.button("End the trial", type="primary", on_click=callback(workspace().end_trial))
+        st.stop()
 
 
 def need_plan() -> Plan:
-    """The current plan. While there is none, the page offers to make one and ends here."""
-    current = workspace()
+    """The plan of this page. While there is none, the page offers to make one and ends here."""
+    current, trial = workspace(), shown_trial()
     solving = current.solving  # Read first, or a solve that ends in between would seem to have found nothing.
-    if current.plan is not None:
-        return current.plan
-    if solving and (solve := current.last_solve):
+    if (plan := current.tried_plan if trial else current.plan) is not None:
+        return plan
+    data, solve = need_data(), current.last_solve
+    if solving and solve and solve.data.fingerprint == data.fingerprint:
         follow(solve, lambda: progress.solve_bar(solve, "Making a plan"))
         st.caption("The first plan will appear here, and then improve by itself.")
     else:
-        need_data()
-        if not explain_failure(current.last_solve):
-            st.info("There is no plan for this data yet.", icon=":material/info:")
+        if not explain_failure(solve):
+            st.info(f"There is no plan for {'these values' if trial else 'this data'} yet.", icon=":material/info:")
         solve_button("Make a plan")
     st.stop()
 
@@ -115,7 +141,7 @@ def need_plan() -> Plan:
 def stale_notice() -> None:
     """Say so if the inputs have changed since the plan was made, and offer to solve again."""
     current = workspace()
-    if not current.plan_is_stale:
+    if not is_stale():
         return
     if current.solving_current_data:
         st.info("This plan is from before your change. A new one is on its way.", icon=":material/hourglass_top:")
@@ -132,31 +158,37 @@ def solve_button(label: str = "Solve again", **options: Any) -> None:
     It starts in the callback: a click on the menu may cut the run short before the page has come to its button.
     """
     options = {"type": "primary", "icon": ":material/play_arrow:", **options}
-    st.button(label, disabled=not _can_solve(workspace()), on_click=callback(_start_solve, workspace()), **options)
+    current, tried = workspace(), bool(shown_trial())
+    start = callback(_start_solve, current, tried)
+    st.button(label, disabled=_to_solve(current, tried) is None, on_click=start, **options)
 
 
 def plan_button() -> None:
-    """To the Plan page, with a solve on the way if the data has no plan."""
+    """To the Plan page, with a solve on the way if that has no plan to show."""
     current = workspace()
 
     def go() -> None:  # An edit may have come with the same click.
-        if current.plan_is_stale or not current.plan:
-            _start_solve(current)
+        if not current.tried_plan:
+            _start_solve(current, True)
         st.switch_page("pages/plan.py")
 
-    has_plan = current.solving_current_data or (current.plan and not current.plan_is_stale)
+    has_plan = current.data and (current.tried_plan or not _to_solve(current, True))
     label = "See the plan" if has_plan else "Make a plan"
     icon = ":material/calendar_month:" if has_plan else ":material/play_arrow:"
     st.button(label, "to_plan", on_click=callback(go), type="primary", icon=icon, disabled=current.data is None)
 
 
-def _can_solve(current: Workspace) -> bool:
-    return current.data is not None and not current.solving_current_data
+def _to_solve(current: Workspace, tried: bool) -> MasterData | None:
+    """None while the data has errors, or is being solved already."""
+    with suppress(InputError):
+        data = current.tried if tried else current.today
+        return None if current.is_solving(data) else data
+    return None
 
 
-def _start_solve(current: Workspace) -> None:
-    if _can_solve(current):
-        current.solve()
+def _start_solve(current: Workspace, tried: bool) -> None:
+    if data := _to_solve(current, tried):
+        current.solve(data)
 
 
 def explain_failure(solve: Solve | None) -> bool:

@@ -19,13 +19,12 @@ def show_notices(files: list[UnsavedFile]) -> None:
     if "offered" not in workspace.memo:
         own = (file for file in files if session.user() or file.browser == autosave.browser or not file.name)
         workspace.memo["offered"] = None if workspace.at_risk else next((file.id for file in own), None)
-    with st.container(key="notices"):  # Always, so that the page below keeps its place when a notice goes.
-        if autosave.problem and workspace.at_risk:
-            lead = "**Your changes are not being kept on disk, so save them before you leave.**"
-            st.warning(f"{lead} {md(autosave.problem)}", icon=":material/warning:")
-        for file in files:
-            if file.id == workspace.memo["offered"]:
-                _row(file, "offer", lead="You left unsaved work on ")
+    if autosave.problem and workspace.at_risk:
+        lead = "**Your changes are not being kept on disk, so save them before you leave.**"
+        st.warning(f"{lead} {md(autosave.problem)}", icon=":material/warning:")
+    for file in files:
+        if file.id == workspace.memo["offered"]:
+            _row(file, "offer", lead="You left unsaved work on ")
 
 
 def list_button(files: list[UnsavedFile]) -> None:

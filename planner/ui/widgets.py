@@ -113,7 +113,8 @@ def show_tabs(tabs: Mapping[str, Callable[..., None]], *arguments: object, key: 
 
 
 def download_button(label: str, content: Callable[[], bytes | str] | bytes, file_name: str, **options: Any) -> None:
-    """A function is called only when the button is pressed."""
+    """A function is called only when the button is pressed. The file's name says so if the page shows a trial."""
+    file_name = f"TRIAL {file_name}" if page.shown_trial() else file_name
     options = {"icon": ":material/download:", "mime": _XLSX if file_name.endswith(".xlsx") else None, **options}
     st.download_button(label, content, file_name, on_click="ignore", **options)
 

@@ -20,7 +20,7 @@ _Key = tuple[object, ...]
 class KnownPlans:
     """The best plans for each set of data and rules, by name: CURRENT, and those of a `Comparison`.
 
-    One set is selected, and its CURRENT plan is the one on the screen. Of the others, the least recently used is
+    One set is selected, and its CURRENT plan is the company's. Of the others, the least recently used is
     dropped first. `previous` is the plan that was on the screen when the last solve began.
     """
 
@@ -47,12 +47,8 @@ class KnownPlans:
         with self._lock:
             self._attached, self._selected, self.previous = dict(plans), (), None
             if plan := self._attached.pop(CURRENT, None):
-                self.keep_and_select(plan)
-
-    def keep_and_select(self, plan: Plan) -> None:
-        with self._lock:
-            self.keep(plan.data, plan.settings, {CURRENT: plan})
-            self.select(plan.data, plan.settings)
+                self.keep(plan.data, plan.settings, {CURRENT: plan})
+                self.select(plan.data, plan.settings)
 
     def select(self, data: MasterData, settings: Settings) -> None:
         """If there is no plan for these inputs, the one on the screen stays, and is out of date."""

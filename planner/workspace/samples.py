@@ -30,7 +30,7 @@ from planner.tasks.studies.axes import CURVE
 from planner.tasks.studies.evidence import is_better
 from planner.tasks.studies.paired import PairedComparison
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
-from planner.workspace.workspace import Workspace
+from planner.workspace.workspace import ScenarioOrigin, Workspace
 
 SAMPLE_NAME, PROJECT_MAKER = "Sample company", "Project tile maker"
 SAMPLES = {SAMPLE_NAME: "sample", PROJECT_MAKER: "project_maker"}
@@ -42,13 +42,13 @@ _POINT = "main tone "
 
 def new_workspace() -> Workspace:
     workspace = Workspace(_scenario(SAMPLE_NAME), SAMPLE_NAME)
-    _add_plans(workspace, SAMPLE_NAME)
+    add_shipped_plans(workspace)
     return workspace
 
 
 def open_sample(workspace: Workspace, name: str) -> None:
-    workspace.open_example(_scenario(name), name)
-    _add_plans(workspace, name)
+    workspace.open(ScenarioOrigin(name, _scenario(name), is_example=True))
+    add_shipped_plans(workspace)
 
 
 @cache
@@ -63,9 +63,12 @@ def prepare_first_pages() -> None:
     threading.Thread(target=prepare, daemon=True).start()
 
 
-def _add_plans(workspace: Workspace, name: str) -> None:
-    for key, plan in plans_of(name).items():
-        workspace.known.keep(plan.data, USUAL_SETTINGS, {CURRENT if key.startswith(_POINT) else key: plan})
+def add_shipped_plans(workspace: Workspace) -> None:
+    """Those of the sample that is open, if one is. A plan that the workspace has already stays."""
+    for key, plan in (plans_of(workspace.name) if workspace.name in SAMPLES else {}).items():
+        name = CURRENT if key.startswith(_POINT) else key
+        if name not in workspace.known.of(plan.data, USUAL_SETTINGS):
+            workspace.known.keep(plan.data, USUAL_SETTINGS, {name: plan})
 
 
 @cache

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, shift_main_tone
-from planner.data.shifts import Shifts
+from planner.data.trial import NO_TRIAL
 from planner.search.solve import solve
 from planner.simulate.expected import expected
 from planner.simulate.market import markets_of
@@ -55,7 +55,7 @@ def test_each_step_to_larger_orders_costs(maker):
 
 @pytest.mark.parametrize(("slider", "value", "is_explained"), [("spread", 0.1, True), ("order_size", 0.5, False)])
 def test_a_wider_spread_that_earns_more_is_explained(maker, slider, value, is_explained):
-    middle = Shifts(maker.data).with_value(slider, EVERYTHING, value).data
+    middle = NO_TRIAL.with_value(slider, EVERYTHING, value).over(maker.data)
     grid = SweepGrid.of(middle, "main_tone", [0], (), EVERYTHING)
     result = next(refined(maker, grid, lambda: None, None)).result
     assert result.table["change"].item() > 0 and bool(result.surprise) == is_explained
@@ -138,14 +138,14 @@ def test_other_order_sizes_leave_the_demand_as_it_is(factor):
 
 
 def test_a_slider_moves_each_product_from_its_own_value_and_comes_back_exactly(maker):
-    data, at_rest = maker.data, Shifts(maker.data)
+    data, at_rest = maker.data, NO_TRIAL
     moved = at_rest.with_value("main_tone", EVERYTHING, 0.01).with_value("spread", EVERYTHING, 0.02)
     for key, routing in data.routings.items():
-        now = moved.data.routings[key]
+        now = moved.over(data).routings[key]
         assert (now.shares[0], now.beta_spread) == approx((routing.shares[0] + 0.01, routing.beta_spread + 0.02))
     far = at_rest.with_value("main_tone", EVERYTHING, 0.5)
-    assert {routing.shares for routing in far.data.routings.values()} == {(1,)}
-    assert far.with_value("main_tone", EVERYTHING, 0).data is data
+    assert {routing.shares for routing in far.over(data).routings.values()} == {(1,)}
+    assert far.with_value("main_tone", EVERYTHING, 0).over(data) is data
 
 
 def test_the_main_tone_stays_the_largest():

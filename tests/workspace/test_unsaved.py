@@ -11,6 +11,7 @@ from pytest import approx
 
 from planner.data.adjust import set_shares
 from planner.data.problems import InputError
+from planner.data.trial import NO_TRIAL
 from planner.inputs.draft import Draft
 from planner.paths import home
 from planner.workspace import autosave, unsaved
@@ -63,7 +64,7 @@ def test_after_a_restart_a_tab_has_its_data_its_plan_and_its_place_in_the_store(
     store.save(entry, START)
 
     back = server().find("a").workspace
-    assert (back.data.fingerprint, back.baseline.fingerprint) == (ONE_TONE.fingerprint, tiny().fingerprint)
+    assert (back.data.fingerprint, back.trial) == (ONE_TONE.fingerprint, NO_TRIAL)
     assert (back.name, back.unsaved, back.plan.margin, back.plan_is_stale) == ("Spring", True, plan.margin, True)
     assert back.origin.entry == entry
     with pytest.raises(ConflictError):
@@ -201,4 +202,4 @@ def test_format_1_is_restored_whole():
     workspace = restore(server()).workspace
     assert (workspace.name, workspace.origin.entry.version, workspace.origin.entry.saved_by) == ("Spring", 1, "Peña")
     assert (workspace.plan.margin, workspace.plan_is_stale) == (approx(10_850), True)
-    assert (workspace.data.fingerprint, workspace.baseline.fingerprint) == (ONE_TONE.fingerprint, tiny().fingerprint)
+    assert (workspace.data.fingerprint, workspace.trial) == (ONE_TONE.fingerprint, NO_TRIAL)

@@ -103,31 +103,12 @@ def test_unsaved_follows_edits_saves_and_deletion(workspace, store):
     assert workspace.follow_store(store.list()) and workspace.origin.entry is None
 
 
-def test_reset_goes_back_to_the_data_as_first_mended(workspace):
-    workspace.load(Draft.of(tiny()).with_tables(lines=[]), "Broken")
-    workspace.edit("Mend", Draft.of(tiny()))
-    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
-    assert workspace.today.fingerprint == tiny().fingerprint
-
-
-def test_today_keeps_other_edits_and_takes_on_a_beta_that_is_no_trial(workspace):
-    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
-    workspace.edit("Dearer", edited(workspace.data, "prices", price_per_m2=11))
-    assert workspace.today.fingerprint == edited(tiny(), "prices", price_per_m2=11).fingerprint
-    workspace.edit("Learned", set_shares(workspace.data, [0.7, 0.3]))
-    assert workspace.today is workspace.data
-    workspace.undo()
-    assert workspace.today.routings["Slate", "Kiln 1"].shares == (0.5, 0.3, 0.2)
-
-
 def test_data_and_rules_that_come_back_bring_their_plan(workspace, plan):
     workspace.keep_plan(plan)
-    workspace.edit("One tone", set_shares(workspace.data, [1]), is_trial=True)
+    workspace.edit("One tone", set_shares(workspace.data, [1]))
     workspace.keep_plan(other := solve(workspace.data))
-    assert workspace.is_trying
-    workspace.edit("Reset", workspace.today, is_trial=True)
-    assert not workspace.is_trying
-    assert (workspace.plan, workspace.draft) == (plan, workspace.origin.scenario.draft)
+    workspace.edit("Three tones", tiny())
+    assert workspace.plan is plan
     workspace.undo()
     assert workspace.plan is other
     workspace.settings = replace(workspace.settings, setups="paper")
@@ -196,7 +177,7 @@ def test_after_any_steps_the_plan_is_the_last_one_found_for_the_data_and_rules(w
 
     def edit():
         history.append((workspace.draft, None))
-        workspace.edit("Edit", choose(variants), is_trial=choose([True, False]))
+        workspace.edit("Edit", choose(variants))
 
     def load():
         history.append((workspace.draft, workspace.plan))

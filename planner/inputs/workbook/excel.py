@@ -21,8 +21,8 @@ from planner.inputs.workbook.titles import title
 _EXCEL_ROWS = 1_048_576
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E5F", "valign": "vcenter"}
 WARNING = {"bold": True, "font_color": "#B00020"}
-_FOOTER_NAME = 60
-"""Excel holds 255 characters in a footer."""
+_FOOTER_WORDS = 60
+"""The most characters for a name, and for a trial. Excel holds 255 in a footer."""
 _A4 = 9
 
 
@@ -86,28 +86,33 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, formats: Mapping[str, s
 
 
 def add_about(book: Any, stamp: Stamp, *, in_words: bool = False) -> None:
-    """Stamp the sheets so far, and add one that says the same. A workbook that is out of date opens on it."""
+    """Stamp the sheets so far, and add one that says the same. A trial, or what is out of date, opens on it."""
     sheet = book.add_worksheet(sheet_name(book, "About" if in_words else "about"))
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 12, book.add_format({"bold": True}))
-    sheet.set_column(1, 1, 70, book.add_format(WARNING if stamp.out_of_date else {}))
+    sheet.set_column(0, 0, 12, book.add_format({"bold": True, "valign": "top"}))
+    sheet.set_column(1, 1, 70, book.add_format({"text_wrap": True, **(WARNING if stamp.warns else {})}))
     for row, fact in enumerate(stamp.facts.items()):
         for column, words in enumerate(fact):
             write_text(sheet, row, column, words)
-    if stamp.out_of_date:
+    if stamp.warns:
         sheet.activate()
     stamp_pages(book, stamp)
 
 
 def stamp_pages(book: Any, stamp: Stamp) -> None:
     """Print every sheet one page wide, with the stamp and the page number at the foot."""
-    name = " ".join(stamp.scenario.replace("&", " and ").split())  # In a footer, & begins a code.
+    short = replace(stamp, scenario=_for_footer(stamp.scenario), trial=_for_footer(stamp.trial))
     for sheet in book.worksheets():
-        sheet.set_footer(f"&L&8{replace(stamp, scenario=name[:_FOOTER_NAME])}&R&8Page &P of &N")
+        sheet.set_footer(f"&L&8{short}&R&8Page &P of &N")
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.set_margins(left=0.4, right=0.4, top=0.4, bottom=0.6)
         sheet.fit_to_pages(1, 0)
+
+
+def _for_footer(words: str) -> str:
+    words = " ".join(words.replace("&", " and ").split())  # In a footer, & begins a code.
+    return words if len(words) <= _FOOTER_WORDS else f"{words[: _FOOTER_WORDS - 1]}…"
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:

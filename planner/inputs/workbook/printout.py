@@ -88,7 +88,7 @@ class _Writer:
     def add(self, sheet: PrintedSheet, stamp: Stamp, page_each: bool) -> None:
         top = [
             self._across(sheet.title, "title"),
-            self._across(str(stamp), "warning" if stamp.out_of_date else "stamp"),
+            self._across(str(stamp), "warning" if stamp.warns else "stamp"),
             self._across(sheet.note, "stamp"),
             [Cell(column.title, "columns") for column in self.columns],
         ]

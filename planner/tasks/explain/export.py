@@ -165,7 +165,7 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], 
     heading = book.add_format({"bold": True, "bottom": 1})
     sheet.write_string(0, 0, words.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
     sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
-    sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.out_of_date else {}))
+    sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.warns else {}))
     row = 4
     for block, entries in blocks.items():
         sheet.write_row(row, 0, (block, ""), heading)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from planner.data import adjust
 from planner.data.adjust import Scope
 from planner.data.master import MasterData
 from planner.data.problems import InputError
+from planner.data.trial import NO_TRIAL, Step, Trial
 from planner.text import count
 
 MOST_SUB_LOTS, MOST_POINTS = 12, 60
@@ -135,6 +136,11 @@ class SweepGrid:
     @property
     def has_two_axes(self) -> bool:
         return any(point.order_size != 1 for point in self.variants)
+
+    def trial(self, point: Point) -> Trial:
+        """The one that makes this point of `data`."""
+        scope = self.scope if self.vary == "order_size" else replace(self.scope, order_class=None)
+        return NO_TRIAL.then(Step(self.vary, scope, point.value)).then(Step("order_size", self.scope, point.order_size))
 
     def label(self, point: Point) -> str:
         return self.axis.label(point.value) + (f", orders × {point.order_size:g}" if self.has_two_axes else "")

@@ -39,7 +39,7 @@ def comparison_html(paired: PairedComparison, stamp: Stamp) -> str:
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>What planning for tones gains: {escape(stamp.scenario)}</title><style>{_STYLE}</style></head><body>
-<p class="{"warning" if stamp.out_of_date else "small"}">{escape(str(stamp))}</p>
+<p class="{"warning" if stamp.warns else "small"}">{escape(str(stamp))}</p>
 <h1>{escape(verdict.answer)}</h1>
 <p>Each production lot comes out of the kiln in several tones, and a customer's order must be all of one tone. Classic
 planning counts only square metres, so it promises orders that no single tone can fill. Tone-aware planning sizes the

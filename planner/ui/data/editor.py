@@ -156,7 +156,7 @@ def _take_edits(workspace: Workspace, grid: _OpenGrid) -> None:
         after = grid.after(st.session_state[grid.key])
         draft, renamings = apply_edits(workspace.draft, grid.view.table, grid.shown, after)
         if draft is not workspace.draft:
-            workspace.edit(f"Edit {grid.view.table}", draft)
+            workspace.edit(f"Edit {grid.view.table}", draft, renamings)
         grid.shown, grid.revision = after, workspace.revision
     _announce(renamings)
 
@@ -174,6 +174,7 @@ def _rename_form(workspace: Workspace) -> None:
         new = st.text_input("New name")
         if st.form_submit_button("Rename everywhere", type="primary", disabled=old is None):
             with page.guarded():
-                workspace.edit(f"Rename {old}", rename(workspace.draft, kind, old, new))
-                _announce([Renaming(kind, old, cell_text(new))])
+                renamings = [Renaming(kind, old, cell_text(new))]
+                workspace.edit(f"Rename {old}", rename(workspace.draft, kind, old, new), renamings)
+                _announce(renamings)
                 go_to(workspace, None)

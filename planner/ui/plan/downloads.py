@@ -21,8 +21,8 @@ _FILES: dict[str, tuple[str, Callable[[Plan, Stamp], bytes], str, str]] = {
 
 
 def show(plan: Plan) -> None:
-    workspace = page.workspace()
-    stamp, name = Stamp(workspace.name, workspace.plan_is_stale), re.sub(r"[^\w -]+", " ", workspace.name).strip()
+    stamp = page.stamp(out_of_date=page.is_stale())
+    name = re.sub(r"[^\w -]+", " ", stamp.scenario).strip()
     for kind, (label, write, icon, help) in _FILES.items():
         if kind != "purchasing" or len(plan.purchases):
             file_name = f"{name} {kind}.xlsx".strip()

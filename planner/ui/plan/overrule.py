@@ -25,6 +25,9 @@ _LOT_M2 = SCHEMA["fixed_lots"].column("lot_m2")
 
 
 def show(plan: Plan) -> None:
+    if page.shown_trial():
+        st.info("Only your own plan can be overruled. Keep these values or press Reset first.", icon=":material/info:")
+        return
     data = page.need_data()
     left, right = st.columns((7, 3))
     with left, st.container(border=True, height="stretch"):

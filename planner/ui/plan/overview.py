@@ -9,6 +9,7 @@ import streamlit as st
 from planner import text
 from planner.data.adjust import USUAL_SPREAD, set_spread
 from planner.data.orders import called
+from planner.data.trial import Step
 from planner.plan import summary
 from planner.plan.derived import remember
 from planner.plan.figures import Headline, headline, line_load
@@ -31,7 +32,7 @@ def show(plan: Plan) -> None:
     _show_broken_promises(plan)
     show_promise_changes()
     page.stale_notice()
-    if (solve := workspace.last_solve) and solve.error and not workspace.plan_is_stale:  # Or that notice has said it.
+    if (solve := workspace.last_solve) and solve.error and not page.is_stale():  # Or that notice has said it.
         page.show_error(solve.error)
     quality = "A better one is still being looked for." if workspace.solving else summary.quality(plan)
     st.markdown(f"**{md(words.verdict(plan, glance))}** {md(quality)}")
@@ -41,10 +42,10 @@ def show(plan: Plan) -> None:
         st.info("This classic plan is blind to tones. Compare shows what it really earns.", icon=":material/info:")
     elif plan.replayed:
         st.info("These lots were planned earlier. Here they are only shared among the orders.", icon=":material/info:")
-    elif not (plan.hedged or workspace.solving or workspace.plan_is_stale):
+    elif not (plan.hedged or workspace.solving or page.is_stale()):
         _offer_to_hedge(plan)
-    before = workspace.known.previous
-    if before and not workspace.solving and not workspace.plan_is_stale:
+    before = None if page.shown_trial() else workspace.known.previous
+    if before and not workspace.solving and not page.is_stale():
         if _overruled(before, plan):
             st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")
         if later := slipped(before, plan):
@@ -68,10 +69,14 @@ def _offer_to_hedge(plan: Plan) -> None:
             page.solve_button("Plan for straying tones", icon=":material/shield:")
         else:
             st.info(md(words.five_points(plan)), icon=":material/shield:")
-            workspace, help = page.workspace(), "Puts a spread of five points into the data. Undo takes it back."
+            workspace, trial = page.workspace(), page.shown_trial()
+            help = f"Puts a spread of five points into the {'trial' if trial else 'data'}. Undo takes it back."
             if st.button("Plan for straying tones", type="primary", icon=":material/shield:", help=help):
-                workspace.edit("A spread of five points", set_spread(workspace.draft.require(), USUAL_SPREAD))
-                workspace.solve()
+                if trial:
+                    workspace.try_out("A spread of five points", trial.then(Step("spread", value=USUAL_SPREAD)))
+                else:
+                    workspace.edit("A spread of five points", set_spread(workspace.today, USUAL_SPREAD))
+                workspace.solve(workspace.tried)
                 st.rerun()
 
 

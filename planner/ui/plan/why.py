@@ -120,7 +120,9 @@ def _show_mend(found: Mend) -> None:
         st.markdown(
             f"Checked by solving: the plan then meets every rule and earns {md(text.money(found.plan.margin))}."
         )
-        if workspace.plan_is_stale:
+        if page.shown_trial():
+            st.caption("This is for the trial. Press Keep these values first, and it can be applied to your data.")
+        elif workspace.plan_is_stale:
             st.caption("The data has changed since, so this cannot be applied as it stands.")
         elif st.button("Apply to the data", type="primary", icon=":material/check:"):
             workspace.edit("Mend the compromise", found.plan.data)

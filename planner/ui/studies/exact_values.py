@@ -15,12 +15,13 @@ from planner.data.adjust import Scope
 from planner.data.cells import number_text, typed_number
 from planner.data.master import MasterData
 from planner.data.schema import SCHEMA
+from planner.data.trial import NO_TRIAL, Step
 from planner.data.typical import SizeRange, TypicalLot, whole_percents
 from planner.tasks.studies.axes import MOST_SUB_LOTS
 from planner.ui import page
 from planner.ui.binding import bind
 from planner.ui.escape import md
-from planner.ui.studies.sliders import try_out
+from planner.workspace.workspace import Workspace
 
 
 def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None:
@@ -38,16 +39,10 @@ def show(data: MasterData, lot: TypicalLot, scope: Scope, usual_m2: int) -> None
 
 
 def _share_controls(lot: TypicalLot, scope: Scope) -> None:
-    try_shares = partial(try_out, page.workspace(), f"β of {scope}")
-
-    def change(each: Callable[[adjust.Shares], adjust.Shares]) -> None:
-        try_shares(partial(adjust.change_shares, change=each, scope=scope))
+    change = partial(_try, page.workspace(), f"β of {scope}")
 
     def slide(index: int, percent: int) -> None:
-        try_shares(partial(adjust.shift_share, index=index, shift=percent / 100 - lot.shares[index], scope=scope))
-
-    def drop(index: int) -> None:
-        change(lambda shares: shares[:index] + shares[index + 1 :] or shares)
+        change(Step("share", scope, percent / 100 - lot.shares[index], index))
 
     is_last, is_full = len(lot.shares) == 1, len(lot.shares) >= MOST_SUB_LOTS
     for n, percent in enumerate(whole_percents(lot.shares)):
@@ -56,8 +51,9 @@ def _share_controls(lot: TypicalLot, scope: Scope) -> None:
             st.markdown(label, width=56)
             look = {"min_value": 1, "max_value": 100, "format": "%d%%", "label_visibility": "collapsed"}
             bind(st.slider, label, max(1, percent), partial(slide, n), **look)
-            st.button("Drop", f"drop_{n}", on_click=page.callback(drop, n), type="tertiary", disabled=is_last)
-    add = page.callback(change, adjust.with_another_sub_lot)
+            drop = page.callback(change, Step("drop_tone", scope, tone=n))
+            st.button("Drop", f"drop_{n}", on_click=drop, type="tertiary", disabled=is_last)
+    add = page.callback(change, Step("add_tone", scope))
     st.button("Add a tone", icon=":material/add:", on_click=add, disabled=is_full, type="tertiary")
 
 
@@ -89,38 +85,37 @@ def _class_row() -> Sequence[DeltaGenerator]:
 def _size_input(scope: Scope, size: SizeRange) -> None:
     is_alike = size.least == size.most
 
-    def change(data: MasterData, typed: str) -> MasterData:
+    def change(typed: str) -> Step:
         new = _read_number(typed, "order_size_m2")
-        return (
-            adjust.set_order_size(data, new, scope)
-            if is_alike
-            else adjust.scale_order_sizes(data, new / size.mean, scope)
-        )
+        return Step("size_m2", scope, new) if is_alike else Step("order_size", scope, new / size.mean)
 
     _number_field(f"Order size of {scope.order_class}", number_text(round(size.mean, 6 if is_alike else 1)), change)
 
 
 def _limit_input(order_class: str, place: str, limit: float) -> None:
-    def change(data: MasterData, typed: str) -> MasterData:
+    def change(typed: str) -> Step:
         new = _read_number(f"{typed.rstrip('%')}%", f"max_backorder_{place}") if typed else math.inf
-        return adjust.set_backorder_limits(
-            data, order_class, **(adjust.backorder_limits(data, order_class) | {place: new})
-        )
+        return Step(f"{place}_limit", Scope(order_class=order_class), new)
 
     shown = "" if limit == math.inf else f"{100 * limit:g}%"
     _number_field(f"Backorder limit of {order_class} at {place}s", shown, change, placeholder="No limit")
 
 
-def _number_field(
-    label: str, shown: str, change: Callable[[MasterData, str], MasterData], placeholder: str | None = None
-) -> None:
+def _number_field(label: str, shown: str, change: Callable[[str], Step], placeholder: str | None = None) -> None:
     """A text field, because a browser's number field turns 12,5 into 125."""
     workspace = page.workspace()
 
     def apply(typed: str) -> None:
-        try_out(workspace, label, lambda data: change(data, typed.strip()))
+        _try(workspace, label, change(typed.strip()))
 
     bind(st.text_input, md(label), shown, apply, placeholder=placeholder, label_visibility="collapsed")
+
+
+def _try(workspace: Workspace, label: str, step: Step) -> None:
+    """Values that are typed back to today's leave no trial."""
+    trial = workspace.trial.then(step)
+    is_back = trial.over(workspace.today).fingerprint == workspace.today.fingerprint
+    workspace.try_out(label, NO_TRIAL if is_back else trial)
 
 
 def _read_number(typed: str, column: str) -> float:

@@ -1,4 +1,4 @@
-"""The sliders of the β page. Each changes the data at once, as a trial that Reset takes back."""
+"""The sliders of the β page. Each changes the trial at once."""
 
 from __future__ import annotations
 
@@ -9,26 +9,17 @@ import streamlit as st
 
 from planner.data.adjust import Scope
 from planner.data.master import MasterData
-from planner.data.problems import InputError
-from planner.data.schema import ASSUMPTIONS
-from planner.data.shifts import Shifts, Slider
+from planner.data.trial import AT_REST
 from planner.plant.product import products_of
 from planner.tasks.studies.axes import AXES, CURVE
 from planner.ui import page
 from planner.ui.binding import bind
 from planner.workspace.exploring import rest_exploring
-from planner.workspace.workspace import UNDO_STEPS, Workspace
+from planner.workspace.workspace import Workspace
 
 _FACTORS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0)
 _SPREADS = tuple(points / 100 for points in range(-8, 11))
 _TONES = tuple(points / 100 for points in range(round(100 * CURVE[0]), round(100 * CURVE[-1]) + 1))
-
-
-def shifts_of(workspace: Workspace, data: MasterData) -> Shifts:
-    """The positions of the sliders that made this data. For any other data they are at “No change”."""
-    found: Shifts | None = workspace.memo.get("shifts", {}).get(data.fingerprint)
-    is_same = found and found.base.tables[ASSUMPTIONS].equals(data.tables[ASSUMPTIONS])  # No fingerprint has them.
-    return found if found and is_same else Shifts(data)
 
 
 def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
@@ -41,53 +32,30 @@ def choose_scope(data: MasterData, with_classes: bool = False) -> Scope:
     return by_label[st.selectbox("For", by_label, key=f"scope_{with_classes}", persist_state="session", width=260)]
 
 
-def show(shifts: Shifts, scope: Scope) -> None:
-    def slider(name: Slider, label: str, options: tuple[float, ...], words: Callable[[float], str], help: str) -> None:
-        slide = partial(_slide, page.workspace(), f"{label} of {scope}", name, scope)
-        bind(st.select_slider, label, shifts.value(name, scope), slide, options=options, format_func=words, help=help)
-
-    tone, size, spread = st.columns((5, 3, 3), gap="large")
-    points = AXES["main_tone"].words
-    with tone:
-        help = "The share of each lot that comes out in its largest tone. Every product moves from its own share."
-        slider("main_tone", "Main tone, β", _TONES, lambda shift: points(shift) if shift else "No change", help)
-    with size:
-        help = "The m² sold stay the same, so larger orders are fewer."
-        slider("order_size", "Order sizes", _FACTORS, lambda f: "No change" if f == 1 else f"× {f:g}", help)
-    with spread:
-        help = "How far the main tone strays from one lot to the next. Less is a steadier kiln."
-        slider("spread", "Spread", _SPREADS, lambda shift: points(shift) if shift else "No change", help)
-
-
-def reset_button(data: MasterData) -> None:
+def show(scope: Scope) -> None:
     workspace = page.workspace()
 
-    def reset() -> None:
-        workspace.memo.get("shifts", {}).pop(workspace.today.fingerprint, None)
-        workspace.edit("Reset", workspace.today, is_trial=True)
+    def slider(name: str, label: str, usual: tuple[float, ...], words: Callable[[float], str], help: str) -> None:
+        value, slide = (
+            workspace.trial.value(name, scope),
+            partial(_slide, workspace, f"{label} of {scope}", name, scope),
+        )
+        at_rest = "As tried" if workspace.trial.goes_beyond(name, scope) else "No change"
+        look = {"format_func": lambda each: at_rest if each == AT_REST[name] else words(each), "help": help}
+        bind(st.select_slider, label, value, slide, options=sorted({*usual, value}), **look)
 
-    is_today = not (workspace.is_trying or shifts_of(workspace, data).moved)
-    help = "Back to today's data and today's plan."
-    st.button("Reset", icon=":material/restart_alt:", help=help, on_click=page.callback(reset), disabled=is_today)
+    tone, size, spread = st.columns((5, 3, 3), gap="large")
+    with tone:
+        help = "The share of each lot that comes out in its largest tone. Every product moves from its own share."
+        slider("main_tone", "Main tone, β", _TONES, AXES["main_tone"].words, help)
+    with size:
+        help = "The m² sold stay the same, so larger orders are fewer."
+        slider("order_size", "Order sizes", _FACTORS, AXES["order_size"].words, help)
+    with spread:
+        help = "How far the main tone strays from one lot to the next. Less is a steadier kiln."
+        slider("spread", "Spread", _SPREADS, AXES["main_tone"].words, help)
 
 
-def try_out(workspace: Workspace, label: str, change: Callable[[MasterData], MasterData]) -> None:
-    """Change the data as a trial. Raises InputError, and changes nothing, if the data would have errors."""
-    workspace.edit(label, change(workspace.draft.require()), is_trial=True)
-    if errors := workspace.draft.errors:
-        workspace.undo()
-        raise InputError(errors)
-
-
-def _slide(workspace: Workspace, label: str, name: Slider, scope: Scope, value: float) -> None:
-    def change(data: MasterData) -> MasterData:
-        shifts = shifts_of(workspace, data).with_value(name, scope, value)
-        known = workspace.memo.setdefault("shifts", {})
-        known.pop(shifts.data.fingerprint, None)
-        known[shifts.data.fingerprint] = shifts
-        if len(known) > UNDO_STEPS:
-            del known[next(iter(known))]
-        return shifts.data
-
+def _slide(workspace: Workspace, label: str, name: str, scope: Scope, value: float) -> None:
     rest_exploring(workspace)
-    try_out(workspace, label, change)
+    workspace.try_out(label, workspace.trial.with_value(name, scope, value))

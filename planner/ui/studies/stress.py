@@ -8,7 +8,6 @@ import streamlit as st
 
 from planner.data.adjust import MOST_SPREAD, USUAL_SPREAD
 from planner.data.master import MasterData
-from planner.inputs.workbook.stamp import Stamp
 from planner.simulate.expected import DRAWS, SEED
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.stress_result import Stress
@@ -32,7 +31,7 @@ def show(paired: PairedComparison) -> None:
             theme.show_chart(charts.draws_chart(result, name), 250, alt=alt, key=name)
     st.caption(md(" ".join(["The lots stay as planned. Each box holds half of the runs.", *result.verdict.notes])))
     widgets.show_figures(result.as_text())
-    excel = partial(result.to_excel, Stamp(workspace.name))
+    excel = partial(result.to_excel, page.stamp())
     widgets.download_button("Excel of the stress test", excel, "stress test.xlsx")
 
 
