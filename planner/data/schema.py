@@ -412,7 +412,13 @@ _TABLES = (
     Table(
         "fixed_lots",
         "Lots that the planner has decided.",
-        (_key("product"), _key("line"), _key("period"), _number("lot_m2", "m²", "The gross lot; 0 forbids it.")),
+        (
+            _key("product"),
+            _key("line"),
+            _key("period"),
+            _number("lot_m2", "m²", "The gross lot; 0 forbids it."),
+            _flag("by_freeze", "Whether only the freeze of its period fixed it, so that Unfreeze releases it.", "no"),
+        ),
     ),
     Table(
         ASSUMPTIONS,

@@ -5,7 +5,8 @@ Each function gives new master data, checked like any other, or raises InputErro
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.data.problems import InputError
@@ -13,24 +14,33 @@ from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.plan.lots import LotKey, planned_lots
 from planner.plan.plan import Plan
+from planner.plan.rows import rows
+
+_COLUMNS = [column.name for column in SCHEMA["fixed_lots"].columns]
+
+
+class _Fixed(NamedTuple):
+    lot_m2: float
+    by_freeze: str | None = None
 
 
 def fix_lots(data: MasterData, sizes: Mapping[LotKey, float]) -> MasterData:
     """Make these lots at these gross m²; 0 forbids one."""
-    return _with_decisions(data, {**data.fixed_lots, **sizes}, data.frozen_periods)
+    pins = {lot: _Fixed(m2) for lot, m2 in sizes.items()}
+    return _with_decisions(data, _listed(data) | pins, data.frozen_periods)
 
 
 def release_lots(data: MasterData, lots: Iterable[LotKey]) -> MasterData:
     """Leave these lots to the plan again. In a frozen period that means that they are not made."""
     released = set(lots)
-    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot not in released}
+    kept = {lot: fixed for lot, fixed in _listed(data).items() if lot not in released}
     return _with_decisions(data, kept, data.frozen_periods)
 
 
 def freeze(data: MasterData, plan: Plan, through: str) -> MasterData:
     """Freeze the periods up to `through` as the plan has them; a lot that is already fixed stays as it is.
 
-    Later periods that were frozen are thawed, and their lots released.
+    Later periods that were frozen are thawed.
     """
     if through not in data.periods:
         raise InputError(f"There is no period {through!r}; the periods are {', '.join(data.periods)}.")
@@ -43,16 +53,25 @@ def freeze_first(data: MasterData, plan: Plan) -> MasterData:
 
 
 def _frozen_as_planned(data: MasterData, plan: Plan, frozen: set[str]) -> MasterData:
-    newly_frozen, thawed = frozen - data.frozen_periods, data.frozen_periods - frozen
-    planned = {lot: m2 for lot, m2 in planned_lots(plan).items() if lot[2] in newly_frozen}
-    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in thawed}
-    return _with_decisions(data, planned | kept, frozen)
+    newly_frozen, decided = frozen - data.frozen_periods, _thawed(data, data.frozen_periods - frozen)
+    pins = {lot: _Fixed(fixed.lot_m2) for lot, fixed in decided.items() if lot[2] in newly_frozen}
+    planned = planned_lots(plan).items()
+    held = {lot: _Fixed(m2, "yes") for lot, m2 in planned if lot[2] in newly_frozen and lot not in pins}
+    return _with_decisions(data, decided | pins | held, frozen)
 
 
 def thaw(data: MasterData) -> MasterData:
-    """Unfreeze every period, and release the lots in those that were frozen."""
-    kept = {lot: m2 for lot, m2 in data.fixed_lots.items() if lot[2] not in data.frozen_periods}
-    return _with_decisions(data, kept, ())
+    """Unfreeze every period, and release the lots that the freeze fixed. The planner's own decisions stay."""
+    return _with_decisions(data, _thawed(data, data.frozen_periods), ())
+
+
+def _thawed(data: MasterData, periods: Collection[str]) -> dict[LotKey, _Fixed]:
+    return {lot: fixed for lot, fixed in _listed(data).items() if not (fixed.by_freeze == "yes" and lot[2] in periods)}
+
+
+def _listed(data: MasterData) -> dict[LotKey, _Fixed]:
+    """Every row of the sheet fixed_lots, those dated outside the periods too."""
+    return {row[:3]: _Fixed(*row[3:]) for row in rows(data.tables["fixed_lots"], *_COLUMNS)}
 
 
 def differs_only_in_decisions(one: MasterData, other: MasterData) -> bool:
@@ -63,11 +82,10 @@ def differs_only_in_decisions(one: MasterData, other: MasterData) -> bool:
     return one.periods == other.periods and all(one.tables[name].equals(other.tables[name]) for name in rest)
 
 
-def _with_decisions(data: MasterData, fixed: Mapping[LotKey, float], frozen: Iterable[str]) -> MasterData:
-    columns, frozen = [column.name for column in SCHEMA["fixed_lots"].columns], set(frozen)
+def _with_decisions(data: MasterData, fixed: Mapping[LotKey, _Fixed], frozen: Iterable[str]) -> MasterData:
     periods = data.tables["periods"]
     draft = Draft.of(data).with_tables(
-        fixed_lots=[dict(zip(columns, (*lot, m2), strict=True)) for lot, m2 in fixed.items()],
+        fixed_lots=[dict(zip(_COLUMNS, (*lot, *terms), strict=True)) for lot, terms in fixed.items()],
         periods=periods.assign(frozen=periods["period"].map(dict.fromkeys(frozen, "yes"))),
     )
     checked = draft.require().tables

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.data.master import MasterData, Routing
+from planner.data.master import MasterData, Price, Routing
 from planner.data.orders import Order
 from planner.plant.routes import Network, Route, network_of
 
@@ -68,12 +68,16 @@ class Product:
 
     # Demand
 
+    def price(self, location: str, order_class: str) -> Price | None:
+        """None where it has no price there."""
+        return self._data.price(self.name, location, order_class)
+
     @cached_property
     def forecast(self) -> dict[tuple[str, str], Demand]:
         """By (location, class)."""
         data, found = self._data, {}
         for (at, k), m2 in data.demand[self.name].items():
-            terms = data.backorder_limit(at, k), *(data.price(self.name, at, k) or (0.0, 0.0))
+            terms = data.backorder_limit(at, k), *(self.price(at, k) or (0.0, 0.0))
             found[at, k] = Demand(at, k, self.sizes[k], m2, *terms, self.routes(at, k), self.freight(at, k))
         return found
 

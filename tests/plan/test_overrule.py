@@ -1,7 +1,8 @@
 import pytest
 from pytest import approx
 
-from planner import InputError, solve
+from planner import InputError, read_workbook, solve, workbook_bytes
+from planner.inputs.draft import Draft
 from planner.plan import overrule
 from planner.plan.summary import price_of_overruling
 from tests.builders import edited, one_product, tiny
@@ -55,3 +56,26 @@ def test_only_a_change_of_decisions_is_put_down_to_overruling():
     assert overrule.differs_only_in_decisions(tiny(), pinned)
     assert not overrule.differs_only_in_decisions(tiny(), tiny())
     assert not overrule.differs_only_in_decisions(tiny(), edited(pinned, "prices", price_per_m2=11))
+
+
+@pytest.mark.parametrize("m2", [0, 2600, 2000])
+def test_unfreezing_leaves_the_decisions_from_before_the_freeze(m2):
+    plan = worked_plan()
+    before = overrule.fix_lots(plan.data, {SLATE: m2})
+    frozen = overrule.freeze(before, plan, W3)
+    saved = Draft.from_json(Draft.of(frozen).to_json()).require()
+    for data in (frozen, saved, read_workbook(workbook_bytes(frozen)), overrule.freeze(frozen, plan, W1)):
+        assert overrule.thaw(data).fixed_lots == {SLATE: m2}
+    assert overrule.thaw(frozen).fingerprint == before.fingerprint
+
+
+def test_a_lot_that_is_resized_while_frozen_is_the_planners_own():
+    plan = worked_plan()
+    resized = overrule.fix_lots(overrule.freeze(plan.data, plan, W3), {SAND: 400})
+    assert overrule.thaw(resized).fixed_lots == {SAND: 400}
+
+
+def test_a_decision_keeps_the_fixed_lots_that_are_dated_after_the_periods():
+    later = {"product": "Slate", "line": "Kiln 1", "period": "2027-06-07", "lot_m2": 700}
+    data = one_product(periods=[{"period": W1, "start": "2027-02-01"}], fixed_lots=[later])
+    assert overrule.thaw(overrule.fix_lots(data, {SLATE: 900})).tables["fixed_lots"]["lot_m2"].tolist() == [700, 900]

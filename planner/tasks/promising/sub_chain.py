@@ -40,7 +40,7 @@ class SubChain:
     ) -> Plan | None:
         """The best plan, on paper, with one more order and all lots but the `free` ones as they are."""
         lots = [(*key, period) for key in self._routings for period in self._data.periods]
-        sizes = ((*lot, self._options.lots.get(lot, 0.0)) for lot in lots if lot not in free)
+        sizes = ((*lot, self._options.lots.get(lot, 0.0), None) for lot in lots if lot not in free)
         orders = pd.concat([self._orders, order], ignore_index=True)
         data = MasterData(self._tables | {"fixed_lots": _table("fixed_lots", sizes), "orders": orders})
         settings = replace(self._options.plan.settings, model="lhp", fit="remnants", method="search", hedge=False)

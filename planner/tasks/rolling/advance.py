@@ -10,7 +10,8 @@ import pandas as pd
 from planner.data.calendar import Calendar
 from planner.data.master import MasterData
 from planner.data.orders import OrderKey, order_keys
-from planner.inputs.columns import TypedTable
+from planner.data.schema import SCHEMA
+from planner.inputs.columns import TypedTable, raw_frame, type_tables
 from planner.inputs.draft import Draft, Rows
 from planner.tasks.rolling.demand import with_overdue
 from planner.tasks.rolling.periods import has_gone, next_periods
@@ -21,13 +22,17 @@ _BY_PERIOD = ("demand", "line_calendar", "supplier_capacity", "fixed_lots")
 
 def advance(old: MasterData, state: ClosingState, reported: Mapping[str, TypedTable]) -> tuple[Draft, set[OrderKey]]:
     """Next week's sheets, and the orders that are now overdue. A sheet that is `reported` replaces the expected one."""
-    draft = Draft.of(old).with_tables(periods=next_periods(old), **_opening_tables(old, state))
-    calendar = Calendar.of(draft.tables["periods"])
-    book = reported.get("orders", draft.sheets["orders"])
+    periods, draft = next_periods(old), Draft.of(old)
+    calendar, sheets = Calendar.of(periods), {**draft.sheets, **reported}
+    book = sheets["orders"]
     book = book.with_frame(book.frame.loc[[key not in state.shipped for key in order_keys(book.frame)]])
     orders, overdue = with_overdue(book.frame, old, calendar)
-    draft = draft.with_sheets({**reported, "orders": replace(book, frame=orders)})
-    return draft.with_sheets({name: _still_to_come(draft.sheets[name], old, calendar) for name in _BY_PERIOD}), overdue
+    # The dropped period's rows go before the periods change. Afterwards, a name such as 2027-W05 would read as a day
+    # that has passed, and its forecast as overdue.
+    coming = {name: _still_to_come(sheets[name], old, calendar) for name in _BY_PERIOD}
+    draft = draft.with_tables(**_opening_tables(old, state))
+    moved = {"periods": type_tables([raw_frame(SCHEMA["periods"], periods)])[0], "orders": replace(book, frame=orders)}
+    return draft.with_sheets({**reported, **coming, **moved}), overdue
 
 
 def _opening_tables(old: MasterData, state: ClosingState) -> dict[str, Rows]:

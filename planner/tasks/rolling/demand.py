@@ -43,7 +43,7 @@ def carry_forward(
     added = _average_forecast(old, new.periods[-1]) if extend and new.periods[-1] in empty else _demand([])
     forecast = pd.concat([new.tables["demand"], added])
     new = Draft.of(new).with_tables(demand=forecast, orders=_with_places(new, old)).require()
-    waiting = {key: m2 for key, m2 in backlog.items() if new.price(*key)}
+    waiting = {key: m2 for key, m2 in backlog.items() if products_of(new)[key[0]].price(*key[1:])}
     new = Draft.of(new).with_tables(demand=_with_waiting(new, waiting, overdue)).require()
     return CarriedDemand(new, added["demand_m2"].sum(), sum(waiting.values()), [] if extend else empty)
 
@@ -61,7 +61,7 @@ def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[
     due = str(now.starts[0] - dt.timedelta(1)) if now.starts else now.periods[0]
     dues, overdue = [], set()
     for key, written in zip(order_keys(orders), orders["due"], strict=True):
-        when = now.when(written) if isinstance(written, str) else None
+        when = now.when(written) if isinstance(written, str) and written != old.periods[0] else None
         was_first = key in old.orders and old.orders[key].period == 0
         is_gone = when is None and isinstance(written, str) and (written == old.periods[0] or was_first)
         dues.append(due if is_gone else written)
@@ -129,7 +129,7 @@ def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collecti
     for (product, at, k), m2 in ordered.items():
         if (product, k) in short:  # a forecast needs a price, where an order may bring its own
             others = (key for key in gross if key[::2] == (product, k))
-            gross[(product, at, k) if data.price(product, at, k) else next(others)] += m2
+            gross[(product, at, k) if products_of(data)[product].price(at, k) else next(others)] += m2
     for product, k in sorted(short):
         gross |= {(product, *key): gross[(product, *key)] for key in data.forecast[product] if key[1] == k}
     raised = {key: m2 - first_of(data.forecast[key[0]], key) for key, m2 in gross.items()}
@@ -138,7 +138,10 @@ def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collecti
 
 
 def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
-    """The sheet demand plus these rows. To subtract, rows that cover the first period are split by period."""
+    """The sheet demand plus these rows, with one row for each key.
+
+    To subtract, rows that cover the first period are split by period.
+    """
     table, lowered = data.tables["demand"], set(added.loc[added["demand_m2"] < 0, "product"])
     if lowered:
         near = table["product"].isin(lowered) & table["period"].map(
@@ -151,9 +154,10 @@ def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
             for key, series in forecast[product].items()
             for period, m2 in zip(data.periods, series, strict=True)
         ]
-        added = pd.concat([_demand(spelt), added]).groupby(_KEYS, sort=False, as_index=False).sum()
-        table, added = table[~near], added[added["demand_m2"] > _ROUNDING_M2]
-    return pd.concat([table, added.round({"demand_m2": DECIMALS})], ignore_index=True)
+        table, added = table[~near], pd.concat([_demand(spelt), added])
+    summed = pd.concat([table, added]).groupby(_KEYS, sort=False, as_index=False, dropna=False).sum()
+    emptied = summed["product"].isin(lowered) & (summed["demand_m2"] <= _ROUNDING_M2)
+    return summed[~emptied].round({"demand_m2": DECIMALS})
 
 
 def _demand(found: list[Row]) -> pd.DataFrame:

@@ -35,10 +35,12 @@ def next_periods(data: MasterData) -> pd.DataFrame:
 
 def has_gone(name: str, old: MasterData, now: Calendar) -> bool:
     """Whether a row is for the period that was dropped, or for a day or a month before the new first."""
+    if name in old.periods:
+        return name == old.periods[0]
     if when := now.when(name):
         return when.overdue
     month = as_month(name)
-    return name == old.periods[0] or bool(month and now.starts and months_later(month, 1) <= now.starts[0])
+    return bool(month and now.starts and months_later(month, 1) <= now.starts[0])
 
 
 def next_name(periods: Sequence[str], starts: Sequence[dt.date] = ()) -> str:

@@ -77,7 +77,9 @@ def _freezing(plan: Plan, data: MasterData) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
         if st.button("Freeze", icon=":material/ac_unit:", help="These periods keep their lots and get no others."):
             _change(f"Freeze up to {through}", lambda: overrule.freeze(data, plan, through))
-        if data.frozen_periods and st.button("Unfreeze", help="Also releases the lots in the frozen periods."):
+        if data.frozen_periods and st.button(
+            "Unfreeze", help="Your own pins stay as they are."
+        ):
             _change("Unfreeze", lambda: overrule.thaw(data))
 
 
