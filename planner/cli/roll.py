@@ -94,7 +94,6 @@ def run(args: argparse.Namespace) -> Exit:
 def _print_summary(week: Week, steadied: Steadied | None) -> None:
     from planner.data.orders import called
     from planner.plan import summary
-    from planner.plan.figures import headline
     from planner.plan.rows import rows
     from planner.simulate.words import verdict
     from planner.tasks.rolling import report
@@ -111,7 +110,7 @@ def _print_summary(week: Week, steadied: Steadied | None) -> None:
     if steadied:
         plan = steadied.plan
         words = (
-            verdict(plan, headline(plan)),
+            verdict(plan),
             summary.compromise(plan) if plan.breaches else None,
             report.what_changes(week.last, plan),
             report.price_of_steadiness(steadied),

@@ -147,12 +147,11 @@ def _print_json(plan: Plan, cures: list[str] | None) -> None:
 
 def _print_summary(plan: Plan, cures: list[str] | None) -> None:
     from planner.plan import summary
-    from planner.plan.figures import headline
     from planner.simulate import words
     from planner.simulate.expected import expected
     from planner.tasks.explain.reasons import breach_reasons
 
-    print(words.verdict(plan, headline(plan)), summary.quality(plan), end="\n\n")
+    print(words.verdict(plan), summary.quality(plan), end="\n\n")
     columns = {"on paper": plan.money}
     if plan.data.has_spread:
         columns = {"expected": expected(plan).money, **columns}

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,13 +18,16 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.plan.derived import remember
 from planner.plan.figures import NEGLIGIBLE_M2
-from planner.plan.margins import FIGURES, margin_by
+from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import Money, Plan
-from planner.plan.rows import rows
 from planner.simulate import kernel
-from planner.simulate.kernel import Floats, Run, simulate
-from planner.simulate.market import Market, Slots, markets_of
+from planner.simulate.kernel import Floats, OrderBatches, Run
+from planner.simulate.market import Market, markets_of
+from planner.simulate.planned import ProductLots as ProductLots
+from planner.simulate.planned import lots_by_product as lots_by_product
+from planner.simulate.planned import run_plan
 from planner.simulate.policy import Policy, run_policy
+from planner.tolerances import CENT
 
 DRAWS, SEED = 1000, 1
 """Those on which every figure is reported. No search sees them."""
@@ -35,18 +38,13 @@ MOST_DRAWS = 20_000
 _SIMULATED = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
 _SIMULATED |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}
 """The figures of `Money` that depend on the draw, with their columns."""
+_BY_CLASS = ("revenue", "backorder")
+"""Those of them that an order causes. Stock and freight are not followed by class."""
 
 _ORDERS = {"product": "str", "order_class": "str", "period": "str", "order_m2": "float", "orders": "int"}
 _ORDERS |= {"orders_on_time": "float", "m2": "float", "m2_on_time": "float", "late_sales": "float"}
 
 _FIRM = {"order": "str", "product": "str", "chance": "float"}
-
-
-class ProductLots(NamedTuple):
-    """The gross `m2` in each of one product's `slots`."""
-
-    slots: Slots
-    m2: Floats
 
 
 class Estimate(NamedTuple):
@@ -72,13 +70,17 @@ class Expected:
     `orders_on_time`, `m2`, `m2_on_time` and `late_sales`, the price of the rest. An order is on time if it is served
     whole in its own period.
     It counts the `firm_orders` too, which has each one's `order`, `product` and `chance` of being on time.
-    `net_revenue` is each product's mean revenue less its transport, stock and backorder costs.
+    `net_revenue` is each product's mean revenue less its transport, stock and backorder costs. `accounts` has those
+    four by product, class and period, with all transport and stock under the first class.
+    `unserved_m2` is the mean that is still waiting at the end.
     """
 
     by_draw: pd.DataFrame
     service: pd.DataFrame
     firm_orders: pd.DataFrame
     net_revenue: Mapping[str, float]
+    accounts: Floats
+    unserved_m2: float
 
     def __repr__(self) -> str:
         return f"Expected(margin {self.margin:,.0f} ± {self.give_or_take:,.0f}, {self.orders_on_time:.2%} on time)"
@@ -112,6 +114,11 @@ class Expected:
     @property
     def late_orders(self) -> float:
         return float(self.by_draw["late_orders"].mean())
+
+    @property
+    def late_m2(self) -> float:
+        """The mean that is served, but after its period."""
+        return max(0.0, float(self.by_draw["late_m2"].mean()) - self.unserved_m2)
 
     @property
     def orders_on_time(self) -> float:
@@ -156,9 +163,7 @@ def evaluate(data: MasterData, decisions: Plan | Policy, draws: int = DRAWS, see
     if not isinstance(decisions, Plan):
         runs, paid = run_policy(data, decisions, draws, seed)
         return _summary(data, runs.values(), paid, draws)
-    planned = zip(markets_of(data).values(), lots_by_product(decisions, data).values(), strict=True)
-    traced = (simulate(market.sample(lots.slots, draws, seed), lots.m2, traced=True) for market, lots in planned)
-    return _summary(data, traced, paper_costs(decisions), draws)
+    return _summary(data, run_plan(data, decisions, draws, seed), paper_costs(decisions), draws)
 
 
 def paper_costs(plan: Plan) -> dict[str, float]:
@@ -166,15 +171,29 @@ def paper_costs(plan: Plan) -> dict[str, float]:
     return {name: getattr(plan.money, name) for name in FIGURES if name not in _SIMULATED} | dict(plan.unsimulated)
 
 
-def expected_by_product(plan: Plan) -> pd.Series:
-    """The expected margin of each product. Its part of the `paper_costs` is as in `margin_by`.
+def expected_margin_by(plan: Plan, key: Literal["period", "product", "order_class"]) -> pd.DataFrame:
+    """As `margin_by`, but adding up to the evaluation's figures.
 
-    Padded lots use more materials than their plan's purchases list, and those are shared in the same proportions.
+    A cost that the simulation does not trace to a product, period or class is shared as it is on paper.
     """
-    costs = margin_by(plan, "product").set_index("product")
-    costs["supply"] *= plan.money.supply / (costs["supply"].sum() or 1.0)
-    paid = costs[[name for name in FIGURES if name not in _SIMULATED]].sum(axis="columns")
-    return pd.Series(expected(plan).net_revenue).sub(paid, fill_value=0.0)
+    data, outlook = plan.data, expected(plan)
+    names = {"product": data.products, "order_class": data.order_classes, "period": data.periods}
+    others = tuple(axis for axis, name in enumerate(names) if name != key)
+    traced = pd.DataFrame(outlook.accounts.sum(axis=others), list(names[key]), list(_SIMULATED))
+    table = margin_by(plan, key).set_index(key).reindex([*names[key], SHARED], fill_value=0.0)[list(FIGURES)]
+    for figure, total in asdict(outlook.money).items():
+        if figure in (_BY_CLASS if key == "order_class" else _SIMULATED):
+            table[figure] = traced[figure].reindex(table.index, fill_value=0.0)
+        else:
+            table[figure] *= total / (table[figure].sum() or 1.0)
+        table.loc[SHARED, figure] += total - table[figure].sum()
+    table["margin"] = [Money(*row).margin for row in table.to_numpy()]
+    return table[(table.index != SHARED) | (table.abs() >= CENT).any(axis="columns")].reset_index()
+
+
+def expected_by_product(plan: Plan) -> pd.Series:
+    """The expected margin of each product."""
+    return expected_margin_by(plan, "product").set_index("product")["margin"]
 
 
 def check_draws(draws: int, seed: int) -> None:
@@ -184,28 +203,17 @@ def check_draws(draws: int, seed: int) -> None:
         raise InputError(f"The seed is {seed}; give a whole number of 0 or more.")
 
 
-def lots_by_product(plan: Plan, data: MasterData | None = None) -> dict[str, ProductLots]:
-    """The lots above 0 in time order, and within a period in the order of the routings. `data` replaces the plan's."""
-    data = data or plan.data
-    position = {period: t for t, period in enumerate(data.periods)}
-    rank = {key: n for n, key in enumerate(data.routings)}
-    lots: dict[str, dict[tuple[str, int], float]] = {product: {} for product in data.products}
-    listed = rows(plan.lots, "product", "line", "period", "lot_m2")
-    for product, line, period, m2 in sorted(listed, key=lambda row: (position[row[2]], rank[row[:2]])):
-        if m2 > 0:
-            lots[product][line, position[period]] = m2
-    return {product: ProductLots(list(own), np.array([*own.values()], float)) for product, own in lots.items()}
-
-
 def _summary(data: MasterData, runs: Iterable[Run], paid: Mapping[str, float | Floats], draws: int) -> Expected:
-    """`runs` are by product, in the data's order. `paid` has the costs that are not in them."""
+    """`runs` are by product, in the data's order. A single draw stands for all. `paid` has the other costs."""
     sums, breaches = np.zeros((draws, kernel.COLUMNS)), np.zeros(draws, int)
-    service, chances, net_revenue = [], [], {}
+    service, chances, net_revenue, accounts, unserved = [], [], {}, [], 0.0
     for (product, market), run in zip(markets_of(data).items(), runs, strict=True):
         sums += run.totals
         net_revenue[product] = run.net_revenue
         breaches += (run.trace.backlog > market.allowed_backlog + NEGLIGIBLE_M2).sum(axis=(1, 2))
         service += _service(market, run)
+        accounts.append(_accounts(market, run))
+        unserved += float(run.trace.waiting[:, -1].sum()) / run.sample.draws
         late = run.trace.late[:, len(run.sample.orders.due) - len(market.firm) :].mean(axis=0).tolist()
         chances += [(order.order, product, 1 - share) for order, share in zip(market.firm, late, strict=True)]
 
@@ -223,13 +231,33 @@ def _summary(data: MasterData, runs: Iterable[Run], paid: Mapping[str, float | F
         pd.DataFrame(found, columns=list(kinds)).astype(kinds)
         for found, kinds in ((service, _ORDERS), (chances, _FIRM))
     )
-    return Expected(by_draw, served, firm, net_revenue)
+    return Expected(by_draw, served, firm, net_revenue, np.array(accounts), unserved)
+
+
+def _prices(market: Market, orders: OrderBatches) -> Floats:
+    """By batch."""
+    prices = market.rates.price[orders.stream]
+    prices[len(prices) - len(orders.price) :] = orders.price
+    return prices
+
+
+def _accounts(market: Market, run: Run) -> Floats:
+    """By class, period and figure of `_SIMULATED`. A sale counts in the period in which it is delivered."""
+    data, orders, waiting = market.data, run.sample.orders, run.trace.waiting / run.sample.draws
+    sold = -np.diff(waiting, prepend=0.0)
+    sold[np.arange(len(sold)), orders.due] += orders.number * orders.size.mean(axis=0)
+    of_class = np.equal.outer(data.order_classes, np.array(market.classes, str)[orders.stream])
+    found = {name: np.zeros((len(of_class), len(data.periods))) for name in _SIMULATED}
+    found["revenue"] += (of_class * _prices(market, orders)) @ sold
+    found["backorder"] += (of_class * market.rates.backorder_cost[orders.stream]) @ waiting
+    for name in _SIMULATED.keys() - _BY_CLASS:
+        found[name][0] = run.trace.costs[:, _SIMULATED[name]] / run.sample.draws
+    return np.stack(list(found.values()), axis=-1)
 
 
 def _service(market: Market, run: Run) -> list[tuple[object, ...]]:
     orders, late = run.sample.orders, run.trace.late
-    on_time, prices = orders.number - late, market.rates.price[orders.stream]
-    prices[len(prices) - len(orders.price) :] = orders.price
+    on_time, prices = orders.number - late, _prices(market, orders)
     means = (
         orders.number,
         on_time.mean(axis=0),

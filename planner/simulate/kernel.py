@@ -35,7 +35,8 @@ class OrderBatches(NamedTuple):
     """Each batch is a `number` of like orders. `size` is by draw and batch, or has one row for all draws.
 
     The forecast's batches come first, in order of the period `due`. The firm orders follow, one to a batch, in order
-    of priority. Only they have a `price` of their own, and may be `promised`.
+    of priority. Only they have a `price` of their own, and may be `promised`. With `held_until`, each takes no
+    stock before that period.
     """
 
     due: Ints
@@ -44,6 +45,7 @@ class OrderBatches(NamedTuple):
     size: Floats
     price: Floats = np.empty(0)
     promised: NDArray[np.bool_] = np.empty(0, bool)
+    held_until: Ints = np.empty(0, np.int64)
 
 
 class PooledRates(NamedTuple):
@@ -134,13 +136,18 @@ class State(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """By draw: the `late` orders of each batch, and the forecast's `backlog` in m² by stream and period."""
+    """By draw: the `late` orders of each batch, and the forecast's `backlog` in m² by stream and period.
+
+    Summed over the draws: the m² `waiting` by batch and period, and the `costs` by period and column.
+    """
 
     late: Ints
     backlog: Floats
+    waiting: Floats
+    costs: Floats
 
 
-UNTRACED = Trace(np.empty((0, 0), np.int64), np.empty((0, 0, 0)))
+UNTRACED = Trace(np.empty((0, 0), np.int64), np.empty((0, 0, 0)), np.empty((0, 0)), np.empty((0, 0)))
 
 
 class Run(NamedTuple):
@@ -209,8 +216,8 @@ def _serve_firm_orders(state: State, orders: OrderBatches, costs: Floats) -> Non
                 now.reserved += size
                 costs[REVENUE] += size * orders.price[n]
                 costs[TRANSPORT] += size * rates.onward[state.origin[sub_lot], stream]
-            elif due <= now.period:
-                costs[BACKORDER] += size * rates.backorder_cost[stream]
+        if state.unserved[batch] and due <= now.period:
+            costs[BACKORDER] += size * rates.backorder_cost[stream]
         if due == now.period:
             costs[ORDERED_M2] += size
             if state.unserved[batch]:
@@ -340,6 +347,9 @@ def _assign_firm_orders(state: State, lots: Floats) -> None:
             room[slot * width + b] = lots[slot] * yields.nominal[slot, b] + FIT_M2
     for n in range(len(orders.price)):
         size, slot, best = orders.size[0, first + n], len(lots), -1
+        if n < len(orders.held_until) and orders.held_until[n]:
+            state.reserves_from[n] = orders.held_until[n]
+            continue
         while slot and best < 0:
             slot -= 1
             for s in range(slot * width, (slot + 1) * width if yields.period[slot] <= orders.due[first + n] else 0):
@@ -361,6 +371,10 @@ def record(state: State, costs: Floats, totals: Floats, trace: Trace) -> None:
         for batch in range(len(orders.due)):
             if orders.due[batch] == t:
                 trace.late[draw, batch] = state.unserved[batch]
+            if orders.due[batch] <= t and state.unserved[batch]:
+                trace.waiting[batch, t] += state.unserved[batch] * orders.size[now.size_row, batch]
+        for column in range(COLUMNS):
+            trace.costs[t, column] += costs[column]
         for batch in state.queue[: now.waiting]:
             trace.backlog[draw, orders.stream[batch], t] += state.unserved[batch] * orders.size[now.size_row, batch]
 
@@ -379,7 +393,8 @@ def run_draws(state: State, lots: Floats, draws: Ints, totals: Floats, trace: Tr
 def empty_run(sample: Sample) -> Run:
     draws, (orders, rates, _) = sample.draws, sample
     late, backlog = np.zeros((draws, len(orders.due)), np.int64), np.zeros((draws, len(rates.price), rates.periods))
-    return Run(sample, np.zeros((draws, COLUMNS)), Trace(late, backlog))
+    waiting, costs = np.zeros((len(orders.due), rates.periods)), np.zeros((rates.periods, COLUMNS))
+    return Run(sample, np.zeros((draws, COLUMNS)), Trace(late, backlog, waiting, costs))
 
 
 def simulate(sample: Sample, lots: Floats, *, traced: bool = False) -> Run:

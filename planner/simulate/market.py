@@ -128,6 +128,12 @@ class Market:
         market.due = np.diff(np.floor(self.due.cumsum(axis=1) / factor[:, None] + 0.5), prepend=0).astype(np.int64)
         return market
 
+    @property
+    def strays(self) -> bool:
+        """Whether one draw can differ from another."""
+        tones = any(routing.beta_spread and len(routing.shares) > 1 for routing in self.product.routings)
+        return tones or any(map(self.data.size_spread, self.classes))
+
     def sample(self, slots: Slots, draws: int, seed: int) -> Sample:
         """The draws on which figures are reported."""
         return Sample(self.orders(draws, seed), self.rates, self.drawn_yields(slots, draws, seed))

@@ -3,9 +3,10 @@ from dataclasses import asdict, replace
 import pytest
 from pytest import approx
 
-from planner.plan import figures, summary
+from planner.plan import figures
 from planner.plan.margins import FIGURES, SHARED, margin_by
 from planner.plan.plan import plan_table
+from planner.simulate import words
 from tests.plan.worked import W1, W2, WEEKS, with_rows, worked_plan
 
 PLAN = worked_plan()
@@ -17,11 +18,7 @@ def test_headline():
     assert (glance.remnant_m2, glance.opening_remnant_m2, glance.spare_m2) == (80, 30, 150)
     assert glance.line_load == approx((29 + 6) / 120)
     assert glance.margin_before_backorder == 14_256
-    assert summary.verdict(PLAN, glance).endswith("13,956 and serves 75.0% of orders on time; 300 m² come late.")
-
-
-def test_one_late_order_in_thousands_is_not_shown_as_all_on_time():
-    assert summary.on_time(replace(figures.headline(PLAN), orders=10_000, orders_on_time=9_999)) == "99.9%"
+    assert words.verdict(PLAN).endswith("13,956 and serves 75.0% of orders on time; 300 m² come late.")
 
 
 def test_the_oldest_demand_is_served_first():

@@ -4,7 +4,7 @@ from pytest import approx
 from planner import InputError, read_workbook, solve, workbook_bytes
 from planner.inputs.draft import Draft
 from planner.plan import overrule
-from planner.plan.summary import price_of_overruling
+from planner.simulate.words import price_of_overruling
 from tests.builders import edited, one_product, tiny
 from tests.plan.worked import SAND, SLATE, W1, W2, W3, worked_plan
 

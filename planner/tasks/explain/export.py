@@ -163,7 +163,7 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], 
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 18)
     heading = book.add_format({"bold": True, "bottom": 1})
-    sheet.write_string(0, 0, words.verdict(plan, glance), book.add_format({"bold": True, "font_size": 13}))
+    sheet.write_string(0, 0, words.verdict(plan), book.add_format({"bold": True, "font_size": 13}))
     sheet.write_string(1, 0, " ".join([*([summary.compromise(plan)] if plan.breaches else []), summary.quality(plan)]))
     sheet.write_string(2, 0, str(stamp), book.add_format(WARNING if stamp.warns else {}))
     row = 4

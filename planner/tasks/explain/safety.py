@@ -10,9 +10,10 @@ from planner.data.orders import called
 from planner.plan.figures import in_order
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
-from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
+from planner.simulate.expected import DRAWS, SEED, expected
 from planner.simulate.kernel import Floats, OrderBatches, simulate
 from planner.simulate.market import Market, markets_of
+from planner.simulate.planned import lots_by_product, sample_for
 
 _LEAST_CHANGE = 0.015
 """A smaller change in a chance might not show in whole percents."""
@@ -39,7 +40,7 @@ def lot_safety(plan: Plan, product: str | None = None) -> pd.DataFrame:
     found: list[Row] = []
     for name in data.products if product is None else [product]:
         market, (slots, m2) = markets_of(data)[name], lots[name]
-        run = simulate(sample := market.sample(slots, DRAWS, SEED), m2, traced=True)
+        run = simulate(sample := sample_for(plan, market, slots, DRAWS, SEED), m2, traced=True)
         for n, (line, t) in enumerate(slots):
             safety, worth, reason = (plan.safety_m2 or {}).get((name, line, data.periods[t]), 0.0), np.nan, None
             if safety:

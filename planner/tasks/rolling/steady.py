@@ -23,10 +23,8 @@ from planner.plan.audit import require_audit
 from planner.plan.breaches import extra_breach
 from planner.plan.firm_orders import LATE, NOT_SERVED, firm_orders
 from planner.plan.lots import planned_lots
-from planner.plan.margins import margin_by
 from planner.plan.overrule import fix_lots
 from planner.plan.plan import Plan
-from planner.plan.rows import rows
 from planner.settings import Settings
 from planner.simulate.expected import expected_by_product
 from planner.simulate.words import leading_margin
@@ -148,9 +146,7 @@ class _Trial:
     @cached_property
     def margins(self) -> dict[str, float]:
         """The same by product."""
-        if self.plan.data.has_spread:
-            return {str(product): margin for product, margin in expected_by_product(self.plan).items()}
-        return dict(rows(margin_by(self.plan, "product"), "product", "margin"))
+        return {str(product): margin for product, margin in expected_by_product(self.plan).items()}
 
     @cached_property
     def changes(self) -> pd.DataFrame:

@@ -7,8 +7,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner.plan import summary
-from planner.plan.derived import remember
-from planner.plan.figures import headline
 from planner.plan.plan import Plan
 from planner.plan.rows import totals
 from planner.simulate.words import verdict
@@ -40,7 +38,7 @@ def show_differences(week: Week) -> None:
 
 def show_beside(last: Plan, plan: Plan, more: str | None = None) -> None:
     st.markdown(f"##### {md(report.what_changes(last, plan))}", anchors=False)
-    st.markdown(md(" ".join(filter(None, (verdict(plan, remember(headline, plan)), more)))))
+    st.markdown(md(" ".join(filter(None, (verdict(plan), more)))))
     if plan.breaches:
         broken = sorted(plan.breaches, key=lambda breach: breach.rule != "promise")
         warn_of(md(summary.compromise(plan)), [breach.message for breach in broken], "warning")

@@ -77,9 +77,7 @@ def _freezing(plan: Plan, data: MasterData) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
         if st.button("Freeze", icon=":material/ac_unit:", help="These periods keep their lots and get no others."):
             _change(f"Freeze up to {through}", lambda: overrule.freeze(data, plan, through))
-        if data.frozen_periods and st.button(
-            "Unfreeze", help="Your own pins stay as they are."
-        ):
+        if data.frozen_periods and st.button("Unfreeze", help="Your own pins stay as they are."):
             _change("Unfreeze", lambda: overrule.thaw(data))
 
 

@@ -35,7 +35,7 @@ def show(plan: Plan) -> None:
     if (solve := workspace.last_solve) and solve.error and not page.is_stale():  # Or that notice has said it.
         page.show_error(solve.error)
     quality = "A better one is still being looked for." if workspace.solving else summary.quality(plan)
-    st.markdown(f"**{md(words.verdict(plan, glance))}** {md(quality)}")
+    st.markdown(f"**{md(words.verdict(plan))}** {md(quality)}")
     if plan.breaches:
         st.warning(f"{md(summary.compromise(plan))} **Ask why**, below, has the causes.", icon=":material/warning:")
     if plan.settings.model == "classic":
@@ -47,15 +47,14 @@ def show(plan: Plan) -> None:
     before = None if page.shown_trial() else workspace.known.previous
     if before and not workspace.solving and not page.is_stale():
         if _overruled(before, plan):
-            st.info(md(summary.price_of_overruling(before, plan, words.leading_margin)), icon=":material/push_pin:")
+            st.info(md(words.price_of_overruling(before, plan)), icon=":material/push_pin:")
         if later := slipped(before, plan):
             lead = f"This plan serves {text.count(len(later), 'unpromised order')} later than the one before"
             st.info(md(f"{lead}: {text.listing(later)}."), icon=":material/schedule:")
 
     _, fullest, when = max(rows(load, "load", "line", "period"), key=lambda row: row[0])
     help = f"The share of all line hours in use, setups included. The fullest is {md(fullest)} in {md(when)}."
-    figures = _expected_figures(plan) if plan.data.has_spread else _paper_figures(plan, glance)
-    page.figures([*figures, ("Line load", text.percent(glance.line_load), help)])
+    page.figures([*_figures(plan, glance), ("Line load", text.percent(glance.line_load), help)])
 
 
 def _offer_to_hedge(plan: Plan) -> None:
@@ -80,43 +79,22 @@ def _offer_to_hedge(plan: Plan) -> None:
                 st.rerun()
 
 
-def _expected_figures(plan: Plan) -> list[_Figure]:
-    outlook = expected(plan)
+def _figures(plan: Plan, glance: Headline) -> list[_Figure]:
+    outlook, remnant_share = expected(plan), glance.remnant_m2 / (glance.first_quality_m2 or 1.0)
+    how = words.range_of(outlook) if plan.data.has_spread else "Revenue less all costs."
+    late = f"Late{' on average' if plan.data.has_spread else ''}: {text.orders(outlook.late_orders)}"
     return [
-        ("Expected margin", words.margin_text(plan), md(words.range_of(outlook))),
-        (
-            "On paper",
-            text.money(plan.margin),
-            "If every lot split exactly as planned, and every m² of the forecast were ordered. "
-            "All tabs but Risks show that.",
-        ),
+        (words.margin_name(plan), words.margin_text(plan), md(how)),
         (
             "Orders on time",
-            text.chance(outlook.orders_on_time),
-            f"Late on average: {text.orders(outlook.late_orders)}, of {outlook.orders:,}.",
-        ),
-    ]
-
-
-def _paper_figures(plan: Plan, glance: Headline) -> list[_Figure]:
-    remnant_share = glance.remnant_m2 / (glance.first_quality_m2 or 1.0)
-    return [
-        (
-            "Margin",
-            text.money(plan.margin),
-            f"Revenue less all costs; {md(text.money(glance.margin_before_backorder))} before backorder cost.",
-        ),
-        (
-            "Orders on time",
-            summary.on_time(glance),
-            f"{text.whole_on_time(glance.orders_on_time, glance.orders):,} of {text.orders(glance.orders)} are "
-            "served in the period in which they are due.",
+            words.on_time_text(plan),
+            f"Served whole, in the period in which they are due. {late}, of {outlook.orders:,}.",
         ),
         (
             "Remnants of new lots",
             text.m2(glance.remnant_m2),
-            f"{text.percent(remnant_share, 1)} of the new first-quality tile serves no order and is never sold. "
-            f"The opening stock leaves another {text.m2(glance.opening_remnant_m2)}.",
+            f"If lots split as planned, {text.percent(remnant_share, 1)} of the new first-quality tile serves no "
+            f"order and is never sold. The opening stock leaves another {text.m2(glance.opening_remnant_m2)}.",
         ),
     ]
 
