@@ -16,6 +16,7 @@ import streamlit as st
 from streamlit.components.v2 import component
 
 from planner.paths import shipped
+from planner.ui.escape import md
 from planner.workspace.samples import new_workspace
 from planner.workspace.tabs import Tab, Tabs
 from planner.workspace.workspace import Workspace
@@ -42,7 +43,8 @@ def connect() -> Workspace:
         is_forgotten = told["secret"] != fresh["secret"] and not tabs.knows(told["secret"], user())
         found = tabs.find(told["secret"], user(), told["browser"], told.get("copy_of"))
         if is_forgotten:
-            now = "Your unsaved work is back." if found.workspace.unsaved else "Saved scenarios are kept."
+            back = "Your unsaved work is back." if found.workspace.at_risk else "All is as you left it."
+            now = back if found.is_restored else f"It is now on “{md(found.workspace.name)}”. Saved scenarios are kept."
             announce(f"The program was restarted, or this tab was long idle. {now}")
         state.tab, state.workspace = found, found.workspace
         st.rerun()

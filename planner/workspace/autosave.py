@@ -1,4 +1,4 @@
-"""Write a tab's unsaved work to disk as it changes, without holding up the page."""
+"""Write a tab's work to disk as it changes, without holding up the page."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ class Autosave:
         self.folder, self.tab, self.browser = folder, tab, browser
         self.problem: str | None = None
         self._open: Work | None = None
+        self._at_risk = False
         self._due: dict[str, Work | None] = {}  # None for a file to delete.
         self._timer: threading.Timer | None = None
         self._rested = 0.0
@@ -37,12 +38,19 @@ class Autosave:
         except InputError as error:
             self.problem = str(error)
 
+    @property
+    def is_pending(self) -> bool:
+        """Whether a change waits to be written, so that `problem` may yet change."""
+        with self._lock:
+            return self._timer is not None or self._writing.locked()
+
     def schedule(self, work: Work, at_risk: bool) -> None:
-        """Have the work written soon if it is `at_risk`, or else its file deleted. Returns at once."""
+        """Have the open work written soon, and return at once. Work that was open before stays only if at risk."""
         with self._lock:
             if self._open and self._open.id != work.id:
-                self._due[self._open.id] = self._open  # It stays, but is no longer what this tab comes back to.
-            self._open = self._due[work.id] = work if at_risk else None
+                self._due[self._open.id] = self._open if self._at_risk else None
+            self._due[work.id] = self._open = work
+            self._at_risk = at_risk
             if not self._timer:
                 self._timer = threading.Timer(max(PAUSE_SECONDS, self._rested - time.monotonic()), self.flush)
                 self._timer.daemon = False  # So the program does not end before the last change is written.
@@ -54,11 +62,17 @@ class Autosave:
             with self._lock:
                 if self._timer:
                     self._timer.cancel()
-                due, self._due, self._timer, current = self._due, {}, None, self._open
+                due, self._due, self._timer = self._due, {}, None
+                current, at_risk = self._open, self._at_risk
             began, problems = time.monotonic(), []
             for id, work in due.items():
                 try:
-                    self._store(id, work, is_open=work is current)
+                    if work is None:
+                        self.folder.discard(id)
+                    elif work is current:
+                        self.folder.write(work, self.tab, self.browser, at_risk=at_risk)
+                    else:
+                        self.folder.write(work, None, self.browser)
                 except Exception as error:
                     problems.append(_explained(error))
                     with self._lock:
@@ -66,12 +80,6 @@ class Autosave:
             self._rested = time.monotonic() + _REST * (time.monotonic() - began)
             if problems or any(due.values()):
                 self.problem = next(iter(problems), None)
-
-    def _store(self, id: str, work: Work | None, *, is_open: bool) -> None:
-        if work:
-            self.folder.write(work, self.tab if is_open else None, self.browser)
-        else:
-            self.folder.discard(id)
 
 
 def _explained(error: Exception) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from planner.data.problems import InputError
 from planner.workspace.autosave import Autosave
+from planner.workspace.samples import add_shipped_plans
 from planner.workspace.unsaved import UnsavedFile, UnsavedFolder, digest
 from planner.workspace.workspace import Work, Workspace, new_work_id
 
@@ -19,12 +20,13 @@ MOST_KEPT = 100
 
 @dataclass(eq=False)
 class Tab:
-    """`connections` has a token for each page that shows it just now."""
+    """`connections` has a token for each page that shows it just now. `is_restored` if it began from the disk."""
 
     workspace: Workspace
     autosave: Autosave
     seen: float = field(default_factory=time.monotonic)
     connections: set[object] = field(default_factory=set)
+    is_restored: bool = False
 
 
 @dataclass
@@ -40,7 +42,7 @@ class Tabs:
         return _key(secret, owner) in self._tabs
 
     def find(self, secret: str, owner: str | None = None, browser: str = "", copy_of: str | None = None) -> Tab:
-        """A tab that was forgotten gets back the unsaved work that it had open.
+        """A tab that was forgotten gets back the work that it had open.
 
         A duplicated tab names the one it is a `copy_of`, and starts with that one's scenario. So does a tab that the
         browser has put to sleep or recovered; since the other is then gone, its work is taken over and not copied.
@@ -55,11 +57,13 @@ class Tabs:
             for closed in self._where(lambda each: not each.connections):
                 closed.autosave.flush()
             source = self._tabs.get(former)
-            if file := next((file for file in self.left_behind(tab) if file.tab == former), None):
+            if file := next((file for file in self._not_open(tab) if file.tab == former), None):
                 with suppress(InputError):  # It stays on offer, and Restore says what is wrong.
                     tab.workspace.switch(self._take(tab, file))
+                    tab.is_restored = True
             elif source:
                 tab.workspace.switch(source.workspace.work._replace(id=new_work_id()))
+            add_shipped_plans(tab.workspace)
             self.touch(tab)
             return tab
 
@@ -77,12 +81,16 @@ class Tabs:
 
     def left_behind(self, tab: Tab) -> list[UnsavedFile]:
         """The unsaved work of this tab's owner that no tab has open, the latest first."""
+        return [file for file in self._not_open(tab) if file.at_risk]
+
+    def _not_open(self, tab: Tab) -> list[UnsavedFile]:
         in_use = {each.workspace.work_id for each in (tab, *self._where(lambda each: bool(each.connections)))}
         return [file for file in tab.autosave.folder.list() if file.id not in in_use]
 
     def restore(self, tab: Tab, file: UnsavedFile) -> None:
         work = self._take(tab, file)
         tab.workspace.resume(f"Restore {work.origin.name}", work)
+        add_shipped_plans(tab.workspace)
 
     def discard(self, tab: Tab, file: UnsavedFile) -> None:
         self._release(tab, file)

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from planner.inputs.workbook.read import read_workbook
 from planner.inputs.workbook.write import workbook_bytes
 from tests.browser.test_scenarios import answer
 from tests.builders import changed, tiny
@@ -53,6 +54,17 @@ def test_the_studies_make_their_own_plans_and_two_scenarios_are_compared(studies
     studies.choose("Point", "+15 points")
     studies.button("Plan for this point").click()
     expect(studies.main).to_contain_text("The plan earns €11,173")  # Both project orders from the main tone.
+    with studies.page.expect_download() as download:
+        studies.button("Kiln programme").click()
+    assert download.value.suggested_filename == "TRIAL As it is programme.xlsx"
+    programme = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
+    assert programme.active["A2"].value.startswith("TRIAL, not the company's own figures. Tried: main tone +15 points.")
+    studies.go("Data")
+    assert read_workbook(io.BytesIO(studies.download("Download"))).routings[NAME, "Kiln 1"].shares == (0.5, 0.3, 0.2)
+    studies.go("Move β")
+    expect(studies.page.get_by_role("slider", name="Main tone")).to_have_attribute("aria-valuetext", "+15 points")
+    expect(studies.sidebar.get_by_text("Saved", exact=True)).to_be_visible()
+    studies.click("Keep these values")
     save_as(studies, "Better kiln")
     studies.tab("Compare two")
     expect(studies.main).to_contain_text("“Better kiln” earns about €320 (3%) more than “As it is”.")

@@ -2,15 +2,18 @@
 
 from playwright.sync_api import expect
 
+from planner.workspace.unsaved import UnsavedFolder
 from tests.browser.driver import App, Server
 from tests.browser.test_scenarios import answer
 from tests.browser.test_serving import LOGIN
 
 
-def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(browser, tmp_path):
+def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(browser, tmp_path, monkeypatch):
+    monkeypatch.setenv("TILE_PLANNER_HOME", str(tmp_path))
+
     def until_files(app, count):
         for _ in range(900):
-            if len(files := list(tmp_path.glob("unsaved/*/*.zip"))) == count:
+            if len(files := [file for file in UnsavedFolder("Ana").list() if file.at_risk]) == count:
                 break
             app.page.wait_for_timeout(100)
         assert len(files) == count
@@ -51,6 +54,12 @@ def test_unsaved_work_comes_back_after_a_kill_and_is_offered_to_its_owner_alone(
         second.click("Discard for good")
         expect(second.page.get_by_role("dialog")).to_be_hidden()
         until_files(second, 0)
+
+        second.go("Plan")
+        (folder := UnsavedFolder("Ana").path).rename(tmp_path / "moved")
+        folder.touch()
+        second.time_limit("End")
+        expect(second.main).to_contain_text("Your changes are not being kept on disk")
     finally:
         ana.close()
         ben.close()

@@ -29,6 +29,13 @@ def test_an_export_that_is_out_of_date_opens_on_that():
     assert OUT_OF_DATE in book["lots"].oddFooter.left.text
 
 
+def test_an_export_of_a_trial_opens_on_what_was_tried_and_every_printed_page_says_so():
+    tried = "; ".join(["main tone +5 points for product R&G"] * 9)
+    book = stamped(Stamp("Spring" * 20, trial=tried))
+    assert book.active["B1"].value == f"TRIAL, not the company's own figures. Tried: {tried}."
+    assert book["lots"].oddFooter.left.text.startswith("TRIAL, not the company's own figures. Tried: main tone +5")
+
+
 @pytest.mark.parametrize("name", ["=1+1", "<r>x</r>", "&" * 300, "R&G &[Picture] {0}"])
 def test_any_name_stays_text_and_fits_the_footer(name):
     book = stamped(Stamp(name, out_of_date=True))

@@ -9,12 +9,14 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from planner.data.adjust import set_shares
+from planner.data.adjust import Scope, set_shares
 from planner.data.problems import InputError
-from planner.data.trial import NO_TRIAL
+from planner.data.trial import NO_TRIAL, Step, Trial
 from planner.inputs.draft import Draft
 from planner.paths import home
+from planner.search.solve import solve
 from planner.workspace import autosave, unsaved
+from planner.workspace.samples import PROJECT_MAKER, open_sample
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import ConflictError
 from planner.workspace.tabs import Tabs
@@ -24,7 +26,7 @@ from tests.builders import carry_over, tiny
 
 START = Scenario(Draft.of(tiny()))
 ONE_TONE = set_shares(tiny(), [1])
-FIXTURE = Path(__file__).with_name("unsaved_1.zip")
+TRIAL = Trial((Step("main_tone", Scope(product="Slate"), -0.1), Step("shop_limit", Scope(order_class="project"), 0.5)))
 
 
 @pytest.fixture(autouse=True)
@@ -71,7 +73,49 @@ def test_after_a_restart_a_tab_has_its_data_its_plan_and_its_place_in_the_store(
         back.save(partial(store.save, back.origin.entry))
 
 
-def test_only_what_could_be_lost_is_kept(store):
+def restarted(tab):
+    tab.autosave.flush()
+    return server().find("a")
+
+
+def test_after_a_restart_a_typed_beta_is_data_and_a_trial_is_a_trial_with_its_plan(plan):
+    tab = server().find("a")
+    tab.workspace.keep_plan(plan)
+    tab.workspace.edit("Learned", learned := set_shares(tiny(), [0.7, 0.3]))
+    tab.workspace.try_out("Slide", TRIAL)
+    tab.workspace.keep_plan(tried := solve(tab.workspace.tried))
+    tab.autosave.flush()
+    back = restore(server()).workspace
+    assert (back.today.fingerprint, back.trial) == (learned.fingerprint, TRIAL)
+    assert (back.plan.margin, back.tried_plan.margin) == (plan.margin, tried.margin)
+    back.end_trial()
+    assert back.tried.routings["Slate", "Kiln 1"].shares == (0.7, 0.3)
+
+
+def test_after_any_number_of_restarts_a_tab_is_on_its_saved_scenario_and_no_other_is_offered_it(store, plan):
+    tab = server().find("a")
+    tab.workspace.edit("One tone", ONE_TONE)
+    tab.workspace.keep_plan(plan)
+    entry = tab.workspace.save(partial(store.create, "Spring"))
+    tab.workspace.try_out("Slide", TRIAL)
+    for _ in range(2):
+        back = (tab := restarted(tab)).workspace
+        assert (back.name, back.origin.entry, back.unsaved, back.at_risk) == ("Spring", entry, False, False)
+        assert (back.data.fingerprint, back.plan.margin, back.trial) == (ONE_TONE.fingerprint, plan.margin, TRIAL)
+    back.load(tiny(), "Sample")
+    assert restarted(tab).workspace.name == "Sample"
+    assert (offers(server()), len(UnsavedFolder().list())) == ([], 1)
+
+
+def test_after_a_restart_the_second_sample_is_open_with_its_plans_and_nothing_to_save():
+    tab = server().find("a")
+    open_sample(tab.workspace, PROJECT_MAKER)
+    back = restarted(tab).workspace
+    assert (back.name, back.at_risk, back.plan.margin) == (PROJECT_MAKER, False, approx(tab.workspace.plan.margin))
+    assert "classic" in back.known.of(back.data, back.settings)
+
+
+def test_only_what_could_be_lost_is_offered(store):
     tabs = server()
     workspace = tabs.find("a").workspace
     steps = [
@@ -171,7 +215,7 @@ def test_a_folder_that_cannot_be_made_is_told_before_the_first_change():
 
 
 @pytest.mark.parametrize(
-    ("about", "message"), [(None, "damaged"), ([], "damaged"), ({"format": 2, "name": "Later"}, "newer Tile Planner")]
+    ("about", "message"), [(None, "damaged"), ([], "damaged"), ({"format": 3, "name": "Later"}, "newer Tile Planner")]
 )
 def test_a_file_that_cannot_be_restored_says_why_and_stays_until_it_is_discarded(about, message):
     edited(server())
@@ -196,9 +240,29 @@ def test_old_work_is_deleted(days, kept):
     assert offers(server()) == kept
 
 
+@pytest.mark.parametrize(("days", "name"), [(-1, "Spring"), (1, "Sample")])
+def test_a_tab_with_nothing_to_lose_is_forgotten_sooner(store, days, name):
+    tab = server().find("a")
+    tab.workspace.save(partial(store.create, "Spring"))
+    tab.autosave.flush()
+    (file,) = UnsavedFolder().path.iterdir()
+    os.utime(file, (time.time() - (unsaved.KEEP_DAYS_IF_SAFE + days) * 86400,) * 2)
+    assert restarted(tab).workspace.name == name
+
+
+def test_format_2_is_restored_whole():
+    UnsavedFolder().prepare()
+    shutil.copyfile(Path(__file__).with_name("unsaved_2.zip"), UnsavedFolder().path / "fixture.zip")
+    workspace = restore(server()).workspace
+    assert (workspace.name, workspace.origin.entry.version, workspace.unsaved) == ("Spring", 1, True)
+    assert (workspace.data.fingerprint, workspace.trial) == (ONE_TONE.fingerprint, TRIAL)
+    assert (workspace.plan.margin, workspace.plan_is_stale) == (approx(10_850), True)
+    assert workspace.tried_plan.data.routings["Slate", "Kiln 1"].shares == approx((0.9, 0.1))
+
+
 def test_format_1_is_restored_whole():
     UnsavedFolder().prepare()
-    shutil.copyfile(FIXTURE, UnsavedFolder().path / "fixture.zip")
+    shutil.copyfile(Path(__file__).with_name("unsaved_1.zip"), UnsavedFolder().path / "fixture.zip")
     workspace = restore(server()).workspace
     assert (workspace.name, workspace.origin.entry.version, workspace.origin.entry.saved_by) == ("Spring", 1, "Peña")
     assert (workspace.plan.margin, workspace.plan_is_stale) == (approx(10_850), True)
