@@ -67,9 +67,11 @@ def test_every_file_that_the_docs_name_exists():
 def test_what_plans_and_simulates_reads_its_rates_from_the_plant():
     raw = re.compile(
         r"data\.(holding_cost|price|lane_cost|shortfall_cost|safety_stock|backorder_limit|family_setup|line_hours)\b"
+        r"|data\.(supplier_capacity\b|material_stock\b|supply\[|supply\.items)"
         r"|routing\.setup_(cost|hours)"
     )
     planning = [path for path in SOURCES if parts(path)[1] in ("model", "search", "simulate")]
+    planning += [*(ROOT / "planner" / "tasks" / "explain").glob("*.py"), ROOT / "planner" / "plan" / "breaches.py"]
     assert [path.name for path in planning if raw.search(path.read_text(encoding="utf-8"))] == []
 
 

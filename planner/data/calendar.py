@@ -5,13 +5,14 @@ from __future__ import annotations
 import datetime as dt
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
 
 from planner.data.cells import cells_of
-from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, months_later
+from planner.data.dates import ISO_WEEK, as_date, as_month, as_week, day_orders, days_named, months_later
 from planner.text import count as counted
 
 _WEEK = dt.timedelta(7)
@@ -51,6 +52,12 @@ class Calendar:
         """From the table periods, checked or not."""
         named = periods[periods["period"].notna()]
         return Calendar(named["period"].tolist(), cells_of(named["start"]))
+
+    @cached_property
+    def hours(self) -> tuple[int | None, ...]:
+        """How long each period is, by the dates or else by its name. None where neither says."""
+        days = [(end - start).days for start, end in pairwise(self.starts)] or map(days_named, self.periods)
+        return tuple(each and 24 * each for each in days)
 
     @property
     def is_finer_than_months(self) -> bool:

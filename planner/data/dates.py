@@ -36,6 +36,7 @@ _WEEKDAYS = (
 _WEEKDAY = re.compile(r"^([a-z]{2,})(?:[- ]feira)?[., ]+|[, (]+([a-z]{2,})(?:[- ]feira)?[.)]*$")
 _FILLERS = re.compile(r"(?<=\d)\.?(?:st|nd|rd|th|o|er|ro)\b|\b(?:de|del|of)\b")
 _WEEK_WORDS = ("w", "wk", "week", "cw", "kw", "sem", "semana", "sett", "settimana", "semaine")
+_DAYS_IN = dict.fromkeys(_WEEK_WORDS, 7) | dict.fromkeys(("day", "dia", "giorno"), 1)
 ISO_WEEK = re.compile(r"\d{4}-?W\d\d", re.IGNORECASE)
 """A week written like this is an ISO week. Other spellings may follow a company's own calendar."""
 
@@ -122,6 +123,16 @@ def as_week(text: str) -> dt.date | None:
         case [word, week, year] if word in _WEEK_WORDS:
             return _day_of_week(year, week, "1")
     return None
+
+
+def days_named(text: str) -> int | None:
+    """The length of the period that a name stands for, as Week 5, Semana 5 2027, March and Day 3 do."""
+    if first := as_month(text) or (text.isalpha() and as_month(f"{text} 2001")):
+        return (months_later(first, 1) - first).days
+    words = _words(_plain(text))
+    if as_week(text):
+        return 7
+    return _DAYS_IN.get(words[0]) if len(words) == 2 and words[1].isdigit() else None
 
 
 def months_later(day: dt.date, months: int) -> dt.date:

@@ -13,6 +13,7 @@ from planner.model.firm_orders import DRAWN, SERVED, UNSERVED, batches, draws
 from planner.model.lines import LOT, changeovers
 from planner.model.sub_lots import SHIP, SHIP_REMNANT
 from planner.model.supply import PURCHASE
+from planner.plant.material import materials_of
 
 
 @states(Role.MONEY)
@@ -24,7 +25,7 @@ def state_margin(model: Model, case: Case) -> None:
         model.book(figure, [weighted(starmap(rate, model[variable]), model[variable].values())])
 
     book("revenue", SELL, lambda p, w, at, k, t: products[p].forecast[at, k].price)
-    book("supply", PURCHASE, lambda material, supplier, plant, t: data.supply[material, supplier, plant])
+    book("supply", PURCHASE, lambda material, supplier, plant, t: materials_of(data)[material].prices[plant][supplier])
     book("production", LOT, lambda p, line, t: data.routings[p, line].cost_per_m2)
     book("inventory", STOCK, lambda p, w, k, t: products[p].holding_cost[w, k])
     book("inventory", REMNANT_STOCK, lambda p, w, t: products[p].holding_cost[w, products[p].smallest_class])

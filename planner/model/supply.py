@@ -8,6 +8,7 @@ from collections import defaultdict
 from planner.model.case import Case
 from planner.model.declare import Model, Owner, Role, Variable, grouped, states, total
 from planner.model.lines import LOT
+from planner.plant.material import materials_of
 
 PURCHASE = Variable("purchase", "material supplier plant period", Owner.SHARED)
 MATERIAL_STOCK = Variable("material_stock", "material plant period", Owner.SHARED)
@@ -21,7 +22,7 @@ def declare_supply(model: Model, case: Case) -> None:
     stocks = [(material, plant, t) for material in data.materials for plant in data.plants for t in case.periods]
     model.declare(PURCHASE, [(*offer, t) for offer in data.supply for t in case.periods])
     model.declare(MATERIAL_STOCK, stocks)
-    model.declare(MATERIAL_SHORTFALL, [key for key in stocks if data.material_stock(*key[:2]).safety_units])
+    model.declare(MATERIAL_SHORTFALL, [key for key in stocks if materials_of(data)[key[0]].safety_units[key[1]]])
 
 
 @states(Role.RULE)
@@ -36,7 +37,7 @@ def balance_materials(model: Model, case: Case) -> None:
     rows = {}
     for key in stock:
         material, plant, t = key
-        last = stock[material, plant, t - 1] if t else data.material_stock(material, plant).opening_units
+        last = stock[material, plant, t - 1] if t else materials_of(data)[material].opening_units[plant]
         rows[key] = stock[key] == last + total(bought[key]) - total(used[key])
     model.require("material_balance", Owner.SHARED, rows)
 
@@ -45,7 +46,7 @@ def balance_materials(model: Model, case: Case) -> None:
 def keep_material_safety_stock(model: Model, case: Case) -> None:
     """Material stock is at least its safety stock (1.3)."""
     rows = {
-        key: model[MATERIAL_STOCK][key] + shortfall >= case.data.material_stock(*key[:2]).safety_units
+        key: model[MATERIAL_STOCK][key] + shortfall >= materials_of(case.data)[key[0]].safety_units[key[1]]
         for key, shortfall in model[MATERIAL_SHORTFALL].items()
     }
     model.require("material_safety_stock", Owner.SHARED, rows)
@@ -56,7 +57,7 @@ def limit_purchases(model: Model, case: Case) -> None:
     """Purchases from a supplier, summed over plants, are within its capacity (1.4)."""
     data, rows = case.data, {}
     for (material, supplier, t), bought in grouped(model[PURCHASE], lambda m, s, _, t: (m, s, t)).items():
-        capacity = data.supplier_capacity(material, supplier, data.periods[t])
+        capacity = materials_of(data)[material].capacity(supplier, data.periods[t])
         if capacity < math.inf:
             rows[material, supplier, t] = total(bought) <= capacity
     model.require("supplier_capacity", Owner.SHARED, rows)

@@ -11,6 +11,7 @@ from planner.data.master import MasterData
 from planner.data.orders import called
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import rows, space_used, totals
+from planner.plant.material import materials_of
 from planner.plant.product import products_of
 from planner.text import quantity
 
@@ -64,7 +65,9 @@ def _backorder_limit(data: MasterData, tables: Frames) -> Iterator[Breach]:
     """Backlog is at most the class's share α of that period's demand (1.23, 1.29)."""
     service = rows(tables["service"], "product", "location", "order_class", "period", "demand_m2", "backlog_m2")
     for product, location, order_class, period, demand, backlog in service:
-        if backlog <= 0 or (share := data.backorder_limit(location, order_class)) == float("inf"):
+        if backlog <= 0:
+            continue
+        if (share := products_of(data)[product].backorder_limit(location, order_class)) == float("inf"):
             continue
         limit = share * demand
         if _counts(backlog - limit, limit):
@@ -101,7 +104,7 @@ def _material_safety_stock(data: MasterData, tables: Frames) -> Iterator[Breach]
     """Material stock is at least its safety stock (1.3)."""
     held = totals(tables["material_stock"], "units", "material", "plant", "period")
     for material, plant in each(data.materials, data.plants):
-        safety = data.material_stock(material, plant).safety_units
+        safety = materials_of(data)[material].safety_units[plant]
         for period in data.periods:
             stock = held[material, plant, period]
             if safety and _counts(safety - stock, safety):

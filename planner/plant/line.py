@@ -48,6 +48,15 @@ class Line:
         """By period."""
         return tuple(self._data.line_hours(self.name, period) for period in self._data.periods)
 
+    @cached_property
+    def most_hours(self) -> tuple[float, ...]:
+        """By period: the hours that it could be given, which are those of working round the clock.
+
+        A period of unknown length is only sure to be as long as any line ever works.
+        """
+        longest = max(max(line.hours) for line in lines_of(self._data).values())
+        return tuple(length or longest for length in self._data.calendar.hours)
+
     def firing_hours(self, product: str, gross_m2: float) -> float:
         return gross_m2 / self._data.routings[product, self.name].m2_per_hour
 

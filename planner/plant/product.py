@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from planner.data.master import MasterData, Price, Routing
 from planner.data.orders import Order
+from planner.plant.material import materials_of
 from planner.plant.routes import Network, Route, network_of
 
 Floats = NDArray[np.float64]
@@ -77,7 +78,7 @@ class Product:
         """By (location, class)."""
         data, found = self._data, {}
         for (at, k), m2 in data.demand[self.name].items():
-            terms = data.backorder_limit(at, k), *(self.price(at, k) or (0.0, 0.0))
+            terms = self.backorder_limit(at, k), *(self.price(at, k) or (0.0, 0.0))
             found[at, k] = Demand(at, k, self.sizes[k], m2, *terms, self.routes(at, k), self.freight(at, k))
         return found
 
@@ -91,6 +92,10 @@ class Product:
             terms = 0.0 if order.promised else math.inf, order.price_per_m2, order.backorder_cost_per_m2
             found.append(Demand(*sale, order.m2, m2, *terms, self.routes(*sale), self.freight(*sale), order))
         return found
+
+    def backorder_limit(self, location: str, order_class: str) -> float:
+        """The share of a period's forecast that may wait, or infinity."""
+        return self._data.backorder_limit(location, order_class)
 
     @cached_property
     def due(self) -> Floats:
@@ -149,9 +154,9 @@ class Product:
     def making_cost(self, line: str) -> float:
         """Of a gross m², with its materials from the cheapest suppliers."""
         data = self._data
-        plant, prices = data.lines[line].plant, data.derived(_least_material_prices)
-        materials = sum(units * prices.get((m, plant), 0.0) for m, units in data.recipes[self.name].items())
-        return self.production_cost(line) + materials
+        plant, materials = data.lines[line].plant, materials_of(data)
+        bought = sum(units * materials[m].least_price(plant) for m, units in data.recipes[self.name].items())
+        return self.production_cost(line) + bought
 
     @cached_property
     def holding_cost(self) -> dict[tuple[str, str], float]:
@@ -193,10 +198,3 @@ def products_of(data: MasterData) -> Mapping[str, Product]:
 
 def _products(data: MasterData) -> dict[str, Product]:
     return {name: Product(data, network_of(data), name) for name in data.products}
-
-
-def _least_material_prices(data: MasterData) -> dict[tuple[str, str], float]:
-    least: dict[tuple[str, str], float] = {}
-    for (material, _, plant), price in data.supply.items():
-        least[material, plant] = min(price, least.get((material, plant), math.inf))
-    return least

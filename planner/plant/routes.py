@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from planner.data.master import MasterData
@@ -84,6 +85,17 @@ class Network:
                     cheapest[plant] = min(rate + route.cost_per_m2, cheapest.get(plant, float("inf")))
             self._from_plants[key] = cheapest
         return self._from_plants[key]
+
+    def missing_lanes(self, product: str, plant: str, location: str, order_class: str) -> list[tuple[str, str]]:
+        """The fewest that would have to be opened for tile to get from the plant to the location."""
+        routes = (pairwise((plant, *stops)) for stops in self.conceivable_stops(location))
+        closed = ([hop for hop in hops if self._data.lane_cost(*hop, product, order_class) is None] for hops in routes)
+        return min(closed, key=len, default=[])
+
+    @property
+    def dearest_lane(self) -> float:
+        """The cost of a m² on it."""
+        return float(max(self._data.tables["lanes"]["cost_per_m2"], default=0.0))
 
     def conceivable_stops(self, location: str) -> list[tuple[str, ...]]:
         """The stops of every route from a warehouse to the location that there would be if no lane were missing."""

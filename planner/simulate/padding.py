@@ -16,6 +16,7 @@ from planner.plan.figures import line_load
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
 from planner.plant.line import lines_of
+from planner.plant.material import materials_of
 from planner.plant.product import products_of
 from planner.simulate.expected import SEARCH_SEED, ProductLots, lots_by_product, paper_costs
 from planner.simulate.kernel import Sample, simulate
@@ -72,7 +73,7 @@ class Padder:
         self._surplus: dict[Row, float] = {}
         for material, plant in itertools.product(data.materials, data.plants):
             least = min(held[material, plant, period] for period in data.periods)
-            self._surplus[material, plant, "stock"] = max(0.0, least - data.material_stock(material, plant)[1])
+            self._surplus[material, plant, "stock"] = max(0.0, least - materials_of(data)[material].safety_units[plant])
 
     def best(self, samples: Mapping[str, Sample], *, rough: bool = False) -> Padded:
         """The least share that earns most on the samples, which are for `lots`. Unless `rough`, to the half percent."""
@@ -99,7 +100,7 @@ class Padder:
         supply = 0.0
         for period in data.periods:
             for material, supplier in dict.fromkeys(offer[:2] for offer in data.supply):
-                capacity = data.supplier_capacity(material, supplier, period)
+                capacity = materials_of(data)[material].capacity(supplier, period)
                 spare[material, supplier] += max(0.0, capacity - self._bought[material, supplier, period])
             for plant in data.plants:
                 wanted = {
@@ -133,6 +134,5 @@ class Padder:
 
     def _sources(self, material: str, plant: str) -> Iterator[tuple[float, Row]]:
         yield 0.0, (material, plant, "stock")
-        for (name, supplier, to), price in self._data.supply.items():
-            if (name, to) == (material, plant):
-                yield price, (material, supplier)
+        for supplier, price in materials_of(self._data)[material].prices[plant].items():
+            yield price, (material, supplier)

@@ -288,3 +288,9 @@ def test_past_sales_are_not_taken_for_a_forecast_in_silence():
 def test_a_sheet_with_a_telling_title_asks_for_the_column_that_it_lacks():
     found = proposed(exports(Orders=None, Pedidos=[["Código", "Metraje", "Fecha entrega"], ["0101", 5, "2027-02-02"]]))
     assert [found.needs(match) for match in found.matches if match.table == "orders"] == [["m2"]]
+
+
+def test_weekly_hours_never_give_a_month_more_hours_than_it_has():
+    periods = [["period"], ["2027-02"], ["2027-03"]]
+    data = imported(exports(Kilns=[["Kiln", "m2/h"], ["K1", 90]], periods=periods))
+    assert [data.line_hours("K1", month) for month in data.periods] == [672, 708]

@@ -61,10 +61,12 @@ def _lines(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> _
             subject = f"the fixed {_lots_of(stuck)} on {quoted(line)} in {quoted(period)}"
             if dead_end.hours_needed is not None:
                 available = lines_of(data)[line].hours[dead_end.period]
+                cure = "make less, move a lot, or add hours in line_calendar"
+                if dead_end.hours_needed > lines_of(data)[line].most_hours[dead_end.period]:
+                    cure = "make less, or move a lot"
                 reason = (
                     f"would take at least {hours(dead_end.hours_needed)} with the setups that cannot be avoided, "
-                    f"{quantity(dead_end.hours_needed - available)} h more than the line's {hours(available)}; "
-                    "make less, move a lot, or add hours in line_calendar."
+                    f"{quantity(dead_end.hours_needed - available)} h more than the line's {hours(available)}; {cure}."
                 )
             else:
                 made = {data.family[product] for each in sizes[: dead_end.period + 1] for product in each}

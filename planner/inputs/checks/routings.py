@@ -99,20 +99,24 @@ def routing_warnings(data: MasterData, tables: Tables) -> Iterator[Problem]:
         yield from at_rows(sorted(found), found.__getitem__, "routings", column, warning=True)
 
 
-def largest_possible_lot(data: MasterData, routing: Routing) -> float:
+def largest_possible_lot(data: MasterData, routing: Routing, *, round_the_clock: bool = False) -> float:
     """In gross m², with the line's longest period to itself, and no setup if the line can keep one."""
     line = lines_of(data)[routing.line]
     wanted = line.setups_for([routing.product])
     ready = line.carriable(wanted if len(data.periods) > 1 else None)
-    return max(0.0, max(line.hours) - line.changeover(ready, wanted).hours) * routing.m2_per_hour
+    hours = max(line.most_hours if round_the_clock else line.hours)
+    return max(0.0, hours - line.changeover(ready, wanted).hours) * routing.m2_per_hour
 
 
 def _oversize_lot(data: MasterData, routing: Routing) -> str | None:
     if routing.min_lot_m2 <= (largest := largest_possible_lot(data, routing)) + 1e-6:
         return None
+    or_hours = (
+        ", or add hours" if routing.min_lot_m2 <= largest_possible_lot(data, routing, round_the_clock=True) else ""
+    )
     return (
         f"the minimum lot of {m2(routing.min_lot_m2)} is more than the {m2(largest)} that {quoted(routing.line)} has "
-        f"hours for in a period, so it will never make {quoted(routing.product)}; lower it, or add hours."
+        f"hours for in a period, so it will never make {quoted(routing.product)}; lower it{or_hours}."
     )
 
 

@@ -43,7 +43,8 @@ def add_hours(filling: Filling) -> None:
     """Hours by the week become hours in a period. A day's or a week's output is made in the hours that a line runs."""
     if "lines" not in filling.brought:
         return
-    starts = Calendar.of(filling["periods"]).starts
+    calendar = Calendar.of(filling["periods"])
+    starts = calendar.starts
     weeks = (starts[-1] - starts[0]).days / 7 / (len(starts) - 1) if starts else 1
     extras, speed_unit = filling.extras["lines"], filling.brought["lines"].get("m2_per_hour")
     daily, days = extras["hours_per_day"], extras["days_per_week"]
@@ -63,6 +64,14 @@ def add_hours(filling: Filling) -> None:
     elif speed_unit == PER_DAY and (daily.isna() & (weekly < HOURS_IN_A_WEEK)).any():
         filling.assume("A day's output takes 24 hours to make.", "lines", "m2_per_hour")
     filling.set("lines", "capacity_hours", (weekly * weeks).round(2))
+    short_periods = [
+        {"line": line, "period": period, "capacity_hours": round(hours * length / HOURS_IN_A_WEEK, 2)}
+        for line, hours in zip(filling["lines"]["line"], weekly, strict=True)
+        for period, length in zip(calendar.periods, calendar.hours, strict=True)
+        if starts and length and hours <= HOURS_IN_A_WEEK and round(hours * weeks, 2) > length
+    ]
+    if short_periods and filling.lacks("line_calendar"):  # The mean month's hours do not fit into February.
+        filling.add("line_calendar", short_periods)
 
 
 def add_routings(filling: Filling) -> None:

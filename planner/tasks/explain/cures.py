@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from typing import Any
 
 from planner import text
@@ -17,6 +16,9 @@ from planner.plan.figures import line_load
 from planner.plan.firm_orders import serving_periods
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows, space_used, totals
+from planner.plant.line import Line, lines_of
+from planner.plant.material import materials_of
+from planner.plant.product import products_of
 from planner.plant.routes import network_of
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
 from planner.tasks.explain.reasons import tile_needed
@@ -39,11 +41,12 @@ def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
     units: defaultdict[Row, float] = defaultdict(float)
     space: defaultdict[Row, float] = defaultdict(float)
 
-    def difficulty(option: LotOption) -> tuple[bool, int, float]:
+    def difficulty(option: LotOption) -> tuple[bool, bool, int, float]:
         """Overtime counts with what is already asked of the line, which spreads it over lines and periods."""
         slot, causes = (option.line.name, option.period), [bottleneck.cause for bottleneck in option.bottlenecks]
         overtime = max(0.0, hours[slot] + option.hours - options.slack.hours[slot])
-        return "fixed" in causes, causes.count("warehouse_full") + causes.count("material"), overtime
+        impossible = overtime > _stopped_hours(option.line, option.t)
+        return impossible, "fixed" in causes, causes.count("warehouse_full") + causes.count("material"), overtime
 
     for breach in plan.breaches:
         if "warehouse" in breach.names:
@@ -67,15 +70,21 @@ def capacity_cures(plan: Plan, margin_of_error: float = 1.0) -> Cures:
                 space[bottleneck.name, period] += bottleneck.needed
 
     for (line, period), needed in hours.items():
-        cures["hours", line, period] = margin_of_error * needed - options.slack.hours[line, period]
+        most = _stopped_hours(lines_of(data)[line], data.periods.index(period))
+        cures["hours", line, period] = min(most, margin_of_error * needed - options.slack.hours[line, period])
     for (warehouse, period), needed in space.items():
         short = margin_of_error * needed - options.slack.space(warehouse, period)
         cures["space", warehouse] = max(short, cures.get(("space", warehouse), 0.0))
     for (material, plant, t), needed in units.items():
-        if offers := options.slack.offers[material, plant]:
+        if offers := materials_of(data)[material].prices[plant]:
             short = max(0.0, margin_of_error * needed - options.slack.material(material, plant, t))
             cures = combined(cures, {("units", material, min(offers, key=offers.__getitem__), data.periods[t]): short})
     return rounded_up(cures)
+
+
+def _stopped_hours(line: Line, t: int) -> float:
+    """The most hours that can be added, rounded down to a tenth so that no rounding up passes the period's end."""
+    return max(0, math.floor(10 * (line.most_hours[t] - line.hours[t]) + 1e-6)) / 10
 
 
 def rule_cures(plan: Plan) -> Cures:
@@ -91,7 +100,8 @@ def rule_cures(plan: Plan) -> Cures:
         elif breach.rule == "backorder_limit":
             location, order_class = names["location"], names["order_class"]
             due = demand[names["product"], location, order_class, breach.period]
-            share = data.backorder_limit(location, order_class) + breach.amount / due if due else math.inf
+            limit = products_of(data)[names["product"]].backorder_limit(location, order_class)
+            share = limit + breach.amount / due if due else math.inf
             key: Row = (breach.rule, order_class, data.kind[location])
             cures[key] = max(cures.get(key, 0.0), math.ceil(100 * share - 1e-9) / 100 if share <= 1 else math.inf)
         elif breach.rule == "warehouse_capacity":
@@ -100,10 +110,10 @@ def rule_cures(plan: Plan) -> Cures:
         else:
             if breach.rule == "safety_stock":
                 key = (breach.rule, names["product"], names["warehouse"])
-                safety = data.safety_stock(*key[1:])
+                safety = products_of(data)[key[1]].safety_stock[key[2]]
             else:
                 key = (breach.rule, names["material"], names["plant"])
-                safety = data.material_stock(*key[1:]).safety_units
+                safety = materials_of(data)[key[1]].safety_units[key[2]]
             cures[key] = min(cures.get(key, safety), max(0, math.floor(safety - breach.amount + 1e-6)))
     return rounded_up(cures)
 
@@ -131,14 +141,19 @@ def used_part(data: MasterData, cures: Cures, plan: Plan) -> Cures:
     held = space_used(plan.tables)
 
     def used(key: Row) -> float:
-        kind, names = key[0], key[1:]
-        if kind == "hours":
-            return hours[names] - data.line_hours(*names)
-        if kind == "units":
-            return bought[names] - data.supplier_capacity(*names)
-        return max(held[names[0], period] for period in data.periods) - data.warehouses[names[0]]
+        if key[0] == "space":
+            return max(held[key[1], period] for period in data.periods) - _capacity(data, key)
+        return (hours if key[0] == "hours" else bought)[key[1:]] - _capacity(data, key)
 
     return rounded_up({key: min(amount, used(key)) if key[0] in ADDED else amount for key, amount in cures.items()})
+
+
+def _capacity(data: MasterData, key: Row) -> float:
+    """What a cure of a kind in ADDED adds to."""
+    kind, name, *rest = key
+    if kind == "hours":
+        return lines_of(data)[name].hours[data.periods.index(rest[0])]
+    return materials_of(data)[name].capacity(*rest) if kind == "units" else data.warehouses[name]
 
 
 def cured(data: MasterData, cures: Cures) -> MasterData:
@@ -161,25 +176,26 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
         key = tuple(listed)
         match kind:
             case "hours":
-                put("line_calendar", key, capacity_hours=round(data.line_hours(*key) + amount, 9))
+                put("line_calendar", key, capacity_hours=round(_capacity(data, (kind, *key)) + amount, 9))
             case "units":
-                put("supplier_capacity", key, capacity_units=data.supplier_capacity(*key) + amount)
+                put("supplier_capacity", key, capacity_units=_capacity(data, (kind, *key)) + amount)
             case "space":
-                put("locations", key, capacity_m2=data.warehouses[key[0]] + amount)
+                put("locations", key, capacity_m2=_capacity(data, (kind, *key)) + amount)
             case "lane":
                 put("lanes", key, cost_per_m2=amount)
             case "release":
                 table("fixed_lots").pop(key, None)
                 put("periods", key[2:], frozen=None)
             case "safety_stock":
-                cost = data.shortfall_cost(key[0], key[1])
+                cost = products_of(data)[key[0]].shortfall_cost(key[1])
                 put("safety_stock", key, safety_stock_m2=amount, shortfall_cost_per_m2=cost)
             case "promise" if amount == math.inf:
                 put("orders", key, promised="no")
             case "promise":
                 put("orders", key, due=data.periods[int(amount)])
             case "material_safety_stock":
-                put("material_stock", key, opening_units=data.material_stock(*key).opening_units, safety_units=amount)
+                opening = materials_of(data)[key[0]].opening_units[key[1]]
+                put("material_stock", key, opening_units=opening, safety_units=amount)
             case "backorder_limit":
                 put("order_classes", key[:1], **{f"max_backorder_{key[1]}": None if amount == math.inf else amount})
     return Draft.of(data).with_tables(**{name: list(by_key.values()) for name, by_key in tables.items()}).require()
@@ -235,11 +251,6 @@ def _growth(plan: Plan) -> Iterator[tuple[Breach, float]]:
 
 def _missing_lanes(options: LotOptions, need: Need) -> Cures:
     """The fewest new lanes that link a plant that makes the product to the place, each at the dearest lane's cost."""
-    data, plants = options.data, options.products[need.product].plants
-    routes = [(plant, *stops) for plant in plants for stops in network_of(data).conceivable_stops(need.location)]
-    gaps = (
-        [hop for hop in pairwise(route) if data.lane_cost(*hop, need.product, need.order_class) is None]
-        for route in routes
-    )
-    dearest = max(data.tables["lanes"]["cost_per_m2"], default=0.0)
-    return {("lane", *hop, need.product, need.order_class): dearest for hop in min(gaps, key=len, default=[])}
+    network, product, k = network_of(options.data), need.product, need.order_class
+    gaps = (network.missing_lanes(product, plant, need.location, k) for plant in options.products[product].plants)
+    return {("lane", *hop, product, k): network.dearest_lane for hop in min(gaps, key=len, default=[])}

@@ -22,6 +22,7 @@ from planner.plan.plan import Plan
 from planner.plan.programme import CLOCK_NOTE, days_of, programme, step_in_words, weekday
 from planner.plan.rows import rows
 from planner.plant.line import Line, lines_of
+from planner.plant.material import materials_of
 
 PAPER_SETUPS = "The paper's setup rules can leave out changeovers that a line would need to run this order."
 _WHOLE = "#,##0"
@@ -139,7 +140,7 @@ def purchasing_excel(plan: Plan, stamp: Stamp = UNNAMED) -> bytes:
         own, sections = bought[bought["period"] == period], []
         for supplier, part in own.groupby("supplier"):
             found = [
-                [Cell(value) for value in (material, plant, units, data.supply[material, str(supplier), plant], cost)]
+                [*map(Cell, (material, plant, units, materials_of(data)[material].prices[plant][str(supplier)], cost))]
                 for material, plant, units, cost in rows(part, "material", "plant", "units", "cost")
             ]
             total = [Cell("Total", "strong", len(_PURCHASES) - 1), Cell(part["cost"].sum(), "strong")]

@@ -13,6 +13,7 @@ from planner.plan.firm_orders import deliveries
 from planner.plan.lots import planned_lots
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows
+from planner.plant.material import materials_of
 from planner.plant.routes import network_of
 from planner.simulate.expected import expected
 from planner.simulate.words import SURE
@@ -121,13 +122,13 @@ def _no_room(options: LotOptions, breach: Breach) -> Reason | None:
 
 def _material_short(options: LotOptions, breach: Breach) -> Reason | None:
     data, material, plant = options.data, breach.names["material"], breach.names["plant"]
-    suppliers = list(options.slack.offers[material, plant])
+    suppliers = list(materials_of(data)[material].prices[plant])
     if not suppliers:
         return Reason("material", f"{material} is short: nobody supplies it to {plant}.")
     so_far = data.periods[: data.periods.index(breach.period) + 1]
     if sum(options.slack.unbought(material, plant, period) for period in so_far) >= breach.amount:
         return None
-    capacity = sum(data.supplier_capacity(material, supplier, period) for supplier in suppliers for period in so_far)
+    capacity = sum(materials_of(data)[material].capacity(each, period) for each in suppliers for period in so_far)
     return Reason(
         "material",
         f"{material} is short: {text.listing(suppliers)} can deliver only {text.quantity(capacity)} units in "

@@ -9,6 +9,7 @@ from planner.plan.figures import line_load
 from planner.plan.firm_orders import deliveries
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, space_used, totals
+from planner.plant.material import materials_of
 from planner.plant.product import products_of
 
 
@@ -34,23 +35,20 @@ class Slack:
             order_class = data.orders[each.order, each.product].order_class
             for period in data.periods[self._ready(each.made) : data.periods.index(each.period)]:
                 self._by_class[each.product, each.warehouse, order_class, period] -= each.m2
-        self.offers: defaultdict[Row, dict[str, float]] = defaultdict(dict)
-        """Each supplier's price, by (material, plant)."""
-        for (material, supplier, plant), cost in data.supply.items():
-            self.offers[material, plant][supplier] = cost
         self._material_answers: dict[Row, float] = {}
 
     def unbought(self, material: str, plant: str, period: str) -> float:
         """What the plant's suppliers could still deliver in the period."""
+        wanted = materials_of(self.data)[material]
         return sum(
-            max(0.0, self.data.supplier_capacity(material, supplier, period) - self._bought[material, supplier, period])
-            for supplier in self.offers[material, plant]
+            max(0.0, wanted.capacity(supplier, period) - self._bought[material, supplier, period])
+            for supplier in wanted.prices[plant]
         )
 
     def material(self, material: str, plant: str, t: int) -> float:
         """The units that could be used in period `t` without touching the safety stock then or later."""
         if (material, plant, t) not in self._material_answers:
-            safety = self.data.material_stock(material, plant).safety_units
+            safety = materials_of(self.data)[material].safety_units[plant]
             buyable, least = 0.0, math.inf
             for u, period in enumerate(self.data.periods):
                 buyable += self.unbought(material, plant, period)
