@@ -1,7 +1,8 @@
 """Why the replay and the simulation differ, and what pooling is worth: `python -m benchmarks.fairness [CHAIN]`.
 
-The model replays the classic and the tone-aware lots with one of the simulation's liberties at a time. Then it replays
-hedged lots on drawn splits, with the real warehouses and with one, which shows what pooling them adds.
+The model replays the classic and the tone-aware lots with one of the simulation's liberties at a time, and the
+simulation then puts the fair rival in the classic plan's place. Last, the model replays hedged lots on drawn splits,
+with the real warehouses and with one, which shows what pooling them adds.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks.chains import chain_or_book
-from planner.data.adjust import USUAL_SPREAD, set_spread, without_spreads
+from planner.data.adjust import USUAL_SPREAD, in_one_tone, set_spread, without_spreads
 from planner.data.master import MasterData
 from planner.inputs.draft import from_tables
 from planner.plan.plan import Money, Plan, Splits
@@ -22,7 +23,7 @@ from planner.search.solve import replay, solve
 from planner.simulate.draws import draw_splits
 from planner.simulate.expected import expected
 from planner.simulate.market import markets_of
-from planner.simulate.padding import best_padding
+from planner.tasks.studies.paired import PairedComparison
 
 SECONDS, REPLAY_SECONDS, DRAWS = 20, 5, 12
 
@@ -70,8 +71,9 @@ def main() -> None:
         ours, theirs = (replayed(network, plan, use_stock).margin for plan in (lhp, classic))
         print(f"| {name} | {ours - theirs:,.0f} |")
     print(f"| Simulation | {expected(lhp).margin - expected(classic).margin:,.0f} |")
-    padded = expected(best_padding(classic).plan)
-    print(f"| Simulation, against padded lots | {expected(lhp).margin - padded.margin:,.0f} |")
+    paired = PairedComparison.of(lhp, solve(in_one_tone(data), time_limit=SECONDS))
+    print(f"| Simulation, against one tone | {expected(lhp).lead_over(expected(paired.classic)).mean:,.0f} |")
+    print(f"| Simulation, against one tone, padded | {paired.gain.mean:,.0f} |")
 
     hedged, random = solve(set_spread(data, USUAL_SPREAD), time_limit=SECONDS), np.random.default_rng(1)
     lots, added = rows(hedged.lots, "product", "line", "period"), []

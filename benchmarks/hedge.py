@@ -10,7 +10,7 @@ import argparse
 import time
 
 from benchmarks.chains import chain_or_book
-from planner.data.adjust import USUAL_SPREAD, set_spread
+from planner.data.adjust import USUAL_SPREAD, in_one_tone, set_spread
 from planner.search.compiling import compile_all
 from planner.search.solve import solve
 from planner.simulate.expected import DRAWS, Expected, expected
@@ -33,13 +33,15 @@ def main() -> None:
     )
     for name, data, seconds in map(chain_or_book, chains):
         data = data if data.has_spread else set_spread(data, USUAL_SPREAD)
-        classic, paper = solve(data, model="classic", time_limit=seconds), solve(data, hedge=False, time_limit=seconds)
+        one_tone = solve(in_one_tone(data), time_limit=seconds)
+        paper = solve(data, hedge=False, time_limit=seconds)
         started = time.perf_counter()
         hedged = solve(data, time_limit=seconds)
         solved = time.perf_counter()
         outlook = expected(hedged)
         simulated = time.perf_counter()
-        rivals = expected(classic), expected(PairedComparison(paper, classic).rival), expected(paper)
+        paired = PairedComparison.of(hedged, one_tone)
+        rivals = expected(paired.classic), expected(paired.rival), expected(paper)
         cells = [name, f"{seconds:g} s", *map(cell, (*rivals, outlook)), f"{outlook.give_or_take:,.0f}"]
         print(f"| {' | '.join(cells)} | {solved - started:.1f} s | {simulated - solved:.2f} s |", flush=True)
 

@@ -24,7 +24,7 @@ def main() -> int:
     slowest = 0.0
     print("| Company | Slider | Seconds | Change of margin |\n|---|---|--:|--:|")
     for name in SAMPLES:
-        what_if = WhatIf(PairedComparison(plans_of(name)[CURRENT], plans_of(name)["classic"]))
+        what_if = WhatIf(PairedComparison.of(plans_of(name)[CURRENT], plans_of(name)["one_tone"]))
         what_if.figures(Trial((Step("main_tone", value=-0.05),)).over(what_if.data), FEW_DRAWS)  # As on opening it.
         for slider, value in MOVES:
             started = time.perf_counter()

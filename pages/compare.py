@@ -10,6 +10,7 @@ from planner.tasks.studies.paired import LOTS, PairedComparison
 from planner.tasks.studies.report import comparison_html
 from planner.tasks.studies.side_by_side import as_text
 from planner.ui import page, theme, widgets
+from planner.ui.dialogs import open_dialog
 from planner.ui.escape import md
 from planner.ui.studies import charts, paper, parts, stress
 from planner.workspace.comparing import paper_plans_at_hand
@@ -36,15 +37,29 @@ def show_figures(paired: PairedComparison) -> None:
     widgets.show_figures(as_text(paired.table).rename(columns=LOTS))
 
 
-def excel(paired: PairedComparison) -> bytes:
-    return comparison_excel(paired, paper_plans_at_hand(workspace, paired), stamp)
+def offer_excel(paired: PairedComparison) -> None:
+    """It always holds Table 1.5, whose plans are made only when they are asked for."""
+
+    def when_ready() -> None:
+        if plans := paper.plans_for(paired):
+            st.markdown("The workbook is ready.")
+            excel = partial(comparison_excel, paired, plans, stamp)
+            widgets.download_button("Download", excel, "comparison.xlsx", type="primary")
+        else:
+            st.caption("The workbook includes the paper's Table 1.5, which has plans of its own.")
+
+    if plans := paper_plans_at_hand(workspace, paired):
+        widgets.download_button("Excel", partial(comparison_excel, paired, plans, stamp), "comparison.xlsx")
+    elif st.button("Excel", icon=":material/download:", disabled=st.session_state.get("compare_view") == PAPER):
+        open_dialog("The comparison in Excel", when_ready)
 
 
+PAPER = "The paper's Table 1.5"
 TABS = {
     "Where the gain is": show_sources,
     "All figures": show_figures,
     "Stress test": stress.show,
-    "The paper's Table 1.5": paper.show,
+    PAPER: paper.show,
 }
 
 heading = st.container(horizontal=True, vertical_alignment="center")
@@ -53,13 +68,13 @@ with heading:
 with st.container():
     paired = parts.paired_for(page.need_data())
 if paired is None:
-    st.caption("Classic planning counts square metres and takes no account of tones. Both plans are being made.")
+    st.caption("Classic planning knows the orders and the stock, but expects every lot to come out in one tone.")
     st.stop()
 
 stamp = page.stamp()
 with heading:
     widgets.download_button("Report to mail", partial(comparison_html, paired, stamp), "comparison.html")
-    widgets.download_button("Excel", partial(excel, paired), "comparison.xlsx")
+    offer_excel(paired)
 with st.container():
     widgets.show_answer(paired.verdict)
     page.cards(paired.key_figures)

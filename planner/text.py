@@ -18,6 +18,7 @@ PLAN_NAMES = {
     "classic": "Classic, on paper",
     "classic_replayed": "Classic, with real tones",
     "lhp_hedged": "Tone-aware, with room for straying",
+    "one_tone": "Classic, for one tone",
     "classic_padded": "Classic, with larger lots",
     "reserve": "Tone-aware, with a reserve",
 }

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_book(parser)
     options.add_settings(parser)
+    options.add_iterations(parser)
     options.add_spread(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write an .xlsx workbook, or an .html report to mail")
     options.add_json(parser)

@@ -60,6 +60,17 @@ def add_settings(
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: those there are)")
 
 
+def add_iterations(parser: argparse.ArgumentParser) -> None:
+    """--iterations and --seed, which `settings_from` reads too."""
+    parser.add_argument(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="stop N iterations after the first plan, in place of the time limit; with --workers 1 the plan repeats",
+    )
+    parser.add_argument("--seed", type=int, metavar="S", help="for the search's random choices (default: 0)")
+
+
 def add_spread(parser: argparse.ArgumentParser, default: str = "each routing's beta_spread") -> None:
     parser.add_argument(
         "--spread",
@@ -87,6 +98,8 @@ def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
     Only a time limit that was asked for is strict.
     """
     given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    if given["iterations"] is not None and given["time_limit"] is not None:
+        tell("warning: --iterations takes the place of --time-limit, which is ignored.")
     defaults["patient"] = given["time_limit"] is None
     return Settings(**defaults | {name: value for name, value in given.items() if value is not None})
 

@@ -30,13 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="count tones and whole orders, or be blind to them (default: %(default)s)",
     )
     options.add_settings(parser)
-    parser.add_argument(
-        "--iterations",
-        type=int,
-        metavar="N",
-        help="stop N iterations after the first plan, in place of the time limit; with --workers 1 the plan repeats",
-    )
-    parser.add_argument("--seed", type=int, metavar="S", help="for the search's random choices (default: 0)")
+    options.add_iterations(parser)
     options.add_spread(parser)
     parser.add_argument(
         "--no-hedge",
@@ -74,8 +68,6 @@ def run(args: argparse.Namespace) -> Exit:
     if args.reserve and args.model == "classic":
         raise InputError("A classic plan has no sub-lots to keep a reserve of; leave out --reserve or --model.")
     settings = replace(options.settings_from(args), usable_share=1 - args.reserve)
-    if args.iterations is not None and args.time_limit is not None:
-        tell("warning: --iterations takes the place of --time-limit, which is ignored.")
     files = [path for path in (args.out, args.programme, args.purchasing) if path]
     for path in files:
         options.check_out(path, args.book)

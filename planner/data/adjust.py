@@ -128,6 +128,15 @@ def set_shares(data: MasterData, shares: Sequence[float], scope: Scope = EVERYTH
     return change_shares(data, lambda _: shares, scope)
 
 
+def in_one_tone(data: MasterData) -> MasterData:
+    """The same data, but every new lot comes out in one tone. The data itself if that is so already."""
+    return data.derived(_in_one_tone) if any(routing.shares[1:] for routing in data.routings.values()) else data
+
+
+def _in_one_tone(data: MasterData) -> MasterData:
+    return set_shares(data, [1])
+
+
 def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:
     return change_shares(data, lambda shares: with_share(shares, shares.index(max(shares)), share), scope)
 

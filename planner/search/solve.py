@@ -182,7 +182,7 @@ def _add_criteria(incumbent: Incumbent) -> None:
 
 
 def _padded_classic(case: Case, should_stop: Callable[[], bool] | None) -> list[Plan]:
-    """The fair rival as a plan; or, if there is no time to cut its lots, the classic plan; or none."""
+    """The classic model's padded lots as a plan; or, if there is no time to cut its lots, the classic plan; or none."""
     from planner.simulate.padding import best_padding
 
     found = []

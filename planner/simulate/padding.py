@@ -1,4 +1,4 @@
-"""What planners do today: the classic lots, all made larger by the one percentage that does best."""
+"""What planners do today: all lots made larger by the one percentage that does best."""
 
 from __future__ import annotations
 
@@ -31,7 +31,8 @@ _DRAWS = 200
 class Padded(NamedTuple):
     """The `plan` with lots larger by `share`, and its mean `margin` on the draws that the share was chosen on.
 
-    It is for the simulation: only its lots and its supply and production costs are brought up to date.
+    Hours and materials may hold a lot back, so the lots can total less than `share` more. The plan is for the
+    simulation: only its lots and its supply and production costs are brought up to date.
     """
 
     share: float

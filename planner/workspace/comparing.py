@@ -7,20 +7,25 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from planner.data.adjust import in_one_tone
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import Settings
 from planner.tasks.studies.comparison import MEANINGS, Comparison
-from planner.tasks.studies.effort import GAP
+from planner.tasks.studies.effort import GAP, fitting_seconds
 from planner.tasks.studies.paired import PairedComparison
 from planner.workspace.known import key_of
 from planner.workspace.scenario import CURRENT
 from planner.workspace.solving import plan_for
 from planner.workspace.workspace import Workspace
 
-CLASSIC, PAPER = "classic", "paper"
-"""The names of the jobs."""
+ONE_TONE, PAPER = "one_tone", "paper"
+"""The names of the jobs. The first is also that of the rival's plan, which is kept under the data in one tone, so that
+it serves every β."""
+_LEAST_SHARE, _TIMES_FITTING = 0.2, 3
+"""The rival gets this share of the time limit, by when a small chain's plan for one tone has stopped gaining. A larger
+chain gets so many times its `fitting_seconds`, up to the whole limit."""
 
 
 def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
@@ -29,30 +34,39 @@ def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
     return plan if plan and plan.settings.whole_orders and not plan.replayed else None
 
 
-def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job:
-    """The comparison, or else the job that it waits for or that failed. No job is started twice, until `forget`."""
+def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job | None:
+    """The comparison, or else the job that it waits for or that failed. No job is started twice, until `forget`.
+
+    None while the plan on the screen is not the data's tone-aware one. Only the user may have that replaced.
+    """
     solve, key = workspace.last_solve, key_of(data, workspace.settings)
     is_for_data = solve is not None and key_of(solve.data, solve.settings) == key
     if solve and is_for_data and solve.running:
         return solve
     if (ours := own_plan(workspace, data)) is None:
+        if workspace.plan and workspace.data and workspace.data.fingerprint == data.fingerprint:
+            return None
         return solve if solve and (is_for_data or solve.running) else workspace.solve(data)
-    plans = _plans_or_job(workspace, data, CLASSIC, {CLASSIC}, _solve_classic)
-    if isinstance(plans, Job):
-        return plans
-    return workspace.memo.cached("paired", (ours, plans[CLASSIC]), partial(PairedComparison, ours, plans[CLASSIC]))
+    rival = ours
+    if in_one_tone(data) is not data:
+        plans = _plans_or_job(workspace, in_one_tone(data), ONE_TONE, {ONE_TONE}, _solve_one_tone)
+        if isinstance(plans, Job):
+            return plans
+        rival = plans[ONE_TONE]
+    return workspace.memo.cached("paired", (ours, rival), partial(PairedComparison.of, ours, rival))
 
 
 def paper_plans(workspace: Workspace, pair: PairedComparison) -> Comparison | Job:
     """The same for the paper's three plans."""
-    work = partial(_solve_papers, known=_names(pair))
-    plans = _plans_or_job(workspace, pair.ours.data, PAPER, {"classic_replayed", "lhp"}, work)
-    return plans if isinstance(plans, Job) else _comparison(workspace, plans | _names(pair))
+    known = _own_paper_plan(pair)
+    work = partial(_solve_papers, known=known)
+    plans = _plans_or_job(workspace, pair.ours.data, PAPER, MEANINGS.keys() - known, work)
+    return plans if isinstance(plans, Job) else _comparison(workspace, plans | known)
 
 
 def paper_plans_at_hand(workspace: Workspace, pair: PairedComparison) -> Comparison | None:
     """None unless all three are known."""
-    plans = workspace.known.of(pair.ours.data, workspace.settings) | _names(pair)
+    plans = workspace.known.of(pair.ours.data, workspace.settings) | _own_paper_plan(pair)
     return _comparison(workspace, plans) if set(MEANINGS) <= set(plans) else None
 
 
@@ -60,12 +74,12 @@ def forget(workspace: Workspace) -> None:
     """Forget the jobs that were stopped or have failed, so that they are started again."""
     if not workspace.solving:
         workspace.drop_solve()
-    for name in (CLASSIC, PAPER):
+    for name in (ONE_TONE, PAPER):
         workspace.jobs.forget(name)
 
 
-def _names(pair: PairedComparison) -> dict[str, Plan]:
-    return {CLASSIC: pair.classic, "lhp_hedged" if pair.ours.hedged else "lhp": pair.ours}
+def _own_paper_plan(pair: PairedComparison) -> dict[str, Plan]:
+    return {} if pair.ours.hedged else {"lhp": pair.ours}
 
 
 def _comparison(workspace: Workspace, plans: dict[str, Plan]) -> Comparison:
@@ -86,19 +100,21 @@ def _plans_or_job(
     unfinished = job if job and (job.running or job.stopped or job.error) else None  # Before the plans: it may end.
     if needed <= set(plans := workspace.known.of(data, settings)):
         return plans
-    thorough = replace(settings, gap=min(GAP, settings.gap), usable_share=1.0, hedge=False)
-    return unfinished or workspace.jobs.start(name, key, partial(work, data, thorough), on_result=keep)
+    work = partial(work, data, replace(settings, model="lhp", usable_share=1.0, hedge=True))
+    return unfinished or workspace.jobs.start(name, key, work, on_result=keep)
 
 
-def _solve_classic(data: MasterData, settings: Settings, **following: Any) -> dict[str, Plan]:
+def _solve_one_tone(data: MasterData, settings: Settings, **following: Any) -> dict[str, Plan]:
     """A plan that was stopped early would be an unfair rival, so it is dropped."""
-    plan = plan_for(data, replace(settings, model="classic"), start=None, **following)
-    return {CLASSIC: plan} if plan and not following["should_stop"]() else {}
+    share = min(1.0, max(_LEAST_SHARE, _TIMES_FITTING * fitting_seconds(data) / settings.time_limit))
+    plan = plan_for(data, settings.scaled(share), start=None, **following)
+    return {ONE_TONE: plan} if plan and not following["should_stop"]() else {}
 
 
 def _solve_papers(data: MasterData, settings: Settings, known: dict[str, Plan], **following: Any) -> dict[str, Plan]:
     """Reports no progress, since reading a report would make the server load the solver."""
-    from planner.tasks.studies.compare import compare
+    from planner.tasks.studies.attempts import solve_plans
 
-    found = compare(data, settings, known=known, should_stop=following["should_stop"])
-    return {} if following["should_stop"]() else {"classic_replayed": found.classic_replayed, "lhp": found.lhp}
+    thorough = replace(settings, gap=min(GAP, settings.gap))
+    found = solve_plans(data, thorough, MEANINGS, known, None, following["should_stop"])
+    return {} if following["should_stop"]() else found

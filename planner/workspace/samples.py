@@ -16,7 +16,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from planner.data.adjust import shift_main_tone
+from planner.data.adjust import in_one_tone, shift_main_tone
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.examples.sample import sample_named
@@ -29,6 +29,7 @@ from planner.simulate.words import leading_margin
 from planner.tasks.studies.axes import CURVE
 from planner.tasks.studies.evidence import is_better
 from planner.tasks.studies.paired import PairedComparison
+from planner.workspace.comparing import ONE_TONE
 from planner.workspace.scenario import CURRENT, USUAL_SETTINGS, Scenario
 from planner.workspace.workspace import ScenarioOrigin, Workspace
 
@@ -58,7 +59,7 @@ def prepare_first_pages() -> None:
     def prepare() -> None:
         compile_now()
         if plans := plans_of(SAMPLE_NAME):
-            PairedComparison(plans[CURRENT], plans["classic"]).gain  # noqa: B018 (its simulations are kept with the plans)
+            PairedComparison.of(plans[CURRENT], plans[ONE_TONE]).gain  # noqa: B018 (its simulations are kept with the plans)
 
     threading.Thread(target=prepare, daemon=True).start()
 
@@ -88,6 +89,8 @@ def plans_of(name: str) -> dict[str, Plan]:
 
 def _data_for(stem: str, key: str) -> MasterData:
     data = sample_named(stem)
+    if key == ONE_TONE:
+        return in_one_tone(data)
     return shift_main_tone(data, float(key.removeprefix(_POINT))) if key.startswith(_POINT) else data
 
 
@@ -101,11 +104,11 @@ def _solve_anew(stems: list[str]) -> None:
 
     for stem in stems:
         found = compare(sample_named(stem), USUAL_SETTINGS, time_limit=60.0, gap=0.0001, ends_when_stalled=False)
-        plans = {CURRENT: found.paired.ours, **found.paper_plans}
+        plans = {CURRENT: found.paired.ours, ONE_TONE: found.one_tone or found.classic, **found.paper_plans}
         plans |= _curve(stem, plans[CURRENT]) if stem in _WITH_CURVE else {}
         stored = json.dumps({key: plan_to_dict(plan) for key, plan in plans.items()}, separators=(",", ":"))
         _path(stem).write_bytes(gzip.compress(stored.encode(), mtime=0))
-        print(f"{stem}: {PairedComparison(plans[CURRENT], found.classic).verdict.answer}")
+        print(f"{stem}: {PairedComparison.of(plans[CURRENT], plans[ONE_TONE]).verdict.answer}")
 
 
 def _curve(stem: str, today: Plan) -> dict[str, Plan]:

@@ -38,6 +38,10 @@ def test_the_studies_make_their_own_plans_and_two_scenarios_are_compared(studies
     expect(studies.main).to_contain_text("Over 1 week, planning for tones earns about the same as classic planning.")
     studies.settle()
     assert "€10,850" in studies.download("Report to mail").decode()
+    studies.button("Excel").click()
+    assert {"Gain by product", "Table 1.5"} <= set(unopened := sheets(studies, "Download"))
+    studies.page.keyboard.press("Escape")
+    studies.settle()
     studies.tab("Stress test")
     studies.main.get_by_role("slider", name="strays from plan").press("Home")
     expect(studies.main).to_contain_text("It is ahead in 1,000 of 1,000 trial runs.")
@@ -45,7 +49,7 @@ def test_the_studies_make_their_own_plans_and_two_scenarios_are_compared(studies
     studies.tab("The paper's Table 1.5")
     expect(studies.main.get_by_text("Planning for tones earns €10,850, a gain of €5,610.")).to_be_visible()
     studies.settle()
-    assert "Failed orders" in sheets(studies)
+    assert sheets(studies) == unopened
     save_as(studies, "As it is")
 
     studies.go("Sensitivity")

@@ -8,7 +8,7 @@ from pytest import approx
 from planner.cli import main
 from planner.cli.options import settings_from
 from planner.inputs.workbook.write import workbook_bytes
-from tests.builders import edited, short_of_hours, tiny
+from tests.builders import edited, one_product, short_of_hours, tiny
 
 
 @pytest.fixture
@@ -37,6 +37,11 @@ def test_compare_with_a_spread_adds_the_hedged_and_the_padded_plan(run):
     }
     assert plans["lhp"]["margin"] == approx(10_850)
     assert plans["lhp_hedged"]["expected"]["margin"] > plans["lhp"]["expected"]["margin"] + 1_500
+
+
+def test_compare_takes_iterations_and_a_seed(run):
+    status, out, err = run("compare", "--iterations", 20, "--seed", 3, data=one_product(betas=(1,)))
+    assert status == 0 and out.startswith("Every lot comes out in one tone") and "--time-limit, which is ignored" in err
 
 
 def test_solve_hedges_for_a_spread_unless_told_not_to(run):

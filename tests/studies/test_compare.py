@@ -12,6 +12,7 @@ from planner.simulate.expected import expected
 from planner.simulate.words import margin_text
 from planner.tasks.studies import attempts
 from planner.tasks.studies.compare import compare
+from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.report import comparison_html
 from planner.tasks.studies.verdict import comparison_verdict
 from tests.builders import edited, one_product, short_of_hours, tiny
@@ -71,7 +72,7 @@ def test_the_search_is_offered_the_replay(monkeypatch):
     starts = []
     monkeypatch.setattr(attempts, "solve", lambda *a, **k: starts.append(k.get("start")) or solve(*a, **k))
     replayed = compare(tiny()).classic_replayed
-    assert starts == [None, replayed]
+    assert starts == [None, None, replayed]
 
 
 def test_no_plan_of_a_comparison_keeps_a_reserve():
@@ -174,8 +175,28 @@ def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plan
     assert margin_text(comparison.lhp_hedged) in comparison_html(comparison.paired, Stamp("Tiny"))
 
 
-def test_a_comparison_by_iterations_repeats():
+@pytest.mark.parametrize("size_spread", [0, 0.3])
+@pytest.mark.parametrize("orders", [[], [{"order": "A", "product": "Slate", "m2": 730, "due": "Week 1"}]])
+def test_with_one_tone_planning_for_tones_gains_nothing(size_spread, orders):
+    data = one_product(betas=(1,), order_size=300, demand=[450, 700], orders=orders)
+    data = edited(edited(data, "order_classes", size_spread=size_spread), "products", first_quality_share=0.9)
+    comparison = compare(data, iterations=20, workers=1)
+    assert comparison.paired.gain == (0, 0)
+    assert comparison.verdict.answer == "Every lot comes out in one tone, so planning for tones gains nothing."
+    assert comparison.classic_padded is comparison.lhp_hedged
+
+
+def test_a_second_tone_too_small_to_matter_is_worth_next_to_nothing():
+    """Orders of uncertain size fall due in two weeks. Knowing that is no knowledge of tones."""
+    data = one_product(betas=(0.999, 0.001), order_size=300, demand=[450, 750])
+    comparison = compare(edited(data, "order_classes", size_spread=0.3), iterations=20, workers=1)
+    unfair = PairedComparison(comparison.lhp_hedged, comparison.classic)
+    assert abs(comparison.paired.gain.mean) < 10 and unfair.gain.mean > 100
+
+
+def test_a_comparison_by_iterations_repeats_and_has_the_plan_that_a_solve_gives():
     data = random_chain(4, products=3, periods=3)
-    first, second = (compare(data, spread=0.05, iterations=40, workers=1, gap=0).plans for _ in range(2))
+    first, second = (compare(data, spread=0.05, iterations=20, workers=1, gap=0).plans for _ in range(2))
     assert len(first) == 5
     assert all(first[name].lots.equals(second[name].lots) for name in first)
+    assert first["lhp_hedged"].lots.equals(solve(data, spread=0.05, iterations=20, workers=1, gap=0).lots)

@@ -5,12 +5,13 @@ import re
 import pytest
 from pytest import approx
 
+from planner.data.adjust import in_one_tone
 from planner.inputs.workbook.stamp import Stamp
 from planner.search.solve import solve
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.report import comparison_html
 from planner.workspace.samples import PROJECT_MAKER, plans_of
-from tests.builders import changed, tiny
+from tests.builders import changed, one_product, tiny
 
 NAME = "<script>x</script>"
 
@@ -43,10 +44,19 @@ def test_the_largest_loss_is_the_failed_orders_price(paired):
 
 def test_the_products_gains_add_up_and_five_losses_are_told():
     plans = plans_of(PROJECT_MAKER)
-    paired = PairedComparison(plans["current"], plans["classic"])
+    paired = PairedComparison.of(plans["current"], plans["one_tone"])
     assert paired.padding > 0
     assert paired.by_product["gain"].sum() == approx(paired.gain.mean)
     assert len(paired.largest_losses) == 5 and paired.losses["late_sales"].is_monotonic_decreasing
+
+
+def test_the_padding_that_is_told_is_what_the_lots_total():
+    """Week 1's lot must grow by a third, and week 2's is fixed."""
+    fixed = [{"product": "Slate", "line": "Kiln 1", "period": "Week 2", "lot_m2": 2_000}]
+    data = one_product(betas=(0.75, 0.25), order_size=750, demand=[750, 1_500], fixed_lots=fixed)
+    paired = PairedComparison.of(solve(data), solve(in_one_tone(data)))
+    assert paired.rival.lots["lot_m2"].tolist() == approx([1_001.25, 2_000])
+    assert "lots that total 9% more" in comparison_html(paired, Stamp("Fixed"))
 
 
 def test_the_report_stands_alone_needs_no_jargon_and_keeps_names_as_text(paired):

@@ -32,7 +32,7 @@ def final(found, vary, values, solver=lambda variant, start: None):
 @pytest.fixture(scope="module")
 def maker():
     plans = plans_of(PROJECT_MAKER)
-    return WhatIf(PairedComparison(plans["current"], plans["classic"]))
+    return WhatIf(PairedComparison.of(plans["current"], plans["one_tone"]))
 
 
 def test_today_has_the_margin_of_every_other_page(maker):
@@ -76,7 +76,7 @@ def test_the_estimate_is_close_to_a_solve_of_the_changed_data():
 
 def test_a_schedule_that_is_solved_for_one_variant_serves_those_near_it():
     plans = plans_of(PROJECT_MAKER)
-    found = WhatIf(PairedComparison(plans["main tone 0.2"], plans["classic"]))
+    found = WhatIf(PairedComparison.of(plans["main tone 0.2"], plans["one_tone"]))
     far, near = plans["main tone -0.2"], plans["main tone -0.15"]
     true = expected(near).margin - found.today.margin
     assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.05 * true
@@ -98,7 +98,7 @@ def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_
 
 def test_a_schedule_that_is_simply_better_is_offered_for_today_and_is_no_effect():
     plans = plans_of(PROJECT_MAKER)
-    found = WhatIf(PairedComparison(plans["lhp"], plans["classic"]))
+    found = WhatIf(PairedComparison.of(plans["lhp"], plans["one_tone"]))
     assert found.better_start(FEW_DRAWS) is None
     found.schedules.add(other := plans["main tone -0.05"])
     assert found.better_start(FEW_DRAWS).plan is other

@@ -1,8 +1,9 @@
 import pytest
 from pytest import approx
 
-from planner.data.adjust import EVERYTHING, set_shares
+from planner.data.adjust import EVERYTHING, in_one_tone, set_shares
 from planner.inputs.draft import Draft
+from planner.search.solve import solve
 from planner.simulate.words import margin_text
 from planner.tasks.studies.axes import CURVE, SweepGrid
 from planner.workspace import comparing
@@ -20,7 +21,8 @@ def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
     open_sample(workspace, name)
     paired = comparing.paired(workspace, workspace.data)
     assert paired.ours is workspace.plan and paired.ours.hedged and not paired.ours.breaches
-    assert comparing.paper_plans(workspace, paired).classic is paired.classic
+    assert paired.classic.settings.whole_orders and paired.classic.hedged
+    assert not comparing.paper_plans(workspace, paired).classic.settings.whole_orders
     assert not (workspace.busy or workspace.plan_is_stale or workspace.at_risk)
 
 
@@ -68,4 +70,20 @@ def test_the_classic_plan_is_kept_as_its_job_ends_unless_that_was_stopped(plan):
     assert job.wait(90) and comparing.paired(workspace, workspace.data) is job
     comparing.forget(workspace)
     assert comparing.paired(workspace, workspace.data).wait(90)
-    assert workspace.known.of(workspace.data, workspace.settings)["classic"].margin == approx(11_900)
+    assert workspace.known.of(in_one_tone(plan.data), workspace.settings)["one_tone"].margin == approx(11_900)
+
+    workspace.edit("Another β", other := set_shares(tiny(), [2, 1]))
+    workspace.keep_plan(solve(other))
+    assert comparing.paired(workspace, workspace.data).classic.margin == approx(11_900)  # No job: it serves every β.
+
+
+def test_with_one_tone_the_plan_is_its_own_rival_and_nothing_is_solved():
+    plan = solve(set_shares(tiny(), [1]))
+    workspace = Workspace(Scenario(Draft.of(plan.data), plans={CURRENT: plan}), "Tiny")
+    assert comparing.paired(workspace, workspace.data).rival is plan and not workspace.busy
+
+
+def test_a_plan_that_is_out_of_date_is_not_replaced_unasked(scenario):
+    workspace = Workspace(scenario, "Tiny")
+    assert comparing.paired(workspace, workspace.data) is None
+    assert workspace.plan is scenario.plan and not workspace.busy

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from planner.data.adjust import in_one_tone
 from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
@@ -17,6 +18,7 @@ from planner.processes.pool import ShouldStop
 from planner.search.solve import Progress, hedge, replay, solve
 from planner.settings import Settings
 from planner.simulate.padding import best_padding
+from planner.tasks.studies.paired import with_tones
 
 OnPlanProgress = Callable[[tuple[str, Progress]], None] | None
 
@@ -27,13 +29,15 @@ _REPLAY_SHARE = 0.2
 def solve_plans(
     data: MasterData,
     settings: Settings,
-    names: Iterable[str],
+    names: Collection[str],
     known: Mapping[str, Plan],
     on_progress: OnPlanProgress,
     should_stop: ShouldStop,
 ) -> dict[str, Plan]:
     """The plans of these names that are not `known`, each in turn from those before it. Only `reserve` keeps one.
 
+    `one_tone` is the plan for the data in one tone, and is left out if the data has no other. With it, its lots are the
+    ones to be padded, and the hedged plan is solved afresh, so that neither has had more search than the other.
     The padded and the hedged plan are left out if a stop comes before they are found.
     """
     plans, hedging = dict(known), replace(settings, usable_share=1.0)
@@ -46,7 +50,10 @@ def solve_plans(
     for name in (name for name in names if name not in known):
         report(name, Progress(0.0, None, None, None, None))
         watch: dict[str, Any] = {"on_progress": partial(report, name), "should_stop": should_stop}
-        if name == "classic":
+        if name == "one_tone":
+            if in_one_tone(data) is not data:
+                plans[name] = solve(in_one_tone(data), hedging, **watch)
+        elif name == "classic":
             plans[name] = solve(data, paper, model="classic", **watch)
         elif name == "classic_replayed":
             plans[name] = replay(data, plans["classic"], paper, **watch)
@@ -55,8 +62,12 @@ def solve_plans(
         elif name == "reserve":
             plans[name] = solve(data, settings, hedge=False, start=plans["lhp"], **watch)
         elif name == "classic_padded":
+            classic = with_tones(plans["one_tone"], data) if "one_tone" in plans else plans["classic"]
             with suppress(NoPlanError):
-                plans[name] = brief_replay(data, best_padding(plans["classic"]).plan, paper, should_stop)
+                plans[name] = brief_replay(data, best_padding(classic).plan, paper, should_stop)
+        elif hedging.may_hedge and "one_tone" in names:
+            with suppress(NoPlanError):
+                plans |= {name: found} if (found := solve(data, hedging, **watch)).hedged else {}
         elif hedging.may_hedge:
             rival = plans.get("classic_padded") or plans.get("classic_replayed") or plans["classic"]
             found = hedge(plans["lhp"], hedging, [rival], **watch)

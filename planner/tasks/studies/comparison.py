@@ -19,7 +19,7 @@ from planner.tasks.studies.verdict import Verdict, comparison_verdict
 from planner.text import PLAN_NAMES
 
 MEANINGS = {
-    "classic": "Planned as if every lot came out in one tone: the margin that it promises.",
+    "classic": "Planned in square metres, with no tones and no whole orders: the margin that it promises.",
     "classic_replayed": "The same lots once they come out in tones, shared among the orders as well as possible: the "
     "margin that it really earns.",
     "lhp": "Planned for tones and gages from the start, so that every order comes from one sub-lot.",
@@ -37,8 +37,9 @@ _BRIDGE = {
 class Comparison:
     """The plans of one set of data, and the tables that set them against each other.
 
-    `verdict` and `expected_table` rest on the simulation. `gain` and the other tables are of the paper's three plans.
-    Only data with a spread has `lhp_hedged` and `classic_padded`.
+    `verdict` and `expected_table` rest on the simulation, with the plan for `one_tone` as the rival. `gain` and the
+    other tables are of the paper's three plans. Only data with a spread has `lhp_hedged`, and `classic_padded`, which
+    is the replay of the rival's padded lots.
     """
 
     classic: Plan
@@ -46,10 +47,11 @@ class Comparison:
     classic_replayed: Plan
     lhp_hedged: Plan | None = None
     classic_padded: Plan | None = None
+    one_tone: Plan | None = None
 
     @cached_property
     def paired(self) -> PairedComparison:
-        return PairedComparison(self.lhp_hedged or self.lhp, self.classic, self.lhp)
+        return PairedComparison.of(self.lhp_hedged or self.lhp, self.one_tone or self.classic, self.lhp)
 
     @property
     def paper_plans(self) -> dict[str, Plan]:
@@ -148,23 +150,20 @@ class Comparison:
         return comparison_excel(self.paired, self, stamp)
 
 
-def comparison_excel(paired: PairedComparison, paper: Comparison | None, stamp: Stamp) -> bytes:
+def comparison_excel(paired: PairedComparison, paper: Comparison, stamp: Stamp) -> bytes:
+    meanings = [f"{PLAN_NAMES[name]}: {meaning}" for name, meaning in MEANINGS.items()]
     sheets = {
         "summary": pd.DataFrame({"summary": paired.verdict.sentences}),
         "figures": in_words(paired.table).rename(columns=LOTS),
         "gain_by_product": paired.by_product,
         "late_with_classic": paired.losses,
         "assumptions": pd.DataFrame({"assumption": ASSUMPTIONS}),
+        "Table 1.5 in words": pd.DataFrame({"summary": [*paper.paper_verdict.sentences, *meanings]}),
+        "Table 1.5": in_words(paper.table),
+        "from_plan_to_plan": paper.bridge.drop(columns="plan"),
+        "failed_orders": paper.readable("failed_orders"),
+        "lots": paper.readable("lots"),
+        "rules_missed": paper.readable("breaches"),
     }
-    if paper:
-        meanings = [f"{PLAN_NAMES[name]}: {meaning}" for name, meaning in MEANINGS.items()]
-        sheets |= {
-            "Table 1.5 in words": pd.DataFrame({"summary": [*paper.paper_verdict.sentences, *meanings]}),
-            "Table 1.5": in_words(paper.table),
-            "from_plan_to_plan": paper.bridge.drop(columns="plan"),
-            "failed_orders": paper.readable("failed_orders"),
-            "lots": paper.readable("lots"),
-            "rules_missed": paper.readable("breaches"),
-        }
     formats = dict.fromkeys(("classic_on_time_share", "lhp_on_time_share"), "0%")
     return excel_bytes(sheets, formats, stamp, in_words=True)

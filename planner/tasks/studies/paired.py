@@ -1,16 +1,21 @@
-"""Tone-aware lots against their fair rival, the padded classic lots, on the same draws."""
+"""The tone-aware plan against classic planning at its best, on the same draws.
+
+The classic plan here is the same search's plan for the same data in one tone. It knows whole orders, their spread, firm
+orders and the tones of the stock, and lacks only β. Its lots then meet the real tones, padded as does best.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import pandas as pd
 
 from planner import text
-from planner.data.adjust import USUAL_SPREAD, set_spread
+from planner.data.adjust import USUAL_SPREAD, in_one_tone, set_spread
+from planner.data.master import MasterData
 from planner.plan.margins import SHARED
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
@@ -35,6 +40,12 @@ _LITTLE = 0.01
 _LOSSES = 5
 
 
+@lru_cache(4)
+def with_tones(one_tone: Plan, data: MasterData) -> Plan:
+    """A plan for `in_one_tone(data)`, to be simulated on `data`. Its tables and money stay those of one tone."""
+    return replace(one_tone, data=data)
+
+
 class KeyFigure(NamedTuple):
     """A headline figure: what it is, its value, and what to hold it against."""
 
@@ -45,19 +56,30 @@ class KeyFigure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PairedComparison:
-    """`ours` is the tone-aware plan that the verdict is about. `paper` is the one before hedging, to be shown too."""
+    """`ours` is the tone-aware plan that the verdict is about. `paper` is the one before hedging, to be shown too.
+
+    `classic` has the lots before padding, and the data with its real tones.
+    """
 
     ours: Plan
     classic: Plan
     paper: Plan | None = None
 
-    @property
-    def padding(self) -> float:
-        return best_padding(self.classic).share
+    @classmethod
+    def of(cls, ours: Plan, one_tone: Plan, paper: Plan | None = None) -> PairedComparison:
+        """From the plan for `in_one_tone(ours.data)`. Where that is the data itself, `ours` is its own rival."""
+        return cls(ours, ours if in_one_tone(ours.data) is ours.data else with_tones(one_tone, ours.data), paper)
 
     @property
     def rival(self) -> Plan:
-        return best_padding(self.classic).plan
+        """The padded lots. A planner who has no tones to fear pads nothing."""
+        return self.ours if self.classic is self.ours else best_padding(self.classic).plan
+
+    @property
+    def padding(self) -> float:
+        """How much more the padded lots total, as a share."""
+        planned, padded = (float(plan.lots["lot_m2"].sum()) for plan in (self.classic, self.rival))
+        return padded / planned - 1 if planned else 0.0
 
     @property
     def plans(self) -> dict[str, Plan]:
@@ -171,6 +193,8 @@ class PairedComparison:
 
     def _answer(self) -> str:
         gain = self.gain
+        if self.classic is self.ours:
+            return "Every lot comes out in one tone, so planning for tones gains nothing."
         if self.is_level:
             return f"Over {self.horizon}, planning for tones earns about the same as classic planning."
         share = f" ({text.rough_percent(abs(gain.mean) / self._margin)})" if self._margin else ""
@@ -178,8 +202,18 @@ class PairedComparison:
         return f"Over {self.horizon}, planning for tones earns {amount} than classic planning."
 
     def _notes(self) -> Iterator[str]:
+        yield (
+            "The classic plan is made in the same way as the tone-aware one. It knows the orders, their sizes and the "
+            "stock, but expects every new lot to come out in one tone."
+        )
+        if self.classic is self.ours:
+            yield "Here that is true, so the two plans are the same."
+            return
         ours, rival, (gain, give_or_take) = expected(self.ours), expected(self.rival), self.gain
-        tried = f"Here {100 * self.padding:g}% larger does best, and the gain is measured against that."
+        tried = (
+            f"Here it does best with lots that total {text.rough_percent(self.padding)} more, and the gain is measured "
+            "against those."
+        )
         yield (
             "A careful planner makes classic lots larger, to be safe. "
             f"{tried if self.padding else 'Here that does not pay, so they stay as planned.'}"

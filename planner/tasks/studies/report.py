@@ -42,8 +42,8 @@ def comparison_html(paired: PairedComparison, stamp: Stamp) -> str:
 <p class="{"warning" if stamp.warns else "small"}">{escape(str(stamp))}</p>
 <h1>{escape(verdict.answer)}</h1>
 <p>Each production lot comes out of the kiln in several tones, and a customer's order must be all of one tone. Classic
-planning counts only square metres, so it promises orders that no single tone can fill. Tone-aware planning sizes the
-lots so that whole orders fit. Both plans here use the same kilns, prices and demand: {escape(about)}</p>
+planning expects one tone from each lot, so it counts on orders that no single tone can fill. Tone-aware planning sizes
+the lots so that whole orders fit. Both plans here use the same kilns, prices and demand: {escape(about)}</p>
 <div class="cards">{cards}</div>
 {_products(paired)}{_losses(paired)}
 <h2>How this was worked out</h2>

@@ -16,15 +16,22 @@ from planner.ui.widgets import show_table
 from planner.workspace.comparing import paper_plans
 
 
-def show(paired: PairedComparison) -> None:
+def plans_for(paired: PairedComparison) -> Comparison | None:
+    """None while they are being made, which the page then shows."""
     result = paper_plans(page.workspace(), paired)
     if isinstance(result, Job):
-        parts.wait_for(result, "Making the paper's plans", solves=1 + paired.ours.hedged)
+        parts.wait_for(result, "Making the paper's plans", solves=2 + paired.ours.hedged)
+        return None
+    return result
+
+
+def show(paired: PairedComparison) -> None:
+    if (result := plans_for(paired)) is None:
         return
     st.markdown(f"**{md(result.paper_verdict.answer)}**")
     st.caption(
-        "As in the paper by Mundi and others: every lot splits exactly as planned, and classic lots are not made "
-        "larger. So this gain differs from the one above."
+        "As in the paper by Mundi and others: every lot splits exactly as planned, and the classic plan knows neither "
+        "tones nor whole orders, and its lots are not made larger. So this gain differs from the one above."
     )
     theme.show_chart(charts.bridge_chart(result), 300, alt="From what classic really earns to the tone-aware margin")
     figures, failed, lots, missed = st.tabs(["The table", "Orders that classic fails", "Lots", "Rules missed"])

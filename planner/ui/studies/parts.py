@@ -26,6 +26,15 @@ def paired_for(data: MasterData) -> PairedComparison | None:
         with st.spinner("Trying both plans"):
             found.verdict  # noqa: B018 (the slow part, which is kept)
         return found
+    if found is None:
+        page.explain_failure(workspace.last_solve)
+        st.info(
+            "This page needs a tone-aware plan for the data as it is now. Making one replaces your present plan.",
+            icon=":material/history:",
+        )
+        solve = page.callback(workspace.solve, data)
+        st.button("Solve again", type="primary", icon=":material/play_arrow:", on_click=solve)
+        return None
     wait_for(found, "Step 1 of 2, the tone-aware plan" if isinstance(found, Solve) else "Step 2 of 2, the classic plan")
     return None
 
