@@ -27,7 +27,7 @@ def main() -> None:
         while True:
             ended = solve.wait(0.02)
             if solve.plans_found:
-                seen.append((solve.seconds, solve.expected))
+                seen.append((solve.seconds, solve.margin_so_far))
             if ended:
                 break
         if not seen:

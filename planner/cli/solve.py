@@ -76,11 +76,11 @@ def run(args: argparse.Namespace) -> Exit:
     data = options.read_book(args.book)
 
     from planner.search.solve import solve
+    from planner.simulate import words
 
     with stop_on_ctrl_c() as should_stop:
         plan = solve(data, settings, spread=args.spread, on_progress=_progress_printer(), should_stop=should_stop)
-        on_paper = " on paper" if plan.data.has_spread else ""
-        tell(f"{plan.seconds:6.1f} s  finished with a margin of {text.money(plan.margin)}{on_paper}")
+        tell(f"{plan.seconds:6.1f} s  finished with a margin of {words.margin_text(plan)}")
         cures = _cures(plan, should_stop) if args.mend and plan.breaches else None
     if args.json:
         _print_json(plan, cures)
@@ -112,9 +112,9 @@ def _progress_printer() -> Callable[[Progress], None]:
             tell(COMPILING)
         if progress.margin is None:
             return
-        news = f"margin {text.money(progress.margin)}"
+        news = f"margin on paper {text.money(progress.margin)}"
         if progress.expected is not None:
-            news = f"expected margin {text.money(progress.expected)}"
+            news = f"expected margin {text.money(text.rounded(progress.expected, progress.give_or_take))}"
         elif progress.gap is not None:
             news += f", within {text.gap_percent(progress.gap)} of the best possible"
         if news != last_news and progress.seconds >= last_seconds + 1:
@@ -144,13 +144,11 @@ def _print_summary(plan: Plan, cures: list[str] | None) -> None:
     from planner.tasks.explain.reasons import breach_reasons
 
     print(words.verdict(plan), summary.quality(plan), end="\n\n")
-    columns = {"on paper": plan.money}
-    if plan.data.has_spread:
-        columns = {"expected": expected(plan).money, **columns}
-        print(" " * 14 + "".join(f"{heading:>16}" for heading in columns))
+    print(f"{'expected' if plan.data.has_spread else 'this plan':>30}{'on paper':>16}")
     for figure in (*asdict(plan.money), "margin"):
         sign = 1 if figure in ("revenue", "margin") else -1
-        print(f"  {figure:<12}" + "".join(f"{text.money(sign * getattr(m, figure)):>16}" for m in columns.values()))
+        amounts = words.shown(plan, getattr(expected(plan).money, figure)), getattr(plan.money, figure)
+        print(f"  {figure:<12}" + "".join(f"{text.money(sign * amount):>16}" for amount in amounts))
     if plan.data.has_spread:
         print(f"\n{words.range_of(expected(plan))}")
     elif plan.settings.may_hedge and words.could_stray(plan):

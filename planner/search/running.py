@@ -48,6 +48,8 @@ class Progress:
     plan: Plan | None = None
     expected: float | None = None
     compiling: bool = False
+    give_or_take: float = 0.0
+    """Of `expected`."""
 
 
 OnProgress = Callable[[Progress], None]

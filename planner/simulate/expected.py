@@ -34,6 +34,8 @@ DRAWS, SEED = 1000, 1
 SEARCH_SEED = 2**40
 """From here up, the seeds of the draws that lots are chosen on."""
 MOST_DRAWS = 20_000
+EVALUATION = 2
+"""Raise it when a given plan gets another margin, so that the margins stored with scenarios are worked out anew."""
 
 _SIMULATED = {"revenue": kernel.REVENUE, "inventory": kernel.INVENTORY}
 _SIMULATED |= {"transport": kernel.TRANSPORT, "backorder": kernel.BACKORDER}

@@ -73,10 +73,12 @@ def sample_for(plan: Plan, market: Market, slots: Slots, draws: int, seed: int) 
         when = np.array([served.get((order.order, name), len(periods)) for order in market.firm], np.int64)
         orders = orders._replace(held_until=when * (when > orders.due[-len(when) :]))
     if plan.splits:
-        known = [plan.splits.get((name, line, periods[t])) for line, t in slots]
-        drawn = yields.drawn / market.data.first_quality[name]
-        splits = [np.tile(shares, (draws, 1)) if shares else own for shares, own in zip(known, drawn, strict=True)]
-        yields = market.yields([(market.data.routings[name, line], t) for line, t in slots], splits, draws)
+        routings, splits = [], []
+        for (line, t), drawn in zip(slots, yields.drawn / market.data.first_quality[name], strict=True):
+            routing, known = market.data.routings[name, line], plan.splits.get((name, line, periods[t]))
+            routings.append((routing._replace(shares=known) if known else routing, t))
+            splits.append(np.tile(known, (draws, 1)) if known else drawn[:, : len(routing.shares)])
+        yields = market.yields(routings, splits, draws)
     return Sample(orders, rates, yields)
 
 

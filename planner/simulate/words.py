@@ -95,6 +95,18 @@ def price_of_overruling(before: Plan, after: Plan) -> str:
     return words
 
 
+def on_paper(plan: Plan) -> str:
+    """The margin of the plan's own tables, and why it is not the one that leads."""
+    if text.money(plan.margin) == margin_text(plan):
+        return f"On paper the margin is the same, {margin_text(plan)}."
+    counts = "takes no account of tones" if plan.settings.model == "classic" else "has every lot split exactly by β"
+    return (
+        f"On paper the margin is {text.money(plan.margin)}. The search for a plan, and its distance from the best "
+        f"possible, go by that figure. It {counts}, serves parts of orders, keeps each warehouse to itself and lets a "
+        "customer wait to keep the safety stock."
+    )
+
+
 def range_of(outlook: Expected) -> str:
     return (
         f"The average of {text.count(outlook.draws, 'trial run')}, good to {text.about(outlook.give_or_take)} either "

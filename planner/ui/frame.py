@@ -82,8 +82,7 @@ def _solve_panel(solve: Solve, drawn: int, due: float) -> None:
     with st.container(border=True, gap="xsmall"):
         solve_bar(solve)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            on_paper = solve.margins[-1].margin if solve.margins and not solve.data.has_spread else None
-            margin, so_far = solve.expected or on_paper, "First plan made" if solve.plans_found else "No plan yet"
-            best = so_far if margin is None else f"**{md(text.money(text.rounded(margin, digits=4)))}**"
+            margin, so_far = solve.margin_so_far, "First plan made" if solve.plans_found else "No plan yet"
+            best = so_far if margin is None else f"**{md(text.money(margin))}**"
             st.markdown(best, width="stretch")
             st.button("Stop", "stop_solve", on_click=solve.stop, disabled=solve.stopped, icon=":material/stop:")

@@ -7,12 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from planner import text
 from planner.data.master import MasterData
 from planner.data.problems import NoPlanError
 from planner.plan.plan import Plan
 from planner.processes.job import Job
 from planner.settings import PATIENCE, Settings
-from planner.simulate.expected import expected
+from planner.simulate import words
 
 
 class Checkpoint(NamedTuple):
@@ -21,6 +22,7 @@ class Checkpoint(NamedTuple):
     bound: float | None
     expected: float | None = None
     compiling: bool = False
+    give_or_take: float = 0.0
 
 
 class Solve(Job):
@@ -29,6 +31,7 @@ class Solve(Job):
     def __init__(self, data: MasterData, settings: Settings, start: Plan | None, on_plan: Callable[[Plan], None]):
         self.settings = settings
         self.plans_found = 0
+        self._latest: Plan | None = None
         self.checkpoints: list[Checkpoint] = []
         self.data, self._on_plan, self._compiled_after = data, on_plan, 0.0
         super().__init__(partial(plan_for, data, settings, start=start), on_event=self._note, on_result=self._finish)
@@ -39,9 +42,12 @@ class Solve(Job):
         return [point for point in self.checkpoints if point.margin is not None]
 
     @property
-    def expected(self) -> float | None:
-        """The best plan's expected margin, once it is hedged."""
-        return self.checkpoints[-1].expected if self.checkpoints else None
+    def margin_so_far(self) -> float | None:
+        """The latest plan's, as the pages round it. With a spread it is None until hedging begins."""
+        if self.data.has_spread:
+            last = self.checkpoints[-1] if self.checkpoints else None
+            return text.rounded(last.expected, last.give_or_take) if last and last.expected is not None else None
+        return words.leading_margin(self._latest) if self._latest else None
 
     @property
     def is_compiling(self) -> bool:
@@ -64,14 +70,17 @@ class Solve(Job):
         if self.is_compiling:
             self._compiled_after = self.seconds - point.seconds
         if plan is not None:
-            self._on_plan(replace(plan, data=self.data))  # The original data has its caches, and the copy has none.
+            self._latest = replace(plan, data=self.data)  # The original data has its caches, and the copy has none.
+            self._on_plan(self._latest)
             self.plans_found += 1
         self.checkpoints.append(point)
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
-            last = expected(plan).margin if plan.hedged else None
-            self._note((Checkpoint(plan.seconds, plan.margin, plan.bound, last), plan))
+            point = Checkpoint(plan.seconds, plan.margin, plan.bound)
+            if plan.hedged:
+                point = point._replace(expected=words.leading_margin(plan), give_or_take=words.known_to(plan))
+            self._note((point, plan))
 
 
 def plan_for(
@@ -86,7 +95,7 @@ def plan_for(
     from planner.search.solve import Progress, solve
 
     def report(progress: Progress) -> None:
-        point = Checkpoint(progress.seconds, progress.margin, progress.bound, progress.expected, progress.compiling)
+        point = Checkpoint._make(getattr(progress, name) for name in Checkpoint._fields)
         on_progress((point, progress.plan))
 
     try:

@@ -11,7 +11,7 @@ import sqlite3
 import unicodedata
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -19,6 +19,7 @@ from typing import Any
 
 from planner.data.problems import InputError
 from planner.paths import home
+from planner.simulate.expected import EVALUATION
 from planner.simulate.words import known_to, leading_margin
 from planner.workspace.document import from_document, to_document
 from planner.workspace.scenario import Scenario
@@ -46,7 +47,7 @@ _INSERT = "INSERT INTO scenarios (name, name_key, version, saved_at, saved_by, s
 
 @dataclass(frozen=True)
 class Entry:
-    """What a list shows of a saved scenario. `margin` is its plan's, and the expected one if there is a spread.
+    """What a list shows of a saved scenario. `margin` is its plan's, by that `evaluation`.
 
     The fields from `products` on are stored as JSON, so each needs a default for the rows that were saved without it.
     """
@@ -64,6 +65,7 @@ class Entry:
     compromise: bool = False
     stale: bool = False
     known_to: float = 0.0
+    evaluation: int = 1
 
 
 class ConflictError(InputError):
@@ -80,7 +82,20 @@ class Store:
     def list(self) -> Sequence[Entry]:
         """The latest first."""
         with self._transaction() as db:
-            return [_entry(row) for row in db.execute(f"{_ENTRIES} ORDER BY saved_at DESC, id DESC")]
+            entries = [_entry(row) for row in db.execute(f"{_ENTRIES} ORDER BY saved_at DESC, id DESC")]
+        return [self._evaluated(entry) for entry in entries]
+
+    def _evaluated(self, entry: Entry) -> Entry:
+        """A margin that an earlier release stored is worked out anew, once, to be the one that its plan now shows."""
+        if entry.margin is None or entry.evaluation >= EVALUATION:
+            return entry
+        with suppress(InputError):  # Opening it will say what is wrong.
+            summary = _summary(self.open(entry.id))
+            with self._transaction() as db:
+                values = summary, entry.id, entry.version
+                db.execute("UPDATE scenarios SET summary = ? WHERE id = ? AND version = ?", values)
+                return _find(db, entry.id)
+        return entry
 
     def entry(self, id: int) -> Entry:
         with self._transaction() as db:
@@ -171,16 +186,21 @@ class Store:
 
 
 def _content(scenario: Scenario) -> tuple[str, bytes]:
+    return _summary(scenario), zlib.compress(to_document(scenario))
+
+
+def _summary(scenario: Scenario) -> str:
     plan, tables = scenario.plan, scenario.draft.tables
     summary = {
         **{name: len(tables[name]) for name in ("products", "lines", "periods")},
         "errors": len(scenario.draft.errors),
         "margin": leading_margin(plan) if plan else None,
         "known_to": known_to(plan) if plan else 0.0,
+        "evaluation": EVALUATION,
         "compromise": bool(plan and plan.breaches),
         "stale": scenario.plan_is_stale,
     }
-    return json.dumps(summary), zlib.compress(to_document(scenario))
+    return json.dumps(summary)
 
 
 def _entry(row: Sequence[Any]) -> Entry:

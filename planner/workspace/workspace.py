@@ -375,7 +375,7 @@ class Workspace:
 
         def deliver(plan: Plan) -> None:
             # The search has not seen `best` if it has another start, and compares plans on paper until it hedges.
-            if best and (start or best.hedged) and is_better(best, plan, leading_margin):
+            if best and is_better(best, plan, leading_margin):
                 return
             with self._lock:
                 if self.last_solve is solve:

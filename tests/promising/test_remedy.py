@@ -40,7 +40,7 @@ def test_with_free_hours_a_lot_grows_until_its_main_sub_lot_holds_the_order():
     assert found.sentences(data) == [
         "It can be done in Week 1:",
         "The lot of Slate on Kiln 1 in Week 1 grows from 11,000 m² to 20,000 m².",
-        "That costs €18,000 more. With the order, the margin on paper rises by €72,000.",
+        "That costs €18,000 more. With the order, the margin rises by about €72,000.",
         "No other customer is affected.",
     ]
     promised = planned(changed(data, orders=[order("N", 9000, 1, promised="yes")]))

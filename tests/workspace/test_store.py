@@ -166,6 +166,14 @@ def test_a_version_1_store_still_opens(tmp_path):
     assert opened["Short of hours"].plan.breaches[0].amount == approx(600)
 
 
+def test_a_margin_that_an_earlier_evaluation_stored_is_listed_as_the_plan_now_shows_it(tmp_path):
+    store = version_1_store(tmp_path)
+    with closing(sqlite3.connect(store.path)) as db, db:
+        db.execute("UPDATE scenarios SET summary = json_set(summary, '$.margin', 1) WHERE name = 'Two projects'")
+    (entry,) = (entry for entry in store.list() if entry.name == "Two projects")
+    assert (entry.margin, store.entry(entry.id)) == (approx(10_850), entry)
+
+
 def test_a_plan_that_fails_its_audit_is_neither_saved_nor_opened(store, scenario, plan):
     spoiled = replace(plan, money=replace(plan.money, revenue=1e6))
     with pytest.raises(AuditError):

@@ -166,5 +166,6 @@ class _HedgeReporter(Reporter):
 
     def progress(self, plan: Plan | None) -> Progress:
         if plan is not None:
-            self._told = Progress(plan.seconds, plan.margin, plan.bound, plan.gap, None, expected(plan).margin)
+            outlook, on_paper = expected(plan), Progress(plan.seconds, plan.margin, plan.bound, plan.gap)
+            self._told = replace(on_paper, expected=outlook.margin, give_or_take=outlook.give_or_take)
         return replace(self._told, seconds=self.incumbent.clock.wall_seconds, plan=plan)

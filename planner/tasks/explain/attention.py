@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from planner import text
-from planner.plan.figures import service_by
 from planner.plan.plan import Plan
 from planner.simulate.expected import expected
 
@@ -16,12 +15,8 @@ def needing_attention(plan: Plan) -> dict[str, str]:
     found: dict[str, str] = {}
     for breach in (breach for breach in worst_first if "product" in breach.names):
         found.setdefault(breach.names["product"], "misses a promise" if breach.rule == "promise" else "misses a rule")
-    if plan.data.has_spread:
-        service = expected(plan).service
-        late = (service["m2"] - service["m2_on_time"]).groupby(service["product"]).sum().items()
-    else:
-        service = service_by(plan, "product").set_index("product")
-        late = (service["late_m2"] + service["unserved_m2"]).items()
+    service = expected(plan).service
+    late = (service["m2"] - service["m2_on_time"]).groupby(service["product"]).sum().items()
     for product, m2 in sorted(late, key=lambda item: -item[1]):
         if m2 >= _WORTH_A_LOOK_M2:
             found.setdefault(str(product), f"{text.m2(round(m2))} late")

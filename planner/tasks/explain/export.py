@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,18 +18,18 @@ from planner.inputs.workbook.titles import title
 from planner.plan import figures, summary
 from planner.plan.audit import require_audit
 from planner.plan.firm_orders import firm_orders
-from planner.plan.margins import FIGURES, margin_by
+from planner.plan.margins import FIGURES
 from planner.plan.plan import Plan
 from planner.plan.programme import programme, with_descriptions
 from planner.simulate import words
-from planner.simulate.expected import expected
+from planner.simulate.expected import expected, expected_margin_by
 from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.tasks.explain.safety import large_orders, lot_safety
 
 _WHOLE, _SHARE, _MONEY = "#,##0", "0.0%", "#,##0.00"
 _FORMATS = {"load": _SHARE, "on_time_share": _SHARE, **dict.fromkeys((*FIGURES, "margin", "cost", "worth"), _MONEY)}
 _FORMATS |= dict.fromkeys(("chance", "orders_on_time_share", "m2_on_time_share"), _SHARE)
-_Blocks = dict[str, list[tuple[str, float | str | None, str]]]
+_Blocks = dict[str, Sequence[tuple[str, float | str | None, str]]]
 """Under each heading, figures with their labels and formats."""
 _SORT_KEYS = ("line", "material", "product", "period")
 
@@ -71,6 +73,7 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
     def worded(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(cause=table["cause"].map(CAUSES))
 
+    margin_by = partial(expected_margin_by, plan)
     return {
         **_expected_sheets(plan),
         "schedule": ("Each line's changeovers and lots in running order", programme(plan)),
@@ -85,9 +88,9 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
         "deliveries": ("The tile that leaves a warehouse for each firm order", own("deliveries")),
         "late_demand": ("What is late or unserved, and why", worded(late_demand(plan))),
         "breaches": ("Rules that a compromise does not meet, and why", worded(breach_reasons(plan))),
-        "margin_by_period": ("The seven money figures of each period", margin_by(plan, "period")),
-        "margin_by_product": ("The same by product, with materials shared by use", margin_by(plan, "product")),
-        "margin_by_class": ("The same by order class, with making shared by m²", margin_by(plan, "order_class")),
+        "margin_by_period": ("The seven money figures of each period", margin_by("period")),
+        "margin_by_product": ("The same by product, with materials shared by use", margin_by("product")),
+        "margin_by_class": ("The same by order class, with making shared by m²", margin_by("order_class")),
         "purchases": ("Materials to buy", figures.purchases(plan)),
         "material_stock": ("Materials at the end of each period", own("material_stock")),
         "shipments": ("Tile moved on each lane", own("shipments")),
@@ -100,44 +103,47 @@ def _sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
 
 
 def _expected_sheets(plan: Plan) -> dict[str, tuple[str, pd.DataFrame]]:
-    sheets = {}
+    service = expected_service(plan, "product", "order_class")
+    sheets = {"expected_service": ("The share that is expected on time, by product and class", service)}
     if plan.data.has_spread:
-        service = expected_service(plan, "product", "order_class")
-        sheets["expected_service"] = "The share that is expected on time, by product and class", service
         sheets["large_orders"] = "Each large order's chance of being served whole and on time", large_orders(plan)
     if plan.hedged:
         sheets["lot_safety"] = "What each lot holds for safety, and why", lot_safety(plan)
     return sheets
 
 
-def _expected_block(plan: Plan) -> _Blocks:
-    if not plan.data.has_spread:
-        return {}
-    outlook = expected(plan)
-    return {
-        f"Expected, over {text.count(outlook.draws, 'trial run')}": [
-            ("expected margin", outlook.margin, _MONEY),
-            ("give or take", outlook.give_or_take, _MONEY),
-            ("margin in the worst tenth", outlook.margin_low, _MONEY),
-            ("expected share of orders on time", outlook.orders_on_time, "0.00%"),
-            ("expected share of m² on time", outlook.m2_on_time, "0.00%"),
-        ]
-    }
+def _leading_blocks(plan: Plan, in_words: bool) -> _Blocks:
+    """The evaluation's figures, rounded as on the screen. For programs, "expected" tells them from those on paper."""
+    outlook, shown = expected(plan), partial(words.shown, plan)
+    prefix = "expected " if plan.data.has_spread or not in_words else ""
+    lead = [
+        (f"{prefix}margin", shown(outlook.margin), _WHOLE),
+        (f"{prefix}share of orders on time", text.short_of_sure(outlook.orders_on_time), _SHARE),
+        (f"{prefix}share of m² on time", text.short_of_sure(outlook.m2_on_time), _SHARE),
+    ]
+    heading = f"The plan ({text.CURRENCY})"
+    if plan.data.has_spread:
+        heading = f"Expected, over {text.count(outlook.draws, 'trial run')} ({text.CURRENCY})"
+        lead.append(("give or take", text.rounded(outlook.give_or_take, digits=2), _WHOLE))
+        lead.append(("margin in the worst tenth", shown(outlook.margin_low), _WHOLE))
+    money = [(prefix + name, shown(amount), _WHOLE) for name, amount in asdict(outlook.money).items()]
+    return {heading: lead, f"Revenue and costs ({text.CURRENCY})": money}
 
 
 def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], in_words: bool) -> None:
     glance, settings, currency = figures.headline(plan), plan.settings, text.CURRENCY
+    paper = " on paper" if in_words else ""
     blocks: _Blocks = {
-        **_expected_block(plan),
-        f"Money on paper ({currency})": [
-            *((figure, amount, _MONEY) for figure, amount in asdict(plan.money).items()),
-            ("margin", plan.margin, _MONEY),
+        **_leading_blocks(plan, in_words),
+        f"Details: money on paper ({currency})": [
+            *((figure + paper, amount, _MONEY) for figure, amount in asdict(plan.money).items()),
+            (f"margin{paper}", plan.margin, _MONEY),
             ("margin before backorder cost", glance.margin_before_backorder, _MONEY),
         ],
-        "At a glance": [
+        "Details: the tables on paper": [
             ("orders", glance.orders, _WHOLE),
-            ("orders on time", text.whole_on_time(glance.orders_on_time, glance.orders), _WHOLE),
-            ("share on time", glance.on_time_share, _SHARE),
+            (f"orders on time{paper}", glance.orders_on_time, _WHOLE),
+            (f"share on time{paper}", text.short_of_sure(glance.on_time_share), _SHARE),
             ("late, m²", glance.late_m2, _WHOLE),
             ("unserved, m²", glance.unserved_m2, _WHOLE),
             ("made, gross m²", glance.made_m2, _WHOLE),
@@ -160,7 +166,7 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], 
         del blocks["The solve"]
     sheet = book.add_worksheet("Summary" if in_words else "summary")
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 32)
+    sheet.set_column(0, 0, 36)
     sheet.set_column(1, 1, 18)
     heading = book.add_format({"bold": True, "bottom": 1})
     sheet.write_string(0, 0, words.verdict(plan), book.add_format({"bold": True, "font_size": 13}))

@@ -11,6 +11,8 @@ from planner.plan.figures import in_order
 from planner.plan.firm_orders import firm_orders, sub_lot_name
 from planner.plan.plan import COLUMNS, Plan
 from planner.plan.rows import Row, all_rows, records, rows, totals
+from planner.simulate.expected import expected
+from planner.simulate.words import leading_margin, leading_on_time
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -30,6 +32,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
     lots = in_order(plan, plan.lots[plan.lots["lot_m2"] > 0], "period", "line", "product")
     return {
         "status": plan.status,
+        "headline": {"margin": leading_margin(plan), "orders_on_time": leading_on_time(plan)},
         "margin": plan.margin,
         "bound": None if plan.bound is None else float(plan.bound),
         "gap": None if plan.gap is None else float(plan.gap),
@@ -58,8 +61,6 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 
 
 def _expected(plan: Plan) -> dict[str, Any]:
-    from planner.simulate.expected import expected  # It loads the compiler, which data without a spread does not need.
-
     outlook = expected(plan)
     figures = ("margin", "give_or_take", "margin_low", "orders_on_time", "m2_on_time", "draws")
     return {

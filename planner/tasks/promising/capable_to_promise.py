@@ -20,6 +20,7 @@ from planner.plan.firm_orders import serving_periods
 from planner.plan.lots import planned_lots
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, space_used, totals
+from planner.simulate.words import leading_margin
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
 from planner.tasks.explain.promises import delays
 from planner.tasks.explain.shortage import ShortageReasons
@@ -175,7 +176,8 @@ class _Search:
         gain = after.margin - before.margin
         cost = after.money.revenue - before.money.revenue - gain
         breaches = [*_new_breaches(before, after), *self._overfull(before, after)]
-        return Change(periods[t], lots, cost, gain, later, forecast, breaches)
+        expected_gain = leading_margin(after) - leading_margin(before)
+        return Change(periods[t], lots, cost, gain, expected_gain, later, forecast, breaches)
 
     def _has_materials(self, lots: list[LotChange]) -> bool:
         data, used = self._data, defaultdict[Row, float](float)

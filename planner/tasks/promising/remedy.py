@@ -28,6 +28,7 @@ class Change:
     """A change to the plan that serves the order in `period` and keeps every promise, checked by solving.
 
     `cost` is all that is spent more, and `gain` what the margin changes by with the order's revenue; both on paper.
+    `expected_gain` is that change by the evaluation.
     `forecast_m2` is the added late or unserved forecast by product. `breaches` are the other rules that it misses.
     """
 
@@ -35,13 +36,14 @@ class Change:
     lots: list[LotChange]
     cost: float
     gain: float
+    expected_gain: float
     delays: list[Delay]
     forecast_m2: dict[str, float]
     breaches: list[str]
 
     @property
     def harm(self) -> tuple[int, int, float]:
-        return len(self.breaches), len(self.delays), -self.gain
+        return len(self.breaches), len(self.delays), -self.expected_gain
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,8 @@ def _lot(lot: LotChange) -> str:
 
 def _money(change: Change) -> str:
     spent = f"costs {text.money(change.cost)} more" if change.cost >= 0 else f"saves {text.money(-change.cost)}"
-    verb = "rises" if change.gain >= 0 else "falls"
-    return f"That {spent}. With the order, the margin on paper {verb} by {text.money(abs(change.gain))}."
+    verb = "rises" if change.expected_gain >= 0 else "falls"
+    return f"That {spent}. With the order, the margin {verb} by about {text.about(abs(change.expected_gain))}."
 
 
 def _affected(change: Change) -> Iterator[str]:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from planner.data.schema import ALL, NO_LIMIT, SCHEMA, Table, Tables
 from planner.plan.plan import Plan
+from planner.plan.rows import rows
 from planner.settings import Settings
 from planner.simulate import words
+from planner.simulate.expected import expected
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap, breach_words
-from planner.tasks.studies.side_by_side import side_by_side
+from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, MARGIN, figure_table, paper_figures
 from planner.tasks.studies.verdict import Verdict
 from planner.text import about, rough_percent
 
@@ -28,19 +31,38 @@ def input_differences(first: Tables, second: Tables, settings: tuple[Settings, S
 
     A blank equals its default, and the order of rows counts only for periods.
     """
-    rows = []
+    found = []
     if settings:
         changed = settings[0].changed_rules(settings[1])
-        rows += [("settings", "", name, *(_text(getattr(side, name)) for side in settings)) for name in changed]
+        found += [("settings", "", name, *(_text(getattr(side, name)) for side in settings)) for name in changed]
     for name, table in SCHEMA.items():
         if not first[name].equals(second[name]):
-            rows += _table_differences(table, _keyed(table, first[name]), _keyed(table, second[name]))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+            found += _table_differences(table, _keyed(table, first[name]), _keyed(table, second[name]))
+    return pd.DataFrame(found, columns=_COLUMNS)
 
 
 def result_differences(first: Plan, second: Plan) -> pd.DataFrame:
-    table = side_by_side({"first": first, "second": second}, with_expected=True)
+    margin = EXPECTED_MARGIN if first.data.has_spread or second.data.has_spread else MARGIN
+    table = figure_table({"first": _results(first, margin), "second": _results(second, margin)})
     return table.assign(difference=table["second"] - table["first"])
+
+
+def _results(plan: Plan, margin: str) -> dict[tuple[str, str], float]:
+    """The evaluation's figures, and then those that only the plan's tables have."""
+    outlook, on_paper = expected(plan), paper_figures(plan)
+    money = {name: words.shown(plan, amount) for name, amount in asdict(outlook.money).items()}
+    by_class = rows(outlook.on_time_by("order_class"), "order_class", "orders_on_time")
+    return {
+        (margin, "money"): words.shown(plan, outlook.margin),
+        ("Orders on time", "share"): outlook.orders_on_time,
+        **{(f"Orders on time: {name}", "share"): share for name, share in by_class},
+        ("Orders", "orders"): outlook.orders,
+        ("Revenue", "money"): money.pop("revenue"),
+        **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
+        **{key: value for key, value in on_paper.items() if key[1] in ("m²", "breaches")},
+        ("Margin on paper", "money"): plan.margin,
+        ("Most that any plan could earn on paper", "money"): math.nan if plan.bound is None else plan.bound,
+    }
 
 
 def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdict:
@@ -57,14 +79,10 @@ def scenario_verdict(names: tuple[str, str], first: Plan, second: Plan) -> Verdi
     if not any(simulated) and NEGLIGIBLE_MONEY <= abs(change) <= absolute_gap(first if change > 0 else second):
         notes.append("A longer solve of the weaker one might close this difference.")
     if simulated[0] != simulated[1]:
-        notes.append(
-            f"Only “{names[simulated[1]]}” has a spread, so its margin is the expected one; the other is on paper."
-        )
+        notes.append(f"Only “{names[simulated[1]]}” has a spread. In the other, every lot splits exactly as planned.")
     for name, plan in zip(names, (first, second), strict=True):
         if plan.breaches:
             notes.append(f"“{name}” {breach_words(plan)}. Nothing is charged for that, which flatters its margin.")
-        if plan.settings.model == "classic" and not plan.data.has_spread:
-            notes.append(f"“{name}” is a classic plan: its margin is a promise that takes no account of tones.")
     return Verdict(answer, tuple(notes))
 
 

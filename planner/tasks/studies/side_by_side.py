@@ -12,14 +12,13 @@ from planner import text
 from planner.plan.figures import headline, service_by
 from planner.plan.firm_orders import ON_TIME, firm_orders
 from planner.plan.plan import Plan
-from planner.simulate.expected import expected
 
 MARGIN, EXPECTED_MARGIN = "Margin", "Expected margin"
 
 
-def side_by_side(plans: Mapping[str, Plan], with_expected: bool = False) -> pd.DataFrame:
-    """A row for each figure, with its unit and a column for each plan. A figure that a plan lacks is blank."""
-    return figure_table({name: _figures(plan, with_expected) for name, plan in plans.items()})
+def side_by_side(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """A row for each figure on paper, with its unit and a column for each plan. A figure that a plan lacks is blank."""
+    return figure_table({name: paper_figures(plan) for name, plan in plans.items()})
 
 
 def figure_table(figures: Mapping[str, Mapping[tuple[str, str], float]]) -> pd.DataFrame:
@@ -56,18 +55,12 @@ def with_unit(value: float, unit: str, signed: bool = False) -> str:
     return text.number(value, signed=signed)
 
 
-def _expected_figures(plan: Plan) -> dict[tuple[str, str], float]:
-    outlook = expected(plan)
-    return {(EXPECTED_MARGIN, "money"): outlook.margin, ("Expected orders on time", "share"): outlook.orders_on_time}
-
-
-def _figures(plan: Plan, with_expected: bool) -> dict[tuple[str, str], float]:
+def paper_figures(plan: Plan) -> dict[tuple[str, str], float]:
     glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
     revenue, backorder = money.pop("revenue"), money.pop("backorder")
     firm = firm_orders(plan).dropna(subset="due_period")["status"]
     classes = zip(by_class["order_class"], by_class["orders_on_time"], by_class["orders"], strict=True)
     return {
-        **(_expected_figures(plan) if with_expected and plan.data.has_spread else {}),
         ("Revenue", "money"): revenue,
         **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
         ("Margin before backorder cost", "money"): glance.margin_before_backorder,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,11 +10,13 @@ import streamlit as st
 
 from planner import text
 from planner.plan.derived import remember
-from planner.plan.margins import FIGURES, SHARED, margin_by
+from planner.plan.margins import FIGURES, SHARED
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
+from planner.simulate import words
+from planner.simulate.expected import expected, expected_margin_by
 from planner.ui import theme
-from planner.ui.escape import chart_labels
+from planner.ui.escape import chart_labels, md
 from planner.ui.widgets import MANY_PRODUCTS, show_table
 
 _KEYS = {"period": "By period", "product": "By product", "order_class": "By class"}
@@ -29,7 +31,7 @@ _BEST, _WORST = 8, 4
 def show(plan: Plan) -> None:
     left, right = st.columns((6, 5), gap="medium")
     with left:
-        st.subheader("From revenue to margin" + (", on paper" if plan.data.has_spread else ""), anchor=False)
+        st.subheader(f"From revenue to {words.margin_name(plan).lower()}", anchor=False)
         theme.show_chart(_waterfall(plan), 320, alt="A waterfall from revenue through the six costs to margin")
     with right:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -44,23 +46,26 @@ def show(plan: Plan) -> None:
                 label_visibility="collapsed",
                 persist_state="session",
             )
-        table = remember(margin_by, plan, key)
+        table = remember(expected_margin_by, plan, key)
         theme.show_chart(_bars(plan, table, key), 320, alt=f"Margin {_KEYS[key].lower()}")
     ranked = key == "product" and len(table) > _BEST + _WORST
     st.caption(_NOTES[key] + (f" The chart shows the {_BEST} best and the {_WORST} weakest." if ranked else ""))
     if key == "product" and len(table) > MANY_PRODUCTS:
         table = table.sort_values("margin", kind="stable")
     show_table(with_descriptions(plan.data, table[[key, "margin", *FIGURES]]))
+    with st.expander("The margin on paper"):
+        st.markdown(md(words.on_paper(plan)))
+        show_table(pd.DataFrame([asdict(plan.money) | {"margin": plan.margin}]))
 
 
 def _waterfall(plan: Plan) -> go.Figure:
-    revenue, *costs = astuple(plan.money)
-    steps = [revenue, *(-cost for cost in costs), plan.margin]
+    revenue, *costs = astuple(expected(plan).money)
+    steps = [revenue, *(-cost for cost in costs), words.leading_margin(plan)]
     waterfall = go.Waterfall(
         x=[name.capitalize() for name in (*FIGURES, "margin")],
         y=steps,
         measure=["relative"] * len(FIGURES) + ["total"],
-        text=[text.money(step) for step in steps],
+        text=[text.money(words.shown(plan, step)) for step in steps],
         textposition="outside",
         textfont_size=11,
         cliponaxis=False,

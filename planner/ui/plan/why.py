@@ -15,6 +15,7 @@ from planner.plan.derived import remember
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.simulate.words import margin_text
 from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.tasks.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
@@ -117,9 +118,7 @@ def _show_mend(found: Mend) -> None:
         st.subheader("What would mend it", anchor=False)
         with st.container(height=260 if len(found.sentences) > 8 else "content", border=False):
             st.markdown("\n".join(f"- **{md(sentence)}**" for sentence in found.sentences))
-        st.markdown(
-            f"Checked by solving: the plan then meets every rule and earns {md(text.money(found.plan.margin))}."
-        )
+        st.markdown(f"Checked by solving: the plan then meets every rule and earns {md(margin_text(found.plan))}.")
         if page.shown_trial():
             st.caption("This is for the trial. Press Keep these values first, and it can be applied to your data.")
         elif workspace.plan_is_stale:
