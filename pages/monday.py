@@ -40,7 +40,7 @@ def steadied_plan(label: str, data: MasterData, last: Plan, start: Plan | None =
 
 def close_week(plan: Plan, data: MasterData) -> None:
     if reason := why_not(plan, data):
-        st.warning(reason, icon=":material/history:")
+        st.warning(md(reason), icon=":material/history:")
         page.solve_button("Solve again")
         return
     if workspace.solving:
@@ -51,7 +51,7 @@ def close_week(plan: Plan, data: MasterData) -> None:
     )
     if workspace.plan_is_stale:
         st.caption("The data has changed since the plan was made. Your changes go into the new week.")
-    if week := files.rolled(files.ask(plan), plan, data):
+    if week := files.rolled(files.ask(plan, data), plan, data):
         views.show_differences(week)
         if steadied := steadied_plan(f"Plan from {week.data.periods[0]}", week.data, plan):
             with st.container(border=True):

@@ -10,15 +10,16 @@ from planner.data.orders import called, order_keys
 from planner.data.problems import InputError
 from planner.inputs.workbook.stamp import Stamp
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME
+from planner.plan.standing import differs_only_in_orders, in_words, standing
 from planner.tasks.promising import report
 from planner.tasks.promising.allocation import STATUSES
 from planner.tasks.promising.book import COLUMNS, one_order, read_orders
-from planner.tasks.promising.listing import confirmed, differs_only_in_orders, put_off, without_orders
+from planner.tasks.promising.listing import confirmed, put_off, without_orders
 from planner.ui import page, promise_answer, record_files, theme
 from planner.ui import promise as view
 from planner.ui.data.replacing import confirm_upload
 from planner.ui.escape import md
-from planner.ui.widgets import MANY_PRODUCTS, download_button, show_promise_changes
+from planner.ui.widgets import MANY_PRODUCTS, download_button, show_promise_changes, warn_of
 
 MANY_ORDERS = 300
 """A longer list opens on those that need attention."""
@@ -35,6 +36,9 @@ def show_notices() -> None:
             words = "The orders have changed since the plan was made. The answers here already count them."
             st.caption(words, width="stretch")
             page.solve_button("Solve again", type="secondary")
+    lots = standing(plan, data)
+    lead = "**The answers here already count these changes.** A lot in doubt is not on offer until you solve again."
+    warn_of(lead, in_words({**lots.overruled, **lots.withdrawn}, {*plan.data.periods, *data.periods}), "block")
     orders = allocation.orders
     if len(broken := orders[(orders["promised"] == "yes") & orders["status"].isin([LATE, NOT_SERVED])]):
         cure = "Solve again." if workspace.plan_is_stale else "The Plan page has the reason and the earliest date."
@@ -88,7 +92,7 @@ def show_answer() -> None:
         st.markdown(f"##### {report.verdict(allocation)}", anchors=False, width="stretch")
         search = not allocation.proved and st.button(f"Search {text.duration(view.LONG_SECONDS)} more")
     if search:
-        view.allocated(plan, listed, view.LONG_SECONDS)
+        view.allocated(plan, data, view.LONG_SECONDS)
         st.rerun()
     m2 = allocation.orders.groupby("status")["m2"].sum()
     served = [
@@ -106,7 +110,7 @@ def show_orders() -> None:
     answer = st.container()
     ticked = orders.iloc[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
     unpromised = ticked[ticked["promised"] != "yes"]
-    ready = confirmed(unpromised, plan.data)
+    ready = confirmed(unpromised, data)
     ask_anew = len(ticked) == 1 and ticked["status"].iloc[0] in (LATE, NOT_SERVED)
     help = "Promises each for the period it is served in. One that is not served stays as it is."
     if actions.button("Confirm ticked", icon=":material/handshake:", disabled=ready.empty or ask_anew, help=help):
@@ -130,12 +134,12 @@ def show_orders() -> None:
 
 
 def show_left() -> None:
-    product = st.selectbox("Sub-lots of", plan.data.products, key="left_product", persist_state="session", width=360)
+    product = st.selectbox("Sub-lots of", data.products, key="left_product", persist_state="session", width=360)
     sub_lots = allocation.sub_lots[allocation.sub_lots["product"] == product]
     if sub_lots.empty:
         st.info("This product is neither in stock nor planned.", icon=":material/info:")
         return
-    chart = view.sub_lot_chart(sub_lots, theme.product_colours(plan.data)[product])
+    chart = view.sub_lot_chart(sub_lots, theme.product_colours(data)[product])
     theme.show_chart(chart, 80 + 22 * len(sub_lots), alt="What orders take and what is left of each sub-lot")
     view.show_sub_lots(sub_lots)
 
@@ -144,7 +148,7 @@ workspace = page.begin("Promise orders")
 plan = page.need_plan()
 data = page.need_data()
 listed = data.tables["orders"]
-allocation = view.allocated(plan, listed)
+allocation = view.allocated(plan, data)
 
 with st.container():  # Notices come and go in here, so that the tabs keep their place.
     show_notices()

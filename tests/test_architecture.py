@@ -70,7 +70,7 @@ def test_what_plans_and_simulates_reads_its_rates_from_the_plant():
         r"|data\.(supplier_capacity\b|material_stock\b|supply\[|supply\.items)"
         r"|routing\.setup_(cost|hours)"
     )
-    planning = [path for path in SOURCES if parts(path)[1] in ("model", "search", "simulate")]
+    planning = [path for path in SOURCES if {"model", "search", "simulate", "promising", "rolling"} & {*parts(path)}]
     planning += [*(ROOT / "planner" / "tasks" / "explain").glob("*.py"), ROOT / "planner" / "plan" / "breaches.py"]
     assert [path.name for path in planning if raw.search(path.read_text(encoding="utf-8"))] == []
 

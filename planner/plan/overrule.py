@@ -12,9 +12,10 @@ from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
-from planner.plan.lots import LotKey, planned_lots
+from planner.plan.lots import LotKey
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.plan.standing import in_words, same_periods, solve_first, standing
 
 _COLUMNS = [column.name for column in SCHEMA["fixed_lots"].columns]
 
@@ -40,7 +41,7 @@ def release_lots(data: MasterData, lots: Iterable[LotKey]) -> MasterData:
 def freeze(data: MasterData, plan: Plan, through: str) -> MasterData:
     """Freeze the periods up to `through` as the plan has them; a lot that is already fixed stays as it is.
 
-    Later periods that were frozen are thawed.
+    Later periods that were frozen are thawed. It is refused if the data has outdated a lot that it would fix.
     """
     if through not in data.periods:
         raise InputError(f"There is no period {through!r}; the periods are {', '.join(data.periods)}.")
@@ -55,8 +56,12 @@ def freeze_first(data: MasterData, plan: Plan) -> MasterData:
 def _frozen_as_planned(data: MasterData, plan: Plan, frozen: set[str]) -> MasterData:
     newly_frozen, decided = frozen - data.frozen_periods, _thawed(data, data.frozen_periods - frozen)
     pins = {lot: _Fixed(fixed.lot_m2) for lot, fixed in decided.items() if lot[2] in newly_frozen}
-    planned = planned_lots(plan).items()
-    held = {lot: _Fixed(m2, "yes") for lot, m2 in planned if lot[2] in newly_frozen and lot not in pins}
+    if strangers := sorted(newly_frozen - same_periods(plan.data, data), key=data.periods.index):
+        raise InputError(solve_first([f"The plan has no period {strangers[0]}, or has it on other dates."]))
+    lots, _, withdrawn = standing(plan, data)
+    if reasons := in_words(withdrawn, newly_frozen):
+        raise InputError(solve_first(reasons))
+    held = {lot: _Fixed(m2, "yes") for lot, m2 in lots.items() if lot[2] in newly_frozen and lot not in pins}
     return _with_decisions(data, decided | pins | held, frozen)
 
 

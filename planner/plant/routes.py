@@ -40,6 +40,10 @@ class Network:
         """Those that the plant has any lane to."""
         return [warehouse for warehouse in self._data.warehouses if plant in self._origins[warehouse]]
 
+    def is_open(self, product: str, origin: str, destination: str, order_class: str) -> bool:
+        """Whether a lane takes this product and class."""
+        return self._data.lane_cost(origin, destination, product, order_class) is not None
+
     def plants_of(self, warehouse: str) -> list[str]:
         """Those that have any lane to the warehouse."""
         return self._origins[warehouse]

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.data.master import MasterData
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
 from planner.processes.worker import call_apart
@@ -21,18 +22,18 @@ MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served",
 _M2 = "%,.1f"
 
 
-def allocated(plan: Plan, listed: pd.DataFrame, seconds: float | None = None) -> Allocation:
-    """The list's answers, kept until the plan or the list changes, or `seconds` asks for a longer search.
+def allocated(plan: Plan, data: MasterData, seconds: float | None = None) -> Allocation:
+    """The answers to the data's orders, kept until the plan or the data changes, or `seconds` asks for a longer search.
 
     The packing is done in a worker, where it holds up nobody else's page.
     """
     memo = page.workspace().memo
-    last_list, last = memo.get("allocation", (None, None))
-    if seconds or last is None or last.plan is not plan or not listed.equals(last_list):
+    last = memo.get("allocation", None)
+    if seconds or last is None or last.plan is not plan or last.data.fingerprint != data.fingerprint:
         starts = list(filter(None, (last, memo.pop("confirmed", None))))
         with st.spinner("Answering the orders"):
-            last = allocate(plan, listed, seconds or QUICK_SECONDS, starts, call_apart)
-        memo["allocation"] = listed, last
+            last = allocate(plan, data.tables["orders"], seconds or QUICK_SECONDS, starts, call_apart, data=data)
+        memo["allocation"] = last
     return last
 
 

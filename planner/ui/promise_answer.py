@@ -9,6 +9,7 @@ import streamlit as st
 
 from planner.data.orders import called, order_keys
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
+from planner.plan.standing import differs_only_in_orders
 from planner.processes.worker import call_apart
 from planner.simulate.words import SURE
 from planner.tasks.promising import report
@@ -26,7 +27,7 @@ _BOXES = {ON_TIME: st.success, LATE: st.warning, NOT_SERVED: st.error, NOT_PLANN
 
 def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
     """`order` is a row of the sheet orders, which may be one of those in `allocation`."""
-    workspace, plan = page.workspace(), allocation.plan
+    workspace = page.workspace()
     asked = _asked(allocation, order, key)
     row = asked.orders[-1:]
     answer = row.iloc[0]
@@ -39,7 +40,7 @@ def show(allocation: Allocation, order: pd.DataFrame, key: str) -> None:
                 label, f"{key}_confirm", type="primary" if on_time else "secondary", icon=":material/handshake:"
             ):
                 workspace.memo["confirmed"] = asked
-                confirm(confirmed(row, plan.data))
+                confirm(confirmed(row, asked.data))
         is_new = order_keys(order)[0] not in order_keys(allocation.orders)
         help = "It goes on the order list, and the next plan serves it if that pays."
         if is_new and st.button("List without a promise", f"{key}_list", help, icon=":material/add:"):
@@ -64,8 +65,8 @@ def _asked(allocation: Allocation, order: pd.DataFrame, key: str) -> Allocation:
 
     def ask() -> Allocation:
         others = allocation.orders.loc[allocation.orders["product"].isin(order["product"]), COLUMNS]
-        orders = with_others(order, others)
-        return allocate(allocation.plan, orders, QUICK_SECONDS, [allocation], call_apart, asked=True)
+        orders, plan, data = with_others(order, others), allocation.plan, allocation.data
+        return allocate(plan, orders, QUICK_SECONDS, [allocation], call_apart, asked=True, data=data)
 
     return page.workspace().memo.cached(f"{key}_order", (allocation, order.to_csv()), ask)
 
@@ -74,6 +75,9 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
     workspace, row = page.workspace(), asked.orders[-1:]
     if workspace.solving:
         st.caption("What it would take is worked out when the solve has ended.")
+        return
+    if not differs_only_in_orders(asked.plan.data, asked.data):
+        st.caption("To see what it would take, solve again: the data has changed since the plan was made.")
         return
     work = partial(what_it_takes, asked.plan, workspace.draft.tables["orders"], row)
     job = workspace.jobs.find(f"{key}_remedy", asked) or workspace.jobs.start(f"{key}_remedy", asked, work)

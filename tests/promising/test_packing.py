@@ -1,11 +1,24 @@
 import itertools
+import math
 import random
-import time
 
 import pytest
 
-from planner.tasks.promising import pack_products
-from planner.tasks.promising.packing import PackingProblem, Quantity, pack_exactly, pack_greedily, place_late_orders
+from planner.tasks.promising.pack_products import pack_products
+from planner.tasks.promising.packing import (
+    Budget,
+    PackingProblem,
+    Quantity,
+    pack_exactly,
+    pack_greedily,
+    place_late_orders,
+)
+
+AMPLE = Budget.of(math.inf)
+
+
+def placed(problem):
+    return place_late_orders(pack_greedily(problem, AMPLE), AMPLE)
 
 
 def random_book(seed):
@@ -45,9 +58,9 @@ def test_as_many_orders_are_on_time_as_by_brute_force():
     for seed in range(600):
         orders, sub_lots, held = random_book(seed)
         most = most_by_brute_force(orders, sub_lots, len(held))
-        first = pack_greedily(PackingProblem(orders, sub_lots, dict(enumerate(held)), len(held)))
-        best = first if first.proved else pack_exactly(first, seconds=60)
-        places = place_late_orders(best)
+        first = pack_greedily(PackingProblem(orders, sub_lots, dict(enumerate(held)), len(held)), AMPLE)
+        best = first if first.proved else pack_exactly(first, Budget.of(60))
+        places = place_late_orders(best, AMPLE)
         assert len(first.places) <= most <= first.bound, seed
         assert len(on_time(orders, sub_lots, places)) == best.bound == most, seed
         assert min(left_over(orders, sub_lots, places)) >= 0, seed
@@ -64,8 +77,8 @@ def test_no_order_could_be_served_sooner_from_what_is_left(count):
         draw = random.Random(seed)
         orders = [Quantity(draw.lognormvariate(4.5, 1), draw.randrange(6)) for _ in range(count)]
         sub_lots = [Quantity(draw.uniform(1, 20) * count, draw.randrange(6)) for _ in range(12)]
-        packing = pack_greedily(PackingProblem(orders, sub_lots))
-        places = place_late_orders(packing)
+        packing = pack_greedily(PackingProblem(orders, sub_lots), AMPLE)
+        places = place_late_orders(packing, AMPLE)
         left = left_over(orders, sub_lots, places)
         assert min(left) >= -1e-4
         assert len(on_time(orders, sub_lots, places)) >= len(packing.places)
@@ -76,44 +89,44 @@ def test_no_order_could_be_served_sooner_from_what_is_left(count):
 
 def test_of_equally_good_choices_the_order_higher_in_the_book_is_served():
     orders = [Quantity(900, 0), Quantity(600, 0), Quantity(300, 0), Quantity(200, 0)]
-    assert set(place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(1000, 0)])))) == {1, 2}
+    assert set(placed(PackingProblem(orders, [Quantity(1000, 0)]))) == {1, 2}
 
 
 def test_an_order_on_time_is_moved_to_make_room_for_a_late_one():
     orders = [Quantity(300, 1), Quantity(250, 1), Quantity(500, 0)]
     sub_lots = [Quantity(550, 1), Quantity(500, 1)]
-    assert place_late_orders(pack_greedily(PackingProblem(orders, sub_lots))) == {0: 0, 1: 0, 2: 1}
+    assert placed(PackingProblem(orders, sub_lots)) == {0: 0, 1: 0, 2: 1}
 
 
 def test_rounding_in_a_sub_lot_loses_no_order_and_a_real_shortfall_does():
     orders = [Quantity(600, 0)]
-    assert place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(599.999999, 0)]))) == {0: 0}
-    assert place_late_orders(pack_greedily(PackingProblem(orders, [Quantity(599.99, 0)]))) == {}
+    assert placed(PackingProblem(orders, [Quantity(599.999999, 0)])) == {0: 0}
+    assert placed(PackingProblem(orders, [Quantity(599.99, 0)])) == {}
 
 
-def test_past_its_deadline_the_packing_moves_no_order_for_another():
+def test_past_its_budget_the_packing_moves_no_order_for_another():
     """The last order fits only if the second moves."""
     sub_lots = [Quantity(600, 0), Quantity(600, 0)]
     orders = [Quantity(m2, 0) for m2 in (200, 300, 300, 400)]
-    assert len(place_late_orders(pack_greedily(PackingProblem(orders, sub_lots)))) == 4
-    late = pack_greedily(PackingProblem(orders, sub_lots), deadline=0)
-    assert (len(place_late_orders(late, deadline=0)), late.bound) == (3, 4)
+    assert len(placed(PackingProblem(orders, sub_lots))) == 4
+    late = pack_greedily(PackingProblem(orders, sub_lots), Budget.of(0))
+    assert (len(place_late_orders(late, Budget.of(0))), late.bound) == (3, 4)
 
 
 def test_a_warm_start_is_kept_where_it_fits_and_given_up_where_that_serves_more():
     orders, sub_lots = [Quantity(m2, 0) for m2 in (200, 300, 300, 400)], [Quantity(600, 0)] * 2
     start = {0: 1, 1: 0, 2: 0, 3: 1}
-    assert pack_greedily(PackingProblem(orders, sub_lots, start), deadline=0).places == start
-    assert set(pack_greedily(PackingProblem(orders, [Quantity(500, 0)], {3: 0})).places) == {0, 1}
+    assert pack_greedily(PackingProblem(orders, sub_lots, start), Budget.of(0)).places == start
+    assert set(pack_greedily(PackingProblem(orders, [Quantity(500, 0)], {3: 0}), AMPLE).places) == {0, 1}
 
 
-def test_every_step_gets_a_deadline_within_the_time_limit(monkeypatch):
-    asked = []
-    for step in (pack_greedily, place_late_orders):
-        monkeypatch.setattr(
-            pack_products, step.__name__, lambda *args, step=step: asked.append(args[-1]) or step(*args)
-        )
-    problem = PackingProblem((Quantity(400, 0),) * 3, (Quantity(600, 0),) * 2)
-    packed = pack_products.pack_products({"Slate": problem, "Sand": problem}, 30)
-    assert len(asked) == 4 and max(asked) <= time.monotonic() + 30
-    assert [(len(served), packing.bound) for packing, served in packed.values()] == [(2, 2)] * 2
+def test_the_packing_stops_at_its_counted_limit_and_is_the_same_on_a_slow_machine(monkeypatch):
+    draw = random.Random(3)
+    sub_lots = [Quantity(draw.uniform(300, 900), draw.randrange(3)) for _ in range(14)]
+    todo = {"Slate": PackingProblem([Quantity(draw.uniform(150, 400), draw.randrange(3)) for _ in range(60)], sub_lots)}
+    quick = pack_products(todo, 0.2)
+    assert not quick.by_product["Slate"].packing.proved and 0.16 <= quick.seconds < 0.3
+
+    readings = itertools.count(step=100)
+    monkeypatch.setattr("time.monotonic", lambda: next(readings))
+    assert pack_products(todo, 0.2) == quick

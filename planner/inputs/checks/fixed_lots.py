@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from planner.data.cells import named, quoted
 from planner.data.master import MasterData
@@ -15,7 +16,21 @@ from planner.plant.routes import network_of
 from planner.text import hours, listing, m2, quantity
 
 _LotKey = tuple[str, str, str]
-_Found = Iterator[tuple[_LotKey, str]]
+
+
+class Conflict(NamedTuple):
+    """Lots that cannot all be made. `lot` is in the period where that shows, and `rivals` are all of them up to then.
+
+    `lack` says what is short, in a few words.
+    """
+
+    lot: _LotKey
+    message: str
+    lack: str
+    rivals: list[_LotKey]
+
+
+_Found = Iterator[Conflict]
 
 
 def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable[int] | None = None) -> list[Problem]:
@@ -29,18 +44,18 @@ def fixed_lot_errors(data: MasterData, *, runnable: bool = False, rows: Iterable
     faults: dict[str, dict[int, str]] = {"routing": {}, "minimum": {}, "lane": {}}
     for lot, size in lots.items():
         product, line, period = map(quoted, lot)
-        for kind, fault in _own_faults(data, lot, size):
+        for kind, fault in own_faults(data, lot, size):
             faults[kind][row_of[lot]] = f"the lot of {m2(size)} of {product} on {line} in {period} {fault}"
     routing_of = {row: lot[:2] for lot, row in row_of.items()}
     errors: list[Problem] = []
     for found in faults.values():
         errors += at_rows(found, found.__getitem__, "fixed_lots", "lot_m2", cause=routing_of.get)
-    for lot, message in (*_lines(data, routed, runnable), *_materials(data, routed)):
+    for lot, message, *_ in conflicts(data, routed, runnable):
         errors.append(Problem("error", message, "fixed_lots", row_of[lot], "lot_m2"))
     return errors
 
 
-def _own_faults(data: MasterData, lot: _LotKey, size: float) -> Iterator[tuple[str, str]]:
+def own_faults(data: MasterData, lot: _LotKey, size: float) -> Iterator[tuple[str, str]]:
     """What is wrong with a lot whatever else is fixed, each fault with its kind."""
     routing, plant = data.routings.get(lot[:2]), data.lines[lot[1]].plant
     if routing is None:
@@ -49,6 +64,15 @@ def _own_faults(data: MasterData, lot: _LotKey, size: float) -> Iterator[tuple[s
         yield "minimum", f"is below the minimum lot of {m2(routing.min_lot_m2)}; raise it, or give 0 to forbid it."
     if not any(network_of(data).inbound(lot[0], plant, order_class) for order_class in data.order_classes):
         yield "lane", f"has no lane from {quoted(plant)} to a warehouse; add one to lanes, or drop the lot."
+
+
+def conflicts(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> list[Conflict]:
+    """Where these lots, each with a routing, certainly lack line hours or materials."""
+    return [*_lines(data, lots, runnable), *_materials(data, lots)]
+
+
+def _up_to(data: MasterData, period: str, lots: Iterable[_LotKey]) -> list[_LotKey]:
+    return [lot for lot in lots if data.periods.index(lot[2]) <= data.periods.index(period)]
 
 
 def _lines(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> _Found:
@@ -76,7 +100,8 @@ def _lines(data: MasterData, lots: Mapping[_LotKey, float], runnable: bool) -> _
                     f"would break a minimum run ({listing(long)}); "
                     "move a lot, or lower min_run_periods in family_setups."
                 )
-            yield (next(iter(stuck)), line, period), f"{subject} {reason}"
+            rivals = _up_to(data, period, (lot for lot in lots if lot[1] == line))
+            yield Conflict((next(iter(stuck)), line, period), f"{subject} {reason}", f"time on {line}", rivals)
             sizes[dead_end.period] = {}
             if dead_end.hours_needed is None:
                 break
@@ -118,4 +143,5 @@ def _shortage(data: MasterData, material: str, use: Mapping[_LotKey, float], pla
                 f"in {quoted(period)} would be {quantity(short)} units short of {quoted(material)}, with all that "
                 "stock and suppliers can give by then; make less, or add supply."
             )
-            yield now[0], message
+            rivals = _up_to(data, period, (lot for lot in use if data.lines[lot[1]].plant in plants))
+            yield Conflict(now[0], message, material, rivals)

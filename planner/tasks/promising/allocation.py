@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,6 +10,8 @@ from functools import partial
 
 import pandas as pd
 
+from planner.data.master import MasterData
+from planner.data.orders import Order
 from planner.data.problems import InputError
 from planner.inputs.draft import Rows
 from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
@@ -19,8 +20,8 @@ from planner.plan.rows import typed_table
 from planner.tasks.promising.book import check_orders, with_others
 from planner.tasks.promising.chance import chances
 from planner.tasks.promising.claims import IN_PLAN, PROMISED, RANKS, Claim, claims_on
-from planner.tasks.promising.offer import Offer
-from planner.tasks.promising.pack_products import Packed, pack_products
+from planner.tasks.promising.offer import Offer, OfferedSubLot
+from planner.tasks.promising.pack_products import Packed, PackedProducts, pack_products
 from planner.tasks.promising.packing import PackingProblem, Places, Quantity, reaches
 
 STATUSES = (ON_TIME, LATE, NOT_SERVED)
@@ -31,13 +32,14 @@ _SUB_LOT |= {"promised_m2": "float", "left_m2": "float"}
 _ANSWER = {"period": "str", "overdue": "bool", "in_plan": "bool", "status": "str", "promised_period": "str"}
 _ANSWER |= {"sub_lot": "str", "sold_at": "str", "offer_m2": "float", "offer_sub_lot": "str"}
 _UNPLANNED = (None, False, False, NOT_PLANNED, None, None, None, None, None)
-Caller = Callable[[Callable[[], dict[str, Packed]]], dict[str, Packed]]
+Caller = Callable[[Callable[[], PackedProducts]], PackedProducts]
 
 
 @dataclass
 class _Saved:
     """What a later allocation starts from: one product's packing for each rank, and the place of each (order, m²)."""
 
+    sub_lots: list[Quantity] = field(default_factory=list)
     rounds: dict[int, Packed] = field(default_factory=dict)
     places: dict[tuple[str, float], int] = field(default_factory=dict)
 
@@ -51,12 +53,14 @@ class Allocation:
     the largest homogeneous quantity still free by its period. Where the data has a spread, `chance` is that of serving
     an order whole in its promised period.
     `sub_lots` has each sub-lot's `m2`, its number of `orders`, and its `promised_m2` and `left_m2`.
+    `data` is the plan's, with any later edits.
     """
 
     plan: Plan
     orders: pd.DataFrame
     sub_lots: pd.DataFrame
     _saved: Mapping[str, _Saved] = field(repr=False)
+    data: MasterData
 
     def count(self, status: str) -> int:
         return int((self.orders["status"] == status).sum())
@@ -72,16 +76,25 @@ class Allocation:
         return self.count(ON_TIME) >= self.bound
 
 
-def promise(plan: Plan, orders: Rows, *, time_limit: float = TIME_LIMIT, start: Allocation | None = None) -> Allocation:
+def promise(
+    plan: Plan,
+    orders: Rows,
+    *,
+    time_limit: float = TIME_LIMIT,
+    start: Allocation | None = None,
+    data: MasterData | None = None,
+) -> Allocation:
     """Answer `orders` (product, m2, period or due, and any column of the sheet orders) so that the most are on time.
 
-    The plan's own firm orders keep their dates, whether they are among them or not. `time_limit` caps the seconds spent
-    on packing and proving; a first allocation may take a second even at 0. The products whose orders and sub-lots are
-    as they were in `start` go on from there.
+    The plan's own firm orders keep their dates, whether they are among them or not. `time_limit` caps the work
+    of packing and proving, counted in rough seconds; a first allocation gets one even at 0. The products whose orders
+    and sub-lots are as they were in `start` go on from there. `data` is the plan's own, unless it has been edited
+    since: then its stock is on offer, and only those lots that it still supports.
     """
-    book = check_orders(orders, plan.data)
-    listed = with_others(book, plan.data.tables["orders"])
-    whole = allocate(plan, listed, time_limit, [start] if start else [])
+    data = data or plan.data
+    book = check_orders(orders, data)
+    listed = with_others(book, data.tables["orders"])
+    whole = allocate(plan, listed, time_limit, [start] if start else [], data=data)
     return replace(whole, orders=whole.orders[len(listed) - len(book) :].reset_index(drop=True))
 
 
@@ -93,6 +106,7 @@ def allocate(
     call: Caller = lambda packing: packing(),
     *,
     asked: bool = False,
+    data: MasterData | None = None,
 ) -> Allocation:
     """Answer a whole sheet orders, whose last row may be `asked` on top of the others.
 
@@ -100,35 +114,59 @@ def allocate(
     """
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit is {time_limit}; give a number of seconds, 0 or more.")
-    offer, claims = Offer(plan), defaultdict[str, list[Claim]](list)
-    for claim in claims_on(offer, listed, asked):
-        claims[claim.order.product].append(claim)
+    offer = Offer(plan, data)
+    claims = _by_product(claims_on(offer, listed, asked))
     earlier = {product: saved for start in starts if start.plan is plan for product, saved in start._saved.items()}
-    rounds = {
-        product: _Rounds(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Saved()))
-        for product, own in claims.items()
-    }
-    deadline = time.monotonic() + time_limit
-    for rank in RANKS[PROMISED:]:
-        seconds = max(0.0, deadline - time.monotonic())
-        todo = {product: work for product, own in rounds.items() if (work := own.to_pack(rank, seconds > 0))}
-        for product, packed in (call(partial(pack_products, todo, seconds)) if todo else {}).items():
-            rounds[product].take(rank, packed)
-
+    rounds = _packed(offer, claims, time_limit, earlier, call)
     places = {row: s for own in rounds.values() for row, s in own.places.items()}
     sub_lots = _sub_lots(offer, claims, places)
     answers = _answers(offer, claims, places, sub_lots)
     table = typed_table([answers.get(row, _UNPLANNED) for row in range(len(listed))], _ANSWER)
     orders = listed.reset_index(drop=True).join(table)
-    if plan.data.has_spread and not plan.splits:
-        orders["chance"] = chances(plan, orders, sub_lots)
-    return Allocation(plan, orders, sub_lots, {product: own.saved for product, own in rounds.items()})
+    if offer.data.has_spread and not plan.splits:
+        orders["chance"] = chances(offer, orders, sub_lots)
+    return Allocation(plan, orders, sub_lots, {product: own.saved for product, own in rounds.items()}, offer.data)
+
+
+def firm_places(offer: Offer, listed: pd.DataFrame) -> list[tuple[Order, OfferedSubLot]]:
+    """The sub-lot that `allocate` gives each order that is the plan's own, or promised."""
+    claims = _by_product(claim for claim in claims_on(offer, listed) if claim.rank <= PROMISED)
+    return [
+        (claim.order, offer.sub_lots[product][own.places[claim.row]])
+        for product, own in _packed(offer, claims, TIME_LIMIT, {}, lambda packing: packing()).items()
+        for claim in claims[product]
+        if claim.row in own.places
+    ]
+
+
+def _by_product(claims: Iterable[Claim]) -> dict[str, list[Claim]]:
+    found = defaultdict[str, list[Claim]](list)
+    for claim in claims:
+        found[claim.order.product].append(claim)
+    return found
+
+
+def _packed(
+    offer: Offer, claims: Mapping[str, list[Claim]], seconds: float, earlier: Mapping[str, _Saved], call: Caller
+) -> dict[str, _Rounds]:
+    rounds = {
+        product: _Rounds(own, [each.quantity for each in offer.sub_lots[product]], earlier.get(product, _Saved()))
+        for product, own in claims.items()
+    }
+    for rank in RANKS[PROMISED:]:
+        todo = {product: work for product, own in rounds.items() if (work := own.to_pack(rank, seconds > 0))}
+        found, spent = call(partial(pack_products, todo, seconds)) if todo else ({}, 0.0)
+        seconds = max(0.0, seconds - spent)
+        for product, packed in found.items():
+            rounds[product].take(rank, packed)
+    return rounds
 
 
 class _Rounds:
     """Prepares one product's packing for each rank in turn. An order that has a place keeps its date from then on."""
 
     def __init__(self, claims: list[Claim], sub_lots: list[Quantity], earlier: _Saved) -> None:
+        earlier = earlier if earlier.sub_lots == sub_lots else _Saved()
         self._claims, self._sub_lots, self._earlier, self._rounds = claims, sub_lots, earlier, dict[int, Packed]()
         self.places: Places = {claim.row: claim.place for claim in claims if claim.place is not None}
         """By row of the list."""
@@ -172,7 +210,8 @@ class _Rounds:
     @property
     def saved(self) -> _Saved:
         placed = (claim for claim in self._claims if claim.row in self.places)
-        return _Saved(self._rounds, {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed})
+        places = {(claim.order.order, claim.order.m2): self.places[claim.row] for claim in placed}
+        return _Saved(self._sub_lots, self._rounds, places)
 
 
 def _sub_lots(offer: Offer, claims: Mapping[str, Iterable[Claim]], places: Places) -> pd.DataFrame:

@@ -6,30 +6,35 @@ import numpy as np
 import pandas as pd
 
 from planner.plan.firm_orders import ON_TIME, sub_lot_name
-from planner.plan.plan import Plan
-from planner.simulate.expected import DRAWS, SEED, expected, lots_by_product
+from planner.plan.standing import standing
+from planner.simulate.expected import DRAWS, SEED, expected
 from planner.simulate.kernel import OrderBatches, Sample, simulate
 from planner.simulate.market import markets_of
+from planner.tasks.promising.offer import Offer
 from planner.tasks.promising.packing import TOLERANCE_M2
 
 
-def chances(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
-    """For the tables of an allocation. The plan's own orders have the chance that the plan's simulation gives them."""
-    own, new = orders["in_plan"], orders["product"].isin(orders.loc[~orders["in_plan"], "product"])
-    found = _simulated(plan, orders[new], sub_lots).reindex(orders.index)
+def chances(offer: Offer, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
+    """For the tables of an allocation.
+
+    The plan's own orders have the chance that the plan's simulation gives them, unless their product is outdated.
+    """
+    own = orders["in_plan"] & ~orders["product"].isin(offer.outdated)
+    new = orders["product"].isin(orders.loc[~own, "product"])
+    found = _simulated(offer, orders[new], sub_lots).reindex(orders.index)
     if own.any():
-        known = orders[["order", "product"]].merge(expected(plan).firm_orders, how="left")["chance"]
+        known = orders[["order", "product"]].merge(expected(offer.plan).firm_orders, how="left")["chance"]
         found = found.mask(own, known.where(orders["status"] == ON_TIME))
     return found
 
 
-def _simulated(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
+def _simulated(offer: Offer, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.Series:
     """1 for an order from stock, and blank for one that is not served.
 
     In a draw where every sub-lot of a product holds what was promised from it, the promises stand. In the others, the
     product's orders from planned lots are served anew by the simulation's rule.
     """
-    data, lots = plan.data, lots_by_product(plan)
+    data, lots = offer.data, standing(offer.plan, offer.data).lots
     source = orders[["product", "sub_lot"]].merge(sub_lots, how="left")["source"].set_axis(orders.index)
     found = pd.Series(np.where(source.isna(), np.nan, 1.0), orders.index)
     at_risk = orders[source == "planned"]
@@ -37,7 +42,10 @@ def _simulated(plan: Plan, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd.S
     of_product, supply = dict(list(at_risk.groupby("product"))), dict(list(sub_lots.groupby("product")))
 
     for product, own in of_product.items():
-        market, (slots, sizes), offered = markets_of(data)[str(product)], lots[str(product)], supply[product]
+        market, offered = markets_of(data)[str(product)], supply[product]
+        possible = ((routing.line, t) for t in range(len(data.periods)) for routing in market.product.routings)
+        made = {(line, t): m2 for line, t in possible if (m2 := lots.get((str(product), line, data.periods[t])))}
+        slots, sizes = list(made), np.array([*made.values()], float)
         yields = market.drawn_yields(slots, DRAWS, SEED)
         promised = dict(zip(offered["sub_lot"], offered["promised_m2"], strict=True))
         stands = np.ones(DRAWS, bool)

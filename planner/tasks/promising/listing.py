@@ -8,7 +8,6 @@ import pandas as pd
 
 from planner.data.master import MasterData
 from planner.data.orders import called, fill_in, order_keys
-from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.plan.firm_orders import LATE
 from planner.plan.rows import rows
@@ -50,7 +49,3 @@ def without_orders(draft: Draft, orders: pd.DataFrame) -> Draft:
     frame = sheet.frame.loc[[key not in gone for key in order_keys(sheet.frame)]]
     remarks = tuple(remark for remark in sheet.remarks if remark.row is None or remark.row in frame.index)
     return draft.with_sheets({"orders": replace(sheet, frame=frame, remarks=remarks)})
-
-
-def differs_only_in_orders(one: MasterData, other: MasterData) -> bool:
-    return all(one.tables[name].equals(other.tables[name]) for name in SCHEMA if name != "orders")

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.data.orders import Order
 from planner.plan.firm_orders import sub_lot_name
-from planner.plan.lots import planned_lots, usable_yields
+from planner.plan.lots import usable_yields
 from planner.plan.plan import Plan
+from planner.plan.standing import differs_only_in_orders, standing
 from planner.plant.line import lines_of
 from planner.plant.product import products_of
 from planner.tasks.promising.packing import TOLERANCE_M2, Quantity
+
+_OF_WAYS = ("lanes", "locations", "order_classes", "order_sizes")
 
 
 class OfferedSubLot(NamedTuple):
@@ -23,7 +26,7 @@ class OfferedSubLot(NamedTuple):
 
 
 class Offer:
-    """The stock of `data`, and those lots of the plan that are in its periods. `data` is the plan's own by default."""
+    """The stock of `data`, and the lots that stand under it, split by its β. `data` is the plan's own by default."""
 
     def __init__(self, plan: Plan, data: MasterData | None = None) -> None:
         self.plan, self.data = plan, data or plan.data
@@ -39,6 +42,17 @@ class Offer:
                 self.position[product, sub_lot.label] = len(self.sub_lots[product])
                 self.sub_lots[product].append(sub_lot)
 
+    @cached_property
+    def outdated(self) -> set[str]:
+        """The products whose sub-lots, or the ways that their tile can take, may not be those that the plan has."""
+        then, now = self.plan.data, self.data
+        if differs_only_in_orders(then, now):
+            return set()
+        if not all(then.tables[name].equals(now.tables[name]) for name in _OF_WAYS):
+            return set(now.products)
+        planned, old, new = Offer(self.plan).sub_lots, products_of(then), products_of(now)
+        return {p for p, own in self.sub_lots.items() if own != planned.get(p) or old[p].routings != new[p].routings}
+
     def _in_stock(self) -> Iterator[tuple[str, OfferedSubLot]]:
         for product, stock in self.data.opening_stock.items():
             for (warehouse, label), m2 in stock.items():
@@ -47,11 +61,11 @@ class Offer:
 
     def _planned(self) -> Iterator[tuple[str, OfferedSubLot]]:
         """From the lots, because a classic plan's own sub-lots ignore the tones that the kiln will still produce."""
-        periods, sizes = self.data.periods, planned_lots(self.plan)
-        for lot in sorted((lot for lot in sizes if lot[2] in periods), key=lambda lot: periods.index(lot[2])):
+        periods, sizes = self.data.periods, standing(self.plan, self.data).lots
+        for lot in sorted(sizes, key=lambda lot: periods.index(lot[2])):
             product, line, period = lot
             ready, source = periods.index(period), self._bit["plant", lines_of(self.data)[line].plant]
-            for number, share in enumerate(usable_yields(self.plan, lot), start=1):
+            for number, share in enumerate(usable_yields(self.plan, lot, self.data), start=1):
                 quantity = Quantity(sizes[lot] * share, ready, source)
                 yield product, OfferedSubLot(sub_lot_name(line, period, number), True, quantity)
 
@@ -65,8 +79,9 @@ class Offer:
 
     def location(self, order: Order, sub_lot: OfferedSubLot) -> str:
         """Where an order is sold if this sub-lot serves it: at its own place, if the tile can get there."""
-        data, product, k = self.data, order.product, order.order_class
-        places = [order.location, *sorted(data.warehouses, key=lambda w: data.price(product, w, k) is None)]
+        product, k = order.product, order.order_class
+        price = products_of(self.data)[product].price
+        places = [order.location, *sorted(self.data.warehouses, key=lambda w: price(w, k) is None)]
         return next((at for at in places if self._sources(product, at, k) & sub_lot.quantity.sources), order.location)
 
     def _find_sources(self, name: str, location: str, order_class: str) -> int:

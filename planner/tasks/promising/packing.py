@@ -4,14 +4,15 @@ This is a multiple knapsack problem in which an order may use only the sub-lots 
 reach it. `pack_greedily` gives a packing and an upper bound, which are equal for most products. `pack_exactly` solves
 the rest as an integer program. `place_late_orders` then finds room for the orders that are not on time.
 
-A `deadline` is a reading of `time.monotonic`. After it, no order that has a place is moved for the sake of another.
+Work is counted against a `Budget`, so an answer is the same on any load. Once that is spent, no order that
+has a place is moved for the sake of another.
 """
 
 from __future__ import annotations
 
 import heapq
 import math
-import time
+import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,12 +21,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.search.core.clock import Clock, IterationClock
 from planner.search.core.highs import Status, has_solution, new_highs
 
 TOLERANCE_M2 = 1e-4
 """A sub-lot that the solver sized at 599.99999 m² holds an order of 600."""
 _PAIRS_A_SECOND = 10_000
-"""The most pairs of order and sub-lot for each second that HiGHS is given. Its presolve ignores the time limit."""
+"""The most pairs of order and sub-lot for each second that HiGHS is given. Its presolve cannot be stopped."""
+_PAIRS_FOR_SUB_MIPS = 1_000
+"""The same for the heuristics that solve sub-MIPs. They find the last order or two, but their work is not counted."""
+_SECONDS_A_PAIR = 2e-7
+"""What is counted for trying one order in one sub-lot."""
+_PAIRS_A_REPACKING, _PAIRS_AN_ORDER = 100, 10
+"""The fixed work of a repacking, and that for each of its orders, in the same unit."""
 
 
 class Quantity(NamedTuple):
@@ -75,7 +83,29 @@ class Packing:
         return max((room[s] for s, each in enumerate(self.sub_lots) if reaches(each, self.orders[i])), default=0.0)
 
 
-def pack_greedily(problem: PackingProblem, deadline: float = math.inf) -> Packing:
+class Budget(NamedTuple):
+    """Work may go on until the clock, which moves only as work is counted, reads `deadline`."""
+
+    clock: Clock
+    deadline: float
+
+    @staticmethod
+    def of(seconds: float) -> Budget:
+        return Budget(IterationClock(sys.maxsize), seconds)
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.deadline - self.clock.elapsed)
+
+    @property
+    def half(self) -> Budget:
+        return self.first(self.left / 2)
+
+    def first(self, seconds: float) -> Budget:
+        return Budget(self.clock, self.clock.elapsed + seconds)
+
+
+def pack_greedily(problem: PackingProblem, budget: Budget) -> Packing:
     """Best fit, first come first served; or smallest order first, if that serves more."""
     orders, sub_lots, start, held = problem
     fixed = {i: start[i] for i in range(held)}
@@ -86,23 +116,26 @@ def pack_greedily(problem: PackingProblem, deadline: float = math.inf) -> Packin
             room[s] -= orders[i].m2
     possible = [i for i in range(held, len(orders)) if any(_fits(orders[i], sub_lot) for sub_lot in sub_lots)]
     pooled = _most_if_mixed(orders, sub_lots, possible, held)
-    places = _add(orders, sub_lots, places, possible, (time.monotonic() + deadline) / 2)
+    places = _add(orders, sub_lots, places, possible, budget.half)
     if len(places) < held + len(pooled):
         smallest_first = sorted(possible, key=lambda i: (i not in pooled, orders[i].m2))
-        places = max(places, _add(orders, sub_lots, fixed, smallest_first, deadline), key=len)
+        places = max(places, _add(orders, sub_lots, fixed, smallest_first, budget), key=len)
     return Packing(tuple(orders), tuple(sub_lots), places, held + len(pooled), held)
 
 
-def pack_exactly(packing: Packing, seconds: float) -> Packing:
+def pack_exactly(packing: Packing, budget: Budget) -> Packing:
     """Look for a packing with more orders on time, or for proof that there is none."""
     orders, sub_lots = packing.orders, packing.sub_lots
-    alike, deadline = Counter(orders), time.monotonic() + seconds
+    alike, seconds = Counter(orders), budget.left
     pairs = [(order, s) for order in alike for s, sub_lot in enumerate(sub_lots) if _fits(order, sub_lot)]
+    budget.clock.count(_SECONDS_A_PAIR * len(alike) * len(sub_lots))
     if len(pairs) > _PAIRS_A_SECOND * seconds:
         return packing
     highs = _program(packing, alike, pairs)
-    highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
-    highs.run()
+    budget.clock.limit_branching(highs, seconds)
+    for heuristic in ("rins", "rens", "root_reduced_cost"):
+        highs.setOptionValue(f"mip_heuristic_run_{heuristic}", len(pairs) <= _PAIRS_FOR_SUB_MIPS * seconds)
+    budget.clock.run(highs)
     status = highs.getModelStatus()
     if status == Status.kInfeasible:
         return replace(packing, bound=len(packing.places))
@@ -150,15 +183,15 @@ def _program(packing: Packing, alike: Counter[Quantity], pairs: list[tuple[Quant
     return highs
 
 
-def place_late_orders(packing: Packing, deadline: float = math.inf) -> Places:
+def place_late_orders(packing: Packing, budget: Budget) -> Places:
     """The orders that are on time, and then each other one at the earliest period that still has room for it."""
     orders, sub_lots = list(packing.orders), packing.sub_lots
-    places = _favour_earlier(orders, sub_lots, packing.places, (time.monotonic() + deadline) / 2)
+    places = _favour_earlier(orders, sub_lots, packing.places, budget.half)
     for period in sorted({sub_lot.period for sub_lot in sub_lots}):
         waiting = [i for i, order in enumerate(orders) if i not in places and order.period < period]
         for i in waiting:
             orders[i] = orders[i]._replace(period=period)
-        places = _add(orders, sub_lots, places, waiting, deadline)
+        places = _add(orders, sub_lots, places, waiting, budget)
     return _bring_forward(packing.orders, sub_lots, places)
 
 
@@ -204,7 +237,7 @@ def _most_if_mixed(
 
 
 def _add(
-    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, queue: Iterable[int], deadline: float
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, queue: Iterable[int], budget: Budget
 ) -> Places:
     """Serve, in turn, each order of the queue that there is room for, if need be by moving those already placed."""
     places, room = dict(places), _room(orders, sub_lots, places)
@@ -216,7 +249,7 @@ def _add(
         if (s := _tightest(order, sub_lots, room)) is not None:
             places[i] = s
             room[s] -= order.m2
-        elif time.monotonic() < deadline and (moved := _repack(orders, sub_lots, [*places, i])) is not None:
+        elif budget.left and (moved := _repack(orders, sub_lots, [*places, i], budget)) is not None:
             places, room = moved, _room(orders, sub_lots, moved)
         else:
             refused = [order, *(other for other in refused if not _no_easier(other, order))]
@@ -235,10 +268,14 @@ def _tightest(order: Quantity, sub_lots: Sequence[Quantity], room: Sequence[floa
     return min(fitting, key=room.__getitem__, default=None)
 
 
-def _repack(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], chosen: list[int]) -> Places | None:
+def _repack(
+    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], chosen: list[int], budget: Budget
+) -> Places | None:
     """Places for all the chosen orders, or None if none is found: sub-lots are filled one by one, latest first."""
+    budget.clock.count(_SECONDS_A_PAIR * (_PAIRS_A_REPACKING + _PAIRS_AN_ORDER * len(chosen)))
     if len(_most_if_mixed(orders, sub_lots, chosen)) < len(chosen):
         return None
+    budget.clock.count(_SECONDS_A_PAIR * len(chosen) * len(sub_lots))
     places: Places = {}
     waiting = sorted(chosen, key=lambda i: -orders[i].m2)
     for s in sorted(range(len(sub_lots)), key=lambda s: (-sub_lots[s].period, sub_lots[s].m2)):
@@ -264,16 +301,15 @@ def _fullest(sizes: list[float], capacity: float) -> list[int]:
     return best
 
 
-def _favour_earlier(
-    orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, deadline: float
-) -> Places:
+def _favour_earlier(orders: Sequence[Quantity], sub_lots: Sequence[Quantity], places: Places, budget: Budget) -> Places:
     """Among packings that serve as many, prefer orders higher in the list: swap each left out for a later one."""
     places, room = dict(places), _room(orders, sub_lots, places)
     for i, order in enumerate(orders):
-        if i in places or time.monotonic() > deadline:
+        if i in places or not budget.left:
             continue
         rivals = sorted((j for j in places if j > i), reverse=True)
-        if rivals and (moved := _repack(orders, sub_lots, [i, *(j for j in places if j != rivals[0])])) is not None:
+        swapped = [i, *(j for j in places if j not in rivals[:1])]
+        if rivals and (moved := _repack(orders, sub_lots, swapped, budget)) is not None:
             places, room = moved, _room(orders, sub_lots, moved)
             continue
         for later in rivals:

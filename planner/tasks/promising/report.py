@@ -36,7 +36,7 @@ def verdict(allocation: Allocation) -> str:
 
 def answer(allocation: Allocation, row: int) -> str:
     """What to tell the customer who placed the order at this position of the list."""
-    order, data = allocation.orders.iloc[row], allocation.plan.data
+    order, data = allocation.orders.iloc[row], allocation.data
     wanted = f"{_m2(order['m2'])} of {order['product']}"
     if order["status"] == NOT_PLANNED:
         if (when := data.calendar.when(order["due"])) and when.period is None:
@@ -70,7 +70,7 @@ def _chance(order: pd.Series) -> str:
 
 def largest_left(allocation: Allocation) -> pd.DataFrame:
     """For each product, the largest homogeneous m² that is still free by each period."""
-    data = allocation.plan.data
+    data = allocation.data
     largest = allocation.sub_lots.groupby(["product", "ready"])["left_m2"].max().unstack()
     table = largest.reindex(index=list(data.products), columns=list(data.periods)).fillna(0.0).cummax(axis=1)
     return table.rename_axis(index="product", columns=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -13,7 +13,7 @@ from planner.data.schema import ALL, SCHEMA, beta_columns
 from planner.inputs.columns import stored_frame
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
-from planner.plant.line import lines_of
+from planner.plant.line import Line, lines_of
 from planner.search.solve import solve
 from planner.tasks.explain.lot_options import LotOptions
 
@@ -79,18 +79,23 @@ class SubChain:
         others = tables["lines"]["line"] != line
         tables["lines"].loc[others, ["opening_product", "opening_family", "run_periods_left"]] = None
         families = dict.fromkeys(data.family[product] for product, on in self._routings if on == line)
+        plant = self._options.products
         safety = (
-            (p, w, data.safety_stock(p, w), data.shortfall_cost(p, w)) for p in self.products for w in data.warehouses
+            (p, w, plant[p].safety_stock[w], plant[p].shortfall_cost(w)) for p in self.products for w in data.warehouses
         )
         return tables | {
             "routings": routings,
-            "family_setups": _table(
-                "family_setups", [(f, line, *data.family_setup(f, line)) for f in families if line]
-            ),
+            "family_setups": _table("family_setups", _family_setups(lines_of(data)[line], families) if line else ()),
             "safety_stock": _table("safety_stock", safety),
             "locations": tables["locations"].assign(capacity_m2=float("nan")),
             "periods": tables["periods"].assign(frozen="no"),
         }
+
+
+def _family_setups(line: Line, families: Iterable[str]) -> Iterator[Row]:
+    for family in families:
+        hours, cost = line.family_setup(family)
+        yield family, line.name, cost, hours, line.min_run_periods(family)
 
 
 def _table(name: str, rows: Iterable[Row]) -> pd.DataFrame:

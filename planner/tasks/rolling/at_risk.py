@@ -32,7 +32,7 @@ def promises_at_risk(last: Plan, data: MasterData, overdue: Collection[OrderKey]
             promises[product], problems[product] = own, PackingProblem(tuple(map(offer.wanted, own)), sub_lots, start)
 
     found = []
-    for product, (packing, _) in pack_products(problems, _SECONDS).items():
+    for product, (packing, _) in pack_products(problems, _SECONDS).by_product.items():
         for i, order in enumerate(promises[product]):
             reasons = ["It is overdue."] if order[:2] in overdue else []
             if i not in packing.places:

@@ -15,9 +15,7 @@ from planner.data.master import MasterData
 from planner.data.orders import OrderKey, Series, net_of, order_keys
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
-from planner.plan.firm_orders import deliveries
-from planner.plan.plan import Plan
-from planner.plan.rows import Row, totals, typed_table
+from planner.plan.rows import Row, typed_table
 from planner.plant.product import products_of
 from planner.tolerances import DECIMALS
 
@@ -46,11 +44,6 @@ def carry_forward(
     waiting = {key: m2 for key, m2 in backlog.items() if products_of(new)[key[0]].price(*key[1:])}
     new = Draft.of(new).with_tables(demand=_with_waiting(new, waiting, overdue)).require()
     return CarriedDemand(new, added["demand_m2"].sum(), sum(waiting.values()), [] if extend else empty)
-
-
-def shipped_orders(plan: Plan) -> set[OrderKey]:
-    """Those that the plan serves in its first period."""
-    return {(each.order, each.product) for each in deliveries(plan) if each.period == plan.data.periods[0]}
 
 
 def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[pd.DataFrame, set[OrderKey]]:
@@ -97,12 +90,6 @@ def _average_forecast(old: MasterData, period: str) -> pd.DataFrame:
             if m2 > 0:
                 found.append((product, at, k, period, round(m2, DECIMALS)))
     return _demand(found)
-
-
-def waiting_demand(plan: Plan) -> dict[Row, float]:
-    """The forecast that the first period leaves unserved, by (product, location, order class)."""
-    backlog = totals(plan.service, "backlog_m2", *_KEYS)
-    return {key[:3]: m2 for key, m2 in backlog.items() if key[3] == plan.data.periods[0] and m2 > _ROUNDING_M2}
 
 
 def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:

@@ -13,7 +13,6 @@ from planner.data.orders import Order, OrderKey
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, typed_table
 from planner.tasks.rolling.changes import SAME_M2
-from planner.tasks.rolling.demand import shipped_orders
 from planner.tasks.rolling.stock import Stock, new_sub_lots
 
 NEW, GONE, CHANGED, NOT_SHIPPED = ORDER_CHANGES = ("new", "gone", "changed", "not shipped")
@@ -86,18 +85,20 @@ def _new_tones(old: dict[str, float], listed: dict[str, float]) -> list[float]:
     return [m2 for m2 in (*new, *grown) if m2 > SAME_M2]
 
 
-def order_differences(plan: Plan, old: MasterData, new: MasterData, overdue: Collection[OrderKey]) -> pd.DataFrame:
-    """Orders that are new, changed, gone before the plan served them, or still open though it did. Promises first."""
-    shipped, found = shipped_orders(plan), []
+def order_differences(
+    served: Collection[OrderKey], old: MasterData, new: MasterData, overdue: Collection[OrderKey]
+) -> pd.DataFrame:
+    """Orders that are new, changed, gone without being `served`, or still open though they were. Promises first."""
+    found = []
     for key, order in {**old.orders, **new.orders}.items():
         change, detail = None, ""
         if key not in new.orders:
-            change = None if key in shipped else GONE
+            change = None if key in served else GONE
         elif key not in old.orders:
             change = NEW
         else:
             detail = "; ".join(_changed_terms(old.orders[key], order, new, key in overdue))
-            change = NOT_SHIPPED if key in shipped else CHANGED if detail else None
+            change = NOT_SHIPPED if key in served else CHANGED if detail else None
         if change:
             found.append((change, *key, order.customer, order.m2, order.due, order.promised, detail or None))
     return typed_table(sorted(found, key=lambda row: (not row[6], ORDER_CHANGES.index(row[0]), -row[4])), _ORDERS)

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from planner.data.orders import order_keys
+from planner.data.master import MasterData
+from planner.data.orders import OrderKey, order_keys
 from planner.plan.firm_orders import sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows
 from planner.simulate.draws import draw_splits, generator
-from planner.tasks.rolling.demand import shipped_orders
-from planner.tasks.rolling.stock import expected_stock
+from planner.tasks.rolling.sales import first_sales
+from planner.tasks.rolling.stock import Stock
 
 _NEW_ORDERS = 3
 _LEAST_SPREAD = 0.08
@@ -37,13 +38,18 @@ def drawn_splits(plan: Plan, seed: int) -> dict[tuple[str, str, str], tuple[floa
     return splits
 
 
-def example_files(plan: Plan, seed: int = 0) -> ExampleFiles:
-    """Each warehouse ends with the m² that were planned, but in other tones; and a few new orders have come in."""
-    return ExampleFiles(_stock(plan, seed), _orders(plan, seed))
+def example_files(plan: Plan, seed: int = 0, data: MasterData | None = None) -> ExampleFiles:
+    """Each warehouse ends with the m² that were planned, but in other tones; and a few new orders have come in.
+
+    `data` is the plan's own, unless it has been edited since.
+    """
+    data = data or plan.data
+    sales = first_sales(plan, data)
+    return ExampleFiles(_stock(plan, sales.stock, seed), _orders(data, sales.served, seed))
 
 
-def _stock(plan: Plan, seed: int) -> pd.DataFrame:
-    data, stock = plan.data, expected_stock(plan)
+def _stock(plan: Plan, stock: Stock, seed: int) -> pd.DataFrame:
+    data = plan.data
     held = defaultdict[Row, dict[str, float]](dict)
     for (product, warehouse, label), m2 in stock.items():
         held[product, label][warehouse] = m2
@@ -60,8 +66,7 @@ def _stock(plan: Plan, seed: int) -> pd.DataFrame:
     return pd.DataFrame(listed, columns=["product", "warehouse", "sub_lot", "stock_m2"])
 
 
-def _orders(plan: Plan, seed: int) -> pd.DataFrame:
-    data, shipped = plan.data, shipped_orders(plan)
+def _orders(data: MasterData, shipped: set[OrderKey], seed: int) -> pd.DataFrame:
     book, random = data.tables["orders"], generator(seed, data.periods[0])
     sales = [(product, *key) for product, forecast in data.forecast.items() for key in forecast]
     largest = sorted(sales, key=lambda sale: -data.order_size(sale[0], sale[2]))[: len(data.products)]

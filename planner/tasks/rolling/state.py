@@ -12,8 +12,8 @@ from planner.plan.plan import Plan
 from planner.plan.rows import Row, totals
 from planner.plan.running_order import closing_setup, states_of
 from planner.plant.line import Carried, Line, lines_of
-from planner.tasks.rolling.demand import shipped_orders, waiting_demand
-from planner.tasks.rolling.stock import Stock, expected_stock
+from planner.tasks.rolling.sales import first_sales
+from planner.tasks.rolling.stock import Stock
 from planner.tolerances import DECIMALS
 
 
@@ -25,22 +25,26 @@ class ClosingState(NamedTuple):
     """Units by (material, plant)."""
     backlog: dict[Row, float]
     """The m² of forecast that wait, by (product, location, order class)."""
+    served: set[OrderKey]
+    """The orders that were to leave. Those that did are `shipped`."""
     shipped: set[OrderKey]
 
 
 def closing_state(plan: Plan, data: MasterData, still_open: Container[OrderKey] = ()) -> ClosingState:
     """`data` is the plan's, with any later edits. The tile of an order that is `still_open` has not left."""
     states, held = states_of(plan), totals(plan.material_stock, "units", "material", "plant", "period")
+    sales = first_sales(plan, data, still_open)
     return ClosingState(
-        stock=expected_stock(plan, still_open),
+        stock=sales.stock,
         lines={name: _closing_line(line, data, *states[name][:2]) for name, line in lines_of(data).items()},
         materials={
             (material, plant): round(max(0.0, held[material, plant, data.periods[0]]), DECIMALS)
             for material in data.materials
             for plant in data.plants
         },
-        backlog=waiting_demand(plan),
-        shipped={key for key in shipped_orders(plan) if key not in still_open},
+        backlog=sales.backlog,
+        served=sales.served,
+        shipped={key for key in sales.served if key not in still_open},
     )
 
 

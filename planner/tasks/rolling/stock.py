@@ -7,11 +7,14 @@ in the way that leaves the most orders whole, and the rest of the plan can go on
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from planner.data.master import MasterData
 from planner.plan.firm_orders import Delivery, deliveries, sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows, totals
@@ -38,25 +41,39 @@ class _Shelf:
 _Shelves = defaultdict[Row, _Shelf]
 
 
-def expected_stock(plan: Plan, unshipped: Container[tuple[str, str]] = ()) -> Stock:
-    """`unshipped` are orders, by (order, product), that were to leave in the first period and did not."""
+class Tile(NamedTuple):
+    """All the tile of the first period: what is `sold` to the forecast, and what is `left`, firm orders' tile too."""
+
+    left: Stock
+    sold: Stock
+
+
+def first_period_tile(plan: Plan) -> Tile:
     data, first = plan.data, plan.data.periods[0]
     firm = [each for each in deliveries(plan) if each.made in ("", first)]
     shelves = _opening_shelves(plan, firm)
     _add_new_lots(plan, firm, shelves)
 
     stock: Stock = defaultdict(float)
+    sold: Stock = defaultdict(float)
     pooled = totals(plan.stock[plan.stock["period"] == first], "m2", "product", "warehouse", "order_class")
     for each in firm:
         if each.period != first:
             pooled[each.product, each.warehouse, data.orders[each.order, each.product].order_class] -= each.m2
-        if each.period != first or (each.order, each.product) in unshipped:
-            stock[each.product, each.warehouse, label_of(each)] += each.m2
+        stock[each.product, each.warehouse, label_of(each)] += each.m2
     remnants = totals(plan.remnant_stock, "m2", "product", "warehouse", "period")
     for (product, warehouse), shelf in shelves.items():
         wanted = {k: (pooled[product, warehouse, k], size) for k, size in products_of(data)[product].sizes.items()}
+        for label, m2 in itertools.chain(*shelf.whole.values(), shelf.loose):
+            sold[product, warehouse, label] += m2
         for label, m2 in _unsold(shelf, wanted, remnants[product, warehouse, first]):
             stock[product, warehouse, label] += m2
+            sold[product, warehouse, label] -= m2
+    return Tile(tidy(stock, data), tidy(sold, data))
+
+
+def tidy(stock: Stock, data: MasterData) -> Stock:
+    """In the data's order, and without what is only rounding."""
     rank = {name: n for n, name in enumerate(data.products)}
     listed = sorted(stock, key=lambda key: (rank[key[0]], key[1]))
     return {key: round(stock[key], DECIMALS) for key in listed if stock[key] > _ROUNDING_M2}

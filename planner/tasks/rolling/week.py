@@ -11,19 +11,23 @@ import pandas as pd
 
 from planner import text
 from planner.data.master import MasterData
-from planner.data.orders import OrderKey, order_keys
+from planner.data.orders import OrderKey, called, order_keys
 from planner.data.problems import InputError, Problem
 from planner.inputs.workbook.files import Source
+from planner.plan.firm_orders import deliveries
 from planner.plan.plan import Plan
+from planner.plan.rows import rows
+from planner.plan.standing import outdated, same_periods, solve_first
+from planner.plant.line import lines_of
+from planner.plant.routes import network_of
 from planner.settings import Settings
 from planner.tasks.promising.kept import PromiseChange
 from planner.tasks.rolling import demand, differences
 from planner.tasks.rolling.advance import advance
 from planner.tasks.rolling.at_risk import promises_at_risk
 from planner.tasks.rolling.reported import FILES, read_reported
-from planner.tasks.rolling.state import closing_state
+from planner.tasks.rolling.state import ClosingState, closing_state
 from planner.tasks.rolling.steady import Steadied, replan
-from planner.tasks.rolling.stock import Stock
 
 Given = Source | pd.DataFrame | None
 
@@ -42,7 +46,7 @@ class Week:
     remarks: tuple[Problem, ...]
     promise_changes: tuple[PromiseChange, ...]
     _before: MasterData
-    _expected: Stock
+    _expected: ClosingState
     _overdue: set[OrderKey]
 
     def __repr__(self) -> str:
@@ -54,15 +58,15 @@ class Week:
 
     @cached_property
     def bad_splits(self) -> pd.DataFrame:
-        return differences.bad_splits(self.last, self._expected, self.data)
+        return differences.bad_splits(self.last, self._expected.stock, self.data)
 
     @cached_property
     def stock_differences(self) -> pd.DataFrame:
-        return differences.stock_differences(self._expected, self.data)
+        return differences.stock_differences(self._expected.stock, self.data)
 
     @cached_property
     def order_differences(self) -> pd.DataFrame:
-        return differences.order_differences(self.last, self._before, self.data, self._overdue)
+        return differences.order_differences(self._expected.served, self._before, self.data, self._overdue)
 
     @cached_property
     def promises_at_risk(self) -> pd.DataFrame:
@@ -87,7 +91,8 @@ def roll(
     """Drop the plan's first period and add one at the end. Raises InputError for a file that cannot be planned with.
 
     `stock`, `orders` and `forecast` are files or data frames, and replace what the plan expected. `data` is the plan's
-    own, unless it has been edited since.
+    own, unless it has been edited since. Edited orders and forecast are followed; InputError asks for a new solve if
+    the edits outdate how the first period starts, or what it makes, buys or ships.
     """
     old = data or plan.data
     if reason := why_not(plan, old):
@@ -101,24 +106,54 @@ def roll(
 
     remarks += [each for name in sheets for each in draft.sheets[name].remarks if each.severity != "error"]
     changes = [each for each in changes if each[:2] not in state.shipped]
-    said = tuple(_notes(carried)), tuple(remarks), tuple(changes)
-    return Week(plan, carried.data, tuple(given), *said, old, state.stock, overdue)
+    said = (*_order_notes(plan, old, state), *_notes(carried)), tuple(remarks), tuple(changes)
+    return Week(plan, carried.data, tuple(given), *said, old, state, overdue)
 
 
 def why_not(plan: Plan, data: MasterData) -> str | None:
     """Why this plan cannot be rolled with this data, or None if it can."""
     if not plan.settings.whole_orders:
         return "A classic plan does not know its stock by tone. Solve for a tone-aware plan, and roll that."
+    reasons = [*_changed_start(plan.data, data)] or [*outdated(plan, data, data.periods[:1]), *_lost_lanes(plan, data)]
+    return solve_first(reasons) if reasons else None
 
-    def start(of: MasterData) -> tuple[object, ...]:
-        return of.periods[0], set(of.products), set(of.lines), set(of.warehouses), of.opening_stock
 
-    if start(data) != start(plan.data):
-        return (
-            "The first period, the products, the lines, the warehouses or the opening stock have changed since the "
-            "plan was made. Solve again first."
-        )
-    return None
+def _changed_start(then: MasterData, now: MasterData) -> Iterator[str]:
+    def start(of: MasterData) -> dict[str, object]:
+        held = {(m, plant): of.material_stock(m, plant).opening_units for m in of.materials for plant in of.plants}
+        return {
+            "products or their families": of.family,
+            "lines or their setups": {n: (line.plant, line.opening) for n, line in lines_of(of).items()},
+            "locations": of.kind,
+            "order classes": set(of.order_classes),
+            "tiles in stock": of.opening_stock,
+            "materials in stock": {key: units for key, units in held.items() if units},
+        }
+
+    if now.periods[0] != then.periods[0] or now.periods[0] not in same_periods(then, now):
+        yield "The first period is not the same."
+    old, new = start(then), start(now)
+    yield from (f"The {name} are not the same." for name in old if old[name] != new[name])
+
+
+def _lost_lanes(plan: Plan, data: MasterData) -> Iterator[str]:
+    used = plan.shipments[plan.shipments["period"] == data.periods[0]]
+    for product, origin, to, k in rows(used, "product", "origin", "destination", "order_class"):
+        if not network_of(data).is_open(product, origin, to, k):
+            yield f"There is no lane any more from {origin} to {to} for {k} orders of {product}."
+
+
+def _order_notes(plan: Plan, data: MasterData, state: ClosingState) -> Iterator[str]:
+    """What is taken to have gone otherwise than planned, because the orders were edited."""
+    first = data.periods[0]
+    planned = {(each.order, each.product) for each in deliveries(plan) if each.period == first}
+    for keys, of, fate in (
+        (planned - state.served, plan.data, "Changed or removed since the plan was made, and so not shipped"),
+        (state.shipped - planned, data, "Promised or changed since the plan was made, and taken as shipped"),
+    ):
+        if keys:
+            names = text.listing([called(order) for order in sorted({order for order, _ in keys})])
+            yield f"{fate} in {first}: {names}, {text.m2(sum(of.orders[key].m2 for key in keys))}."
 
 
 def _notes(carried: demand.CarriedDemand) -> Iterator[str]:

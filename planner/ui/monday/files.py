@@ -33,7 +33,7 @@ _ASKED = {
 Files = dict[str, io.BytesIO]
 
 
-def ask(plan: Plan) -> Files:
+def ask(plan: Plan, data: MasterData) -> Files:
     """The files that have been given so far for closing the plan's first period."""
     files = _files_for(plan)
 
@@ -55,11 +55,11 @@ def ask(plan: Plan) -> Files:
     with st.container(horizontal=True):
         if set(plan.data.products) == set(sample().products):
             help = "A stock list and open orders from a week in which the lots split at random."
-            invent = page.callback(_try, files, plan)
+            invent = page.callback(_try, files, plan, data)
             st.button("Try invented files", help=help, on_click=invent, icon=":material/science:", type="tertiary")
         download_button(
             "Example files",
-            lambda: excel_bytes(dict(zip(FILES.values(), example_files(plan), strict=False))),
+            lambda: excel_bytes(dict(zip(FILES.values(), example_files(plan, data=data), strict=False))),
             "invented stock and orders.xlsx",
             help="An invented stock list and open orders for your data, to show the columns.",
             type="tertiary",
@@ -77,8 +77,8 @@ def _files_for(plan: Plan) -> Files:
     return weeks[key]
 
 
-def _try(files: Files, plan: Plan) -> None:
-    for name, table in example_files(plan)._asdict().items():
+def _try(files: Files, plan: Plan, data: MasterData) -> None:
+    for name, table in example_files(plan, data=data)._asdict().items():
         files[name] = named_file(f"invented {name}.xlsx", excel_bytes({FILES[name]: table}))
 
 
