@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -12,7 +12,7 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.data.problems import InputError
 from planner.data.routings import collapsed_routings
-from planner.data.schema import ALL, BETA_PREFIX, beta_columns
+from planner.data.schema import BETA_PREFIX, beta_columns
 
 Shares = tuple[float, ...]
 
@@ -209,46 +209,19 @@ def set_backorder_limits(data: MasterData, order_class: str, warehouse: float, s
     return _replace(data, order_classes=classes)
 
 
-def restore(data: MasterData, original: MasterData) -> MasterData:
-    """β, the spreads, order sizes and backorder limits as in `original`. Products and classes it lacks stay."""
-    (routings, classes, sizes), (old_routings, old_classes, old_sizes) = (
-        (each.routing_table, each.tables["order_classes"], each.tables["order_sizes"]) for each in (data, original)
-    )
+def differs_only_in_trials(one: MasterData, other: MasterData) -> bool:
+    """Whether they are the same but for what a trial can change: β, its spread, order sizes and backorder limits."""
+    return one.derived(_untried_fingerprint) == other.derived(_untried_fingerprint)
 
-    def first_rows(frames: list[pd.DataFrame], wanted: pd.DataFrame) -> pd.DataFrame:
-        return wanted.merge(pd.concat(frames).drop_duplicates(list(wanted.columns)), how="left")
 
-    def known(frame: pd.DataFrame, where: MasterData) -> pd.Series:
-        return frame["product"].isin([ALL, *where.products]) & frame["order_class"].isin([ALL, *where.order_classes])
-
-    betas = first_rows([old_routings, routings], routings[["product", "line"]])
-    columns = [name for name in beta_columns(betas) if name in old_routings or betas[name].notna().any()]
+def _untried_fingerprint(data: MasterData) -> str:
+    routings, tried = data.routing_table, ("order_size_m2", "max_backorder_warehouse", "max_backorder_shop")
     return _replace(
         data,
-        routings=routings.drop(columns=beta_columns(routings))
-        .join(betas[columns])
-        .assign(beta_spread=betas["beta_spread"]),
-        order_classes=first_rows([old_classes, classes], classes[["order_class"]]).assign(
-            demand_share=classes["demand_share"]
-        ),
-        order_sizes=pd.concat([old_sizes[known(old_sizes, data)], sizes[~known(sizes, original)]], ignore_index=True),
-    )
-
-
-def same_tones_and_orders(data: MasterData, other: MasterData) -> bool:
-    """Whether `restore` would change nothing: they agree on every routing, class and product that both have."""
-
-    def settings(of: MasterData) -> dict[Hashable, object]:
-        found: dict[Hashable, object] = {key: (r.shares, r.beta_spread) for key, r in of.routings.items()}
-        for k in of.order_classes:
-            found[k] = of.size_spread(k), backorder_limits(of, k)
-            found |= {("size", p, k): of.order_size(p, k) for p in of.products}
-        return found
-
-    if data is other:
-        return True
-    ours, theirs = settings(data), settings(other)
-    return all(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())
+        routings=routings.assign(**dict.fromkeys(beta_columns(routings), math.nan), beta_spread=math.nan),
+        order_classes=data.tables["order_classes"].assign(**dict.fromkeys(tried, 1.0)),
+        order_sizes=data.tables["order_sizes"].iloc[:0],
+    ).fingerprint
 
 
 def _change_order_sizes(data: MasterData, change: Callable[[float], float], scope: Scope) -> MasterData:

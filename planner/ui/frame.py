@@ -41,8 +41,7 @@ def show(current_page: st.Page) -> None:
         page.show_callback_error(current_page.url_path)
         with st.container(key="notices"):  # Always, so that the page below keeps its place when a notice goes.
             unsaved.show_notices(left_behind)
-            if current_page.url_path != "beta":  # There it would push a slider away from under the mouse.
-                trial.show_notice()
+            trial.show_notice(current_page.url_path)
         show_dialog()
         for message in st.session_state.pop("announcements", []):
             st.toast(message)

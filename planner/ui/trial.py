@@ -7,6 +7,11 @@ import streamlit as st
 from planner.ui import page
 from planner.ui.escape import md
 
+_NO_BARE_DOWNLOADS = """<style>
+[aria-label="Download as CSV"], .modebar-btn[data-title^="Download plot"] { display: none !important; }
+</style>"""
+"""A table's and a chart's own download could not say that it is a trial."""
+
 
 def words() -> str:
     """In Markdown."""
@@ -16,8 +21,10 @@ def words() -> str:
     return f"**This page uses your own data,** without the values that you are trying: {trial}."
 
 
-def show_notice() -> None:
-    if page.workspace().trial:
+def show_notice(url_path: str) -> None:
+    if page.shown_trial():
+        st.html(_NO_BARE_DOWNLOADS)
+    if page.workspace().trial and url_path != "beta":  # There it would push a slider away from under the mouse.
         with st.container(border=True, horizontal=True, vertical_alignment="center", key="trial"):
             st.markdown(f":orange[:material/science:] {words()}", width="stretch")
             show_buttons()

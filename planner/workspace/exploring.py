@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from planner.data.adjust import restore
+from planner.data.adjust import differs_only_in_trials
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
 from planner.processes.job import Job
@@ -138,7 +138,7 @@ def _what_if(workspace: Workspace, paired: PairedComparison) -> WhatIf:
     what_if, today = WhatIf(paired), paired.ours.data
     for data in workspace.known.data_for(workspace.settings):
         plan = own_plan(workspace, data)
-        if plan and plan is not paired.ours and restore(data, today).fingerprint == today.fingerprint:
+        if plan and plan is not paired.ours and differs_only_in_trials(data, today):
             what_if.schedules.add(plan)
     return what_if
 

@@ -184,6 +184,8 @@ class Workspace:
     @property
     def tried_plan(self) -> Plan | None:
         """The plan for `tried`, which is never out of date."""
+        if not self.trial:
+            return None if self.plan_is_stale else self.plan
         with suppress(InputError):
             return self.known.of(self.tried, self.settings).get(CURRENT)
         return None

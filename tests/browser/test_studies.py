@@ -63,6 +63,10 @@ def test_the_studies_make_their_own_plans_and_two_scenarios_are_compared(studies
     assert download.value.suggested_filename == "TRIAL As it is programme.xlsx"
     programme = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
     assert programme.active["A2"].value.startswith("TRIAL, not the company's own figures. Tried: main tone +15 points.")
+    studies.tab("Lots")
+    expect(studies.main.get_by_label("Download as CSV").first).to_have_css("display", "none")
+    studies.go("Compare")
+    assert "own figures. Tried: main tone +15 points." in studies.download("Report to mail").decode()
     studies.go("Data")
     assert read_workbook(io.BytesIO(studies.download("Download"))).routings[NAME, "Kiln 1"].shares == (0.5, 0.3, 0.2)
     studies.go("Move β")

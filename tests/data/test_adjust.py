@@ -76,19 +76,12 @@ def test_backorder_limits_can_be_set_and_lifted(data):
     assert adjust.set_backorder_limits(limited, "project", math.inf, math.inf).fingerprint == data.fingerprint
 
 
-def test_restore_undoes_every_what_if_and_keeps_other_edits(data):
-    other = edited(data, "routings", cost_per_m2=3)
-    moved = adjust.set_backorder_limits(adjust.scale_order_sizes(adjust.set_shares(other, [1] * 5), 3), "retail", 0, 0)
-    restored = adjust.restore(moved, data)
-    assert restored.fingerprint == other.fingerprint
-    assert all(restored.tables[name].equals(table) for name, table in other.tables.items())
-
-
-def test_restore_leaves_what_the_original_does_not_know(data):
-    restored = adjust.restore(adjust.set_shares(data, [1, 1]), tiny())
-    assert shares(restored) == [(0.5, 0.3, 0.2), (0.5, 0.5), (0.5, 0.5)]
-    assert sizes(restored) == [100, 600, 50, 50]
-    assert adjust.restore(tiny(), data).fingerprint == tiny().fingerprint
+def test_what_a_trial_can_change_is_told_from_other_edits(data):
+    moved = adjust.scale_order_sizes(adjust.set_shares(data, [1] * 5), 3, Scope(product="Sand"))
+    moved = adjust.set_spread(adjust.set_backorder_limits(moved, "retail", 0, 0), 0.04)
+    assert adjust.differs_only_in_trials(moved, data)
+    assert not adjust.differs_only_in_trials(edited(moved, "routings", cost_per_m2=3), data)
+    assert not adjust.differs_only_in_trials(edited(moved, "order_classes", demand_share=[0.3, 0.7]), data)
 
 
 @pytest.mark.parametrize(

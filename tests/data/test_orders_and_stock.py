@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from planner.data.adjust import restore, scale_order_sizes
+from planner.data.adjust import scale_order_sizes
 from planner.data.demand import demand_table
 from planner.inputs.draft import Draft
 from planner.search.solve import solve
@@ -91,9 +91,9 @@ def test_demand_share_splits_a_forecast_that_names_no_class():
     assert changed(WEEKS, demand=forecast({"Week 2": 7}, None)).forecast["Slate"] == {KEY: [0, 7, 0, 0]}
 
 
-def test_restoring_order_sizes_leaves_the_demand_shares():
+def test_scaling_order_sizes_leaves_the_demand_shares():
     shared = edited(tiny(), "order_classes", demand_share=[0.3, 0.7])
-    assert restore(scale_order_sizes(shared, 2), tiny()).fingerprint == shared.fingerprint
+    assert list(scale_order_sizes(shared, 2).demand_shares.values()) == [0.3, 0.7]
 
 
 def test_rows_of_one_tone_and_gage_add_up():

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from planner.data.adjust import Scope, restore, set_shares, set_spread
+from planner.data.adjust import Scope, differs_only_in_trials, set_shares, set_spread
 from planner.inputs.workbook.read import read_workbook
 from planner.inputs.workbook.write import workbook_bytes
 from tests.builders import one_product
@@ -48,4 +48,4 @@ def test_a_change_for_one_product_adds_its_rows_and_can_be_taken_back():
         approx((0.9, 0.1)),
         approx((0.5, 0.3, 0.2)),
     ]
-    assert restore(data, original).fingerprint == original.fingerprint
+    assert differs_only_in_trials(data, original)

@@ -32,7 +32,6 @@ def test_a_spread_that_the_main_share_cannot_have_is_a_warning():
     assert (warning.column, "give less than 50%" in warning.message) == ("beta_spread", True)
 
 
-def test_a_spread_is_set_in_scope_outlasts_a_new_beta_and_is_reset():
+def test_a_spread_is_set_in_scope_and_outlasts_a_new_beta():
     data = adjust.set_shares(adjust.set_spread(carry_over(), 0.04, Scope(product="Sand")), (0.6, 0.4))
     assert [routing.beta_spread for routing in data.routings.values()] == [0, 0.04, 0]
-    assert adjust.restore(data, carry_over()).fingerprint == carry_over().fingerprint

@@ -106,6 +106,15 @@ def test_a_trial_follows_a_product_that_is_renamed_and_lets_go_of_one_that_is_de
     assert workspace.trial == slate and main_tone(workspace.tried) == 0.6
 
 
+def test_without_a_trial_the_tried_plan_is_the_companys_while_that_is_up_to_date(workspace, plan):
+    workspace.keep_plan(plan)
+    assert workspace.tried_plan is plan
+    workspace.edit("One tone", set_shares(tiny(), [1]))
+    assert workspace.tried_plan is None
+    workspace.load(tiny(), "Again")
+    assert workspace.tried_plan is workspace.plan is None
+
+
 def test_a_trial_stays_with_its_scenario(workspace):
     workspace.try_out("Slide", TEN_MORE)
     workspace.load(carry_over(), "Other")

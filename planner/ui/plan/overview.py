@@ -34,7 +34,7 @@ def show(plan: Plan) -> None:
     page.stale_notice()
     if (solve := workspace.last_solve) and solve.error and not page.is_stale():  # Or that notice has said it.
         page.show_error(solve.error)
-    quality = "A better one is still being looked for." if workspace.solving else summary.quality(plan)
+    quality = "A better one is still being looked for." if workspace.is_solving(plan.data) else summary.quality(plan)
     st.markdown(f"**{md(words.verdict(plan))}** {md(quality)}")
     if plan.breaches:
         st.warning(f"{md(summary.compromise(plan))} **Ask why**, below, has the causes.", icon=":material/warning:")

@@ -42,7 +42,7 @@ _SWITCHES = {
 def controls() -> None:
     workspace = page.workspace()
     with st.empty():  # The button comes and goes in here, so that the settings keep their place and stay open.
-        if workspace.tried_plan if page.shown_trial() else workspace.plan and not workspace.plan_is_stale:
+        if workspace.tried_plan:
             page.solve_button("Solve again", type="secondary", help="Looks for a better plan, starting from this one.")
     with st.popover("Settings", icon=":material/settings:"):
         _show_settings()
