@@ -101,9 +101,9 @@ def on_paper(plan: Plan) -> str:
         return f"On paper the margin is the same, {margin_text(plan)}."
     counts = "takes no account of tones" if plan.settings.model == "classic" else "has every lot split exactly by β"
     return (
-        f"On paper the margin is {text.money(plan.margin)}. The search for a plan, and its distance from the best "
-        f"possible, go by that figure. It {counts}, serves parts of orders, keeps each warehouse to itself and lets a "
-        "customer wait to keep the safety stock."
+        f"On paper the margin is {text.money(plan.margin)}. A plan's distance from the best possible is measured on "
+        f"that figure. It {counts}, serves parts of orders, keeps each warehouse to itself and lets a customer wait to "
+        "keep the safety stock."
     )
 
 

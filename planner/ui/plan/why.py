@@ -15,7 +15,9 @@ from planner.plan.derived import remember
 from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
+from planner.simulate.expected import expected
 from planner.simulate.words import margin_text
+from planner.tasks.explain.export import expected_service
 from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
 from planner.tasks.studies.effort import MOST_MEND_SOLVES
 from planner.ui import page, theme
@@ -27,6 +29,10 @@ if TYPE_CHECKING:
 
 _IN_VIEW = 4
 _MOST = 400
+_ON_PAPER = (
+    "These m² wait on paper, where safety stock is kept whole and each warehouse keeps to itself. The share of orders "
+    "on time lets that tile serve a customer."
+)
 
 
 def show(plan: Plan) -> None:
@@ -39,10 +45,15 @@ def show(plan: Plan) -> None:
         st.divider()
 
     products = remember(service_by, plan, "product").query("late_m2 + unserved_m2 > 0")["product"]
-    if products.empty:
+    is_late = bool(expected(plan).late_orders)
+    if not is_late:
         st.success("Every order is served on time, so there is nothing late to explain.", icon=":material/check:")
-    else:
-        _late_demand(plan, list(products))
+    elif products.empty:
+        st.info("On paper nothing is late. An order is late only if no tone holds it.", icon=":material/info:")
+    if not products.empty:
+        with st.container() if is_late else st.expander("What waits only on paper"):
+            st.caption(_ON_PAPER)
+            _late_demand(plan, list(products))
 
 
 def _late_demand(plan: Plan, products: list[str]) -> None:
@@ -56,8 +67,8 @@ def _late_demand(plan: Plan, products: list[str]) -> None:
     with right:
         theme.show_chart(_causes(late), 110 + 34 * late["cause"].nunique(), alt="Late and unserved m² by cause")
         keys = ("product", "order_class") if product else ("order_class",)
-        by_class = of_product(remember(service_by, plan, *keys), product)
-        show_table(by_class[["order_class", "on_time_share", "late_m2", "unserved_m2"]])
+        by_class = of_product(expected_service(plan, *keys), product)
+        show_table(by_class[["order_class", "orders_on_time_share", "m2_on_time_share"]])
     late = late[late["cause"].map(CAUSES) == cause] if cause else late
     facts = late.fillna({"order": "", "customer": ""}).itertuples()
     with left:
