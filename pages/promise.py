@@ -37,7 +37,8 @@ def show_notices() -> None:
             st.caption(words, width="stretch")
             page.solve_button("Solve again", type="secondary")
     lots = standing(plan, data)
-    lead = "**The answers here already count these changes.** A lot in doubt is not on offer until you solve again."
+    lead = "**The answers here already count these changes.**"
+    lead += " A lot in doubt is not on offer until you solve again." if lots.withdrawn else ""
     warn_of(lead, in_words({**lots.overruled, **lots.withdrawn}, {*plan.data.periods, *data.periods}), "block")
     orders = allocation.orders
     if len(broken := orders[(orders["promised"] == "yes") & orders["status"].isin([LATE, NOT_SERVED])]):

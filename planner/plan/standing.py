@@ -17,6 +17,7 @@ from planner.plan.firm_orders import WHOLE_M2
 from planner.plan.lots import LotKey, planned_lots
 from planner.plan.plan import Plan
 from planner.plan.rows import rows, totals
+from planner.plant.material import materials_of
 
 _ROUNDING_UNITS = 1e-3
 _OWN_FAULTS = {
@@ -135,10 +136,10 @@ def _remade(lot: LotKey, then: MasterData, now: MasterData) -> str | None:
 
 
 def _purchases(plan: Plan, data: MasterData, periods: Collection[str]) -> Iterator[str]:
-    bought = plan.purchases[plan.purchases["period"].isin(periods)]
-    for material, supplier, plant in dict.fromkeys(rows(bought, "material", "supplier", "plant")):
-        if (material, supplier, plant) not in data.supply:
-            yield f"{supplier} no longer delivers {material} to {plant}."
-    for (material, supplier, period), units in totals(bought, "units", "material", "supplier", "period").items():
-        if units > data.supplier_capacity(material, supplier, period) + _ROUNDING_UNITS:
-            yield f"{supplier} can no longer deliver all the {material} that is planned for {period}."
+    bought, materials = plan.purchases[plan.purchases["period"].isin(periods)], materials_of(data)
+    for name, supplier, plant in dict.fromkeys(rows(bought, "material", "supplier", "plant")):
+        if name not in materials or supplier not in materials[name].prices.get(plant, ()):
+            yield f"{supplier} no longer delivers {name} to {plant}."
+    for (name, supplier, period), units in totals(bought, "units", "material", "supplier", "period").items():
+        if name in materials and units > materials[name].capacity(supplier, period) + _ROUNDING_UNITS:
+            yield f"{supplier} can no longer deliver all the {name} that is planned for {period}."

@@ -35,3 +35,18 @@ def test_a_week_is_closed_with_a_stock_list_and_kept_once(open_solved, tmp_path)
     app.click("Start Week 2 with this plan")
     app.main.get_by_role("tab", name="Kept weeks").click()
     expect(app.main.locator("[class*=st-key-scenario_]")).to_have_count(2)
+
+
+def test_nothing_acts_on_a_lot_that_was_forbidden_since_the_solve(open_solved):
+    app = open_solved(one_product(betas=(1,), demand=[1000, 0]), "Forbidden")
+    app.go("Plan")
+    app.tab("Overrule")
+    app.click("Forbid")
+    expect(app.button("Kiln programme")).to_be_disabled()
+    app.go("Promise orders")
+    app.fill("Quantity in m²", "900")
+    expect(app.main).to_contain_text("No: no sub-lot of this plan has 900 m² of Slate free.")
+    expect(app.main).to_contain_text("To see what it would take, solve again")
+    app.go("Monday")
+    expect(app.main).to_contain_text("The lot of Slate on Kiln 1 in Week 1 is now forbidden. Solve again first.")
+    expect(app.button("Plan from Week 2")).to_be_hidden()

@@ -116,6 +116,15 @@ def test_an_edit_that_the_first_period_survives_goes_into_the_new_week(ordered):
     assert new.fixed_lots == {("Slate", "Kiln 1", "Week 2"): 300} and not new.orders and stock_m2(new) == 0
 
 
+def test_forbidding_a_later_lot_undoes_no_sale_and_puts_its_promise_at_risk():
+    book = [order("A", 400, "Week 2", promised="yes")]
+    data = one_product(betas=(1,), demand=[500, 0], holding_cost=1, opening_stock=stock_rows(500), orders=book)
+    plan = with_lots(data, 0, 400)
+    data = fix_lots(changed(plan.data, orders=[*book, order("N", 50, "Week 2")]), {("Slate", "Kiln 1", "Week 2"): 0})
+    week = roll(plan, data=data)
+    assert (stock_m2(week.data), net(week.data)[0]) == (0, 0) and week.promises_at_risk["order"].tolist() == ["A"]
+
+
 def edited_at_random(data, rng):
     orders, demand = data.tables["orders"], data.tables["demand"]
     orders = orders.assign(

@@ -13,6 +13,7 @@ from planner.data.orders import OrderKey, order_keys
 from planner.data.schema import SCHEMA
 from planner.inputs.columns import TypedTable, raw_frame, type_tables
 from planner.inputs.draft import Draft, Rows
+from planner.plant.material import materials_of
 from planner.tasks.rolling.demand import with_overdue
 from planner.tasks.rolling.periods import has_gone, next_periods
 from planner.tasks.rolling.state import ClosingState
@@ -37,7 +38,7 @@ def advance(old: MasterData, state: ClosingState, reported: Mapping[str, TypedTa
 
 def _opening_tables(old: MasterData, state: ClosingState) -> dict[str, Rows]:
     stock = [(*key, m2) for key, m2 in state.stock.items()]
-    materials = [(*key, units, old.material_stock(*key).safety_units) for key, units in state.materials.items()]
+    materials = [(m, at, units, materials_of(old)[m].safety_units[at]) for (m, at), units in state.materials.items()]
     setups = (
         (product, None if product else family, periods_left or None)
         for (product, family), periods_left in state.lines.values()

@@ -13,6 +13,7 @@ from planner.data.orders import OrderKey, order_keys
 from planner.plan.firm_orders import sub_lot_name
 from planner.plan.plan import Plan
 from planner.plan.rows import Row, rows
+from planner.plant.product import products_of
 from planner.simulate.draws import draw_splits, generator
 from planner.tasks.rolling.sales import first_sales
 from planner.tasks.rolling.stock import Stock
@@ -69,11 +70,11 @@ def _stock(plan: Plan, stock: Stock, seed: int) -> pd.DataFrame:
 def _orders(data: MasterData, shipped: set[OrderKey], seed: int) -> pd.DataFrame:
     book, random = data.tables["orders"], generator(seed, data.periods[0])
     sales = [(product, *key) for product, forecast in data.forecast.items() for key in forecast]
-    largest = sorted(sales, key=lambda sale: -data.order_size(sale[0], sale[2]))[: len(data.products)]
+    largest = sorted(sales, key=lambda sale: -products_of(data)[sale[0]].sizes[sale[2]])[: len(data.products)]
     new = []
     for number in range(1, _NEW_ORDERS + 1 if largest and data.periods[1:] else 0):
         product, location, k = largest[random.integers(len(largest))]
-        m2, due = round(data.order_size(product, k) * random.uniform(1, 2)), random.choice(data.periods[1:4])
+        m2, due = round(products_of(data)[product].sizes[k] * random.uniform(1, 2)), random.choice(data.periods[1:4])
         terms = {"product": product, "m2": m2, "due": str(due), "location": location}
         new.append({"order": f"{data.periods[0]}/{number}", "customer": f"Invented customer {number}", **terms})
     still_open = book.loc[[key not in shipped for key in order_keys(book)]]

@@ -92,9 +92,12 @@ def _reservations(plan: Plan, data: MasterData, keys: Iterable[_Key]) -> Iterato
         rows_of[key[0], True, key[2]].append(key)  # A new sub-lot may lie in several warehouses.
         rows_of[key[0], False, sub_lot_name(key[1], "", key[2])].append(key)
     orders = data.tables["orders"]
-    placed = firm_places(Offer(plan, data), orders[orders["product"].isin(changed)])
+    offer = Offer(plan, data)
+    placed = firm_places(offer, orders[orders["product"].isin(changed)])
     for order, (label, planned, (_, ready, _)) in sorted(placed, key=lambda each: each[0][:2] not in lying):
-        if ready == 0:
+        # An old order that has lost a later lot is for the next plan to serve. It undoes no sale of this period.
+        is_old = order[:2] in then.orders and _terms([order]) == _terms([then.orders[order[:2]]])
+        if ready == 0 and not (is_old and order.product in offer.outdated and order[:2] not in lying):
             own, near = lying.get(order[:2]), products_of(data)[order.product].routes(order.location, order.order_class)
             sources = sorted(rows_of[order.product, planned, label], key=lambda key: (key != own, key[1] not in near))
             yield _Reserved(order[:2], order.m2, sources, order.period == 0)

@@ -19,6 +19,7 @@ from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.plan.standing import outdated, same_periods, solve_first
 from planner.plant.line import lines_of
+from planner.plant.material import materials_of
 from planner.plant.routes import network_of
 from planner.settings import Settings
 from planner.tasks.promising.kept import PromiseChange
@@ -120,7 +121,7 @@ def why_not(plan: Plan, data: MasterData) -> str | None:
 
 def _changed_start(then: MasterData, now: MasterData) -> Iterator[str]:
     def start(of: MasterData) -> dict[str, object]:
-        held = {(m, plant): of.material_stock(m, plant).opening_units for m in of.materials for plant in of.plants}
+        held = {(m, at): units for m, each in materials_of(of).items() for at, units in each.opening_units.items()}
         return {
             "products or their families": of.family,
             "lines or their setups": {n: (line.plant, line.opening) for n, line in lines_of(of).items()},
