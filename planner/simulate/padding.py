@@ -24,8 +24,8 @@ from planner.simulate.market import markets_of
 
 _PERCENTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
 """Every half percent between the neighbours of the best of them is tried next."""
-_DRAWS = 200
-"""Enough to choose one number."""
+_DRAWS, _ROUGH_DRAWS = 200, 32
+"""Enough to choose one number, and to see about what it gains."""
 
 
 class Padded(NamedTuple):
@@ -38,17 +38,20 @@ class Padded(NamedTuple):
     share: float
     plan: Plan
     margin: float
+    gain: float
+    """Over the lots as planned, on the same draws."""
 
 
-def best_padding(plan: Plan) -> Padded:
-    """For the plan's own data. It is chosen on draws that are not reported on."""
-    return remember(_best_padding, plan)
+def best_padding(plan: Plan, *, rough: bool = False) -> Padded:
+    """For the plan's own data. It is chosen on draws that are not reported on. A `rough` one is found sooner."""
+    return remember(_best_padding, plan, rough)
 
 
-def _best_padding(plan: Plan) -> Padded:
-    draws, markets, padder = _DRAWS if plan.data.has_spread else 1, markets_of(plan.data), Padder(plan)
+def _best_padding(plan: Plan, rough: bool) -> Padded:
+    draws = (_ROUGH_DRAWS if rough else _DRAWS) if plan.data.has_spread else 1
+    markets, padder = markets_of(plan.data), Padder(plan)
     samples = {name: markets[name].sample(lots.slots, draws, SEARCH_SEED) for name, lots in padder.lots.items()}
-    return padder.best(samples)
+    return padder.best(samples, rough=rough)
 
 
 class Padder:
@@ -92,7 +95,7 @@ class Padder:
             at = _PERCENTS.index(percent)
             low, high = _PERCENTS[max(0, at - 1)], _PERCENTS[min(at + 1, len(_PERCENTS) - 1)]
             percent = max((np.arange(2 * low, 2 * high + 1) / 2).tolist(), key=margin)
-        return Padded(percent / 100, self._tried[percent][0], margin(percent))
+        return Padded(percent / 100, self._tried[percent][0], margin(percent), margin(percent) - margin(0))
 
     def padded(self, share: float) -> Plan:
         data, plan = self._data, self._plan

@@ -18,6 +18,7 @@ def test_the_padding_is_the_least_half_percent_that_saves_the_order():
     found = padded(tiny())  # 1,500 m² must become 2,000.
     assert (found.share, found.plan.lots["lot_m2"].tolist()) == (0.335, approx([2_002.5]))
     assert expected(found.plan).margin == approx(10_850 - 2.1 * 2.5)
+    assert found.gain == approx(10_850 - 2.1 * 2.5 - 5_240)
 
 
 def test_lots_that_need_no_padding_get_none():

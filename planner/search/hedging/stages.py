@@ -9,8 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from planner.model.lines import LOT
-from planner.model.supply import PURCHASE
 from planner.plan.audit import require_audit
 from planner.plan.plan import Plan
 from planner.processes.cores import cores
@@ -29,6 +27,7 @@ from planner.search.running import OnProgress, Progress, Reporter, Task, run_thr
 from planner.search.search import useful_workers
 from planner.simulate.expected import DRAWS, Estimate, expected
 from planner.simulate.kernel import LATE_ORDERS, NET_REVENUE
+from planner.simulate.padding import best_padding
 from planner.tolerances import CENT
 
 _WIDE_DRAWS, _CLOSE_DRAWS = 96, 512
@@ -50,8 +49,9 @@ _WORTH_FOLLOWING = 0.01
 """A rival's setups are tried if, padded, it comes within this share of the start. Trying them all takes long."""
 _FIRST_REPORT = 0.3
 """Of the time before hedging began: about when the lots have all been sized once, and there is news."""
-_PADDINGS = (1.0, 1.01, 1.02, 1.04, 1.08, 1.16, 1.32)
-"""Factors on a rival's lots, to see about how well padding would do. Hours are not counted, which favours the rival."""
+
+_Rival = tuple[Floats, float]
+"""A solution, and what padding its lots would add to its mean margin."""
 
 
 def hedged(
@@ -69,9 +69,10 @@ def hedged(
     layout = Layout(matrix)
     vectors = [to_vector(matrix, rival) for rival in rivals]
     starts = [x, *(vector for vector in vectors if orders_fit(matrix, vector))]
+    paddable = [(vector, best_padding(to_plan(matrix, vector), rough=True).gain) for vector in vectors]
 
     before = clock.elapsed
-    wide = _Stage(layout, clock.resumed(limit), _WIDE_DRAWS, starts, vectors)
+    wide = _Stage(layout, clock.resumed(limit), _WIDE_DRAWS, starts, paddable)
     if wide.incumbent.x is None:
         return paper
     close_seconds = (1 - _WIDE_SHARE) * (limit - clock.elapsed)
@@ -80,7 +81,7 @@ def hedged(
     reporter = _HedgeReporter(wide.incumbent, layout, paper, on_progress)
     wide.run(reporter, new_setups=True)
     if has_close and not wide.clock.interrupted and clock.elapsed < limit:
-        close = _Stage(layout, clock.resumed(limit), _CLOSE_DRAWS, [*starts, wide.incumbent.x], vectors)
+        close = _Stage(layout, clock.resumed(limit), _CLOSE_DRAWS, [*starts, wide.incumbent.x], paddable)
         close.run(reporter, new_setups=False)
     return reporter.plan()
 
@@ -88,18 +89,17 @@ def hedged(
 class _Stage:
     """A search on one sample, from the best of the `starts`. The first of them is the paper's plan."""
 
-    def __init__(self, layout: Layout, clock: Clock, draws: int, starts: list[Floats], rivals: list[Floats]) -> None:
+    def __init__(self, layout: Layout, clock: Clock, draws: int, starts: list[Floats], rivals: list[_Rival]) -> None:
         self.layout, self.clock, self.case = layout, clock, layout.matrix.case
         self.incumbent = incumbent = SampledIncumbent(layout, clock, draws)
         for start in starts:
             incumbent.offer(start)
         incumbent.least_breach = incumbent.score.breach  # mending has had its time
 
-        grows = layout.matrix.mask(LOT, PURCHASE)
-        padded = [max(incumbent.rate(np.where(grows, factor * x, x)).margin for factor in _PADDINGS) for x in rivals]
+        padded = [incumbent.rate(x).margin + gain for x, gain in rivals]
         self._to_beat = max([incumbent.rate(starts[0]).margin, *padded])
         near = incumbent.score.margin - _WORTH_FOLLOWING * abs(incumbent.score.margin)
-        worthy = [starts[0], *(x for x, margin in zip(rivals, padded, strict=True) if margin >= near)]
+        worthy = [starts[0], *(x for (x, _), margin in zip(rivals, padded, strict=True) if margin >= near)]
         self._followed = [x for x in worthy if x is not incumbent.x]
         self._idle, self._next_gain = 0, -math.inf
 
