@@ -6,9 +6,8 @@ import streamlit as st
 
 from planner.simulate.words import ASSUMPTIONS
 from planner.tasks.studies.comparison import comparison_excel
-from planner.tasks.studies.paired import LOTS, PairedComparison
+from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.report import comparison_html
-from planner.tasks.studies.side_by_side import as_text
 from planner.ui import page, theme, widgets
 from planner.ui.dialogs import open_dialog
 from planner.ui.escape import md
@@ -34,7 +33,7 @@ def show_sources(paired: PairedComparison) -> None:
 
 
 def show_figures(paired: PairedComparison) -> None:
-    widgets.show_figures(as_text(paired.table).rename(columns=LOTS))
+    widgets.show_figures(paired.as_text())
 
 
 def offer_excel(paired: PairedComparison) -> None:

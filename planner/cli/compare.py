@@ -31,7 +31,6 @@ def run(args: argparse.Namespace) -> Exit:
     from planner.data.adjust import set_spread
     from planner.tasks.explain.result import plan_json
     from planner.tasks.studies.compare import compare, stages
-    from planner.tasks.studies.paired import LOTS
     from planner.tasks.studies.report import comparison_html
     from planner.tasks.studies.side_by_side import as_text
 
@@ -48,8 +47,8 @@ def run(args: argparse.Namespace) -> Exit:
         print_json({name: plan_json(plan) for name, plan in result.plans.items()})
     else:
         simulated, paper = (
-            as_text(table).set_index("figure").rename_axis(None).rename(columns=names).to_string()
-            for table, names in ((result.expected_table, LOTS), (result.table, PLAN_NAMES))
+            table.set_index("figure").rename_axis(None).to_string()
+            for table in (result.paired.as_text(), as_text(result.table).rename(columns=PLAN_NAMES))
         )
         print(result.verdict, simulated, f"The paper's three plans. {result.paper_verdict}", paper, sep="\n\n")
     if args.out:

@@ -8,6 +8,7 @@ from pytest import approx
 from planner.data.adjust import in_one_tone
 from planner.inputs.workbook.stamp import Stamp
 from planner.search.solve import solve
+from planner.simulate.words import verdict
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.report import comparison_html
 from planner.workspace.samples import PROJECT_MAKER, plans_of
@@ -48,6 +49,14 @@ def test_the_products_gains_add_up_and_five_losses_are_told():
     assert paired.padding > 0
     assert paired.by_product["gain"].sum() == approx(paired.gain.mean)
     assert len(paired.largest_losses) == 5 and paired.losses["late_sales"].is_monotonic_decreasing
+
+
+def test_the_margin_and_the_share_on_time_are_written_as_on_the_plan_page():
+    plans = plans_of(PROJECT_MAKER)
+    paired = PairedComparison.of(plan := plans["current"], plans["one_tone"])
+    in_table = paired.as_text().set_index("figure").iloc[:, -1][["Expected margin", "Orders on time"]].tolist()
+    assert in_table == [paired.key_figures[3].value, paired.key_figures[1].value]
+    assert verdict(plan) == "The plan is expected to earn about {} and to serve {} of orders on time.".format(*in_table)
 
 
 def test_the_padding_that_is_told_is_what_the_lots_total():

@@ -23,7 +23,7 @@ from planner.simulate import words
 from planner.simulate.expected import Estimate, expected, expected_by_product
 from planner.simulate.padding import best_padding
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, SEARCH_NOISE, breach_words
-from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, figure_table
+from planner.tasks.studies.side_by_side import EXPECTED_MARGIN, as_text, figure_table
 from planner.tasks.studies.verdict import ONE_OF_MANY, Verdict
 
 LOTS = {
@@ -129,7 +129,7 @@ class PairedComparison:
     def key_figures(self) -> list[KeyFigure]:
         """The figures that a sales manager asks for."""
         gain, (count, late, rivals_late) = self.gain, self.large_orders
-        saved, on_time = round(rivals_late) - round(late), text.chance(words.leading_on_time(self.ours))
+        saved, on_time = round(rivals_late) - round(late), words.on_time_text(self.ours)
         share = f", {text.rough_percent(abs(gain.mean) / self._margin)}" if self._margin else ""
         return [
             KeyFigure(
@@ -186,6 +186,12 @@ class PairedComparison:
     @cached_property
     def table(self) -> pd.DataFrame:
         return figure_table({name: _figures(plan, name != "classic_padded") for name, plan in self.plans.items()})
+
+    def as_text(self) -> pd.DataFrame:
+        """`table` for reading, with each margin as the Plan page would give it."""
+        shown, is_margin = as_text(self.table), self.table["figure"] == EXPECTED_MARGIN
+        shown.loc[is_margin, list(self.plans)] = [words.margin_text(plan) for plan in self.plans.values()]
+        return shown.rename(columns=LOTS)
 
     @cached_property
     def verdict(self) -> Verdict:
