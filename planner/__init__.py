@@ -40,6 +40,7 @@ _HOMES = {
     "late_demand": "planner.tasks.explain.reasons",
     "breach_reasons": "planner.tasks.explain.reasons",
     "mend": "planner.tasks.studies.mend",
+    "mend_offers": "planner.tasks.studies.mend",
     "promise": "planner.tasks.promising.allocation",
     "read_order_book": "planner.tasks.promising.book",
     "roll": "planner.tasks.rolling.week",

@@ -17,6 +17,7 @@ from planner.settings import Method, ModelName, Settings
 if TYPE_CHECKING:
     from planner.plan.plan import Plan
     from planner.search.solve import Progress
+    from planner.tasks.explain.mend_offer import Mend
 
 _BREACHES_SHOWN = 10
 
@@ -81,11 +82,11 @@ def run(args: argparse.Namespace) -> Exit:
     with stop_on_ctrl_c() as should_stop:
         plan = solve(data, settings, spread=args.spread, on_progress=_progress_printer(), should_stop=should_stop)
         tell(f"{plan.seconds:6.1f} s  finished with a margin of {words.margin_text(plan)}")
-        cures = _cures(plan, should_stop) if args.mend and plan.breaches else None
+        offers = _offers(plan, should_stop) if args.mend and plan.breaches else []
     if args.json:
-        _print_json(plan, cures)
+        _print_json(plan, offers)
     else:
-        _print_summary(plan, cures)
+        _print_summary(plan, offers)
     if files:
         _write_files(plan, args)
     return Exit.COMPROMISE if plan.breaches else Exit.OK
@@ -124,20 +125,25 @@ def _progress_printer() -> Callable[[Progress], None]:
     return show
 
 
-def _cures(plan: Plan, should_stop: Callable[[], bool]) -> list[str] | None:
-    from planner.tasks.studies.mend import mend
+def _offers(plan: Plan, should_stop: Callable[[], bool]) -> list[Mend]:
+    from planner.tasks.studies.mend import mend_offers
 
-    found = mend(plan, on_progress=tell, should_stop=should_stop)
-    return found.sentences if found else None
+    offers = list(mend_offers(plan, on_progress=tell, should_stop=should_stop))
+    if not offers:
+        tell("No change was found that mends it.")
+    return offers
 
 
-def _print_json(plan: Plan, cures: list[str] | None) -> None:
+def _print_json(plan: Plan, offers: list[Mend]) -> None:
     from planner.tasks.explain.result import plan_json
 
-    print_json(plan_json(plan) | ({"mend": cures} if cures else {}))
+    result = plan_json(plan)
+    if complete := [offer for offer in offers if not offer.plan.breaches]:
+        result["mend"] = complete[0].sentences
+    print_json(result | ({"mend_offers": [offer.to_json() for offer in offers]} if offers else {}))
 
 
-def _print_summary(plan: Plan, cures: list[str] | None) -> None:
+def _print_summary(plan: Plan, offers: list[Mend]) -> None:
     from planner.plan import summary
     from planner.simulate import words
     from planner.simulate.expected import expected
@@ -160,5 +166,6 @@ def _print_summary(plan: Plan, cures: list[str] | None) -> None:
         print(f"- {breach.message!s} {breach.reason!s}")
     if len(plan.breaches) > _BREACHES_SHOWN:
         print(f"- and {len(plan.breaches) - _BREACHES_SHOWN:,} more, which --out and --json list.")
-    if cures:
-        print("\nWhat would mend it, checked by solving:", *(f"- {cure}" for cure in cures), sep="\n")
+    for offer in offers:
+        heading = offer.heading(is_first=offer is offers[0])
+        print(f"\n{heading}:", *(f"- {sentence}" for sentence in offer.sentences), offer.outcome, sep="\n")

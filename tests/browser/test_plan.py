@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from planner.inputs.draft import from_tables
 from planner.inputs.workbook.write import workbook_bytes
-from tests.builders import short_of_hours, tiny
+from tests.builders import one_product, order_rows, short_of_hours, tiny
 
 ODD_NAME = "<b>*Slate*</b> $1$"
 
@@ -67,6 +67,22 @@ def test_mend_a_compromise(open_solved):
     app.click("Apply to the data")
     expect(app.main.get_by_text("The plan earns €10,850 and serves every order on time.")).to_be_visible()
     expect(app.main.get_by_text("changed since this plan")).to_be_hidden()
+
+
+def test_move_a_promise_and_undo_it(open_solved):
+    orders = [row | {"promised": "yes"} for row in order_rows(10_000, 5_000)]
+    app = open_solved(one_product([1], demand=[0, 0], hours=120, orders=orders), "Overloaded")
+    app.go("Plan")
+    app.tab("Ask why")
+    app.button("Find which promises to move").click()
+    expect(app.main.get_by_text("Move order 2, 5,000 m² of Slate, from Week 1 to Week 2.")).to_be_visible()
+    app.button("Find another way, such as more hours").click()
+    expect(app.main.get_by_text("Kiln 1 needs 30 more hours in Week 1.")).to_be_visible()
+    app.click("Move this promise")
+    expect(app.main.get_by_text("serves every order on time.")).to_be_visible()
+    expect(app.main.get_by_text("1 promise cannot be kept.")).to_be_hidden()
+    app.click("Undo")
+    expect(app.main.get_by_text("1 promise cannot be kept.")).to_be_visible()
 
 
 def test_one_click_plans_for_five_points_and_the_plan_tells_its_risks(open_solved):

@@ -15,7 +15,7 @@ from planner.cli import main
 from planner.cli.console import spell_out_what_cannot_be_written
 from planner.examples.generate import generate
 from planner.inputs.workbook.write import workbook_bytes
-from tests.builders import carry_over, short_of_hours, tiny
+from tests.builders import carry_over, one_product, order_rows, short_of_hours, tiny
 
 
 @pytest.fixture
@@ -68,6 +68,19 @@ def test_a_compromise_exits_with_3_and_is_explained_mended_and_written(book, cap
     printed = capsys.readouterr().out
     assert all(words in printed for words in ("5,870", "Kiln 1 is too full", "Kiln 1 needs 4 more hours in Week 1"))
     assert pd.read_excel(tmp_path / "plan.xlsx", "breaches", engine="openpyxl")["amount"].tolist() == approx([600])
+
+
+def test_promises_to_move_are_offered_before_more_hours(book, capsys):
+    orders = [row | {"promised": "yes"} for row in order_rows(10_000, 5_000)]
+    command = ["solve", book(one_product([1], demand=[0, 0], hours=120, orders=orders)), "--mend"]
+    assert main(command) == 3
+    printed = capsys.readouterr().out
+    assert printed.index("1 promise to move:\n- Move order 2") < printed.index("Kiln 1 needs 30 more hours")
+    main([*command, "--json"])
+    result = json.loads(capsys.readouterr().out)
+    moved, longer = result["mend_offers"]
+    assert [(move["order"], move["due"], move["to"]) for move in moved["moves"]] == [("2", "Week 1", "Week 2")]
+    assert (result["mend"], longer["moves"], longer["breaches"]) == (moved["sentences"], [], 0)
 
 
 def test_no_plan_exits_with_4(book, capsys, monkeypatch):

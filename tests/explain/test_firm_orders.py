@@ -6,10 +6,11 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from planner import breach_reasons, late_demand, mend, programme_excel
+from planner import breach_reasons, late_demand, programme_excel
 from planner.data.adjust import set_spread
-from planner.tasks.explain.cures import cured, rule_cures, sentences
+from planner.tasks.explain.cures import cured, sentences
 from planner.tasks.explain.lot_options import LotOptions, Need
+from planner.tasks.explain.postponing import later_dates
 from planner.tasks.explain.promises import broken_promises, slipped
 from planner.tasks.explain.safety import lot_safety
 from planner.tasks.explain.slack import Slack
@@ -58,11 +59,12 @@ def test_broken_promises_are_told_by_customer_with_the_earliest_period():
     plan = planned(chain(*({**each, "promised": "yes"} for each in promised)))
     assert [(each.order.order, each.earliest) for each in broken_promises(plan)] == [("B", None), ("A", "Week 2")]
     assert sorted(breach_reasons(plan)["cause"]) == ["line_full", "sub_lot"]
-    assert sentences(plan.data, rule_cures(plan)) == [
-        "The promise to serve order A (Peña) of Slate for Week 1 needs to move to Week 2.",
-        "The promise to serve order B (Olmo) of Slate for Week 2 needs to be taken back.",
+    assert sentences(plan.data, later_dates(plan).dates) == [
+        "Move order A (Peña), 500 m² of Slate, from Week 1 to Week 2.",
+        "Take back the promise of order B (Olmo), 99,000 m² of Slate, for Week 2: no date up to Week 2 was found for "
+        "it. It stays on the order list.",
     ]
-    assert planned(cured(plan.data, rule_cures(plan))).breaches == ()
+    assert planned(cured(plan.data, later_dates(plan).dates)).breaches == ()
 
 
 @pytest.mark.parametrize(
@@ -73,7 +75,7 @@ def test_an_order_is_called_so_just_once(number, name):
     promised = order(number, 700, 1, promised="yes")
     broken, opening = planned(chain(promised)), name[0].upper() + name[1:]
     assert broken.breaches[0].message.startswith(f"{opening}, 700 m²")
-    assert sentences(broken.data, rule_cures(broken))[0].startswith(f"The promise to serve {name} of Slate")
+    assert sentences(broken.data, later_dates(broken).dates)[0].startswith(f"Move {name}, 700 m² of Slate")
     printed = openpyxl.load_workbook(io.BytesIO(programme_excel(broken)))["Week 2"]
     assert f"{opening}: 700 m², PROMISED for Week 1, LATE" in [cell for row in printed.values for cell in row]
 
@@ -94,11 +96,6 @@ def test_an_order_too_large_for_every_line_is_told_so_once():
     assert late_demand(planned(data))["reason"].tolist() == [
         "This order needs 900 m² in one tone, and a whole period of Kiln 1 or Kiln 2 gives at most 800 m²."
     ]
-
-
-def test_mending_adds_the_hours_that_keep_a_promise():
-    found = mend(planned(chain(order("A", 500, 1, promised="yes"))))
-    assert found.sentences == ["Kiln 1 needs 5 more hours in Week 1."]
 
 
 def test_an_order_that_a_new_plan_makes_later_is_named():

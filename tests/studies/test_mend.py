@@ -1,9 +1,13 @@
+import itertools
+from types import SimpleNamespace
+
 import pytest
 from pytest import approx
 
-from planner import InputError, mend, solve
+from planner import InputError, audit, mend, mend_offers, solve
 from tests.builders import changed, demand_rows, one_product, short_of_hours, tiny
 from tests.explain.test_why import CLAY, STOCK, TWO_PRODUCTS, lot, room_for
+from tests.promising.cases import order
 
 
 def test_four_more_hours_mend_the_kiln():
@@ -77,3 +81,83 @@ def test_a_cure_that_the_checks_refuse_is_not_hushed_up(monkeypatch):
     )
     with pytest.raises(InputError, match="Moon"):
         mend(solve(short_of_hours()))
+
+
+def promised(*orders, weeks=3, hours=168, **tables):
+    """Kiln 1 makes 100 m² an hour in one tone. Each order is (m², week)."""
+    rows = [order(chr(65 + n), m2, week, promised="yes") for n, (m2, week) in enumerate(orders)]
+    data = one_product([1], demand=tables.pop("demand", [0] * weeks), hours=hours, orders=rows, **tables)
+    return solve(data, iterations=20, workers=1)
+
+
+def dates(offer):
+    return {move.order: move.to for move in offer.moves}
+
+
+def test_a_kiln_that_runs_round_the_clock_is_mended_by_moving_a_promise_alone():
+    plan = promised((10_000, 1), (9_000, 1))
+    (offer,) = mend_offers(plan)
+    assert offer.sentences == ["Move order B, 9,000 m² of Slate, from Week 1 to Week 2."]
+    assert offer.plan.data.orders["B", "Slate"].due == "Week 2" and offer.plan.data.orders["B", "Slate"].promised
+    assert (offer.plan.breaches, audit(offer.plan)) == ((), [])
+    assert [name for name, table in plan.data.tables.items() if not table.equals(offer.plan.data.tables[name])] == [
+        "orders"
+    ]
+
+
+def test_more_hours_come_second():
+    plan = promised((10_000, 1), (5_000, 1), hours=120)
+    moved, longer = mend_offers(plan)
+    assert (dates(moved), longer.sentences) == ({"B": "Week 2"}, ["Kiln 1 needs 30 more hours in Week 1."])
+
+
+def test_hours_end_with_the_week_and_a_promise_moves_for_the_rest():
+    moved, longer = mend_offers(promised((10_000, 1), (6_000, 1), (5_000, 1), hours=100))
+    assert (len(moved.moves), dates(longer)) == (2, {"C": "Week 2"})
+    assert longer.plan.data.line_hours("Kiln 1", "Week 1") == approx(160)
+
+
+@pytest.mark.parametrize(("period", "hours"), [("Week 1", 168), ("2027-02", 200), ("P1", 150)])
+def test_no_cure_passes_the_length_of_the_period(period, hours):
+    demand = [{**row, "period": period} for row in demand_rows([20_000])]
+    found = mend(solve(changed(on_time(hours=150), periods=[{"period": period}], demand=demand)))
+    assert found.plan.data.line_hours("Kiln 1", period) == approx(hours)
+    assert not found.plan.breaches
+
+
+def test_one_large_order_gives_way_to_three_small_ones():
+    plan = promised((16_000, 1), *[(1_000, 1)] * 3)
+    assert len(plan.breaches) == 3
+    assert dates(mend(plan)) == {"A": "Week 2"}
+
+
+def test_each_promise_moves_no_further_than_it_must():
+    found = mend(promised(*[(10_000, 1)] * 3, weeks=4))
+    assert sorted(dates(found).values()) == ["Week 2", "Week 3"]
+
+
+def test_a_promise_with_no_date_in_the_plan_is_taken_back_and_its_order_stays():
+    found = mend(promised((20_000, 1), (500, 1), weeks=2))
+    assert dates(found) == {"A": None} and "no date up to Week 2 was found" in found.sentences[0]
+    assert [(each.due, each.promised) for each in found.plan.data.orders.values()] == [
+        ("Week 1", False),
+        ("Week 1", True),
+    ]
+
+
+def test_moving_promises_loosens_no_other_rule():
+    safety = [{"safety_stock_m2": 16_000}]
+    moved, complete = mend_offers(promised((10_000, 1), (9_000, 1), weeks=2, safety_stock=safety))
+    assert moved.only_moves and {breach.rule for breach in moved.plan.breaches} == {"safety_stock"}
+    assert "every promise is then kept, but other rules are missed twice" in moved.outcome
+    assert dates(complete) == dates(moved) and not complete.plan.breaches
+
+
+def test_by_iterations_mending_repeats_whatever_the_clock_does(monkeypatch):
+    def offers():
+        return [(offer.sentences, offer.plan.margin) for offer in mend_offers(plan)]
+
+    plan = promised((10_000, 1), (6_000, 1), (5_000, 1), hours=100)
+    calm, ticks = offers(), itertools.count(step=1000.0)
+    monkeypatch.setattr("planner.search.core.clock.time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    assert offers() == calm

@@ -13,7 +13,6 @@ from planner.data.orders import called
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.plan.figures import line_load
-from planner.plan.firm_orders import serving_periods
 from planner.plan.plan import Breach, Plan
 from planner.plan.rows import Row, rows, space_used, totals
 from planner.plant.line import Line, lines_of
@@ -21,6 +20,7 @@ from planner.plant.material import materials_of
 from planner.plant.product import products_of
 from planner.plant.routes import network_of
 from planner.tasks.explain.lot_options import LotOption, LotOptions, Need
+from planner.tasks.explain.promises import dated
 from planner.tasks.explain.reasons import tile_needed
 
 Cures = dict[Row, float]
@@ -28,7 +28,8 @@ Cures = dict[Row, float]
 
 hours: line, period · units: material, supplier, period · space: warehouse · release: product, line, period ·
 lane: origin, destination, product, class · safety_stock: product, warehouse · material_safety_stock: material, plant ·
-backorder_limit: class, kind of location · promise: order, product; the value is the period's position, or infinity
+backorder_limit: class, kind of location · promise: order, product; the value is the period's position, or infinity ·
+lot: product, line, period; only to guide a solve, and never offered
 """
 ADDED = ("hours", "units", "space")
 
@@ -88,16 +89,12 @@ def _stopped_hours(line: Line, t: int) -> float:
 
 
 def rule_cures(plan: Plan) -> Cures:
-    """The looser rules that the plan meets as it stands."""
+    """The looser rules that the plan meets as it stands. Promises are left to `postponing`."""
     data, cures = plan.data, Cures()
     demand = totals(plan.service, "demand_m2", "product", "location", "order_class", "period")
-    served = serving_periods(plan)
-    for breach in plan.breaches:
+    for breach in (breach for breach in plan.breaches if breach.rule != "promise"):
         names = breach.names
-        if breach.rule == "promise":
-            order = names["order"], names["product"]
-            cures[breach.rule, *order] = served.get(order, math.inf)
-        elif breach.rule == "backorder_limit":
+        if breach.rule == "backorder_limit":
             location, order_class = names["location"], names["order_class"]
             due = demand[names["product"], location, order_class, breach.period]
             limit = products_of(data)[names["product"]].backorder_limit(location, order_class)
@@ -183,6 +180,8 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
                 put("locations", key, capacity_m2=_capacity(data, (kind, *key)) + amount)
             case "lane":
                 put("lanes", key, cost_per_m2=amount)
+            case "lot":
+                put("fixed_lots", key, lot_m2=amount)
             case "release":
                 table("fixed_lots").pop(key, None)
                 put("periods", key[2:], frozen=None)
@@ -202,11 +201,11 @@ def cured(data: MasterData, cures: Cures) -> MasterData:
 
 
 def sentences(data: MasterData, cures: Cures) -> list[str]:
-    """A sentence for each cure: additions first, then by name and in time order."""
+    """A sentence for each cure: promises first, then additions, each by name and in time order."""
 
-    def order(key: Row) -> tuple[bool, list[str], list[int]]:
+    def order(key: Row) -> tuple[bool, bool, list[str], list[int]]:
         periods = [data.periods.index(name) for name in key[2:] if name in data.periods]
-        return key[0] not in ADDED, [name for name in key if name not in data.periods], periods
+        return key[0] != "promise", key[0] not in ADDED, [name for name in key if name not in data.periods], periods
 
     return [_sentence(data, key, cures[key]) for key in sorted(cures, key=order)]
 
@@ -229,9 +228,13 @@ def _sentence(data: MasterData, key: Row, amount: float) -> str:
             return f"The lot of {first} on {rest[0]} in {rest[1]} needs to be free to change{thaw}."
         case "promise":
             order = data.orders[first, rest[0]]
-            change = "be taken back" if amount == math.inf else f"move to {data.periods[int(amount)]}"
-            promise = f"{called(first, order.customer)} of {rest[0]} for {order.due}"
-            return f"The promise to serve {promise} needs to {change}."
+            which = f"{called(first, order.customer)}, {text.m2(order.m2)} of {rest[0]},"
+            if amount < math.inf:
+                return f"Move {which} from {order.due} to {dated(data, data.periods[int(amount)])}."
+            return (
+                f"Take back the promise of {which} for {order.due}: no date up to {data.periods[-1]} was found for it. "
+                "It stays on the order list."
+            )
         case "backorder_limit":
             change = "to be lifted" if amount == math.inf else f"to be {text.percent(amount)}"
             return f"The backorder limit of {first} orders at {rest[0]}s needs {change}."

@@ -32,10 +32,14 @@ class Delay(NamedTuple):
     after: str | None
 
 
+def not_kept(plan: Plan) -> list[Order]:
+    """The promised orders that are not served in their period."""
+    return [plan.data.orders[b.names["order"], b.names["product"]] for b in plan.breaches if b.rule == "promise"]
+
+
 def broken_promises(plan: Plan) -> list[BrokenPromise]:
     """By customer, and then by due period."""
-    data = plan.data
-    orders = [data.orders[b.names["order"], b.names["product"]] for b in plan.breaches if b.rule == "promise"]
+    data, orders = plan.data, not_kept(plan)
     if not orders:
         return []
     served, explain = serving_periods(plan), ShortageReasons(LotOptions(plan)).explain

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 GAP = 0.001
 MEND_ROUNDS = 4
 MOST_MEND_SOLVES = MEND_ROUNDS + 3
-"""Those that add capacity, one that loosens rules, the time for taking changes back, and the last."""
+"""For one offer, as a rule: the rounds, one that loosens rules, the time for taking changes back, and the last."""
 SET_BY_STUDY = ("model", "usable_share", "hedge")
 """The switches that a study sets for each of its plans, whatever it is given."""
 

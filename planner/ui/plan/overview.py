@@ -37,7 +37,8 @@ def show(plan: Plan) -> None:
     quality = "A better one is still being looked for." if workspace.is_solving(plan.data) else summary.quality(plan)
     st.markdown(f"**{md(words.verdict(plan))}** {md(quality)}")
     if plan.breaches:
-        st.warning(f"{md(summary.compromise(plan))} **Ask why**, below, has the causes.", icon=":material/warning:")
+        where = "**Ask why**, below, has the causes" + ("." if plan.replayed else ", and finds what would mend it.")
+        st.warning(f"{md(summary.compromise(plan))} {where}", icon=":material/warning:")
     if plan.settings.model == "classic":
         st.info("This classic plan is blind to tones. Compare shows what it really earns.", icon=":material/info:")
     elif plan.replayed:

@@ -1,9 +1,8 @@
-"""Ask why: the reasons for breaches and for late demand, and what would mend a compromise."""
+"""Ask why: the reasons for breaches and for late demand."""
 
 from __future__ import annotations
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -16,16 +15,12 @@ from planner.plan.figures import of_product, service_by
 from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate.expected import expected
-from planner.simulate.words import margin_text
 from planner.tasks.explain.export import expected_service
 from planner.tasks.explain.reasons import CAUSES, breach_reasons, late_demand
-from planner.tasks.studies.effort import MOST_MEND_SOLVES
-from planner.ui import page, theme
+from planner.ui import theme
 from planner.ui.escape import md
+from planner.ui.plan import mending
 from planner.ui.widgets import pick, show_table
-
-if TYPE_CHECKING:
-    from planner.tasks.studies.mend import Mend
 
 _IN_VIEW = 4
 _MOST = 400
@@ -37,11 +32,11 @@ _ON_PAPER = (
 
 def show(plan: Plan) -> None:
     if plan.breaches:
+        if not plan.replayed:
+            mending.show(plan)
         st.subheader("Rules that are not met", anchor=False)
         breaches = remember(breach_reasons, plan)
         _show_reasons(rows(breaches, "message", "reason"), "plan_more_breaches")
-        if not plan.replayed:
-            _mending(plan)
         st.divider()
 
     products = remember(service_by, plan, "product").query("late_m2 + unserved_m2 > 0")["product"]
@@ -103,37 +98,3 @@ def _causes(late: pd.DataFrame) -> go.Figure:
     return figure.update_layout(
         barmode="stack", bargap=0.4, xaxis={**theme.M2_AXIS, "nticks": 5}, legend_traceorder="normal"
     )
-
-
-def _mending(plan: Plan) -> None:
-    workspace = page.workspace()
-    job = workspace.jobs.find("mend", plan)
-    if job:
-        if page.follow_job(job, MOST_MEND_SOLVES * plan.settings.time_limit):
-            return
-        if job.result:
-            _show_mend(job.result)
-            return
-        if not job.error:
-            st.info("No change was found that mends it. The reasons above say where to look.")
-    if st.button("Find what would mend it", type="primary", icon=":material/build:", disabled=workspace.solving):
-        from planner.tasks.studies.mend import mend  # It loads the solver, which drawing the page does not need.
-
-        workspace.jobs.start("mend", plan, partial(mend, plan))
-        st.rerun()
-
-
-def _show_mend(found: Mend) -> None:
-    workspace = page.workspace()
-    with st.container(border=True):
-        st.subheader("What would mend it", anchor=False)
-        with st.container(height=260 if len(found.sentences) > 8 else "content", border=False):
-            st.markdown("\n".join(f"- **{md(sentence)}**" for sentence in found.sentences))
-        st.markdown(f"Checked by solving: the plan then meets every rule and earns {md(margin_text(found.plan))}.")
-        if page.shown_trial():
-            st.caption("This is for the trial. Press Keep these values first, and it can be applied to your data.")
-        elif workspace.plan_is_stale:
-            st.caption("The data has changed since, so this cannot be applied as it stands.")
-        elif st.button("Apply to the data", type="primary", icon=":material/check:"):
-            workspace.edit("Mend the compromise", found.plan.data)
-            workspace.keep_plan(found.plan)
