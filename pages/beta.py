@@ -6,8 +6,6 @@ import streamlit as st
 
 from planner import text
 from planner.data.typical import typical_lot
-from planner.plan.plan import Plan
-from planner.plant.product import products_of
 from planner.simulate import words
 from planner.tasks.studies.axes import CURVE, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
@@ -16,7 +14,6 @@ from planner.ui import page, theme, trial, widgets
 from planner.ui.escape import md
 from planner.ui.lot_picture import lot_sentence, show_lot
 from planner.ui.studies import charts, exact_values, parts, sliders
-from planner.workspace.comparing import own_plan
 from planner.workspace.exploring import Exploration, explore
 
 SECONDS_FOR_CARDS = 1.2
@@ -25,16 +22,18 @@ SECONDS_FOR_CARDS = 1.2
 
 def show_cards(result: Sensitivity, now: Figures | None) -> None:
     today, paired = result.what_if.today, result.what_if.paired
-    labels = words.margin_name(paired.ours), "Orders on time", "Gain over classic"
+    labels = [words.margin_name(now.plan if now and now.plan else paired.ours), "Orders on time", "Gain over classic"]
     cards = [("…", "working it out")] * 3
     if now:
         is_today = data.fingerprint == paired.ours.data.fingerprint
         points = text.number(round(100 * now.on_time, 1) - round(100 * today.on_time, 1), 1, signed=True)
-        margin = result.margin_text(now.margin)
+        margin = result.margin_text(now)
         gain = text.about(now.gain, max(result.what_if.known_to, paired.gain.give_or_take), signed=True)
         changes = result.change(now.margin - today.margin), f"{points} points", result.change(now.gain - today.gain)
         values = margin, text.chance(now.on_time), gain if result.counts(now.gain) else "None"
         cards = [(value, "today" if is_today else change) for value, change in zip(values, changes, strict=True)]
+        if now.plan is None:
+            labels = [f"{label}, estimate" for label in labels]
     with st.container(horizontal=True, key="large_cards"):
         for label, (value, change) in zip(labels, cards, strict=True):
             page.change_card(
@@ -44,7 +43,8 @@ def show_cards(result: Sensitivity, now: Figures | None) -> None:
 
 def show_effect(exploration: Exploration) -> None:
     result = exploration.result
-    now = result.between(shift)
+    between = result.between(shift)
+    now = between and result.what_if.updated(data, between)
     show_cards(result, now)
     with st.container():
         if result.surprise:
@@ -61,19 +61,8 @@ def show_effect(exploration: Exploration) -> None:
         show_picture()
     parts.refining_note(exploration)
     parts.offer_better_plan(exploration)
-    plan = own_plan(workspace, data)
-    if plan and now and words.margin_text(plan) != result.margin_text(now.margin):
-        st.caption(md(beside_its_plan(plan)))
     if not result.is_rough and result.explanations:
         st.caption(md(" ".join(result.explanations)))
-
-
-def beside_its_plan(plan: Plan) -> str:
-    today = products_of(workspace.today)
-    why = "It is one solve, with its luck, while the figures above show only the effect of your change."
-    if plan.data.has_spread and any(product.sizes != today[name].sizes for name, product in products_of(data).items()):
-        why = "It counts only the whole orders that fit in the forecast, while the figures above keep today's m²."
-    return f"The plan for these values, on the Plan page, earns {words.margin_text(plan)}. {why}"
 
 
 def show_picture() -> None:

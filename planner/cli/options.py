@@ -60,7 +60,7 @@ def add_settings(
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: those there are)")
 
 
-def add_iterations(parser: argparse.ArgumentParser) -> None:
+def add_iterations(parser: argparse.ArgumentParser, *, with_seed: bool = True) -> None:
     """--iterations and --seed, which `settings_from` reads too."""
     parser.add_argument(
         "--iterations",
@@ -68,7 +68,8 @@ def add_iterations(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="stop N iterations after the first plan, in place of the time limit; with --workers 1 the plan repeats",
     )
-    parser.add_argument("--seed", type=int, metavar="S", help="for the search's random choices (default: 0)")
+    if with_seed:
+        parser.add_argument("--seed", type=int, metavar="S", help="for the search's random choices (default: 0)")
 
 
 def add_spread(parser: argparse.ArgumentParser, default: str = "each routing's beta_spread") -> None:

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, name in _SCOPE.items():
         parser.add_argument(flag, dest=name, metavar="NAME", help=f"change only this {name.replace('_', ' ')}")
     options.add_settings(parser, time_limit=None, gap=GAP)
+    options.add_iterations(parser)
     parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="write the sweep as an Excel workbook")
     options.add_json(parser)
 
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> Exit:
 
     def show(event: Sweep | Solved) -> None:
         if isinstance(event, Sweep):
-            labels.update({key: event.label(point) for point, key in event.points.items()})
+            labels.update({key: event.grid.label(point) for point, key in event.points.items()})
         else:
             tell(f"{labels[event.key]}: margin on paper {text.money(event.lhp.margin)}")
 
@@ -69,8 +70,8 @@ def run(args: argparse.Namespace) -> Exit:
     if args.json:
         print_json(result.to_json())
     else:
-        table = (result.expected or result).as_text().to_string(index=False) if result.done else ""
+        table = result.expected.as_text().to_string(index=False) if result.expected else ""
         print(result.verdict, table, sep="\n\n")
     if args.out:
         options.write_out(args.out, result.to_excel(options.stamp(args.book)))
-    return Exit.OK if len(result.done) == len(result.points) else Exit.NO_PLAN
+    return Exit.OK if result.expected and len(result.done) == len(result.points) else Exit.NO_PLAN

@@ -9,8 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from copy import copy
-from itertools import groupby
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from planner.data.master import MasterData, Routing
 from planner.plant.line import lines_of
 from planner.plant.product import Demand, products_of
 from planner.simulate.draws import draw_sizes, draw_splits, generator
-from planner.simulate.kernel import Floats, Ints, LotYields, OrderBatches, PooledRates, Sample
+from planner.simulate.kernel import Floats, LotYields, OrderBatches, PooledRates, Sample
 
 _WHOLE = 1e-4
 """A forecast this close to a whole number of orders is that number, as exports round their m²."""
@@ -29,11 +28,24 @@ _MOST_BATCHES = 8
 """More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
 _ROUGH_BATCHES = 2
 """The same for a search, in all classes but the largest. The small orders' total matters, and their sizes hardly do."""
+_FEW_DRAWS, _KEPT_PRODUCTS = 200, 256
+"""Small samples of orders are kept. Drawing them takes as long as resizing lots, and no β changes them."""
 
 Slots = Sequence[tuple[str, int]]
 """The lines and periods in which a product may have a lot, in time order."""
 _Batch = tuple[int, int, int, Floats]
 """The period, the stream, the number of orders, and their size by draw."""
+
+
+class _Arrival(NamedTuple):
+    """So many of the forecast's orders, with the mean and the relative deviation of their size."""
+
+    period: int
+    stream: int
+    number: int
+    size: float
+    spread: float
+    is_rest: bool
 
 
 class _Stream(NamedTuple):
@@ -48,10 +60,9 @@ class _Stream(NamedTuple):
 
 
 class Market:
-    """`classes` and `sizes` are by stream. `due` orders and the `allowed_backlog` are by stream and period.
+    """`classes` and `sizes` are by stream, and the `allowed_backlog` is by stream and period.
 
-    The streams of the `firm` orders come after the forecast's, and have nothing `due`. Promises are listed first, and
-    then the largest orders.
+    The streams of the `firm` orders come after the forecast's. Promises are listed first, and then the largest orders.
     """
 
     def __init__(self, data: MasterData, name: str) -> None:
@@ -72,13 +83,12 @@ class Market:
         self.sizes = np.array([product.sizes[order_class] for order_class in self.classes])
 
         streams = [_pooled(alike) for alike in (*forecast.values(), *firm.values())]
-        so_far = np.array([stream.m2 for stream in streams]).reshape(-1, periods).cumsum(axis=1)
-        so_far[len(forecast) :] = 0
-        in_orders = so_far / self.sizes[:, None]
-        self.due: Ints = np.diff(np.floor(in_orders + _WHOLE), prepend=0).astype(np.int64)
-        rests = zip(in_orders.argmax(axis=1).tolist(), (in_orders[:, -1] - self.due.sum(axis=1)).tolist(), strict=True)
-        self._rest = {(stream, t): part for stream, (t, part) in enumerate(rests) if part > _LEAST_REST}
-        """By stream and period: the part of an order that the whole ones leave. It comes with the last forecast."""
+        arrivals = (
+            _Arrival(t, stream, number, part * size, data.size_spread(self.classes[stream]), part < 1)
+            for stream, size in enumerate(self.sizes.tolist()[: len(forecast)])
+            for t, number, part in _orders_in(streams[stream].m2.cumsum() / size)
+        )
+        self._arrivals = tuple(sorted(arrivals, key=lambda each: (each.period, -each.size)))
         self.allowed_backlog = np.array([stream.allowed_backlog for stream in streams]).reshape(-1, periods)
         self.rates = self._rates(streams)
 
@@ -114,20 +124,6 @@ class Market:
             shortfall_cost=shortfall_cost,
         )
 
-    def with_sizes(self, sizes: Mapping[str, float]) -> Market:
-        """The same m² in the nearest whole number of orders of other sizes, each due when half of it would have been.
-
-        Otherwise a change of size would move and change the demand, by more than the effect that is sought. For the
-        same reason, firm orders keep their classes and so their prices.
-        """
-        market, wanted = copy(self), np.array([sizes[order_class] for order_class in self.classes])
-        before = self.due.sum(axis=1).clip(1)
-        factor = before / np.floor(before * self.sizes / wanted + 0.5).clip(1)
-        market.sizes = self.sizes * factor
-        market.rates = self.rates._replace(smallest_order=min(sizes.values()))
-        market.due = np.diff(np.floor(self.due.cumsum(axis=1) / factor[:, None] + 0.5), prepend=0).astype(np.int64)
-        return market
-
     @property
     def strays(self) -> bool:
         """Whether one draw can differ from another."""
@@ -138,18 +134,11 @@ class Market:
         """The draws on which figures are reported."""
         return Sample(self.orders(draws, seed), self.rates, self.drawn_yields(slots, draws, seed))
 
-    def orders(self, draws: int, seed: int, *, rough: bool = False, exact_mean: bool = False) -> OrderBatches:
-        """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve.
-
-        With `exact_mean` the sizes are scaled so that, however few the draws, the demand is right on average.
-        """
+    def orders(self, draws: int, seed: int, *, rough: bool = False) -> OrderBatches:
+        """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve."""
         draws = draws if any(map(self.data.size_spread, self.classes)) else 1
-        batches: list[_Batch] = []
-        for (_, stream), alike in groupby(self._batches(draws, seed, rough), lambda batch: batch[:2]):
-            drawn, scale = list(alike), 1.0
-            if exact_mean:
-                scale = self.sizes[stream] / np.average([b[3].mean() for b in drawn], weights=[b[2] for b in drawn])
-            batches += [(t, stream, number, sizes * scale) for t, _, number, sizes in drawn]
+        draw = _few_batches if draws <= _FEW_DRAWS else _batches
+        batches = list(draw(self.product.name, tuple(self.data.periods), self._arrivals, draws, seed, rough))
         for order, stream in zip(self.firm, self._firm_streams, strict=True):
             batches.append((order.period or 0, stream, 1, np.full(draws, order.m2)))
         due, streams, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
@@ -157,27 +146,9 @@ class Market:
         price, promised = [order.price_per_m2 for order in self.firm], [order.promised for order in self.firm]
         return OrderBatches(due, streams, number, size, np.array(price, float), np.array(promised, bool))
 
-    def _batches(self, draws: int, seed: int, rough: bool) -> Iterator[_Batch]:
-        largest_first = np.argsort(-self.sizes, kind="stable").tolist()
-        for t, period in enumerate(self.data.periods):
-            for stream in largest_first:
-                order_class, number = self.classes[stream], int(self.due[stream, t])
-                if part := self._rest.get((stream, t)):
-                    yield t, stream, 1, np.full(draws, part * self.sizes[stream])
-                if not number:
-                    continue
-                if not (spread := self.data.size_spread(order_class)):
-                    yield t, stream, number, np.full(draws, self.sizes[stream])
-                    continue
-                random = generator(seed, self.product.name, f"orders {stream}", period)
-                sizes = draw_sizes(self.sizes[stream], spread, number, draws, random)
-                most = _ROUGH_BATCHES if rough and order_class != self.classes[largest_first[0]] else _MOST_BATCHES
-                for batch in np.array_split(sizes, min(number, most), axis=1):
-                    yield t, stream, batch.shape[1], batch.mean(axis=1)
-
-    def drawn_yields(self, slots: Slots, draws: int, seed: int, routings: Sequence[Routing] = ()) -> LotYields:
-        """A lot of the same product, line and period splits alike in every plan. `routings` replace the product's."""
-        by_line, splits = {routing.line: routing for routing in routings or self.product.routings}, []
+    def drawn_yields(self, slots: Slots, draws: int, seed: int) -> LotYields:
+        """A lot of the same product, line and period splits alike in every plan."""
+        by_line, splits = {routing.line: routing for routing in self.product.routings}, []
         for line, t in slots:
             random = generator(seed, self.product.name, line, self.data.periods[t])
             splits.append(draw_splits(by_line[line].shares, by_line[line].beta_spread, draws, random))
@@ -201,6 +172,44 @@ def markets_of(data: MasterData) -> Mapping[str, Market]:
 
 def _markets(data: MasterData) -> dict[str, Market]:
     return {name: Market(data, name) for name in data.products}
+
+
+def _orders_in(so_far: Floats) -> Iterator[tuple[int, int, float]]:
+    """From a cumulative forecast, counted in orders: each period's number of them, and their part of the usual size.
+
+    An order comes when half of it has been forecast, and what the whole ones leave is one smaller order. So the order
+    size changes neither the m² nor, on average, their dates. The smaller order is the middle one, as the first and
+    the last are the likeliest to be missed. The n-th never comes before the forecast has passed n − 1 whole orders.
+    """
+    whole = math.floor(so_far[-1] + _WHOLE)
+    rest, parts = float(so_far[-1] - whole), np.ones(whole)
+    if rest > _LEAST_REST:
+        parts = np.insert(parts, whole // 2, rest)
+    halfway = np.maximum(parts.cumsum() - parts / 2, np.arange(len(parts)) + _LEAST_REST)
+    due = np.searchsorted(so_far + _WHOLE, halfway)
+    yield from ((t, number, 1.0) for t, number in enumerate(np.bincount(due[parts == 1]).tolist()) if number)
+    yield from ((t, 1, rest) for t in due[parts < 1].tolist())
+
+
+def _batches(
+    product: str, periods: Sequence[str], arrivals: Sequence[_Arrival], draws: int, seed: int, rough: bool
+) -> list[_Batch]:
+    batches: list[_Batch] = []
+    largest = max((arrival.size for arrival in arrivals), default=0.0)
+    for t, stream, number, size, spread, is_rest in arrivals:
+        if not spread:
+            batches.append((t, stream, number, np.full(draws, size)))
+            continue
+        random = generator(seed, product, f"{'rest' if is_rest else 'orders'} {stream}", periods[t])
+        sizes = draw_sizes(size, spread, number, draws, random)
+        most = _ROUGH_BATCHES if rough and size < largest else _MOST_BATCHES
+        batches += [
+            (t, stream, each.shape[1], each.mean(axis=1)) for each in np.array_split(sizes, min(number, most), 1)
+        ]
+    return batches
+
+
+_few_batches = lru_cache(_KEPT_PRODUCTS)(_batches)
 
 
 def _pooled(streams: Sequence[_Stream]) -> _Stream:

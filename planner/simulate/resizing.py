@@ -201,15 +201,14 @@ def _resize(race: Race, limits: StepLimits, cost_per_m2: Floats) -> None:
     _descend(race, limits, cost_per_m2, 0.0, np.inf)
 
 
-def resize(sample: Sample, cost_per_m2: Floats, limits: StepLimits, lots: Floats, draws: Ints) -> tuple[Floats, Floats]:
-    """The best lots found from these for the net revenue less their cost, and their totals in the `draws`.
+def resize(sample: Sample, cost_per_m2: Floats, limits: StepLimits, lots: Floats) -> Floats:
+    """The best lots found from these, for the mean net revenue less their cost.
 
     The setups stay. The seed is fixed, so that the same question gets the same answer.
     """
-    race = new_race(sample, np.eye(COLUMNS)[NET_REVENUE], lots, draws)
+    race = new_race(sample, np.eye(COLUMNS)[NET_REVENUE], lots, np.arange(sample.draws, dtype=np.int64))
     _resize(race, limits, cost_per_m2)
-    run_draws(race.state, race.lots, draws, race.totals, UNTRACED)
-    return race.lots, race.totals[draws]
+    return race.lots
 
 
 def smallest_sample() -> Sample:
@@ -223,4 +222,4 @@ def compile_now() -> None:
     """That takes seconds the first time after an installation, and is then kept on disk."""
     one, sample = np.ones(1), smallest_sample()
     simulate(sample, one)
-    resize(sample, one, StepLimits(one, one, 1.0, 1.0, 1.0, 1, np.zeros(1, bool)), one, np.zeros(1, np.int64))
+    resize(sample, one, StepLimits(one, one, 1.0, 1.0, 1.0, 1, np.zeros(1, bool)), one)

@@ -23,7 +23,7 @@ ASSUMPTIONS = (
     "Safety stock is used before a customer waits, at its shortfall cost if it has one. What is missing from it at the "
     "end is charged at the cost of making it, and remnants do not count towards it.",
     "The warehouses are treated as one, with no limit on space, and each m² takes the cheapest route.",
-    "The number of orders is as forecast. Parts of an order add up to whole ones, and the rest is one smaller order.",
+    "The number of orders is as forecast. Each comes when half of it is due, and the rest is one smaller order.",
     "All plans meet the same luck: a lot of the same product, line and period splits alike in each.",
 )
 

@@ -34,6 +34,12 @@ def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
     return plan if plan and plan.settings.whole_orders and not plan.replayed else None
 
 
+def one_tone_plan(workspace: Workspace, ours: Plan) -> Plan | None:
+    """Its rival, if that has been solved."""
+    data = in_one_tone(ours.data)
+    return ours if data is ours.data else workspace.known.of(data, workspace.settings).get(ONE_TONE)
+
+
 def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job | None:
     """The comparison, or else the job that it waits for or that failed. No job is started twice, until `forget`.
 

@@ -23,10 +23,12 @@ def plain_margins(plan, draws, seed):
                     stock += list(split * lot["lot_m2"] * data.first_quality[product])
                 for (_, k), series in data.demand[product].items():
                     size, spread = data.order_size(product, k), data.size_spread(k)
-                    for _ in range(int(sum(series[: t + 1]) / size) - int(sum(series[:t]) / size)):
-                        waiting.append((size * (random.gamma(spread**-2, spread**2) if spread else 1), -t, k))
-                    if series[t] and not any(series[t + 1 :]) and sum(series) % size:
-                        waiting.append((sum(series) % size, -t, k))
+                    whole, rest = divmod(sum(series), size)
+                    sizes = [size] * int(whole)
+                    sizes[len(sizes) // 2 : len(sizes) // 2] = [rest] * (rest > 0)
+                    for n, m2 in enumerate(sizes):
+                        if sum(series[:t]) < max(sum(sizes[:n]) + m2 / 2, n * size + 1) <= sum(series[: t + 1]):
+                            waiting.append((m2 * (random.gamma(spread**-2, spread**2) if spread else 1), -t, k))
                 for order in sorted(waiting, reverse=True):
                     m2, due, k = order
                     price, backorder_cost = data.price(product, warehouse, k)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from planner.data.adjust import set_shares
 from planner.data.problems import InputError
 from planner.search.solve import solve
 from planner.simulate.draws import draw_splits, generator
@@ -69,6 +70,11 @@ def test_the_padded_lots_of_a_comparison_are_not_replayed_again():
     known = compare(data, **EXACTLY).plans
     assert stress(data, draws=1, plans=known.values(), **EXACTLY).plans["classic_padded"] is known.pop("classic_padded")
     assert stress(data, draws=1, plans=known.values(), **EXACTLY).plans["classic_padded"] not in known.values()
+
+
+def test_with_one_tone_the_classic_plan_is_the_tone_aware_one():
+    data = edited(set_shares(tiny(), [1]), "order_classes", size_spread=0.3)
+    assert stress(data, draws=50, **EXACTLY).lead("lhp_hedged", "classic_padded").mean == 0
 
 
 def test_the_json_keeps_its_keys(with_reserve):

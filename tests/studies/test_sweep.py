@@ -9,6 +9,7 @@ from pytest import approx
 from planner.data.adjust import Scope
 from planner.data.problems import InputError, NoPlanError
 from planner.search.solve import solve
+from planner.simulate.expected import expected
 from planner.tasks.studies import sweep as sweep_module
 from planner.tasks.studies.axes import Point
 from planner.tasks.studies.sweep import sweep
@@ -74,7 +75,7 @@ def test_beta_against_order_size():
     result = sweep(tiny(), vary="main_share", values=[0.5, 1], order_sizes=[0.25, 1], **EXACTLY)
     found = {point: solved.lhp.margin for point, solved in result.done.items()}
     assert found == approx({(0.5, 0.25): 11_900, (1, 0.25): 11_900, (0.5, 1): 10_850, (1, 1): 11_900})
-    assert result.label(Point(0.5, 0.25)) == "50%, orders × 0.25"
+    assert result.grid.label(Point(0.5, 0.25)) == "50%, orders × 0.25"
 
 
 def test_five_more_points_are_worth_the_smaller_lot_and_only_on_the_product_that_needs_them():
@@ -85,11 +86,13 @@ def test_five_more_points_are_worth_the_smaller_lot_and_only_on_the_product_that
     assert (result.worth.least, result.worth.found, result.worth.most) == approx([2.1 * saved_m2] * 3, abs=0.01)
     by_product = result.worth_by_product.set_index("product")["worth"].to_dict()
     assert by_product == approx({"Slate": 2.1 * saved_m2, "Sand": 0}, abs=0.01)
-    assert "change the margin by +€323 over 1 week" in result.verdict.answer
-    assert "most on Slate (+€323)." in result.verdict.notes[1]
+    assert result.verdict.answer == "Five more points of main tone are worth about €320 over 1 week."
+    assert "change the margin by +€323. Both plans are proved" in result.verdict.notes[-1]
+    assert not result.expected.table["is_estimate"].any()
     assert json.loads(json.dumps(result.to_json(), allow_nan=False))["five_more_points"]["found"] == result.worth.found
     sheets = pd.read_excel(io.BytesIO(result.to_excel()), sheet_name=None, engine="openpyxl")
-    assert sheets["Points"]["Margin (€)"].tolist() == approx(result.table["margin"].tolist())
+    assert sheets["Points"]["Margin (€)"].tolist() == approx([expected(p.lhp).margin for p in result.done.values()])
+    assert sheets["Points on paper"]["Margin (€)"].tolist() == approx(result.table["margin"].tolist())
     assert sheets["Five more points"]["Product"].tolist() == ["Slate", "Sand"]
 
 
@@ -125,10 +128,10 @@ def test_more_time_goes_on_from_the_earlier_plan(solves):
     assert [start for _, start in solves] == [first.done[Point(0)].classic_replayed, first.done[Point(0)].lhp]
 
 
-def test_a_worth_inside_the_gap_is_given_as_its_limit():
+def test_a_worth_inside_the_gap_is_given_with_its_limits():
     result = sweep(tiny(), values=[0, 0.05], **EXACTLY)
     loose = [Solved(replace(point.lhp, bound=11_900), point.classic_replayed) for point in result.done.values()]
-    assert "are worth at most €1,050" in result.adding(loose).verdict.answer
+    assert "lies between −€1,432 and +€1,050" in result.adding(loose).verdict.notes[-1]
 
 
 def test_a_search_that_never_left_the_classic_lots_is_not_given_as_the_answer():
@@ -156,7 +159,7 @@ def test_a_stopped_sweep_keeps_its_points():
     events = []
     result = sweep(tiny(), on_progress=events.append, should_stop=lambda: len(events) > 2, **EXACTLY)
     assert list(result.done) == [Point(0), Point(0.05)]
-    assert "No plan yet for 5 of 7 points" in result.verdict.notes[-1]
+    assert "No plan yet for 5 of 7 points" in result.verdict.answer
 
 
 def test_a_point_without_a_plan_does_not_end_the_sweep(monkeypatch):
@@ -179,8 +182,8 @@ def test_a_difference_inside_the_bands_is_not_claimed():
     before = solve(tiny())
     after = replace(before, money=replace(before.money, revenue=15_100), bound=11_000)
     loose = Difference.between(replace(before, bound=11_000), after)
-    assert loose.within_gap and "lies between −€50 and +€150" in str(loose)
-    assert not Difference.between(replace(before, bound=10_900), after).within_gap
+    assert "lies between −€50 and +€150" in str(loose)
+    assert Difference.between(replace(before, bound=10_900), after).least == approx(50)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Effects of β and order sizes, apart from noise."""
 
+from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -9,7 +11,7 @@ from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares
 from planner.data.trial import NO_TRIAL
 from planner.search.solve import solve
 from planner.simulate.expected import expected
-from planner.simulate.market import markets_of
+from planner.simulate.words import leading_margin, leading_on_time, margin_text
 from planner.tasks.studies.axes import Point, SweepGrid
 from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.refining import refined
@@ -17,11 +19,11 @@ from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import Figures, WhatIf
 from planner.workspace.samples import PROJECT_MAKER, plans_of
-from tests.builders import changed, edited, one_product, tiny
+from tests.builders import changed, edited, tiny
 
 
-def what_if(data):
-    return WhatIf(PairedComparison(solve(data, gap=0, time_limit=300), solve(data, model="classic")))
+def what_if(data, *known):
+    return WhatIf(PairedComparison(solve(data, gap=0, time_limit=300), solve(data, model="classic")), *known)
 
 
 def final(found, vary, values, solver=lambda variant, start: None):
@@ -49,7 +51,7 @@ def test_each_point_of_main_tone_pays_before_anything_is_levelled(maker):
 
 def test_each_step_to_larger_orders_costs(maker):
     variants = [scale_order_sizes(maker.data, factor) for factor in (0.8, 0.9, 1, 1.1, 1.25)]
-    margins = [maker.figures(variant, FEW_DRAWS).margin for variant in variants]
+    margins = [maker.figures(variant, MANY_DRAWS).margin for variant in variants]
     assert all(smaller > larger for smaller, larger in pairwise(margins))
 
 
@@ -81,7 +83,7 @@ def test_a_schedule_that_is_solved_for_one_variant_serves_those_near_it():
     true = expected(near).margin - found.today.margin
     assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin < 1.05 * true
     found.schedules.add(far)
-    assert found.figures(near.data, FEW_DRAWS).margin - found.today.margin == approx(true, rel=0.05)
+    assert found.figures(near.data, MANY_DRAWS).margin - found.today.margin == approx(true, rel=0.05)
 
 
 def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_that_suits_it():
@@ -105,6 +107,12 @@ def test_a_schedule_that_is_simply_better_is_offered_for_today_and_is_no_effect(
     assert expected(other).margin > found.today.margin > found.figures(other.data, FEW_DRAWS).margin
 
 
+def test_with_one_tone_no_order_size_gains_over_classic():
+    data = edited(set_shares(tiny(), [1]), "order_classes", size_spread=0.2)
+    ours = solve(data, iterations=50, workers=1)
+    assert WhatIf(PairedComparison.of(ours, ours)).figures(scale_order_sizes(data, 0.5), FEW_DRAWS).gain == 0
+
+
 def test_a_fixed_lot_is_not_resized():
     lot = {"product": "Slate", "line": "Kiln 1", "period": "Week 1", "lot_m2": 4_000}
     found = what_if(changed(edited(tiny(), "routings", beta_spread=0.02), fixed_lots=[lot]))
@@ -112,10 +120,42 @@ def test_a_fixed_lot_is_not_resized():
 
 
 def test_without_a_spread_proved_plans_give_the_exact_margins_and_a_real_dip_is_explained():
-    result = final(what_if(tiny()), "main_tone", [0, 0.05, 0.15], lambda variant, start: solve(variant, gap=0))
+    result = final(what_if(tiny(), cache(lambda variant: solve(variant, gap=0))), "main_tone", [0, 0.05, 0.15])
     assert result.table["margin"].tolist() == approx([10_850, 10_850 - 2.1 * (1_200 / 0.55 - 2_000), 11_173], abs=1)
     assert result.verdict.answer == "Five more points of main tone cost about €380 over 1 week."
     assert result.explanations[0].startswith("The margin is higher at Today than at +5 points. A larger main tone")
+
+
+def test_an_estimate_is_marked_and_gives_way_to_a_plan_that_is_solved_later():
+    data, plans = edited(tiny(), "routings", beta_1=0.6, beta_2=0.2, beta_spread=0.03), {}
+    result = final(what_if(data, lambda variant: plans.get(variant.fingerprint)), "order_size", [1, 1.5])
+    assert result.table["is_estimate"].tolist() == [False, True]
+    assert result.as_text()["Margin"][1].startswith("about €") and result.as_text()["From"][1] == "Estimate"
+
+    variant = result.grid.variants[Point(1.5)]
+    plan = plans[variant.fingerprint] = solve(variant, iterations=50, workers=1)
+    later = replace(result)
+    assert later.table.loc[1, ["margin", "on_time_share"]].tolist() == [leading_margin(plan), leading_on_time(plan)]
+    assert (later.as_text()["Margin"][1], later.as_text()["From"][1]) == (margin_text(plan), "Its plan")
+
+
+def test_a_plan_against_the_trend_keeps_its_margin_and_is_put_down_to_luck():
+    plan = replace(solve(tiny(), gap=0), bound=10_900)
+    found = WhatIf(PairedComparison(plan, plan))
+    lucky = Figures(10_860, 1, 0, plan)
+    grid = SweepGrid.of(found.data, "main_tone", [-0.05, 0, 0.05], (), EVERYTHING)
+    result = Sensitivity(found, grid, {Point(-0.05): lucky, Point(0): found.today, Point(0.05): Figures(11_000, 1, 0)})
+    assert result.table["margin"].tolist() == approx([10_860, 10_850, 11_000])
+    assert result.explanations[0].endswith("Two searches can differ by that much by luck.")
+
+
+def test_the_products_parts_of_five_more_points_add_up_to_the_plans_difference():
+    plans = plans_of(PROJECT_MAKER)
+    known = {plan.data.fingerprint: plan for name, plan in plans.items() if name.startswith("main tone")}
+    found = WhatIf(PairedComparison(plans["current"], plans["classic"]), lambda variant: known.get(variant.fingerprint))
+    result = final(found, "main_tone", [0, 0.05])
+    worth = leading_margin(plans["main tone 0.05"]) - leading_margin(plans["current"])
+    assert result.by_product["worth"].sum() == approx(worth, abs=found.known_to)
 
 
 @pytest.mark.parametrize(("is_rough", "last"), [(False, 10_000), (True, 10_900)])
@@ -126,15 +166,6 @@ def test_a_dip_within_luck_is_level_and_so_is_any_while_rough(is_rough, last):
     result = Sensitivity(found, grid, {Point(x): Figures(m, 1, 0) for x, m in margins.items()}, is_rough)
     assert result.table["margin"].tolist() == [10_850, 10_850, 10_900, 10_900, last]
     assert result.between(0.01).margin == approx(10_860)
-
-
-@pytest.mark.parametrize("factor", [0.3, 1, 1.7, 9])
-def test_other_order_sizes_leave_the_demand_as_it_is(factor):
-    data = edited(one_product(demand=[300, 0, 400]), "order_classes", size_spread=0.3)
-    market = markets_of(data)["Slate"].with_sizes({data.order_classes[0]: 100 * factor})
-    orders = market.orders(8, 1, rough=True, exact_mean=True)
-    assert (orders.number * orders.size.mean(axis=0)).sum() == approx(700)
-    assert sorted(orders.due) == list(orders.due) and 1 not in orders.due
 
 
 def test_a_slider_moves_each_product_from_its_own_value_and_comes_back_exactly(maker):

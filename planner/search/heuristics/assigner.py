@@ -10,6 +10,7 @@ from planner.model.book import IN_STOCK
 from planner.model.needs import Needs
 from planner.model.sub_lots import OPENING_ORDERS, ORDERS
 from planner.search.core.firm import FirmColumns
+from planner.search.core.incumbent import Incumbent
 from planner.search.core.layout import Layout, read
 from planner.search.core.matrix import Floats, Random
 from planner.search.heuristics.assignment import NOWHERE, AssignmentProblem, FirmOrders, Forecast, Supply
@@ -17,12 +18,16 @@ from planner.search.heuristics.assignment_search import best_assignment
 from planner.search.heuristics.choices import Choices, choices_of
 from planner.search.heuristics.order_dp import Candidate
 
+_SECONDS_A_KICK = 0.004
+"""About, for a clock that counts work."""
+
 
 class OrderAssigner:
     """Every m² that is made is charged its freight and its holding to the end, and a sale earns that holding back."""
 
-    def __init__(self, layout: Layout, product: int, firm: FirmColumns, needs: Needs, penalty: float) -> None:
-        matrix, case, book = layout.matrix, layout.matrix.case, firm.book
+    def __init__(self, layout: Layout, product: int, firm: FirmColumns, needs: Needs, incumbent: Incumbent) -> None:
+        matrix, case, book, penalty = layout.matrix, layout.matrix.case, firm.book, incumbent.penalty
+        self._clock = incumbent.clock
         self._firm, self._usable = firm, case.usable(book.product)
         places = layout.places(product)
         self.lots, self._made, self._carried = (
@@ -105,6 +110,7 @@ class OrderAssigner:
         self, x: Floats, choices: Choices, kicks: int, afresh: bool, rng: Random, keep_setups: bool = False
     ) -> bool:
         """Search on from x, and write the best setups and assignment found into it. False if there are none."""
+        self._clock.count(_SECONDS_A_KICK * kicks)
         classes, slots = len(self._forecast.rates.sizes), len(self.lots)
         room = (np.zeros(classes + 1), np.zeros(classes), np.zeros(slots), np.zeros(slots, bool))
         problem = AssignmentProblem(

@@ -20,9 +20,6 @@ from planner.tolerances import FEASIBILITY
 _LOTS_A_KICK = 3
 """Effort is counted in the lots that the dynamic program would try. A kick takes about as long as so many."""
 
-_SECONDS_A_KICK = 0.004
-"""About, for a clock that counts work."""
-
 _KICKS_IF_GIVEN = 2
 """With the lots given, a kick only fills some of them anew."""
 
@@ -40,7 +37,7 @@ class FirmPlanner(ProductPlanner):
 
     def __init__(self, incumbent: Incumbent, slots: Slots, product: int, needs: Needs) -> None:
         super().__init__(incumbent, slots, product, needs)
-        self._assigner = OrderAssigner(self.layout, product, self._firm, needs, incumbent.penalty)
+        self._assigner = OrderAssigner(self.layout, product, self._firm, needs, incumbent)
         self._pools = not all(self._firm.book.own)
 
     @all_or_nothing
@@ -55,7 +52,6 @@ class FirmPlanner(ProductPlanner):
         x, assigner, kicks = working.x, self._assigner, effort // _LOTS_A_KICK
         start, relaxed, choices = x[self.columns], flows.values(), assigner.choices(self._candidates(flows))
         afresh = recut and rng.random() < _AFRESH
-        self.incumbent.clock.count(_SECONDS_A_KICK * kicks)
         score = self._keep(flows.renewed()) if assigner.assign(x, choices, kicks, afresh, rng) else NOTHING
         shared_breach = self.matrix.breach[flows.columns] * self.layout.shared[flows.columns]
         if score is NOTHING or shared_breach @ (x[flows.columns] - relaxed) > FEASIBILITY:

@@ -58,7 +58,7 @@ def solve_plans(
         elif name == "classic_replayed":
             plans[name] = replay(data, plans["classic"], paper, **watch)
         elif name == "lhp":
-            plans[name] = solve(data, paper, start=plans.get("classic_replayed", plans["classic"]), **watch)
+            plans[name] = solve(data, paper, start=plans.get("classic_replayed") or plans.get("classic"), **watch)
         elif name == "reserve":
             plans[name] = solve(data, settings, hedge=False, start=plans["lhp"], **watch)
         elif name == "classic_padded":

@@ -134,6 +134,10 @@ class SweepGrid:
         return AXES[self.vary]
 
     @property
+    def title(self) -> str:
+        return f"{self.axis.title}, for {self.scope}."
+
+    @property
     def has_two_axes(self) -> bool:
         return any(point.order_size != 1 for point in self.variants)
 

@@ -43,7 +43,7 @@ _LOSSES = 5
 @lru_cache(4)
 def with_tones(one_tone: Plan, data: MasterData) -> Plan:
     """A plan for `in_one_tone(data)`, to be simulated on `data`. Its tables and money stay those of one tone."""
-    return replace(one_tone, data=data)
+    return replace(one_tone, data=data, settings=replace(one_tone.settings, model="classic"))
 
 
 class KeyFigure(NamedTuple):

@@ -30,8 +30,8 @@ def refined(
 ) -> Iterator[Refinement]:
     """Few draws, then many, and then a plan from `solve` for each point whose effect is more than noise.
 
-    The points nearest the value that `first` gives at the time are estimated first. Without a spread, few draws are
-    enough. The point furthest from any that has a plan is solved first, as its schedule also serves those between.
+    The point at the value that `first` gives at the time comes first. Then the nearest are estimated, but the furthest
+    from any plan are solved, as their schedules also serve those between. Without a spread, few draws are enough.
     `solve` is given the plan to start from.
     """
 
@@ -64,7 +64,8 @@ def refined(
     solved = [tightness(what_if.data), *(place[point] for point in moved if point not in waiting)]
     while waiting:
         yield Refinement(result(), len(waiting))
-        waiting.remove(point := max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved)))
+        furthest = max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved))
+        waiting.remove(point := Point(first()) if Point(first()) in waiting else furthest)
         variant = grid.variants[point]
         solved.append(place[point])
         if not schedules.own(variant) and (plan := solve(variant, schedules.best(variant, poll).plan)):

@@ -1,8 +1,9 @@
 """What a plan's setups would earn with other β, spreads or order sizes, and whose setups suit those best.
 
-A variant is data that differs from today's only in those. All variants meet the same draws and get the same search, so
-the difference between two is the effect of the change. A lot may grow only into its own share of the free hours and
-materials. That makes products independent, and one that a change does not touch is not worked out again.
+A variant is data that differs from today's only in those. Its lots are resized and then evaluated. All variants meet
+the same draws and get the same search, so the difference between two is the effect of the change. A lot may grow only
+into its own share of the free hours and materials. That makes products independent, and one that a change does not
+touch is not resized again.
 """
 
 from __future__ import annotations
@@ -11,19 +12,22 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from planner.data.adjust import set_routing_spreads
 from planner.data.master import MasterData
 from planner.plan.plan import Plan
+from planner.plan.rows import rows
 from planner.plant.product import products_of
 from planner.processes.cores import cores
-from planner.simulate.expected import SEARCH_SEED, ProductLots, lots_by_product, paper_costs
-from planner.simulate.kernel import LATE_ORDERS, NET_REVENUE, Floats, OrderBatches, PooledRates, Sample, simulate
-from planner.simulate.market import Market, Slots, markets_of
+from planner.simulate.expected import SEARCH_SEED, Expected, evaluate
+from planner.simulate.kernel import Floats, simulate
+from planner.simulate.market import markets_of
 from planner.simulate.padding import Padder
+from planner.simulate.planned import ProductLots, lots_by_product, sample_for
 from planner.simulate.resizing import StepLimits, resize
 from planner.tolerances import CENT
 
@@ -34,79 +38,81 @@ _MOST_GROWTH = 2.0
 _PATIENCE = 25
 """Of the resizing. What a descent leaves undone for today would show as an effect of every change."""
 _STAND_IN_SPREAD = 0.02
-"""For a product with no spread. Each draw then gets lots of its own, as in a plan that knows β, and the mean smooths
-the jumps in margin where an order just fits."""
-_KEPT_ORDERS = 256
-"""Products whose drawn orders are kept. Drawing them takes as long as resizing, and no β changes them."""
+"""For a product with no spread. Its margin jumps where an order just fits, and a descent would not find those lots."""
 
 Poll = Callable[[], None]
 """Called between products. It may raise to end the work."""
 
 
-class Means(NamedTuple):
-    """Over the draws, for one product or for all. A product's margin is its net revenue less the cost of resizing."""
-
-    margin: float
-    late_orders: float
-    orders: int
-
-    @property
-    def on_time(self) -> float:
-        return 1 - self.late_orders / (self.orders or 1)
-
-
 class Schedule:
-    """A plan's setups, with lots that are resized for each variant of the data of `today`."""
+    """A plan's setups, with lots that are resized for each variant."""
 
-    def __init__(self, plan: Plan, today: MasterData) -> None:
-        self.plan, self._today, self._lots = plan, today, lots_by_product(plan)
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._lots = plan, lots_by_product(plan)
         self._found: defaultdict[Hashable, list[Floats]] = defaultdict(list)
         """The lots of every variant so far, by product, order sizes and draws."""
-        self._best: dict[Hashable, tuple[Means, int]] = {}
-        """What a product earns in a variant, and how many of those lots it has tried."""
+        self._best: dict[Hashable, tuple[Floats, int]] = {}
+        """A product's lots in a variant, and how many of those found they have been held against."""
+        self._outlooks: dict[Hashable, Expected] = {}
 
     @cached_property
     def _largest(self) -> Mapping[str, ProductLots]:
         return lots_by_product(Padder(self.plan).padded(_MOST_GROWTH))
 
-    def total(self, variant: MasterData, draws: int, poll: Poll) -> Means:
-        margin, late, orders = np.sum([*self.by_product(variant, draws, poll).values()], axis=0).tolist()
-        return Means(margin - sum(paper_costs(self.plan).values()), late, int(orders))
+    def outlook(self, variant: MasterData, draws: int, poll: Poll) -> Expected:
+        """Of the resized lots, on the draws that they were chosen on."""
+        lots = self._resized(variant, draws, poll)
+        if (key := (variant.fingerprint, draws, *(m2.tobytes() for m2 in lots.values()))) not in self._outlooks:
+            self._outlooks[key] = evaluate(variant, self._with_lots(lots), draws, SEARCH_SEED)
+        return self._outlooks[key]
 
-    def by_product(self, variant: MasterData, draws: int, poll: Poll) -> dict[str, Means]:
-        """Each variant also tries the lots found for the others, so asking again evens out the noise of the search."""
+    def resized(self, variant: MasterData, draws: int, poll: Poll) -> Plan:
+        return self._with_lots(self._resized(variant, draws, poll))
 
-        def resized(product: str) -> Means:
+    def by_product(self, variant: MasterData, draws: int, poll: Poll) -> dict[str, float]:
+        """Each product's net revenue, less what its resized lots cost to make."""
+        lots, earned = self._resized(variant, draws, poll), self.outlook(variant, draws, poll).net_revenue
+        return {product: earned[product] - float(m2 @ self._making_costs(product)) for product, m2 in lots.items()}
+
+    def _with_lots(self, lots: Mapping[str, Floats]) -> Plan:
+        """For the evaluation alone. What the change of the lots costs counts as production."""
+        plan, periods = self.plan, self.plan.data.periods
+        sized = {
+            (product, line, periods[t]): m2
+            for product, own in self._lots.items()
+            for (line, t), m2 in zip(own.slots, lots[product].tolist(), strict=True)
+        }
+        added = sum(float((lots[name] - own.m2) @ self._making_costs(name)) for name, own in self._lots.items())
+        table = plan.lots.assign(lot_m2=[sized.get(key, 0.0) for key in rows(plan.lots, "product", "line", "period")])
+        return replace(plan, lots=table, money=replace(plan.money, production=plan.money.production + added))
+
+    def _making_costs(self, product: str) -> Floats:
+        made = products_of(self.plan.data)[product]
+        return np.array([made.making_cost(line) for line, _ in self._lots[product].slots], float)
+
+    def _resized(self, variant: MasterData, draws: int, poll: Poll) -> dict[str, Floats]:
+        def resized(product: str) -> Floats:
             poll()
-            return self._resized(product, variant, draws)
+            return self._best_lots(product, variant, draws)
 
         with ThreadPoolExecutor(cores()) as threads:  # The resizing leaves the GIL free.
             return dict(zip(self._lots, threads.map(resized, self._lots), strict=True))
 
-    def _resized(self, product: str, variant: MasterData, draws: int) -> Means:
+    def _best_lots(self, product: str, variant: MasterData, draws: int) -> Floats:
+        """Each variant also tries the lots found for the others, so asking again evens out the noise of the search."""
         changed, (slots, planned) = products_of(variant)[product], self._lots[product]
-        sizes, strays = tuple(changed.sizes.values()), _strays(product, variant)
-        key, found = (tuple(changed.routings), product, sizes, strays, draws), self._found[product, sizes, draws]
-        best, tried = self._best.get(key, (None, 0))
-        if best and (tried == len(found) or not strays):
+        sizes = tuple(changed.sizes.values())
+        key = (product, tuple(changed.routings), sizes, tuple(map(variant.size_spread, changed.sizes)), draws)
+        found, (best, tried) = self._found[product, sizes, draws], self._best.get(key, (planned, 0))
+        if key in self._best and tried == len(found):
             return best
-        sample, limits = variant_sample(self._today, variant, product, slots, draws), self._limits(product, sizes)
-        cost_per_m2 = np.array([changed.making_cost(line) for line, _ in slots], float)
-
-        def means(lots: Floats, totals: Floats | None = None) -> Means:
-            mean = (simulate(sample, lots).totals if totals is None else totals).mean(axis=0)
-            margin = float(mean[NET_REVENUE] - (lots - planned) @ cost_per_m2)
-            return Means(margin, float(mean[LATE_ORDERS]), int(sample.orders.number.sum()))
-
-        search, every = partial(resize, sample, cost_per_m2, limits), np.arange(draws, dtype=np.int64)
-        if not strays:
-            lots, totals = zip(*(search(planned, draw) for draw in every[:, None]), strict=True)
-            best = means(np.mean(lots, axis=0), np.vstack(totals))
-        elif best is None:
-            found.append(search(max([planned, *found], key=means), every)[0])
-            best = means(found[-1])
-        else:
-            best = max([best, *map(means, found[tried:])])
+        sample, costs = (
+            sample_for(self.plan, markets_of(variant)[product], slots, draws, SEARCH_SEED),
+            self._making_costs(product),
+        )
+        best = max([best, *found[tried:]], key=lambda lots: simulate(sample, lots).net_revenue - lots @ costs)
+        if key not in self._best:
+            found.append(best := resize(sample, costs, self._limits(product, sizes), best))
         self._best[key] = best, len(found)
         return best
 
@@ -120,25 +126,16 @@ class Schedule:
         return StepLimits(np.array(least, float), most, min(sizes), max(sizes), CENT, _PATIENCE, never_stopped)
 
 
-def variant_sample(today: MasterData, variant: MasterData, product: str, slots: Slots, draws: int) -> Sample:
-    """Today's demand and rates, with the variant's order sizes and splits."""
-    market, changed = markets_of(today)[product], products_of(variant)[product]
-    routings = changed.routings
-    if not _strays(product, variant):
-        routings = [routing._replace(beta_spread=_STAND_IN_SPREAD) for routing in routings]
-    orders, rates = _orders(market, tuple(changed.sizes.items()), draws)
-    return Sample(orders, rates, market.drawn_yields(slots, draws, SEARCH_SEED, routings))
+@lru_cache(64)
+def smoothed(data: MasterData, other: MasterData) -> MasterData:
+    """The data, with a stand-in spread for each product that strays neither in it nor in the other."""
 
+    def strays(product: str, where: MasterData) -> bool:
+        spreads = (routing.beta_spread for routing in products_of(where)[product].routings)
+        return any(spreads) or any(map(where.size_spread, where.order_classes))
 
-@lru_cache(_KEPT_ORDERS)
-def _orders(market: Market, sizes: tuple[tuple[str, float], ...], draws: int) -> tuple[OrderBatches, PooledRates]:
-    resized = market.with_sizes(dict(sizes))
-    return resized.orders(draws, SEARCH_SEED, rough=True, exact_mean=True), resized.rates
-
-
-def _strays(product: str, data: MasterData) -> bool:
-    spreads = (routing.beta_spread for routing in products_of(data)[product].routings)
-    return any(spreads) or any(map(data.size_spread, data.order_classes))
+    steady = [key for key in data.routings if not (strays(key[0], data) or strays(key[0], other))]
+    return set_routing_spreads(data, dict.fromkeys(steady, _STAND_IN_SPREAD)) if steady else data
 
 
 def tightness(data: MasterData) -> float:
@@ -166,7 +163,7 @@ class Schedules:
         """One that misses more rules than today's plan is left out, as that would flatter it."""
         key = plan.data.fingerprint
         if key not in self._own and (self._today.breaches or not plan.breaches):
-            self._own[key] = Schedule(plan, self._today.data)
+            self._own[key] = Schedule(plan)
             self._winners[key] = tightness(plan.data), self._own[key]
 
     def own(self, variant: MasterData) -> Schedule | None:
@@ -180,7 +177,8 @@ class Schedules:
         else:
             known = [self.best(self._today.data, poll), self.own(variant), last, *self._neighbours(key, here)]
             tried = [schedule for schedule in dict.fromkeys(known) if schedule]
-        best = max(tried, key=lambda each: each.total(variant, FEW_DRAWS, poll).margin) if tried[1:] else tried[0]
+        data = smoothed(variant, self._today.data)
+        best = max(tried, key=lambda each: each.outlook(data, FEW_DRAWS, poll).margin) if tried[1:] else tried[0]
         self._winners[key] = here, best
         return best
 

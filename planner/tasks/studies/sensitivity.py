@@ -16,6 +16,7 @@ from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan.rows import records
 from planner.simulate import words
+from planner.simulate.expected import expected_by_product
 from planner.tasks.studies.axes import AXES, FIVE_POINTS, Point, SweepGrid
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY
 from planner.tasks.studies.schedules import tightness
@@ -32,11 +33,12 @@ _WHY_STRAYING_PAYS = (
     "Here a wider spread earns more on average. That can happen where side tones are too small for a large order: "
     "the more unevenly lots split, the more often one of them holds one after all."
 )
+_WHY_LUCK = "Two searches can differ by that much by luck."
 _NOISE_ON_TIME = 0.005
 """Plans of the same margin differ by about this share of orders on time."""
 METHOD = (
-    "Each point starts from today's margin. Its lots are resized for the change and tried on the same run of luck as "
-    "today's, so the difference is the effect of the change. Where that is large, the kilns are planned anew as well."
+    "For an estimate, today's lots are resized for the change and tried on the same run of luck as today's. Where the "
+    "change is large, the kilns are planned anew. A point that has a plan of its own shows that plan's figures."
 )
 
 
@@ -44,7 +46,7 @@ METHOD = (
 class Sensitivity:
     """`found` has the points that are worked out so far. They are `is_rough` until the last refinement.
 
-    `five_more` is each product's part of five more points of main tone, where the grid holds that point.
+    `five_more` estimates each product's part of five more points of main tone, where the grid holds that point.
     """
 
     what_if: WhatIf
@@ -56,11 +58,14 @@ class Sensitivity:
 
     @cached_property
     def figures(self) -> dict[Point, Figures]:
-        """In order. A step against the trend is levelled if it is no more than noise, as any is while rough."""
-        figures, noise = dict(sorted(self.found.items())), np.inf if self.is_rough else self.what_if.tolerance
+        """In order. An estimate's step against the trend is levelled if it is only noise, as any is while rough."""
+        figures = {
+            point: self.what_if.updated(self.grid.variants[point], self.found[point]) for point in sorted(self.found)
+        }
+        noise = np.inf if self.is_rough else self.what_if.tolerance
         for line, origin in self._lines():
             for onward, sign in ((line[origin:], 1), (line[origin::-1], -1)):
-                for near, far in pairwise(onward):
+                for near, far in (pair for pair in pairwise(onward) if figures[pair[1]].plan is None):
                     before, after = figures[near], figures[far]
                     figures[far] = Figures(
                         on_time=_levelled(before.on_time, after.on_time, sign, _NOISE_ON_TIME),
@@ -84,8 +89,11 @@ class Sensitivity:
         ends = Point(max(v for v in values if v <= value)), Point(min(v for v in values if v >= value))
         if not all(end in self.figures for end in ends):
             return None
-        columns = zip(*(self.figures[end] for end in ends), strict=True)
-        return Figures(*(float(np.interp(value, [end.value for end in ends], column)) for column in columns))
+        if ends[0] == ends[1]:
+            return self.figures[ends[0]]
+        columns = zip(*(self.figures[end][:3] for end in ends), strict=True)
+        margin, on_time, classic = (float(np.interp(value, [end.value for end in ends], each)) for each in columns)
+        return Figures(margin, on_time, classic)
 
     def change(self, amount: float) -> str:
         """A change of margin, as exactly as it is known."""
@@ -96,12 +104,13 @@ class Sensitivity:
     def counts(self, amount: float) -> bool:
         return abs(amount) >= max(self.what_if.known_to, NEGLIGIBLE_MONEY)
 
-    def margin_text(self, margin: float) -> str:
-        """That of a plan reads as on every other page."""
-        ours = self.what_if.paired.ours
-        if plan := self.what_if.plan_earning.get(margin):
-            return words.margin_text(plan)
-        return text.money(text.rounded(margin, max(self.what_if.known_to, words.known_to(ours))))
+    def margin_text(self, figures: Figures) -> str:
+        """A plan's reads as on every other page."""
+        return words.margin_text(figures.plan) if figures.plan else self.estimate_text(figures.margin)
+
+    def estimate_text(self, margin: float) -> str:
+        known_to = max(self.what_if.known_to, words.known_to(self.what_if.paired.ours))
+        return f"about {text.money(text.rounded(margin, known_to))}"
 
     @property
     def is_flat(self) -> bool:
@@ -120,29 +129,34 @@ class Sensitivity:
                 each.on_time,
                 each.classic_margin,
                 each.gain,
+                each.plan is None,
             )
             for point, each in self.figures.items()
         ]
         columns = ["point", "value", "order_size_factor", "margin", "change", "on_time_share", "classic_margin", "gain"]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=[*columns, "is_estimate"])
 
     @cached_property
     def by_product(self) -> pd.DataFrame | None:
-        """`five_more`, the largest first. None where the whole of it is too small to count."""
-        point = self.figures.get(Point(FIVE_POINTS))
+        """What five more points of main tone add to each, the most first. None if the whole is too small to count."""
+        point, ours = self.figures.get(Point(FIVE_POINTS)), self.what_if.paired.ours
         if not (self.five_more and point and self.counts(point.margin - self.what_if.today.margin)):
             return None
-        worth = pd.Series(self.five_more).sort_values(ascending=False, kind="stable")
+        worth = pd.Series(self.five_more)
+        if point.plan:
+            worth = expected_by_product(point.plan).sub(expected_by_product(ours), fill_value=0.0)
+        worth = worth.sort_values(ascending=False, kind="stable")
         return worth.rename_axis("product").reset_index(name="worth")
 
     def as_text(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "Point": self.table["point"],
-                "Margin": self.table["margin"].map(self.margin_text),
+                "Margin": [self.margin_text(each) for each in self.figures.values()],
                 "Against today": self.table["change"].map(self.change),
                 "Orders on time": self.table["on_time_share"].map(text.chance),
                 "Gain over classic": [text.about(gain, self.what_if.known_to) for gain in self.table["gain"]],
+                "From": ["Estimate" if each.plan is None else "Its plan" for each in self.figures.values()],
             }
         )
 
@@ -150,7 +164,7 @@ class Sensitivity:
     def verdict(self) -> Verdict:
         if not self.figures:
             return Verdict("No point has been worked out.")
-        return Verdict(self._answer(), (*self.explanations, METHOD))
+        return Verdict(self._answer(), (self.range_words, *self.explanations, METHOD))
 
     def _answer(self) -> str:
         scope, today = self.grid.scope, self.what_if.today.margin
@@ -160,7 +174,8 @@ class Sensitivity:
             if not self.counts(change):
                 return f"{subject} make no difference to speak of {over}."
             verb = "are worth" if change > 0 else "cost"
-            return f"{subject} {verb} about {text.about(abs(change), self.what_if.known_to)} {over}."
+            doubt = f" {_WHY_LUCK}" if five.plan and self.what_if.could_be_luck(change) else ""
+            return f"{subject} {verb} about {text.about(abs(change), self.what_if.known_to)} {over}.{doubt}"
         worst, best = self._ends
         if not self.counts(difference := self.figures[best].margin - self.figures[worst].margin):
             return f"The margin{where} hardly moves {over}."
@@ -175,12 +190,15 @@ class Sensitivity:
 
     @property
     def range_words(self) -> str:
-        low, high = (f"{self.margin_text(self.figures[p].margin)} ({self.grid.label(p)})" for p in self._ends)
-        return f"The margin runs from about {low} to {high}."
+        low, high = (f"{self.margin_text(self.figures[p])} ({self.grid.label(p)})" for p in self._ends)
+        return f"The margin runs from {low} to {high}."
 
     @property
     def explanations(self) -> Sequence[str]:
         """Why the margin does not move, or not all one way."""
+        missing = [self.grid.label(point) for point, each in self.figures.items() if each.plan and each.plan.breaches]
+        if missing and not self.what_if.paired.ours.breaches:
+            return [f"The plan misses some rules at {text.listing(missing, 3)}. That costs it nothing here."]
         if self.is_flat and self.grid.vary != "order_size":
             return ["The lots here are large beside the orders, so even a side tone holds whole orders and gets sold."]
         found = {}
@@ -188,6 +206,7 @@ class Sensitivity:
             for worse, better in pairwise(line):
                 if self.counts(loss := self.figures[worse].margin - self.figures[better].margin) and loss > 0:
                     why = _WHY_NOT_STEADY[self.grid.vary if worse.order_size == better.order_size else "order_size"]
+                    why = _WHY_LUCK if self.what_if.could_be_luck(loss) else why
                     found[why] = f"The margin is higher at {self.grid.label(worse)} than at {self.grid.label(better)}."
         return [f"{fact} {why}" for why, fact in found.items()]
 
@@ -205,8 +224,8 @@ class Sensitivity:
         return {"summary": self.verdict.sentences, "points": records(self.table), "five_more_points": products}
 
     def sheets(self) -> dict[str, pd.DataFrame]:
-        summary = [f"{self.grid.axis.title}, for {self.grid.scope}.", self.verdict.answer, self.range_words]
-        sheets = {"summary": pd.DataFrame({"summary": [*summary, *self.verdict.notes]}), "points": self.table}
+        summary = pd.DataFrame({"summary": [self.grid.title, *self.verdict.sentences]})
+        sheets = {"summary": summary, "points": self.table}
         return sheets | ({} if self.by_product is None else {"five_more_points": self.by_product})
 
     def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:

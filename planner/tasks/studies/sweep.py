@@ -1,4 +1,4 @@
-"""Sensitivity: the tone-aware plan and the classic lots at several values of β or of the order sizes."""
+"""The sweep: the paper's plans at several values of β or of the order sizes, and the `Sensitivity` that they give."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from planner.plan.plan import Plan
 from planner.processes.pool import Pool, ShouldStop
 from planner.search.solve import hedge, solve
 from planner.settings import Settings
-from planner.tasks.studies.attempts import brief_replay
+from planner.tasks.studies.attempts import brief_replay, solve_plans
 from planner.tasks.studies.axes import SweepGrid
 from planner.tasks.studies.effort import study_settings
 from planner.tasks.studies.evidence import is_better
@@ -44,7 +44,7 @@ def sweep(
 
     The time limit is for each point. Points that `earlier` has solved are taken from it. `on_progress` is given the
     sweep before any new point, and then each point as it is solved. A stopped sweep keeps what it has.
-    The points' plans are the paper's. With a spread, the answer rests on `expected`.
+    The points' plans are the paper's. The answer rests on `expected`, as on the Sensitivity page.
     """
     settings = study_settings(data, settings, **{**changes, "usable_share": 1.0, "patient": True})
     grid = SweepGrid.of(data, vary, values, order_sizes, scope)
@@ -57,7 +57,7 @@ def sweep(
     new = {variants[n].fingerprint: variants[n] for n in outwards if variants[n].fingerprint not in solved}
 
     with Pool(settings.workers, len(new), should_stop) as pool:
-        # A classic planner knows neither β nor order sizes, so one classic plan serves every point.
+        # The paper's classic model knows neither β nor order sizes, so one classic plan serves every point.
         classic = earlier.classic if earlier else solve(data, settings, model="classic", should_stop=should_stop)
         tell(result := Sweep(data, settings, grid, classic, dict(solved)))
         each = replace(settings, workers=1) if pool.count > 1 else settings
@@ -69,7 +69,7 @@ def sweep(
             solved[found.key] = found
             tell(found)
     result = result.adding(solved.values())
-    return replace(result, expected=_expected(result, should_stop)) if data.has_spread and not pool.stopped else result
+    return result if pool.stopped else replace(result, expected=_expected(result, should_stop))
 
 
 def _nearest(variant: MasterData, solved: Iterable[Solved]) -> Plan | None:
@@ -91,16 +91,24 @@ def _solve_point(
 
 
 def _expected(result: Sweep, should_stop: ShouldStop) -> Sensitivity | None:
-    """As on the Sensitivity page, from today's plan once hedged and with the points' plans. None if it is stopped."""
+    """As on the Sensitivity page. With a spread the points' plans are not hedged, and only lend their setups."""
 
     def poll() -> None:
         if should_stop and should_stop():
             raise NoPlanError("The sweep was stopped.")
 
-    plans = {key: point.lhp for key, point in result.solved.items()}
+    def paper_plan(variant: MasterData, *_: object) -> Plan | None:
+        return point.lhp if (point := result.solved.get(variant.fingerprint)) else None
+
+    data, hedging = result.data, replace(result.settings, hedge=True)
     with suppress(NoPlanError):
-        today = plans.get(result.data.fingerprint) or solve(result.data, result.settings)
-        what_if = WhatIf(PairedComparison(hedge(today, result.settings, [result.classic]), result.classic))
-        *_, last = refined(what_if, result.grid, poll, lambda variant, _: plans.get(variant.fingerprint))
+        known = {"classic": result.classic} | ({"lhp": plan} if (plan := paper_plan(data)) else {})
+        plans = solve_plans(data, hedging, ["one_tone", "lhp"], known, None, should_stop)
+        ours = plans["lhp"]
+        if data.has_spread:
+            ours = hedge(ours, hedging, [result.classic], should_stop=should_stop)
+        paired = PairedComparison.of(ours, plans.get("one_tone", ours))
+        what_if = WhatIf(paired) if data.has_spread else WhatIf(paired, paper_plan)
+        *_, last = refined(what_if, result.grid, poll, paper_plan)
         return last.result
     return None

@@ -1,4 +1,4 @@
-"""A sweep's points, their figures, and what they say in money."""
+"""A sweep's figures on paper, with their bounds, beside the answer of its `Sensitivity`."""
 
 from __future__ import annotations
 
@@ -10,12 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from planner.data.adjust import Scope
 from planner.data.master import MasterData
 from planner.inputs.workbook.excel import excel_bytes
 from planner.inputs.workbook.stamp import UNNAMED, Stamp
 from planner.plan.figures import headline
-from planner.plan.margins import SHARED, margin_by
+from planner.plan.margins import margin_by
 from planner.plan.plan import Plan
 from planner.plan.rows import records
 from planner.settings import Settings
@@ -23,21 +22,10 @@ from planner.tasks.studies.axes import FIVE_POINTS, Point, SweepGrid
 from planner.tasks.studies.effort import SET_BY_STUDY
 from planner.tasks.studies.evidence import NEGLIGIBLE_MONEY, absolute_gap
 from planner.tasks.studies.sensitivity import Sensitivity
-from planner.tasks.studies.side_by_side import with_unit
 from planner.tasks.studies.verdict import Verdict
 from planner.text import PLAN_NAMES, count, money
 
-PLANS = ("lhp", "classic_replayed")
-FIGURES = {
-    "margin": ("Margin", "money"),
-    "bound": ("Most possible", "money"),
-    "orders_on_time": ("Orders on time", "orders"),
-    "on_time_share": ("Share on time", "share"),
-    "overproduction_m2": ("Overproduction", "m²"),
-    "remnant_m2": ("Remnants", "m²"),
-    "breaches": ("Rules missed", "times"),
-}
-"""The title and the unit of each figure of a point."""
+FIGURES = ("margin", "bound", "orders_on_time", "on_time_share", "overproduction_m2", "remnant_m2", "breaches")
 
 
 def figures_of(plan: Plan) -> dict[str, float]:
@@ -86,10 +74,6 @@ class Difference:
     def is_exact(self) -> bool:
         return self.most - self.least < 2 * NEGLIGIBLE_MONEY
 
-    @property
-    def within_gap(self) -> bool:
-        return self.least <= 0 <= self.most and not self.is_exact
-
     def __str__(self) -> str:
         if not self.on_equal_terms:
             return "One plan or both miss some rules, so their margins are not like for like."
@@ -105,7 +89,7 @@ class Difference:
 class Sweep:
     """`points` gives the fingerprint of each point's data, by which `solved` keeps this and earlier sweeps' plans.
 
-    Their margins are on paper. With a spread in the data, `expected` has what they are expected to be.
+    Their figures are on paper. `expected` has those that lead, unless the sweep was stopped.
     """
 
     data: MasterData
@@ -114,14 +98,6 @@ class Sweep:
     classic: Plan
     solved: Mapping[str, Solved]
     expected: Sensitivity | None = None
-
-    @property
-    def vary(self) -> str:
-        return self.grid.vary
-
-    @property
-    def scope(self) -> Scope:
-        return self.grid.scope
 
     @property
     def points(self) -> dict[Point, str]:
@@ -141,14 +117,11 @@ class Sweep:
     def done(self) -> dict[Point, Solved]:
         return {point: self.solved[key] for point, key in self.points.items() if key in self.solved}
 
-    def label(self, point: Point) -> str:
-        return self.grid.label(point)
-
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each solved point and each of its two plans."""
         rows = [
-            (self.label(point), *point, name, *figures.values())
+            (self.grid.label(point), *point, name, *figures.values())
             for point, solved in self.done.items()
             for name, figures in solved.figures.items()
         ]
@@ -162,7 +135,7 @@ class Sweep:
     @property
     def _five_points(self) -> tuple[Solved, Solved] | None:
         today, more = (self.done.get(Point(value)) for value in (0.0, FIVE_POINTS))
-        return (today, more) if self.vary == "main_tone" and today and more else None
+        return (today, more) if self.grid.vary == "main_tone" and today and more else None
 
     @property
     def worth(self) -> Difference | None:
@@ -180,74 +153,33 @@ class Sweep:
 
     @cached_property
     def verdict(self) -> Verdict:
-        if self.expected:
-            return self.expected.verdict
-        if not self.done:
-            return Verdict("No point has been solved.", tuple(self._cautions()))
-        first, *rest = [*self._on_time(), *self._on_worth(), *self._on_range(), *self._cautions()]
+        cautions = list(self._cautions())
+        answer = [*self.expected.verdict.sentences, *self._on_paper()] if self.expected else []
+        first, *rest = [*cautions, *answer]
         return Verdict(first, tuple(rest))
 
-    def _on_time(self) -> Iterator[str]:
+    def _cautions(self) -> Iterator[str]:
+        points = count(len(self.points), "point")
         if begun := sum(point.is_barely_begun for point in self.done.values()):
             yield (
-                f"The time was too short to trust these figures: at {begun} of {count(len(self.done), 'point')} the "
-                "tone-aware plan got no further than the classic lots. Raise the time limit."
+                f"The time was too short to trust these figures: at {begun} of {points} the tone-aware plan got no "
+                "further than the classic lots. Raise the time limit."
             )
-
-    def _on_worth(self) -> Iterator[str]:
-        worth, products = self.worth, self.worth_by_product
-        if worth is None or products is None:
-            return
-        subject = f"Five more points of main tone, for {self.scope},"
-        horizon = self.data.calendar.length_in_words
-        if worth.within_gap and worth.on_equal_terms and math.isfinite(worth.most):
-            yield f"{subject} are worth at most {money(worth.most)} over {horizon}, and perhaps nothing."
-        else:
-            yield f"{subject} change the margin by {money(worth.found, signed=True)} over {horizon}."
-        yield str(worth)
-        leaders = products[(products["worth"] >= NEGLIGIBLE_MONEY) & (products["product"] != SHARED)].head(3)
-        if len(leaders):
-            gains = zip(leaders["product"], leaders["worth"], strict=True)
-            named = ", ".join(f"{product} ({money(gain, signed=True)})" for product, gain in gains)
-            doubt = f" {'All' if worth.within_gap else 'Part'} of that may be the luck of the search."
-            yield f"In the plans found, five more points pay most on {named}.{'' if worth.is_exact else doubt}"
-
-    def _on_range(self) -> Iterator[str]:
-        ranked = sorted(self.done.items(), key=lambda item: item[1].lhp.margin)
-        (low, worst), (high, best) = ranked[0], ranked[-1]
-        if low == high:
-            yield f"At {self.label(low)}, for {self.scope}, the tone-aware plan earns {money(best.lhp.margin)}."
-        else:
-            spread = Difference.between(worst.lhp, best.lhp)
-            yield (
-                f"The tone-aware margin runs from {money(worst.lhp.margin)} ({self.label(low)}) to "
-                f"{money(best.lhp.margin)} ({self.label(high)}), a difference of {money(spread.found)}. {spread}"
-            )
-
-    def _cautions(self) -> Iterator[str]:
-        lhp, classic = (sum(bool(getattr(point, name).breaches) for point in self.done.values()) for name in PLANS)
-        for points, name in ((lhp, "tone-aware"), (classic, "classic")):
-            if points:
-                yield (
-                    f"The {name} plan misses some rules at {points} of {count(len(self.done), 'point')}. "
-                    "Nothing is charged for that, which flatters its margin there."
-                )
-        if self.data.has_spread and self.done:
-            yield "These margins are on paper: they leave out the spread in the data."
         if missing := len(self.points) - len(self.done):
-            yield f"No plan yet for {missing} of {count(len(self.points), 'point')}: run it again."
+            yield f"No plan yet for {missing} of {points}: run it again."
+        elif not self.expected:
+            yield "The sweep was stopped before it had its answer: run it again."
 
-    def as_text(self) -> pd.DataFrame:
-        """`table` for reading."""
-        shown = {title: [with_unit(v, unit) for v in self.table[name]] for name, (title, unit) in FIGURES.items()}
-        return pd.DataFrame({"Point": self.table["point"], "Plan": self.table["plan"].map(PLAN_NAMES), **shown})
+    def _on_paper(self) -> Iterator[str]:
+        if worth := self.worth:
+            yield f"On paper, five more points change the margin by {money(worth.found, signed=True)}. {worth}"
 
     def to_json(self) -> dict[str, Any]:
         worth = None
         if self.worth and self.worth_by_product is not None:
             worth = {**records(pd.DataFrame([asdict(self.worth)]))[0], "products": records(self.worth_by_product)}
         return {
-            "vary": self.vary,
+            "vary": self.grid.vary,
             "summary": self.verdict.sentences,
             "classic": records(pd.DataFrame([self.promise]))[0],
             "points": records(self.table),
@@ -256,17 +188,13 @@ class Sweep:
         }
 
     def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
-        title = f"{self.grid.axis.title}, for {self.scope}."
         whole = self.table.round({"orders_on_time": 0}).rename(
             columns={"bound": "most_possible", "breaches": "rules_missed"}
         )
-        sheets = {
-            "summary": pd.DataFrame({"summary": [title, *self.verdict.sentences]}),
-            "points": whole.assign(plan=self.table["plan"].map(PLAN_NAMES)),
+        sheets = self.expected.sheets() if self.expected else {}
+        sheets |= {
+            "summary": pd.DataFrame({"summary": [self.grid.title, *self.verdict.sentences]}),
+            "points_on_paper": whole.assign(plan=self.table["plan"].map(PLAN_NAMES)),
             "classic_promise": pd.DataFrame([self.promise]).round({"orders_on_time": 0}),
         }
-        if self.worth_by_product is not None:
-            sheets["five_more_points"] = self.worth_by_product
-        if self.expected:
-            sheets = self.expected.sheets() | {"points_on_paper": sheets["points"]}
         return excel_bytes(sheets, {"on_time_share": "0.0%"}, stamp, in_words=True)

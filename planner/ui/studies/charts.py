@@ -96,21 +96,20 @@ def curve(result: Sensitivity, present: tuple[float, Figures] | None = None, *, 
     axis, figures, today = result.grid.axis, result.figures, result.what_if.today
     values = sorted(point.value for point in result.grid.variants)
     figure, shown = go.Figure(layout_showlegend=True), [today.margin]
-    series = [("Tone-aware", theme.BLUE, "margin")]
+    series = [("Tone-aware", theme.BLUE, list(figures.values()))]
     if with_classic:
-        series.append(("Classic", theme.AMBER, "classic_margin"))
-    for name, colour, field in series:
-        margins = [getattr(each, field) for each in figures.values()]
-        tips = [
-            f"{name}, {axis.label(p.value)}: {result.margin_text(m)}" for p, m in zip(figures, margins, strict=True)
-        ]
-        line = {"color": colour, "width": 3}
+        series.append(("Classic", theme.AMBER, [Figures(each.classic_margin, 0) for each in figures.values()]))
+    for name, colour, points in series:
+        margins = [each.margin for each in points]
+        tips = [f"{name}, {axis.label(p.value)}: {result.margin_text(f)}" for p, f in zip(figures, points, strict=True)]
+        marker = {"size": 9, "symbol": ["circle" if each.plan else "circle-open" for each in points]}
         figure.add_scatter(
             x=[p.value for p in figures],
             y=margins,
             name=name,
             mode="lines+markers",
-            line=line,
+            line={"color": colour, "width": 3},
+            marker=marker,
             text=tips,
             hoverinfo="text",
         )

@@ -58,7 +58,7 @@ def wait_for(job: Job, doing: str, solves: int = 1) -> None:
 def refining_note(exploration: Exploration) -> None:
     """Always one line, so that nothing moves when the figures have settled."""
     if not exploration.running:
-        st.caption("Against today's data and today's plan.")
+        st.caption("Against today's data and plan. A full dot has a plan of its own, and an open dot is an estimate.")
     elif (left := exploration.seconds_left) is None:
         st.caption(":material/autorenew: A first estimate. It is being refined.")
     else:
