@@ -76,9 +76,9 @@ def test_sweep_takes_shares_as_percentages(run, tmp_path):
     status, out, _ = run("sweep", "--vary", "main-share", "--values", "50%", "1", "--out", tmp_path / "sweep.xlsx")
     assert status == 0
     assert "from €10,850 (50%) to €11,900 (100%)" in out
-    assert pd.read_excel(tmp_path / "sweep.xlsx", "Points on paper", engine="openpyxl")[
-        "Margin (€)"
-    ].tolist() == approx([10_850, 5_240, 11_900, 11_900])
+    sheets = pd.read_excel(tmp_path / "sweep.xlsx", None, engine="openpyxl")
+    assert sheets["Points"]["Margin (€)"].tolist() == approx([10_850, 11_900])
+    assert sheets["Points on paper"]["Margin (€)"].tolist() == approx([10_850, 5_240, 11_900, 11_900])
 
 
 def test_sweep_takes_steps_down(run):
