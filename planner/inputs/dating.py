@@ -13,6 +13,7 @@ from planner.data.schema import SCHEMA, Column
 from planner.inputs.columns import TypedTable
 from planner.inputs.names import distinct, more_likewise, read_as_note
 
+TAKEN_AS_OVERDUE = "so that forecast is overdue and was added to"
 _DATED = {name: column for name, table in SCHEMA.items() for column in table.columns if column.takes_dates}
 
 
@@ -65,9 +66,7 @@ def _with_days(name: str, column: Column, sheet: TypedTable, calendar: Calendar,
         periods |= {text: calendar.periods[t] for text, (t, past) in whens.items() if t is not None and not past}
         if name == "demand" and (past_days := [text for text, when in whens.items() if when.overdue]):
             meant |= dict.fromkeys(past_days, calendar.periods[0])
-            message = (
-                f"is before the first period{more_likewise(past_days)}, so that forecast is overdue and was added to"
-            )
+            message = f"is before the first period{more_likewise(past_days)}, {TAKEN_AS_OVERDUE}"
             warn(past_days[0], f"{message} {quoted(calendar.periods[0])}; remove it if it has been sold.")
     if periods:
         remarks.append(read_as_note(name, sheet.frame[column.name], periods))

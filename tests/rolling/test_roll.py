@@ -133,6 +133,22 @@ def test_an_order_beyond_its_forecast_does_not_swallow_what_waits():
     assert (net(new)[0], net(new, "South")[0]) == approx((200, 500))
 
 
+def test_a_month_that_is_lowered_in_the_first_period_keeps_its_days_after_the_last():
+    """South's 700 m² a week fall to 400 in Week 2, where an order at Central has consumed the rest."""
+    data = changed(
+        one_product(betas=(1,), line_calendar=NO_HOURS),
+        periods=FEBRUARY[:2],
+        locations=[{"location": name, "kind": "warehouse"} for name in ("Central", "South")],
+        lanes=[{"origin": "North", "destination": to, "cost_per_m2": 0} for to in ("Central", "South")],
+        opening_stock=[stock_rows(700)[0] | {"warehouse": "South"}],
+        demand=[demand_rows([2800], location=at)[0] | {"period": "2027-02"} for at in ("Central", "South")],
+        orders=[order("A", 1000, "Week 2", location="Central")],
+    )
+    new = roll(planned(data)).data
+    assert net(new, "South") == approx([400, 700])
+    assert new.tables["demand"].groupby("location")["demand_m2"].sum()["South"] == approx(400 + 700 + 700)
+
+
 def test_an_order_file_replaces_the_book_but_keeps_promises_and_the_tile_of_what_has_not_left():
     book = [order(name, 300, f"Week {t}", promised="yes") for name, t in zip("ABCD", (1, 1, 2, 2), strict=True)]
     plan = with_lots(one_product(betas=(1,), demand=[0, 0], orders=book), 600, 600)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
 from planner.data.calendar import Calendar
+from planner.data.dates import as_month, months_later
 from planner.data.master import MasterData
 from planner.data.orders import OrderKey, Series, net_of, order_keys
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
-from planner.plan.rows import Row, typed_table
+from planner.plan.rows import Row, rows, typed_table
 from planner.plant.product import products_of
 from planner.tolerances import DECIMALS
 
@@ -141,10 +142,18 @@ def _adding(data: MasterData, added: pd.DataFrame) -> pd.DataFrame:
             for key, series in forecast[product].items()
             for period, m2 in zip(data.periods, series, strict=True)
         ]
-        table, added = table[~near], pd.concat([_demand(spelt), added])
+        table, added = table[~near], pd.concat([_demand([*spelt, *_days_beyond(table[near], data.calendar)]), added])
     summed = pd.concat([table, added]).groupby(_KEYS, sort=False, as_index=False, dropna=False).sum()
     emptied = summed["product"].isin(lowered) & (summed["demand_m2"] <= _ROUNDING_M2)
     return summed[~emptied].round({"demand_m2": DECIMALS})
+
+
+def _days_beyond(forecast: pd.DataFrame, calendar: Calendar) -> Iterator[Row]:
+    """A row for each day of a month's forecast that comes after the last period."""
+    for *key, period, m2 in rows(forecast, *_KEYS, "demand_m2"):
+        if calendar.when(period) is None and (first := as_month(period)):
+            days = [first + dt.timedelta(n) for n in range((months_later(first, 1) - first).days)]
+            yield from ((*key, str(day), m2 / len(days)) for day in days if day >= calendar.starts[-1])
 
 
 def _demand(found: list[Row]) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from planner.data.master import MasterData
 from planner.data.problems import Problem
 from planner.inputs.columns import TypedTable
+from planner.inputs.dating import TAKEN_AS_OVERDUE
 from planner.inputs.draft import Draft
 from planner.inputs.workbook.files import Source
 from planner.inputs.workbook.read import read_onto
@@ -38,7 +40,9 @@ def read_reported(sources: Mapping[str, Source | pd.DataFrame], old: MasterData)
             read = both.with_tables(**{sheet: source})
         else:
             read = read_onto(both, sheet, source)
-        sheets[sheet] = read.sheets[sheet]
+        # A forecast for earlier days joins the dropped period's, and goes with it.
+        told = tuple(remark for remark in read.sheets[sheet].remarks if TAKEN_AS_OVERDUE not in remark.message)
+        sheets[sheet] = replace(read.sheets[sheet], remarks=told)
         remarks += read.remarks
     if "orders" in sheets:
         marked, changes = keep_promise_marks(old, Draft.of(old).with_sheets({"orders": sheets["orders"]}))
