@@ -103,7 +103,7 @@ def _write_files(plan: Plan, args: argparse.Namespace) -> None:
 
 def _progress_printer() -> Callable[[Progress], None]:
     """A line for the first plan, and then at most one a second, when there is news."""
-    from planner.plan.summary import COMPILING
+    from planner.plan.summary import COMPILING, distance
 
     last_news, last_seconds = "", -1.0
 
@@ -116,8 +116,8 @@ def _progress_printer() -> Callable[[Progress], None]:
         news = f"margin on paper {text.money(progress.margin)}"
         if progress.expected is not None:
             news = f"expected margin {text.money(text.rounded(progress.expected, progress.give_or_take))}"
-        elif progress.gap is not None:
-            news += f", within {text.gap_percent(progress.gap)} of the best possible"
+        elif progress.bound is not None:
+            news += f", within {distance(progress.margin, progress.bound)} of the best possible"
         if news != last_news and progress.seconds >= last_seconds + 1:
             last_news, last_seconds = news, progress.seconds
             tell(f"{progress.seconds:6.1f} s  {news}")

@@ -160,8 +160,18 @@ class Plan:
         return self.money.margin
 
     @property
+    def margin_bound(self) -> float | None:
+        """The `bound`, where it says how good the margin is. A compromise has none until the search has closed its gap.
+
+        Until then its bound comes from the objective with a penalty on breaches, and is mostly that penalty.
+        """
+        if self.bound is not None and self.breaches:
+            return self.bound if is_within(relative_gap(self.margin, self.bound), self.settings.gap) else None
+        return self.bound
+
+    @property
     def gap(self) -> float | None:
-        return None if self.bound is None else relative_gap(self.margin, self.bound)
+        return None if self.margin_bound is None else relative_gap(self.margin, self.margin_bound)
 
     @property
     def status(self) -> Status:

@@ -112,10 +112,11 @@ class Reporter:
 
     def progress(self, plan: Plan | None) -> Progress:
         if plan is not None:
-            return Progress(plan.seconds, plan.margin, plan.bound, plan.gap, plan)
+            return Progress(plan.seconds, plan.margin, plan.margin_bound, plan.gap, plan)
         incumbent = self.incumbent
         with incumbent.lock:
-            margin, bound = incumbent.score.margin if incumbent.x is not None else None, incumbent.bound
+            margin = incumbent.score.margin if incumbent.x is not None else None
+            bound = None if margin is not None and incumbent.breached else incumbent.bound  # as `Plan.margin_bound`
             return Progress(
                 incumbent.clock.wall_seconds, margin, bound, None if margin is None or bound is None else incumbent.gap
             )

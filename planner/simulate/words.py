@@ -90,7 +90,7 @@ def price_of_overruling(before: Plan, after: Plan) -> str:
     lower, higher = sorted((before, after), key=leading_margin)
     if after.hedged:
         words += " A small part of that may be the luck of the search."
-    elif lower.bound is None or lower.bound >= higher.margin:
+    elif lower.margin_bound is None or lower.margin_bound >= higher.margin:
         words += " That is within what a longer solve might still find, so it may not be due to the change."
     return words
 

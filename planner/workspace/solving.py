@@ -77,7 +77,7 @@ class Solve(Job):
 
     def _finish(self, plan: Plan | None) -> None:
         if plan is not None:
-            point = Checkpoint(plan.seconds, plan.margin, plan.bound)
+            point = Checkpoint(plan.seconds, plan.margin, plan.margin_bound)
             if plan.hedged:
                 point = point._replace(expected=words.leading_margin(plan), give_or_take=words.known_to(plan))
             self._note((point, plan))

@@ -153,7 +153,7 @@ class _HedgeReporter(Reporter):
         super().__init__(incumbent, on_progress)
         self._layout, self._paper = layout, paper
         self.next_plan = (1 + _FIRST_REPORT) * incumbent.clock.wall_seconds
-        self._told = Progress(0.0, paper.margin, paper.bound, paper.gap)
+        self._told = Progress(0.0, paper.margin, paper.margin_bound, paper.gap)
 
     def plan(self) -> Plan:
         x, paper = self.incumbent.solution, self._paper
@@ -166,6 +166,6 @@ class _HedgeReporter(Reporter):
 
     def progress(self, plan: Plan | None) -> Progress:
         if plan is not None:
-            outlook, on_paper = expected(plan), Progress(plan.seconds, plan.margin, plan.bound, plan.gap)
+            outlook, on_paper = expected(plan), Progress(plan.seconds, plan.margin, plan.margin_bound, plan.gap)
             self._told = replace(on_paper, expected=outlook.margin, give_or_take=outlook.give_or_take)
         return replace(self._told, seconds=self.incumbent.clock.wall_seconds, plan=plan)

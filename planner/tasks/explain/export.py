@@ -153,7 +153,7 @@ def _add_summary(book: Any, plan: Plan, stamp: Stamp, contents: dict[str, str], 
         "The solve": [
             ("status", plan.status, "@"),
             ("bound", plan.bound, _MONEY),
-            ("gap", plan.gap, "0.00%"),
+            ("gap", None if plan.hedged else summary.gap_share(plan.margin, plan.margin_bound), "0.00%"),
             ("seconds", plan.seconds, "0.0"),
             ("model", f"{settings.model}, replayed" if plan.replayed else settings.model, "@"),
             ("hedged", "yes" if plan.hedged else "no", "@"),

@@ -61,7 +61,9 @@ def _results(plan: Plan, margin: str) -> dict[tuple[str, str], float]:
         **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
         **{key: value for key, value in on_paper.items() if key[1] in ("m²", "breaches")},
         ("Margin on paper", "money"): plan.margin,
-        ("Most that any plan could earn on paper", "money"): math.nan if plan.bound is None else plan.bound,
+        ("Most that any plan could earn on paper", "money"): math.nan
+        if (bound := plan.margin_bound) is None
+        else bound,
     }
 
 

@@ -28,7 +28,7 @@ _RULES = {
 
 def absolute_gap(plan: Plan) -> float:
     """The most that a longer search could add to the margin; infinity while there is no bound."""
-    return math.inf if plan.bound is None else max(0.0, plan.bound - plan.margin)
+    return math.inf if plan.margin_bound is None else max(0.0, plan.margin_bound - plan.margin)
 
 
 def is_better(plan: Plan, than: Plan, margin: Callable[[Plan], float] = lambda plan: plan.margin) -> bool:

@@ -66,7 +66,9 @@ def paper_figures(plan: Plan) -> dict[tuple[str, str], float]:
         ("Margin before backorder cost", "money"): glance.margin_before_backorder,
         ("Backorder cost", "money"): backorder,
         (MARGIN, "money"): plan.margin,
-        ("Most that a longer search could reach", "money"): math.nan if plan.bound is None else plan.bound,
+        ("Most that a longer search could reach", "money"): math.nan
+        if plan.margin_bound is None
+        else plan.margin_bound,
         ("Orders in the forecast", "orders"): round(glance.orders) - len(firm),
         **({("Firm orders", "orders"): len(firm)} if len(firm) else {}),
         ("Orders on time", "orders"): text.whole_on_time(glance.orders_on_time, glance.orders),

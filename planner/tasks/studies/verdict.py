@@ -93,4 +93,4 @@ def _on_bounds(classic: Plan, replayed: Plan, lhp: Plan) -> Iterator[str]:
 
 
 def _up_to(plan: Plan) -> str:
-    return "an unknown amount" if plan.bound is None else f"up to {money(absolute_gap(plan))}"
+    return "an unknown amount" if plan.margin_bound is None else f"up to {money(absolute_gap(plan))}"
