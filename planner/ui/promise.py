@@ -14,6 +14,7 @@ from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
 from planner.processes.worker import call_apart
 from planner.tasks.promising.allocation import Allocation, allocate
+from planner.tasks.promising.report import is_passed_over
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 
@@ -58,11 +59,13 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         "sub_lot": text_column("From sub-lot"),
     }
     new = ~orders["in_plan"] & (orders["status"] != NOT_PLANNED)
+    passed_over = is_passed_over(orders)
+    marks = orders["status"].map(MARKS).astype("str").mask(passed_over, "○ on time if confirmed")
     shown = orders.assign(
         due=orders["due"].mask(orders["overdue"], orders["due"] + ", overdue"),
         promised=orders["promised"] == "yes",
-        status=orders["status"].map(MARKS).astype("str") + new.map({True: ", new", False: ""}).astype("str"),
-        offer_m2=orders["offer_m2"] * 10 // 1 / 10,
+        status=marks + new.map({True: ", new", False: ""}).astype("str"),
+        offer_m2=orders["offer_m2"].mask(passed_over) * 10 // 1 / 10,
     )
     if "chance" in orders:
         shown["chance"] = (100 * orders["chance"]).round(6) // 1

@@ -6,15 +6,17 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from planner import breach_reasons, late_demand, programme_excel
+from planner import breach_reasons, late_demand, programme_excel, promise
 from planner.data.adjust import set_spread
+from planner.plan.firm_orders import serving_periods
 from planner.tasks.explain.cures import cured, sentences
 from planner.tasks.explain.lot_options import LotOptions, Need
 from planner.tasks.explain.postponing import later_dates
 from planner.tasks.explain.promises import broken_promises, slipped
 from planner.tasks.explain.safety import lot_safety
 from planner.tasks.explain.slack import Slack
-from tests.builders import changed, edited, one_product
+from planner.tasks.promising import report
+from tests.builders import changed, edited, one_product, stock_rows
 from tests.promising.cases import order, planned
 
 NO_HOURS_AT_FIRST = [{"period": "Week 1", "capacity_hours": 0}]
@@ -124,3 +126,34 @@ def test_a_shortfall_that_costs_more_than_waiting_is_told_so():
 def test_a_lower_safety_stock_keeps_its_shortfall_cost():
     data = cured(with_safety_stock(cost=3), {("safety_stock", "Slate", "Central"): 100})
     assert (data.safety_stock("Slate", "Central"), data.shortfall_cost("Slate", "Central")) == (100, 3)
+
+
+def passed_over():
+    """Week 1 has only the 600 m² in stock, and the forecast may not wait. So order A waits for Week 2's lot."""
+    return planned(
+        chain(
+            order("A", 500, 1, price_per_m2=10),
+            demand=(600, 0),
+            order_classes=[
+                {"order_class": "retail", "order_size_m2": 100, "max_backorder_warehouse": 0},
+                {"order_class": "project", "order_size_m2": 500},
+            ],
+            opening_stock=stock_rows(600),
+        )
+    )
+
+
+def test_an_order_that_waits_beside_enough_tile_is_told_that_the_forecast_has_it():
+    plan = passed_over()
+    ((cause, reason),) = late_demand(plan)[["cause", "reason"]].to_numpy()
+    assert cause == "forecast" and reason.startswith("By Week 1 there is 600 m² of Slate in one tone")
+    assert serving_periods(planned(edited(plan.data, "orders", promised="yes"))) == {("A", "Slate"): 0}
+
+
+def test_such_an_order_is_not_refused_while_its_row_offers_the_tile():
+    plan = passed_over()
+    allocation = promise(plan, plan.data.tables["orders"])
+    assert report.answer(allocation, 0).startswith(
+        "Yes, if you confirm it: 500 m² of Slate in Week 1, from Central / A."
+    )
+    assert "passes over 1 order that could be on time if confirmed" in report.verdict(allocation)

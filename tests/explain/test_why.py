@@ -166,9 +166,8 @@ def test_in_a_hedged_plan_what_waits_only_for_the_safety_stock_on_paper_is_told_
 
 
 def test_every_cause_has_a_case():
-    assert {case[0] for case in LATE} | {case[1] for case in BREACHED} | {"on_paper", "safety_stock", "unknown"} == set(
-        CAUSES
-    )
+    tested_apart = {"on_paper", "safety_stock", "forecast", "unknown"}
+    assert {case[0] for case in LATE} | {case[1] for case in BREACHED} | tested_apart == set(CAUSES)
 
 
 def test_the_largest_late_demand_comes_first():

@@ -6,9 +6,9 @@ from pytest import approx
 from planner.plan.programme import programme
 from planner.search.solve import solve
 from planner.ui import theme
-from planner.ui.plan import goods, lots
+from planner.ui.plan import goods, lots, risks
 from planner.ui.plan.timeline import timeline
-from tests.builders import edited, one_product
+from tests.builders import edited, one_product, stock_rows
 from tests.plan.worked import WEEKS, worked_plan
 
 
@@ -54,3 +54,25 @@ def test_the_schedule_is_coloured_by_family_and_dated():
     assert figure.layout.xaxis.ticktext[1] == "<b>Week 2</b><br>8 Feb"
     slate = next(bar for bar in figure.data if bar.name == "Floor")
     assert (slate.base[0], slate.x[0]) == approx((3 / 168, 26 / 168))
+
+
+def test_risks_gives_no_chance_of_being_on_time_to_an_order_that_is_late(monkeypatch):
+    """A is overdue. B waits for Week 2, because the forecast may not wait and takes what A leaves of the stock."""
+    dues = {"A": (100, "2027-01-20"), "B": (500, "Week 1"), "C": (500, "Week 2")}
+    data = one_product(
+        (0.9, 0.1),
+        demand=(600, 0),
+        periods=[{"period": "Week 1", "start": "2027-02-01"}, {"period": "Week 2", "start": "2027-02-08"}],
+        line_calendar=[{"period": "Week 1", "capacity_hours": 0}],
+        order_classes=[
+            {"order_class": "retail", "order_size_m2": 100, "max_backorder_warehouse": 0},
+            {"order_class": "project", "order_size_m2": 500},
+        ],
+        opening_stock=stock_rows(600),
+        orders=[{"order": name, "product": "Slate", "m2": m2, "due": due} for name, (m2, due) in dues.items()],
+    )
+    tables = []
+    monkeypatch.setattr(risks, "show_table", lambda table, **_: tables.append(table))
+    risks._show_firm(solve(data, spread=0.01, hedge=False, gap=0, workers=1))
+    assert tables[0]["order"].tolist() == ["B", "C"]
+    assert tables[0][["served_in", "chance"]].to_numpy().tolist()[0] == ["Week 2", 0]

@@ -12,7 +12,7 @@ from planner.plan.figures import NEGLIGIBLE_M2, all_service, in_order, of_produc
 from planner.plan.firm_orders import deliveries
 from planner.plan.lots import planned_lots
 from planner.plan.plan import Breach, Plan
-from planner.plan.rows import Row, rows
+from planner.plan.rows import Row, rows, totals
 from planner.plant.material import materials_of
 from planner.plant.routes import network_of
 from planner.simulate.expected import expected
@@ -26,6 +26,7 @@ CAUSES = {
     "material": "Material is short",
     "warehouse_full": "Warehouse is full",
     "safety_stock": "Kept as safety stock",
+    "forecast": "Tile goes to the forecast",
     "no_lane": "No lane",
     "no_routing": "No line makes it",
     "fixed": "Lots are fixed",
@@ -67,11 +68,16 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
 
 
 def _chances(plan: Plan) -> dict[Row, float]:
-    """For a hedged plan: of being on time in the simulation, by (product, class, period)."""
+    """For a hedged plan: that of the forecast's orders being on time in the simulation, by (product, class, period)."""
     if not plan.hedged:
         return {}
-    keys = ("product", "order_class", "period")
-    return {row[:3]: row[3] for row in rows(expected(plan).on_time_by(*keys), *keys, "orders_on_time")}
+    outlook, keys = expected(plan), ("product", "order_class", "period")
+    orders, on_time = (totals(outlook.service, column, *keys) for column in ("orders", "orders_on_time"))
+    for number, product, chance in rows(outlook.firm_orders, "order", "product", "chance"):
+        need = Need.of(plan.data.orders[number, product])
+        orders[key := (product, need.order_class, plan.data.periods[need.t])] -= 1
+        on_time[key] -= chance
+    return {key: on_time[key] / count for key, count in orders.items() if count > 0}
 
 
 def breach_reasons(plan: Plan) -> pd.DataFrame:

@@ -29,13 +29,28 @@ class ShortageReasons:
     def explain(self, need: Need, *, optional: bool) -> Reason:
         """A need is `optional` unless a rule demands it. Only then can cost be the cause: rules hold at any price."""
         reason = self._not_made(need, optional)
-        if not optional or (held := self._held_back(need)) is None:
+        if not optional or (held := self._held_back(need) or self._for_the_forecast(need)) is None:
             return reason
         if reason.cause == "cost":
-            return Reason("cost", f"{reason.text} {held}")
-        return Reason("safety_stock", held if reason.cause == "unknown" else f"{held} {reason.text}")
+            return Reason("cost", f"{reason.text} {held.text}")
+        return held if reason.cause == "unknown" else Reason(held.cause, f"{held.text} {reason.text}")
 
-    def _held_back(self, need: Need) -> str | None:
+    def _for_the_forecast(self, need: Need) -> Reason | None:
+        """If a firm order waits while a sub-lot that would hold it is there in time, but is not spare."""
+        slack, product, end = self._options.slack, need.product, len(self._data.periods)
+        if need.order is None or not self._options.whole_orders:
+            return None
+        routes = self._options.products[product].routes(need.location, need.order_class)
+        most = max((slack.in_one_tone(product, warehouse, need.t) for warehouse in routes), default=0.0)
+        if most < need.m2 or any(slack.tile(product, warehouse, None, need.t, end) >= need.m2 for warehouse in routes):
+            return None
+        return Reason(
+            "forecast",
+            f"By {self._data.periods[need.t]} there is {text.m2(most)} of {product} in one tone that no firm order "
+            "takes, but the plan keeps it for the forecast and the safety stock. Promise the order to put it first.",
+        )
+
+    def _held_back(self, need: Need) -> Reason | None:
         """What to say if the tile is there, and the hard rule on safety stock keeps it from the customer."""
         data, slack, product, t = self._data, self._options.slack, self._options.products[need.product], need.t
         step = self._options.step(need)
@@ -50,9 +65,10 @@ class ShortageReasons:
                 cure = "To use it before a customer waits, give a shortfall_cost_per_m2 in the sheet safety_stock."
                 if t == len(data.periods) - 1:
                     cure = "In the last period that rule always holds, with or without a shortfall cost."
-                return (
+                return Reason(
+                    "safety_stock",
                     f"{warehouse} has {text.m2(there)} of {need.product} in {data.periods[t]}, but must keep a safety "
-                    f"stock of {text.m2(safety)}. {cure}"
+                    f"stock of {text.m2(safety)}. {cure}",
                 )
         return None
 

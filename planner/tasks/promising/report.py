@@ -27,11 +27,18 @@ def verdict(allocation: Allocation) -> str:
         sentences.append(f"A longer search may do better: up to {more:,} more might fit.")
     elif rest and not allocation.orders["in_plan"].any():
         sentences.append("There is no way to have more on time.")
+    if passed_over := int(is_passed_over(allocation.orders).sum()):
+        sentences.append(f"The plan passes over {text.count(passed_over, 'order')} that could be on time if confirmed.")
     if risky := int((allocation.orders.get("chance", pd.Series()) < SURE).sum()):
         sentences.append(f"For {risky:,} the chance is under {text.percent(SURE)}, as tones stray.")
     if outside := allocation.count(NOT_PLANNED):
         sentences.append(f"{outside:,} more {'is' if outside == 1 else 'are'} outside this plan.")
     return " ".join(sentences)
+
+
+def is_passed_over(orders: pd.DataFrame) -> pd.Series:
+    """For each order: the plan has it wait or leaves it out, though tile that no other order takes would serve it."""
+    return orders["in_plan"] & (orders["promised"] != "yes") & (orders["offer_m2"] >= orders["m2"])
 
 
 def answer(allocation: Allocation, row: int) -> str:
@@ -45,6 +52,12 @@ def answer(allocation: Allocation, row: int) -> str:
     if order["status"] == ON_TIME:
         lead = "Overdue, but it can go at once" if order["overdue"] else "Yes"
         return f"{lead}: {wanted} in {dated(data, order['period'])}, from {order['sub_lot']}.{_chance(order)}"
+    if is_passed_over(allocation.orders).iloc[row]:
+        fate = f"serves it in {order['promised_period']}" if order["status"] == LATE else "leaves it out"
+        return (
+            f"Yes, if you confirm it: {wanted} in {dated(data, order['period'])}, from {order['offer_sub_lot']}. "
+            f"Until then the plan {fate}, and has other uses for that tile or finds that the order does not pay."
+        )
     offer = f"By {order['period']} nothing of it is free."
     if order["offer_m2"]:
         offer = f"By {order['period']} the most in one tone is {_m2(order['offer_m2'])}, from {order['offer_sub_lot']}."

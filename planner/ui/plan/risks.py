@@ -7,7 +7,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planner import text
+from planner.data.orders import called
 from planner.plan.derived import remember
+from planner.plan.firm_orders import NOT_SERVED
 from planner.plan.plan import Plan
 from planner.plan.programme import with_descriptions
 from planner.simulate import words
@@ -43,9 +45,14 @@ def show(plan: Plan) -> None:
 def _show_firm(plan: Plan) -> None:
     firm = remember(firm_chances, plan).dropna(subset="chance")
     st.subheader("Firm orders, the least sure first", anchor=False)
+    overdue, firm = firm[firm["overdue"]], firm[~firm["overdue"]]
     _say_unsure(firm.assign(orders=1), "firm order")
+    if len(overdue):
+        names = text.listing([called(order) for order in overdue["order"]])
+        st.markdown(md(f"Already overdue, and so not counted here: {names}."))
     firm = firm.sort_values(["chance", "promised"], ascending=[True, False])
-    table = firm[["order", "customer", "product", "m2", "due", "promised", "chance"]]
+    firm["served_in"] = firm["period"].fillna(NOT_SERVED)
+    table = firm[["order", "customer", "product", "m2", "due", "served_in", "promised", "chance"]]
     show_table(with_descriptions(plan.data, table), height=250 if len(table) > 6 else "auto")
 
 
