@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, shift_main_tone
+from planner.data.adjust import EVERYTHING, Scope, scale_order_sizes, set_shares, set_spread, shift_main_tone
 from planner.data.trial import NO_TRIAL
 from planner.search.solve import solve
 from planner.simulate.expected import expected
@@ -96,6 +96,15 @@ def test_the_point_furthest_from_any_plan_is_solved_first_and_from_the_schedule_
     final(found, "main_tone", [0, 0.2, 0.3, 0.5], solver)
     assert [share for share, _ in asked] == approx([1, 0.7, 0.8])
     assert asked[0][1] is found.paired.ours
+
+
+def test_a_change_of_spread_alone_is_estimated_on_common_draws_and_not_left_to_the_luck_of_a_solve():
+    found, margins = what_if(edited(tiny(), "routings", beta_1=0.6, beta_2=0.2)), []
+    for spread in (0.01, 0.03, 0.1):
+        grid = SweepGrid.of(set_spread(found.data, spread), "main_tone", [0], (), EVERYTHING)
+        *_, last = refined(found, grid, lambda: None, lambda *_: pytest.fail("It was solved."))
+        margins.append(last.result.figures[Point(0)].margin)
+    assert found.today.margin > margins[0] > margins[1] > margins[2]
 
 
 def test_a_schedule_that_is_simply_better_is_offered_for_today_and_is_no_effect():

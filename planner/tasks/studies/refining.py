@@ -13,6 +13,8 @@ from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS, Poll, tightne
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import Figures, WhatIf
 
+_SAME_TIGHTNESS = 1e-9
+
 
 class Refinement(NamedTuple):
     """The result so far, and how many points are still to be solved for."""
@@ -32,7 +34,8 @@ def refined(
 
     The point at the value that `first` gives at the time comes first. Then the nearest are estimated, but the furthest
     from any plan are solved, as their schedules also serve those between. Without a spread, few draws are enough.
-    `solve` is given the plan to start from.
+    `solve` is given the plan to start from. A change of spread alone is not solved for: it suits the same schedules, so
+    a solve would add more luck than it could find.
     """
 
     def distance(point: Point) -> tuple[float, float, float]:
@@ -54,20 +57,21 @@ def refined(
     while point := min((each for each in points if each not in found), key=distance, default=None):
         found[point] = what_if.figures(grid.variants[point], draws, poll)
         yield Refinement(Sensitivity(what_if, grid, dict(found), is_rough=True))
-    place = {point: tightness(variant) for point, variant in grid.variants.items()}
-    points.sort(key=place.__getitem__)
+    points.sort(key=lambda point: tightness(grid.variants[point]))
     if any(variant.has_spread for variant in grid.variants.values()):
         draws = MANY_DRAWS
     work_out_all()
-    moved = [point for point in points if abs(found[point].margin - what_if.today.margin) > what_if.noise]
-    waiting = [point for point in moved if not schedules.own(grid.variants[point])]
-    solved = [tightness(what_if.data), *(place[point] for point in moved if point not in waiting)]
+    is_level = (
+        abs(tightness(grid.data) - tightness(what_if.data)) < _SAME_TIGHTNESS
+    )  # It differs in its spreads at most.
+    middle = what_if.figures(grid.data, draws, poll) if only_spreads_differ else what_if.today
+    waiting = [point for point in points if abs(found[point].margin - middle.margin) > what_if.noise]
+    waiting = [point for point in waiting if schedules.distance(grid.variants[point]) > _SAME_TIGHTNESS]
     while waiting:
         yield Refinement(result(), len(waiting))
-        furthest = max(waiting, key=lambda each: min(abs(place[each] - other) for other in solved))
+        furthest = max(waiting, key=lambda each: schedules.distance(grid.variants[each]))
         waiting.remove(point := Point(first()) if Point(first()) in waiting else furthest)
         variant = grid.variants[point]
-        solved.append(place[point])
         if not schedules.own(variant) and (plan := solve(variant, schedules.best(variant, poll).plan)):
             schedules.add(plan)
             work_out_all()

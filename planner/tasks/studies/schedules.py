@@ -169,6 +169,11 @@ class Schedules:
     def own(self, variant: MasterData) -> Schedule | None:
         return self._own.get(variant.fingerprint)
 
+    def distance(self, variant: MasterData) -> float:
+        """In tightness, from the nearest variant that has a schedule of its own."""
+        here = tightness(variant)
+        return min(abs(here - self._winners[key][0]) for key in self._own)
+
     def best(self, variant: MasterData, poll: Poll) -> Schedule:
         key = variant.fingerprint
         here, last = self._winners.get(key) or (tightness(variant), None)
