@@ -21,7 +21,7 @@ def test_a_sample_opens_with_all_its_plans_and_nothing_to_save(name):
     open_sample(workspace, name)
     paired = comparing.paired(workspace, workspace.data)
     assert paired.ours is workspace.plan and paired.ours.hedged and not paired.ours.breaches
-    assert paired.classic.hedged and paired.classic.hedged
+    assert paired.classic.hedged
     assert not comparing.paper_plans(workspace, paired).classic.hedged
     assert not (workspace.busy or workspace.plan_is_stale or workspace.at_risk)
 

@@ -61,9 +61,7 @@ def refined(
     if any(variant.has_spread for variant in grid.variants.values()):
         draws = MANY_DRAWS
     work_out_all()
-    is_level = (
-        abs(tightness(grid.data) - tightness(what_if.data)) < _SAME_TIGHTNESS
-    )  # It differs in its spreads at most.
+    only_spreads_differ = abs(tightness(grid.data) - tightness(what_if.data)) < _SAME_TIGHTNESS
     middle = what_if.figures(grid.data, draws, poll) if only_spreads_differ else what_if.today
     waiting = [point for point in points if abs(found[point].margin - middle.margin) > what_if.noise]
     waiting = [point for point in waiting if schedules.distance(grid.variants[point]) > _SAME_TIGHTNESS]
