@@ -11,7 +11,6 @@ CURRENCY = os.environ.get("TILE_PLANNER_CURRENCY", "€")
 """Only a label: a workbook names no currency, and nothing is converted."""
 
 _SURE = 1 - 1e-9
-_NO_ORDER = 1e-6
 
 PLAN_NAMES = {
     "lhp": "Tone-aware (LHP)",
@@ -54,12 +53,6 @@ def rough_percent(share: float) -> str:
 def orders(amount: float, noun: str = "order") -> str:
     """A mean or forecast number of orders, rounded to whole ones."""
     return f"less than one {noun}" if 1 - _SURE < amount < 0.5 else count(math.floor(amount + 0.5), noun)
-
-
-def whole_on_time(on_time: float, of: float) -> int:
-    """The orders on time as a whole number, which is less than the total whenever any order is late."""
-    late = of - on_time
-    return max(0, round(of) - max(1, round(late))) if late > _NO_ORDER else round(of)
 
 
 def m2(value: float) -> str:

@@ -19,6 +19,5 @@ def test_a_headline_is_no_more_exact_than_it_is_known(value, known_to, words):
     assert text.about(value, known_to) == words
 
 
-def test_orders_are_whole_and_never_all_on_time_if_any_is_late():
+def test_orders_are_whole():
     assert [text.orders(n) for n in (79.9, 0.5, 0.2, 0)] == ["80 orders", "1 order", "less than one order", "0 orders"]
-    assert [text.whole_on_time(n, 648) for n in (648, 647.7, 645.2)] == [648, 647, 645]

@@ -11,23 +11,25 @@ import pandas as pd
 
 from planner.plan.firm_orders import LATE, NOT_SERVED, ON_TIME, deliveries, firm_orders
 from planner.plan.plan import COLUMNS, Plan
-from planner.plan.rows import Row, rows, totals
+from planner.plan.rows import Row, rows, totals, typed_table
 from planner.plan.running_order import running_order
+from planner.plant.forecast import forecast_orders
 from planner.plant.line import lines_of
 from planner.plant.product import products_of
 
 NEGLIGIBLE_M2 = 1e-3
-_SERVICE_SUMS = ["demand_m2", "on_time_m2", "late_m2", "unserved_m2", "orders", "orders_on_time"]
+_SERVICE_SUMS = ["demand_m2", "on_time_m2", "late_m2", "unserved_m2"]
+_ORDER_KEYS, _ORDER_SUMS = ["product", "order_class", "period"], ["orders", "orders_on_time"]
 
 
 @dataclass(frozen=True)
 class Headline:
-    """A plan at a glance. `late_m2` is served after its period, and `unserved_m2` not within the horizon."""
+    """A plan on paper, at a glance. `late_m2` is served after its period, and `unserved_m2` not within the horizon."""
 
     margin: float
     margin_before_backorder: float
-    orders: float
-    orders_on_time: float
+    orders: int
+    orders_on_time: int
     late_m2: float
     unserved_m2: float
     made_m2: float
@@ -46,13 +48,13 @@ class Headline:
 
 def headline(plan: Plan) -> Headline:
     served, load = all_service(plan)[_SERVICE_SUMS].sum(), line_load(plan)
-    products = products_of(plan.data)
+    products, counts = products_of(plan.data), order_counts(plan)[_ORDER_SUMS].sum()
     closing = totals(plan.stock[plan.stock["period"] == plan.data.periods[-1]], "m2", "product", "warehouse")
     return Headline(
         margin=plan.margin,
         margin_before_backorder=plan.margin + plan.money.backorder,
-        orders=float(served["orders"]),
-        orders_on_time=float(served["orders_on_time"]),
+        orders=int(counts["orders"]),
+        orders_on_time=int(counts["orders_on_time"]),
         late_m2=float(served["late_m2"]),
         unserved_m2=float(served["unserved_m2"]),
         made_m2=float(plan.lots["lot_m2"].sum()),
@@ -67,7 +69,7 @@ def headline(plan: Plan) -> Headline:
 def service(plan: Plan) -> pd.DataFrame:
     """The forecast's service table, with each period's demand split into `on_time_m2`, `late_m2` and `unserved_m2`.
 
-    The oldest demand is served first. `orders` and `orders_on_time` are m² over the class's order size.
+    The oldest demand is served first.
     """
     table = plan.service.copy()
     series = ["product", "location", "order_class"]
@@ -79,13 +81,9 @@ def service(plan: Plan) -> pd.DataFrame:
     from_now_on = demand[time.sort_values(ascending=False).index].groupby(keys).cumsum().reindex(table.index)
     waiting = backlog.clip(upper=demand)
     unserved = (closing_backlog - (from_now_on - demand)).clip(lower=0.0).clip(upper=waiting)
-    products = products_of(plan.data)
-    sizes = [products[product].sizes[k] for product, k in rows(table, "product", "order_class")]
     table["on_time_m2"] = demand - waiting
     table["unserved_m2"] = unserved.where(unserved > NEGLIGIBLE_M2, 0.0)
     table["late_m2"] = (waiting - unserved).where(waiting - unserved > NEGLIGIBLE_M2, 0.0)
-    table["orders"] = demand / sizes
-    table["orders_on_time"] = table["on_time_m2"] / sizes
     return table[[*COLUMNS["service"], *_SERVICE_SUMS[1:]]]
 
 
@@ -97,16 +95,34 @@ def all_service(plan: Plan) -> pd.DataFrame:
         period=firm["due_period"],
         demand_m2=firm["m2"],
         **{column: firm["m2"] * (firm["status"] == status) for column, status in fates.items()},
-        orders=1.0,
-        orders_on_time=(firm["status"] == ON_TIME).astype(float),
     )
     columns = ["product", "location", "order_class", "period", "order", "customer", *_SERVICE_SUMS]
     return pd.concat([service(plan), firm[columns]], ignore_index=True)
 
 
+def order_counts(plan: Plan) -> pd.DataFrame:
+    """The `orders` that are due and the `orders_on_time` on paper, with a product, class and period.
+
+    They are the simulation's orders. One of the forecast is late if any of it is in the backlog of its period.
+    """
+    backlog, found = totals(plan.service, "backlog_m2", "product", "location", "order_class", "period"), []
+    for product, alike in ((name, alike) for name, each in products_of(plan.data).items() for alike in each.streams):
+        k, size, so_far = alike[0].order_class, alike[0].order_m2, np.sum([each.m2 for each in alike], axis=0).cumsum()
+        keys = [(product, k, period) for period in plan.data.periods]
+        waiting = [sum(backlog[product, each.location, k, period] for each in alike) for period in plan.data.periods]
+        due, parts = forecast_orders(so_far / size)
+        is_late = np.minimum(parts.cumsum() * size, so_far[due]) > (so_far - waiting)[due] + NEGLIGIBLE_M2
+        orders, on_time = (np.bincount(each, minlength=len(keys)).tolist() for each in (due, due[~is_late]))
+        found += [(*key, *counts) for key, *counts in zip(keys, orders, on_time, strict=True) if counts[0]]
+    firm = rows(firm_orders(plan).dropna(subset="due_period"), "product", "order_class", "due_period", "status")
+    found += [(*key, 1, int(status == ON_TIME)) for *key, status in firm]
+    return typed_table(found, dict.fromkeys(_ORDER_KEYS, "str") | dict.fromkeys(_ORDER_SUMS, "int"))
+
+
 def service_by(plan: Plan, *keys: str) -> pd.DataFrame:
-    """The m² and orders, forecast and firm, summed by any of product, location, order_class, period."""
-    summed = all_service(plan).groupby(list(keys), as_index=False)[_SERVICE_SUMS].sum()
+    """The m² and orders on paper, forecast and firm, summed by any of product, order_class and period."""
+    both = pd.concat([all_service(plan), order_counts(plan)], ignore_index=True)
+    summed = both.groupby(list(keys), as_index=False)[[*_SERVICE_SUMS, *_ORDER_SUMS]].sum()
     summed["on_time_share"] = (summed["orders_on_time"] / summed["orders"]).fillna(1.0)
     return in_order(plan, summed, *keys)
 

@@ -6,6 +6,7 @@ Each figure is derived when it is first asked for. Products share their routes, 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -98,6 +99,30 @@ class Product:
         return self._data.backorder_limit(location, order_class)
 
     @cached_property
+    def stores_apart(self) -> list[str]:
+        """The warehouses with opening stock, if it matters where that lies; otherwise none.
+
+        It matters if one cannot reach all demand, and holds more than its own customers take in half the horizon. A
+        smaller stock is soon used where it is, so that little is lost by pooling it.
+        """
+        held = defaultdict[str, float](float)
+        for (warehouse, _), m2 in self._data.opening_stock[self.name].items():
+            held[warehouse] += m2
+        for warehouse, m2 in held.items():
+            own = [each for each in self.demand if warehouse in each.routes]
+            if len(own) < sum(bool(each.routes) for each in self.demand) and 2 * m2 > sum(sum(each.m2) for each in own):
+                return list(held)
+        return []
+
+    @cached_property
+    def streams(self) -> list[list[Demand]]:
+        """The forecast in groups that add up to orders: of one class, and served by the same plants and stock."""
+        groups = defaultdict[tuple[object, ...], list[Demand]](list)
+        for each in self.forecast.values():
+            groups[each.order_class, tuple(cost < math.inf for cost in self.freight_by_origin(each))].append(each)
+        return list(groups.values())
+
+    @cached_property
     def due(self) -> Floats:
         """By `demand` and period: the m² so far."""
         return self._m2().cumsum(axis=1)
@@ -126,6 +151,17 @@ class Product:
         """The product's plants that can reach a point of sale, each with the least cost of a m² over the whole way."""
         costs = self._network.from_plants(self.name, location, order_class)
         return {plant: costs[plant] for plant in self.plants if plant in costs}
+
+    def freight_by_origin(self, demand: Demand) -> list[float]:
+        """From each plant, and then from each of `stores_apart` or else the pooled stock. Infinite without a route.
+
+        Pooled stock goes wherever new tile could.
+        """
+        routes, from_plants = demand.routes, [demand.freight.get(plant, math.inf) for plant in self.plants]
+        if self.stores_apart:
+            return [*from_plants, *(routes[w].cost_per_m2 if w in routes else math.inf for w in self.stores_apart)]
+        is_reached = demand.freight or any(w in routes for w, _ in self._data.opening_stock[self.name])
+        return [*from_plants, min(route.cost_per_m2 for route in routes.values()) if is_reached else math.inf]
 
     def way(self, place: str, made: int | None, location: str, order_class: str, due: int) -> Way | None:
         """The cheapest for a sale: from a plant's output of period `made`, or with None from a warehouse's stock."""

@@ -37,6 +37,8 @@ class OrderBatches(NamedTuple):
     The forecast's batches come first, in order of the period `due`. The firm orders follow, one to a batch, in order
     of priority. Only they have a `price` of their own, and may be `promised`. With `held_until`, each takes no
     stock before that period.
+
+    A batch may be only a `part` of an order. It takes its `size`, but from a sub-lot that would hold the whole.
     """
 
     due: Ints
@@ -46,13 +48,14 @@ class OrderBatches(NamedTuple):
     price: Floats = np.empty(0)
     promised: NDArray[np.bool_] = np.empty(0, bool)
     held_until: Ints = np.empty(0, np.int64)
+    part: Floats = np.empty(0)
 
 
 class PooledRates(NamedTuple):
     """What a m² earns and costs, and the `opening` stock by sub-lot.
 
-    A stream is the orders of one class that the same plants can reach. An origin is a plant or, last of all, the
-    opening stock. `inbound` freight is by origin, and `onward` by origin and stream: infinite where there is no route.
+    A stream is the orders of one class that the same origins can reach. An origin is a plant, or a place with opening
+    stock. `inbound` freight is by origin, and `onward` by origin and stream: infinite where there is no route.
 
     Only whole multiples of `smallest_order` count as safety stock. A m² that is missing from it at the end costs
     `replacement_cost`. Before that, up to `usable_safety_stock` m² cost `shortfall_cost` in each period.
@@ -60,6 +63,7 @@ class PooledRates(NamedTuple):
 
     periods: int
     opening: Floats
+    opening_origin: Ints
     price: Floats
     backorder_cost: Floats
     inbound: Floats
@@ -250,8 +254,9 @@ def _serve_queue(state: State, orders: OrderBatches, costs: Floats) -> None:
     for place in range(queued):
         batch = state.queue[place]
         size, stream, left = sizes[batch], orders.stream[batch], state.unserved[batch]
+        whole = size / orders.part[batch] if len(orders.part) else size
         while left:
-            sub_lot = _best_fit(state, size, stream)
+            sub_lot = _best_fit(state, whole, stream)
             if sub_lot < 0:
                 break
             served = min(left, int(free[sub_lot] / size))
@@ -328,11 +333,12 @@ def restart(state: State, draw: int) -> None:
     now.period = now.next_slot = now.next_batch = now.waiting = 0
     now.on_hand = now.reserved = 0.0
     for batch, size in enumerate(orders.size[now.size_row]):
-        state.unserved[batch], now.smallest_order = orders.number[batch], min(now.smallest_order, size)
+        whole = size / orders.part[batch] if len(orders.part) else size
+        state.unserved[batch], now.smallest_order = orders.number[batch], min(now.smallest_order, whole)
     for t in range(rates.periods):
         state.shipping[t] = 0.0
     for s, m2 in enumerate(rates.opening):
-        state.free[s], state.origin[s] = m2 + FIT_M2, len(rates.onward) - 1
+        state.free[s], state.origin[s] = m2 + FIT_M2, rates.opening_origin[s]
         now.on_hand += m2
 
 

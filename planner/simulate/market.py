@@ -1,7 +1,7 @@
 """One product as the simulation takes it: demand as whole orders and money as rates, with the warehouses pooled.
 
-Tile goes wherever its plant has a route to, and opening stock goes wherever new tile could. Each m² pays the cheapest
-route. Rates that differ by place are averaged over the demand.
+Tile goes wherever its plant has a route to, and so does opening stock, unless it is large enough to be kept apart by
+warehouse. Each m² pays the cheapest route. Rates that differ by place are averaged over the demand.
 """
 
 from __future__ import annotations
@@ -15,15 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.data.master import MasterData, Routing
+from planner.plant.forecast import ForecastOrders, forecast_orders
 from planner.plant.line import lines_of
 from planner.plant.product import Demand, products_of
 from planner.simulate.draws import draw_sizes, draw_splits, generator
 from planner.simulate.kernel import Floats, LotYields, OrderBatches, PooledRates, Sample
 
-_WHOLE = 1e-4
-"""A forecast this close to a whole number of orders is that number, as exports round their m²."""
-_LEAST_REST = 0.01
-"""Of an order. Less than this, left at the end of the forecast, is nobody's order."""
 _MOST_BATCHES = 8
 """More orders than this of a class in one period go in batches of neighbours in size, each at its batch's average."""
 _ROUGH_BATCHES = 2
@@ -33,8 +30,8 @@ _FEW_DRAWS, _KEPT_PRODUCTS = 200, 256
 
 Slots = Sequence[tuple[str, int]]
 """The lines and periods in which a product may have a lot, in time order."""
-_Batch = tuple[int, int, int, Floats]
-"""The period, the stream, the number of orders, and their size by draw."""
+_Batch = tuple[int, int, int, Floats, float]
+"""The period, the stream, the number of orders, their size by draw, and the part of a whole order that it is."""
 
 
 class _Arrival(NamedTuple):
@@ -45,7 +42,7 @@ class _Arrival(NamedTuple):
     number: int
     size: float
     spread: float
-    is_rest: bool
+    part: float
 
 
 class _Stream(NamedTuple):
@@ -68,10 +65,7 @@ class Market:
     def __init__(self, data: MasterData, name: str) -> None:
         self.data, self.product = data, products_of(data)[name]
         product, periods = self.product, len(data.periods)
-        forecast = defaultdict[tuple[str, tuple[bool, ...]], list[_Stream]](list)
-        for demand in product.forecast.values():
-            stream = self._stream(demand)
-            forecast[demand.order_class, tuple(cost < math.inf for cost in stream.freight)].append(stream)
+        forecast = [[self._stream(demand) for demand in alike] for alike in product.streams]
         orders = [(demand.order, demand) for demand in product.demand if demand.order]
         orders.sort(key=lambda pair: (not pair[0].promised, -pair[0].m2))
         firm = defaultdict[tuple[str, str], list[_Stream]](list)
@@ -79,14 +73,14 @@ class Market:
             firm[order.order_class, order.location].append(self._stream(demand._replace(backorder_limit=math.inf)))
         self.firm = [order for order, _ in orders]
         self._firm_streams = [len(forecast) + [*firm].index((each.order_class, each.location)) for each in self.firm]
-        self.classes = [order_class for order_class, _ in (*forecast, *firm)]
+        self.classes = [*(alike[0].order_class for alike in product.streams), *(k for k, _ in firm)]
         self.sizes = np.array([product.sizes[order_class] for order_class in self.classes])
 
-        streams = [_pooled(alike) for alike in (*forecast.values(), *firm.values())]
+        streams = [_pooled(alike) for alike in (*forecast, *firm.values())]
         arrivals = (
-            _Arrival(t, stream, number, part * size, data.size_spread(self.classes[stream]), part < 1)
+            _Arrival(t, stream, number, part * size, data.size_spread(self.classes[stream]), part)
             for stream, size in enumerate(self.sizes.tolist()[: len(forecast)])
-            for t, number, part in _orders_in(streams[stream].m2.cumsum() / size)
+            for t, number, part in _alike(forecast_orders(streams[stream].m2.cumsum() / size))
         )
         self._arrivals = tuple(sorted(arrivals, key=lambda each: (each.period, -each.size)))
         self.allowed_backlog = np.array([stream.allowed_backlog for stream in streams]).reshape(-1, periods)
@@ -95,23 +89,25 @@ class Market:
     def _stream(self, demand: Demand) -> _Stream:
         product, k, routes, m2 = self.product, demand.order_class, demand.routes, np.array(demand.m2, float)
         ways = [way for plant in product.plants if (way := product.way(plant, 0, demand.location, k, 0))]
-        has_stock = ways or any(w in routes for w, _ in self.data.opening_stock[product.name])
-        from_stock = min(route.cost_per_m2 for route in routes.values()) if has_stock else math.inf
-        freight = [*(demand.freight.get(plant, math.inf) for plant in product.plants), from_stock]
         used = [way.warehouse for way in ways] or list(routes or self.data.warehouses)
         holding_cost = sum(product.holding_cost[w, k] for w in used) / max(1, len(used))
         allowed = np.full(len(m2), math.inf) if demand.backorder_limit == math.inf else demand.backorder_limit * m2
-        return _Stream(m2, allowed, demand.price, demand.backorder_cost, holding_cost, freight)
+        return _Stream(
+            m2, allowed, demand.price, demand.backorder_cost, holding_cost, product.freight_by_origin(demand)
+        )
 
     def _rates(self, streams: Sequence[_Stream]) -> PooledRates:
         product, warehouses = self.product, list(self.data.warehouses)
         unsold_holding = min((product.holding_cost[w, product.smallest_class] for w in warehouses), default=0.0)
-        inbound = np.array([*(min(lanes.values(), default=0.0) for lanes in product.remnant_lanes.values()), 0.0])
+        stock, apart = self.data.opening_stock[product.name], product.stores_apart
+        from_plants = [min(lanes.values(), default=0.0) for lanes in product.remnant_lanes.values()]
+        inbound = np.append(from_plants, np.zeros(len(apart) or 1))
         freight = np.array([stream.freight for stream in streams]).reshape(-1, len(inbound))
         usable_safety_stock, shortfall_cost = product.usable_safety_stock(warehouses)
         return PooledRates(
             periods=len(self.data.periods),
-            opening=np.array(list(self.data.opening_stock[product.name].values()), float),
+            opening=np.array(list(stock.values()), float),
+            opening_origin=np.array([len(from_plants) + (apart.index(w) if apart else 0) for w, _ in stock], np.int64),
             price=np.array([stream.price for stream in streams]),
             backorder_cost=np.array([stream.backorder_cost for stream in streams]),
             inbound=inbound,
@@ -140,11 +136,12 @@ class Market:
         draw = _few_batches if draws <= _FEW_DRAWS else _batches
         batches = list(draw(self.product.name, tuple(self.data.periods), self._arrivals, draws, seed, rough))
         for order, stream in zip(self.firm, self._firm_streams, strict=True):
-            batches.append((order.period or 0, stream, 1, np.full(draws, order.m2)))
+            batches.append((order.period or 0, stream, 1, np.full(draws, order.m2), 1.0))
         due, streams, number = (np.array([batch[part] for batch in batches], np.int64) for part in range(3))
         size = np.array([batch[3] for batch in batches]).T.copy() if batches else np.empty((1, 0))
+        parts = np.array([batch[4] for batch in batches], float)
         price, promised = [order.price_per_m2 for order in self.firm], [order.promised for order in self.firm]
-        return OrderBatches(due, streams, number, size, np.array(price, float), np.array(promised, bool))
+        return OrderBatches(due, streams, number, size, np.array(price, float), np.array(promised, bool), part=parts)
 
     def drawn_yields(self, slots: Slots, draws: int, seed: int) -> LotYields:
         """A lot of the same product, line and period splits alike in every plan."""
@@ -174,21 +171,11 @@ def _markets(data: MasterData) -> dict[str, Market]:
     return {name: Market(data, name) for name in data.products}
 
 
-def _orders_in(so_far: Floats) -> Iterator[tuple[int, int, float]]:
-    """From a cumulative forecast, counted in orders: each period's number of them, and their part of the usual size.
-
-    An order comes when half of it has been forecast, and what the whole ones leave is one smaller order. So the order
-    size changes neither the m² nor, on average, their dates. The smaller order is the middle one, as the first and
-    the last are the likeliest to be missed. The n-th never comes before the forecast has passed n − 1 whole orders.
-    """
-    whole = math.floor(so_far[-1] + _WHOLE)
-    rest, parts = float(so_far[-1] - whole), np.ones(whole)
-    if rest > _LEAST_REST:
-        parts = np.insert(parts, whole // 2, rest)
-    halfway = np.maximum(parts.cumsum() - parts / 2, np.arange(len(parts)) + _LEAST_REST)
-    due = np.searchsorted(so_far + _WHOLE, halfway)
+def _alike(orders: ForecastOrders) -> Iterator[tuple[int, int, float]]:
+    """The period, the number of orders and their part of the usual size."""
+    due, parts = orders
     yield from ((t, number, 1.0) for t, number in enumerate(np.bincount(due[parts == 1]).tolist()) if number)
-    yield from ((t, 1, rest) for t in due[parts < 1].tolist())
+    yield from ((t, 1, part) for t, part in zip(due[parts < 1].tolist(), parts[parts < 1].tolist(), strict=True))
 
 
 def _batches(
@@ -196,15 +183,15 @@ def _batches(
 ) -> list[_Batch]:
     batches: list[_Batch] = []
     largest = max((arrival.size for arrival in arrivals), default=0.0)
-    for t, stream, number, size, spread, is_rest in arrivals:
+    for t, stream, number, size, spread, part in arrivals:
         if not spread:
-            batches.append((t, stream, number, np.full(draws, size)))
+            batches.append((t, stream, number, np.full(draws, size), part))
             continue
-        random = generator(seed, product, f"{'rest' if is_rest else 'orders'} {stream}", periods[t])
+        random = generator(seed, product, f"{'rest' if part < 1 else 'orders'} {stream}", periods[t])
         sizes = draw_sizes(size, spread, number, draws, random)
         most = _ROUGH_BATCHES if rough and size < largest else _MOST_BATCHES
         batches += [
-            (t, stream, each.shape[1], each.mean(axis=1)) for each in np.array_split(sizes, min(number, most), 1)
+            (t, stream, each.shape[1], each.mean(axis=1), part) for each in np.array_split(sizes, min(number, most), 1)
         ]
     return batches
 

@@ -103,8 +103,8 @@ def _as_assigned(
     left of a sub-lot is open to all.
     """
     data, (orders, rates, yields) = market.data, sample
-    stock = data.opening_stock[market.product.name]
-    sub_lots = [((warehouse, "", name), m2, 0, -1) for (warehouse, name), m2 in stock.items()]
+    stock = zip(data.opening_stock[market.product.name], rates.opening, rates.opening_origin, strict=True)
+    sub_lots = [((warehouse, "", name), m2, 0, origin) for (warehouse, name), m2, origin in stock]
     for (line, t), gross, origin, split in zip(*lots, yields.origin, yields.drawn[:, 0], strict=True):
         sub_lots += [((line, data.periods[t], str(b)), gross * part, t, origin) for b, part in enumerate(split, 1)]
 

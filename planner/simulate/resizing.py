@@ -214,7 +214,7 @@ def resize(sample: Sample, cost_per_m2: Floats, limits: StepLimits, lots: Floats
 def smallest_sample() -> Sample:
     """One slot, one order and one draw, for compiling."""
     one, table, first = np.ones(1), np.ones((1, 1)), np.zeros(1, np.int64)
-    rates = PooledRates(1, one, one, one, one, table, 0.0, 1.0, 0.0, 0.0)
+    rates = PooledRates(1, one, first, one, one, one, table, 0.0, 1.0, 0.0, 0.0)
     return Sample(OrderBatches(first, first, first, table), rates, LotYields(first, first, table[None], table))
 
 

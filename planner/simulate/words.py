@@ -22,7 +22,8 @@ ASSUMPTIONS = (
     "A firm order that the plan serves late, or not at all, is served no sooner.",
     "Safety stock is used before a customer waits, at its shortfall cost if it has one. What is missing from it at the "
     "end is charged at the cost of making it, and remnants do not count towards it.",
-    "The warehouses are treated as one, with no limit on space, and each m² takes the cheapest route.",
+    "The warehouses are treated as one, with no limit on space, and each m² takes the cheapest route. "
+    "A large opening stock serves only the customers that its warehouse reaches.",
     "The number of orders is as forecast. Each comes when half of it is due, and the rest is one smaller order.",
     "All plans meet the same luck: a lot of the same product, line and period splits alike in each.",
 )

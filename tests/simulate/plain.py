@@ -28,11 +28,12 @@ def plain_margins(plan, draws, seed):
                     sizes[len(sizes) // 2 : len(sizes) // 2] = [rest] * (rest > 0)
                     for n, m2 in enumerate(sizes):
                         if sum(series[:t]) < max(sum(sizes[:n]) + m2 / 2, n * size + 1) <= sum(series[: t + 1]):
-                            waiting.append((m2 * (random.gamma(spread**-2, spread**2) if spread else 1), -t, k))
+                            luck = random.gamma(spread**-2, spread**2) if spread else 1
+                            waiting.append((m2 * luck, -t, k, size * luck))
                 for order in sorted(waiting, reverse=True):
-                    m2, due, k = order
+                    m2, due, k, room = order
                     price, backorder_cost = data.price(product, warehouse, k)
-                    if holding := [sub_lot for sub_lot in stock if sub_lot >= m2]:
+                    if holding := [sub_lot for sub_lot in stock if sub_lot >= room]:
                         stock[stock.index(min(holding))] -= m2
                         waiting.remove(order)
                         margins[draw] += price * m2

@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.stats import beta
 
 from planner import expected, replay, solve
+from planner.plan.figures import headline
 from planner.plan.firm_orders import firm_orders
 from planner.simulate import words
 from tests.builders import changed, demand_rows, one_product, stock_rows, tiny, with_lots, with_orders
@@ -49,3 +50,27 @@ def test_a_wider_spread_can_only_help_a_lot_whose_main_tone_is_too_small():
     plan = with_lots(one_product(betas=(0.7, 0.3), order_size=700, demand=700), 900)
     none, little, much = (expected(plan, spread=spread, draws=20_000).orders_on_time for spread in (0, 0.01, 0.1))
     assert (none, little, much) == approx((0, 0, beta.sf(7 / 9, 14, 6)), abs=0.01)
+
+
+def test_part_of_an_order_needs_a_tone_that_holds_a_whole_one_as_on_paper():
+    plan = with_lots(one_product(order_size=600, demand=200, opening_stock=stock_rows(300)), 0)
+    assert (expected(plan).money.revenue, expected(plan).margin) == approx((0, plan.margin))
+
+
+@pytest.mark.parametrize("spread", [None, 0.05])
+def test_a_large_opening_stock_serves_no_customer_that_its_warehouse_cannot_reach(spread):
+    data = one_product(
+        locations=[{"location": name, "kind": "warehouse"} for name in ("Central", "Overseas")],
+        lanes=[{"origin": "North", "destination": name, "cost_per_m2": 0} for name in ("Central", "Overseas")],
+        opening_stock=stock_rows(1_000),
+    )
+    plan = with_lots(changed(data, demand=demand_rows([300]) + demand_rows([100], location="Overseas")), 0)
+    outlook = expected(plan, spread=spread)
+    assert (outlook.margin, outlook.orders_on_time) == approx((plan.margin, 3 / 4))
+
+
+def test_on_paper_the_same_orders_are_counted_and_one_that_is_served_in_part_is_late():
+    safety = [{"safety_stock_m2": 30}]
+    plan = with_lots(one_product(demand=[120, 160], opening_stock=stock_rows(300), safety_stock=safety), 0, 0)
+    assert (headline(plan).unserved_m2, headline(plan).orders, headline(plan).orders_on_time) == (approx(10), 3, 2)
+    assert expected(plan).orders == 3

@@ -139,10 +139,9 @@ def test_the_workbook_has_the_same_figures(worked):
     assert [word for word in words if "_" in word or "lhp" in word] == []
 
 
-def test_failed_orders_are_whole_for_people():
+def test_failed_orders_are_counted_whole():
     comparison = compare(one_product(betas=(0.5, 0.5), order_size=100, demand=130))
-    assert comparison.failed_orders["failed_orders"].tolist() == approx([1.3])
-    assert comparison.readable("failed_orders")[["orders", "failed_orders"]].to_numpy().tolist() == [[1, 1]]
+    assert comparison.readable("failed_orders")[["orders", "failed_orders"]].to_numpy().tolist() == [[2, 2]]
 
 
 def test_plans_that_are_known_are_not_solved_again(worked):

@@ -55,8 +55,10 @@ def _simulated(offer: Offer, orders: pd.DataFrame, sub_lots: pd.DataFrame) -> pd
 
         one_stream = np.zeros(len(own), np.int64)
         book = OrderBatches(np.array(own["due"], np.int64), one_stream, one_stream + 1, np.array([own["m2"]], float))
+        opening = np.array(offered.loc[offered["source"] != "planned", "left_m2"], float)
         rates = market.rates._replace(
-            opening=np.array(offered.loc[offered["source"] != "planned", "left_m2"], float),
+            opening=opening,
+            opening_origin=np.zeros(len(opening), np.int64),
             price=np.zeros(1),
             backorder_cost=np.zeros(1),
             onward=np.zeros((len(market.rates.inbound), 1)),

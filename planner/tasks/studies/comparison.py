@@ -127,14 +127,12 @@ class Comparison:
         return in_order(self.lhp, table[table[list(sizes)].sum(axis="columns") > 0].reset_index(), *keys)
 
     def readable(self, name: Literal["failed_orders", "lots", "breaches"]) -> pd.DataFrame:
-        """One of the long tables for people: with plans by their names, and whole orders, the most failed first."""
+        """One of the long tables for people: with plans by their names, and the most failed first."""
         table: pd.DataFrame = getattr(self, name)
         if name == "breaches":
             return table[["plan", "message"]].assign(plan=table["plan"].map(PLAN_NAMES))
         if name == "lots":
             return table
-        counts = [column for column in table.columns if column.endswith(("orders", "_on_time"))]
-        table = table.round(dict.fromkeys(counts, 0)).assign(failed_orders=table["failed_orders"].round().clip(lower=1))
         return table.sort_values(["failed_orders", "unserved_m2", "late_m2"], ascending=False, kind="stable")
 
     @property

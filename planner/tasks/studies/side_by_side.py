@@ -59,7 +59,7 @@ def paper_figures(plan: Plan) -> dict[tuple[str, str], float]:
     glance, money, by_class = headline(plan), asdict(plan.money), service_by(plan, "order_class")
     revenue, backorder = money.pop("revenue"), money.pop("backorder")
     firm = firm_orders(plan).dropna(subset="due_period")["status"]
-    classes = zip(by_class["order_class"], by_class["orders_on_time"], by_class["orders"], strict=True)
+    classes = zip(by_class["order_class"], by_class["orders_on_time"], strict=True)
     return {
         ("Revenue", "money"): revenue,
         **{(f"{name.capitalize()} cost", "money"): amount for name, amount in money.items()},
@@ -69,10 +69,10 @@ def paper_figures(plan: Plan) -> dict[tuple[str, str], float]:
         ("Most that a longer search could reach", "money"): math.nan
         if plan.margin_bound is None
         else plan.margin_bound,
-        ("Orders in the forecast", "orders"): round(glance.orders) - len(firm),
+        ("Orders in the forecast", "orders"): glance.orders - len(firm),
         **({("Firm orders", "orders"): len(firm)} if len(firm) else {}),
-        ("Orders on time", "orders"): text.whole_on_time(glance.orders_on_time, glance.orders),
-        **{(f"Orders on time: {name}", "orders"): text.whole_on_time(*counts) for name, *counts in classes},
+        ("Orders on time", "orders"): glance.orders_on_time,
+        **{(f"Orders on time: {name}", "orders"): count for name, count in classes},
         **({("Firm orders on time", "orders"): (firm == ON_TIME).sum()} if len(firm) else {}),
         ("Made, gross", "m²"): glance.made_m2,
         ("Remnants of new lots", "m²"): glance.remnant_m2,

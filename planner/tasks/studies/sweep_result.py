@@ -188,13 +188,11 @@ class Sweep:
         }
 
     def to_excel(self, stamp: Stamp = UNNAMED) -> bytes:
-        whole = self.table.round({"orders_on_time": 0}).rename(
-            columns={"bound": "most_possible", "breaches": "rules_missed"}
-        )
+        whole = self.table.rename(columns={"bound": "most_possible", "breaches": "rules_missed"})
         sheets = self.expected.sheets() if self.expected else {}
         sheets |= {
             "summary": pd.DataFrame({"summary": [self.grid.title, *self.verdict.sentences]}),
             "points_on_paper": whole.assign(plan=self.table["plan"].map(PLAN_NAMES)),
-            "classic_promise": pd.DataFrame([self.promise]).round({"orders_on_time": 0}),
+            "classic_promise": pd.DataFrame([self.promise]),
         }
         return excel_bytes(sheets, {"on_time_share": "0.0%"}, stamp, in_words=True)
