@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_book(parser)
     options.add_settings(parser)
-    options.add_iterations(parser)
     options.add_spread(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write an .xlsx workbook, or an .html report to mail")
     options.add_json(parser)

@@ -28,9 +28,13 @@ def add_book(parser: argparse.ArgumentParser) -> None:
 
 
 def add_settings(
-    parser: argparse.ArgumentParser, time_limit: float | None = Settings.time_limit, gap: float = Settings.gap
+    parser: argparse.ArgumentParser,
+    time_limit: float | None = Settings.time_limit,
+    gap: float = Settings.gap,
+    *,
+    with_seed: bool = True,
 ) -> None:
-    """--fit, --setups, --time-limit, --gap and --workers, with these defaults; `settings_from` reads them back."""
+    """The flags of a search, with these defaults. `settings_from` reads them back."""
     usual_time = "fitted to the size of the data" if time_limit is None else f"{time_limit:g}"
     parser.add_argument(
         "--fit",
@@ -58,10 +62,6 @@ def add_settings(
         help="stop once this close to the best possible, as 0.01 or 1%% (default: %(default)g)",
     )
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: those there are)")
-
-
-def add_iterations(parser: argparse.ArgumentParser, *, with_seed: bool = True) -> None:
-    """--iterations and --seed, which `settings_from` reads too."""
     parser.add_argument(
         "--iterations",
         type=int,
@@ -103,6 +103,12 @@ def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
         tell("warning: --iterations takes the place of --time-limit, which is ignored.")
     defaults["patient"] = given["time_limit"] is None
     return Settings(**defaults | {name: value for name, value in given.items() if value is not None})
+
+
+def how_long(settings: Settings) -> str:
+    if settings.iterations is None:
+        return f"for at most {settings.time_limit:g} s"
+    return f"for {text.count(settings.iterations, 'iteration')}"
 
 
 def flag(name: str) -> str:

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> Exit:
     from planner.tasks.promising.allocation import TIME_LIMIT, promise
 
     orders = _orders(args, data)
-    tell(f"Planning, for at most {settings.time_limit:g} s.")
+    tell(f"Planning, {options.how_long(settings)}.")
     with stop_on_ctrl_c() as should_stop:
         plan = solve(data, settings, spread=args.spread, should_stop=should_stop)
     tell(summary.compromise(plan) if plan.breaches else summary.quality(plan))

@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> Exit:
             f"warning: {data.periods[0]} is not frozen, so its lots are planned anew and may not be those that were "
             "made. To be sure, list those in fixed_lots and freeze the period; --plan does so for next time."
         )
-    tell(f"Planning {args.book.name} to learn what was expected, for at most {settings.time_limit:g} s.")
+    tell(f"Planning {args.book.name} to learn what was expected, {options.how_long(settings)}.")
     with stop_on_ctrl_c() as should_stop:
         last = solve(data, settings, spread=args.spread, on_progress=check_files, should_stop=should_stop)
     week, steadied = roll(last, data=data, **files), None

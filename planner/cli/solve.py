@@ -31,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="count tones and whole orders, or be blind to them (default: %(default)s)",
     )
     options.add_settings(parser)
-    options.add_iterations(parser)
     options.add_spread(parser)
     parser.add_argument(
         "--no-hedge",

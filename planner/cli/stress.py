@@ -25,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="also test a plan that does not count on this share of each sub-lot, as 0.05 or 5%%",
     )
-    options.add_settings(parser, time_limit=None, gap=GAP)
-    options.add_iterations(parser, with_seed=False)
+    options.add_settings(parser, time_limit=None, gap=GAP, with_seed=False)
     parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="write the test as an Excel workbook")
     options.add_json(parser)
 

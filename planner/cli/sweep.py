@@ -35,7 +35,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, name in _SCOPE.items():
         parser.add_argument(flag, dest=name, metavar="NAME", help=f"change only this {name.replace('_', ' ')}")
     options.add_settings(parser, time_limit=None, gap=GAP)
-    options.add_iterations(parser)
     parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="write the sweep as an Excel workbook")
     options.add_json(parser)
 

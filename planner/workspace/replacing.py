@@ -127,7 +127,7 @@ class Replacement:
             label += f", with {text.count(lots, 'lot')}" * bool(lots)
             yield Choice("freeze", label, "In a frozen period the fixed lots are made, and no others.")
         if lots := len(self._lots_for({"fixed lots"})):
-            label = f"Keep the {text.count(lots, 'fixed lot')}" + " in other periods" * bool(self._thawed)
+            label = f"Keep the {text.count(lots, 'fixed lot')}" + " of your own" * bool(self._thawed)
             yield Choice("fixed lots", label, "Lots that you pinned or forbade, and the new data does not mention.")
         if self.whole and self.origin.entry:
             help = f"Save then updates it. Otherwise this becomes new work, called “{self.name}”."
@@ -154,10 +154,11 @@ class Replacement:
         return rows[(promised & ("promises" in keep)) | (~promised & ("other orders" in keep)) | ("orders" in keep)]
 
     def _lots_for(self, keep: Collection[Decision]) -> pd.DataFrame:
-        """A freeze takes its lots with it: without them it would say that nothing is made."""
+        """A freeze takes its lots with it: without them it would say that nothing is made. Pins stay without it."""
         rows = self._lots[self._lots["why"].isna()]
         frozen = rows["period"].isin(self._thawed)
-        return rows[(frozen & ("freeze" in keep)) | (~frozen & ("fixed lots" in keep))]
+        pinned = ~frozen | (rows["by_freeze"] != "yes")
+        return rows[(frozen & ("freeze" in keep)) | (pinned & ("fixed lots" in keep))]
 
     @cached_property
     def _periods(self) -> dict[str, str]:

@@ -29,8 +29,9 @@ def periods(*numbers, frozen=(), first_day=None):
     ]
 
 
-def decided(**when):
+def decided(by_freeze="yes", **when):
     lots = [dict(zip(("product", "line", "period", "lot_m2"), (*lot, m2), strict=True)) for lot, m2 in LOTS.items()]
+    lots[0]["by_freeze"] = by_freeze
     draft = PLAIN.with_tables(orders=ORDERS, fixed_lots=lots, periods=periods(1, 2, 3, frozen=[1], **when))
     return Workspace(Scenario(draft), "Ours")
 
@@ -51,7 +52,7 @@ def test_a_workbook_keeps_every_decision_by_default_and_is_one_step_for_undo(sto
     assert [choice.label for choice in upload.choices] == [
         "Keep the 2 firm orders (1 promised)",
         "Keep the freeze of Week 1, with 1 lot",
-        "Keep the 1 fixed lot in other periods",
+        "Keep the 1 fixed lot of your own",
         "Stay in the saved scenario “Spring”",
     ]
     assert upload.changes(upload.usual) == [("demand", 4, 2)]
@@ -82,6 +83,11 @@ def test_what_is_not_kept_is_shown_as_replaced_and_a_dropped_promise_is_told(sto
 def test_a_freeze_and_its_lots_go_together(decision, lots, frozen):
     data = workbook(decided(), PLAIN).outcome({decision}).draft.data
     assert (list(data.fixed_lots.values()), data.frozen_periods) == (lots, frozen)
+
+
+def test_a_pin_in_a_frozen_period_stays_when_the_freeze_is_not_kept():
+    data = workbook(decided(by_freeze=None), PLAIN).outcome({"fixed lots"}).draft.data
+    assert (data.fixed_lots, data.frozen_periods) == (LOTS, set())
 
 
 def test_decisions_whose_product_or_period_is_gone_are_named_and_leave_no_error():
