@@ -23,9 +23,9 @@ from planner.workspace.workspace import Workspace
 ONE_TONE, PAPER = "one_tone", "paper"
 """The names of the jobs. The first is also that of the rival's plan, which is kept under the data in one tone, so that
 it serves every β."""
-_LEAST_SHARE, _TIMES_FITTING = 0.2, 3
-"""The rival gets this share of the time limit, by when a small chain's plan for one tone has stopped gaining. A larger
-chain gets so many times its `fitting_seconds`, up to the whole limit."""
+_LEAST_SHARE, _TIMES_FITTING = 1 / 6, 2.5
+"""A small chain's plan for one tone has stopped gaining after this share of the time limit, or after so many times its
+`fitting_seconds` if that is longer."""
 
 
 def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
@@ -111,9 +111,16 @@ def _plans_or_job(
 
 
 def _solve_one_tone(data: MasterData, settings: Settings, **following: Any) -> dict[str, Plan]:
-    """A plan that was stopped early would be an unfair rival, so it is dropped."""
-    share = min(1.0, max(_LEAST_SHARE, _TIMES_FITTING * fitting_seconds(data) / settings.time_limit))
-    plan = plan_for(data, settings.scaled(share), start=None, **following)
+    """A small chain is solved by iterations, so that the gain repeats and a slow machine does not weaken the rival.
+
+    A plan that was stopped early would be an unfair rival, so it is dropped.
+    """
+    from planner.search.core.clock import ITERATION
+
+    seconds = max(_LEAST_SHARE * settings.time_limit, _TIMES_FITTING * fitting_seconds(data))
+    if settings.iterations is None and 2 * seconds <= settings.time_limit:
+        settings = replace(settings, iterations=round(seconds / ITERATION), workers=1)
+    plan = plan_for(data, settings, start=None, **following)
     return {ONE_TONE: plan} if plan and not following["should_stop"]() else {}
 
 

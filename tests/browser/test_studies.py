@@ -40,7 +40,7 @@ def test_the_studies_make_their_own_plans_and_two_scenarios_are_compared(studies
     assert "€10,850" in studies.download("Report to mail").decode()
     studies.button("Excel").click()
     assert {"Gain by product", "Table 1.5"} <= set(unopened := sheets(studies, "Download"))
-    studies.page.keyboard.press("Escape")
+    studies.page.get_by_role("dialog").get_by_role("button", name="Close").click()
     studies.settle()
     studies.tab("Stress test")
     studies.main.get_by_role("slider", name="strays from plan").press("Home")

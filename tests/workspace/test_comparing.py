@@ -70,7 +70,9 @@ def test_the_classic_plan_is_kept_as_its_job_ends_unless_that_was_stopped(plan):
     assert job.wait(90) and comparing.paired(workspace, workspace.data) is job
     comparing.forget(workspace)
     assert comparing.paired(workspace, workspace.data).wait(90)
-    assert workspace.known.of(in_one_tone(plan.data), workspace.settings)["one_tone"].margin == approx(11_900)
+    rival = workspace.known.of(in_one_tone(plan.data), workspace.settings)["one_tone"]
+    assert rival.margin == approx(11_900)
+    assert rival.settings.iterations and rival.settings.workers == 1  # So the gain is the same after a restart.
 
     workspace.edit("Another β", other := set_shares(tiny(), [2, 1]))
     workspace.keep_plan(solve(other))

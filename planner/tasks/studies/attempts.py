@@ -36,8 +36,8 @@ def solve_plans(
 ) -> dict[str, Plan]:
     """The plans of these names that are not `known`, each in turn from those before it. Only `reserve` keeps one.
 
-    `one_tone` is the plan for the data in one tone, and is left out if the data has no other. With it, its lots are the
-    ones to be padded, and the hedged plan is solved afresh, so that neither has had more search than the other.
+    `one_tone` is the plan for the data in one tone, and is left out if the data has no other. `classic_padded` pads
+    its lots. Beside it the hedged plan is solved afresh, so that neither has had more search than the other.
     The padded and the hedged plan are left out if a stop comes before they are found.
     """
     plans, hedging = dict(known), replace(settings, usable_share=1.0)
@@ -62,15 +62,14 @@ def solve_plans(
         elif name == "reserve":
             plans[name] = solve(data, settings, hedge=False, start=plans["lhp"], **watch)
         elif name == "classic_padded":
-            classic = with_tones(plans["one_tone"], data) if "one_tone" in plans else plans["classic"]
+            padded = best_padding(with_tones(plans["one_tone"], data)).plan
             with suppress(NoPlanError):
-                plans[name] = brief_replay(data, best_padding(classic).plan, paper, should_stop)
+                plans[name] = brief_replay(data, padded, paper, should_stop)
         elif hedging.may_hedge and "one_tone" in names:
             with suppress(NoPlanError):
                 plans |= {name: found} if (found := solve(data, hedging, **watch)).hedged else {}
         elif hedging.may_hedge:
-            rival = plans.get("classic_padded") or plans.get("classic_replayed") or plans["classic"]
-            found = hedge(plans["lhp"], hedging, [rival], **watch)
+            found = hedge(plans["lhp"], hedging, [plans["classic"]], **watch)
             plans |= {name: found} if found.hedged else {}
     return plans
 

@@ -40,7 +40,7 @@ def show(plan: Plan) -> None:
         where = "**Ask why**, below, has the causes" + ("." if plan.replayed else ", and finds what would mend it.")
         st.warning(f"{md(summary.compromise(plan))} {where}", icon=":material/warning:")
     if plan.settings.model == "classic":
-        st.info("This classic plan is blind to tones. Compare shows what it really earns.", icon=":material/info:")
+        st.info("This classic plan is blind to tones. Solve again for one that counts them.", icon=":material/info:")
     elif plan.replayed:
         st.info("These lots were planned earlier. Here they are only shared among the orders.", icon=":material/info:")
     elif not (plan.hedged or workspace.solving or page.is_stale()):
