@@ -190,7 +190,7 @@ def test_a_second_tone_too_small_to_matter_is_worth_next_to_nothing():
     data = one_product(betas=(0.999, 0.001), order_size=300, demand=[450, 750])
     comparison = compare(edited(data, "order_classes", size_spread=0.3), iterations=20, workers=1)
     unfair = PairedComparison(comparison.lhp_hedged, comparison.classic)
-    assert abs(comparison.paired.gain.mean) < 10 and unfair.gain.mean > 100
+    assert comparison.paired.is_level and not unfair.is_level and unfair.gain.mean > 100
 
 
 def test_a_comparison_by_iterations_repeats_and_has_the_plan_that_a_solve_gives():
