@@ -21,6 +21,10 @@ from planner.ui.escape import chart_text
 QUICK_SECONDS, LONG_SECONDS = 1.0, 20.0
 MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served", NOT_PLANNED: "… not planned"}
 _M2 = "%,.1f"
+_ANSWER_HELP = (
+    "“New” orders are answered from what the plan leaves free. For one that is “on time if confirmed”, tick it alone "
+    "and press Confirm. Until then it is served as the plan has it."
+)
 
 
 def allocated(plan: Plan, data: MasterData, seconds: float | None = None) -> Allocation:
@@ -48,7 +52,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
         "m2": number_column("m²", format=_M2, width=65),
         "due": text_column("Due"),
         "promised": st.column_config.CheckboxColumn("Promised", width=75),
-        "status": text_column("Answer", help="“New” orders are answered from what the plan leaves free."),
+        "status": text_column("Answer", help=_ANSWER_HELP),
         "promised_period": text_column("Served in"),
         "chance": number_column(
             "Chance", format="%d%%", help="The chance that it is served whole by then, as tones stray."

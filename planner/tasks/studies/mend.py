@@ -76,10 +76,9 @@ def change_limits(
         best = trials.run(cures, best) or best
     if best.breaches:
         return None
-    cures, best = _shrink(trials, cures, best, settled)
-    if moved and not moved.plan.breaches and all(key[0] == "promise" for key in cures):
-        return None
-    return _offer(trials, cures, best)
+    offer = _offer(trials, *_shrink(trials, cures, best, settled))
+    is_no_better = moved and not moved.plan.breaches and offer.only_moves and len(offer.moves) >= len(moved.moves)
+    return None if is_no_better else offer
 
 
 def _keeps_promises(plan: Plan) -> bool:
