@@ -58,7 +58,8 @@ def late_demand(plan: Plan, product: str | None = None, most: int | None = None)
             return Reason(
                 "on_paper",
                 "It waits on paper, where each warehouse keeps to itself and safety stock is not given up freely. In "
-                f"the simulation, which serves the largest orders first, its chance of being on time is {text.chance(odds)}.",
+                "the simulation, which serves the largest orders first, "
+                f"its chance of being on time is {text.chance(odds)}.",
             )
         need = Need(product, location, order_class, plan.data.periods.index(period), backlog)
         return explain(need, optional=(product, location, order_class, period) not in breached)
