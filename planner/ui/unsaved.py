@@ -8,7 +8,6 @@ from planner import text
 from planner.ui import page, scenarios, session
 from planner.ui.dialogs import close_dialog, open_dialog
 from planner.ui.escape import md
-from planner.workspace.autosave import Autosave
 from planner.workspace.unsaved import KEEP_DAYS, UnsavedFile
 
 _MOST_SHOWN = 20
@@ -20,23 +19,15 @@ def show_notices(files: list[UnsavedFile]) -> None:
     if "offered" not in workspace.memo:
         own = (file for file in files if session.user() or file.browser == autosave.browser or not file.name)
         workspace.memo["offered"] = None if workspace.at_risk else next((file.id for file in own), None)
-    is_pending, problem = autosave.is_pending, autosave.problem  # In this order, as a write may end in between.
-    if is_pending and workspace.at_risk:
-        with st.sidebar:
-            _watch(autosave, problem)
-    if problem and workspace.at_risk:
+    if workspace.at_risk:  # Written now, so that a failure is told with the change. A solve's plans can wait.
+        kept = workspace.draft, workspace.settings, None if workspace.solving else workspace.plan
+        workspace.memo.cached("written", kept, autosave.flush)
+    if autosave.problem and workspace.at_risk:
         lead = "**Your changes are not being kept on disk, so save them before you leave.**"
-        st.warning(f"{lead} {md(problem)}", icon=":material/warning:")
+        st.warning(f"{lead} {md(autosave.problem)}", icon=":material/warning:")
     for file in files:
         if file.id == workspace.memo["offered"]:
             _row(file, "offer", lead="You left unsaved work on ")
-
-
-@st.fragment(run_every=1.0)
-def _watch(autosave: Autosave, told: str | None) -> None:
-    """A change is written after the page has been drawn. So the page is drawn again if that fails, or works again."""
-    if autosave.problem != told:
-        st.rerun()
 
 
 def list_button(files: list[UnsavedFile]) -> None:

@@ -1,4 +1,4 @@
-"""Write a tab's work to disk as it changes, without holding up the page."""
+"""Write a tab's work to disk as it changes: in the background, unless `flush` asks for it at once."""
 
 from __future__ import annotations
 
@@ -37,12 +37,6 @@ class Autosave:
             self.folder.prepare()
         except InputError as error:
             self.problem = str(error)
-
-    @property
-    def is_pending(self) -> bool:
-        """Whether a change waits to be written, so that `problem` may yet change."""
-        with self._lock:
-            return self._timer is not None or self._writing.locked()
 
     def schedule(self, work: Work, at_risk: bool) -> None:
         """Have the open work written soon, and return at once. Work that was open before stays only if at risk."""

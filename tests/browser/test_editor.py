@@ -131,6 +131,7 @@ def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click
     )
     expect_a_plan_for_the_data_as_it_is()
 
+    app.click("Keep these values")
     app.go("Data")
     data = read_workbook(page.download())
     assert data.demand["Slate"]["Central", "retail"][0] == 700
