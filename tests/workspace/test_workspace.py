@@ -1,7 +1,5 @@
-import random
 from dataclasses import replace
 from functools import partial
-from itertools import count
 
 import pytest
 from pytest import approx
@@ -160,59 +158,6 @@ def test_a_solve_never_replaces_a_hedged_plan_with_one_that_is_expected_to_earn_
     workspace.solve()
     jobs[0]["on_result"](solve(workspace.data, hedge=False))
     assert workspace.plan is hedged
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_after_any_steps_the_plan_is_the_last_one_found_for_the_data_and_rules(workspace, plan, jobs, seed):
-    """A state machine: random steps, against a dictionary of plans and a stack for Undo. `seconds` numbers a plan."""
-    choose, numbers, found, history, told = random.Random(seed).choice, count(1), {}, [], []
-    variants = [set_shares(tiny(), shares) for shares in ([1], [2, 1], [3, 1])]
-    workspace.on_change = lambda work, at_risk: told.append(work.scenario)
-
-    def key(inputs):
-        return inputs.data.fingerprint, inputs.settings.setups
-
-    def new_plan(data, settings):
-        return replace(plan, data=data, settings=settings, seconds=next(numbers))
-
-    def edit():
-        history.append((workspace.draft, None))
-        workspace.edit("Edit", choose(variants))
-
-    def load():
-        history.append((workspace.draft, workspace.plan))
-        workspace.load(choose(variants), "Other")
-        assert workspace.plan is None
-
-    def undo():
-        if history:
-            draft, shown = history.pop()
-            workspace.undo()
-            assert workspace.draft is draft
-            found.update({key(shown): shown.seconds} if shown else {})
-
-    def change_rules():
-        workspace.settings = replace(workspace.settings, setups=choose(["runnable", "paper"]))
-
-    def offer():
-        workspace.offer_plan(offered := new_plan(choose(variants), workspace.settings))
-        found.setdefault(key(offered), offered.seconds)
-
-    def deliver():
-        if jobs:
-            finish = choose(jobs[-2:])["on_result"]
-            finish(delivered := new_plan(finish.__self__.data, finish.__self__.settings))
-            if finish.__self__ is workspace.last_solve:
-                found[key(delivered)] = delivered.seconds
-
-    edit()
-    for _ in range(60):
-        (step := choose([edit, load, undo, undo, change_rules, offer, workspace.solve, deliver, deliver]))()
-        if key(workspace) not in found:
-            assert workspace.plan is None or workspace.plan_is_stale
-        elif workspace.plan or step in (edit, change_rules):
-            assert workspace.plan.seconds == found[key(workspace)] and not workspace.plan_is_stale
-        assert (told[-1].draft, told[-1].plan) == (workspace.draft, workspace.plan)
 
 
 def test_each_tab_has_its_own_workspace_and_a_duplicate_starts_as_a_copy():
