@@ -23,8 +23,6 @@ from planner.plan.plan import Money, Plan
 from planner.simulate import kernel
 from planner.simulate.kernel import Floats, OrderBatches, Run
 from planner.simulate.market import Market, markets_of
-from planner.simulate.planned import ProductLots as ProductLots
-from planner.simulate.planned import lots_by_product as lots_by_product
 from planner.simulate.planned import run_plan
 from planner.simulate.policy import Policy, run_policy
 from planner.tolerances import CENT

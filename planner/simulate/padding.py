@@ -18,9 +18,10 @@ from planner.plan.rows import Row, rows, totals
 from planner.plant.line import lines_of
 from planner.plant.material import materials_of
 from planner.plant.product import products_of
-from planner.simulate.expected import SEARCH_SEED, ProductLots, lots_by_product, paper_costs
+from planner.simulate.expected import SEARCH_SEED, paper_costs
 from planner.simulate.kernel import Sample, simulate
 from planner.simulate.market import markets_of
+from planner.simulate.planned import ProductLots, lots_by_product
 
 _PERCENTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
 """Every half percent between the neighbours of the best of them is tried next."""

@@ -25,8 +25,8 @@ from planner.ui.widgets import pick, show_table
 _IN_VIEW = 4
 _MOST = 400
 _ON_PAPER = (
-    "These m² wait on paper, where safety stock is kept whole and each warehouse keeps to itself. The share of orders "
-    "on time lets that tile serve a customer."
+    "These m² are on paper, where an order may be served in part and safety stock is kept whole. The shares on time "
+    "count whole orders, and use safety stock before a customer waits."
 )
 
 
