@@ -1,9 +1,11 @@
 """What a better kiln, or other order sizes, are worth, and on which products."""
 
+import math
 from functools import partial
 
 import streamlit as st
 
+from planner.inputs.workbook.stamp import Stamp
 from planner.tasks.studies.axes import AXES, SweepGrid
 from planner.tasks.studies.sensitivity import METHOD, Sensitivity
 from planner.ui import page, theme, widgets
@@ -23,7 +25,7 @@ def ask_values(vary: str, label: str, default: tuple[float, ...]) -> tuple[float
 
 def show_result(exploration: Exploration) -> None:
     result = exploration.result
-    if len(result.found) < len(result.grid.variants):
+    if not result.has_every_point:
         st.markdown("### Working it out…", anchors=False)
         st.caption(f"{len(result.found)} of {len(result.grid.variants)} points are done.")
     else:
@@ -43,6 +45,11 @@ def show_result(exploration: Exploration) -> None:
     parts.offer_better_plan(exploration)
     if result.figures:
         widgets.show_figures(result.as_text(), name_width=200)
+
+
+def excel(exploration: Exploration, stamp: Stamp) -> bytes:
+    exploration.wait_for(lambda result: result.has_every_point, math.inf)
+    return exploration.result.to_excel(stamp)
 
 
 def offer_point(result: Sensitivity) -> None:
@@ -73,14 +80,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 if paired := parts.paired_for(today):
     grid = partial(SweepGrid.of, today, vary, values, factors, scope)
     exploration = explore(workspace, paired, (vary, values, factors, scope), grid)
-    exploration.wait_for(lambda result: len(result.found) == len(result.grid.variants), SECONDS_FOR_ANSWER)
+    exploration.wait_for(lambda result: result.has_every_point, SECONDS_FOR_ANSWER)
     with st.container():
         parts.offer_other_sample(paired)
     page.follow(exploration, partial(show_result, exploration))
     with st.container(horizontal=True):
         offer_point(exploration.result)
         st.space("stretch")
-        if len(exploration.result.found) > 0:
-            stamp = page.stamp()
-            widgets.download_button("Excel", lambda: exploration.result.to_excel(stamp), "sensitivity.xlsx")
+        widgets.download_button("Excel", partial(excel, exploration, page.stamp()), "sensitivity.xlsx")
     widgets.show_notes([METHOD, "The classic plan's lots are made as much larger as does best at each point."])

@@ -113,9 +113,13 @@ class Sensitivity:
         return f"about {text.money(text.rounded(margin, known_to))}"
 
     @property
+    def has_every_point(self) -> bool:
+        return len(self.found) == len(self.grid.variants)
+
+    @property
     def is_flat(self) -> bool:
         margins = [figures.margin for figures in self.figures.values()]
-        return len(margins) == len(self.grid.variants) > 1 and max(margins) - min(margins) < self.what_if.noise
+        return self.has_every_point and len(margins) > 1 and max(margins) - min(margins) < self.what_if.noise
 
     @cached_property
     def table(self) -> pd.DataFrame:
