@@ -1,5 +1,4 @@
 import io
-import re
 
 import openpyxl
 import pytest
@@ -49,8 +48,9 @@ def test_read_download_and_overrule_a_plan(app, tmp_path):
     app.fill("New size (gross m²)", "1.500,0")
     app.click("Resize")
     expect(app.main.get_by_text("changed since this plan")).to_be_visible()
-    stamp = openpyxl.load_workbook(io.BytesIO(app.download("Kiln programme")))["Week 1"]["A2"].value
-    assert re.match(r"Scenario: book\. Made .* OUT OF DATE", stamp)
+    expect(app.button("Kiln programme")).to_be_disabled()
+    summary = openpyxl.load_workbook(io.BytesIO(app.download("Excel")))["Summary"]
+    assert any("OUT OF DATE" in str(cell) for row in summary.values for cell in row)
     app.button("Solve again").click()
     expect(app.main.get_by_text("Your change cost €5,610")).to_be_visible()
     app.tab("Ask why")
