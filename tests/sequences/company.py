@@ -10,6 +10,7 @@ from tests.builders import changed, one_product
 PRODUCTS = ("Slate", "Sand")
 LINE, WAREHOUSE, CLASS = "Kiln 1", "Central", "retail"
 HORIZON = 3
+FIRST_QUALITY = {"Slate": 1, "Sand": 0.9}
 
 
 class Spelling(NamedTuple):
@@ -70,7 +71,9 @@ def company(ledger):
             {"period": spelling.name(t), "start": str(spelling.start(t)) if spelling.has_start_column else None}
             for t in ledger.periods
         ],
-        products=[{"product": product, "family": "Floor"} for product in PRODUCTS],
+        products=[
+            {"product": product, "family": "Floor", "first_quality_share": q} for product, q in FIRST_QUALITY.items()
+        ],
         routings=[
             {"product": product, **routing, **{f"beta_{n}": share for n, share in enumerate(shares, start=1)}}
             for product, shares in ledger.shares.items()

@@ -12,19 +12,20 @@ from planner.inputs.edit import apply_edits, table_as_text
 from planner.inputs.importing.importer import Import
 from planner.inputs.workbook.write import workbook_bytes
 from planner.plan.firm_orders import LATE, ON_TIME
-from planner.processes.job import Job
 from planner.tasks.promising.allocation import allocate
 from planner.tasks.promising.book import one_order, with_others
 from planner.tasks.promising.listing import confirmed, with_orders, without_orders
 from planner.tasks.rolling.steady import replan
 from planner.tasks.rolling.week import roll, why_not
+from planner.tasks.studies.paired import PairedComparison
 from planner.ui.record_files import named_file
 from planner.workspace import comparing
+from planner.workspace.archive import read_archive, write_archive
 from planner.workspace.replacing import Replacement
 from planner.workspace.scenario import Scenario
 from planner.workspace.store import ConflictError, Store
 from planner.workspace.tabs import Tabs
-from planner.workspace.weeks import start_week
+from planner.workspace.weeks import LAST_WEEK, start_week
 from planner.workspace.workspace import ScenarioOrigin, Workspace
 from tests.builders import tiny
 
@@ -134,8 +135,9 @@ class Dashboard:
         self.workspace.edit("Overrule", change(self.workspace.data, *arguments))
 
     def compare(self, data):
-        while isinstance(found := comparing.paired(self.workspace, data), Job):
-            finish(found)
+        """With Solve again, if the page asks for that."""
+        while not isinstance(found := comparing.paired(self.workspace, data), PairedComparison):
+            finish(found or self.workspace.solve(data))
         return found
 
     # Promise orders
@@ -170,7 +172,17 @@ class Dashboard:
         plan = replan(week.data, week.last, self.workspace.settings).plan
         start_week(self.workspace, self.store, week, plan, freeze=freeze)
 
+    def replan(self):
+        """Replan with few changes."""
+        workspace = self.workspace
+        last = workspace.known.of_scenario[LAST_WEEK]
+        workspace.keep_plan(replan(workspace.data, last, workspace.settings, start=workspace.plan).plan)
+
     # Scenarios
+
+    def export_and_import(self, id):
+        scenario = read_archive(write_archive(self.store.open(id)))
+        return self.store.create(self.store.suggest_name("Imported"), scenario)
 
     def save(self, *, as_new):
         """After a conflict, as new."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pytest import approx
 
-from tests.sequences.company import CLASS, HORIZON, LINE, PRODUCTS, Spelling
+from tests.sequences.company import CLASS, FIRST_QUALITY, HORIZON, LINE, PRODUCTS, Spelling
 
 ROUNDING_M2 = 0.01
 
@@ -90,7 +90,8 @@ class Ledger:
             assert -ROUNDING_M2 <= waiting <= wanted + ROUNDING_M2, f"forecast of {product} is lost or doubled"
 
             sent = sum(self.orders[number].m2 for number in shipped if self.orders[number].product == product)
-            self.stock[product] += self.lot(product, closed, planned[product, closed]) - sent - (wanted - waiting)
+            made = FIRST_QUALITY[product] * self.lot(product, closed, planned[product, closed])
+            self.stock[product] += made - sent - (wanted - waiting)
             if not forecast:
                 mean = sum(self.forecast[product, t] for t in self.periods[1:]) / (HORIZON - 1)
                 assert found[-1] == approx(mean, abs=self.order_size / 2 + ROUNDING_M2), "the new period's forecast"

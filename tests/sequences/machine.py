@@ -23,7 +23,7 @@ from planner.plan.rows import rows
 from planner.tasks.explain.export import firm_chances
 from planner.workspace.workspace import UNDO_STEPS
 from tests.sequences import company, readers
-from tests.sequences.company import CLASS, HORIZON, LINE, PRODUCTS, WAREHOUSE
+from tests.sequences.company import CLASS, FIRST_QUALITY, HORIZON, LINE, PRODUCTS, WAREHOUSE
 from tests.sequences.dashboard import Dashboard, csv_file, finish
 from tests.sequences.ledger import ROUNDING_M2, Ledger, Order
 
@@ -129,6 +129,14 @@ class Planner(RuleBasedStateMachine):
         with self.step("move_order") as ledger:
             self.dashboard.type_row("orders", {"order": number}, due=due)
             ledger.orders[number] = order._replace(due=t)
+
+    @with_orders
+    @rule(pick=picks, m2=quantities)
+    def resize_order(self, pick, m2):
+        number, order = self.order(pick)
+        with self.step("resize_order") as ledger:
+            self.dashboard.type_row("orders", {"order": number}, m2=m2)
+            ledger.orders[number] = order._replace(m2=m2)
 
     @with_orders
     @rule(pick=picks)
@@ -278,16 +286,25 @@ class Planner(RuleBasedStateMachine):
 
     # Promise
 
-    @rule(product=products, m2=quantities, position=positions)
-    def promise(self, product, m2, position):
-        number, (_, due) = self.new_number(), self.period(position)
-        with self.step("promise", may_refuse=self.workspace.plan_is_stale) as ledger:
+    @rule(product=products, m2=quantities, position=positions, as_date=some.booleans())
+    def promise(self, product, m2, position, as_date):
+        self.ask_and_confirm(self.new_number(), product, m2, self.due(position, as_date)[1])
+
+    @with_orders
+    @rule(pick=picks)
+    def promise_listed_order(self, pick):
+        """For the first period, whenever it was due."""
+        number, order = self.order(pick)
+        self.ask_and_confirm(number, order.product, order.m2, self.period(0)[1])
+
+    def ask_and_confirm(self, number, product, m2, due):
+        with self.step("promise") as ledger:
             asked = self.dashboard.ask(order=number, product=product, m2=str(m2), due=due)
             self.check_offer(asked)
             if period := self.dashboard.confirm(asked):
                 t = ledger.first + self.workspace.data.periods.index(period)
                 ledger.orders[number] = Order(product, m2, t, promised=True)
-                ledger.leaving |= {number} if t == ledger.first else set()
+                ledger.leaving = ledger.leaving | {number} if t == ledger.first else ledger.leaving - {number}
 
     def check_offer(self, allocation):
         ledger, sub_lots, planned = self.ledger, allocation.sub_lots, self.planned()
@@ -295,8 +312,9 @@ class Planner(RuleBasedStateMachine):
         for product, m2 in sub_lots[sub_lots["source"] == "in stock"].groupby("product")["m2"].sum().items():
             assert m2 <= ledger.stock[product] + ROUNDING_M2, "stock is on offer that is not there"
         offered = ledger.by_period(rows(sub_lots[sub_lots["source"] == "planned"], "product", "ready", "m2"))
-        for lot, m2 in offered.items():
-            assert m2 <= ledger.lot(*lot, planned[lot]) + ROUNDING_M2, "a lot is on offer that will not be made"
+        for (product, t), m2 in offered.items():
+            made = FIRST_QUALITY[product] * ledger.lot(product, t, planned[product, t])
+            assert m2 <= made + ROUNDING_M2, "a lot is on offer that will not be made"
         unserved = allocation.orders[allocation.orders["status"] == NOT_SERVED]
         assert (unserved["offer_m2"] < unserved["m2"]).all(), "an order is not served, and is offered enough"
 
@@ -326,6 +344,13 @@ class Planner(RuleBasedStateMachine):
     @rule(file=files)
     def look_at_monday(self, file):
         self.open_monday(file)
+
+    @precondition(lambda self: self.ledger.first)
+    @rule()
+    def replan(self):
+        self.dashboard.replan()
+        assert not self.workspace.plan_is_stale
+        self.count("replan")
 
     def open_monday(self, file=None):
         """The next week and its ledger. With a plan that is out of date, Monday may ask for a solve instead."""
@@ -371,11 +396,11 @@ class Planner(RuleBasedStateMachine):
         self.saved[entry.id] = replace(deepcopy(ledger), trial={})
 
     @precondition(lambda self: self.saved)
-    @rule(pick=picks)
-    def reopen(self, pick):
+    @rule(pick=picks, as_export=some.sampled_from([False, False, True]))
+    def reopen(self, pick, as_export):
         id = list(self.saved)[pick % len(self.saved)]
         with self.step("reopen"):
-            self.dashboard.open(id)
+            self.dashboard.open(self.dashboard.export_and_import(id).id if as_export else id)
             self.ledger = deepcopy(self.saved[id])
 
     @rule(in_new_tab=some.booleans())

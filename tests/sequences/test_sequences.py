@@ -15,12 +15,12 @@ from tests.sequences.company import HORIZON, SPELLINGS
 from tests.sequences.machine import Planner
 
 QUICK_STEPS, LONG_STEPS = 20, 40
-QUICK_SEEDS = (54, 88, 125, 175, 225)
+QUICK_SEEDS = (32, 65, 90, 91)
 """Hypothesis leaves a random share of the rules out of each run. With these seeds it leaves out few."""
 TO_REACH = {
-    *("add_order", "move_order", "drop_order", "type_forecast", "type_stock", "type_beta", "undo", "upload"),
+    *("add_order", "move_order", "resize_order", "drop_order", "type_forecast", "type_stock", "type_beta"),
     *("slide", "reset", "keep", "solve", "edit_while_solving", "pin", "forbid", "freeze", "unfreeze", "promise"),
-    *("roll", "save", "reopen", "restart", "read_figures"),
+    *("undo", "upload", "roll", "replan", "save", "reopen", "restart", "read_figures"),
     *("promise, out of date", "Monday out of date", "Monday refused", "roll, after a Monday"),
     *("restart, after a Monday", "restart, in a trial"),
 }
@@ -60,7 +60,7 @@ def test_with_every_spelling_a_week_closes_after_its_orders_have_changed(spellin
     """The quick run has only some of the spellings."""
     planner = Planner(spelling, 0, Counter())
     planner.move_order(pick=0, position=HORIZON, as_date=True)
-    planner.promise(product="Slate", m2=150, position=0)
+    planner.promise(product="Slate", m2=150, position=0, as_date=True)
     planner.teardown()
     assert planner.seen["Monday out of date"] == 1
 
