@@ -10,6 +10,8 @@ from tests.builders import changed, one_product
 PRODUCTS = ("Slate", "Sand")
 LINE, WAREHOUSE, CLASS = "Kiln 1", "Central", "retail"
 HORIZON = 3
+SOLD_AT = {"Slate": WAREHOUSE, "Sand": "Coast"}
+"""The place of each forecast. Firm orders name none, and so go to the nearer warehouse."""
 FIRST_QUALITY = {"Slate": 1, "Sand": 0.9}
 
 
@@ -63,10 +65,26 @@ SPELLINGS = {
 def company(ledger):
     """The data that the ledger describes. Its kiln is nearly full, so some demand has to wait."""
     spelling = ledger.spelling
-    routing = {"line": LINE, "cost_per_m2": 2, "m2_per_hour": 100, "setup_cost": 150, "beta_spread": ledger.spread}
+    routing = {
+        "line": LINE,
+        "cost_per_m2": 2,
+        "m2_per_hour": 100,
+        "setup_cost": 150,
+        "setup_hours": 1,
+        "min_lot_m2": 500,
+        "beta_spread": ledger.spread,
+    }
     plant = one_product(
         order_size=ledger.order_size,
-        hours=24,
+        hours=26,
+        max_backorder=0.5,
+        locations=[{"location": w, "kind": "warehouse"} for w in SOLD_AT.values()],
+        lanes=[{"origin": "North", "destination": w, "cost_per_m2": c} for w, c in ((WAREHOUSE, 0.1), ("Coast", 0.3))],
+        safety_stock=[{"product": "Slate", "warehouse": WAREHOUSE, "safety_stock_m2": 130}],
+        recipes=[{"product": p, "material": "Clay", "units_per_m2": 1.3} for p in PRODUCTS],
+        supply=[{"material": "Clay", "supplier": "Pit", "plant": "North", "cost_per_unit": 0.2}],
+        material_stock=[{"material": "Clay", "plant": "North", "opening_units": 3000}],
+        family_setups=[{"family": "Floor", "line": LINE, "setup_cost": 50, "setup_hours": 1}],
         periods=[
             {"period": spelling.name(t), "start": str(spelling.start(t)) if spelling.has_start_column else None}
             for t in ledger.periods
@@ -99,9 +117,14 @@ def order_rows(ledger):
 
 
 def forecast_rows(ledger):
-    where = {"location": WAREHOUSE, "order_class": CLASS}
     return [
-        {"product": product, **where, "period": ledger.spelling.name(t), "demand_m2": m2}
+        {
+            "product": product,
+            "location": SOLD_AT[product],
+            "order_class": CLASS,
+            "period": ledger.spelling.name(t),
+            "demand_m2": m2,
+        }
         for (product, t), m2 in ledger.forecast.items()
     ]
 

@@ -31,7 +31,7 @@ class Ledger:
     first: int = 0
     order_size: float = 200
     shares: dict = field(default_factory=lambda: {"Slate": (0.6, 0.4), "Sand": (0.7, 0.3)})
-    forecast: dict = field(default_factory=lambda: {(p, t): 1000 for p in PRODUCTS for t in range(HORIZON)})
+    forecast: dict = field(default_factory=lambda: {(p, t): 930 + 110 * t for p in PRODUCTS for t in range(HORIZON)})
     orders: dict = field(default_factory=lambda: {"A": Order("Slate", 450, 0, True), "B": Order("Sand", 330, 0)})
     stock: dict = field(default_factory=lambda: {"Slate": 800, "Sand": 0})
     pins: dict = field(default_factory=dict)
@@ -118,7 +118,8 @@ class Ledger:
 
         forecast = {(p, t): m2 for p in PRODUCTS for t, m2 in enumerate(_series(data.forecast, p), self.first)}
         assert forecast == approx(self.forecast, abs=ROUNDING_M2), "the forecast"
-        assert not data.tables["demand"].duplicated(["product", "period"]).any(), "a row of the forecast is repeated"
+        repeated = data.tables["demand"].duplicated(["product", "location", "period"])
+        assert not repeated.any(), "a row of the forecast is repeated"
 
         stock = {product: sum(data.opening_stock[product].values()) for product in PRODUCTS}
         assert stock == approx(self.stock, abs=ROUNDING_M2), "the stock"
@@ -147,5 +148,5 @@ class Ledger:
 
 
 def _series(demand, product):
-    """The company has one place and one class, and so at most one series for a product."""
-    return next(iter(demand[product].values()), [0.0] * HORIZON)
+    """Over all places."""
+    return [sum(s[t] for s in demand[product].values()) for t in range(HORIZON)]

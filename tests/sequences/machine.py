@@ -18,9 +18,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 from planner.data.problems import InputError
 from planner.inputs.draft import Draft
 from planner.plan import overrule
-from planner.plan.firm_orders import NOT_SERVED, ON_TIME, firm_orders
+from planner.plan.firm_orders import ON_TIME, firm_orders
 from planner.plan.rows import rows
 from planner.tasks.explain.export import firm_chances
+from planner.tasks.promising.report import is_passed_over
 from planner.workspace.workspace import UNDO_STEPS
 from tests.sequences import company, readers
 from tests.sequences.company import CLASS, FIRST_QUALITY, HORIZON, LINE, PRODUCTS, WAREHOUSE
@@ -150,13 +151,15 @@ class Planner(RuleBasedStateMachine):
     def type_forecast(self, product, position, m2, typo):
         """After a typo the program is restarted while the data has an error."""
         t, period = self.period(position)
-        key = {"product": product, "location": WAREHOUSE, "order_class": CLASS, "period": period}
+        key = {"product": product, "location": company.SOLD_AT[product], "order_class": CLASS, "period": period}
+        places = self.workspace.data.forecast[product].items()  # Monday may have added a row at the orders' place.
+        elsewhere = sum(series[position] for (at, _), series in places if at != key["location"])
         if typo:
             self.dashboard.type_row("demand", key, demand_m2="4oo")
             self.restart(in_new_tab=False)
         with self.step("type_forecast") as ledger:
             self.dashboard.type_row("demand", key, demand_m2=m2)
-            ledger.forecast[product, t] = m2
+            ledger.forecast[product, t] = m2 + elsewhere
         if typo:
             self.history.clear()
 
@@ -315,8 +318,9 @@ class Planner(RuleBasedStateMachine):
         for (product, t), m2 in offered.items():
             made = FIRST_QUALITY[product] * ledger.lot(product, t, planned[product, t])
             assert m2 <= made + ROUNDING_M2, "a lot is on offer that will not be made"
-        unserved = allocation.orders[allocation.orders["status"] == NOT_SERVED]
-        assert (unserved["offer_m2"] < unserved["m2"]).all(), "an order is not served, and is offered enough"
+        orders = allocation.orders
+        waiting = orders[(orders["status"] != ON_TIME) & (orders["offer_m2"] >= orders["m2"])]
+        assert is_passed_over(waiting).all(), "an order is refused while it is offered enough"
 
     # Monday
 
