@@ -134,7 +134,8 @@ def in_one_tone(data: MasterData) -> MasterData:
 
 
 def _in_one_tone(data: MasterData) -> MasterData:
-    return set_shares(data, [1])
+    """One tone cannot stray, so every spread gives the same data. Having one still says that plans are hedged."""
+    return set_spread(set_shares(data, [1]), USUAL_SPREAD * data.has_spread)
 
 
 def set_main_share(data: MasterData, share: float, scope: Scope = EVERYTHING) -> MasterData:

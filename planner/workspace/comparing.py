@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from planner.data.adjust import in_one_tone
@@ -15,7 +15,7 @@ from planner.settings import Settings
 from planner.tasks.studies.comparison import MEANINGS, Comparison
 from planner.tasks.studies.effort import GAP, fitting_seconds
 from planner.tasks.studies.paired import PairedComparison
-from planner.workspace.known import key_of
+from planner.workspace.known import MOST_KEPT, key_of
 from planner.workspace.scenario import CURRENT
 from planner.workspace.solving import plan_for
 from planner.workspace.workspace import Workspace
@@ -34,10 +34,14 @@ def own_plan(workspace: Workspace, data: MasterData) -> Plan | None:
     return plan if plan and plan.settings.whole_orders and not plan.replayed else None
 
 
-def one_tone_plan(workspace: Workspace, ours: Plan) -> Plan | None:
-    """Its rival, if that has been solved."""
-    data = in_one_tone(ours.data)
-    return ours if data is ours.data else workspace.known.of(data, workspace.settings).get(ONE_TONE)
+def solved_for(workspace: Workspace, data: MasterData) -> PairedComparison | Plan | None:
+    """The tone-aware plan, with its rival if that has been solved. The same plans give the same comparison."""
+    if (ours := own_plan(workspace, data)) is None:
+        return None
+    one_tone = in_one_tone(data)
+    rival = ours if one_tone is data else workspace.known.of(one_tone, workspace.settings).get(ONE_TONE)
+    pair = workspace.memo.setdefault("pairs", lru_cache(MOST_KEPT)(PairedComparison.of))
+    return pair(ours, rival) if rival else ours
 
 
 def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job | None:
@@ -49,17 +53,15 @@ def paired(workspace: Workspace, data: MasterData) -> PairedComparison | Job | N
     is_for_data = solve is not None and key_of(solve.data, solve.settings) == key
     if solve and is_for_data and solve.running:
         return solve
-    if (ours := own_plan(workspace, data)) is None:
+    if own_plan(workspace, data) is None:
         if workspace.plan and workspace.data and workspace.data.fingerprint == data.fingerprint:
             return None
         return solve if solve and (is_for_data or solve.running) else workspace.solve(data)
-    rival = ours
     if in_one_tone(data) is not data:
         plans = _plans_or_job(workspace, in_one_tone(data), ONE_TONE, {ONE_TONE}, _solve_one_tone)
         if isinstance(plans, Job):
             return plans
-        rival = plans[ONE_TONE]
-    return workspace.memo.cached("paired", (ours, rival), partial(PairedComparison.of, ours, rival))
+    return found if isinstance(found := solved_for(workspace, data), PairedComparison) else None
 
 
 def paper_plans(workspace: Workspace, pair: PairedComparison) -> Comparison | Job:

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from planner.data.adjust import differs_only_in_trials
 from planner.data.master import MasterData
@@ -23,7 +23,7 @@ from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.refining import Refinement, refined
 from planner.tasks.studies.sensitivity import Sensitivity
 from planner.tasks.studies.what_if import WhatIf
-from planner.workspace.comparing import one_tone_plan, own_plan
+from planner.workspace.comparing import own_plan, solved_for
 from planner.workspace.solving import plan_for
 from planner.workspace.workspace import Workspace
 
@@ -136,14 +136,7 @@ def explore(
 
 def _what_if(workspace: Workspace, paired: PairedComparison) -> WhatIf:
     """With the schedules of all known plans whose data differs from today's only in what can be tried out."""
-    pair = cache(PairedComparison.of)
-
-    def solved(variant: MasterData) -> PairedComparison | Plan | None:
-        ours = own_plan(workspace, variant)
-        rival = ours and one_tone_plan(workspace, ours)
-        return pair(ours, rival) if ours and rival else ours
-
-    what_if, today = WhatIf(paired, solved), paired.ours.data
+    what_if, today = WhatIf(paired, partial(solved_for, workspace)), paired.ours.data
     for data in workspace.known.data_for(workspace.settings):
         plan = own_plan(workspace, data)
         if plan and plan is not paired.ours and differs_only_in_trials(data, today):

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
-from planner.data.adjust import EVERYTHING, in_one_tone, set_shares
+from planner.data.adjust import EVERYTHING, in_one_tone, set_shares, shift_main_tone, shift_spread
 from planner.inputs.draft import Draft
 from planner.search.solve import solve
 from planner.simulate.words import margin_text
@@ -37,6 +39,15 @@ def test_the_project_makers_curve_needs_no_solve_and_rises_through_the_margins_o
     plans = [comparing.own_plan(workspace, variant) for variant in grid.variants.values()]
     assert result.as_text()["Margin"].tolist() == [margin_text(plan) for plan in plans]
     assert (result.table["margin"].diff()[1:] > 0).all()
+
+
+def test_one_rival_serves_every_beta_and_spread():
+    workspace = new_workspace()
+    today = comparing.paired(workspace, workspace.today)
+    tried = shift_spread(shift_main_tone(workspace.today, 0.05), -0.08)
+    workspace.offer_plan(replace(workspace.plan, data=tried))
+    assert comparing.paired(workspace, tried).classic.lots.equals(today.classic.lots)
+    assert comparing.paired(workspace, workspace.today) is today
 
 
 def test_what_a_study_solves_is_every_pages_plan():
