@@ -79,5 +79,5 @@ def test_a_confirmed_order_holds_and_a_promise_that_cannot_opens_the_plan(open_s
     first = app.main.get_by_test_id("stAlert").first
     expect(first).to_contain_text("2 promises cannot be kept")
     expect(first).to_contain_text("**Olmo**")
-    expect(first).to_contain_text("The earliest in this plan is after Week")
+    expect(first).to_contain_text("A later date will not help.")
     expect(first).to_contain_text("a whole period of Kiln 1 gives at most 750 m²")

@@ -129,3 +129,18 @@ def test_committed_stock_beside_open_orders_may_count_twice():
 def test_a_shortfall_that_costs_more_than_a_waiting_customer_is_a_warning(cost, warnings):
     draft = Draft.of(WEEKS).with_tables(safety_stock=[{"safety_stock_m2": 50, "shortfall_cost_per_m2": cost}])
     assert ["give less than €1.10" in warning for warning in said(draft, "warning")] == [True] * warnings
+
+
+def test_a_firm_order_that_fits_no_sub_lot_gets_a_warning():
+    def warnings(m2, **tables):
+        orders = [{"order": "7", "product": "Slate", "m2": m2, "due": "Week 1"}]
+        draft = Draft.of(one_product(betas=(0.6, 0.4), hours=10)).with_tables(orders=orders, **tables)
+        return [problem.message for problem in draft.problems if problem.sheet == "orders"]
+
+    assert warnings(12_000) == [
+        "order 7 needs 12,000 m² of 'Slate' in one tone, and the largest sub-lot that a line can make is 600 m², so no "
+        "lot can hold it; split it into smaller orders."
+    ]
+    assert warnings(601)[0].endswith("split it into smaller orders, or add line hours.")
+    in_stock = [{"product": "Slate", "warehouse": "Central", "sub_lot": "A", "stock_m2": 700}]
+    assert warnings(600) == warnings(700, opening_stock=in_stock) == []

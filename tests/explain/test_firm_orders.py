@@ -12,7 +12,7 @@ from planner.plan.firm_orders import serving_periods
 from planner.tasks.explain.cures import cured, sentences
 from planner.tasks.explain.lot_options import LotOptions, Need
 from planner.tasks.explain.postponing import later_dates
-from planner.tasks.explain.promises import broken_promises, slipped
+from planner.tasks.explain.promises import broken_promises, slipped, when_served
 from planner.tasks.explain.safety import lot_safety
 from planner.tasks.explain.slack import Slack
 from planner.tasks.promising import report
@@ -63,8 +63,8 @@ def test_broken_promises_are_told_by_customer_with_the_earliest_period():
     assert sorted(breach_reasons(plan)["cause"]) == ["line_full", "sub_lot"]
     assert sentences(plan.data, later_dates(plan).dates) == [
         "Move order A (Peña), 500 m² of Slate, from Week 1 to Week 2.",
-        "Take back the promise of order B (Olmo), 99,000 m² of Slate, for Week 2: no date up to Week 2 was found for "
-        "it. It stays on the order list.",
+        "Take back the promise of order B (Olmo), 99,000 m² of Slate, for Week 2: no lot can hold it, so it must be "
+        "split into smaller orders. It stays on the order list.",
     ]
     assert planned(cured(plan.data, later_dates(plan).dates)).breaches == ()
 
@@ -96,8 +96,18 @@ def test_an_order_too_large_for_every_line_is_told_so_once():
         ],
     )
     assert late_demand(planned(data))["reason"].tolist() == [
-        "This order needs 900 m² in one tone, and a whole period of Kiln 1 or Kiln 2 gives at most 800 m²."
+        "This order needs 900 m² in one tone, and a whole period of Kiln 1 or Kiln 2 gives at most 800 m². "
+        "No lot can hold it: split it into smaller orders, or add line hours."
     ]
+
+
+def test_waiting_is_no_advice_for_an_order_that_no_lot_can_hold():
+    orders = [order(name, m2, 1, promised="yes") for name, m2 in (("A", 20_000), ("B", 900), ("C", 800))]
+    plan = planned(one_product([1], demand=0, hours=10, orders=orders))
+    too_large, crowded_out = broken_promises(plan)
+    assert when_served(plan, too_large) == "A later date will not help."
+    assert too_large.reason.endswith("at most 1,000 m². No lot can hold it: split it into smaller orders.")
+    assert when_served(plan, crowded_out) == "The earliest in this plan is after Week 1, where the plan ends."
 
 
 def test_an_order_that_a_new_plan_makes_later_is_named():

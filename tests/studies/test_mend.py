@@ -137,8 +137,8 @@ def test_each_promise_moves_no_further_than_it_must():
 
 
 def test_a_promise_with_no_date_in_the_plan_is_taken_back_and_its_order_stays():
-    found = mend(promised((20_000, 1), (500, 1), weeks=2))
-    assert dates(found) == {"A": None} and "no date up to Week 2 was found" in found.sentences[0]
+    found = mend(promised((9_000, 1), (10_000, 1), weeks=1))
+    assert dates(found) == {"A": None} and "no date up to Week 1 was found" in found.sentences[0]
     assert [(each.due, each.promised) for each in found.plan.data.orders.values()] == [
         ("Week 1", False),
         ("Week 1", True),

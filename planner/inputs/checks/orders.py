@@ -1,4 +1,4 @@
-"""Firm orders that cannot be planned with, or lie outside the periods."""
+"""Firm orders that cannot be planned with, fit no sub-lot, or lie outside the periods."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ import pandas as pd
 from planner.data.cells import quoted
 from planner.data.dates import spelt
 from planner.data.master import MasterData
-from planner.data.orders import Order
+from planner.data.orders import Order, called
 from planner.data.problems import Problem, Severity
 from planner.data.schema import Tables
 from planner.inputs.checks.forecast import no_price
-from planner.inputs.checks.rows import at_cells, refs
+from planner.inputs.checks.routings import largest_sub_lot
+from planner.inputs.checks.rows import at_cells, at_rows, refs
 from planner.text import count, m2
 
 
@@ -51,6 +52,33 @@ def order_warnings(data: MasterData, tables: Tables) -> Iterator[Problem]:
         message = f"{_amount([orders[row] for row in later])} due after {last}, when the last period ends"
         severity: Severity = "warning" if len(later) == len(orders) else "note"
         yield Problem(severity, f"{message}: listed, but not planned.", "orders", later[0], "due")
+
+
+def oversize_firm_orders(data: MasterData, tables: Tables) -> Iterator[Problem]:
+    orders = _by_row(data, tables["orders"])
+
+    def message(row: int) -> str:
+        order = orders[row]
+        return (
+            f"{called(order.order)} needs {m2(order.m2)} of {quoted(order.product)} in one tone, and the largest "
+            f"sub-lot that a line can make is {m2(largest_sub_lot(data, order.product))}, so no lot can hold it; "
+            f"{how_to_fit(data, order)}."
+        )
+
+    rows = [row for row, order in orders.items() if order.period is not None and fits_no_sub_lot(data, order)]
+    return at_rows(rows, message, "orders", "m2", warning=True, cause=lambda row: orders[row].product)
+
+
+def fits_no_sub_lot(data: MasterData, order: Order) -> bool:
+    """Whether it is larger than any in stock, and any that a line can make. False for a product that no line makes."""
+    made = largest_sub_lot(data, order.product)
+    return made > 0 and order.m2 > max([made, *data.opening_stock[order.product].values()]) + 1e-6
+
+
+def how_to_fit(data: MasterData, order: Order) -> str:
+    """The cure for an order that `fits_no_sub_lot`."""
+    hours_help = order.m2 <= largest_sub_lot(data, order.product, round_the_clock=True)
+    return f"split it into smaller orders{', or add line hours' if hours_help else ''}"
 
 
 def _amount(orders: Sequence[Order]) -> str:

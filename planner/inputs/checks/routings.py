@@ -108,6 +108,14 @@ def largest_possible_lot(data: MasterData, routing: Routing, *, round_the_clock:
     return max(0.0, hours - line.changeover(ready, wanted).hours) * routing.m2_per_hour
 
 
+def largest_sub_lot(data: MasterData, product: str, *, round_the_clock: bool = False) -> float:
+    routings = data.routings_of[product]
+    sub_lots = (
+        largest_possible_lot(data, each, round_the_clock=round_the_clock) * max(each.shares) for each in routings
+    )
+    return max(sub_lots, default=0.0) * data.first_quality[product]
+
+
 def _oversize_lot(data: MasterData, routing: Routing) -> str | None:
     if routing.min_lot_m2 <= (largest := largest_possible_lot(data, routing)) + 1e-6:
         return None

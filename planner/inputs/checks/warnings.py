@@ -17,9 +17,9 @@ from planner.inputs.assumptions import assumption_warnings
 from planner.inputs.checks.dates import date_notes
 from planner.inputs.checks.forecast import forecast_notes, repeated_demand
 from planner.inputs.checks.hours import impossible_hours
-from planner.inputs.checks.orders import order_warnings
+from planner.inputs.checks.orders import order_warnings, oversize_firm_orders
 from planner.inputs.checks.reach import out_of_reach
-from planner.inputs.checks.routings import largest_possible_lot, routing_warnings, share_problems
+from planner.inputs.checks.routings import largest_sub_lot, routing_warnings, share_problems
 from planner.inputs.checks.rows import at_cells, at_rows, refs
 from planner.inputs.checks.size import size_warnings
 from planner.inputs.checks.stock import stock_warnings
@@ -72,6 +72,7 @@ def plan_warnings(data: MasterData, sheets: Mapping[str, TypedTable]) -> Iterato
             routing_warnings,
             _unsupplied_materials,
             _oversize_orders,
+            oversize_firm_orders,
             _idle_setups,
             _idle_frozen,
             impossible_hours,
@@ -118,7 +119,7 @@ def _unsupplied_materials(data: MasterData, tables: Tables) -> Iterator[Problem]
 def _oversize_orders(data: MasterData, tables: Tables) -> Iterator[Problem]:
     too_large: dict[str, dict[str, float]] = defaultdict(dict)
     for name, product in products_of(data).items():
-        largest = _largest_sub_lot(data, name)
+        largest = largest_sub_lot(data, name)
         for each in product.forecast.values():
             if product.routings and each.order_m2 > largest + 1e-6:
                 too_large[each.order_class][name] = largest
@@ -126,7 +127,7 @@ def _oversize_orders(data: MasterData, tables: Tables) -> Iterator[Problem]:
     for order_class, by_product in too_large.items():
         name, *others = by_product
         size = data.order_size(name, order_class)
-        or_hours = ", or add line hours" if size <= _largest_sub_lot(data, name, round_the_clock=True) else ""
+        or_hours = ", or add line hours" if size <= largest_sub_lot(data, name, round_the_clock=True) else ""
         message = (
             f"a {quoted(order_class)} order of {quoted(name)} is {m2(size)}, and "
             f"the largest sub-lot that a line can make is {m2(by_product[name])}, so no new lot can serve it; "
@@ -136,14 +137,6 @@ def _oversize_orders(data: MasterData, tables: Tables) -> Iterator[Problem]:
             demand["product"].isin(by_product) & (demand["order_class"].fillna(order_class) == order_class)
         ]
         yield at_cells("warning", message, refs("demand", rows, "order_class"))
-
-
-def _largest_sub_lot(data: MasterData, product: str, *, round_the_clock: bool = False) -> float:
-    routings = data.routings_of[product]
-    sub_lots = (
-        largest_possible_lot(data, each, round_the_clock=round_the_clock) * max(each.shares) for each in routings
-    )
-    return max(sub_lots, default=0.0) * data.first_quality[product]
 
 
 def _idle_setups(data: MasterData, tables: Tables) -> Iterator[Problem]:

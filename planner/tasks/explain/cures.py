@@ -11,6 +11,7 @@ from planner import text
 from planner.data.master import MasterData
 from planner.data.orders import called
 from planner.data.schema import SCHEMA
+from planner.inputs.checks.orders import fits_no_sub_lot
 from planner.inputs.draft import Draft
 from planner.plan.figures import line_load
 from planner.plan.plan import Breach, Plan
@@ -231,10 +232,10 @@ def _sentence(data: MasterData, key: Row, amount: float) -> str:
             which = f"{called(first, order.customer)}, {text.m2(order.m2)} of {rest[0]},"
             if amount < math.inf:
                 return f"Move {which} from {order.due} to {dated(data, data.periods[int(amount)])}."
-            return (
-                f"Take back the promise of {which} for {order.due}: no date up to {data.periods[-1]} was found for it. "
-                "It stays on the order list."
-            )
+            why = f"no date up to {data.periods[-1]} was found for it"
+            if fits_no_sub_lot(data, order):
+                why = "no lot can hold it, so it must be split into smaller orders"
+            return f"Take back the promise of {which} for {order.due}: {why}. It stays on the order list."
         case "backorder_limit":
             change = "to be lifted" if amount == math.inf else f"to be {text.percent(amount)}"
             return f"The backorder limit of {first} orders at {rest[0]}s needs {change}."

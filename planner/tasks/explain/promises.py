@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from planner.data.master import MasterData
 from planner.data.orders import Order, called
+from planner.inputs.checks.orders import fits_no_sub_lot
 from planner.plan.firm_orders import serving_periods
 from planner.plan.plan import Plan
 from planner.plan.programme import days_of
@@ -15,7 +16,7 @@ from planner.tasks.explain.shortage import ShortageReasons
 
 
 class BrokenPromise(NamedTuple):
-    """`earliest` is the period in which the plan serves the order, or None if that is beyond the horizon."""
+    """`earliest` is the period in which the plan serves the order, or None if it does not."""
 
     order: Order
     earliest: str | None
@@ -51,6 +52,15 @@ def broken_promises(plan: Plan) -> list[BrokenPromise]:
         )
         for order in sorted(orders, key=lambda order: (order.customer is None, order.customer, order.period))
     ]
+
+
+def when_served(plan: Plan, broken: BrokenPromise) -> str:
+    """What to tell the customer about the date."""
+    if broken.earliest:
+        return f"The earliest in this plan is {dated(plan.data, broken.earliest)}."
+    if plan.settings.whole_orders and fits_no_sub_lot(plan.data, broken.order):
+        return "A later date will not help."
+    return f"The earliest in this plan is after {plan.data.periods[-1]}, where the plan ends."
 
 
 def delays(before: Plan, after: Plan) -> Iterator[Delay]:

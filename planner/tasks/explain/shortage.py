@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from planner import text
+from planner.inputs.checks.orders import fits_no_sub_lot, how_to_fit
 from planner.plan.figures import NEGLIGIBLE_M2
 from planner.plan.rows import totals
 from planner.tasks.explain.cost_benefit import CostBenefit, Payoff
@@ -96,6 +97,10 @@ class ShortageReasons:
                 f"No lane leads from {text.listing(plants)}, where {need.product} is made, to {need.location} for "
                 f"{need.order_class} orders.",
             )
+        if need.order and self._options.whole_orders and fits_no_sub_lot(self._data, need.order):
+            tones = [each for option in options for each in option.bottlenecks if each.cause == "sub_lot"]
+            cure = f"No lot can hold it: {how_to_fit(self._data, need.order)}."
+            return Reason("sub_lot", f"{_too_large(need, tones)} {cure}" if tones else cure)
         return self._blocked(need, options)
 
     def not_established(self, seen: str, *, optional: bool) -> Reason:

@@ -18,7 +18,7 @@ from planner.plan.plan import Plan
 from planner.plan.rows import rows
 from planner.simulate import words
 from planner.simulate.expected import expected
-from planner.tasks.explain.promises import BrokenPromise, broken_promises, dated, slipped
+from planner.tasks.explain.promises import BrokenPromise, broken_promises, slipped, when_served
 from planner.ui import page
 from planner.ui.escape import md
 from planner.ui.widgets import show_promise_changes
@@ -123,9 +123,9 @@ def _by_customer(plan: Plan, broken: list[BrokenPromise]) -> str:
     lines = []
     for customer, theirs in groupby(broken, lambda each: each.order.customer):
         lines.append(f"- **{md(customer or 'No customer named')}**")
-        for order, earliest, reason in theirs:
-            when = dated(plan.data, earliest) if earliest else f"after {plan.data.periods[-1]}, where the plan ends"
+        for each in theirs:
+            order = each.order
             what = f"{called(order.order, capital=True)}: {text.m2(order.m2)} of {order.product}"
             what += f", promised for {order.due}."
-            lines.append(f"    - {md(what)} **The earliest in this plan is {md(when)}.** {md(reason)}")
+            lines.append(f"    - {md(what)} **{md(when_served(plan, each))}** {md(each.reason)}")
     return "\n".join(lines)
