@@ -92,5 +92,5 @@ def _what_it_takes(asked: Allocation, key: str) -> None:
             if st.button(label, f"{key}_replan", type="primary", icon=":material/handshake:"):
                 due = change.period if remedy.obstacle else remedy.order.due
                 confirm(row.assign(due=due, promised="yes"), solve=True)
-            safety = ", and leaves room for tones that stray" if asked.plan.hedged else ""
-            st.caption(f"Checked by solving this part of the plan. The new plan may find a cheaper way{safety}.")
+            safety = " The new plan also leaves room for tones that stray." if asked.plan.hedged else ""
+            st.caption(f"Checked by solving this part of the plan.{safety}")

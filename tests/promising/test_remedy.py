@@ -3,6 +3,8 @@
 import pytest
 from pytest import approx
 
+from planner.plan.lots import planned_lots
+from planner.simulate.words import leading_margin
 from planner.tasks.promising import capable_to_promise
 from planner.tasks.promising.allocation import promise
 from tests.builders import changed, edited, one_product
@@ -40,7 +42,8 @@ def test_with_free_hours_a_lot_grows_until_its_main_sub_lot_holds_the_order():
     assert found.sentences(data) == [
         "It can be done in Week 1:",
         "The lot of Slate on Kiln 1 in Week 1 grows from 11,000 m² to 20,000 m².",
-        "That costs €18,000 more. With the order, the margin rises by about €72,000.",
+        "That costs €18,000 more. With the order, and all other lots kept as they are, the margin rises by about "
+        "€72,000. A new plan can move the other lots too, and may earn much more.",
         "No other customer is affected.",
     ]
     promised = planned(changed(data, orders=[order("N", 9000, 1, promised="yes")]))
@@ -68,6 +71,22 @@ def test_the_forecast_that_gives_way_is_told():
         {"product": "Sand", "location": "Central", "order_class": "retail", "period": "Week 1", "demand_m2": 800}
     ]
     assert remedy(two_products(10, demand=forecast), 500, 1).change.forecast_m2 == {"Sand": approx(500)}
+
+
+def test_the_figure_is_that_of_the_whole_plan_with_all_other_lots_kept():
+    forecast = [
+        {"product": "Sand", "location": "Central", "order_class": "retail", "period": "Week 1", "demand_m2": 800}
+    ]
+    data = two_products(10, demand=forecast)
+    before, change = planned(data), remedy(data, 500, 1).change
+    sizes = planned_lots(before) | {lot[:3]: lot.after_m2 for lot in change.lots}
+    fixed = [
+        {"product": product, "line": line, "period": week, "lot_m2": sizes.get((product, line, week), 0)}
+        for product, line in data.routings
+        for week in data.periods
+    ]
+    after = planned(changed(data, orders=[order("N", 500, 1, promised="yes")], fixed_lots=fixed))
+    assert change.expected_gain == approx(leading_margin(after) - leading_margin(before))
 
 
 def test_a_promised_order_never_gives_way_even_to_a_larger_one():

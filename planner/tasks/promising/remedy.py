@@ -28,7 +28,7 @@ class Change:
     """A change to the plan that serves the order in `period` and keeps every promise, checked by solving.
 
     `cost` is all that is spent more, and `gain` what the margin changes by with the order's revenue; both on paper.
-    `expected_gain` is that change by the evaluation.
+    `expected_gain` is that change by the evaluation. All three hold with every other lot fixed.
     `forecast_m2` is the added late or unserved forecast by product. `breaches` are the other rules that it misses.
     """
 
@@ -93,7 +93,10 @@ def _lot(lot: LotChange) -> str:
 def _money(change: Change) -> str:
     spent = f"costs {text.money(change.cost)} more" if change.cost >= 0 else f"saves {text.money(-change.cost)}"
     verb = "rises" if change.expected_gain >= 0 else "falls"
-    return f"That {spent}. With the order, the margin {verb} by about {text.about(abs(change.expected_gain))}."
+    return (
+        f"That {spent}. With the order, and all other lots kept as they are, the margin {verb} by about "
+        f"{text.about(abs(change.expected_gain))}. A new plan can move the other lots too, and may earn much more."
+    )
 
 
 def _affected(change: Change) -> Iterator[str]:
