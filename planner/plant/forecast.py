@@ -25,12 +25,10 @@ def forecast_orders(so_far: NDArray[np.float64]) -> ForecastOrders:
     """From a cumulative forecast by period, counted in orders.
 
     An order comes when half of it has been forecast, and what the whole ones leave is one smaller order. So the order
-    size changes neither the m² nor, on average, their dates. The smaller order is the middle one, as the first and
-    the last are the likeliest to be missed. The n-th never comes before the forecast has passed n − 1 whole orders.
+    size changes neither the m² nor, on average, their dates. The smaller order is the last, as in the model, which may
+    find that it does not pay for a whole order's tile.
     """
     whole = math.floor(so_far[-1] + _WHOLE)
-    rest, parts = float(so_far[-1] - whole), np.ones(whole)
-    if rest > _LEAST_REST:
-        parts = np.insert(parts, whole // 2, rest)
-    halfway = np.maximum(parts.cumsum() - parts / 2, np.arange(len(parts)) + _LEAST_REST)
-    return ForecastOrders(np.searchsorted(so_far + _WHOLE, halfway), parts)
+    rest = float(so_far[-1] - whole)
+    parts = np.append(np.ones(whole), [rest] * (rest > _LEAST_REST))
+    return ForecastOrders(np.searchsorted(so_far + _WHOLE, parts.cumsum() - parts / 2), parts)

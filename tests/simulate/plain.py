@@ -24,11 +24,8 @@ def plain_margins(plan, draws, seed):
                 for (_, k), series in data.demand[product].items():
                     size, spread = data.order_size(product, k), data.size_spread(k)
                     whole, rest = divmod(sum(series), size)
-                    sizes = [size] * int(whole)
-                    sizes[len(sizes) // 2 : len(sizes) // 2] = [rest] * (rest > 0)
-                    for n, m2 in enumerate(sizes):
-                        if sum(series[:t]) < max(sum(sizes[:n]) + m2 / 2, n * size + 1) <= sum(series[: t + 1]):
-                            luck = random.gamma(spread**-2, spread**2) if spread else 1
+                    for n, m2 in enumerate([size] * int(whole) + [rest] * (rest > 0)):
+                        if sum(series[:t]) < n * size + m2 / 2 <= sum(series[: t + 1]):
                             waiting.append((m2 * luck, -t, k, size * luck))
                 for order in sorted(waiting, reverse=True):
                     m2, due, k, room = order

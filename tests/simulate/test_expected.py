@@ -101,8 +101,8 @@ def test_a_late_order_pays_for_each_period_that_it_waits_and_is_late_once():
 
 def test_an_order_comes_when_half_of_it_is_forecast_and_the_rest_is_a_smaller_one():
     outlook = expected(with_lots(one_product(betas=(1,), demand=[40, 40, 40, 90, 0]), 300, 0, 0, 0, 0))
-    assert outlook.service[["period", "orders"]].to_numpy().tolist() == [["Week 2", 1], ["Week 3", 1], ["Week 4", 1]]
-    assert outlook.service["m2"].tolist() == approx([100, 10, 100])
+    assert outlook.service[["period", "orders"]].to_numpy().tolist() == [["Week 2", 1], ["Week 4", 2]]
+    assert outlook.service["m2"].tolist() == approx([100, 110])
 
 
 @pytest.mark.parametrize("size", [30, 110, 170, 900])

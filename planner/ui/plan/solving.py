@@ -67,7 +67,7 @@ def _chart(solve: Solve) -> go.Figure:
     steps = solve.margins
     if solve.running:
         steps.append(steps[-1]._replace(seconds=max(solve.searched_seconds, steps[-1].seconds)))
-    seconds, margins, bounds, expected, _ = zip(*steps, strict=True)
+    seconds, margins, bounds, expected, *_ = zip(*steps, strict=True)
     series: list[tuple[str, tuple[float, ...], dict[str, object]]] = [
         ("No plan can earn more on paper", bounds, {"color": theme.GREY, "dash": "dot"}),
         ("The plan's margin on paper", margins, {"color": theme.BLUE, "width": 3}),
