@@ -32,8 +32,8 @@ def show_cards(result: Sensitivity, now: Figures | None) -> None:
         changes = result.change(now.margin - today.margin), f"{points} points", result.change(now.gain - today.gain)
         values = margin, text.chance(now.on_time), gain if result.counts(now.gain) else "None"
         cards = [(value, "today" if is_today else change) for value, change in zip(values, changes, strict=True)]
-        if now.plan is None:
-            labels = [f"{label}, estimate" for label in labels]
+        solved = now.plan, now.plan, now.has_rival
+        labels = [label if known else f"{label}, estimate" for label, known in zip(labels, solved, strict=True)]
     with st.container(horizontal=True, key="large_cards"):
         for label, (value, change) in zip(labels, cards, strict=True):
             page.change_card(

@@ -74,6 +74,8 @@ class PooledRates(NamedTuple):
     replacement_cost: float
     usable_safety_stock: float = 0.0
     shortfall_cost: float = 0.0
+    goes_first: NDArray[np.bool_] = np.empty(0, bool)
+    """By origin, if any: tile that fewer customers can have than new tile is used before that."""
 
 
 class LotYields(NamedTuple):
@@ -293,11 +295,13 @@ def _charge_stock(state: State, costs: Floats) -> None:
 
 @bare_inlined
 def _best_fit(state: State, size: float, stream: int) -> int:
-    """The smallest sub-lot that holds the order and has a route to it, or −1."""
-    best, least = -1, np.inf
+    """The smallest sub-lot that holds the order and has a route to it, or −1. Some origins go first."""
+    best, least, rates = -1, np.inf, state.sample.rates
     for s in range(state.counters[0].sub_lots):
-        if size <= state.free[s] < least and state.sample.rates.onward[state.origin[s], stream] < np.inf:
-            best, least = s, state.free[s]
+        if size <= state.free[s] and rates.onward[state.origin[s], stream] < np.inf:
+            rank = -1 / state.free[s] if len(rates.goes_first) and rates.goes_first[state.origin[s]] else state.free[s]
+            if rank < least:
+                best, least = s, rank
     return best
 
 

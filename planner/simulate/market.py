@@ -104,6 +104,8 @@ class Market:
         inbound = np.append(from_plants, np.zeros(len(apart) or 1))
         freight = np.array([stream.freight for stream in streams]).reshape(-1, len(inbound))
         usable_safety_stock, shortfall_cost = product.usable_safety_stock(warehouses)
+        reach = (freight < math.inf).sum(axis=0)
+        is_local = (np.arange(len(inbound)) >= len(from_plants)) & (reach < reach[: len(from_plants)].max(initial=0))
         return PooledRates(
             periods=len(self.data.periods),
             opening=np.array(list(stock.values()), float),
@@ -118,6 +120,7 @@ class Market:
             replacement_cost=product.replacement_cost,
             usable_safety_stock=usable_safety_stock,
             shortfall_cost=shortfall_cost,
+            goes_first=is_local if is_local.any() else is_local[:0],
         )
 
     @property

@@ -126,9 +126,10 @@ def _as_assigned(
     held_until = np.array([made.get(order.order, rates.periods) for order in market.firm], np.int64)
     onward = np.where(allowed, rates.onward[origins], np.inf)
     each, whole = np.arange(len(parts), dtype=np.int64), np.ones((len(parts), 1, 1))
+    first = rates.goes_first[origins] if len(rates.goes_first) else rates.goes_first
     assigned = Sample(
         orders._replace(held_until=np.maximum(held_until, orders.held_until)),
-        rates._replace(opening=np.empty(0), inbound=rates.inbound[origins], onward=onward),
+        rates._replace(opening=np.empty(0), inbound=rates.inbound[origins], onward=onward, goes_first=first),
         LotYields(period.astype(np.int64), each, whole, np.zeros((len(parts), 1))),
     )
     return simulate(assigned, sizes, traced=True)

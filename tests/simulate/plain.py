@@ -26,6 +26,7 @@ def plain_margins(plan, draws, seed):
                     whole, rest = divmod(sum(series), size)
                     for n, m2 in enumerate([size] * int(whole) + [rest] * (rest > 0)):
                         if sum(series[:t]) < n * size + m2 / 2 <= sum(series[: t + 1]):
+                            luck = random.gamma(spread**-2, spread**2) if spread else 1
                             waiting.append((m2 * luck, -t, k, size * luck))
                 for order in sorted(waiting, reverse=True):
                     m2, due, k, room = order

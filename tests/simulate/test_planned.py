@@ -69,6 +69,17 @@ def test_a_large_opening_stock_serves_no_customer_that_its_warehouse_cannot_reac
     assert (outlook.margin, outlook.orders_on_time) == approx((plan.margin, 3 / 4))
 
 
+def test_stock_that_only_its_own_customers_can_have_is_used_before_new_tile():
+    data = one_product(
+        betas=(1,),
+        locations=[{"location": name, "kind": "warehouse"} for name in ("Central", "Overseas")],
+        lanes=[{"origin": "North", "destination": name, "cost_per_m2": 0} for name in ("Central", "Overseas")],
+        opening_stock=stock_rows(1_000),
+    )
+    plan = with_lots(changed(data, demand=demand_rows([300]) + demand_rows([100], location="Overseas")), 100)
+    assert expected(plan, spread=0.05).orders_on_time == 1
+
+
 def test_on_paper_the_same_orders_are_counted_and_one_that_is_served_in_part_is_late():
     safety = [{"safety_stock_m2": 30}]
     plan = with_lots(one_product(demand=[120, 160], opening_stock=stock_rows(300), safety_stock=safety), 0, 0)

@@ -17,7 +17,7 @@ from planner.tasks.studies.paired import PairedComparison
 from planner.tasks.studies.refining import refined
 from planner.tasks.studies.schedules import FEW_DRAWS, MANY_DRAWS
 from planner.tasks.studies.sensitivity import Sensitivity
-from planner.tasks.studies.what_if import Figures, WhatIf
+from planner.tasks.studies.what_if import BetterStart, Figures, WhatIf
 from planner.workspace.samples import PROJECT_MAKER, plans_of
 from tests.builders import changed, edited, tiny
 
@@ -145,6 +145,7 @@ def test_an_estimate_is_marked_and_gives_way_to_a_plan_that_is_solved_later():
     plan = plans[variant.fingerprint] = solve(variant, iterations=50, workers=1)
     later = replace(result)
     assert later.table.loc[1, ["margin", "on_time_share"]].tolist() == [leading_margin(plan), leading_on_time(plan)]
+    assert later.as_text()["Gain over classic"].str.startswith("about").tolist() == [False, True]
     assert (later.as_text()["Margin"][1], later.as_text()["From"][1]) == (margin_text(plan), "Its plan")
 
 
@@ -156,6 +157,16 @@ def test_a_plan_against_the_trend_keeps_its_margin_and_is_put_down_to_luck():
     result = Sensitivity(found, grid, {Point(-0.05): lucky, Point(0): found.today, Point(0.05): Figures(11_000, 1, 0)})
     assert result.table["margin"].tolist() == approx([10_860, 10_850, 11_000])
     assert result.explanations[0].endswith("Two searches can differ by that much by luck.")
+
+
+def test_what_a_better_schedule_would_add_today_is_not_claimed_for_five_more_points():
+    plan = replace(solve(tiny(), gap=0), bound=10_900)
+    found = WhatIf(PairedComparison(plan, plan))
+    grid = SweepGrid.of(found.data, "main_tone", [0, 0.05], (), EVERYTHING)
+    result = Sensitivity(found, grid, {Point(0): found.today, Point(0.05): Figures(11_350, 1, 0, plan)})
+    answers = [replace(result, better_start=BetterStart(plan, gain)).verdict.answer for gain in (200, 490)]
+    assert result.verdict.answer.endswith("€500 over 1 week.")
+    assert "€200 of the difference may be a better schedule" in answers[0] and answers[1].endswith("by luck.")
 
 
 def test_the_products_parts_of_five_more_points_add_up_to_the_plans_difference():

@@ -1,13 +1,16 @@
 """What the tabs of the Plan page draw, read from the figures and tables themselves."""
 
+from types import SimpleNamespace
+
 import pytest
 from pytest import approx
 
 from planner.plan.programme import programme
 from planner.search.solve import solve
 from planner.ui import theme
-from planner.ui.plan import goods, lots, risks
+from planner.ui.plan import goods, lots, risks, solving
 from planner.ui.plan.timeline import timeline
+from planner.workspace.solving import Checkpoint
 from tests.builders import edited, one_product, stock_rows
 from tests.plan.worked import WEEKS, worked_plan
 
@@ -76,3 +79,9 @@ def test_risks_gives_no_chance_of_being_on_time_to_an_order_that_is_late(monkeyp
     risks._show_firm(solve(data, spread=0.01, hedge=False, gap=0, workers=1))
     assert tables[0]["order"].tolist() == ["B", "C"]
     assert tables[0][["served_in", "chance"]].to_numpy().tolist()[0] == ["Week 2", 0]
+
+
+def test_the_progress_chart_has_the_bound_and_both_margins():
+    steps = [Checkpoint(1.0, 90.0, None), Checkpoint(2.0, 95.0, 110.0), Checkpoint(3.0, 94.0, 110.0, expected=99.0)]
+    chart = solving._chart(SimpleNamespace(margins=steps, running=False))
+    assert [trace.y[-1] for trace in chart.data] == [110, 94, 99]

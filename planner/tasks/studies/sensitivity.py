@@ -112,6 +112,13 @@ class Sensitivity:
         known_to = max(self.what_if.known_to, words.known_to(self.what_if.paired.ours))
         return f"about {text.money(text.rounded(margin, known_to))}"
 
+    def _gain_text(self, figures: Figures) -> str:
+        return f"{'' if figures.has_rival else 'about '}{text.about(figures.gain, self.what_if.known_to)}"
+
+    def _could_be_luck(self, amount: float) -> bool:
+        """A point's plan may also have found what a better schedule would add today."""
+        return self.what_if.could_be_luck(max(0.0, abs(amount) - (self.better_start.gain if self.better_start else 0)))
+
     @property
     def has_every_point(self) -> bool:
         return len(self.found) == len(self.grid.variants)
@@ -159,7 +166,7 @@ class Sensitivity:
                 "Margin": [self.margin_text(each) for each in self.figures.values()],
                 "Against today": self.table["change"].map(self.change),
                 "Orders on time": self.table["on_time_share"].map(text.chance),
-                "Gain over classic": [text.about(gain, self.what_if.known_to) for gain in self.table["gain"]],
+                "Gain over classic": [self._gain_text(each) for each in self.figures.values()],
                 "From": ["Estimate" if each.plan is None else "Its plan" for each in self.figures.values()],
             }
         )
@@ -178,7 +185,9 @@ class Sensitivity:
             if not self.counts(change):
                 return f"{subject} make no difference to speak of {over}."
             verb = "are worth" if change > 0 else "cost"
-            doubt = f" {_WHY_LUCK}" if five.plan and self.what_if.could_be_luck(change) else ""
+            doubt = f" {_WHY_LUCK}" if five.plan and self._could_be_luck(change) else ""
+            if five.plan and self.better_start and not doubt:
+                doubt = f" About {text.about(self.better_start.gain)} of the difference may be a better schedule."
             return f"{subject} {verb} about {text.about(abs(change), self.what_if.known_to)} {over}.{doubt}"
         worst, best = self._ends
         if not self.counts(difference := self.figures[best].margin - self.figures[worst].margin):
@@ -210,7 +219,7 @@ class Sensitivity:
             for worse, better in pairwise(line):
                 if self.counts(loss := self.figures[worse].margin - self.figures[better].margin) and loss > 0:
                     why = _WHY_NOT_STEADY[self.grid.vary if worse.order_size == better.order_size else "order_size"]
-                    why = _WHY_LUCK if self.what_if.could_be_luck(loss) else why
+                    why = _WHY_LUCK if self._could_be_luck(loss) else why
                     found[why] = f"The margin is higher at {self.grid.label(worse)} than at {self.grid.label(better)}."
         return [f"{fact} {why}" for why, fact in found.items()]
 

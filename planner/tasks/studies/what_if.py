@@ -29,19 +29,23 @@ Known = Callable[[MasterData], PairedComparison | Plan | None]
 
 
 class Figures(NamedTuple):
-    """Of the tone-aware `plan`, and the margin of the padded classic lots. With no plan they are an estimate."""
+    """Of the tone-aware `plan`, and the margin of the padded classic lots. With no plan they are an estimate.
+
+    So is the classic margin, and with it the gain, unless the plan `has_rival`.
+    """
 
     margin: float
     on_time: float
     classic_margin: float = 0.0
     plan: Plan | None = None
+    has_rival: bool = False
 
     @classmethod
     def of(cls, solved: PairedComparison | Plan, classic_margin: float = 0.0) -> Figures:
         """As every page gives them. `classic_margin` is for a plan without its rival."""
         if isinstance(solved, Plan):
             return cls(words.leading_margin(solved), words.leading_on_time(solved), classic_margin, solved)
-        return cls.of(solved.ours, words.leading_margin(solved.ours) - solved.gain.mean)
+        return cls.of(solved.ours, words.leading_margin(solved.ours) - solved.gain.mean)._replace(has_rival=True)
 
     @property
     def gain(self) -> float:

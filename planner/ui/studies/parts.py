@@ -74,7 +74,7 @@ def offer_better_plan(exploration: Exploration) -> None:
     if (better := result.better_start) is None or workspace.memo.get("tried_start") is better.plan:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        words = f"A schedule has turned up that may earn about {md(text.about(better.gain))} more than today's plan."
+        words = f"Another schedule may earn up to {md(text.about(better.gain))} more than today's plan."
         st.info(words, icon=":material/lightbulb:", width="stretch")
         if st.button("Improve today's plan", help="Solves today's data from that schedule, and keeps the better plan."):
             workspace.memo["tried_start"] = better.plan
