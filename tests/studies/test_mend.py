@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 from planner import InputError, audit, mend, mend_offers, solve
+from planner.search.core.clock import Clock
+from planner.tasks.studies.mend import change_limits
 from tests.builders import changed, demand_rows, one_product, short_of_hours, tiny
 from tests.explain.test_why import CLAY, STOCK, TWO_PRODUCTS, lot, room_for
 from tests.promising.cases import order
@@ -161,3 +163,11 @@ def test_by_iterations_mending_repeats_whatever_the_clock_does(monkeypatch):
     calm, ticks = offers(), itertools.count(step=1000.0)
     monkeypatch.setattr("planner.search.core.clock.time", SimpleNamespace(monotonic=lambda: next(ticks)))
     assert offers() == calm
+
+
+def test_hours_for_a_promise_that_is_taken_back_are_dropped_however_short_the_time(monkeypatch):
+    """The forecast would gladly use the hours that were added in Week 2 for order A, but no rule needs them."""
+    plan = promised((20_000, 2), (11_000, 1), hours=100, demand=[0, 40_000])
+    monkeypatch.setattr("planner.tasks.studies.mend.clock_for", lambda _: Clock(0))
+    offer = change_limits(plan)
+    assert set(offer.cures) == {("promise", "A", "Slate"), ("hours", "Kiln 1", "Week 1")}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from planner.data.problems import InputError, NoPlanError
 from planner.plan.breaches import extra_breach
 from planner.plan.plan import Plan
 from planner.plan.rows import Row
-from planner.search.core.clock import clock_for
+from planner.search.core.clock import Clock, clock_for
 from planner.search.solve import Progress, solve
 from planner.tasks.explain import cures as changes
 from planner.tasks.explain import postponing
@@ -25,6 +26,8 @@ from planner.tasks.studies.effort import MEND_ROUNDS
 
 _HALVINGS = 3
 _GAP = 0.01
+_MOST_NEEDED = 12
+"""Once so many changes of one kind have turned out to be needed, the rest of that kind are not tried."""
 _TRY_SHARE = 1 / 3
 """Of a solve's time: the most that goes on a try with most lots fixed, or with a smaller change."""
 
@@ -191,20 +194,20 @@ def _grow(trials: _Trials) -> tuple[Cures, Plan]:
 
 
 def _shrink(trials: _Trials, cures: Cures, best: Plan, settled: Container[Row] = ()) -> tuple[Cures, Plan]:
-    """For as long as one solve may take: try without each change, then with sooner dates and smaller additions.
+    """Try without each change. Then, for as long as one solve may take, try sooner dates and smaller additions.
 
     The `settled` changes have been through this before.
     """
-    data, clock = trials.plan.data, clock_for(trials.plan.settings)
-    clock.note_plan()
+    data, needed = trials.plan.data, Counter[str]()
+    clock: Clock | None = None
 
     def holds(smaller: Cures) -> bool:
         nonlocal cures, best
-        if smaller in (cures, used()) or clock.over:
+        if smaller in (cures, used()) or (clock and clock.over):
             return False
         found = trials.run(smaller, best, share=_TRY_SHARE, patient=False)
         if found is None or not trials.is_mended(found):
-            if not (found and found.breaches_proved):  # It took all its share.
+            if clock and not (found and found.breaches_proved):  # It took all its share.
                 clock.count(_TRY_SHARE * clock.limit)
             return False
         cures, best = smaller, found
@@ -214,8 +217,11 @@ def _shrink(trials: _Trials, cures: Cures, best: Plan, settled: Container[Row] =
         return changes.used_part(data, cures, best)
 
     for key in sorted((key for key in used() if key not in settled), key=lambda key: (key[0] != "promise", cures[key])):
-        if len(cures) > 1 or (key[0] == "promise" and not trials.plan.breaches_proved):
-            holds({other: amount for other, amount in used().items() if other != key})
+        may_go = len(cures) > 1 or (key[0] == "promise" and not trials.plan.breaches_proved)
+        if may_go and key in used() and needed[key[0]] < _MOST_NEEDED:
+            needed[key[0]] += not holds({other: amount for other, amount in used().items() if other != key})
+    clock = clock_for(trials.plan.settings)
+    clock.note_plan()
     for key in [key for key, t in cures.items() if key[0] == "promise" and t < math.inf and key not in settled]:
         while cures[key] - 1 > Need.of(data.orders[key[1:]]).t and holds(used() | {key: cures[key] - 1}):
             pass
