@@ -80,7 +80,7 @@ def ask_file() -> None:
     label = "Excel or CSV with the columns product, m2 and due, and if you like order, customer and promised"
     if file := record_files.ask_file("order_book", label, data):
         orders, remarks = read_orders(file, workspace.draft)
-        workspace.memo["order_file"] = workspace.draft, workspace.draft.with_tables(orders=orders), remarks
+        workspace.memo["order_file"] = workspace.draft, workspace.draft.with_sheets({"orders": orders}), remarks
     read_for, draft, remarks = workspace.memo.get("order_file", (None, None, ()))
     if read_for is workspace.draft:
         record_files.show_remarks(remarks)

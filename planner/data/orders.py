@@ -28,7 +28,7 @@ class Order(NamedTuple):
     """A row of the sheet orders, with its blanks filled in. `due` is a period's name or an ISO date.
 
     `period` is the position of the period that it is due in. It is None for an order due after the last, which is
-    listed but not planned.
+    listed but not planned. One that is `carried_over` consumed the forecast of a period that has closed.
     """
 
     order: str
@@ -43,6 +43,7 @@ class Order(NamedTuple):
     price_per_m2: float
     backorder_cost_per_m2: float
     promised: bool
+    carried_over: bool
 
 
 def called(order: str, customer: str | None = None, *, capital: bool = False) -> str:
@@ -64,12 +65,12 @@ def fill_in(data: MasterData, rows: Iterable[Sequence[Any]]) -> Iterator[Order]:
     """`firm_order` for many rows, with each look-up made once."""
     when, price_of = cache(data.calendar.when), cache(data.price)
     cheapest, sizes = cache(partial(_cheapest_warehouse, data)), cache(partial(_sizes, data))
-    for order, product, m2, due, location, customer, price, promised in rows:
+    for order, product, m2, due, location, customer, price, promised, carried_over in rows:
         order_class = _nearest(sizes(product), m2)
         location = location or cheapest(product, order_class)
         listed_price, backorder_cost = price_of(product, location, order_class) or (0.0, 0.0)
         period, overdue = when(due) or (None, False)
-        terms = (listed_price if price is None else price, backorder_cost, promised == "yes")
+        terms = (listed_price if price is None else price, backorder_cost, promised == "yes", carried_over == "yes")
         yield Order(order, product, m2, due, period, overdue, location, order_class, customer, *terms)
 
 
@@ -110,7 +111,7 @@ def net_of(forecast: Series, orders: Iterable[Order]) -> Series:
 
     beyond: dict[tuple[str, int], float] = defaultdict(float)
     for order in orders:
-        if order.period is not None:
+        if order.period is not None and not order.carried_over:
             own = left.get((order.location, order.order_class))
             beyond[order.order_class, order.period] += consume(own, order.period, order.m2) if own else order.m2
     for (order_class, t), m2 in beyond.items():

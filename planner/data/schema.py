@@ -407,6 +407,11 @@ _TABLES = (
             Column("customer", "name", "Who ordered it."),
             Column("price_per_m2", "number", "The agreed price.", "money/m²", if_blank="its class's price"),
             _flag("promised", "Whether its due date is a rule.", "no"),
+            _flag(
+                "carried_over",
+                "Whether it consumed the forecast of a period that has closed, and so consumes no more. Monday sets it.",
+                "no",
+            ),
         ),
     ),
     Table(

@@ -124,6 +124,6 @@ def with_orders(data: MasterData, count: int, seed: int = 0) -> MasterData:
         is_priced = random.random() < _PRICED_SHARE or not data.price(product, place, nearest_class(data, product, m2))
         price = round(listed.price_per_m2 * random.uniform(0.92, 1.05), 2) if listed and is_priced else None
         promised = "yes" if random.random() < _PROMISED_SHARE and t and not is_huge else "no"
-        rows.append((number, product, m2, data.periods[t], place, str(random.choice(customers)), price, promised))
+        rows.append((number, product, m2, data.periods[t], place, str(random.choice(customers)), price, promised, None))
     orders = pd.DataFrame(rows, columns=[column.name for column in SCHEMA["orders"].columns])
     return Draft.of(data).with_tables(orders=orders).require()

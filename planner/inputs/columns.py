@@ -38,13 +38,17 @@ class RawTable:
 
 @dataclass(frozen=True, eq=False)
 class TypedTable:
-    """`frame` is indexed by row number, and is blank where `bad_cells` has a cell. `remarks` come from reading."""
+    """`frame` is indexed by row number, and is blank where `bad_cells` has a cell. `remarks` come from reading.
+
+    `absent` are the columns that the file did not have.
+    """
 
     frame: pd.DataFrame
     bad_cells: BadCells = field(default_factory=dict)
     remarks: tuple[Problem, ...] = ()
     places: Places = field(default_factory=dict)
     usually_day_first: bool = False
+    absent: frozenset[str] = frozenset()
 
     def with_frame(self, frame: pd.DataFrame, *remarks: Problem) -> TypedTable:
         """With these cells, and some more remarks. A bad cell goes with its row or column."""
@@ -131,7 +135,8 @@ def _type_table(raw: RawTable, marks: Mapping[str, set[Mark]], everywhere: set[M
         for cell, severity, message in reader.remarks.values():
             remarks.append(Problem(severity, message, table.name, raw.rows[cells.index(cell)], column.name))
         columns[column.name] = pd.array(values, dtype="str") if column.is_text else np.array(values, dtype=float)
-    return TypedTable(pd.DataFrame(columns, index=index), bad_cells, tuple(remarks), raw.places, raw.usually_day_first)
+    frame, absent = pd.DataFrame(columns, index=index), frozenset(columns.keys() - raw.cells.keys())
+    return TypedTable(frame, bad_cells, tuple(remarks), raw.places, raw.usually_day_first, absent)
 
 
 def _reader(raw: RawTable, column: Column, cells: Sequence[object], own: set[Mark], nearby: set[Mark]) -> ColumnReader:

@@ -65,6 +65,8 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     new = ~orders["in_plan"] & (orders["status"] != NOT_PLANNED)
     passed_over = is_passed_over(orders)
     marks = orders["status"].map(MARKS).astype("str").mask(passed_over, "○ on time if confirmed")
+    marks = marks.mask(orders["overdue"] & (orders["status"] == ON_TIME), "◔ overdue, goes at once")
+    marks = marks.mask(orders["overdue"] & passed_over, "○ overdue, goes at once if confirmed")
     shown = orders.assign(
         due=orders["due"].mask(orders["overdue"], orders["due"] + ", overdue"),
         promised=orders["promised"] == "yes",

@@ -17,7 +17,7 @@ from planner.data.dates import as_date
 from planner.data.schema import ASSUMPTIONS, SCHEMA
 from planner.inputs.columns import TypedTable
 from planner.inputs.draft import Draft
-from planner.tasks.promising.kept import Kept, keep_promise_marks
+from planner.tasks.promising.kept import Kept, keep_promise_marks, keep_terms
 from planner.workspace.workspace import Workspace
 
 Decision = Literal["orders", "promises", "other orders", "freeze", "fixed lots", "link"]
@@ -134,7 +134,8 @@ class Replacement:
             yield Choice("link", f"Stay in the saved scenario “{self.origin.name}”", help)
 
     def _with(self, keep: Collection[Decision]) -> Draft:
-        sheets, changed = self.draft.sheets, {}
+        draft = keep_terms(self.old, self.draft, own_forecast=self.whole)
+        sheets, changed = draft.sheets, {}
         for name, rows in (("orders", self._orders_for(keep)), ("fixed_lots", self._lots_for(keep))):
             if len(rows):
                 changed[name] = _extended(sheets[name], rows)
@@ -142,7 +143,7 @@ class Replacement:
             frame = sheets["periods"].frame
             frozen = frame["frozen"].mask(frame["period"].isin(self._thawed), "yes")
             changed["periods"] = replace(sheets["periods"], frame=frame.assign(frozen=frozen))
-        return self.draft.with_sheets(changed) if changed else self.draft
+        return draft.with_sheets(changed) if changed else draft
 
     @property
     def _brings_orders(self) -> bool:

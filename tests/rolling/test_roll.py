@@ -120,6 +120,31 @@ def test_an_overdue_order_stays_and_takes_no_forecast_twice(dated, due):
     assert week.order_differences.empty
 
 
+@pytest.mark.parametrize("dated", [True, False])
+def test_an_overdue_order_leaves_no_forecast_behind_when_it_is_removed_or_put_off(dated):
+    data = one_product(demand=[1000] * 4, line_calendar=NO_HOURS, orders=[order("A", 600, "Week 1")])
+    plan = planned(changed(data, periods=FEBRUARY) if dated else data)
+    new = roll(plan).data
+    assert new.forecast["Slate"]["Central", "retail"][0] == approx(1400)
+    put_off = roll(plan, orders=b"order,product,m2,due\nA,Slate,600,Week 4\n").data
+    for after in (changed(new, orders=[]), edited(new, "orders", due="Week 4"), put_off):
+        assert net(after) == approx([1400, 1000, 1000, 1000])
+    later = roll(planned(put_off), orders=b"order,product,m2,due\nA,Slate,600,Week 4\n").data
+    assert net(later)[1:] == approx([1000, 1000, 1000])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "terms"),
+    [("", "", ("Olmo", 14)), (",customer", ",Gil", ("Gil", 14)), (",price", ",", ("Olmo", 10))],
+)
+def test_an_order_keeps_what_it_has_in_a_column_that_the_file_lacks(header, cells, terms):
+    book = [order("A", 300, "Week 2", customer="Olmo", price_per_m2=14)]
+    plan = with_lots(one_product(betas=(1,), demand=[0, 0], orders=book), 0, 300)
+    file = f"order,product,m2,due{header}\nA,Slate,350,Week 2{cells}\n".encode()
+    kept = roll(plan, orders=file).data.orders["A", "Slate"]
+    assert (kept.customer, kept.price_per_m2) == terms
+
+
 def test_an_order_beyond_its_forecast_does_not_swallow_what_waits():
     data = changed(
         one_product(demand=[0, 0], line_calendar=NO_HOURS),

@@ -112,7 +112,7 @@ def order_rows(ledger):
             "due": spelling.name(t) if t in ledger.periods else spelling.day_in(t),
             "promised": "yes" if promised else None,
         }
-        for number, (product, m2, t, promised) in ledger.orders.items()
+        for number, (product, m2, t, promised, _) in ledger.orders.items()
     ]
 
 

@@ -16,6 +16,7 @@ class Order(NamedTuple):
     m2: float
     due: int
     promised: bool = False
+    carried_over: bool = False
 
 
 @dataclass
@@ -70,9 +71,11 @@ class Ledger:
     # Monday
 
     def net_forecast(self, product, t):
-        """What firm orders leave of the forecast. An overdue one counts in the first period."""
-        ordered = sum(o.m2 for o in self.orders.values() if o.product == product and max(o.due, self.first) == t)
-        return max(0, self.forecast[product, t] - ordered)
+        """What firm orders leave of the forecast. An order consumes it once: not again after its period has closed."""
+        return max(0, self.forecast[product, t] - self.ordered(product, t))
+
+    def ordered(self, product, t):
+        return sum(o.m2 for o in self.orders.values() if (o.product, o.due, o.carried_over) == (product, t, False))
 
     def close_period(self, after, planned, shipped, *, stock=None, forecast=None):
         """Move on one period, and check that the data `after` it accounts for every m².
@@ -88,6 +91,9 @@ class Ledger:
             wanted, found = self.net_forecast(product, closed), _series(after.forecast, product)
             waiting = _series(after.demand, product)[0] - self.net_forecast(product, closed + 1)
             assert -ROUNDING_M2 <= waiting <= wanted + ROUNDING_M2, f"forecast of {product} is lost or doubled"
+            least = self.forecast[product, closed + 1]
+            most = max(least, self.ordered(product, closed + 1)) if waiting > ROUNDING_M2 else least
+            assert least - ROUNDING_M2 <= found[0] - waiting <= most + ROUNDING_M2, "an order has become forecast"
 
             sent = sum(self.orders[number].m2 for number in shipped if self.orders[number].product == product)
             made = FIRST_QUALITY[product] * self.lot(product, closed, planned[product, closed])
@@ -98,7 +104,11 @@ class Ledger:
             self.forecast |= {(product, closed + 1): found[0], (product, last): found[-1]}
 
         self.first, self.stock, self.leaving = closed + 1, stock or self.stock, set()
-        self.orders = {number: order for number, order in self.orders.items() if number not in shipped}
+        self.orders = {
+            n: order._replace(carried_over=order.carried_over or order.due <= closed)
+            for n, order in self.orders.items()
+            if n not in shipped
+        }
         if not self.spelling.start:  # With no dates, nothing can say that an order is overdue.
             self.orders = {n: order._replace(due=max(order.due, self.first)) for n, order in self.orders.items()}
         self.frozen.discard(closed)
@@ -118,6 +128,8 @@ class Ledger:
 
         forecast = {(p, t): m2 for p in PRODUCTS for t, m2 in enumerate(_series(data.forecast, p), self.first)}
         assert forecast == approx(self.forecast, abs=ROUNDING_M2), "the forecast"
+        net = {(p, t): m2 for p in PRODUCTS for t, m2 in enumerate(_series(data.demand, p), self.first)}
+        assert net == approx({key: self.net_forecast(*key) for key in net}, abs=ROUNDING_M2), "the net forecast"
         repeated = data.tables["demand"].duplicated(["product", "location", "period"])
         assert not repeated.any(), "a row of the forecast is repeated"
 

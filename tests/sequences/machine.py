@@ -306,7 +306,8 @@ class Planner(RuleBasedStateMachine):
             self.check_offer(asked)
             if period := self.dashboard.confirm(asked):
                 t = ledger.first + self.workspace.data.periods.index(period)
-                ledger.orders[number] = Order(product, m2, t, promised=True)
+                carried_over = number in ledger.orders and ledger.orders[number].carried_over
+                ledger.orders[number] = Order(product, m2, t, promised=True, carried_over=carried_over)
                 ledger.leaving = ledger.leaving | {number} if t == ledger.first else ledger.leaving - {number}
 
     def check_offer(self, allocation):

@@ -65,6 +65,17 @@ def test_with_every_spelling_a_week_closes_after_its_orders_have_changed(spellin
     assert planner.seen["Monday out of date"] == 1
 
 
+@pytest.mark.parametrize("spelling", list(SPELLINGS)[:2])
+def test_an_order_that_has_not_left_consumes_no_forecast_again(spelling):
+    planner = Planner(spelling, 0, Counter())
+    planner.roll(file="orders", freeze=False)
+    planner.move_order(pick=0, position=1, as_date=False)
+    planner.promise_listed_order(pick=1)
+    planner.upload(what="workbook", m2=0)
+    planner.teardown()
+    assert all(order.carried_over for order in planner.ledger.orders.values())
+
+
 def test_a_trial_outlasts_a_save_and_a_restart_and_every_reader_follows_it():
     planner = Planner("Week 1", 0, Counter())
     planner.slide(("order_size", 2))

@@ -5,6 +5,9 @@ import pytest
 from planner.data.schema import SCHEMA
 from planner.inputs.draft import Draft
 from planner.inputs.edit import rename
+from planner.inputs.importing.importer import Import
+from planner.inputs.workbook.read import read_onto
+from planner.tasks.promising.book import read_orders
 from planner.workspace.replacing import Replacement
 from planner.workspace.scenario import Scenario
 from planner.workspace.workspace import Workspace
@@ -149,3 +152,47 @@ def test_nothing_is_carried_over_to_another_company(plan):
     assert upload.is_other_company and (upload.choices, upload.losses) == ([], [])
     upload.apply(upload.usual)
     assert (workspace.draft, workspace.name, workspace.plan, workspace.promise_changes) == (theirs, "New", None, [])
+
+
+TERMS = {"location": "Central", "customer": "Olmo", "price_per_m2": 14, "carried_over": "yes"}
+
+
+def on_data_page(file, draft):
+    return Import.of([file], draft).result.draft
+
+
+def on_promise_page(file, draft):
+    return draft.with_sheets({"orders": read_orders(file, draft)[0]})
+
+
+@pytest.mark.parametrize("read", [on_data_page, on_promise_page])
+@pytest.mark.parametrize(
+    ("file", "kept"),
+    [
+        (b"order,product,m2,due\nB,Sand,70,Week 2\n", TERMS),
+        (b"order,product,m2,due,customer,carried_over\nB,Sand,70,Week 2,,\n", TERMS.keys() - {"customer"}),
+        (b"order,product,m2,due\nB,Slate,60,Week 2\n", ()),
+    ],
+    ids=["no column", "blank cells", "another product"],
+)
+def test_an_uploaded_order_keeps_what_its_file_does_not_say(read, file, kept, tmp_path):
+    workspace = Workspace(Scenario(PLAIN.with_tables(orders=[ORDERS[1] | TERMS])), "Ours")
+    (path := tmp_path / "orders.csv").write_bytes(file)
+    Replacement(workspace, read(path, workspace.draft), "New", ("orders",), whole=False).apply(())
+    found = workspace.data.tables["orders"].iloc[0][list(TERMS)]
+    assert found.dropna().to_dict() == {name: TERMS[name] for name in kept}
+
+
+@pytest.mark.parametrize(("m2", "customers"), [(60, ["Olmo"]), (70, [])])
+def test_without_order_numbers_only_an_order_of_the_same_size_is_the_same(m2, customers):
+    workspace = Workspace(Scenario(PLAIN.with_tables(orders=[ORDERS[1] | TERMS | {"order": "Order 1"}])), "Ours")
+    read = read_onto(workspace.draft, "orders", f"product,m2,due\nSand,{m2},Week 2\n".encode())
+    Replacement(workspace, read, "New", ("orders",), whole=False).apply(())
+    assert workspace.data.tables["orders"]["customer"].dropna().tolist() == customers
+
+
+def test_a_workbook_says_itself_which_orders_consume_its_forecast():
+    workspace = Workspace(Scenario(PLAIN.with_tables(orders=[ORDERS[1] | TERMS])), "Ours")
+    new = PLAIN.with_tables(orders=ORDERS[1:])
+    workbook(workspace, new).apply(())
+    assert workspace.data.demand == new.data.demand != new.data.forecast

@@ -27,13 +27,13 @@ def read_order_book(source: Source, data: MasterData) -> tuple[pd.DataFrame, lis
 
     They have the columns of the sheet orders, and the `period` that each is due in.
     """
-    orders, warnings = read_orders(source, Draft.of(data))
-    orders = orders.reset_index(drop=True)
+    sheet, warnings = read_orders(source, Draft.of(data))
+    orders = sheet.frame.reset_index(drop=True)
     return orders.assign(period=_periods(orders["due"], data)), warnings
 
 
-def read_orders(source: Source, beside: Draft) -> tuple[pd.DataFrame, list[Problem]]:
-    """As rows of the sheet. An order without a number gets one that no order of `beside` has."""
+def read_orders(source: Source, beside: Draft) -> tuple[TypedTable, list[Problem]]:
+    """As the sheet orders. An order without a number gets one that no order of `beside` has."""
     draft = read_onto(_without_forecast(beside), "orders", source)
     problems = [problem for problem in draft.problems if problem.sheet == "orders" or problem in draft.remarks]
     if draft.errors:
@@ -44,7 +44,7 @@ def read_orders(source: Source, beside: Draft) -> tuple[pd.DataFrame, list[Probl
         problems.remove(note)
         blanked = orders.assign(order=orders["order"].mask(orders["order"].str.fullmatch(r"Order \d+")))
         orders = orders.assign(order=numbered(blanked, beside.tables["orders"]["order"]))
-    return orders, problems
+    return TypedTable(orders.set_axis(range(2, len(orders) + 2)), absent=draft.sheets["orders"].absent), problems
 
 
 def check_orders(orders: Rows, data: MasterData) -> pd.DataFrame:

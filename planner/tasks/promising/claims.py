@@ -41,7 +41,7 @@ def claims_on(offer: Offer, listed: pd.DataFrame, asked: bool = False) -> Iterat
     data, places = offer.data, _planned_places(offer)
     is_known = listed["product"].isin(data.products) & (listed["location"].isna() | listed["location"].isin(data.kind))
     known = {row: values for row, values in enumerate(sheet_rows(listed)) if is_known.iloc[row]}
-    for (row, (*_, location, _, price, _)), order in zip(known.items(), fill_in(data, known.values()), strict=True):
+    for (row, (*_, location, _, price, _, _)), order in zip(known.items(), fill_in(data, known.values()), strict=True):
         if order.period is None:
             continue
         rank = ASKED if asked and row == len(listed) - 1 else _rank(offer, order, places)

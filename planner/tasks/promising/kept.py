@@ -1,4 +1,4 @@
-"""Keep orders marked as promised when a new list is uploaded, and report what the list changes about them."""
+"""Keep what a new list of orders does not say about them, and report what it changes about the promised ones."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 from planner import text
 from planner.data.calendar import Calendar
-from planner.data.cells import cells_of
+from planner.data.cells import cells_of, name_key
 from planner.data.dates import as_date
 from planner.data.master import MasterData
-from planner.data.orders import called
+from planner.data.orders import called, order_keys
 from planner.data.schema import Tables
 from planner.inputs.draft import Draft
 
@@ -42,6 +42,26 @@ class _Listed(NamedTuple):
     m2: float | None
     due: str | None
     promised: str | None
+
+
+def keep_terms(before: Draft | MasterData, after: Draft, *, own_forecast: bool = False) -> Draft:
+    """`after`, in which each order has what it had `before` in the columns that its file lacks.
+
+    It also stays `carried_over` where that cell is blank, unless the file brings its `own_forecast`.
+    """
+    sheet, old = after.sheets["orders"], before.tables["orders"]
+    old = old.drop_duplicates(["order", "product"])
+    if sheet.frame.empty or old.empty:
+        return after
+    known = old.set_index(["order", "product"]).reindex(order_keys(sheet.frame)).set_axis(sheet.frame.index)
+    if "order" in sheet.absent:  # The reader has numbered them, so the same number may be another order's.
+        known = known[known["m2"] == sheet.frame["m2"]].reindex(known.index)
+    places = {name_key(name) for kind in ("warehouse", "shop") for name in after.names[kind]}
+    known["location"] = known["location"].where(known["location"].map(name_key, na_action="ignore").isin(places))
+    columns: list[str] = [name for name in ("location", "customer", "price_per_m2") if name in sheet.absent]
+    columns += [] if own_forecast else ["carried_over"]
+    frame = sheet.frame.assign(**{name: sheet.frame[name].mask(sheet.blanks(name), known[name]) for name in columns})
+    return after if frame.equals(sheet.frame) else after.with_sheets({"orders": replace(sheet, frame=frame)})
 
 
 def keep_promise_marks(before: Draft | MasterData, after: Draft) -> Kept:

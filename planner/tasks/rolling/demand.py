@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -33,9 +33,7 @@ class CarriedDemand(NamedTuple):
     without_forecast: list[str]
 
 
-def carry_forward(
-    new: MasterData, old: MasterData, backlog: dict[Row, float], overdue: Collection[OrderKey], *, extend: bool
-) -> CarriedDemand:
+def carry_forward(new: MasterData, old: MasterData, backlog: dict[Row, float], *, extend: bool) -> CarriedDemand:
     """Keep each order at its place, add the backlog to the first period, and `extend` a forecast that ends too soon."""
     every = [series for forecast in new.forecast.values() for series in forecast.values()]
     empty = [period for t, period in enumerate(new.periods) if not any(series[t] for series in every)]
@@ -43,17 +41,18 @@ def carry_forward(
     forecast = pd.concat([new.tables["demand"], added])
     new = Draft.of(new).with_tables(demand=forecast, orders=_with_places(new, old)).require()
     waiting = {key: m2 for key, m2 in backlog.items() if products_of(new)[key[0]].price(*key[1:])}
-    new = Draft.of(new).with_tables(demand=_with_waiting(new, waiting, overdue)).require()
+    new = Draft.of(new).with_tables(demand=_with_waiting(new, waiting)).require()
     return CarriedDemand(new, added["demand_m2"].sum(), sum(waiting.values()), [] if extend else empty)
 
 
 def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[pd.DataFrame, set[OrderKey]]:
     """The sheet orders, in which no `due` names a period that has gone, and the orders that are overdue.
 
-    Such an order gets the last day of the dropped period or, where periods have no dates, the first period.
+    Such an order gets the last day of the dropped period or, where periods have no dates, the first period. It has
+    consumed its forecast, so it is marked `carried_over`. So is one that was put off from the dropped period.
     """
     due = str(now.starts[0] - dt.timedelta(1)) if now.starts else now.periods[0]
-    dues, overdue = [], set()
+    dues, overdue, carried = [], set(), []
     for key, written in zip(order_keys(orders), orders["due"], strict=True):
         when = now.when(written) if isinstance(written, str) and written != old.periods[0] else None
         was_first = key in old.orders and old.orders[key].period == 0
@@ -61,7 +60,9 @@ def with_overdue(orders: pd.DataFrame, old: MasterData, now: Calendar) -> tuple[
         dues.append(due if is_gone else written)
         if is_gone or (when and when.overdue):
             overdue.add(key)
-    return orders.assign(due=pd.array(dues, "str")), overdue
+        carried.append(was_first or key in overdue)
+    marks = orders["carried_over"].mask(pd.Series(carried, orders.index, bool), "yes")
+    return orders.assign(due=pd.array(dues, "str"), carried_over=marks), overdue
 
 
 def _with_places(new: MasterData, old: MasterData) -> pd.DataFrame:
@@ -93,18 +94,17 @@ def _average_forecast(old: MasterData, period: str) -> pd.DataFrame:
     return _demand(found)
 
 
-def _with_waiting(data: MasterData, waiting: dict[Row, float], overdue: Collection[OrderKey]) -> pd.DataFrame:
+def _with_waiting(data: MasterData, waiting: dict[Row, float]) -> pd.DataFrame:
     """The sheet demand, raised so that the first period's forecast, net of firm orders, gains just what is `waiting`.
 
-    Firm orders consume forecast. But an `overdue` one already did so in its own period, and no order may consume the
-    backlog. Where either would happen, each place gets its net forecast plus its own orders.
+    Firm orders consume forecast. But no order may consume the backlog: where one would, each place gets its net
+    forecast plus its own orders.
     """
     wanted: defaultdict[Row, float] = defaultdict(float, waiting)
     ordered: defaultdict[Row, float] = defaultdict(float)
     for product, orders in data.planned_orders.items():
-        first = [order for order in orders if order.period == 0]
-        timely = (order for order in first if (order.order, product) not in overdue)
-        for key, series in net_of(data.forecast[product], timely).items():
+        first = [order for order in orders if order.period == 0 and not order.carried_over]
+        for key, series in net_of(data.forecast[product], first).items():
             wanted[(product, *key)] += series[0]
         for order in first:
             ordered[product, order.location, order.order_class] += order.m2

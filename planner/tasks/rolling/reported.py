@@ -15,7 +15,7 @@ from planner.inputs.dating import TAKEN_AS_OVERDUE
 from planner.inputs.draft import Draft
 from planner.inputs.workbook.files import Source
 from planner.inputs.workbook.read import read_onto
-from planner.tasks.promising.kept import PromiseChange, keep_promise_marks
+from planner.tasks.promising.kept import PromiseChange, keep_promise_marks, keep_terms
 from planner.tasks.rolling.periods import next_periods
 
 FILES = {"stock": "opening_stock", "orders": "orders", "forecast": "demand"}
@@ -23,7 +23,7 @@ FILES = {"stock": "opening_stock", "orders": "orders", "forecast": "demand"}
 
 
 class Reported(NamedTuple):
-    """The `sheets` are not checked yet. In that of the orders, what was promised is still marked so."""
+    """The `sheets` are not checked yet. In that of the orders, each keeps its promise and what the file lacks."""
 
     sheets: dict[str, TypedTable]
     remarks: list[Problem]
@@ -45,6 +45,8 @@ def read_reported(sources: Mapping[str, Source | pd.DataFrame], old: MasterData)
         sheets[sheet] = replace(read.sheets[sheet], remarks=told)
         remarks += read.remarks
     if "orders" in sheets:
-        marked, changes = keep_promise_marks(old, Draft.of(old).with_sheets({"orders": sheets["orders"]}))
+        marked, changes = keep_promise_marks(
+            old, keep_terms(old, Draft.of(old).with_sheets({"orders": sheets["orders"]}))
+        )
         sheets["orders"] = marked.sheets["orders"]
     return Reported(sheets, remarks, changes)

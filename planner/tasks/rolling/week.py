@@ -103,7 +103,7 @@ def roll(
 
     state = closing_state(plan, old, set(order_keys(sheets["orders"].frame)) if "orders" in sheets else ())
     draft, overdue = advance(old, state, sheets)
-    carried = demand.carry_forward(draft.require(), old, state.backlog, overdue, extend=forecast is None)
+    carried = demand.carry_forward(draft.require(), old, state.backlog, extend=forecast is None)
 
     remarks += [each for name in sheets for each in draft.sheets[name].remarks if each.severity != "error"]
     changes = [each for each in changes if each[:2] not in state.shipped]
