@@ -89,7 +89,7 @@ def show_this_week(last: Plan, plan: Plan, data: MasterData) -> None:
         return
     when = text.spans(near_periods(last, data), data.periods) or "the first periods"
     st.caption(
-        f"Has the data changed? This keeps last week's lots in {md(when)}, unless a change is worth the trouble. "
+        f"Has the data changed? This keeps last week's lots in {md(when)}, unless a change gains enough. "
         "Solve again, on the Plan page, would move them for any gain."
     )
     if steadied := steadied_plan("Replan with few changes", data, last, plan):

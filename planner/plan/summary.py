@@ -16,9 +16,11 @@ def quality(plan: Plan) -> str:
     """How close the plan is proved to be to the best one."""
     if plan.hedged:
         return "Its lots are sized for the spread in the data."
-    others = "plan with these lots" if plan.replayed else "such compromise" if plan.breaches else "possible"
+    others = "plan that misses the rules by the same amount" if plan.breaches else "possible"
+    if plan.replayed:
+        others = "plan with these lots"
     if (bound := plan.margin_bound) is None:
-        return f"How far it is from the best {others} is not known."
+        return f"It is not known how far it is from the best {others}."
     # The bound is on the margin on paper, which says little of a plan that tones will stray from, or that ignores them.
     it = "On paper it" if plan.data.has_spread or not plan.settings.whole_orders else "It"
     if relative_gap(plan.margin, bound) <= _PROVED:

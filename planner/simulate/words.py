@@ -110,8 +110,9 @@ def on_paper(plan: Plan) -> str:
 
 def range_of(outlook: Expected) -> str:
     return (
-        f"The average of {text.count(outlook.draws, 'trial run')}, good to {text.about(outlook.give_or_take)} either "
-        f"way. The worst tenth of them earn about {text.money(text.rounded(outlook.margin_low, outlook.give_or_take))}."
+        f"The average of {text.count(outlook.draws, 'trial run')}. It may be up to {text.about(outlook.give_or_take)} "
+        "too high or too low. The worst tenth of the runs earn about "
+        f"{text.money(text.rounded(outlook.margin_low, outlook.give_or_take))}."
     )
 
 

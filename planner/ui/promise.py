@@ -22,8 +22,8 @@ QUICK_SECONDS, LONG_SECONDS = 1.0, 20.0
 MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served", NOT_PLANNED: "… not planned"}
 _M2 = "%,.1f"
 _ANSWER_HELP = (
-    "“New” orders are answered from what the plan leaves free. For one that is “on time if confirmed”, tick it alone "
-    "and press Confirm. Until then it is served as the plan has it."
+    "A “new order” is not in the plan yet, and is answered from what the plan leaves free. For an order that is “on "
+    "time if confirmed”, tick it alone and press Confirm. Until then it is served as the plan has it."
 )
 
 
@@ -70,7 +70,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     shown = orders.assign(
         due=orders["due"].mask(orders["overdue"], orders["due"] + ", overdue"),
         promised=orders["promised"] == "yes",
-        status=marks + new.map({True: ", new", False: ""}).astype("str"),
+        status=marks + new.map({True: " (new order)", False: ""}).astype("str"),
         offer_m2=orders["offer_m2"].mask(passed_over) * 10 // 1 / 10,
     )
     if "chance" in orders:

@@ -19,9 +19,11 @@ def compromise():
 
 def test_a_bound_that_is_mostly_the_penalty_on_breaches_is_not_quoted():
     unfinished = replace(compromise(), bound=5.106 * compromise().margin)
-    assert quality(unfinished) == "How far it is from the best such compromise is not known."
+    assert quality(unfinished) == (
+        "It is not known how far it is from the best plan that misses the rules by the same amount."
+    )
     assert (plan_json(unfinished)["gap"], absolute_gap(unfinished)) == (None, float("inf"))
-    assert quality(compromise()) == "It is proved to be the best such compromise."
+    assert quality(compromise()) == "It is proved to be the best plan that misses the rules by the same amount."
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,9 @@ def test_a_trivial_gain_moves_no_near_lot_and_the_bound_is_that_of_the_true_data
     assert steadied.plan.data is week.data and audit(steadied.plan) == []
     assert steadied.forgone == approx(20) and steadied.plan.bound == approx(best.margin)  # 100 m² held for two weeks
     assert steadied.plan.status == "feasible"
-    assert price_of_steadiness(steadied).startswith("Changing 1 more lot in Week 2 and Week 3 would gain €20,")
+    assert price_of_steadiness(steadied) == (
+        "Changing 1 more lot in Week 2 and Week 3 would gain only €20, so this plan does not do it."
+    )
 
 
 def test_only_the_product_that_gains_much_is_changed():

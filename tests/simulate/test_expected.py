@@ -8,6 +8,8 @@ from scipy.stats import kstest
 
 from planner import InputError, expected, solve
 from planner.simulate.draws import draw_sizes, draw_splits, generator
+from planner.simulate.words import range_of
+from planner.text import about
 from tests.builders import changed, demand_rows, edited, one_product, tiny, with_lots
 from tests.simulate.plain import plain_margins
 
@@ -43,6 +45,9 @@ def test_the_worst_tenth_is_the_mean_of_the_worst_draws():
     outlook = expected(plan, spread=0.05)
     lost, served = 1 - outlook.orders_on_time, 7_000 + 70 - 2.1 * 1_130 - 100
     assert 0 < lost < 0.1
+    assert range_of(outlook).startswith(
+        f"The average of 1,000 trial runs. It may be up to {about(outlook.give_or_take)} too high or too low."
+    )
     assert outlook.margin_low == approx(served - 7_770 * lost / 0.1)
 
 

@@ -166,6 +166,7 @@ def test_safety_stock_that_the_replay_keeps_back_is_no_gain():
 
 def test_with_a_spread_the_hedged_plan_meets_the_padded_lots_and_the_papers_plans_stay():
     comparison = compare(tiny(), spread=0.03, time_limit=600)
+    assert any(note.endswith("too high or too low.") for note in comparison.verdict.notes)
     assert figures(comparison, "Margin") == approx([11_900, 5_240, 10_850])
     assert [name for name, plan in comparison.plans.items() if plan.hedged] == ["lhp_hedged"]
     assert comparison.classic_padded.lots["lot_m2"].tolist() == approx([1_500 * (1 + comparison.paired.padding)])

@@ -58,7 +58,7 @@ def price_of_steadiness(steadied: Steadied) -> str | None:
     if not steadied.spared or steadied.forgone < 1:
         return None
     lots, when = text.count(steadied.spared, "more lot"), text.spans(steadied.near, steadied.plan.data.periods)
-    return f"Changing {lots} in {when} would gain {text.money(steadied.forgone)}, which is too little for the trouble."
+    return f"Changing {lots} in {when} would gain only {text.money(steadied.forgone)}, so this plan does not do it."
 
 
 def _counts(table: pd.DataFrame, kinds: tuple[str, ...]) -> str:

@@ -227,7 +227,7 @@ class PairedComparison:
         if self.ours.data.has_spread:
             yield (
                 f"Both plans were tried {ours.draws:,} times, with tones that come out differently each time. "
-                f"The gain is the average, good to {text.about(give_or_take)} either way."
+                f"The gain is the average. It may be up to {text.about(give_or_take)} too high or too low."
             )
         else:
             yield "The data gives no spread, so every lot is taken to split into tones exactly as planned."
