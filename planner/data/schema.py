@@ -409,7 +409,7 @@ _TABLES = (
             _flag("promised", "Whether its due date is a rule.", "no"),
             _flag(
                 "carried_over",
-                "Whether it consumed the forecast of a period that has closed, and so consumes no more. Monday sets it.",
+                "Whether it consumed a closed period's forecast, and so consumes no more. Monday sets it.",
                 "no",
             ),
         ),

@@ -20,12 +20,14 @@ from planner.tasks.promising.allocation import STATUSES, Allocation
 def verdict(allocation: Allocation) -> str:
     on_time, late, not_served = map(allocation.count, STATUSES)
     planned = text.count(on_time + late + not_served, "order")
-    lead = f"{on_time:,} of {planned} can be served on time, each from one sub-lot"
-    rest = [f"{number:,} {words}" for number, words in ((late, "later"), (not_served, "not at all")) if number]
+    overdue = int((allocation.orders["overdue"] & (allocation.orders["status"] == ON_TIME)).sum())
+    lead = f"{on_time - overdue:,} of {planned} can be served on time, each from one sub-lot"
+    others = ((overdue, "overdue but at once"), (late, "later"), (not_served, "not at all"))
+    rest = [f"{number:,} {words}" for number, words in others if number]
     sentences = [f"{lead}; {text.listing(rest)}." if rest else f"{lead}."]
     if more := allocation.bound - on_time:
         sentences.append(f"A longer search may do better: up to {more:,} more might fit.")
-    elif rest and not allocation.orders["in_plan"].any():
+    elif late + not_served and not allocation.orders["in_plan"].any():
         sentences.append("There is no way to have more on time.")
     if passed_over := int(is_passed_over(allocation.orders).sum()):
         sentences.append(f"The plan passes over {text.count(passed_over, 'order')} that could be on time if confirmed.")
