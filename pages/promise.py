@@ -95,10 +95,10 @@ def show_answer() -> None:
     if search:
         view.allocated(plan, data, view.LONG_SECONDS)
         st.rerun()
-    m2 = allocation.orders.groupby("status")["m2"].sum()
-    served = [
-        (f"{s.capitalize()}: {text.count(allocation.count(s), 'order')}", text.m2(m2.get(s, 0))) for s in STATUSES
-    ]
+    status = report.shown_status(allocation.orders)
+    counts, m2 = status.value_counts(), allocation.orders["m2"].groupby(status).sum()
+    shown = [ON_TIME, report.OVERDUE, LATE, NOT_SERVED] if report.OVERDUE in counts else STATUSES
+    served = [(f"{s.capitalize()}: {text.count(counts.get(s, 0), 'order')}", text.m2(m2.get(s, 0))) for s in shown]
     page.figures([*served, ("Left to promise", text.m2(allocation.sub_lots["left_m2"].sum()))])
 
 
@@ -107,7 +107,8 @@ def show_orders() -> None:
         is_long = len(allocation.orders) > MANY_ORDERS and allocation.count(ON_TIME) < len(allocation.orders)
         only_open = st.toggle("Only those not on time", is_long, key="only_open", persist_state="session")
         actions = st.container(horizontal=True, horizontal_alignment="right")
-    orders = allocation.orders[allocation.orders["status"] != ON_TIME] if only_open else allocation.orders
+    is_open = report.shown_status(allocation.orders) != ON_TIME
+    orders = allocation.orders[is_open] if only_open else allocation.orders
     answer = st.container()
     ticked = orders.iloc[view.show_orders(orders, key=f"orders_{workspace.revision}_{only_open}_{id(allocation)}")]
     unpromised = ticked[ticked["promised"] != "yes"]

@@ -14,12 +14,13 @@ from planner.plan.firm_orders import LATE, NOT_PLANNED, NOT_SERVED, ON_TIME
 from planner.plan.plan import Plan
 from planner.processes.worker import call_apart
 from planner.tasks.promising.allocation import Allocation, allocate
-from planner.tasks.promising.report import is_passed_over
+from planner.tasks.promising.report import OVERDUE, is_passed_over, shown_status
 from planner.ui import page, theme
 from planner.ui.escape import chart_text
 
 QUICK_SECONDS, LONG_SECONDS = 1.0, 20.0
 MARKS = {ON_TIME: "✓ on time", LATE: "◔ late", NOT_SERVED: "✕ not served", NOT_PLANNED: "… not planned"}
+MARKS |= {OVERDUE: "◔ overdue, goes at once"}
 _M2 = "%,.1f"
 _ANSWER_HELP = (
     "A “new order” is not in the plan yet, and is answered from what the plan leaves free. For an order that is “on "
@@ -64,8 +65,7 @@ def show_orders(orders: pd.DataFrame, key: str) -> list[int]:
     }
     new = ~orders["in_plan"] & (orders["status"] != NOT_PLANNED)
     passed_over = is_passed_over(orders)
-    marks = orders["status"].map(MARKS).astype("str").mask(passed_over, "○ on time if confirmed")
-    marks = marks.mask(orders["overdue"] & (orders["status"] == ON_TIME), "◔ overdue, goes at once")
+    marks = shown_status(orders).map(MARKS).astype("str").mask(passed_over, "○ on time if confirmed")
     marks = marks.mask(orders["overdue"] & passed_over, "○ overdue, goes at once if confirmed")
     shown = orders.assign(
         due=orders["due"].mask(orders["overdue"], orders["due"] + ", overdue"),

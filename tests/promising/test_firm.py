@@ -59,7 +59,10 @@ def test_dates_stand_for_their_periods_and_no_order_falls_out():
     assert report.answer(allocation, 0).startswith(
         "Overdue, but it can go at once: 100 m² of Slate in Week 1 (Mon 1 Feb to Sun 7 Feb 2027)"
     )
-    assert report.verdict(allocation).endswith("1 more is outside this plan.")
+    assert report.verdict(allocation) == (
+        "1 of 2 orders can be served on time, each from one sub-lot; 1 overdue but at once. "
+        "1 more is outside this plan."
+    )
 
 
 def test_orders_confirmed_in_a_row_share_no_tile_and_the_next_solve_keeps_them():

@@ -16,11 +16,18 @@ from planner.simulate.words import SURE
 from planner.tasks.explain.promises import dated
 from planner.tasks.promising.allocation import STATUSES, Allocation
 
+OVERDUE = "overdue"
+
+
+def shown_status(orders: pd.DataFrame) -> pd.Series:
+    """Each order's status for a reader: an overdue one is not on time, even if the first period serves it."""
+    return orders["status"].mask(orders["overdue"] & (orders["status"] == ON_TIME), OVERDUE)
+
 
 def verdict(allocation: Allocation) -> str:
     on_time, late, not_served = map(allocation.count, STATUSES)
     planned = text.count(on_time + late + not_served, "order")
-    overdue = int((allocation.orders["overdue"] & (allocation.orders["status"] == ON_TIME)).sum())
+    overdue = int((shown_status(allocation.orders) == OVERDUE).sum())
     lead = f"{on_time - overdue:,} of {planned} can be served on time, each from one sub-lot"
     others = ((overdue, "overdue but at once"), (late, "later"), (not_served, "not at all"))
     rest = [f"{number:,} {words}" for number, words in others if number]
