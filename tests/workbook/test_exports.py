@@ -32,10 +32,10 @@ def test_a_format_2_workbook_still_reads():
     assert [data.shortfall_cost("Slate", "Central", t) for t in (0, 3)] == [0.5, None]
     assert data.lane_cost("Central", "Town", "Slate", "retail") == 0.5
     assert list(data.orders.values()) == [
-        ("007", "Slate", 720, "2027-02-10", 1, False, "Central", "project", "Obras Añil", 9.5, 1, True),
-        ("008", "Slate", 72, "Week 3", 2, False, "Town", "retail", None, 10, 1, False),
-        ("009", "Slate", 144, "2027-01-28", 0, True, "Central", "retail", None, 10, 1, False),
-        ("010", "Slate", 900, "2027-03-15", None, False, "Central", "project", None, 10, 1, False),
+        ("007", "Slate", 720, "2027-02-10", 1, False, "Central", "project", "Obras Añil", 9.5, 1, True, False),
+        ("008", "Slate", 72, "Week 3", 2, False, "Town", "retail", None, 10, 1, False, False),
+        ("009", "Slate", 144, "2027-01-28", 0, True, "Central", "retail", None, 10, 1, False, False),
+        ("010", "Slate", 900, "2027-03-15", None, False, "Central", "project", None, 10, 1, False, False),
     ]
     assert data.demand["Slate"] == {KEY: [106, 250, 178, 250], ("Central", "project"): [750, 30, 750, 750]}
 
