@@ -134,7 +134,9 @@ def test_the_excel_file_keeps_text_as_text_and_reads_back_as_the_same_book():
 
 def test_the_example_fits_the_sample():
     orders, remarks = read_order_book(shipped("sample_data") / "records" / "order_book.csv", sample())
-    assert (set(orders["product"]), remarks) == (set(sample().products), [])
+    (too_large,) = remarks
+    assert set(orders["product"]) == set(sample().products)
+    assert too_large.message.startswith("order SO-4339 needs 12,177 m²") and "no lot can hold it" in too_large.message
 
 
 def test_the_command(tmp_path, monkeypatch, capfd):
