@@ -129,9 +129,9 @@ class Market:
         tones = any(routing.beta_spread and len(routing.shares) > 1 for routing in self.product.routings)
         return tones or any(map(self.data.size_spread, self.classes))
 
-    def sample(self, slots: Slots, draws: int, seed: int) -> Sample:
-        """The draws on which figures are reported."""
-        return Sample(self.orders(draws, seed), self.rates, self.drawn_yields(slots, draws, seed))
+    def sample(self, slots: Slots, draws: int, seed: int, *, rough: bool = False) -> Sample:
+        """Unless `rough`, the draws on which figures are reported."""
+        return Sample(self.orders(draws, seed, rough=rough), self.rates, self.drawn_yields(slots, draws, seed))
 
     def orders(self, draws: int, seed: int, *, rough: bool = False) -> OrderBatches:
         """The forecast as batches of whole orders, and the firm orders. `rough` batches are quicker to serve."""

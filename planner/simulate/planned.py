@@ -64,10 +64,10 @@ def run_plan(data: MasterData, plan: Plan, draws: int, seed: int) -> Iterator[Ru
         yield run
 
 
-def sample_for(plan: Plan, market: Market, slots: Slots, draws: int, seed: int) -> Sample:
+def sample_for(plan: Plan, market: Market, slots: Slots, draws: int, seed: int, *, rough: bool = False) -> Sample:
     """A firm order that the plan serves late or never is held back as long. A split that the plan knows stays."""
     name, periods = market.product.name, market.data.periods
-    orders, rates, yields = market.sample(slots, draws, seed)
+    orders, rates, yields = market.sample(slots, draws, seed, rough=rough)
     if market.firm:
         served = remember(serving_periods, plan)
         when = np.array([served.get((order.order, name), len(periods)) for order in market.firm], np.int64)

@@ -55,7 +55,7 @@ def refined(
             found[point] = what_if.figures(grid.variants[point], draws, poll)
 
     while point := min((each for each in points if each not in found), key=distance, default=None):
-        found[point] = what_if.figures(grid.variants[point], draws, poll)
+        found[point] = what_if.figures(grid.variants[point], draws, poll, at_once=True)
         yield Refinement(Sensitivity(what_if, grid, dict(found), is_rough=True))
     points.sort(key=lambda point: tightness(grid.variants[point]))
     if any(variant.has_spread for variant in grid.variants.values()):

@@ -107,7 +107,7 @@ class Schedule:
         if key in self._best and tried == len(found):
             return best
         sample, costs = (
-            sample_for(self.plan, markets_of(variant)[product], slots, draws, SEARCH_SEED),
+            sample_for(self.plan, markets_of(variant)[product], slots, draws, SEARCH_SEED, rough=True),
             self._making_costs(product),
         )
         best = max([best, *found[tried:]], key=lambda lots: simulate(sample, lots).net_revenue - lots @ costs)

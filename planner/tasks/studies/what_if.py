@@ -85,7 +85,8 @@ class WhatIf:
         self._padders: dict[Hashable, Padder] = {None: Padder(paired.classic)}
         self._classic_margins: dict[Hashable, float] = {}
 
-    def figures(self, variant: MasterData, draws: int, poll: Poll = _go_on) -> Figures:
+    def figures(self, variant: MasterData, draws: int, poll: Poll = _go_on, *, at_once: bool = False) -> Figures:
+        """For an answer `at_once`, the rival keeps its lots whatever the order sizes."""
         if variant.fingerprint == self.data.fingerprint:
             return self.today
         if isinstance(solved := self._known(variant), PairedComparison):
@@ -93,7 +94,7 @@ class WhatIf:
         ours = Figures.of(solved) if solved else self._estimate(variant, draws, poll)
         if in_one_tone(variant) is variant:
             return ours._replace(classic_margin=ours.margin)
-        resized = _sizes(variant) != _sizes(self.data)
+        resized = not at_once and _sizes(variant) != _sizes(self.data)
         before, after = (self._classic_margin(data, draws, resized, poll) for data in (self.data, variant))
         return ours._replace(classic_margin=self.today.classic_margin + after - before)
 
@@ -122,7 +123,9 @@ class WhatIf:
             if (lots_key := (_sizes(data), draws) if resized else None) not in self._padders:
                 self._padders[lots_key] = Padder(self._rival.resized(in_one_tone(data), draws, poll))
             padder, markets = self._padders[lots_key], markets_of(data)
-            samples = {name: markets[name].sample(own.slots, draws, SEARCH_SEED) for name, own in padder.lots.items()}
+            samples = {
+                p: markets[p].sample(own.slots, draws, SEARCH_SEED, rough=True) for p, own in padder.lots.items()
+            }
             self._classic_margins[key] = padder.best(samples, rough=True).margin
         return self._classic_margins[key]
 
