@@ -28,9 +28,8 @@ def main() -> int:
         what_if.figures(Trial((Step("main_tone", value=-0.05),)).over(what_if.data), FEW_DRAWS)  # As on opening it.
         for slider, value in MOVES:
             started = time.perf_counter()
-            margin = what_if.figures(
-                Trial((Step(slider, value=value),)).over(what_if.data), FEW_DRAWS, at_once=True
-            ).margin
+            tried = Trial((Step(slider, value=value),)).over(what_if.data)
+            margin = what_if.figures(tried, FEW_DRAWS, at_once=True).margin
             slowest = max(slowest, seconds := time.perf_counter() - started)
             print(f"| {name} | {slider} {value:g} | {seconds:.2f} | {margin - what_if.today.margin:+,.0f} |")
     return int(slowest > TARGET_SECONDS)

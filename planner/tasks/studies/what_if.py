@@ -123,9 +123,7 @@ class WhatIf:
             if (lots_key := (_sizes(data), draws) if resized else None) not in self._padders:
                 self._padders[lots_key] = Padder(self._rival.resized(in_one_tone(data), draws, poll))
             padder, markets = self._padders[lots_key], markets_of(data)
-            samples = {
-                p: markets[p].sample(own.slots, draws, SEARCH_SEED, rough=True) for p, own in padder.lots.items()
-            }
+            samples = {p: markets[p].sample(padder.lots[p].slots, draws, SEARCH_SEED, rough=True) for p in markets}
             self._classic_margins[key] = padder.best(samples, rough=True).margin
         return self._classic_margins[key]
 
