@@ -109,6 +109,19 @@ def test_what_is_pasted_lands_cell_for_cell_whatever_it_names(demand_grid):
     assert demand["demand_m2"].tolist() == [5000, 7, 300, 400, 8, 9]
 
 
+OVERTAKE = """(button, link) => {
+  const app = document.querySelector("[data-test-script-state]")
+  const watcher = new MutationObserver(() => {
+    if (app.dataset.testScriptState !== "running") return
+    watcher.disconnect()
+    link.click()
+  })
+  watcher.observe(app, {attributeFilter: ["data-test-script-state"]})
+  button.click()
+}"""
+"""The menu's run cuts the button's short. Streamlit drops a click whose run has not begun, so it waits for that."""
+
+
 def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click_starts(demand_grid):
     page, app = demand_grid, demand_grid.app
 
@@ -126,9 +139,7 @@ def test_a_value_that_is_typed_without_enter_is_in_the_solve_that_the_next_click
     app.fill("Order size of retail", 25)
     app.go("Start")
     menu = app.page.get_by_test_id("stSidebarNavLink").filter(has=app.page.get_by_text("Plan", exact=True))
-    app.button("Make a plan", app.main).evaluate(  # The menu's run overtakes the button's.
-        "(button, link) => { button.click(); setTimeout(() => link.click(), 5) }", menu.element_handle()
-    )
+    app.button("Make a plan", app.main).evaluate(OVERTAKE, menu.element_handle())
     expect_a_plan_for_the_data_as_it_is()
 
     app.click("Keep these values")
