@@ -265,9 +265,10 @@ class Planner(RuleBasedStateMachine):
 
     @rule(product=products, position=positions, m2=some.sampled_from([0, 0, 600, 1100]))
     def pin(self, product, position, m2):
-        """0 forbids the lot. One that the kiln has no hours for is refused."""
+        """0 forbids the lot. Too few hours refuse either, as other fixed lots may count on its setup."""
         t, period = self.period(position)
-        with self.step("pin" if m2 else "forbid", may_refuse=m2 > 0) as ledger:
+        has_fixed_lots = any(self.workspace.data.fixed_lots.values())
+        with self.step("pin" if m2 else "forbid", may_refuse=m2 > 0 or has_fixed_lots) as ledger:
             self.dashboard.overrule(overrule.fix_lots, {(product, LINE, period): m2})
             ledger.pins[product, t] = m2
             ledger.frozen_lots.pop((product, t), None)
